@@ -1,0 +1,1 @@
+"""What a case is: its schema, units, validation and scenario tree."""

@@ -1,0 +1,79 @@
+"""The Case: everything that defines one planning problem."""
+
+import hashlib
+import math
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .errors import CaseError
+from .schema import BranchRow, Floats, Ints, Series, Settings, Technology
+from .values import read_settings
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case:
+    """One planning problem. It is immutable, and equal to any case with the same content."""
+
+    name: str
+    description: str = ""
+    currency: str = "USD"
+    first_year: int
+    last_year: int
+    settings: Settings = field(default_factory=Settings)
+    technologies: tuple[Technology, ...]
+    yearly: tuple[Series, ...]
+    branches: tuple[BranchRow, ...] = ()
+
+    def with_settings(self, **changes: Any) -> "Case":
+        """A copy with other settings. None restores a setting's default."""
+        values, problems = read_settings(changes)
+        if problems:
+            raise CaseError(problems)
+        return replace(self, settings=replace(self.settings, **values))
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the content that is the same in every process."""
+        return hashlib.sha256(repr(self).encode()).hexdigest()
+
+    @property
+    def years(self) -> Ints:
+        return np.arange(self.first_year, self.last_year + 1)
+
+    @cached_property
+    def scenario_count(self) -> int:
+        names: dict[int, set[str]] = {}
+        for row in self.branches:
+            names.setdefault(row.year, set()).add(row.branch)
+        return math.prod(len(branches) for branches in names.values())
+
+    def series(self, parameter: str, technology: str = "") -> Series | None:
+        """The row of the yearly table for this parameter and technology, if there is one."""
+        key = (parameter, technology)
+        return next((s for s in self.yearly if (s.parameter, s.technology) == key), None)
+
+    def with_series(self, *series: Series) -> "Case":
+        """A copy in which these rows replace, or join, those of the yearly table."""
+        rows = {(row.parameter, row.technology): row for row in (*self.yearly, *series)}
+        return replace(self, yearly=tuple(rows.values()))
+
+    def base(self, parameter: str, technology: Technology | None = None) -> Floats:
+        """A parameter's value in each year before any branch, in the model's unit."""
+        years = self.years
+        series = self.series(parameter, technology.technology if technology else "")
+        if series is not None:
+            values = series.at(years)
+            if parameter == "demand" and self.settings.demand_growth is not None:
+                return np.asarray(
+                    values[0] * (1 + self.settings.demand_growth * (years - years[0]))
+                )
+            return values
+        if parameter.startswith("actual_"):
+            return np.full(len(years), np.nan)
+        if technology is None:
+            return np.full(len(years), np.inf if parameter == "emission_cap" else 0.0)
+        value = getattr(technology, parameter)
+        return self.base("cost", technology) if value is None else np.full(len(years), float(value))

@@ -1,0 +1,158 @@
+"""A case as plain tables, which every file format and the editor read and write."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from . import rules
+from .case import Case
+from .errors import CaseError, Problem, suggest
+from .limits import CALENDAR
+from .rows import Findings, read_cell, read_records, read_series
+from .schema import FORMAT, BranchRow, Settings, Spec, Technology, specs
+from .slips import slips
+from .table import Cell, Table, key_of, text_of
+from .values import BadValue
+
+TABLES = ("technologies", "yearly", "branches")
+
+_YEAR: dict[str, Any] = {"required": True, "minimum": CALENDAR[0], "maximum": CALENDAR[-1]}
+HEAD = {
+    "format": Spec("Format", "The version of the file format.", "whole", required=True, minimum=1),
+    "name": Spec("Name", "What the case is called.", "text", default="Unnamed case"),
+    "description": Spec("Description", "What it is about.", "text", default=""),
+    "currency": Spec("Currency", "A label: nothing is converted.", "text", default="USD"),
+    "first_year": Spec("First year", "The first year planned.", "whole", "year", **_YEAR),
+    "last_year": Spec("Last year", "The last year planned.", "whole", "year", **_YEAR),
+}
+
+
+@dataclass(frozen=True)
+class Document:
+    """`head` has rows of name and value, for the case itself and for its settings."""
+
+    head: Table
+    tables: dict[str, Table]
+    warnings: list[Problem] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)  # met while opening the files
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A case, and what its reader should look at again."""
+
+    case: Case
+    warnings: tuple[Problem, ...] = ()
+
+
+def read_document(document: Document) -> Reading:
+    """The case in a document. Raises CaseError with every problem found."""
+    findings = Findings(list(document.problems), list(document.warnings))
+    head, settings = _read_head(document.head, findings)
+    technologies, yearly, branches = (
+        _with_sibling_marks(document.tables.get(name, Table(name, [])), document) for name in TABLES
+    )
+    problems = findings.problems
+
+    techs = read_records(technologies, Technology, findings)
+    names = [tech.technology for tech in techs.values()]
+    series = rules.with_known_names(read_series(yearly, findings), names)
+    before = len(problems)
+    forks = read_records(branches, BranchRow, findings)
+    forks, whole = (
+        rules.with_one_spelling(rules.with_known_names(forks, names)),
+        len(problems) == before,
+    )
+
+    dated = "first_year" in head and "last_year" in head
+    case = Case(
+        **{"first_year": 0, "last_year": 0} | (head if dated else {"name": ""}),
+        settings=Settings(**settings),
+        technologies=tuple(techs.values()),
+        yearly=tuple(series.values()),
+        branches=tuple(forks.values()),
+    )
+    problems += rules.size_problems(case)
+    horizon = range(case.first_year, case.last_year + 1) if dated else None
+    if "technologies" in document.tables:
+        problems += rules.technology_problems(technologies.name, techs)
+    if "yearly" in document.tables:
+        problems += rules.series_problems(yearly.name, series, names)
+    problems += rules.branch_problems(branches.name, forks, names, horizon, whole)
+    if problems:
+        raise CaseError(problems)
+    return Reading(case, (*findings.warnings, *slips(case)))
+
+
+def _with_sibling_marks(table: Table, document: Document) -> Table:
+    if table.marks:
+        return table
+    siblings = [t for t in document.tables.values() if t.delimiter == table.delimiter]
+    return replace(table, other_marks={mark for sibling in siblings for mark in sibling.marks})
+
+
+def _read_head(table: Table, findings: Findings) -> tuple[dict[str, Any], dict[str, Any]]:
+    known = HEAD | specs(Settings)
+    values = {name: spec.default for name, spec in HEAD.items() if not spec.required}
+    seen = set()
+    for position, (label, cell) in enumerate(table.rows):
+        name, row = key_of(label), table.first_row + position if table.first_row else None
+        place = (table.name, row) if row else (f"{table.name}, {name}", None)
+        try:
+            if name in seen:
+                raise BadValue(f"{name} is given twice.", "Delete one of them.")
+            if name in known:
+                seen.add(name)
+                values[name] = read_cell(table, cell, name, known[name])
+            elif name or text_of(cell):
+                raise BadValue(f"'{text_of(label)}' is not a setting.", suggest(name, known))
+        except BadValue as error:
+            findings.problems.append(error.at(*place, "value" if row and name in known else ""))
+    version = values.pop("format", FORMAT)
+    if version > FORMAT:
+        cause = f"The case has format {version}; this Gridhedge reads formats up to {FORMAT}."
+        raise CaseError([Problem(cause, "Upgrade Gridhedge.", table.name)])
+    for name, spec in HEAD.items():
+        if spec.required and name not in seen and (table.rows or not findings.problems):
+            example = FORMAT if name == "format" else 2030
+            remedy = f"Add it, for example {name} = {example}."
+            findings.problems.append(Problem(f"{name} is missing.", remedy, table.name))
+    head = {name: values.pop(name) for name in HEAD if name in values}
+    return head, values
+
+
+def write_document(case: Case, every_column: bool = False) -> Document:
+    """A case as tables. Defaults are blank, and their columns left out unless asked for."""
+    head = [["format", FORMAT], *([name, getattr(case, name)] for name in list(HEAD)[1:])]
+    for name, spec in specs(Settings).items():
+        if (value := getattr(case.settings, name)) != spec.default or every_column:
+            head.append([name, value])
+
+    def records(kind: type, rows: tuple[Any, ...]) -> list[list[Cell]]:
+        shown = {
+            name: spec
+            for name, spec in specs(kind).items()
+            if every_column or spec.required or any(getattr(r, name) != spec.default for r in rows)
+        }
+        cells = [
+            [_blanked(getattr(row, name), spec) for name, spec in shown.items()] for row in rows
+        ]
+        return [list(shown), *cells]
+
+    years = {year for series in case.yearly for year, _ in series.points}
+    columns = sorted(years | set(case.years.tolist()) if every_column else years)
+    yearly: list[list[Cell]] = [["parameter", "technology", "unit", *columns, "source", "note"]]
+    for s in case.yearly:
+        points = map(dict(s.points).get, columns)
+        yearly.append([s.parameter, s.technology, s.unit, *points, s.source, s.note])
+    rows = records(Technology, case.technologies), yearly, records(BranchRow, case.branches)
+    tables = {name: Table(name, cells) for name, cells in zip(TABLES, rows, strict=True)}
+    return Document(Table("case", head, first_row=0), tables)
+
+
+def _blanked(value: Cell, spec: Spec) -> Cell:
+    return None if value == spec.default and not spec.required else value
+
+
+def checked(case: Case) -> Case:
+    """A case that was put together in code, as it would be after saving and opening it."""
+    return read_document(write_document(case)).case

@@ -1,0 +1,14 @@
+"""The largest inputs that are accepted. docs/case-format.md states them."""
+
+MEGABYTE = 1024 * 1024
+
+UPLOAD_BYTES = 50 * MEGABYTE
+UNPACKED_BYTES = 200 * MEGABYTE
+TABLE_ROWS = 500_000
+TABLE_CELLS = 10_000_000
+YEARS = 100
+TECHNOLOGIES = 200
+SCENARIOS = 50_000
+TREE_CELLS = 20_000_000  # scenarios × years × technologies
+LARGEST_NUMBER = 1e15
+CALENDAR = range(1, 10_000)

@@ -1,0 +1,343 @@
+"""The one schema: every setting and column, with its type, unit, default, limits and help."""
+
+import dataclasses
+from dataclasses import MISSING, dataclass
+from functools import cache
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .units import BRANCH_PARAMETERS, PARAMETERS
+
+FORMAT = 1
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Kind = Literal["number", "whole", "flag", "text"]
+
+
+@dataclass(frozen=True)
+class Spec:
+    """Describes a setting or column. `{currency}` in `unit` stands for the case's currency.
+
+    `minimum` and `maximum` are allowed values; `above` and `below` are not. `blank` says what
+    a value of None means.
+    """
+
+    label: str
+    help: str
+    kind: Kind = "number"
+    unit: str = ""
+    default: Any = None
+    required: bool = False
+    blank: str = ""
+    minimum: float | None = None
+    maximum: float | None = None
+    above: float | None = None
+    below: float | None = None
+    choices: tuple[str, ...] = ()
+
+    def explain(self) -> str:
+        """The help, and what a blank means."""
+        if self.required or self.kind == "text":
+            return self.help
+        return f"{self.help} Blank: {self.blank or str(self.default).lower().removesuffix('.0')}."
+
+
+def spec_field(default: Any, label: str, help: str, kind: Kind = "number", **more: Any) -> Any:
+    """A dataclass field with a Spec. MISSING as the default makes it required."""
+    spec = Spec(label, help, kind, default=default, required=default is MISSING, **more)
+    return dataclasses.field(default=default, metadata={"spec": spec})
+
+
+@cache
+def specs(record: type) -> dict[str, Spec]:
+    """The specs of a record such as `Settings` or `Technology`, by name, in column order."""
+    return {field.name: field.metadata["spec"] for field in dataclasses.fields(record)}
+
+
+_SOURCE = ("", "Source", "Where the figures come from, or that they are assumed.", "text")
+_NOTE = ("", "Note", "Anything else a reader should know.", "text")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The `[settings]` of a case."""
+
+    cost_weight: float = spec_field(
+        1.0,
+        "Weight on cost (λ)",
+        "1 minimises cost alone, 0 minimises CO₂ alone. In between, it acts as a carbon price.",
+        unit="fraction",
+        minimum=0,
+        maximum=1,
+    )
+    emission_price: float = spec_field(
+        50.0,
+        "Value of a tonne of CO₂",
+        "Puts CO₂ on the scale of cost: it is the carbon price when the weight on cost is 0.5.",
+        unit="{currency}/t",
+        minimum=0,
+    )
+    use_emission_cap: bool = spec_field(
+        True, "Enforce the CO₂ cap", "Keep to the yearly cap, where the case has one.", "flag"
+    )
+    emission_budget: float | None = spec_field(
+        None,
+        "CO₂ budget",
+        "Most CO₂ over all years together, as an average over the scenarios.",
+        unit="t",
+        blank="no budget",
+    )
+    demand_growth: float | None = spec_field(
+        None,
+        "Demand growth",
+        "Power demand grows each year by this share of the first year's. Heat is unchanged.",
+        unit="fraction a year",
+        blank="the case's own demand",
+        minimum=-1,
+        maximum=1,
+    )
+    discount_rate: float = spec_field(
+        0.0,
+        "Discount rate",
+        "How much less a cost counts for each year that it lies ahead.",
+        unit="fraction a year",
+        minimum=-0.2,
+        maximum=1,
+    )
+    interest_rate: float = spec_field(
+        0.07,
+        "Interest rate",
+        "Turns the cost of building into a yearly charge over the plant's life.",
+        unit="fraction a year",
+        minimum=-0.2,
+        maximum=1,
+    )
+    commit_until: int | None = spec_field(
+        None,
+        "Commit orders until",
+        "Orders up to and including this year are the same in every scenario.",
+        "whole",
+        unit="year",
+        blank="the first year",
+    )
+    foresight: bool = spec_field(
+        False,
+        "Perfect foresight",
+        "Plan each scenario alone, as if its future were known. Nothing is hedged.",
+        "flag",
+    )
+    whole_blocks: bool = spec_field(
+        True, "Whole blocks", "Plants come in whole blocks. Off allows any fraction.", "flag"
+    )
+    shortfall_cost: float | None = spec_field(
+        None,
+        "Cost of unserved energy",
+        "What each MWh of power or heat that is not served costs.",
+        unit="{currency}/MWh",
+        blank="demand must be met",
+        minimum=0,
+    )
+    reserve_margin: float | None = spec_field(
+        None,
+        "Reserve margin",
+        "Firm capacity required above peak load.",
+        unit="fraction",
+        blank="no requirement",
+        minimum=-1,
+    )
+    load_factor: float = spec_field(
+        0.6,
+        "Load factor",
+        "Average load divided by peak load. It sets the peak for the reserve margin.",
+        unit="fraction",
+        above=0,
+        maximum=1,
+    )
+    reserve_shortfall_cost: float | None = spec_field(
+        None,
+        "Cost of missing reserve",
+        "What each kW of missing firm capacity costs in a year.",
+        unit="{currency}/kW-year",
+        blank="the margin must be met",
+        minimum=0,
+    )
+    max_variable_share: float | None = spec_field(
+        None,
+        "Most variable power",
+        "Most power from wind, sun and other variable sources, as a share of demand.",
+        unit="fraction",
+        blank="no limit",
+        minimum=0,
+        maximum=10,
+    )
+    electric_heat_efficiency: float = spec_field(
+        1.0,
+        "Electric heat efficiency",
+        "Heat from each MWh that a power plant sends to electric heating.",
+        unit="MWh/MWh",
+        minimum=0,
+    )
+    risk_weight: float = spec_field(
+        0.0,
+        "Weight on bad outcomes",
+        "0 minimises the average cost; 1 minimises the cost of the dearest scenarios (CVaR).",
+        unit="fraction",
+        minimum=0,
+        maximum=1,
+    )
+    risk_level: float = spec_field(
+        0.9,
+        "Where bad outcomes begin",
+        "At 0.9, the bad outcomes are the dearest tenth (the CVaR level α).",
+        unit="fraction",
+        minimum=0,
+        below=1,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Technology:
+    """A row of technologies.csv."""
+
+    technology: str = spec_field(MISSING, "Technology", "Its name.", "text")
+    output: str = spec_field(MISSING, "Output", "What it makes.", "text", choices=("power", "heat"))
+    capacity: float = spec_field(0.0, "Capacity", "What exists already.", unit="MW", minimum=0)
+    availability: float = spec_field(
+        1.0,
+        "Availability",
+        "Most energy in a year, as a share of running at capacity all year.",
+        unit="fraction",
+        minimum=0,
+        maximum=1,
+    )
+    cost: float = spec_field(0.0, "Running cost", "Fuel and upkeep.", unit="{currency}/MWh")
+    emission_rate: float = spec_field(
+        0.0, "CO₂ rate", "CO₂ per MWh produced. It may be negative.", unit="t/MWh"
+    )
+    power_share: float | None = spec_field(
+        None,
+        "Power share",
+        "The share of co-generated output that is power (γ); the rest is heat.",
+        unit="fraction",
+        blank="cannot co-generate",
+        minimum=0,
+        maximum=1,
+    )
+    cogeneration_cost: float | None = spec_field(
+        None,
+        "Co-generation cost",
+        "Running cost per MWh of power and heat together.",
+        unit="{currency}/MWh",
+        blank="that year's cost",
+    )
+    power_use: float = spec_field(
+        0.0, "Power use", "Heat technologies: power drawn per MWh.", unit="MWh/MWh", minimum=0
+    )
+    block_size: float = spec_field(
+        0.0, "Block size", "Size of one new block. 0: cannot be built.", unit="MW", minimum=0
+    )
+    max_blocks: int = spec_field(
+        1, "Most blocks", "Most new blocks in service at once.", "whole", unit="blocks", minimum=0
+    )
+    max_blocks_per_year: int | None = spec_field(
+        None,
+        "Most blocks a year",
+        "Most blocks ordered in one year.",
+        "whole",
+        unit="blocks",
+        blank="no limit",
+        minimum=0,
+    )
+    build_cost: float = spec_field(
+        0.0, "Build cost", "Overnight cost of new blocks.", unit="{currency}/kW", minimum=0
+    )
+    fixed_cost: float = spec_field(
+        0.0, "Fixed cost", "Yearly upkeep of new blocks.", unit="{currency}/kW-year", minimum=0
+    )
+    lifetime: int = spec_field(
+        30, "Lifetime", "Years in service.", "whole", unit="years", minimum=1, maximum=1000
+    )
+    lead_time: int = spec_field(
+        0,
+        "Lead time",
+        "Years from order to service.",
+        "whole",
+        unit="years",
+        minimum=0,
+        maximum=1000,
+    )
+    firm_share: float = spec_field(
+        0.0,
+        "Firm share",
+        "Power technologies: the share of capacity that counts towards the reserve.",
+        unit="fraction",
+        minimum=0,
+        maximum=1,
+    )
+    variable: bool = spec_field(
+        False, "Variable", "Power technologies: counts towards the variable share.", "flag"
+    )
+    waste_rate: float = spec_field(0.0, "Waste rate", "Waste per MWh.", unit="t/MWh", minimum=0)
+    waste_limit: float | None = spec_field(
+        None, "Waste limit", "Most waste over all years.", unit="t", blank="no limit", minimum=0
+    )
+    source: str = spec_field(*_SOURCE)
+    note: str = spec_field(*_NOTE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BranchRow:
+    """A row of branches.csv: one change that a branch makes, or none."""
+
+    year: int = spec_field(MISSING, "Year", "When the future branches.", "whole", unit="year")
+    branch: str = spec_field(MISSING, "Branch", "Its name.", "text")
+    probability: float = spec_field(
+        MISSING,
+        "Probability",
+        "The same on each row of a branch. A year's branches add up to 1.",
+        unit="fraction",
+        minimum=0,
+        maximum=1,
+    )
+    parameter: str = spec_field(
+        "", "Parameter", "What changes. Blank: nothing.", "text", choices=BRANCH_PARAMETERS
+    )
+    technology: str = spec_field("", "Technology", "Whose value changes. Blank: all.", "text")
+    level: float = spec_field(
+        1.0, "Level", "Multiplies the value from this year on.", unit="factor", minimum=0
+    )
+    trend: float = spec_field(
+        0.0,
+        "Trend",
+        "Adds this share of the first year's value, each year from this one on.",
+        unit="fraction a year",
+    )
+    source: str = spec_field(*_SOURCE)
+    note: str = spec_field(*_NOTE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Series:
+    """A row of yearly.csv. `points` are (year, value) in `unit`, by rising year."""
+
+    parameter: str
+    technology: str = ""
+    unit: str
+    points: tuple[tuple[int, float], ...]
+    source: str = ""
+    note: str = ""
+
+    def at(self, years: Ints) -> Floats:
+        """Values in the model's unit: linear between given years, flat beyond them.
+
+        The cap is infinite before its first year, and history is NaN outside its years.
+        """
+        given, values = zip(*self.points, strict=True)
+        outside = np.nan if self.parameter.startswith("actual_") else None
+        before = np.inf if self.parameter == "emission_cap" else outside
+        factor = PARAMETERS[self.parameter].units[self.unit]
+        return np.asarray(np.interp(years, given, values, left=before, right=outside) * factor)

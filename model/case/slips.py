@@ -1,0 +1,97 @@
+"""Warnings about figures that are allowed but look wrong, most of them by a factor of 1,000."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from .case import Case
+from .errors import Problem
+from .units import ENERGY, HOURS_PER_YEAR, MASS, amount, significant
+
+_FAR = 200  # a ratio that is nearer to 1,000 than to any honest difference
+_CHECK = "Check for a slip of 1,000 ×: {}."
+
+
+def slips(case: Case) -> list[Problem]:
+    return [*_sizes(case), *_prices(case), *_jumps(case), *_unused(case)]
+
+
+def _sizes(case: Case) -> Iterator[Problem]:
+    for parameter, output in ("demand", "power"), ("heat_demand", "heat"):
+        need = case.base(parameter).max()
+        techs = [tech for tech in case.technologies if tech.output == output or tech.power_share]
+        existing = {t.technology: case.base("capacity", t).max() * HOURS_PER_YEAR for t in techs}
+        supply = sum(existing.values())
+        possible = supply + sum(t.block_size * t.max_blocks for t in techs) * HOURS_PER_YEAR
+        if need and (supply > _FAR * need or 0 < possible < need / 50 or 0 < supply < need / _FAR):
+            largest = max(existing, key=existing.__getitem__)
+            yield Problem(
+                f"{parameter} is {amount(need, ENERGY)} a year, while the existing plants could "
+                f"make {amount(supply, ENERGY)} (the largest is {largest}).",
+                _CHECK.format("MWh, GWh or TWh for demand; kW, MW or GW for capacity"),
+                "yearly",
+            )
+        for tech in techs:
+            if need and tech.block_size * HOURS_PER_YEAR > _FAR / 4 * need:
+                cause = f"One block of {tech.technology} is many times all {parameter}."
+                yield Problem(cause, _CHECK.format("kW for MW"), "technologies", None, "block_size")
+    energy, cap = case.base("demand") + case.base("heat_demand"), case.base("emission_cap")
+    capped = np.isfinite(cap) & (energy > 0)
+    most = (cap[capped] / energy[capped]).max(initial=0)
+    if most > 20 or 0 < most < 0.002:
+        yield Problem(
+            f"The CO₂ cap of {amount(cap[capped].max(), MASS)} is {significant(most)} t per MWh "
+            "of demand; coal emits about 1.",
+            _CHECK.format("t, kt or Mt"),
+            "yearly",
+        )
+
+
+def _prices(case: Case) -> Iterator[Problem]:
+    def peak(parameter: str) -> dict[str, float]:
+        values = {t.technology: abs(case.base(parameter, t)).max() for t in case.technologies}
+        return {name: value for name, value in values.items() if value}
+
+    for name, rate in peak("emission_rate").items():
+        if rate > 5:
+            cause = f"{name} emits {significant(rate)} t/MWh; coal emits about 1."
+            yield Problem(cause, _CHECK.format("kg for t"), "technologies", None, "emission_rate")
+    # The currency may be any, so prices are judged against one another.
+    weather = [tech.technology for tech in case.technologies if tech.variable]  # next to free
+    costs = {name: cost for name, cost in peak("cost").items() if name not in weather}
+    build_costs = peak("build_cost")
+    if not costs:
+        return
+    usual = float(np.sort(list(costs.values()))[(len(costs) - 1) // 2])
+    for column, values, typical, hint in (
+        ("cost", costs, usual, "per kWh or per MWh"),
+        ("build_cost", build_costs, 50 * usual, "per kW or per MW"),
+    ):
+        for name, value in values.items():
+            if not typical / (_FAR * 2) < value < typical * _FAR:
+                cause = f"{name}'s {column} of {significant(value)} is out of line with the others."
+                yield Problem(cause, _CHECK.format(hint), "technologies", None, column)
+
+
+def _jumps(case: Case) -> Iterator[Problem]:
+    for series in case.yearly:
+        if series.parameter.startswith("actual_"):
+            continue
+        for (_, before), (year, after) in pairwise(series.points):
+            if before and after and not 1 / (2 * _FAR) < abs(after / before) < 2 * _FAR:
+                what = f"{series.parameter} {series.technology}".strip()
+                cause = f"{what} jumps from {significant(before)} to {significant(after)}."
+                yield Problem(cause, _CHECK.format(series.unit), "yearly", None, str(year))
+                break
+
+
+def _unused(case: Case) -> Iterator[Problem]:
+    heaters = [tech.technology for tech in case.technologies if tech.output == "heat"]
+    if heaters and case.series("heat_demand") is None:
+        cause = f"There is no heat demand, so {', '.join(heaters)} will not be used."
+        yield Problem(cause, "Add a row with the parameter heat_demand.", "yearly")
+    commit_until = case.settings.commit_until
+    if commit_until is not None and commit_until < case.first_year:
+        cause = f"commit_until ({commit_until}) is before the first year, so it commits nothing."
+        yield Problem(cause, "Give a calendar year.", "settings")

@@ -1,0 +1,204 @@
+"""The scenario tree: a case's inputs for every scenario and year, and who knows what when."""
+
+import itertools
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .case import Case
+from .schema import BranchRow, Floats, Ints, Settings, Technology
+
+BASE_SCENARIO = "base"
+UNCERTAIN = ("demand", "heat_demand", "cost", "cogeneration_cost", "availability", "emission_rate")
+
+
+@dataclass(frozen=True)
+class Evolution:
+    """A year in which the future branches. The probabilities add up to exactly 1."""
+
+    year: int
+    branches: tuple[str, ...]
+    probabilities: tuple[float, ...]
+    rows: tuple[tuple[BranchRow, ...], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    """Inputs as arrays by [scenario, year, technology], in MWh, MW, tonnes and currency.
+
+    Technologies and branches are sorted by name, so the order of a case's rows changes nothing.
+    `known[s, t]` is equal for scenarios that cannot be told apart in year t.
+    """
+
+    settings: Settings
+    technologies: tuple[Technology, ...]
+    years: Ints
+    scenarios: tuple[str, ...]
+    probability: Floats
+    known: Ints
+    has_heat: bool
+    emission_cap: Floats  # [year]; infinite where there is none, or it is not enforced
+    capacity: Floats  # [year, technology]
+    build_cost: Floats  # [year, technology]
+    demand: Floats  # [scenario, year]
+    heat_demand: Floats  # [scenario, year]
+    cost: Floats
+    cogeneration_cost: Floats
+    availability: Floats
+    emission_rate: Floats
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return len(self.scenarios), len(self.years), len(self.technologies)
+
+    @cached_property
+    def dispatch_owner(self) -> Ints:
+        """[scenario, year]: the first scenario that shares this one's dispatch in that year."""
+        if self.settings.foresight:
+            return np.repeat(np.arange(self.shape[0])[:, None], self.shape[1], axis=1)
+        owner = np.empty_like(self.known)
+        for t in range(self.shape[1]):
+            _, first, group = np.unique(self.known[:, t], return_index=True, return_inverse=True)
+            owner[:, t] = first[group]
+        return owner
+
+    @cached_property
+    def order_owner(self) -> Ints:
+        """[scenario, year]: the first scenario that shares this one's orders in that year."""
+        owner = self.dispatch_owner.copy()
+        if not self.settings.foresight:
+            commit_until = self.settings.commit_until
+            owner[:, self.years <= (self.years[0] if commit_until is None else commit_until)] = 0
+        return owner
+
+    @property
+    def shared_order_years(self) -> Ints:
+        """Positions of the years whose orders are the same in all scenarios."""
+        return np.flatnonzero(self.order_owner.max(axis=0) == 0)
+
+    @property
+    def discount(self) -> Floats:
+        return np.asarray(
+            (1 + self.settings.discount_rate) ** -np.arange(self.shape[1], dtype=float)
+        )
+
+    def column(self, name: str) -> Floats:
+        """A numeric column of technologies.csv, with blanks as 0."""
+        return np.array([getattr(tech, name) or 0 for tech in self.technologies], dtype=float)
+
+    def subset(self, chosen: Ints | list[int]) -> "Tree":
+        """The tree of these scenarios alone, with their probabilities rescaled."""
+        weight = self.probability[chosen]
+        weight = weight if weight.sum() > 0 else np.ones(len(weight))
+        return replace(
+            self,
+            scenarios=tuple(self.scenarios[s] for s in chosen),
+            probability=weight / weight.sum(),
+            known=self.known[chosen],
+            **{name: getattr(self, name)[chosen] for name in UNCERTAIN},
+        )
+
+    def mean(self) -> "Tree":
+        """One scenario with each input's probability-weighted yearly mean."""
+        means = {n: np.tensordot(self.probability, getattr(self, n), 1)[None] for n in UNCERTAIN}
+        return replace(self.subset([0]), scenarios=("mean",), **means)
+
+
+def natural_key(name: str) -> tuple[list[str], str]:
+    """Sorts `s2` before `s10`."""
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)], name
+
+
+def evolutions(case: Case) -> list[Evolution]:
+    """The case's branching years, earliest first."""
+    grouped: dict[int, dict[str, list[BranchRow]]] = {}
+    for row in case.branches:
+        grouped.setdefault(row.year, {}).setdefault(row.branch, []).append(row)
+    result = []
+    for year, branches in sorted(grouped.items()):
+        names = tuple(sorted(branches, key=natural_key))
+        total = sum(branches[name][0].probability for name in names)
+        shares = tuple(branches[name][0].probability / total for name in names)
+        result.append(Evolution(year, names, shares, tuple(tuple(branches[n]) for n in names)))
+    return result
+
+
+def build_tree(case: Case) -> Tree:
+    """Expands a valid case into its L^S scenarios."""
+    steps = evolutions(case)
+    years = case.years
+    technologies = tuple(sorted(case.technologies, key=lambda tech: tech.technology))
+    paths = list(itertools.product(*(range(len(step.branches)) for step in steps)))
+    picks = np.array(paths, dtype=np.int64).reshape(len(paths), len(steps))
+    probability = np.ones(len(paths))
+    known = np.zeros((len(paths), len(years)), dtype=np.int64)
+    for step, pick in zip(steps, picks.T, strict=True):
+        probability *= np.array(step.probabilities)[pick]
+        after = years >= step.year
+        known[:, after] = known[:, after] * len(step.branches) + pick[:, None]
+
+    def base(parameter: str) -> Floats:
+        return np.stack([case.base(parameter, tech) for tech in technologies], axis=1)
+
+    def regional(parameter: str) -> Floats:
+        values = _branched(case.base(parameter)[:, None], parameter, [""], steps, picks, years)
+        return np.maximum(values[:, :, 0], 0)
+
+    def by_technology(parameter: str, moved_by: str) -> Floats:
+        names = [tech.technology for tech in technologies]
+        return _branched(base(parameter), moved_by, names, steps, picks, years)
+
+    uncapped = np.full(len(years), np.inf)
+    return Tree(
+        settings=case.settings,
+        technologies=technologies,
+        years=years,
+        scenarios=_scenario_names(steps, paths),
+        probability=probability,
+        known=known,
+        has_heat=case.series("heat_demand") is not None,
+        emission_cap=case.base("emission_cap") if case.settings.use_emission_cap else uncapped,
+        capacity=base("capacity"),
+        build_cost=base("build_cost"),
+        demand=regional("demand"),
+        heat_demand=regional("heat_demand"),
+        cost=by_technology("cost", "cost"),
+        cogeneration_cost=by_technology("cogeneration_cost", "cost"),
+        availability=np.clip(by_technology("availability", "availability"), 0, 1),
+        emission_rate=by_technology("emission_rate", "emission_rate"),
+    )
+
+
+def _scenario_names(steps: list[Evolution], paths: list[tuple[int, ...]]) -> tuple[str, ...]:
+    names = [
+        " / ".join(step.branches[pick] for step, pick in zip(steps, path, strict=True))
+        or BASE_SCENARIO
+        for path in paths
+    ]
+    if len(set(names)) < len(names):  # branch names that hold the separator can collide
+        names = [f"{name} ({number})" for number, name in enumerate(names, 1)]
+    return tuple(names)
+
+
+def _branched(
+    base: Floats, parameter: str, names: list[str], steps: list[Evolution], picks: Ints, years: Ints
+) -> Floats:
+    """value(t) = base(t) × Π level + base(first_year) × Σ trend × (t − year + 1)."""
+    position = {name: k for k, name in enumerate(names)}
+    level = np.ones((len(picks), *base.shape))
+    trend = np.zeros_like(level)
+    for step, pick in zip(steps, picks.T, strict=True):
+        levels = np.ones((len(step.branches), len(names)))
+        trends = np.zeros_like(levels)
+        for b, rows in enumerate(step.rows):
+            for row in rows:
+                if row.parameter == parameter:
+                    where = position[row.technology] if row.technology else slice(None)
+                    levels[b, where] *= row.level
+                    trends[b, where] += row.trend
+        after = years >= step.year
+        level[:, after] *= levels[pick][:, None, :]
+        trend[:, after] += trends[pick][:, None, :] * (years[after] - step.year + 1)[:, None]
+    return base * level + base[0] * trend
