@@ -1,0 +1,1 @@
+"""Cases on disk: folders, zips, workbooks and public downloads."""

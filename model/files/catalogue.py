@@ -1,0 +1,41 @@
+"""Typical technologies in 2025 US dollars, to add to a case. catalogue.csv names their sources."""
+
+import math
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from ..case.errors import CaseError
+from ..case.rows import Findings, read_records
+from ..case.schema import Technology, specs
+from .text import read_csv
+
+CURRENCY = "USD"
+_SMALLEST_SHARE = 0.02  # in a small region, a block is this share of the average load
+_YEARLY_SHARE = 0.04  # a year's orders can make this share of demand
+
+
+@cache
+def catalogue() -> dict[str, Technology]:
+    path, findings = Path(__file__).with_name("catalogue.csv"), Findings()
+    table = read_csv(path.read_bytes(), path.name, specs(Technology), findings.warnings)
+    entries = read_records(table, Technology, findings)
+    if findings.problems:
+        raise CaseError(findings.problems)
+    return {entry.technology: entry for entry in entries.values()}
+
+
+def sized_for(entry: Technology, load: float) -> Technology:
+    """An entry with blocks and build limits that suit an average load of this many MW."""
+    if not entry.block_size or load <= 0:
+        return entry
+    block = entry.block_size
+    if entry.technology != "Nuclear":
+        block = min(block, float(f"{_SMALLEST_SHARE * load / entry.availability:.1g}"))
+    blocks_for_all = load / (block * entry.availability)
+    return replace(
+        entry,
+        block_size=block,
+        max_blocks=math.ceil(blocks_for_all),
+        max_blocks_per_year=math.ceil(_YEARLY_SHARE * blocks_for_all),
+    )

@@ -1,0 +1,94 @@
+"""A case as case.toml and CSV files, in a folder or a zip."""
+
+import difflib
+import tomllib
+from collections.abc import Callable, Collection
+from functools import partial
+from pathlib import PurePosixPath
+
+import tomli_w
+
+from ..case.case import Case
+from ..case.document import HEAD, TABLES, Document, write_document
+from ..case.errors import CaseError, Problem, refusal
+from ..case.rows import SERIES_COLUMNS
+from ..case.schema import BranchRow, Technology, specs
+from ..case.table import Table, key_of
+from .archive import open_zip
+from .text import decode, read_csv, write_csv
+
+_HEADINGS: dict[str, Collection[str]] = {
+    "technologies": specs(Technology),
+    "yearly": SERIES_COLUMNS,
+    "branches": specs(BranchRow),
+}
+
+
+def read_files(files: dict[str, Callable[[], bytes]], place: str) -> Document:
+    """The document in these files. Each is opened only if it is one of a case's."""
+    by_name = {name.strip().lower(): opener for name, opener in files.items()}
+    warnings = near_misses(by_name, "branches.csv", place)
+    problems: list[Problem] = []
+    head, tables = Table("case.toml", [], first_row=0), {}
+    for table in ("case", *TABLES):
+        name = "case.toml" if table == "case" else f"{table}.csv"
+        try:
+            if name not in by_name:
+                if table != "branches":
+                    remedy = "A case needs case.toml, technologies.csv and yearly.csv."
+                    raise refusal(place, f"{name} is missing.", remedy)
+            elif table == "case":
+                head = _read_toml(decode(by_name[name](), name, warnings))
+            else:
+                tables[table] = read_csv(by_name[name](), name, _HEADINGS[table], warnings)
+        except CaseError as error:
+            problems += error.problems
+    return Document(head, tables, warnings, problems)
+
+
+def near_misses(names: Collection[str], optional: str, place: str) -> list[Problem]:
+    """A warning where an optional table is absent but something with nearly its name is there."""
+    near = [] if optional in names else difflib.get_close_matches(optional, names, cutoff=0.75)
+    remedy = f"If it holds the branches, rename it to {optional}."
+    return [Problem(f"'{name}' was ignored.", remedy, place) for name in near]
+
+
+def _read_toml(text: str) -> Table:
+    try:
+        content = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except tomllib.TOMLDecodeError as error:
+        remedy = (
+            'Write each line as name = value, with text in "straight quotes" and decimal points.'
+        )
+        raise refusal("case.toml", f"{error}.", remedy) from None
+    rows = []
+    for name, value in content.items():
+        is_section = key_of(name) == "settings" and isinstance(value, dict)
+        rows += [list(item) for item in value.items()] if is_section else [[name, value]]
+    return Table("case.toml", rows, first_row=0)
+
+
+def read_zip(data: bytes, name: str) -> Document:
+    """The case in a zip, at whatever depth, and whatever else the zip holds."""
+    with open_zip(data, name) as archive:
+        paths = {PurePosixPath(member.replace("\\", "/")): member for member in archive.namelist()}
+        paths = {path: member for path, member in paths.items() if "__MACOSX" not in path.parts}
+        marks = ("case.toml", "technologies.csv")
+        homes = sorted({path.parent for path in paths if path.name.lower() in marks})
+        if len(homes) > 1:
+            cause = f"The zip holds {len(homes)} cases: {', '.join(map(str, homes[:5]))}."
+            raise refusal(name, cause, "Zip one case's folder alone.")
+        files = {
+            path.name: partial(archive.read, member)
+            for path, member in paths.items()
+            if path.parent in homes
+        }
+        return read_files(dict(files), name)
+
+
+def write_files(case: Case) -> dict[str, bytes]:
+    document = write_document(case)
+    head = {name: value for name, value in document.head.rows if name in HEAD}
+    settings = {name: value for name, value in document.head.rows if name not in HEAD}
+    files = {"case.toml": tomli_w.dumps(head | {"settings": settings}).encode()}
+    return files | {f"{name}.csv": write_csv(t.rows) for name, t in document.tables.items()}

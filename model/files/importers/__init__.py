@@ -1,0 +1,1 @@
+"""Turns public statistics on generation into a case."""

@@ -1,0 +1,96 @@
+"""Opens and saves a case, as a folder, a zip, a workbook or a built-in name."""
+
+import logging
+from functools import cache, partial
+from pathlib import Path
+
+from ..case.case import Case
+from ..case.document import Reading, read_document
+from ..case.errors import refusal, suggest
+from .archive import check_upload, is_zip, write_zip
+from .folder import read_files, read_zip, write_files
+from .sheets import is_workbook
+from .workbook import read_workbook, write_workbook
+
+_BUILTIN = Path(__file__).parents[2] / "data"
+
+
+def builtin_cases() -> list[str]:
+    """The names of the cases that come with Gridhedge."""
+    return sorted(path.parent.name for path in _BUILTIN.glob("*/case.toml"))
+
+
+@cache
+def builtin_case(name: str) -> Case:
+    return read_case(_BUILTIN / name).case
+
+
+def load_case(source: str | Path) -> Case:
+    """The case in a folder, zip or workbook, or the built-in case of that name.
+
+    Raises CaseError with every problem found. Warnings go to the `gridhedge` logger.
+    """
+    reading = read_case(source)
+    for warning in reading.warnings:
+        logging.getLogger("gridhedge").warning("%s", warning)
+    return reading.case
+
+
+def read_case(source: str | Path) -> Reading:
+    path = Path(source)
+    if not path.exists():
+        if str(source) not in builtin_cases():
+            remedy = f"For a built-in case: {suggest(str(source), builtin_cases())}"
+            raise refusal(str(source), "There is no such file, folder or built-in case.", remedy)
+        path = _BUILTIN / source
+    if path.name.lower() == "case.toml":
+        path = path.parent
+    if not path.is_dir():
+        return read_case_bytes(read_file(path), path.name)
+    try:
+        files = {file.name: partial(read_file, file) for file in path.iterdir()}
+    except OSError as error:
+        raise refusal(str(path), f"{error.strerror}.", "Check its permissions.") from None
+    return read_document(read_files(dict(files), str(path)))
+
+
+def read_case_bytes(data: bytes, name: str) -> Reading:
+    """The case in an uploaded zip or workbook."""
+    if is_workbook(data, name):
+        return read_document(read_workbook(data, name))
+    if is_zip(data):
+        return read_document(read_zip(data, name))
+    remedy = "Give a case folder, its zip, or a workbook. Public statistics are imported instead."
+    raise refusal(name, "This is neither a zip nor an Excel workbook.", remedy)
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        check_upload(path.name, path.stat().st_size)
+        return path.read_bytes()
+    except OSError as error:
+        raise refusal(str(path), f"{error.strerror}.", "Check the path.") from None
+
+
+def write_file(path: Path, data: bytes) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(data)
+    except OSError as error:
+        remedy = "Close the file if it is open, or choose another place."
+        raise refusal(str(path), f"It cannot be written: {error.strerror}.", remedy) from None
+
+
+def case_zip(case: Case) -> bytes:
+    return write_zip(write_files(case))
+
+
+def save_case(case: Case, path: str | Path) -> None:
+    """Writes a workbook where the path ends in .xlsx, a zip for .zip, and otherwise a folder."""
+    path = Path(path)
+    writer = {".xlsx": write_workbook, ".zip": case_zip}.get(path.suffix.lower())
+    if writer:
+        write_file(path, writer(case))
+    else:
+        for name, data in write_files(case).items():
+            write_file(path / name, data)

@@ -1,0 +1,120 @@
+"""Text and CSV files, in whatever encoding and dialect they were saved."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Collection, Iterable
+from itertools import islice
+
+import charset_normalizer
+
+from ..case import limits
+from ..case.errors import Problem, refusal
+from ..case.table import Cell, Table, heading_count
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ["cp1251", "cp1253", "cp1250", "cp932", "gbk", "cp949", "cp850", "mac_roman"]
+# Text that a spreadsheet would run as a formula. An apostrophe in front keeps it text.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def decode(data: bytes, name: str, warnings: list[Problem]) -> str:
+    """The text of a file. A guess at a code page is added to the warnings."""
+    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:200].count(0) > len(data[:200]) / 4:
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text = _from_code_page(data, name, warnings) if encoding is None else "\0"
+    text = text.rstrip("\x1a")
+    if "\0" in text:
+        raise refusal(name, "This is not a text file, or it is damaged.", "Save it as CSV UTF-8.")
+    return text
+
+
+def _from_code_page(data: bytes, name: str, warnings: list[Problem]) -> str:
+    encoding, text = "cp1252", data.decode("cp1252", errors="replace")
+    if re.search(r"\ufffd|[^\x00-\x7f]{4}", text):  # unlike any Western European text
+        best = charset_normalizer.from_bytes(data, cp_isolation=_CODE_PAGES).best()
+        if best:
+            encoding, text = best.encoding, str(best)
+    sample = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
+    warnings.append(
+        Problem(
+            f"The file is not UTF-8. It was read as {encoding}, giving '{sample and sample[0]}'.",
+            "If that looks wrong, save it as CSV UTF-8.",
+            name,
+        )
+    )
+    return text
+
+
+def read_csv(data: bytes, name: str, headings: Collection[str], warnings: list[Problem]) -> Table:
+    """A CSV file, split at whichever delimiter shows most of the expected headings."""
+    text = decode(data, name, warnings)
+    declared = re.match(r'"?sep=(.)"?[,;]*(\r\n?|\n)', text, re.IGNORECASE)
+    text = text[declared.end() :] if declared else text
+
+    def rows(delimiter: str, strict: bool) -> Iterable[list[str]]:
+        lines = io.StringIO(text, newline="")
+        return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+    def score(delimiter: str) -> int:
+        return max(
+            (heading_count(r, headings) for r in islice(rows(delimiter, False), 50)), default=0
+        )
+
+    cells: list[list[Cell]] = []
+    try:
+        delimiter = declared[1] if declared else max(",;\t|", key=score)
+        text = re.sub(rf'" +(?={re.escape(delimiter)}|\r|\n|$)', '"', text)
+        for row in islice(rows(delimiter, True), limits.TABLE_ROWS + 1):
+            cells.append([_as_typed(cell) if cell[:1] in "'=" else cell for cell in row])
+    except csv.Error:
+        place = f"{name}, row {len(cells) + 1}"
+        raise refusal(place, "A quotation mark is not closed.", "Close or remove it.") from None
+    check_size(name, len(cells), sum(map(len, cells)))
+    return Table(name, cells, delimiter, first_row=2 if declared else 1)
+
+
+def _as_typed(cell: str) -> str:
+    """A cell without the guards that keep it text in a spreadsheet."""
+    if re.fullmatch(r'="[\d.,]*"', cell):
+        return cell[2:-1]
+    guarded = cell.startswith("'") and (_FORMULA.match(cell) or re.fullmatch(r"'[\d.,]+", cell))
+    return cell[1:] if guarded else cell
+
+
+def check_size(name: str, rows: int, cells: int) -> None:
+    if rows > limits.TABLE_ROWS or cells > limits.TABLE_CELLS:
+        cause = f"The table has over {limits.TABLE_ROWS:,} rows or {limits.TABLE_CELLS:,} cells."
+        raise refusal(name, cause, "Delete what is not needed.")
+
+
+def guarded(cell: Cell) -> Cell:
+    """A cell that no spreadsheet will run as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def write_csv(rows: Iterable[Iterable[Cell]]) -> bytes:
+    """UTF-8 CSV. It has a byte-order mark only where Excel would misread it without one."""
+
+    def shown(cell: Cell) -> Cell:
+        if isinstance(cell, bool):
+            return str(cell).lower()
+        if isinstance(cell, float):
+            return "" if cell != cell else repr(float(cell)).removesuffix(".0")
+        return guarded(cell)
+
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows([map(shown, row) for row in rows])
+    text = buffer.getvalue()
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
