@@ -1,0 +1,25 @@
+"""Assembles the Pyomo model of a tree."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from ..case.tree import Tree
+from .constraints import FAMILIES
+from .context import Context
+from .objective import add_objective
+from .scale import Scale
+from .variables import add_dispatch, add_orders, add_shortfalls
+
+
+def build_model(tree: Tree, scale: Scale, varying: dict[str, Any] | None = None) -> Any:
+    """The whole programme on the tree's nodes. Its objective is in units of `scale.money`."""
+    context = Context(tree, scale, varying)
+    add_dispatch(context)
+    add_shortfalls(context)
+    add_orders(context)
+    for family in FAMILIES:
+        rows = dict(family(context))
+        context.model.add_component(family.__name__, pyo.Constraint(list(rows), rule=rows))
+    add_objective(context)
+    return context.model

@@ -1,0 +1,122 @@
+"""One function per family of constraints. Each yields (index, constraint) pairs."""
+
+import math
+from collections.abc import Iterator
+
+import pyomo.environ as pyo
+
+from .context import Context, Expression
+
+Rows = Iterator[tuple[tuple[int, ...], Expression]]
+
+
+def power_balance(c: Context) -> Rows:
+    """(2): Σ (x + γ x̃) − Σ power_use × y + unserved power = demand."""
+    for node in c.nodes:
+        supply = pyo.quicksum(c.power_from(node, k) for k in c.plants) - c.power_drawn(node)
+        yield node, supply + c.model.unserved_power[node] == c.input("demand", node)
+
+
+def heat_balance(c: Context) -> Rows:
+    """(3): Σ (efficiency × x̄ + (1 − γ) x̃) + Σ y + unserved heat = heat_demand."""
+    m, efficiency = c.model, c.settings.electric_heat_efficiency
+    for node in c.nodes if c.tree.has_heat else ():
+        supply = pyo.quicksum(
+            [efficiency * m.electric_heat[*node, k] for k in c.electric_heaters]
+            + [(1 - share) * m.cogeneration[*node, k] for k, share in c.cogenerators.items()]
+            + [m.heat[*node, k] for k in c.heaters]
+        )
+        yield node, supply + m.unserved_heat[node] == c.input("heat_demand", node)
+
+
+def output_limit(c: Context) -> Rows:
+    """(4), (5): x + x̄ + x̃, or y, ≤ 8760 × availability × MW(t)."""
+    capacity = c.tree.capacity.tolist()
+    for node in c.nodes:
+        availability = c.input("availability", node)
+        for k in c.active:
+            per_megawatt = c.scale.megawatt * availability[k]
+            beyond_new = sum(c.outputs(node, k)) - per_megawatt * c.new_megawatts(node, k)
+            yield (*node, k), beyond_new <= per_megawatt * capacity[node[1]][k]
+
+
+def waste_limit(c: Context) -> Rows:
+    """(6): over all years, Σ waste_rate × output ≤ waste_limit."""
+    for k in c.active:
+        tech = c.tree.technologies[k]
+        if tech.waste_rate and tech.waste_limit is not None:
+            for leaf in c.leaves:
+                output = pyo.quicksum(x for node in c.path(leaf) for x in c.outputs(node, k))
+                yield (*leaf, k), output <= tech.waste_limit / tech.waste_rate / c.scale.energy
+
+
+def emission_cap(c: Context) -> Rows:
+    """(7): Σ emission_rate × output ≤ emission_cap."""
+    for node in c.nodes:
+        cap = float(c.tree.emission_cap[node[1]])
+        if math.isfinite(cap):
+            yield node, c.emissions(node) <= cap / c.scale.energy
+
+
+def emission_budget(c: Context) -> Rows:
+    """E[M] ≤ emission_budget."""
+    if c.settings.emission_budget is not None:
+        yield (-1, -1), c.expected_emissions() <= c.settings.emission_budget / c.scale.energy
+
+
+def reserve(c: Context) -> Rows:
+    """Σ firm_share × MW(t) + missing MW ≥ (1 + margin) × load ÷ 8760 ÷ load_factor.
+
+    The load is demand + Σ power_use × y + Σ x̄.
+    """
+    if c.settings.reserve_margin is None:
+        return
+    peak = (1 + c.settings.reserve_margin) / c.settings.load_factor
+    firm = {k: c.tree.technologies[k].firm_share * c.scale.megawatt for k in c.plants}
+    for node in c.nodes:
+        existing = sum(share * float(c.tree.capacity[node[1], k]) for k, share in firm.items())
+        new = sum(share * c.new_megawatts(node, k) for k, share in firm.items())
+        heating = sum(c.model.electric_heat[*node, k] for k in c.electric_heaters)
+        cover = new + c.model.missing_reserve[node] - peak * (c.power_drawn(node) + heating)
+        yield node, cover >= peak * c.input("demand", node) - existing
+
+
+def variable_share(c: Context) -> Rows:
+    """Σ over variable technologies (x + γ x̃) ≤ max_variable_share × demand."""
+    share = c.settings.max_variable_share
+    variable = [k for k in c.plants if c.tree.technologies[k].variable]
+    if share is not None and variable:
+        for node in c.nodes:
+            power = sum(c.power_from(node, k) for k in variable)
+            yield node, power <= share * c.input("demand", node)
+
+
+def order_rate(c: Context) -> Rows:
+    """(8), (9): an order cannot be taken back, and a year's orders ≤ max_blocks_per_year."""
+    for s, t, k in c.model.ordered:
+        if t > 0:
+            orders = c.ordered(s, t, k) - c.ordered(s, t - 1, k)
+            yield (s, t, k), (0, orders, c.tree.technologies[k].max_blocks_per_year)
+
+
+def fleet_limit(c: Context) -> Rows:
+    """Blocks in service ≤ max_blocks. Until one can retire, the variable's bound says so."""
+    for s, t, k in c.model.ordered:
+        tech = c.tree.technologies[k]
+        if t >= tech.lifetime:
+            in_service = c.ordered(s, t, k) - c.ordered(s, t - tech.lifetime, k)
+            yield (s, t, k), in_service <= tech.max_blocks
+
+
+FAMILIES = (
+    power_balance,
+    heat_balance,
+    output_limit,
+    waste_limit,
+    emission_cap,
+    emission_budget,
+    reserve,
+    variable_share,
+    order_rate,
+    fleet_limit,
+)

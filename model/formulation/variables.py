@@ -1,0 +1,47 @@
+"""The decision variables, each indexed by its node and, where it has one, its technology."""
+
+import pyomo.environ as pyo
+
+from .context import Context
+
+
+def add_dispatch(c: Context) -> None:
+    """`power` (x), `electric_heat` (x̄), `cogeneration` (x̃) and `heat` (y)."""
+    for name, technologies in {
+        "power": c.plants,
+        "electric_heat": c.electric_heaters,
+        "cogeneration": list(c.cogenerators),
+        "heat": c.heaters,
+    }.items():
+        index = [(*node, k) for node in c.nodes for k in technologies]
+        c.model.add_component(name, pyo.Var(index, within=pyo.NonNegativeReals))
+
+
+def add_shortfalls(c: Context) -> None:
+    """Unserved energy, at most that demand, and missing reserve. Held at 0 where not priced."""
+    priced = c.settings.shortfall_cost is not None
+    c.model.unserved_power = pyo.Var(
+        list(c.nodes), bounds=lambda _, *node: (0, c.input("demand", node) if priced else 0)
+    )
+    c.model.unserved_heat = pyo.Var(
+        list(c.nodes) if c.tree.has_heat else [],
+        bounds=lambda _, *node: (0, c.input("heat_demand", node) if priced else 0),
+    )
+    c.model.missing_reserve = pyo.Var(
+        list(c.nodes) if c.settings.reserve_margin is not None else [],
+        bounds=(0, 0 if c.settings.reserve_shortfall_cost is None else None),
+    )
+
+
+def add_orders(c: Context) -> None:
+    """`ordered` (b): blocks ordered so far. Counting cumulatively gives stronger branching."""
+
+    def bounds(_: object, s: int, t: int, k: int) -> tuple[int, int]:
+        tech = c.tree.technologies[k]
+        most = tech.max_blocks * (t // tech.lifetime + 1)
+        per_year = tech.max_blocks_per_year
+        return 0, most if per_year is None else min(most, per_year * (t + 1))
+
+    index = [(s, t, k) for s, t in c.order_nodes for k in c.buildable if c.can_order(t, k)]
+    domain = pyo.Integers if c.settings.whole_blocks else pyo.Reals
+    c.model.ordered = pyo.Var(index, within=domain, bounds=bounds)
