@@ -1,0 +1,239 @@
+"""Benders decomposition: a master for the shared decisions, and a subproblem per first branch."""
+
+import math
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ..case.schema import Floats
+from ..case.tree import Tree
+from ..formulation.matrix import compile_subtrees
+from ..formulation.program import of_family
+from ..formulation.scale import Scale
+from .control import Clock, Stopped, Watch, relative_gap
+from .decisions import with_shared_orders
+from .dive import fraction, round_up
+from .highs import Lp, OutOfTime, dispatch
+from .master import FAR, Master
+from .recourse import Batch, find_cuts, find_solutions
+from .search import Report, Search
+from .ties import tie_room
+from .workers import Workers
+
+# Cuts are summed over batches. Their number does not depend on the workers, so the answer does not.
+_BATCHES = 8
+_GOOD_GAP = 0.02  # the first plans are guesses; one within this gap may be settled for
+_DAMPING = 0.3  # how far a trial point moves from the best so far towards the master's optimum
+
+
+def first_branching(tree: Tree) -> tuple[int, int]:
+    """The position of the first year in which scenarios differ, and into how many subtrees."""
+    year = int(np.argmax(tree.dispatch_owner.max(axis=0) > 0))
+    return year, len(np.unique(tree.dispatch_owner[:, year]))
+
+
+class Benders:
+    """`point`, `objective` and `bound` hold the best first stage so far, at any time.
+
+    Where subtrees have orders of their own, they are relaxed until `solutions` makes them whole.
+    """
+
+    def __init__(
+        self, tree: Tree, scale: Scale, shared_orders: Floats | None, workers: Workers
+    ) -> None:
+        year, count = first_branching(tree)
+        template, variations = compile_subtrees(tree, scale, count)
+        template = with_shared_orders(template, shared_orders)
+        years = template.columns["year"]
+        orders = of_family(template.columns, "ordered")
+        self.first = (years < year) | (orders & np.isin(years, tree.shared_order_years))
+        self.template, self.count, self._workers = template, count, workers
+
+        self._relaxed = bool(template.integer[~self.first].any())
+
+        probability = tree.probability.reshape(count, -1).sum(axis=1)
+        whole = Batch(template, self.first, variations, np.arange(count), probability)
+        # Subtrees of like demand run short together, so little is lost by adding their cuts.
+        by_demand = np.argsort(tree.demand.reshape(count, -1).sum(axis=1), kind="stable")
+        self._batches = [
+            whole.take(part) for part in np.array_split(by_demand, min(count, _BATCHES))
+        ]
+        self._master = Master(template, self.first, len(self._batches))
+
+        self.point: Floats | None = None
+        self.objective, self.bound = math.inf, -math.inf
+        self._seen: dict[bytes, float] = {}
+        self._pass_seconds = 0.0
+
+    def run(self, gap: float, clock: Clock, report: Report, start: Floats | None = None) -> None:
+        self._gap, self._clock, self._report = gap, clock, report
+        with suppress(OutOfTime, Stopped):
+            centre = self._opening(start)
+            if centre is not None:
+                self._relaxed_phase(centre)
+                self._whole_phase()
+
+    @property
+    def _proven(self) -> bool:
+        return self.bound == math.inf or relative_gap(self.objective, self.bound) <= self._gap
+
+    @property
+    def _working(self) -> Clock:
+        """The clock, less the time to recover the dispatch once there is a plan."""
+        if self.point is None:
+            return self._clock
+        is_good = relative_gap(self.objective, self.bound) <= _GOOD_GAP
+        clock = self._clock.settled() if is_good else self._clock
+        return clock.earlier(self._pass_seconds * (60 if self._relaxed else 4))
+
+    def _tell(self) -> None:
+        self._report(math.inf if self._relaxed else self.objective, self.bound)
+
+    def _raise_bound(self, bound: float) -> None:
+        if bound > self.bound and (self._master.complete or bound == math.inf):
+            self.bound = min(bound, self.objective)
+            self._tell()
+
+    def _evaluate(self, point: Floats) -> float:
+        """Solves every subtree at a point, adds the cuts, and gives the point's true objective."""
+        stage = self._master.stage
+        is_plan = not fraction(point[stage.integer]).any()
+        if is_plan:
+            point = np.where(stage.integer, np.round(point), point)
+        key = np.round(point, 9).tobytes()
+        if key in self._seen:
+            return self._seen[key]
+        began, clock = time.perf_counter(), self._working
+        tasks = [(batch, point, clock) for batch in self._batches]
+        value = float(stage.objective @ point)
+        for number, (cut, refusals) in enumerate(self._workers.map(find_cuts, tasks, clock.watch)):
+            value += cut.value if cut else math.inf
+            for each in [cut] if cut else refusals:
+                self._master.add(each, point, number if cut else None)
+        seconds = time.perf_counter() - began
+        self._pass_seconds = min(seconds, self._pass_seconds or seconds)
+        self._seen[key] = value
+        if is_plan and value < self.objective:
+            self.point, self.objective = point, value
+            self._tell()
+        return value
+
+    def _opening(self, start: Floats | None) -> Floats | None:
+        """Tries the plan for one middling subtree, and gives its relaxed first stage."""
+        middle = self._batches[len(self._batches) // 2]
+        search = Search(middle.whole(0), 1e-3, replace(self._clock, settle=math.inf)).run(
+            start, thorough=False
+        )
+        if search.x is None:
+            if search.bound == math.inf:
+                self._raise_bound(math.inf)
+            return None
+        plan = search.x[self.first]
+        self._evaluate(plan)
+        if start is not None and (earlier := dispatch(search.program, start)) is not None:
+            self._evaluate(earlier[self.first])
+        for threshold in (-FAR, FAR) if self._master.threshold.any() else ():
+            self._evaluate(np.where(self._master.threshold, threshold, plan))
+        return plan
+
+    def _relaxed_phase(self, centre: Floats) -> None:
+        """Gathers cuts near the relaxed optimum. Damping keeps the master from wild guesses."""
+        best, damping = self._evaluate(centre), _DAMPING
+        for _ in range(200):
+            lp = Lp(self._master.program(), self._working)
+            before, optimum = self.bound, lp.solve()
+            self._raise_bound(optimum)
+            if self._proven or relative_gap(best, self.bound) <= max(self._gap / 2, 1e-3):
+                return
+            x = lp.x
+            self._master.forget_idle(x, patience=30)
+            step = damping if math.isfinite(best) and self.bound > before else 1
+            trial = centre + step * (x[: len(centre)] - centre)
+            value = self._evaluate(trial)
+            if value < best:
+                best, centre = value, trial
+                if self.point is None:
+                    self._evaluate(np.where(self._master.stage.integer, round_up(trial), trial))
+
+    def _whole_phase(self) -> None:
+        """Cuts at the master's best plan, and at the point that holds its bound down."""
+        self._seen.clear()  # some of their cuts have been dropped
+        size, thorough = self._master.size, False
+        while not self._proven and self._working.left:
+            search = Search(self._master.program(), self._gap / 2, self._working)
+            search.run(self._with_estimates(), thorough)
+            self._raise_bound(search.bound)
+            if self._proven or not self._working.left:
+                return
+            points = [search.x] if thorough else [search.x, search.weakest]
+            seen = len(self._seen)
+            errors = [
+                relative_gap(self._evaluate(x[:size]), float(search.program.objective @ x))
+                for x in points
+                if x is not None and not self._proven
+            ]
+            stuck = len(self._seen) == seen
+            if thorough and stuck:
+                return
+            thorough = thorough or stuck or max(errors, default=0) < self._gap / 20
+
+    def _with_estimates(self) -> Floats | None:
+        return None if self.point is None else np.append(self.point, np.zeros(len(self._batches)))
+
+    def drop_needless_blocks(self, ties: Sequence[str], clock: Clock) -> None:
+        """Moves to the least outlay on blocks at the same objective, where that costs less."""
+        assert self.point is not None
+        self._clock, kept = clock, (self.point, self.objective)
+        most, size = self.objective + tie_room(self.objective), self._master.size
+        with suppress(OutOfTime, Stopped):
+            while True:
+                program = self._master.program()
+                leanest = replace(program.limited(program.objective, most), objective=program.cost)
+                x = Search(leanest, self._gap, self._working).run(self._with_estimates()).x
+                seen = len(self._seen)
+                if x is None:
+                    break
+                if (value := self._evaluate(x[:size])) <= most + tie_room(most):
+                    if self._expected_cost(x[:size], ties) < self._expected_cost(kept[0], ties):
+                        kept = x[:size], value
+                    break
+                if len(self._seen) == seen:
+                    break
+        self.point, self.objective = kept
+
+    def _expected_cost(self, point: Floats, ties: Sequence[str]) -> float:
+        return self.total("cost", self.solutions(point, ties, self._clock))
+
+    def total(self, name: str, solutions: Floats) -> float:
+        """The expected value of one of the Program's objectives."""
+        return sum(
+            float(batch.probability[i] * batch.values(name, i) @ solutions[member])
+            for batch in self._batches
+            for i, member in enumerate(batch.members)
+        )
+
+    def solutions(self, point: Floats, ties: Sequence[str], clock: Clock) -> Floats:
+        """[subtree, template column]: the whole solution at this first stage."""
+        point = self._tidy_first_stage(point, ties)
+        x = np.empty((self.count, len(self.first)))
+        x[:, self.first] = point
+        tasks = [(batch, point, ties, clock) for batch in self._batches]
+        answers = self._workers.map(find_solutions, tasks, Watch())
+        for batch, answer in zip(self._batches, answers, strict=True):
+            x[np.ix_(batch.members, ~self.first)] = answer
+        return x
+
+    def _tidy_first_stage(self, point: Floats, ties: Sequence[str]) -> Floats:
+        """Breaks ties in the shared dispatch, leaving the subtrees no less room than before."""
+        x = np.zeros(len(self.first))
+        x[self.first] = point
+        free = self.first & ~of_family(self.template.columns, "ordered", "threshold")
+        linking = self.template.touching(~self.first)
+        upper = np.where(linking, self.template.matrix @ x, self.template.row_upper)
+        shared = replace(self.template, row_upper=upper).restricted(free, x)
+        if free.any() and (tidy := dispatch(shared, x[free], ties)) is not None:
+            x[free] = tidy
+        return x[self.first]

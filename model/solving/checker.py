@@ -1,0 +1,173 @@
+"""Audits a Plan from its tables. It shares no code with the formulation or the accounts."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..case.schema import Floats
+from ..case.tree import Tree, build_tree
+from .plan import Plan
+
+_TOLERANCE = 1e-6  # relative to the largest demand, or to the figure compared
+
+
+def check(plan: Plan, inputs: Tree | None = None) -> list[str]:
+    """Everything that is wrong with a plan. `inputs` default to those of the plan's case."""
+    return list(_Audit(plan, inputs or build_tree(plan.case)).faults()) if plan.found else []
+
+
+class _Audit:
+    def __init__(self, plan: Plan, inputs: Tree) -> None:
+        self.plan, self.inputs, self.settings = plan, inputs, inputs.settings
+        self.slack = _TOLERANCE * max(inputs.demand.max(), inputs.heat_demand.max(), 1)
+        self.blocks = self._array(plan.orders, "blocks")
+        self.power, self.to_heat, self.joint, self.heat = (
+            self._array(plan.dispatch, f"{name}_mwh")
+            for name in ("power", "electric_heat", "cogeneration", "heat")
+        )
+        self.no_power, self.no_heat, self.no_reserve = (
+            self._array(plan.years, name)
+            for name in ("unserved_power_mwh", "unserved_heat_mwh", "missing_reserve_mw")
+        )
+        self.output = self.power + self.to_heat + self.joint + self.heat
+        self.emissions = (inputs.emission_rate * self.output).sum(axis=2)
+        self.fleet, self.charges = self._fleet()
+        self.megawatts = inputs.capacity + self.fleet * self._each("block_size")
+
+    def _each(self, name: str, blank: float = 0) -> Floats:
+        values = [getattr(tech, name) for tech in self.inputs.technologies]
+        return np.array([blank if value is None else value for value in values], dtype=float)
+
+    def _array(self, table: pd.DataFrame, column: str) -> Floats:
+        keys = {
+            "scenario": list(self.inputs.scenarios),
+            "year": list(self.inputs.years),
+            "technology": [tech.technology for tech in self.inputs.technologies],
+        }
+        used = {key: pd.Index(names) for key, names in keys.items() if key in table}
+        array = np.zeros([len(names) for names in used.values()])
+        where = tuple(names.get_indexer(pd.Index(table[key])) for key, names in used.items())
+        np.add.at(array, where, table[column].to_numpy(dtype=float))
+        return array
+
+    def _fleet(self) -> tuple[Floats, Floats]:
+        """Blocks in service, and each year's charge for them."""
+        fleet, charges = np.zeros_like(self.blocks), np.zeros(self.blocks.shape[:2])
+        rate = self.settings.interest_rate
+        for u, k in np.argwhere(self.blocks.any(axis=0)):
+            tech = self.inputs.technologies[k]
+            annuity = sum((1 + rate) ** -year for year in range(1, tech.lifetime + 1))
+            per_kw = self.inputs.build_cost[u, k] / annuity + tech.fixed_cost
+            service = slice(u + tech.lead_time, u + tech.lead_time + tech.lifetime)
+            ordered = self.blocks[:, u, k, None]
+            fleet[:, service, k] += ordered
+            charges[:, service] += ordered * tech.block_size * 1000 * per_kw
+        return fleet, charges
+
+    def faults(self) -> Iterator[str]:
+        for rule, broken in (*self._limits(), *self._orders(), *self._sharing(), *self._totals()):
+            if np.any(broken):
+                yield rule + self._place(np.argwhere(np.atleast_1d(broken))[0], np.ndim(broken))
+
+    def _place(self, cell: np.ndarray, dimensions: int) -> str:
+        inputs = self.inputs
+        axes: Any = inputs.scenarios, inputs.years, [t.technology for t in inputs.technologies]
+        names = [str(axis[i]) for axis, i in zip(axes[:dimensions], cell, strict=False)]
+        return f" ({', '.join(names)})" if names else ""
+
+    def _limits(self) -> Iterator[tuple[str, Any]]:
+        given, s, slack = self.inputs, self.settings, self.slack
+        share = self._each("power_share")
+        is_heater = np.array([tech.output == "heat" for tech in given.technologies])
+        supplied = self.power + share * self.joint
+        drawn = self.heat @ self._each("power_use")
+        heat = s.electric_heat_efficiency * self.to_heat + (1 - share) * self.joint + self.heat
+
+        amounts = np.stack([self.power, self.to_heat, self.joint, self.heat])
+        yield "An output is negative or not a number", ~(amounts >= -slack).all(axis=0)
+        wrong_kind = np.where(is_heater, self.output - self.heat, self.heat)
+        wrong_kind += self.joint * np.isnan(self._each("power_share", np.nan))
+        wrong_kind += (self.output - self.power) * (not given.has_heat)
+        yield "A technology makes what it cannot", wrong_kind > slack
+        served = supplied.sum(axis=2) - drawn + self.no_power
+        yield "Power does not balance", ~(abs(served - given.demand) <= slack)
+        served = heat.sum(axis=2) + self.no_heat
+        yield "Heat does not balance", ~(abs(served - given.heat_demand) <= slack)
+        for unserved, demand in (self.no_power, given.demand), (self.no_heat, given.heat_demand):
+            most = demand * (s.shortfall_cost is not None)
+            yield "Unserved energy is not allowed", (unserved > most + slack) | (unserved < -slack)
+        most = 8760 * given.availability * self.megawatts
+        yield "Output exceeds capacity", self.output > most + slack
+        waste = (self.output.sum(axis=1) - slack) * self._each("waste_rate")
+        yield "Waste exceeds its limit", (waste > self._each("waste_limit", np.inf)).any(axis=1)
+        tonnes = slack * max(1, abs(given.emission_rate).max())
+        yield "CO₂ exceeds the cap", self.emissions > given.emission_cap + tonnes
+        if s.emission_budget is not None:
+            expected = given.probability @ self.emissions.sum(axis=1)
+            yield "CO₂ exceeds the budget", expected > s.emission_budget + tonnes
+        if s.max_variable_share is not None:
+            variable = supplied @ self._each("variable")
+            most = s.max_variable_share * given.demand
+            yield "Variable power exceeds its share", variable > most + slack
+        if s.reserve_margin is not None:
+            firm = self.megawatts @ (self._each("firm_share") * ~is_heater)
+            firm += self.no_reserve * (s.reserve_shortfall_cost is not None)
+            load = given.demand + drawn + self.to_heat.sum(axis=2) - slack
+            yield "Reserve is short", firm < (1 + s.reserve_margin) * load / 8760 / s.load_factor
+
+    def _orders(self) -> Iterator[tuple[str, Any]]:
+        blocks = self.blocks
+        yield "An order is negative", blocks < 0
+        yield "What cannot be built is ordered", (blocks > 0) & (self._each("block_size") == 0)
+        if self.settings.whole_blocks:
+            yield "An order is not whole", blocks != np.round(blocks)
+        per_year = self._each("max_blocks_per_year", np.inf)
+        yield "Too many blocks are ordered in a year", blocks > per_year + _TOLERANCE
+        yield "Too many blocks are in service", self.fleet > self._each("max_blocks") + _TOLERANCE
+
+    def _sharing(self) -> Iterator[tuple[str, Any]]:
+        if self.settings.foresight:
+            return
+        years = self.inputs.years
+        twin = np.zeros_like(self.inputs.known)
+        for t, knowledge in enumerate(self.inputs.known.T):
+            twin[:, t] = pd.Series(range(len(twin))).groupby(knowledge).transform("first")
+        each_year = np.arange(len(years))
+        for amount in self.power, self.to_heat, self.joint, self.heat:
+            yield "Dispatch foresees a branch", abs(amount - amount[twin, each_year]) > self.slack
+        commit_until = self.settings.commit_until
+        twin[:, years <= (years[0] if commit_until is None else commit_until)] = 0
+        differs = abs(self.blocks - self.blocks[twin, each_year]) > _TOLERANCE
+        yield "An order foresees a branch", differs
+
+    def _totals(self) -> Iterator[tuple[str, Any]]:
+        given, s, plan = self.inputs, self.settings, self.plan
+        shortfall = (s.shortfall_cost or 0) * (self.no_power + self.no_heat)
+        shortfall += (s.reserve_shortfall_cost or 0) * 1000 * self.no_reserve
+        running = given.cost * (self.output - self.joint) + given.cogeneration_cost * self.joint
+        yearly = running.sum(axis=2) + self.charges + shortfall
+        worth = 1 / (1 + s.discount_rate) ** (given.years - given.years[0])
+        cost, emitted, p = yearly @ worth, self.emissions.sum(axis=1), given.probability
+
+        ranked = np.argsort(cost)
+        reached = np.searchsorted(np.cumsum(p[ranked]), s.risk_level)
+        threshold = cost[ranked[min(int(reached), len(p) - 1)]]
+        tail = threshold + p @ np.maximum(cost - threshold, 0) / (1 - s.risk_level)
+        objective = s.cost_weight * ((1 - s.risk_weight) * (p @ cost) + s.risk_weight * tail)
+        objective += (1 - s.cost_weight) * (p @ (s.emission_price * emitted + shortfall @ worth))
+
+        for name, stated, derived in (
+            ("Capacity", self._array(plan.dispatch, "capacity_mw"), self.megawatts),
+            ("A year's cost", self._array(plan.years, "cost"), yearly),
+            ("A year's CO₂", self._array(plan.years, "emissions_t"), self.emissions),
+            ("A scenario's cost", self._array(plan.scenarios, "cost"), cost),
+            ("A scenario's CO₂", self._array(plan.scenarios, "emissions_t"), emitted),
+            ("Expected cost", plan.expected_cost, p @ cost),
+            ("Expected CO₂", plan.expected_emissions, p @ emitted),
+            ("The cost of the tail", plan.tail_cost, tail),
+            ("The objective", plan.objective, objective),
+        ):
+            close = np.isclose(np.asarray(stated), derived, rtol=_TOLERANCE, atol=1e-3)
+            yield f"{name} is misstated", ~close

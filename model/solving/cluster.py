@@ -1,0 +1,105 @@
+"""Workers on a Dask cluster. Dask gives a lost worker's tasks to the others."""
+
+import logging
+import pickle
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Future
+from contextlib import contextmanager
+from typing import Any
+
+from ..case.errors import CaseError, refusal
+from .control import SolverError
+from .workers import Workers
+
+_CONNECT_SECONDS = 3
+_EMPTY_SECONDS = 15  # how long a cluster may be without workers
+
+
+class ClusterWorkers(Workers):
+    def __init__(self, client: Any) -> None:
+        super().__init__(sum(client.nthreads().values()))
+        self._client = client
+        self._pool = client.get_executor(pure=False)
+        self._checked = self._staffed = time.monotonic()
+
+    @property
+    def in_process(self) -> bool:
+        return False
+
+    def _submit(self, function: Callable[[Any], Any], task: Any) -> "Future[Any]":
+        # Nested, so that Dask sends its code. The package is `model` in a checkout and in the app,
+        # and `gridhedge.model` once installed; an installed worker serves both.
+        def gridhedge_task(payload: bytes) -> bytes:
+            import importlib.util
+            import pickle
+            import sys
+
+            installed = importlib.util.find_spec("gridhedge")
+            if installed and not importlib.util.find_spec("model"):
+                sys.path.extend(installed.submodule_search_locations or ())
+            function, task = pickle.loads(payload)
+            return pickle.dumps(function(task))
+
+        future: Future[Any] = self._pool.submit(gridhedge_task, pickle.dumps((function, task)))
+        return future
+
+    def _answer(self, future: "Future[Any]") -> Any:
+        from distributed import KilledWorker
+
+        try:
+            return pickle.loads(future.result())
+        except (ImportError, AttributeError) as error:
+            raise SolverError(
+                f"A Dask worker cannot load Gridhedge ({error}). "
+                "Install the same version on every worker."
+            ) from error
+        except (KilledWorker, CancelledError, OSError) as error:
+            raise SolverError(
+                f"The Dask cluster dropped a task ({error}). Check it, and solve again."
+            ) from error
+
+    def _check_alive(self) -> None:
+        now = time.monotonic()
+        if now - self._checked < 1:
+            return
+        self._checked = now
+        try:
+            if self._client.status != "running":
+                raise OSError
+            if self._client.nthreads():
+                self._staffed = now
+        except OSError as error:
+            raise SolverError(
+                "The Dask scheduler has gone. Restart it, and solve again."
+            ) from error
+        if now - self._staffed > _EMPTY_SECONDS:
+            raise SolverError("The Dask cluster has lost its workers. Start some, and solve again.")
+
+    def _abandon(self, pending: "set[Future[Any]]") -> None:
+        """Closing the client cancels what is left."""
+
+
+@contextmanager
+def connect(address: str) -> Iterator[ClusterWorkers]:
+    """The workers of the scheduler at this address."""
+
+    def refuse(cause: str, remedy: str) -> CaseError:
+        return refusal(f"scheduler {address}", cause, remedy)
+
+    try:
+        from distributed import Client
+    except ImportError:
+        raise refuse("Dask is not installed.", 'Run: pip install ".[cluster]"') from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError):
+        remedy = "Check the address (tcp://HOST:PORT) and that `dask scheduler` is running."
+        raise refuse("No Dask scheduler answers there.", remedy) from None
+    try:
+        if not client.nthreads():
+            raise refuse("The scheduler has no workers.", f"Start one: dask worker {address}")
+        yield ClusterWorkers(client)
+    finally:
+        client.close()

@@ -1,0 +1,134 @@
+"""Turns the linear relaxation into whole blocks.
+
+Rounding every cumulative order up keeps all limits on orders, and more plant never makes dispatch
+infeasible. So there is a whole-block plan whenever the relaxation has one, and a dive cannot get
+stuck, unless a study has added a row that limits cost.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..case.schema import Flags, Floats
+from ..formulation.program import Program
+from .control import Clock
+from .highs import Lp, OutOfTime
+from .subtrees import shared_columns, split
+from .workers import IN_PROCESS, Workers
+
+WHOLE = 1e-6  # closer than this to a whole number is whole
+_LUMPY = 3  # blocks this many times the median are settled first, in all years
+
+
+def fraction(values: Floats) -> Floats:
+    """The distance from a whole number, with rounding noise as 0."""
+    distance = np.abs(values - np.round(values))
+    return np.where(distance > WHOLE, distance, 0)
+
+
+def round_up(x: Floats) -> Floats:
+    return np.ceil(x - WHOLE)
+
+
+class _Diver:
+    """Narrows the bounds of an Lp's whole-number columns, and keeps its solution."""
+
+    def __init__(self, lp: Lp, lower: Floats, upper: Floats) -> None:
+        self.lp, self.lower, self.upper = lp, lower.copy(), upper.copy()
+        self.columns = np.flatnonzero(lp.program.integer)
+        lp.set_bounds(self.columns, lower, upper)
+        self.value = lp.solve()
+        self.x = lp.x
+        labels = lp.program.columns[self.columns]
+        size, year = labels["size"], labels["year"]
+        self.lumpy = size > _LUMPY * np.median(size) if len(size) else size > 0
+        # Lumpy blocks by size and then year; the others by year and then size.
+        keys = np.where(self.lumpy, year, -size), np.where(self.lumpy, -size - 1, year)
+        self.rank = np.argsort(np.lexsort(keys))
+        self.step = np.where(self.lumpy, labels["technology"], -1) * 1000 + year
+
+    def fractional(self) -> Flags:
+        return fraction(self.x[self.columns]) > 0
+
+    def first(self, among: Flags) -> int:
+        return int(np.argmin(np.where(among, self.rank, len(among))))
+
+    def choose(self, chosen: Flags, *candidates: Floats, compare: bool) -> bool:
+        """Fixes these columns at the best candidate, or else at the first that is feasible."""
+        columns, best = self.columns[chosen], None
+        for candidate in candidates:
+            self.lp.set_bounds(columns, candidate, candidate)
+            value = self.lp.solve()
+            if value < (best[0] if best else math.inf):
+                best = value, candidate, self.lp.x
+                if not compare or value <= self.value + 1e-9 * abs(value):
+                    break
+        if best is None:
+            return False
+        self.value, values, self.x = best
+        self.lower[chosen] = self.upper[chosen] = values
+        self.lp.set_bounds(columns, values, values)
+        return True
+
+
+def quick_dive(lp: Lp, lower: Floats, upper: Floats) -> Floats | None:
+    """Rounds a whole year of the tree at a time: a few solves, however large the tree is."""
+    diver = _Diver(lp, lower, upper)
+    while math.isfinite(diver.value):
+        fractional = diver.fractional()
+        if not fractional.any():
+            return diver.x
+        chosen = fractional & (diver.step == diver.step[diver.first(fractional)])
+        values = diver.x[diver.columns[chosen]]
+        if not diver.choose(chosen, np.round(values), np.ceil(values), compare=False):
+            break
+    return None
+
+
+def dive(lp: Lp, lower: Floats, upper: Floats, workers: Workers = IN_PROCESS) -> Floats | None:
+    """Rounds one order at a time, in the direction that costs less.
+
+    Once the orders shared by all scenarios are whole, each subtree is dived apart, on `workers`.
+    When time runs out, what is left is rounded up.
+    """
+    diver = _Diver(lp, lower, upper)
+    if math.isinf(diver.value):
+        return None
+    program = lp.program
+    shared = shared_columns(program)[diver.columns]
+    try:
+        while ((fractional := diver.fractional()) & shared).any():
+            chosen = np.arange(len(shared)) == diver.first(fractional & (shared | diver.lumpy))
+            value = diver.x[diver.columns[chosen]]
+            other = np.floor(value) + np.ceil(value) - np.round(value)
+            if not diver.choose(chosen, np.round(value), other, compare=True):
+                return None
+    except OutOfTime:
+        return round_up(diver.x)
+    x = diver.x
+    if fractional.any():
+        narrowed = replace(program, lower=program.lower.copy(), upper=program.upper.copy())
+        narrowed.lower[diver.columns], narrowed.upper[diver.columns] = diver.lower, diver.upper
+        parts = split(narrowed, x)
+        tasks = [(part, x[columns], lp.clock) for columns, part in parts]
+        answers = workers.map(_dive_part, tasks, lp.clock.watch)
+        for (columns, _), answer in zip(parts, answers, strict=True):
+            x[columns] = answer
+    return x
+
+
+def dive_program(program: Program, clock: Clock) -> Floats | None:
+    """Dives from a programme's own bounds."""
+    return dive(Lp(program, clock), program.lower[program.integer], program.upper[program.integer])
+
+
+def _dive_part(task: tuple[Program, Floats, Clock]) -> Floats:
+    program, relaxed, clock = task
+    if not fraction(relaxed[program.integer]).any():
+        return relaxed
+    try:
+        x = dive_program(program, clock)
+    except OutOfTime:
+        x = None
+    return round_up(relaxed) if x is None else x

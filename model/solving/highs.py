@@ -1,0 +1,208 @@
+"""The only place that calls HiGHS."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import highspy
+import numpy as np
+
+from ..case.schema import Floats, Ints
+from ..formulation.program import Program
+from .control import Clock, SolverError
+
+_Status = highspy.HighsModelStatus
+_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+_NO_LIMIT = Clock()
+_ZERO_PRICE = 1e-7  # HiGHS's dual feasibility tolerance
+
+
+class OutOfTime(Exception):
+    """The clock ran out inside a linear programme."""
+
+
+def _new_highs(**options: Any) -> Any:
+    highs = highspy.Highs()
+    # One thread each, always: HiGHS fails when the count changes within a process.
+    for name, value in {"output_flag": False, "threads": 1, **options}.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise SolverError(f"HiGHS has no option {name} = {value}. Upgrade highspy.")
+    return highs
+
+
+def _unit(objective: Floats) -> float:
+    """A power of two near the typical coefficient, so that HiGHS's tolerances suit any weights."""
+    sizes = np.abs(objective[objective != 0])
+    return 2.0 ** round(math.log2(np.median(sizes))) if len(sizes) else 1.0
+
+
+def _load(highs: Any, p: Program, unit: float, whole: bool) -> None:
+    a = p.matrix
+    status = highs.passModel(
+        *a.shape[::-1],
+        a.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        0.0,
+        p.objective / unit,
+        p.lower,
+        p.upper,
+        p.row_lower,
+        p.row_upper,
+        a.indptr,
+        a.indices,
+        a.data,
+        (p.integer & whole).astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("Some inputs are too large for the solver. Check their units.")
+
+
+class Lp:
+    """A programme's linear relaxation, kept in HiGHS so that each solve starts from the last."""
+
+    def __init__(self, program: Program, clock: Clock = _NO_LIMIT, presolve: bool = False) -> None:
+        self.clock = clock
+        # Devex pricing is a third quicker than the default on these programmes.
+        self._highs = _new_highs(
+            presolve="on" if presolve else "off", simplex_dual_edge_weight_strategy=1
+        )
+        self._unit = _unit(program.objective)
+        self.program = program
+        _load(self._highs, program, self._unit, whole=False)
+
+    def load(self, program: Program) -> None:
+        """Changes to a programme of the same shape, keeping the basis."""
+        basis = self.basis
+        self.program = program
+        _load(self._highs, program, self._unit, whole=False)
+        self.basis = basis
+
+    def solve(self) -> float:
+        """The optimum, or infinity where there is no solution."""
+        highs = self._highs
+        for fallback in (None, "simplex", "ipm"):
+            left = self.clock.left
+            if not left:
+                raise OutOfTime
+            highs.setOptionValue("time_limit", highs.getRunTime() + left)
+            if fallback:  # numerical trouble: start afresh
+                highs.clearSolver()
+                highs.setOptionValue("solver", fallback)
+            highs.run()
+            if fallback:
+                highs.setOptionValue("solver", "choose")
+            status = highs.getModelStatus()
+            if status in (_Status.kOptimal, _Status.kModelEmpty):
+                return float(highs.getObjectiveValue() * self._unit)
+            if status in _INFEASIBLE:
+                return math.inf
+            if status == _Status.kTimeLimit:
+                raise OutOfTime
+        raise SolverError(
+            f"The solver gave up ({highs.modelStatusToString(status)}). "
+            "Look for inputs that are many powers of ten too large or too small."
+        )
+
+    @property
+    def x(self) -> Floats:
+        return np.array(self._highs.getSolution().col_value)
+
+    @property
+    def duals(self) -> Floats:
+        """The change in the optimum per unit of each row's bound."""
+        return np.array(self._highs.getSolution().row_dual) * self._unit
+
+    @property
+    def ray(self) -> Floats | None:
+        """Row multipliers that prove infeasibility, signed like the duals."""
+        _, found, ray = self._highs.getDualRay()
+        return np.asarray(ray) if found else None
+
+    @property
+    def basis(self) -> Any:
+        return self._highs.getBasis()
+
+    @basis.setter
+    def basis(self, basis: Any) -> None:
+        if basis is not None and basis.valid:
+            self._highs.setBasis(basis)
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def break_ties(self, objectives: Sequence[Floats]) -> Floats:
+        """After a solve: the optimum that is best by each of these objectives in turn.
+
+        Whatever has a price is held where it is, which keeps to the optimal face exactly.
+        """
+        highs, x = self._highs, self.x
+        for objective in objectives:
+            solution = highs.getSolution()
+            columns = np.flatnonzero(np.abs(solution.col_dual) > _ZERO_PRICE)
+            rows = np.flatnonzero(np.abs(solution.row_dual) > _ZERO_PRICE).astype(np.int32)
+            activity = np.array(solution.row_value)[rows]
+            self.set_bounds(columns, x[columns], x[columns])
+            highs.changeRowsBounds(len(rows), rows, activity, activity)
+            highs.changeColsCost(
+                len(x), np.arange(len(x), dtype=np.int32), objective / _unit(objective)
+            )
+            if math.isinf(self.solve()):
+                break
+            x = self.x
+        return x
+
+
+def dispatch(program: Program, x: Floats, ties: Sequence[str] = ()) -> Floats | None:
+    """The best solution with the whole-number columns of `x`, or None if they allow none.
+
+    `ties` names the programme's other objectives, which decide between equal optima.
+    """
+    whole = np.clip(np.round(x), program.lower, program.upper)[program.integer]
+    lp = Lp(program.fixed(program.integer, whole), presolve=True)
+    if math.isinf(lp.solve()):
+        return None
+    return lp.break_ties([getattr(program, name) for name in ties])
+
+
+def solve_mip(
+    program: Program,
+    start: Floats | None,
+    gap: float,
+    seconds: float,
+    report: Callable[[Floats | None, float], bool] | None = None,
+) -> tuple[Floats | None, float]:
+    """HiGHS's own branch and cut. Gives its best solution, if any, and its bound.
+
+    `report(x, bound)` hears of progress, with x where it is new, and ends the solve by giving True.
+    """
+    # With a good start, HiGHS's heuristics cost more than they find.
+    heuristics = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+    highs = _new_highs(
+        time_limit=float(seconds),
+        mip_rel_gap=float(gap),
+        mip_abs_gap=0.0,
+        mip_find_analytic_centre=False,
+        **{f"mip_heuristic_run_{name}": start is None for name in heuristics},
+    )
+    unit = _unit(program.objective)
+    _load(highs, program, unit, whole=True)
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    if report:
+
+        def on_check(event: Any) -> None:
+            if report(None, event.data_out.mip_dual_bound * unit):
+                event.interrupt()
+
+        highs.cbMipInterrupt.subscribe(on_check)
+        highs.cbMipImprovingSolution.subscribe(
+            lambda event: report(np.array(event.data_out.mip_solution), -math.inf)
+        )
+    highs.run()
+    if highs.getModelStatus() in _INFEASIBLE:
+        return None, math.inf
+    info = highs.getInfo()
+    found = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
+    bound = info.mip_dual_bound * unit if info.valid else -math.inf
+    return (np.array(highs.getSolution().col_value) if found else None), bound

@@ -1,0 +1,199 @@
+"""Runs long work in a process of its own, so that it can be followed and stopped, and so that a
+crash costs nothing but that work."""
+
+import atexit
+import logging
+import pickle
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, Generic, TypeVar
+
+import psutil
+from loky.backend import get_context
+
+from ..case.errors import CaseError
+from .control import SolverError, Stopped, Watch
+
+Result = TypeVar("Result")
+
+_MOST_IDLE = 3
+_SLOTS = threading.BoundedSemaphore(8)  # jobs that run at once; the rest wait
+
+
+class _PipeWatch(Watch):
+    """The job's side of the pipe."""
+
+    def __init__(self, pipe: Any) -> None:
+        self._pipe, self._lock = pipe, threading.Lock()
+        self._stopped, self._polled = False, 0.0
+
+    def stopped(self) -> bool:
+        now = time.monotonic()
+        if not self._stopped and now - self._polled > 0.02:
+            self._polled, self._stopped = now, self._pipe.poll()
+        return self._stopped
+
+    def progress(self, share: float, text: str) -> None:
+        self.send("progress", (share, text))
+
+    def bounds(self, seconds: float, objective: float, bound: float) -> None:
+        self.send("bounds", (seconds, objective, bound))
+
+    def send(self, kind: str, content: Any) -> None:
+        with self._lock:
+            self._pipe.send_bytes(pickle.dumps((kind, content)))
+
+
+def _serve(pipe: Any) -> None:
+    from . import planner  # noqa: F401  # loaded before the first job arrives
+
+    with suppress(EOFError, OSError, KeyboardInterrupt):
+        while True:
+            message = pipe.recv_bytes()
+            if not message:  # a request to stop that came after the job had ended
+                continue
+            watch = _PipeWatch(pipe)
+            try:
+                function, arguments, keywords = pickle.loads(message)
+                watch.send("result", function(*arguments, watch=watch, **keywords))
+            except (CaseError, SolverError, Stopped) as error:
+                watch.send("error", error)
+            except Exception as error:
+                logging.getLogger(__name__).exception("A job failed")
+                text = f"The calculation failed ({type(error).__name__}). Try other settings."
+                watch.send("error", SolverError(text))
+    _kill_children(psutil.Process())
+
+
+def _kill_children(process: psutil.Process) -> None:
+    for child in process.children(recursive=True):
+        with suppress(psutil.Error):
+            child.kill()
+
+
+class _Runner:
+    """A process that takes one job after another."""
+
+    def __init__(self) -> None:
+        context = get_context("loky")
+        self.pipe, theirs = context.Pipe()
+        self.process = context.Process(target=_serve, args=(theirs,))
+        self.process.start()
+        theirs.close()
+        _all.add(self)
+
+    def kill(self) -> None:
+        _all.discard(self)
+        with suppress(psutil.Error):
+            process = psutil.Process(self.process.pid)
+            _kill_children(process)
+            process.kill()
+        self.process.join()
+
+
+_lock = threading.Lock()
+_all: set[_Runner] = set()
+_idle: list[_Runner] = []
+
+
+def keep_warm(count: int = 2) -> None:
+    """Starts processes ahead of need, so that a job does not wait for Python to load."""
+    with _lock:
+        while len(_all) < count:
+            _idle.insert(0, _Runner())
+
+
+def _take_runner() -> _Runner:
+    with _lock:
+        while _idle:
+            runner = _idle.pop()
+            if runner.process.is_alive():
+                return runner
+            _all.discard(runner)
+        return _Runner()
+
+
+def _give_back(runner: _Runner) -> None:
+    with _lock:
+        if len(_idle) < _MOST_IDLE:
+            _idle.append(runner)
+            return
+    runner.kill()
+
+
+@atexit.register
+def _kill_all() -> None:
+    for runner in list(_all):
+        runner.kill()
+
+
+class Job(Generic[Result]):
+    """Starts `function(*arguments, watch=…, **keywords)` in another process."""
+
+    def __init__(self, function: Callable[..., Result], *arguments: Any, **keywords: Any) -> None:
+        self.progress: tuple[float, str] | None = None
+        self.history: list[tuple[float, float, float]] = []
+        self.started = time.monotonic()
+        self.pid: int | None = None
+        self._kill_at: float | None = None
+        self._answer: tuple[str, Any] = ("error", Stopped())
+        self._finished = threading.Event()
+        message = pickle.dumps((function, arguments, keywords))
+        threading.Thread(target=self._supervise, args=(message,), daemon=True).start()
+
+    @property
+    def stopping(self) -> bool:
+        return self._kill_at is not None
+
+    def stop(self, grace: float = 20) -> None:
+        """Asks for the best result so far. After `grace` seconds the process is ended."""
+        self._kill_at = min(time.monotonic() + grace, self._kill_at or float("inf"))
+
+    def wait(self, seconds: float | None = None) -> bool:
+        """Whether the job has ended, waiting at most this long for it."""
+        return self._finished.wait(seconds)
+
+    def result(self) -> Result:
+        """The function's result. Raises Stopped, CaseError or SolverError where there is none."""
+        self.wait()
+        kind, content = self._answer
+        if kind == "error":
+            raise content
+        result: Result = content
+        return result
+
+    def _supervise(self, message: bytes) -> None:
+        try:
+            with _SLOTS:
+                if not self.stopping:
+                    self._run(_take_runner(), message)
+        finally:
+            self._finished.set()
+
+    def _run(self, runner: _Runner, message: bytes) -> None:
+        self.pid, asked = runner.process.pid, False
+        try:
+            runner.pipe.send_bytes(message)
+            while self._kill_at is None or time.monotonic() < self._kill_at:
+                if self.stopping and not asked:
+                    runner.pipe.send_bytes(b"")
+                    asked = True
+                if not runner.pipe.poll(0.02):
+                    if not runner.process.is_alive():
+                        raise EOFError
+                    continue
+                kind, content = pickle.loads(runner.pipe.recv_bytes())
+                if kind == "progress":
+                    self.progress = content
+                elif kind == "bounds":
+                    self.history.append(content)
+                else:
+                    self._answer = kind, content
+                    _give_back(runner)
+                    return
+        except (EOFError, OSError):
+            text = "The solver ended unexpectedly, perhaps out of memory. Your work is safe."
+            self._answer = "error", SolverError(f"{text} Try again, or use fewer scenarios.")
+        runner.kill()

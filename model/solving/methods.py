@@ -1,0 +1,209 @@
+"""The ways to solve a tree, and the choice between them."""
+
+import math
+import time
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..case.errors import refusal
+from ..case.schema import Floats
+from ..case.tree import Tree
+from ..formulation.matrix import compile_tree
+from ..formulation.scale import Scale
+from .benders import Benders, first_branching
+from .control import Clock, Options, SolverError, Stopped
+from .decisions import Decisions, decode, encode_orders, with_shared_orders
+from .highs import dispatch
+from .search import Report, Search
+from .ties import leaves_builds_open, tie_breakers, tie_room
+from .workers import IN_PROCESS, Workers
+
+_BENDERS_FROM = 20  # first branches, where all orders are shared
+_RELAXED_BENDERS_FROM = 150  # first branches, where subtrees order for themselves
+_WORKERS_FROM = 8000  # nodes × technologies; below it, processes cost more than they save
+_TIE_SHARE = 0.3  # of the time, kept for breaking ties where they could build for nothing
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A method's result, in the case's currency. An infinite bound proves that there is no plan."""
+
+    bound: float
+    objective: float = math.inf
+    decisions: Decisions | None = None
+
+
+def _unheard(objective: float, bound: float) -> None:
+    """A Report that goes nowhere."""
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """A tree to solve. `start` [scenario, year, technology] are orders to try first, and
+    `shared_orders` [year, technology] fixes those of the first years."""
+
+    tree: Tree
+    gap: float
+    clock: Clock
+    start: Floats | None = None
+    shared_orders: Floats | None = None
+    report: Report = field(default=_unheard)
+
+    def scaled_report(self, scale: Scale) -> Report:
+        return lambda objective, bound: self.report(objective * scale.money, bound * scale.money)
+
+    def before_ties(self) -> Clock:
+        share = _TIE_SHARE if leaves_builds_open(self.tree) and self.clock.left < math.inf else 0
+        return self.clock.earlier(share and share * self.clock.left)
+
+
+def is_large(tree: Tree) -> bool:
+    nodes = (tree.dispatch_owner == np.arange(tree.shape[0])[:, None]).sum()
+    return bool(nodes * tree.shape[2] >= _WORKERS_FROM)
+
+
+def choose_method(tree: Tree, asked: str) -> str:
+    """The method to use. A forced one that does not apply is an error."""
+    settings = tree.settings
+    budget = settings.emission_budget is not None
+    obstacles = {
+        "scenarios": {
+            "Scenarios share decisions unless foresight is on.": not settings.foresight,
+            "A weight on bad outcomes ties the scenarios together.": bool(
+                settings.risk_weight * settings.cost_weight
+            ),
+            "A CO₂ budget ties the scenarios together.": budget,
+        },
+        "benders": {
+            "Not all orders are shared: commit_until is too early, or foresight is on.": (
+                _has_later_orders(tree) or (settings.foresight and len(tree.scenarios) > 1)
+            ),
+            "A CO₂ budget ties the scenarios together.": budget,
+        },
+    }
+    why_not = {
+        name: [why for why, holds in all_.items() if holds] for name, all_ in obstacles.items()
+    }
+    if why_not.get(asked):
+        raise refusal(f"method {asked}", why_not[asked][0], "Use the method auto.")
+    if asked != "auto":
+        return asked
+    if len(tree.scenarios) > 1 and not why_not["scenarios"]:
+        return "scenarios"
+    if first_branching(tree)[1] >= _BENDERS_FROM and not why_not["benders"]:
+        return "benders"
+    return "subtrees" if is_large(tree) else "direct"
+
+
+def _has_later_orders(tree: Tree) -> bool:
+    """Whether any order could be placed after the last shared one and still serve."""
+    buildable = (tree.column("block_size") > 0) & (tree.column("max_blocks") > 0)
+    room = len(tree.years) - len(tree.shared_order_years)
+    return bool((buildable & (tree.column("lead_time") < room)).any())
+
+
+def run_method(method: str, task: Task, options: Options, workers: Workers) -> Outcome:
+    tree = task.tree
+    count = first_branching(tree)[1]
+    if method == "direct":
+        return _whole(task, IN_PROCESS, threads=workers.count)
+    if not (options.scheduler or is_large(tree) or method == options.method == "subtrees"):
+        workers = IN_PROCESS
+    workers.warm_up()
+    if method == "scenarios":
+        return _each_scenario(task, workers)
+    separable = tree.settings.emission_budget is None and not tree.settings.foresight
+    if method == "benders" or (count >= _RELAXED_BENDERS_FROM and separable):
+        return _decomposed(task, workers)
+    return _whole(task, workers, threads=1)
+
+
+def _whole(task: Task, workers: Workers = IN_PROCESS, threads: int = 1) -> Outcome:
+    tree, scale, began = task.tree, Scale.of(task.tree), time.perf_counter()
+    program = with_shared_orders(compile_tree(tree, scale), task.shared_orders)
+    # The last dispatch and the tables take about as long as building the model did.
+    finish = min(1.5 * (time.perf_counter() - began) + 0.01, 0.2 * task.clock.left)
+    start = None if task.start is None else encode_orders(program, task.start)
+    search = Search(
+        program,
+        task.gap,
+        task.before_ties().earlier(finish),
+        report=task.scaled_report(scale),
+        workers=workers,
+        threads=threads,
+    ).run(start)
+    x = search.x
+    if x is None:
+        return Outcome(search.bound * scale.money)
+    if leaves_builds_open(tree):
+        tied = program.limited(program.objective, search.objective + tie_room(search.objective))
+        cheapest = Search(
+            replace(tied, objective=program.cost),
+            task.gap,
+            task.clock.earlier(finish),
+            workers=workers,
+            threads=threads,
+        ).run(x)
+        x = x if cheapest.x is None else cheapest.x
+    if (tidy := dispatch(program, x, tie_breakers(tree))) is not None:
+        x = tidy
+    objective = float(program.objective @ x) * scale.money
+    return Outcome(search.bound * scale.money, objective, decode(tree, scale, program, x))
+
+
+def _decomposed(task: Task, workers: Workers) -> Outcome:
+    tree, scale = task.tree, Scale.of(task.tree)
+    benders = Benders(tree, scale, task.shared_orders, workers)
+    report = task.scaled_report(scale)
+    start = None if task.start is None else encode_orders(benders.template, task.start)
+    benders.run(task.gap, task.before_ties(), report, start)
+    if benders.point is None:
+        return Outcome(benders.bound * scale.money)
+    ties = tie_breakers(tree)
+    if leaves_builds_open(tree):
+        benders.drop_needless_blocks(ties, task.clock)
+    x = benders.solutions(benders.point, ties, task.clock.earlier(0.1 * min(task.clock.left, 600)))
+    if np.isnan(x).any():
+        raise SolverError("A scenario could not be dispatched. Try the method direct.")
+    objective = benders.total("objective", x) * scale.money
+    return Outcome(benders.bound * scale.money, objective, decode(tree, scale, benders.template, x))
+
+
+def _each_scenario(task: Task, workers: Workers) -> Outcome:
+    tree, count = task.tree, len(task.tree.scenarios)
+    turns = math.ceil(count / workers.count)
+    share = 0.8 * task.clock.settled().left / turns
+    parts = [
+        (
+            Task(
+                tree.subset([s]),
+                task.gap,
+                task.clock,
+                None if task.start is None else task.start[[s]],
+            ),
+            share,
+        )
+        for s in range(count)
+    ]
+    try:
+        outcomes = workers.map(_one_scenario, parts, task.clock.watch)
+    except Stopped:
+        return Outcome(-math.inf)
+    if any(outcome.bound == math.inf for outcome in outcomes):
+        return Outcome(math.inf)
+    found = [outcome.decisions.arrays() for outcome in outcomes if outcome.decisions]
+    if len(found) < count:
+        return Outcome(-math.inf)
+    return Outcome(
+        float(tree.probability @ [outcome.bound for outcome in outcomes]),
+        float(tree.probability @ [outcome.objective for outcome in outcomes]),
+        Decisions(**{name: np.concatenate([part[name] for part in found]) for name in found[0]}),
+    )
+
+
+def _one_scenario(part: tuple[Task, float]) -> Outcome:
+    task, seconds = part
+    if not task.clock.left:
+        return Outcome(-math.inf)
+    return _whole(replace(task, clock=replace(task.clock, settle=time.perf_counter() + seconds)))

@@ -1,0 +1,134 @@
+"""Solves a case and gives a checked Plan."""
+
+import math
+import time
+from dataclasses import replace
+
+import pandas as pd
+
+from ..case.case import Case
+from ..case.schema import Floats
+from ..case.tree import Tree, build_tree
+from ..case.units import significant
+from ..formulation.scale import Scale
+from .accounts import Accounts
+from .checker import check
+from .control import ROUNDING, Clock, Options, SolverError, Watch, relative_gap
+from .methods import Outcome, Task, choose_method, run_method
+from .plan import Plan
+from .tabulate import decisions_of, tables
+from .workers import open_workers
+
+NOBODY = Watch()
+
+
+def find_plan(
+    case: Case,
+    options: Options,
+    watch: Watch = NOBODY,
+    *,
+    start: Plan | None = None,
+    tree: Tree | None = None,
+    shared_orders: Floats | None = None,
+) -> Plan:
+    """The best plan within the gap or the time. It is never worse than a `start` for this case.
+
+    A study may give a `tree` in place of the case's own, and fix the orders of the first years
+    at `shared_orders` [year, technology].
+    """
+    began = time.perf_counter()
+    as_before = start is not None and start.case == case and tree is None and shared_orders is None
+    tree = tree or build_tree(case)
+    method = choose_method(tree, options.method)
+    earlier = decisions_of(start) if start and start.found else None
+    history: list[tuple[float, float, float]] = []
+
+    def report(objective: float, bound: float) -> None:
+        history.append((time.perf_counter() - began, objective, bound))
+        watch.bounds(*history[-1])
+
+    clock = Clock(began + options.time_limit, began + options.settle_after, watch)
+    orders = earlier.orders if earlier and earlier.orders.shape == tree.shape else None
+    with open_workers(options) as workers:
+        task = Task(tree, options.gap, clock, orders, shared_orders, report)
+        outcome = run_method(method, task, options, workers)
+    if as_before and start and start.objective is not None:
+        bound = max(outcome.bound, -math.inf if start.bound is None else start.bound)
+        if start.objective < outcome.objective - 1e-8 * abs(start.objective):
+            outcome = Outcome(bound, start.objective, earlier)
+        outcome = replace(outcome, bound=bound)
+
+    if outcome.decisions:
+        plan = make_plan(case, tree, outcome, options.gap, method)
+        assert plan.objective is not None
+        report(plan.objective, min(outcome.bound, plan.objective))
+    else:
+        plan = _without_plan(case, outcome.bound, method, options, watch)
+    steps = pd.DataFrame(history, columns=["seconds", "objective", "bound"], dtype=float)
+    steps = steps.replace([math.inf, -math.inf], math.nan)
+    return replace(plan, seconds=time.perf_counter() - began, history=steps)
+
+
+def _without_plan(case: Case, bound: float, method: str, options: Options, watch: Watch) -> Plan:
+    if bound == math.inf:
+        message = "No plan can meet all of the case's requirements."
+    elif watch.stopped():
+        message = "Stopped before any plan was found."
+    else:
+        message = (
+            f"No plan was found within the time limit of {options.time_limit:g} s. That does not "
+            "mean that there is none: allow more time, or use fewer scenarios."
+        )
+    return Plan(
+        case=case,
+        status="infeasible" if bound == math.inf else "no_plan",
+        message=message,
+        method=method,
+        seconds=0,
+        bound=bound if math.isfinite(bound) else None,
+    )
+
+
+_UNSOUND = (
+    "The solver's plan failed the independent check, so it is not shown. {}. "
+    "Look for inputs that are many powers of ten too large or too small."
+)
+
+
+def make_plan(case: Case, tree: Tree, outcome: Outcome, gap_asked: float, method: str) -> Plan:
+    """The Plan of an outcome that has decisions, once it has passed the checker."""
+    assert outcome.decisions
+    accounts = Accounts(tree, outcome.decisions)
+    objective, bound, rounding = accounts.objective, outcome.bound, ROUNDING * Scale.of(tree).money
+    # The solver may overstate CVaR, whose threshold it only estimates, but it may not understate.
+    room = 1e-6 * abs(objective) + 100 * rounding
+    if not bound - room <= objective <= outcome.objective + room:
+        raise SolverError(_UNSOUND.format("Its cost is not what the solver said"))
+    gap = relative_gap(objective, bound, rounding)
+    optimal = gap <= gap_asked + 1e-8
+    plan = Plan(
+        case=case,
+        status="optimal" if optimal else "feasible",
+        message=_verdict(gap, optimal),
+        method=method,
+        seconds=0,
+        objective=objective,
+        bound=min(bound, objective) if math.isfinite(bound) else None,
+        gap=gap if math.isfinite(gap) else None,
+        expected_cost=accounts.expected_cost,
+        expected_emissions=accounts.expected_emissions,
+        tail_cost=accounts.tail_cost,
+        **tables(accounts),
+    )
+    if faults := check(plan, tree):
+        raise SolverError(_UNSOUND.format(faults[0]))
+    return plan
+
+
+def _verdict(gap: float, optimal: bool) -> str:
+    if math.isinf(gap):
+        return "A workable plan. How far it is from the best is not known yet."
+    if gap < 1e-8:
+        return "Optimal: no better plan exists."
+    within = f"within {significant(100 * gap, 2)} % of the best possible."
+    return f"Optimal: proven {within}" if optimal else f"A workable plan, proven {within}"

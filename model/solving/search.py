@@ -1,0 +1,217 @@
+"""The anytime search: a bound and a plan first, then better ones until the gap or the time."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ..case.schema import Floats
+from ..formulation.program import Program
+from .branching import Branching, Node
+from .control import Clock, Stopped, relative_gap
+from .dive import dive, quick_dive, round_up
+from .highs import Lp, OutOfTime, dispatch, solve_mip
+from .subtrees import improve, pieces
+from .workers import IN_PROCESS, Workers
+
+Report = Callable[[float, float], None]
+
+_MOST_COLUMNS_FOR_HIGHS = 10_000  # beyond this its branch and cut hardly leaves the root
+
+
+class Search:
+    """Solves one Program. `x`, `objective` and `bound` hold the best so far, at any time.
+
+    `bound` is infinite where the programme is proven infeasible. Subtrees go to `workers`,
+    and `threads` above 1 lets HiGHS prove the bound while the plan is being improved.
+    """
+
+    def __init__(
+        self,
+        program: Program,
+        gap: float,
+        clock: Clock,
+        *,
+        report: Report | None = None,
+        workers: Workers = IN_PROCESS,
+        threads: int = 1,
+    ) -> None:
+        self.program, self.gap, self.clock = program, gap, clock
+        self.x: Floats | None = None
+        self.objective, self.bound = math.inf, -math.inf
+        self._report, self._workers, self._threads = report, workers, threads
+        self._lock = threading.Lock()
+        self._rounding_loss = math.inf
+        self.tree: Branching
+
+    @property
+    def proven(self) -> bool:
+        return self.bound == math.inf or relative_gap(self.objective, self.bound) <= self.gap
+
+    @property
+    def done(self) -> bool:
+        return self.proven or not self.clock.left
+
+    @property
+    def weakest(self) -> Floats | None:
+        """After a run: the relaxed solution that holds the bound down."""
+        return next((node.x for node in sorted(self.tree.open) if node.x is not None), None)
+
+    def run(self, start: Floats | None = None, thorough: bool = True) -> "Search":
+        """Searches from `start`, if given. Without `thorough`, it ends after the large blocks."""
+        with suppress(OutOfTime, Stopped):
+            if start is not None:
+                self._try(start)
+            self._first_plan(quick=thorough)
+            if self.x is not None and not self.proven:
+                self.clock = self.tree.lp.clock = self.clock.settled()
+            self._large_blocks()
+            if thorough and not self.done:
+                self._close_gap()
+        return self
+
+    def _offer(self, x: Floats | None = None, bound: float = -math.inf) -> None:
+        """Takes a feasible solution or a bound, where it is better."""
+        objective = math.inf if x is None else float(self.program.objective @ x)
+        with self._lock:
+            before = self.objective, self.bound
+            if objective < self.objective:
+                self.x, self.objective = x, objective
+            self.bound = min(max(self.bound, bound), self.objective)
+            if self._report and (self.objective, self.bound) != before:
+                self._report(self.objective, self.bound)
+
+    def _try(self, x: Floats | None) -> float:
+        """Offers the best dispatch of these orders, and gives its objective.
+
+        It runs even past the deadline, so that a dive that was cut short is not lost.
+        """
+        best = None if x is None else dispatch(self.program, x)
+        self._offer(best)
+        return math.inf if best is None else float(self.program.objective @ best)
+
+    def _first_plan(self, quick: bool) -> None:
+        lp = Lp(self.program, self.clock)
+        value = lp.solve()
+        self._offer(bound=value)
+        self.tree = Branching(lp, value)
+        if self.proven:
+            return
+        root = self.tree.root
+        assert root.x is not None
+        if not self.program.integer.any():
+            self._offer(root.x, float(self.program.objective @ root.x))
+        elif quick and self.x is None:
+            try:
+                self._offer(quick_dive(lp, root.lower, root.upper))
+            finally:
+                if self.x is None:
+                    self._try(round_up(root.x))
+
+    def _large_blocks(self) -> None:
+        """Branches until the largest blocks are settled, diving from the best choices of them."""
+        steps, dived = 40, False
+        while not self.done:
+            time_to_dive = self.clock.earlier(self.clock.left * 0.6)
+            for _ in range(steps):
+                if self.done or self.tree.settled or self.tree.spent or not time_to_dive.left:
+                    break
+                self._branch()
+            promising = self._best_start()
+            if promising or not dived:
+                self._dive(promising or self.tree.root)
+                dived = True
+            if self.tree.spent or steps > 200 or (self.tree.settled and not promising):
+                return
+            steps *= 2
+
+    def _branch(self) -> None:
+        self.tree.step(self.objective)
+        while self.tree.whole:
+            self._offer(self.tree.whole.pop())
+        self._offer(bound=self.tree.bound)
+
+    def _best_start(self) -> Node | None:
+        """The best settled node not yet dived, if its plan is likely to beat the one in hand."""
+        starts = self.tree.starts
+        starts.sort(reverse=True)
+        loss = self._rounding_loss if math.isfinite(self._rounding_loss) else 0
+        return starts.pop() if starts and starts[-1].bound + loss / 2 < self.objective else None
+
+    def _dive(self, node: Node) -> None:
+        if self.done:
+            return
+        bound = node.bound
+        self.tree.lp.basis = node.basis
+        objective = self._try(dive(self.tree.lp, node.lower, node.upper, self._workers))
+        if node.settled:
+            self._rounding_loss = min(self._rounding_loss, objective - bound)
+
+    def _close_gap(self) -> None:
+        if len(self.program.lower) > _MOST_COLUMNS_FOR_HIGHS and self.x is not None:
+            self._polish(lambda: False)
+            if not self.done:
+                self._hand_to_highs(self._narrowed(), lambda: False)
+        elif self._threads == 1:
+            self._hand_to_highs(self._narrowed(), lambda: False)
+        else:
+            leave = threading.Event()
+            with ThreadPoolExecutor(1) as thread:
+                highs = thread.submit(self._hand_to_highs, self._narrowed(), leave.is_set)
+                try:
+                    self._polish(highs.done)
+                    highs.result()
+                finally:
+                    leave.set()
+
+    def _narrowed(self) -> Program:
+        """The programme without the choices that branching has ruled out."""
+        lower, upper = self.program.lower.copy(), self.program.upper.copy()
+        whole = self.program.integer
+        lower[whole], upper[whole] = self.tree.box(self.objective)
+        if self.x is not None:
+            lower[whole] = np.minimum(lower[whole], np.round(self.x[whole]))
+            upper[whole] = np.maximum(upper[whole], np.round(self.x[whole]))
+        return replace(self.program, lower=lower, upper=upper)
+
+    def _hand_to_highs(self, program: Program, leave: Callable[[], bool]) -> None:
+        def report(x: Floats | None, bound: float) -> bool:
+            self._offer(x, bound)
+            return self.done or leave()
+
+        self._offer(*solve_mip(program, self.x, self.gap, self.clock.left, report))
+
+    def _polish(self, leave: Callable[[], bool]) -> None:
+        """Re-solves ever larger subtrees of the plan, and branches on in between."""
+        most_columns, seconds = 300, 0.1
+        while not (self.done or leave() or (self.tree.spent and seconds > 10)):
+            began = time.perf_counter()
+            self._improve_subtrees(most_columns, seconds, leave)
+            until = time.perf_counter() + max(time.perf_counter() - began, seconds)
+            while not (self.done or leave() or self.tree.spent) and time.perf_counter() < until:
+                self._branch()
+            if self.tree.open and not leave():
+                self._dive(self._best_start() or self.tree.open[0])
+            most_columns, seconds = min(most_columns * 3, 3000), seconds * 2
+
+    def _improve_subtrees(self, columns: int, seconds: float, leave: Callable[[], bool]) -> None:
+        if self.x is None:
+            return
+        x = self.x.copy()
+        parts = pieces(self.program, x, columns)
+        batch = self._workers.count
+        for first in range(0, len(parts), batch):
+            if self.done or leave():
+                return
+            chosen = parts[first : first + batch]
+            limit = min(seconds, 1.0, self.clock.left)
+            tasks = [(part, x[where], self.gap / 2, limit) for where, part in chosen]
+            answers = self._workers.map(improve, tasks, self.clock.watch)
+            for (where, _), answer in zip(chosen, answers, strict=True):
+                x[where] = answer
+            self._offer(x.copy())

@@ -1,0 +1,105 @@
+"""From decisions to a Plan's tables, and back."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..case.schema import Floats
+from ..case.tree import Tree
+from .accounts import Accounts, in_service
+from .decisions import Decisions
+from .plan import Plan
+
+# The columns of `dispatch` and `years` that hold decisions; all other columns follow from them.
+DISPATCH_DECISIONS = {
+    "power": "power_mwh",
+    "electric_heat": "electric_heat_mwh",
+    "cogeneration": "cogeneration_mwh",
+    "heat": "heat_mwh",
+}
+YEAR_DECISIONS = {
+    "unserved_power": "unserved_power_mwh",
+    "unserved_heat": "unserved_heat_mwh",
+    "missing_reserve": "missing_reserve_mw",
+}
+
+
+def tidy(tree: Tree, columns: dict[str, Any], where: np.ndarray | None = None) -> pd.DataFrame:
+    """Arrays by [scenario, year, technology], or fewer, as one row per cell where `where` holds."""
+    shape = np.broadcast_shapes(*(np.shape(values) for values in columns.values()))
+    cells = np.nonzero(np.ones(shape, dtype=bool) if where is None else where)
+    frame: dict[str, Any] = {
+        "scenario": pd.Categorical.from_codes(cells[0], pd.Index(tree.scenarios))
+    }
+    if len(shape) > 1:
+        frame["year"] = tree.years[cells[1]]
+    if len(shape) > 2:
+        names = pd.Index([tech.technology for tech in tree.technologies])
+        frame["technology"] = pd.Categorical.from_codes(cells[2], names)
+    frame |= {name: np.broadcast_to(values, shape)[cells] for name, values in columns.items()}
+    return pd.DataFrame(frame)
+
+
+def tables(accounts: Accounts) -> dict[str, pd.DataFrame]:
+    """A Plan's `scenarios`, `years`, `orders` and `dispatch`."""
+    tree, d = accounts.tree, accounts.decisions
+    share = tree.column("power_share")
+    generation = d.power + d.electric_heat + share * d.cogeneration
+    electric_heat = tree.settings.electric_heat_efficiency * d.electric_heat
+    new_capacity = in_service(tree, accounts.ordered_megawatts)
+    scenarios = {
+        "probability": tree.probability,
+        "cost": accounts.scenario_cost,
+        "emissions_t": accounts.scenario_emissions,
+    }
+    years = {
+        "demand_mwh": tree.demand,
+        "heat_demand_mwh": tree.heat_demand,
+        "generation_mwh": generation.sum(axis=2),
+        **{column: getattr(d, name) for name, column in YEAR_DECISIONS.items()},
+        "running_cost": accounts.running_cost.sum(axis=2),
+        "block_charges": accounts.block_charges.sum(axis=2),
+        "shortfall_cost": accounts.shortfall_cost,
+        "cost": accounts.yearly_cost,
+        "emissions_t": accounts.emissions.sum(axis=2),
+        "emission_cap_t": np.where(np.isfinite(tree.emission_cap), tree.emission_cap, np.nan),
+    }
+    orders = {
+        "blocks": d.orders,
+        "capacity_mw": accounts.ordered_megawatts,
+        "in_service": tree.years[:, None] + tree.column("lead_time").astype(int),
+        "investment": accounts.ordered_megawatts * 1000 * tree.build_cost,
+        "shared": (tree.order_owner.max(axis=0) == 0)[:, None],
+    }
+    dispatch = {
+        "capacity_mw": tree.capacity + new_capacity,
+        "new_capacity_mw": new_capacity,
+        **{column: getattr(d, name) for name, column in DISPATCH_DECISIONS.items()},
+        "generation_mwh": generation,
+        "heat_supplied_mwh": d.heat + electric_heat + (1 - share) * d.cogeneration,
+        "running_cost": accounts.running_cost,
+        "block_charges": accounts.block_charges,
+        "emissions_t": accounts.emissions,
+    }
+    return {
+        "scenarios": tidy(tree, scenarios),
+        "years": tidy(tree, years),
+        "orders": tidy(tree, orders, d.orders > 0),
+        "dispatch": tidy(tree, dispatch),
+    }
+
+
+def decisions_of(plan: Plan) -> Decisions:
+    """The decisions in a Plan that has them."""
+    scenarios = len(plan.scenarios)
+    shape = (scenarios, len(plan.years) // scenarios, len(plan.dispatch) // len(plan.years))
+    orders: Floats = np.zeros(shape)
+    placed = plan.orders
+    years = placed["year"] - plan.case.first_year
+    orders[placed["scenario"].cat.codes, years, placed["technology"].cat.codes] = placed["blocks"]
+    return Decisions(
+        orders=orders,
+        **{n: plan.dispatch[c].to_numpy().reshape(shape) for n, c in DISPATCH_DECISIONS.items()},
+        **{n: plan.years[c].to_numpy().reshape(shape[:2]) for n, c in YEAR_DECISIONS.items()},
+    )

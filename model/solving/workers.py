@@ -1,0 +1,113 @@
+"""Runs tasks side by side: on local processes, or on a Dask cluster."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import loky
+
+from .control import Options, SolverError, Stopped, Watch
+
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+
+_IDLE_SECONDS = 300
+_MOST_BY_DEFAULT = 8
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+
+
+class Workers:
+    """Local processes, started on first use and kept for the next. A count of 1 uses none.
+
+    They come from loky, which unlike multiprocessing does not run the caller's script again.
+    """
+
+    def __init__(self, count: int | None = None) -> None:
+        self.count = count or min(loky.cpu_count(), _MOST_BY_DEFAULT)
+
+    @property
+    def in_process(self) -> bool:
+        return self.count == 1
+
+    def warm_up(self) -> None:
+        """Starts the processes now, while the caller has other things to do."""
+        if not self.in_process:
+            for _ in range(self.count):
+                self._submit(_ready, None)
+
+    def map(
+        self,
+        function: Callable[[Task], Answer],
+        tasks: Sequence[Task],
+        watch: Watch,
+        label: str = "",
+    ) -> list[Answer]:
+        """The function's answers, in order. With a label, the watch hears of each one."""
+
+        def check(done: int) -> None:
+            if label:
+                watch.progress(done / len(tasks), f"{label}: {done} of {len(tasks)}")
+            if watch.stopped():
+                raise Stopped
+
+        if self.in_process:
+            answers: list[Answer] = []
+            for task in tasks:
+                check(len(answers))
+                answers.append(function(task))
+            return answers
+        try:
+            futures = [self._submit(function, task) for task in tasks]
+            pending = set(futures)
+            try:
+                while pending:
+                    check(len(futures) - len(pending))
+                    self._check_alive()
+                    _, pending = wait(pending, 0.05, FIRST_COMPLETED)
+            finally:
+                if pending:
+                    self._abandon(pending)
+            return [self._answer(future) for future in futures]
+        except BrokenExecutor as error:
+            raise SolverError(
+                "A worker process ended unexpectedly, perhaps out of memory. "
+                "Try again, with fewer workers or scenarios."
+            ) from error
+
+    def _executor(self) -> Any:
+        return loky.get_reusable_executor(self.count, timeout=_IDLE_SECONDS, env=_ONE_THREAD)
+
+    def _submit(self, function: Callable[[Any], Any], task: Any) -> "Future[Any]":
+        future: Future[Any] = self._executor().submit(function, task)
+        return future
+
+    def _answer(self, future: "Future[Any]") -> Any:
+        return future.result()
+
+    def _check_alive(self) -> None:
+        """A local pool reports its own failure through the futures."""
+
+    def _abandon(self, pending: "set[Future[Any]]") -> None:
+        self._executor().shutdown(wait=False, kill_workers=True)
+
+
+IN_PROCESS = Workers(1)
+
+
+def _ready(_: None) -> int:
+    """Loads this package in a worker."""
+    return os.getpid()
+
+
+@contextmanager
+def open_workers(options: Options) -> Iterator[Workers]:
+    """The workers that these options ask for."""
+    if options.scheduler:
+        from .cluster import connect  # Dask is an optional extra
+
+        with connect(options.scheduler) as workers:
+            yield workers
+    else:
+        yield Workers(options.workers)
