@@ -1,0 +1,328 @@
+"""A run's controls: what a planner changes on top of a case, and the case that results.
+
+`Values` holds only the controls that differ from the case's defaults. Their names are those of
+the link and of the project file, so a name or a meaning never changes.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+from ..case import rules
+from ..case.case import Case
+from ..case.errors import CaseError, Problem, suggest
+from ..case.futures import (
+    BRANCH_NAMES,
+    Ranges,
+    fan_branches,
+    ranges_from_history,
+    reduced_branches,
+    spread_branches,
+)
+from ..case.schema import BranchRow, Series, Settings, Spec, spec_field, specs
+from ..case.values import BadValue, read_value
+from ..solving.control import METHODS, Options
+from ..solving.planner import find_plan
+
+Values = Mapping[str, Any]
+
+_SHARE: dict[str, Any] = {"unit": "fraction", "minimum": 0}
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Levers:
+    """The controls that are not settings of a case."""
+
+    futures: str = spec_field(
+        "case",
+        "Scenarios",
+        "Where the scenarios come from: the case's own table, an even spread of demand, or a "
+        "random fan of demand, fuel costs and weather.",
+        "text",
+        choices=("case", "growth", "level", "fan", "history"),
+    )
+    spread: float = spec_field(
+        0.01,
+        "Spread of growth",
+        "Demand growth in the outer branches is this much higher and lower.",
+        **_SHARE,
+        maximum=0.05,
+    )
+    level_spread: float = spec_field(
+        0.15,
+        "Spread of demand",
+        "Demand in the outer branches steps up and down by this share.",
+        **_SHARE,
+        maximum=0.5,
+    )
+    branches: int = spec_field(
+        3,
+        "Branches",
+        "How many ways the future parts each time.",
+        "whole",
+        unit="branches",
+        minimum=1,
+        maximum=max(BRANCH_NAMES),
+    )
+    evolutions: int = spec_field(
+        1,
+        "Evolutions",
+        "How many times the future parts.",
+        "whole",
+        unit="times",
+        minimum=1,
+        maximum=5,
+    )
+    fan_size: int = spec_field(
+        100,
+        "Size of the fan",
+        "How many futures to draw.",
+        "whole",
+        unit="scenarios",
+        minimum=2,
+        maximum=10_000,
+    )
+    fan_seed: int = spec_field(
+        1, "Seed", "The same seed draws the same futures.", "whole", minimum=0, maximum=999_999
+    )
+    fan_demand: float = spec_field(
+        Ranges.demand,
+        "Range of growth",
+        "Demand growth is up to this much higher or lower.",
+        **_SHARE,
+        maximum=0.05,
+    )
+    fan_fuel: float = spec_field(
+        Ranges.fuel,
+        "Range of fuel costs",
+        "Plants that emit CO₂ cost up to this much more or less to run.",
+        **_SHARE,
+        maximum=0.9,
+    )
+    fan_weather: float = spec_field(
+        Ranges.weather,
+        "Range of weather",
+        "Wind, sun and hydro yield up to this much more or less.",
+        **_SHARE,
+        maximum=0.9,
+    )
+    keep: int | None = spec_field(
+        None,
+        "Reduce the fan to",
+        "Plan for a few weighted scenarios that stand for the whole fan, which is much quicker. "
+        "The Scenarios page shows how that plan does on all of them.",
+        "whole",
+        unit="scenarios",
+        blank="all scenarios",
+        minimum=2,
+        maximum=50,
+    )
+    cap: str = spec_field(
+        "case",
+        "CO₂ cap",
+        "The most CO₂ allowed in each year, in every scenario.",
+        "text",
+        choices=("case", "off", "path", "table"),
+    )
+    cut: float = spec_field(
+        0.2,
+        "Cut by the last year",
+        "The cap falls in a straight line, from what the cheapest dispatch emits in the first year.",
+        **_SHARE,
+        maximum=1,
+    )
+    cap_table: str = spec_field(
+        "", "Cap by year", "The cap in each year. Years in between are interpolated.", "text"
+    )
+    gap: float = spec_field(
+        1e-4,
+        "Gap to prove",
+        "A plan counts as optimal once it is proven to be this close to the best possible.",
+        **_SHARE,
+        maximum=0.1,
+    )
+    time_limit: float = spec_field(
+        60.0,
+        "Time limit",
+        "The longest that one solve may take.",
+        unit="s",
+        minimum=1,
+        maximum=3600,
+    )
+    method: str = spec_field(
+        "auto",
+        "Method",
+        "How to solve. Automatic picks by the shape of the tree.",
+        "text",
+        choices=METHODS,
+    )
+
+
+_SETTINGS = {name: spec for name, spec in specs(Settings).items() if name != "use_emission_cap"}
+CONTROLS: dict[str, Spec] = _SETTINGS | specs(_Levers)
+_FAN = ("fan_size", "fan_seed")
+_SHAPE = {
+    "case": (),
+    "growth": ("spread", "branches", "evolutions"),
+    "level": ("level_spread", "branches", "evolutions"),
+    "fan": (*_FAN, "fan_demand", "fan_fuel", "fan_weather"),
+    "history": _FAN,
+}
+
+
+def shape_controls(futures: str) -> tuple[str, ...]:
+    """The controls that shape this kind of scenarios."""
+    return _SHAPE[futures]
+
+
+def defaults(case: Case) -> dict[str, Any]:
+    """The position of every control at which the case is unchanged."""
+    values = {name: getattr(case.settings, name) for name in _SETTINGS} | asdict(_Levers())
+    if not (case.settings.use_emission_cap and case.series("emission_cap")):
+        values["cap"] = "off"
+    count = len(case.branches)
+    if count in BRANCH_NAMES and count > 1:
+        spread = max(row.trend for row in case.branches)
+        even = spread_branches(case, "growth", spread, count, 1)
+        if 0 < spread <= 0.05 and _effects(even) == _effects(case.branches):
+            values |= {"futures": "growth", "spread": spread, "branches": count}
+    return values
+
+
+def _effects(rows: tuple[BranchRow, ...]) -> set[BranchRow]:
+    total = sum(row.probability for row in rows)
+    return {
+        replace(r, probability=round(r.probability / total, 9), source="", note="") for r in rows
+    }
+
+
+def in_effect(case: Case, values: Values) -> dict[str, Any]:
+    """The position of each control that has a bearing on the run."""
+    every = defaults(case) | dict(values)
+    if every["futures"] in ("fan", "history") and "commit_until" not in values:
+        every["commit_until"] = case.last_year
+    idle = {name for names in _SHAPE.values() for name in names} - set(_SHAPE[every["futures"]])
+    idle |= {"cut", "cap_table"} - {{"path": "cut", "table": "cap_table"}.get(every["cap"])}
+    return {name: value for name, value in every.items() if name not in idle}
+
+
+def changed(case: Case, values: Values, **changes: Any) -> dict[str, Any]:
+    """The values after some changes, without those that are at their default."""
+    standard = defaults(case)
+    return {name: value for name, value in {**values, **changes}.items() if value != standard[name]}
+
+
+def read_controls(raw: Mapping[str, Any]) -> tuple[dict[str, Any], list[Problem]]:
+    """The controls in a link or a project file, and why any were left out."""
+    values, problems = {}, []
+    for name, text in raw.items():
+        try:
+            if name not in CONTROLS:
+                raise BadValue("There is no such control.", suggest(name, CONTROLS))
+            value = read_value(text, CONTROLS[name])
+            if name == "cap_table":
+                read_cap_table(value)
+            values[name] = value
+        except BadValue as error:
+            problems.append(error.at(name[:40]))
+    return values, problems
+
+
+def read_cap_table(text: str) -> dict[int, float]:
+    """Tonnes by year, from `2030:900000,2031:657000`."""
+    year, tonnes = (
+        Spec("", "", "whole", required=True, minimum=1, maximum=9999),
+        Spec("", "", required=True),
+    )
+    pairs = (entry.partition(":") for entry in text.split(",") if entry)
+    return {read_value(left, year): read_value(right, tonnes) for left, _, right in pairs}
+
+
+def write_cap_table(caps: Mapping[int, float]) -> str:
+    return ",".join(
+        f"{year}:{cap:.12g}" for year, cap in sorted(caps.items()) if math.isfinite(cap)
+    )
+
+
+def solve_options(values: Values, **more: Any) -> Options:
+    asked = {
+        name: values.get(name, CONTROLS[name].default) for name in ("gap", "time_limit", "method")
+    }
+    return Options(**asked | more)
+
+
+def apply(case: Case, values: Values) -> Case:
+    """The case that a run solves. Raises CaseError where the controls do not go together."""
+    now, standard = in_effect(case, values), defaults(case)
+    result = replace(
+        case, settings=replace(case.settings, **{name: now[name] for name in _SETTINGS})
+    )
+    if any(now[name] != standard[name] for name in ("futures", *_SHAPE[now["futures"]])):
+        result = replace(result, branches=_branches(case, now))
+        if problems := list(rules.size_problems(result)):
+            raise CaseError(problems)
+    if now["keep"]:
+        result = replace(result, branches=reduced_branches(result, now["keep"]))
+    if now["cap"] == standard["cap"]:
+        return result
+    result = result.with_settings(use_emission_cap=now["cap"] != "off")
+    if now["cap"] == "path":
+        start = first_year_emissions(case)
+        caps = {case.first_year: start, case.last_year: start - abs(start) * now["cut"]}
+    elif now["cap"] == "table":
+        caps = read_cap_table(now["cap_table"])
+    else:
+        return result
+    if not caps:
+        return result.with_settings(use_emission_cap=False)
+    points = tuple(sorted(caps.items()))
+    return result.with_series(
+        Series(parameter="emission_cap", unit="t", points=points, source="Set for this run")
+    )
+
+
+def _branches(case: Case, now: Values) -> tuple[BranchRow, ...]:
+    kind = now["futures"]
+    if kind == "case":
+        return case.branches
+    if kind in ("growth", "level"):
+        spread = now["spread" if kind == "growth" else "level_spread"]
+        return spread_branches(case, kind, spread, now["branches"], now["evolutions"])
+    if kind == "fan":
+        ranges = Ranges(now["fan_demand"], now["fan_fuel"], now["fan_weather"])
+    else:
+        ranges = ranges_from_history(case)[0]
+    return fan_branches(case, ranges, now["fan_size"], now["fan_seed"])
+
+
+def first_year_emissions(case: Case) -> float:
+    """What the cheapest dispatch emits in the first year, rounded up: where a cap's path starts."""
+    settings = Settings(
+        use_emission_cap=False,
+        whole_blocks=False,
+        shortfall_cost=100 * max(abs(case.base("cost", tech)[0]) + 1 for tech in case.technologies),
+        max_variable_share=case.settings.max_variable_share,
+        electric_heat_efficiency=case.settings.electric_heat_efficiency,
+    )
+    return _emissions(replace(case, last_year=case.first_year, settings=settings, branches=()))
+
+
+@lru_cache(maxsize=32)
+def _emissions(case: Case) -> float:
+    return rounded_up(find_plan(case, Options(workers=1)).expected_emissions or 0.0)
+
+
+def rounded_up(value: float, digits: int = 3) -> float:
+    """To so many significant digits, never downwards by more than rounding noise."""
+    if not value:
+        return 0.0
+    step = 10.0 ** (math.floor(math.log10(abs(value))) - digits + 1)
+    return float(f"{math.ceil(value / step - 1e-9) * step:.{digits + 1}g}")
+
+
+def carbon_price(settings: Settings) -> float:
+    """What λ charges for a tonne, in first-year money. Infinite at λ = 0."""
+    weight = settings.cost_weight
+    return settings.emission_price * (1 - weight) / weight if weight else math.inf

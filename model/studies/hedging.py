@@ -1,0 +1,90 @@
+"""What planning for several futures is worth: EVPI and VSS."""
+
+import math
+import time
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from ..case.case import Case
+from ..case.tree import build_tree
+from ..solving.control import Clock, Options, Quiet, Stopped, Watch
+from ..solving.highs import OutOfTime
+from ..solving.plan import Plan
+from ..solving.planner import NOBODY, find_plan
+from ..solving.tabulate import decisions_of
+from .diagnosis import explain
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A difference of two optima. The solver's gaps leave it between `low` and `high`."""
+
+    value: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, eq=False)
+class Hedging:
+    """`forecast` is the plan for mean inputs; `committed` keeps its shared orders in the tree.
+
+    `reason` says why a figure is missing.
+    """
+
+    hedged: Plan
+    evpi: Estimate | None = None
+    vss: Estimate | None = None
+    forecast: Plan | None = None
+    committed: Plan | None = None
+    reason: str = ""
+
+
+def _difference(worse: Plan, better: Plan) -> Estimate | None:
+    """worse − better, which in truth is never negative."""
+    if worse.objective is None or better.objective is None:
+        return None
+    low = -math.inf if worse.bound is None else worse.bound - better.objective
+    high = math.inf if better.bound is None else worse.objective - better.bound
+    return Estimate(*(max(0.0, x) for x in (worse.objective - better.objective, low, high)))
+
+
+def worth_of_hedging(
+    case: Case, options: Options, watch: Watch = NOBODY, *, start: Plan | None = None
+) -> Hedging:
+    """In units of the objective, with no weight on bad outcomes. Each solve has the time limit."""
+    case, quiet = case.with_settings(risk_weight=0), Quiet(watch)
+    tree, auto = build_tree(case), replace(options, method="auto")
+
+    def step(number: int, text: str) -> None:
+        if watch.stopped():
+            raise Stopped
+        watch.progress(number / 4, text)
+
+    step(0, "The plan for all scenarios")
+    hedged = find_plan(case, options, quiet, start=start)
+    if not hedged.found:
+        return Hedging(hedged, reason=hedged.message)
+    step(1, "Each scenario with perfect foresight")
+    apart = find_plan(case.with_settings(foresight=True), auto, quiet, start=hedged)
+    evpi = _difference(hedged, apart)
+    reason = "" if evpi else "The scenarios could not all be planned alone in time. "
+
+    step(2, "The plan for a single forecast")
+    forecast = find_plan(case, auto, quiet, tree=tree.mean())
+    if not forecast.found:
+        why = "is infeasible" if forecast.status == "infeasible" else "was not solved in time"
+        return Hedging(hedged, evpi, reason=f"{reason}The single forecast {why}.")
+    step(3, "That plan's first orders in all scenarios")
+    shared = decisions_of(forecast).orders[0, tree.shared_order_years]
+    committed = find_plan(case, options, quiet, start=hedged, shared_orders=shared)
+    if committed.status == "infeasible":
+        reason += "The single forecast's first orders cannot serve every scenario."
+        with suppress(OutOfTime):
+            clock = Clock(time.perf_counter() + options.time_limit, watch=quiet)
+            reason += f" {explain(tree, clock, shared)[1]}"
+    elif not committed.found:
+        reason += "The single forecast's orders could not be tried in time."
+    step(4, "Done")
+    return Hedging(
+        hedged, evpi, _difference(committed, hedged), forecast, committed, reason.strip()
+    )

@@ -1,0 +1,160 @@
+"""The runs behind the paper's figures, for any case."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ..case.case import Case
+from ..case.history import actual, as_it_happened, has_history, recorded_years
+from ..case.tree import build_tree
+from ..solving.control import Options, Watch
+from ..solving.plan import Plan
+from ..solving.planner import NOBODY
+from .controls import Values
+from .runs import at_most, solve_all
+
+PAPER_CASE, OUTLOOK_CASE = "paper-1998-2008", "paper-2009-2019"
+PRESET: Values = {"cost_weight": 0.5, "foresight": True}  # on top of the paper cases' defaults
+WEIGHTS = tuple(step / 10 for step in range(11))
+
+
+@dataclass(frozen=True, eq=False)
+class Trio:
+    """The paper's three tests. `known` is None where the case has no history."""
+
+    known: Plan | None
+    single: Plan
+    tree: Plan
+
+    @property
+    def plans(self) -> list[Plan]:
+        return [plan for plan in (self.known, self.single, self.tree) if plan]
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """`cheapest` solves (1)–(11); `weighted` and `sweep` solve (12)–(13), which have no cap.
+
+    `labels` gives the scenario that stands as S1, S2 and S3.
+    """
+
+    case: Case
+    labels: dict[str, str]
+    cheapest: Trio
+    weighted: Trio | None
+    sweep: tuple[Plan, ...]
+
+    @property
+    def actual(self) -> pd.DataFrame:
+        return actual(self.case)
+
+    @property
+    def plans(self) -> list[Plan]:
+        return [*self.cheapest.plans, *(self.weighted.plans if self.weighted else ()), *self.sweep]
+
+
+def projection(case: Case) -> Case:
+    """What could have been foreseen in the first year, for a case that holds real figures.
+
+    Costs and emission rates follow their least-squares slope from the first year's value, and so
+    does demand unless a growth is set. A case with no history is a forecast already.
+    """
+    if not has_history(case):
+        return case
+    years, recorded = case.years, recorded_years(case)
+    projected = []
+    for row in case.yearly:
+        trended = row.parameter in ("cost", "cogeneration_cost", "emission_rate")
+        if trended or (row.parameter == "demand" and case.settings.demand_growth is None):
+            given, values = zip(*row.points, strict=True)
+            first = float(np.interp(years[0], given, values))
+            slope = np.polyfit(recorded - years[0], np.interp(recorded, given, values), 1)[0]
+            line = first + slope * (years - years[0])
+            line = np.maximum(line, 0) if min(values) >= 0 else line
+            projected.append(
+                replace(row, points=tuple(zip(years.tolist(), line.tolist(), strict=True)))
+            )
+    return case.with_series(*projected)
+
+
+def scenario_labels(case: Case) -> dict[str, str]:
+    """S1 is the scenario of middling demand, S2 that of the highest and S3 that of the lowest."""
+    tree = build_tree(case)
+    ranked = [tree.scenarios[s] for s in np.argsort(tree.demand.sum(axis=1), kind="stable")]
+    if len(ranked) == 1:
+        return {"S1": ranked[0]}
+    middle = {"S1": ranked[len(ranked) // 2]} if len(ranked) > 2 else {}
+    return middle | {"S2": ranked[-1], "S3": ranked[0]}
+
+
+def paper_study(
+    case: Case,
+    options: Options,
+    watch: Watch = NOBODY,
+    *,
+    weighted: bool = True,
+    sweep: bool = True,
+) -> Study:
+    """Solves the known, single-forecast and scenario programmes, side by side."""
+    at_most(case, 1000, "The paper's figures")
+    forecast = projection(case)
+    tests = [replace(forecast, branches=()), forecast]
+    if has_history(case):
+        tests.insert(0, as_it_happened(case))
+    cases = [test.with_settings(cost_weight=1) for test in tests]
+    uncapped = [test.with_settings(use_emission_cap=False) for test in tests]
+    cases += uncapped if weighted else []
+    swept = [uncapped[-1].with_settings(cost_weight=weight) for weight in WEIGHTS if sweep]
+    plans = solve_all([*cases, *swept], options, watch)
+
+    def trio(first: int) -> Trio:
+        *known, single, tree = plans[first : first + len(tests)]
+        return Trio(known[0] if known else None, single, tree)
+
+    second = trio(len(tests)) if weighted else None
+    return Study(case, scenario_labels(case), trio(0), second, tuple(plans[len(cases) :]))
+
+
+def yearly(plan: Plan | None, column: str, scenario: str | None = None) -> "pd.Series[float]":
+    """A column of a plan's `years` for one scenario, by year. Empty where there is no plan."""
+    if plan is None or not plan.found:
+        return pd.Series(dtype=float)
+    rows = plan.years[plan.years["scenario"] == (scenario or plan.scenarios["scenario"].iloc[0])]
+    return rows.set_index("year")[column]
+
+
+def _finite(columns: dict[str, "pd.Series[float]"], study: Study) -> pd.DataFrame:
+    table = pd.DataFrame(columns).reindex(study.case.years).replace([np.inf, -np.inf], np.nan)
+    return table.rename_axis("year").reset_index()
+
+
+def _scenarios(study: Study, column: str) -> dict[str, "pd.Series[float]"]:
+    return {
+        label.lower(): yearly(
+            study.cheapest.tree if label in study.labels else None, column, study.labels.get(label)
+        )
+        for label in ("S1", "S2", "S3")
+    }
+
+
+def table_1(study: Study) -> pd.DataFrame:
+    """Cost and generation: scenario ÷ known − 1, and for the actual figures 1 − known ÷ actual."""
+    columns = {}
+    for name, column in ("cost", "cost"), ("generation", "generation_mwh"):
+        known = yearly(study.cheapest.known, column)
+        columns[f"{name}_actual"] = 1 - known / study.actual[column]
+        columns |= {
+            f"{name}_{s}": values / known - 1 for s, values in _scenarios(study, column).items()
+        }
+    return _finite(columns, study)
+
+
+def table_2(study: Study) -> pd.DataFrame:
+    """CO₂: 1 − model ÷ actual."""
+    models = {"known": yearly(study.cheapest.known, "emissions_t")} | _scenarios(
+        study, "emissions_t"
+    )
+    return _finite(
+        {name: 1 - values / study.actual["emissions_t"] for name, values in models.items()}, study
+    )

@@ -1,0 +1,138 @@
+"""The nearest controls that give an infeasible run a plan."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..case.case import Case
+from ..case.tree import build_tree
+from ..case.units import MASS, amount, significant
+from ..formulation.program import of_family
+from ..solving.control import Clock, Watch
+from ..solving.highs import OutOfTime
+from .controls import Values, apply, in_effect, rounded_up, write_cap_table
+from .diagnosis import UNKNOWN_CAUSE, Relaxation, explain
+
+# A control, its most lenient value, its step, and how to name a value of it.
+_OWN_CONTROL = {
+    "emission_cap": ("cut", 0.0, 0.01, "A cut of {} %"),
+    "reserve": ("reserve_margin", 0.0, 0.01, "A reserve margin of {} %"),
+    "variable_share": ("max_variable_share", 1.0, 0.01, "Variable power of up to {} %"),
+}
+_DEMAND_CONTROLS = (
+    ("demand_growth", -0.02, 0.001, "Demand growth of {} % a year"),
+    ("spread", 0.0, 0.001, "A spread of ±{} points"),
+    ("level_spread", 0.0, 0.01, "A spread of ±{} %"),
+)
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """A change of controls that was tried and gives a plan."""
+
+    text: str
+    changes: dict[str, Any]
+
+
+def diagnose(
+    base: Case, values: Values, watch: Watch, seconds: float
+) -> tuple[str, tuple[Remedy, ...]]:
+    """The cause of a run's infeasibility, and changes that cure it, the nearest first."""
+    clock = Clock(time.perf_counter() + max(seconds, 10), watch=watch)
+    cause, remedies = UNKNOWN_CAUSE, []
+    with suppress(OutOfTime):
+        family, cause = explain(build_tree(apply(base, values)), clock)
+        for remedy in _Remedies(base, values, clock).of(family):
+            remedies.append(remedy)
+    return cause, tuple(remedies)
+
+
+class _Remedies:
+    def __init__(self, base: Case, values: Values, clock: Clock) -> None:
+        self.base, self.values, self.clock = base, values, clock
+        self.now, self.case = in_effect(base, values), apply(base, values)
+        self.relaxed = Relaxation(build_tree(self.case), clock)
+        self.verb = "serves the hardest scenarios" if self.relaxed.partial else "works"
+
+    def works(self, changes: dict[str, Any]) -> bool:
+        tree = build_tree(apply(self.base, {**self.values, **changes}))
+        return Relaxation(tree, self.clock).feasible()
+
+    def of(self, family: str) -> Iterator[Remedy]:
+        cured = False
+        for remedy in filter(None, self._small_changes(family)):
+            cured = True
+            yield remedy
+        if priced := self._priced(family, everything=not cured):
+            yield priced
+
+    def _small_changes(self, family: str) -> Iterator[Remedy | None]:
+        if family in _OWN_CONTROL:
+            yield self._nearest(*_OWN_CONTROL[family])
+        yield self._raised(family)
+        for control in _DEMAND_CONTROLS:
+            yield self._nearest(*control)
+
+    def _nearest(self, name: str, far: float, step: float, text: str) -> Remedy | None:
+        """Bisects one control between its position, which fails, and `far`."""
+        if self.now.get(name) is None:
+            return None
+        bad, good = self.now[name] / step, round(far / step)
+        bad = math.ceil(bad - 1e-9) if good < bad else math.floor(bad + 1e-9)
+        if good == bad or not self.works({name: far}):
+            return None
+        while abs(good - bad) > 1:
+            middle = (good + bad) // 2
+            good, bad = (
+                (middle, bad) if self.works({name: round(middle * step, 6)}) else (good, middle)
+            )
+        value = round(good * step, 6)
+        return Remedy(f"{text.format(significant(100 * value))} {self.verb}.", {name: value})
+
+    def _raised(self, family: str) -> Remedy | None:
+        """The least raising of the cap, year by year, or of the budget."""
+        program, tree = self.relaxed.program, self.relaxed.tree
+        rows = np.flatnonzero(of_family(program.rows, family))
+        if family not in ("emission_cap", "emission_budget") or not len(rows):
+            return None
+        misses = self.relaxed.misses(program, rows, np.maximum(program.rows["year"][rows], 0))
+        if misses is None:
+            return None
+        if family == "emission_budget":
+            budget = rounded_up((tree.settings.emission_budget or 0) + misses[0], 4)
+            return Remedy(
+                f"A budget of {amount(budget, MASS, 4)} works.", {"emission_budget": budget}
+            )
+        caps = dict(zip(tree.years.tolist(), tree.emission_cap.tolist(), strict=True))
+        raised = {
+            year: rounded_up(caps[year] + miss, 4)
+            for year, miss in zip(caps, misses, strict=False)
+            if miss > 1e-6 * self.relaxed.scale.energy
+        }
+        levels = [f"{amount(cap, MASS, 4)} in {year}" for year, cap in raised.items()]
+        listed = ", ".join(levels if len(levels) <= 4 else [*levels[:2], "…", levels[-1]])
+        changes = {"cap": "table", "cap_table": write_cap_table(caps | raised)}
+        return Remedy(f"Raising the cap to {listed} {self.verb}.", changes) if raised else None
+
+    def _priced(self, family: str, everything: bool) -> Remedy | None:
+        """Puts a price on what cannot be met; failing that, on all of it."""
+        dearest = float(np.abs(self.relaxed.tree.cost).max()) or 100
+        price, currency = rounded_up(20 * dearest, 1), self.case.currency
+        energy = {"shortfall_cost": price}, f"unserved energy at {price:,.0f} {currency}/MWh"
+        firm = (
+            {"reserve_shortfall_cost": price / 10},
+            f"missing reserve at {price / 10:,.0f} {currency}/kW-year",
+        )
+        changes, text = firm if family == "reserve" else energy
+        if self.now[next(iter(changes))] is None and self.works(changes):
+            return Remedy(f"Allowing {text} gives a plan that shows the gap.", changes)
+        if not everything:
+            return None
+        changes = {**energy[0], **firm[0], "cap": "off", "emission_budget": None}
+        text = f"Several requirements fail. Dropping the limits on CO₂ and allowing {energy[1]} and {firm[1]}"
+        return Remedy(f"{text} gives a plan that shows the gaps.", changes)

@@ -1,0 +1,110 @@
+"""Room to choose: the least and the most of each technology in a plan that is nearly as good."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..case.schema import Floats
+from ..case.tree import Tree, build_tree
+from ..formulation.matrix import compile_tree
+from ..formulation.program import Program, of_family
+from ..formulation.scale import Scale
+from ..solving.control import Clock, Options, Watch
+from ..solving.decisions import decode, encode_orders
+from ..solving.methods import Outcome
+from ..solving.plan import Plan
+from ..solving.planner import NOBODY, make_plan
+from ..solving.search import Search
+from ..solving.tabulate import decisions_of
+from ..solving.ties import tie_room
+from ..solving.workers import open_workers
+from .runs import at_most, needed
+
+_GAP = 0.02  # of the MW built
+_NONE = 1e-6  # blocks
+
+
+@dataclass(frozen=True)
+class Range:
+    """MW ordered over the horizon, on average over the scenarios.
+
+    Plans with `least` and `most` were found; none can have below `floor` or above `ceiling`.
+    """
+
+    technology: str
+    planned: float
+    least: float
+    most: float
+    floor: float
+    ceiling: float
+    verdict: str  # must, optional, never, or unsettled where time ran out
+
+
+def room_to_choose(
+    plan: Plan, slack: float, options: Options, watch: Watch = NOBODY
+) -> list[Range]:
+    """Over all plans whose objective is within `slack` of this one's."""
+    case = needed(plan, "Room to choose").case
+    at_most(case, 100, "Room to choose")
+    tree, objective = build_tree(case), plan.objective or 0
+    scale = Scale.of(tree)
+    program = compile_tree(tree, scale)
+    most = (objective + slack * abs(objective)) / scale.money
+    near = program.limited(program.objective, most + tie_room(most))
+    start = encode_orders(program, decisions_of(plan).orders)
+    counts = _block_counts(program)
+    seconds = min(options.time_limit, 3 * options.settle_after)
+    tasks = [
+        (replace(near, objective=sign * c), start, seconds)
+        for c in counts.values()
+        for sign in (1, -1)
+    ]
+    with open_workers(options) as workers:
+        answers = workers.map(_extreme, tasks, watch, "Extremes")
+    for x, _ in answers:
+        if x is not None:
+            outcome = Outcome(-math.inf, most * scale.money, decode(tree, scale, program, x))
+            make_plan(case, tree, outcome, 0, "direct")  # for its check
+    # Each extreme is also a plan that counts for every other technology.
+    found = np.array([start, *(x for x, _ in answers if x is not None)])
+    return [
+        _range(tree, k, found @ count, answers[2 * i][1], -answers[2 * i + 1][1])
+        for i, (k, count) in enumerate(counts.items())
+    ]
+
+
+def _block_counts(program: Program) -> dict[int, Floats]:
+    """For each technology that can be built, the expected number of blocks as a row."""
+    at, ordered = program.columns, of_family(program.columns, "ordered")
+    counts = {}
+    for k in np.unique(at["technology"][ordered]).tolist():
+        own = ordered & (at["technology"] == k)
+        counts[k] = at["probability"] * (own & (at["year"] == at["year"][own].max()))
+    return counts
+
+
+def _extreme(task: tuple[Program, Floats, float]) -> tuple[Floats | None, float]:
+    program, start, seconds = task
+    search = Search(program, _GAP, Clock(time.perf_counter() + seconds)).run(start)
+    return search.x, search.bound
+
+
+def _range(tree: Tree, k: int, blocks: Floats, floor: float, ceiling: float) -> Range:
+    tech, least, most = tree.technologies[k], float(blocks.min()), float(blocks.max())
+    floor, ceiling = min(max(floor, 0), least), max(ceiling, most)
+    # In whole blocks, anything less than one block in the least likely scenario is none at all.
+    smallest = tree.probability[tree.probability > 0].min() if tree.settings.whole_blocks else 0
+    if ceiling < max(smallest - _NONE, _NONE):
+        verdict, ceiling = "never", 0
+    elif floor > _NONE:
+        verdict = "must"
+    else:
+        verdict = "optional" if least <= _NONE < most else "unsettled"
+    sizes = (
+        tech.block_size * max(value, 0.0)
+        for value in (float(blocks[0]), least, most, floor, ceiling)
+    )
+    planned, least, most, floor, ceiling = sizes
+    return Range(tech.technology, planned, least, most, floor, ceiling, verdict)

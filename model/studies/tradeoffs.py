@@ -1,0 +1,81 @@
+"""Cost against CO₂, and average cost against the cost of bad outcomes."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from ..case.case import Case
+from ..solving.control import Options, Watch
+from ..solving.plan import Plan
+from ..solving.planner import NOBODY
+from .controls import rounded_up
+from .runs import at_most, needed, solve_all
+
+_SAME = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """`per_tonne` is the extra cost of each tonne saved since the point before.
+
+    A `skipped` point lies above the line between two others by more than its gap, so no λ finds it.
+    """
+
+    plan: Plan
+    cost: float
+    emissions: float
+    per_tonne: float | None
+    skipped: bool
+
+
+def frontier(
+    case: Case, options: Options, watch: Watch = NOBODY, *, steps: int = 10
+) -> list[Point]:
+    """The cheapest plan at each of a range of CO₂ budgets, dirtiest first, none dominated."""
+    at_most(case, 250, "The frontier")
+    cheapest = case.with_settings(cost_weight=1, risk_weight=0, emission_budget=None)
+    cleanest = cheapest.with_settings(
+        cost_weight=0, emission_price=case.settings.emission_price or 50
+    )
+    ends = solve_all([cheapest, cleanest], options, watch, "The two ends")
+    most, least = (needed(plan, "The frontier").expected_emissions or 0 for plan in ends)
+    budgets = [rounded_up(budget, 6) for budget in np.linspace(most, least, steps + 1)[1:].tolist()]
+    cases = [cheapest.with_settings(emission_budget=budget) for budget in budgets if budget < most]
+    return efficient([ends[0], *solve_all(cases, options, watch, "Points")])
+
+
+def efficient(plans: list[Plan]) -> list[Point]:
+    """The plans that no other beats on both cost and CO₂."""
+    found = [(p.expected_cost or 0, p.expected_emissions or 0, p) for p in plans if p.found]
+    tonnes = _SAME * max(abs(emissions) for _, emissions, _ in found)
+    kept: list[tuple[float, float, Plan]] = []
+    for cost, emissions, plan in sorted(found, key=lambda point: point[:2]):
+        if not kept or emissions < kept[-1][1] - tonnes:
+            if kept and cost <= kept[-1][0] + _SAME * abs(cost):
+                kept.pop()
+            kept.append((cost, emissions, plan))
+    points = []
+    for i, (cost, emissions, plan) in enumerate(kept):
+        chords = [
+            np.interp(emissions, [kept[b][1], kept[a][1]], [kept[b][0], kept[a][0]])
+            for a, b in combinations(range(len(kept)), 2)
+            if a < i < b
+        ]
+        floor = -np.inf if plan.bound is None else plan.bound - _SAME * abs(cost)
+        per_tonne = (cost - kept[i - 1][0]) / (kept[i - 1][1] - emissions) if i else None
+        points.append(
+            Point(plan, cost, emissions, per_tonne, bool(min(chords, default=np.inf) < floor))
+        )
+    return points
+
+
+def risk_sweep(case: Case, options: Options, watch: Watch = NOBODY) -> list[Plan]:
+    """Plans at weights on bad outcomes from 0 to 1, the case's own among them."""
+    at_most(case, 1000, "The risk study")
+    weights = sorted({0, 0.25, 0.5, 0.75, 1, case.settings.risk_weight})
+    plans = solve_all(
+        [case.with_settings(risk_weight=weight) for weight in weights], options, watch
+    )
+    needed(plans[0], "The risk study")
+    return [plan for plan in plans if plan.found]
