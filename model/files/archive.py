@@ -24,15 +24,17 @@ def check_upload(name: str, size: int) -> None:
 
 
 @contextmanager
-def open_zip(data: bytes, name: str) -> Iterator[zipfile.ZipFile]:
+def open_zip(
+    data: bytes, name: str, most_bytes: int = limits.UNPACKED_BYTES
+) -> Iterator[zipfile.ZipFile]:
     """The archive. zipfile never unpacks more than the sizes that are checked here."""
     check_upload(name, len(data))
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = archive.infolist()
             size = sum(member.file_size for member in members)
-            if size > limits.UNPACKED_BYTES or len(members) > _MOST_MEMBERS:
-                most = f"{limits.UNPACKED_BYTES // limits.MEGABYTE} MB or {_MOST_MEMBERS:,} files"
+            if size > most_bytes or len(members) > _MOST_MEMBERS:
+                most = f"{most_bytes // limits.MEGABYTE} MB or {_MOST_MEMBERS:,} files"
                 raise refusal(name, f"It unpacks to over {most}.", "Remove what is not needed.")
             if any(member.flag_bits & 1 for member in members):
                 raise refusal(name, "The file has a password.", "Save it without one.")

@@ -129,6 +129,11 @@ def _kill_all() -> None:
         runner.kill()
 
 
+def unwatched(function: Callable[..., Result], *arguments: Any, watch: Watch) -> Result:
+    """Lets a function that takes no watch be a Job."""
+    return function(*arguments)
+
+
 class Job(Generic[Result]):
     """Starts `function(*arguments, watch=…, **keywords)` in another process."""
 
@@ -137,6 +142,7 @@ class Job(Generic[Result]):
         self.history: list[tuple[float, float, float]] = []
         self.started = time.monotonic()
         self.pid: int | None = None
+        self.size = 0  # of the result, in bytes
         self._kill_at: float | None = None
         self._answer: tuple[str, Any] = ("error", Stopped())
         self._finished = threading.Event()
@@ -184,13 +190,14 @@ class Job(Generic[Result]):
                     if not runner.process.is_alive():
                         raise EOFError
                     continue
-                kind, content = pickle.loads(runner.pipe.recv_bytes())
+                reply = runner.pipe.recv_bytes()
+                kind, content = pickle.loads(reply)
                 if kind == "progress":
                     self.progress = content
                 elif kind == "bounds":
                     self.history.append(content)
                 else:
-                    self._answer = kind, content
+                    self._answer, self.size = (kind, content), len(reply)
                     _give_back(runner)
                     return
         except (EOFError, OSError):

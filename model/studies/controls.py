@@ -10,6 +10,8 @@ from dataclasses import asdict, dataclass, replace
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 from ..case import rules
 from ..case.case import Case
 from ..case.errors import CaseError, Problem, suggest
@@ -211,6 +213,12 @@ def in_effect(case: Case, values: Values) -> dict[str, Any]:
 def changed(case: Case, values: Values, **changes: Any) -> dict[str, Any]:
     """The values after some changes, without those that are at their default."""
     standard = defaults(case)
+    if changes.get("cap") == "table" and not (values.get("cap_table") or "cap_table" in changes):
+        before = apply(case, {name: values[name] for name in ("cap", "cut") if name in values})
+        cap = before.series("emission_cap")  # a new table starts from the cap in force
+        years = np.array([year for year, _ in cap.points] if cap else [case.first_year])
+        tonnes = cap.at(years) if cap else [first_year_emissions(case)]
+        changes["cap_table"] = write_cap_table(dict(zip(years.tolist(), tonnes, strict=True)))
     return {name: value for name, value in {**values, **changes}.items() if value != standard[name]}
 
 

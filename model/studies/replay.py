@@ -24,14 +24,19 @@ _NOISE = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    """Arrays by [future] or [future, year]. `cost` counts shortfalls only where the case prices them."""
+    """Arrays by [future, year]. Shortfalls count as cost only where the case prices them."""
 
     futures: Tree
-    cost: Floats
+    yearly_cost: Floats
     emissions: Floats
     unserved: Floats  # MWh
     over_cap: Floats  # tonnes
     missing_reserve: Floats  # MW
+
+    @property
+    def cost(self) -> Floats:
+        """Each future's discounted total."""
+        return self.yearly_cost @ self.futures.discount
 
     def chance(self, amounts: Floats) -> float:
         """The probability that an amount is above 0 in any year."""
@@ -134,7 +139,7 @@ def replay(plan: Plan, futures: Tree, workers: Workers, watch: Watch, label: str
 
     return Replay(
         futures,
-        accounts.scenario_cost,
+        accounts.yearly_cost,
         emissions,
         real(decisions.unserved_power + decisions.unserved_heat, scale.energy),
         real(emissions - futures.emission_cap, scale.energy),

@@ -1,0 +1,61 @@
+"""The first page: what to order now, and what it costs."""
+
+import streamlit as st
+
+from model.reporting import plan_views
+from model.reporting.series import names_of
+from model.reporting.words import basis
+from model.solving.plan import Plan
+from pages._shared import run_status, work
+from pages._shared.actions import save_button
+from pages._shared.frame import page
+from pages._shared.link import View
+from pages._shared.messages import plain
+from pages._shared.render import show
+from pages._shared.widgets import bound
+
+
+def chosen_scenario(view: View, plan: Plan) -> str | None:
+    names, asked = names_of(plan), view.get("scenario")
+    if asked not in ("", *names):
+        st.warning(plain(f"The link's scenario '{asked}' is not in this run, so it was ignored."))
+        asked = ""
+    if len(names) > 1:
+        st.selectbox(
+            "Scenario",
+            ["", *names],
+            format_func=lambda name: name or "Average of all scenarios",
+            width=380,
+            **bound("scenario", asked),
+        )
+    return asked or None
+
+
+def body(view: View) -> None:
+    heading = st.container(horizontal=True, vertical_alignment="bottom")
+    heading.title(plain(view.base.name), anchor=False, width="stretch")
+    if view.values and not work.known_run(view.base, {}):
+        work.prepare("defaults", view.base, {})
+    with st.container():
+        run = run_status.planned(view)
+        reference = work.solved(view.base, {}, "defaults") if run and view.values else run
+    if run is None:
+        return
+    plan, rests_on = run.plan, basis(view.base, view.values, [run.plan])
+    with heading:
+        save_button(run)
+    show([plan_views.headline(plan, reference.plan if reference else None)], rests_on)
+    refining = run_status.status(run)
+    with st.container():
+        show(plan_views.cautions(plan), rests_on)
+    show([plan_views.orders_now(plan), plan_views.orders_later(plan)], rests_on)
+
+    st.header("Who makes the energy", anchor=False)
+    show(plan_views.mixes(plan, chosen_scenario(view, plan)), rests_on)
+    st.header("How the scenarios differ", anchor=False)
+    show([*plan_views.fans(plan), *plan_views.first_year_check(plan)], rests_on)
+    st.caption(plain(f"{view.base.description} {rests_on}"))
+    run_status.finish_refining(run, refining)
+
+
+page("Plan", body)

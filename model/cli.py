@@ -1,0 +1,81 @@
+"""The command line. Exit codes: 0 with a plan, 2 for bad input, 3 without a plan."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from .case.errors import CaseError
+from .solving.control import METHODS, Options, SolverError
+
+BAD_INPUT, NO_PLAN, INTERRUPTED = 2, 3, 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="gridhedge", description="Which power and heat plants to build, and when."
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, help: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=help, description=help, allow_abbrev=False)
+
+    solve = command("solve", "Find the best plan for a case.")
+    value = command("value", "Find what hedging is worth: EVPI and VSS.")
+    paper = command("paper", "Write the paper's Figures 1-13 and Tables 1-2.")
+    imports = command("import", "Make a case from an EIA or Our World in Data download.")
+    app = command("app", "Start the dashboard.")
+    for sub in solve, value:
+        sub.add_argument("case", help="a folder, zip or workbook, or a built-in name")
+        sub.add_argument(
+            "--set", action="append", default=[], metavar="NAME=VALUE", help="change a setting"
+        )
+        sub.add_argument("--method", choices=METHODS, default=Options.method, help="force a method")
+        sub.add_argument("--json", action="store_true", help="print one JSON object")
+    for sub in solve, value, paper:
+        sub.add_argument(
+            "--gap", type=float, default=Options.gap, help="relative gap to prove (%(default)s)"
+        )
+        sub.add_argument(
+            "--time-limit",
+            type=float,
+            default=Options.time_limit,
+            metavar="SECONDS",
+            help="for each solve (%(default)s)",
+        )
+        sub.add_argument(
+            "--workers", type=int, metavar="N", help="local processes (one per core, up to 8)"
+        )
+    for sub in solve, value, paper, app:
+        sub.add_argument(
+            "--scheduler", metavar="ADDRESS", help="a Dask scheduler, such as tcp://HOST:8786"
+        )
+    paper.add_argument("--out", type=Path, required=True, metavar="DIR")
+    paper.add_argument("--format", choices=("html", "png", "svg", "pdf"), default="html")
+    imports.add_argument("file", type=Path)
+    imports.add_argument("--region", metavar="NAME", help="needed where the file has several")
+    imports.add_argument("--out", type=Path, required=True, metavar="DIR")
+    app.add_argument("--port", type=int, help="the first free one from 8501")
+    app.add_argument("--address", default="localhost", help="to listen on (%(default)s)")
+    app.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows code page has no λ
+    arguments = _parser().parse_args(argv)
+    from . import commands  # after parsing, so that --help is quick
+
+    try:
+        return 0 if commands.BY_NAME[arguments.command](arguments) else NO_PLAN
+    except (CaseError, SolverError) as error:
+        print(error, file=sys.stderr)
+        is_input = isinstance(error, CaseError)
+        if getattr(arguments, "json", False):
+            commands.print_json(status="error" if is_input else "no_plan", message=str(error))
+        return BAD_INPUT if is_input else NO_PLAN
+    except KeyboardInterrupt:
+        return INTERRUPTED

@@ -1,0 +1,224 @@
+"""Several runs against a reference."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from ..case.schema import Technology, specs
+from ..studies.controls import CONTROLS, in_effect
+from ..studies.runs import Run
+from .content import Chart, Grid, Item, Note, Section, Trace
+from .palette import line_style
+from .series import by_scenario, by_technology, new_capacity, stack, weights
+from .words import (
+    WITHIN_GAPS,
+    Units,
+    basis,
+    change,
+    control_text,
+    difference,
+    megawatts,
+    money,
+    money_unit,
+    percent,
+    tonnes,
+    within_gaps,
+)
+
+MOST_RUNS = 6
+READY_MADE: dict[str, dict[str, Any]] = {
+    "Least cost": {"cost_weight": 1.0},
+    "Balanced": {"cost_weight": 0.6},
+    "Deep cuts": {"cost_weight": 0.2},
+}
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "star")
+
+
+def comparison(runs: Sequence[Run], reference: Run) -> Section:
+    items: list[Item] = [_headlines(runs, reference), _inputs(runs)]
+    items += [
+        Note(f"{run.name}: {run.plan.message}", "warning") for run in runs if not run.plan.found
+    ]
+    if len({(r.base.first_year, r.base.last_year, r.base.currency) for r in runs}) > 1:
+        text = "These runs differ in years or currency, so their totals are not like for like."
+        items.insert(0, Note(text, "warning"))
+    solved = {position: run for position, run in enumerate(runs) if run.plan.found}
+    if solved:
+        items += [*_over_time(solved), _cost_against_emissions(solved, reference)]
+    others = [run for run in solved.values() if run is not reference]
+    if others and reference.plan.found:
+        items += _differences(others, reference)
+    rests_on = " ".join(f"{run.name} – {basis(run.base, run.values, [run.plan])}" for run in runs)
+    return Section("Comparison of runs", items, rests_on)
+
+
+def _headlines(runs: Sequence[Run], reference: Run) -> Grid:
+    old, rows = reference.plan, []
+    for run in runs:
+        plan = run.plan
+        row = {"Run": run.name + (" (reference)" if run is reference else ""), "Cost": "no plan"}
+        if plan.found:
+            cost, emissions = plan.expected_cost or 0, plan.expected_emissions or 0
+            compared = run is not reference and old.found
+            row |= {
+                "Cost": money(cost, plan.case.currency, 4),
+                "Cost change": difference(cost, old.expected_cost or 0, plan, old)
+                if compared
+                else "",
+                "CO₂": tonnes(emissions, 4),
+                "CO₂ change": difference(emissions, old.expected_emissions or 0, plan, old)
+                if compared
+                else "",
+                "New capacity": megawatts(new_capacity(plan)),
+                "Capacity change": difference(new_capacity(plan), new_capacity(old), plan, old)
+                if compared
+                else "",
+                "Solver gap": "not known" if plan.gap is None else percent(round(plan.gap, 8)),
+            }
+        rows.append(row)
+    frame = pd.DataFrame(rows).fillna("")
+    takeaway = "Totals over all years, averaged over each run's scenarios."
+    if WITHIN_GAPS in frame.to_string():
+        takeaway += f" A change marked '{WITHIN_GAPS}' may be no more than an unfinished search."
+    return Grid("comparison", "Headline figures", frame, takeaway)
+
+
+def _described(run: Run) -> dict[str, str]:
+    """Every input of a run as text, by its name."""
+    case, currency = run.base, run.base.currency
+    described = {"Case": case.name, "Years": f"{case.first_year}–{case.last_year}"}
+    for name, value in in_effect(case, run.values).items():
+        described[CONTROLS[name].label] = control_text(name, value, case)
+    for tech in case.technologies:
+        for name, spec in specs(Technology).items():
+            if spec.kind != "text":
+                value, unit = getattr(tech, name), spec.unit.format(currency=currency)
+                text = spec.blank if value is None else f"{value:g} {unit}"
+                described[f"{tech.technology}: {spec.label.lower()}"] = text
+    for row in case.yearly:
+        points = ", ".join(f"{year}: {value:g}" for year, value in row.points)
+        described[f"{row.technology or 'Region'}: {row.parameter} by year"] = (
+            f"{points} ({row.unit})"
+        )
+    described["The case's own branches"] = "; ".join(
+        f"{b.year} {b.branch} {percent(b.probability)} {b.parameter} {b.technology} ×{b.level:g} {b.trend:+g}/year"
+        for b in case.branches
+    )
+    return described
+
+
+def _inputs(runs: Sequence[Run]) -> Grid:
+    frame = pd.DataFrame({run.name: _described(run) for run in runs}).fillna("–")
+    frame = frame[frame.nunique(axis=1) > 1]
+    takeaway = "" if len(frame) else "All inputs are the same."
+    if len(frame) > 40:
+        frame, takeaway = frame.head(40), f"The first 40 of {len(frame)} differences."
+    frame = frame.map(lambda text: text if len(text) <= 200 else f"{text[:200]}…")
+    label = next(name for name in ("Input" + " " * n for n in range(9)) if name not in frame)
+    return Grid("inputs", "Inputs that differ", frame.rename_axis(label).reset_index(), takeaway)
+
+
+def _over_time(runs: dict[int, Run]) -> list[Chart]:
+    units = Units.of(next(iter(runs.values())).base)
+    charts = []
+    for column, title, unit in (
+        ("cost", "Yearly cost", units.money),
+        ("emissions_t", "Yearly CO₂", units.mass),
+    ):
+        lines = {i: weights(run.plan) @ by_scenario(run.plan, column) for i, run in runs.items()}
+        traces = [
+            Trace(
+                runs[i].name,
+                runs[i].base.years,
+                line / unit.size,
+                line_style(i)[0],
+                dash=line_style(i)[1],
+            )
+            for i, line in lines.items()
+        ]
+        lowest = min(lines, key=lambda i: lines[i][-1])
+        takeaway = f"{runs[lowest].name} ends lowest, at {unit.text(lines[lowest][-1])}."
+        charts.append(
+            Chart(f"compare_{column}", title, takeaway, "Year", f"{unit.name} a year", traces)
+        )
+    return charts
+
+
+def _cost_against_emissions(runs: dict[int, Run], reference: Run) -> Chart:
+    totals = {
+        i: (r.plan.expected_emissions or 0, r.plan.expected_cost or 0) for i, r in runs.items()
+    }
+    case, cleanest = reference.base, min(totals, key=totals.__getitem__)
+    mass, cash = Units.of(case).mass, money_unit(totals[cleanest][1] / 10, case.currency)
+    traces = [
+        Trace(
+            runs[i].name,
+            [co2 / mass.size],
+            [cost / cash.size],
+            line_style(i)[0],
+            "points",
+            pattern=_SYMBOLS[i % len(_SYMBOLS)],
+        )
+        for i, (co2, cost) in totals.items()
+    ]
+    takeaway, old = f"{runs[cleanest].name} emits least.", reference.plan
+    if runs[cleanest] is not reference and old.found:
+        (co2, cost), old_cost = totals[cleanest], old.expected_cost or 0
+        unsure = (
+            f" ({WITHIN_GAPS})" if within_gaps(cost, old_cost, old, runs[cleanest].plan) else ""
+        )
+        takeaway = (
+            f"{runs[cleanest].name} emits {change(co2, old.expected_emissions or 0)} than "
+            f"{reference.name}, and costs {change(cost, old_cost)}{unsure}."
+        )
+    return Chart(
+        "compare_tradeoff",
+        "Cost against CO₂",
+        takeaway,
+        f"Total CO₂ ({mass.name})",
+        f"Total cost ({cash.name})",
+        traces,
+    )
+
+
+def _differences(runs: Sequence[Run], reference: Run) -> list[Chart]:
+    units = Units.of(reference.base)
+    everyone = {t.technology: t for run in (reference, *runs) for t in run.base.technologies}
+    styled = replace(reference.base, technologies=tuple(everyone.values()))
+    charts = []
+    for key, title, table, column, unit in (
+        ("power", "Power mix", "dispatch", "generation_mwh", units.energy),
+        ("heat", "Heat mix", "dispatch", "heat_supplied_mwh", units.energy),
+        ("builds", "New capacity", "orders", "capacity_mw", units.power),
+    ):
+        totals = pd.DataFrame(
+            [
+                by_technology(r.plan, getattr(r.plan, table), column).sum()
+                for r in (reference, *runs)
+            ]
+        ).fillna(0)
+        if key == "heat" and not totals.to_numpy().any():
+            continue
+        shift = (totals.iloc[1:] - totals.iloc[0]).set_axis([run.name for run in runs])
+        shift = shift.where(shift.abs() > 1e-7 * totals.to_numpy().max(), 0)
+        run, technology = shift.abs().stack().idxmax()
+        size = shift.loc[run, technology]
+        takeaway = "There is no difference."
+        if size:
+            takeaway = f"Largest: {unit.text(abs(size))} {'more' if size > 0 else 'less'} {technology} in {run}."
+        traces = stack(styled, shift / unit.size)
+        title = f"{title}, difference from {reference.name}"
+        charts.append(
+            Chart(
+                f"compare_{key}",
+                title,
+                takeaway,
+                "Run",
+                f"{unit.name}, all years",
+                traces,
+                stacked=True,
+            )
+        )
+    return charts

@@ -1,0 +1,137 @@
+"""The content of a page or a report, free of any library that draws it. All text is plain."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A series. A band runs from `low` to `y`; `labels` stand beside points.
+
+    `marks` are for a line that may lie exactly on another. `pattern` is a bar's hatching or a
+    point's symbol.
+    """
+
+    name: str
+    x: Any
+    y: Any
+    colour: str
+    kind: Literal["line", "marks", "step", "bar", "band", "points", "branches"] = "line"
+    dash: str = "solid"
+    pattern: str = ""
+    low: Any = None
+    labels: list[str] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """`key` names its files. With no traces, `takeaway` says why there is nothing to draw."""
+
+    key: str
+    title: str
+    takeaway: str
+    x_title: str = "Year"
+    y_title: str = ""
+    traces: list[Trace] = field(default_factory=list)
+    stacked: bool = False
+    horizontal: bool = False  # bars only: x runs down the side
+    from_zero: bool = False
+
+    def data(self) -> pd.DataFrame:
+        """One row for each point drawn."""
+        rows = []
+        for trace in self.traces:
+            edges = {"": trace.y} if trace.low is None else {", low": trace.low, ", high": trace.y}
+            labels = trace.labels or [""] * len(trace.x)
+            for edge, values in edges.items():
+                rows += [
+                    (f"{trace.name}{edge}: {label}" if label else f"{trace.name}{edge}", x, y)
+                    for x, y, label in zip(trace.x, values, labels, strict=True)
+                ]
+        return pd.DataFrame(rows, columns=["Series", self.x_title, self.y_title or "Position"])
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A table. Units stand in its headings or its cells."""
+
+    key: str
+    title: str
+    frame: pd.DataFrame
+    takeaway: str = ""
+    digits: int | None = None  # decimals, where they should not follow the size of the numbers
+
+    def decimals(self, column: str) -> int | None:
+        """How many decimals to show; None for text and for years."""
+        values = self.frame[column]
+        if not pd.api.types.is_float_dtype(values):
+            return None
+        if self.digits is not None:
+            return self.digits
+        finite = np.abs(values[np.isfinite(values)].to_numpy())
+        if np.allclose(finite, finite.round(), rtol=0, atol=1e-9):
+            return 0
+        return (
+            min(max(3 - math.floor(math.log10(finite.max())), 0), 6)
+            if finite.max() >= 10
+            else 2 + (finite.max() < 1)
+        )
+
+    def as_text(self) -> list[list[str]]:
+        """The headings, and then the rows."""
+        columns = []
+        for name in self.frame:
+            places = self.decimals(name)
+            columns.append(
+                [str(name)]
+                + [
+                    ""
+                    if pd.isna(v)
+                    else str(v)
+                    if places is None
+                    else f"{round(v, places) + 0.0:,.{places}f}"
+                    for v in self.frame[name]
+                ]
+            )
+        return [list(row) for row in zip(*columns, strict=True)]
+
+
+@dataclass(frozen=True)
+class Metric:
+    label: str
+    value: str
+    detail: str = ""
+    help: str = ""
+
+
+@dataclass(frozen=True)
+class Metrics:
+    """A row of headline figures."""
+
+    figures: list[Metric]
+
+
+@dataclass(frozen=True)
+class Note:
+    text: str
+    tone: Literal["plain", "small", "info", "warning"] = "plain"
+
+
+Item = Chart | Grid | Metrics | Note
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """`basis` states the case, the settings and the gap behind it."""
+
+    title: str
+    items: list[Item]
+    basis: str
+
+    @property
+    def charts(self) -> list[Chart]:
+        return [item for item in self.items if isinstance(item, Chart) and item.traces]

@@ -1,0 +1,193 @@
+"""Draws a Chart with Plotly."""
+
+import html
+import textwrap
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from .content import Chart, Trace
+
+EXPORT_SIZE = 1200, 700
+
+
+def plain(text: str) -> str:
+    """Text in which Plotly finds no tags, templates or formulas."""
+    return html.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def _wrapped(text: str, width: int) -> str:
+    return "<br>".join(plain(line) for line in textwrap.wrap(text, width))
+
+
+def _values(values: Any) -> list[Any]:
+    return [plain(v) if isinstance(v, str) else v for v in np.asarray(values).tolist()]
+
+
+def _traces(chart: Chart, trace: Trace) -> list[dict[str, Any]]:
+    x, y = _values(trace.x), _values(trace.y)
+    common = {"name": plain(trace.name), "x": x, "y": y}
+    if trace.kind == "bar":
+        marker: dict[str, Any] = {"color": trace.colour}
+        if trace.pattern:
+            marker["pattern"] = {
+                "shape": trace.pattern,
+                "fillmode": "overlay",
+                "fgcolor": "white",
+                "size": 6,
+            }
+        turned = {"x": y, "y": x, "orientation": "h"} if chart.horizontal else {}
+        return [{"type": "bar", **common, "marker": marker, **turned}]
+    if trace.kind == "band":
+        red, green, blue = (int(trace.colour[i : i + 2], 16) for i in (1, 3, 5))
+        edge = {
+            "type": "scatter",
+            **common,
+            "mode": "lines",
+            "line": {"width": 0, "color": trace.colour},
+            "legendgroup": common["name"],
+        }
+        fill = {"fill": "tonexty", "fillcolor": f"rgba({red},{green},{blue},0.22)"}
+        return [edge | {"y": _values(trace.low), "showlegend": False}, edge | fill]
+    if trace.kind == "points":
+        marker = {"color": trace.colour, "size": 13, "symbol": trace.pattern or "circle"}
+        place = "top left" if chart.traces[0].kind == "branches" else "top center"
+        text = {"text": _values(trace.labels), "textposition": place} if trace.labels else {}
+        mode = "markers+text" if trace.labels else "markers"
+        return [
+            {
+                "type": "scatter",
+                **common,
+                "mode": mode,
+                "marker": marker,
+                "cliponaxis": False,
+                **text,
+            }
+        ]
+    if trace.kind == "marks":
+        marker = {"color": trace.colour, "size": 10, "symbol": trace.pattern, "line": {"width": 2}}
+        return [{"type": "scatter", **common, "mode": "markers", "marker": marker}]
+    line = {"color": trace.colour, "dash": trace.dash, "width": 2.5}
+    if trace.kind == "branches":
+        return [
+            {
+                "type": "scatter",
+                **common,
+                "mode": "lines",
+                "line": line | {"width": 1.2},
+                "hoverinfo": "skip",
+            }
+        ]
+    line["shape"] = "hv" if trace.kind == "step" else "linear"
+    mode = "lines" if np.isfinite(np.asarray(y, dtype=float)).sum() > 1 else "markers"
+    return [{"type": "scatter", **common, "mode": mode, "line": line}]
+
+
+def is_wide(chart: Chart) -> bool:
+    """Whether the chart needs a page's full width, to have its legend beside it."""
+    many = len(chart.traces) > 6 and chart.traces[0].kind != "branches"
+    return chart.horizontal or chart.stacked or many
+
+
+def _legend(chart: Chart) -> dict[str, Any]:
+    if is_wide(chart):
+        upside_down = chart.stacked and not chart.horizontal
+        return {"traceorder": "reversed" if upside_down else "normal", "tracegroupgap": 0}
+    return {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "traceorder": "normal"}
+
+
+def _layout(chart: Chart) -> dict[str, Any]:
+    kinds = {trace.kind for trace in chart.traces}
+    along: dict[str, Any] = {"title": {"text": plain(chart.x_title)}, "automargin": True}
+    value: dict[str, Any] = {
+        "title": {"text": plain(chart.y_title)},
+        "automargin": True,
+        "separatethousands": True,
+        "exponentformat": "none",
+        "hoverformat": ",.4~r",
+        "rangemode": "tozero" if chart.from_zero else "normal",
+        "visible": bool(chart.y_title),
+    }
+    first = np.asarray(chart.traces[0].x)
+    if chart.x_title.startswith("Year"):
+        years = np.concatenate([trace.x for trace in chart.traces])
+        step = next(s for s in (1, 2, 5, 10, 20) if np.ptp(years) / s <= 7 or s == 20)
+        along |= {"tickformat": "d", "dtick": step, "tick0": 0, "tickangle": 0}
+    elif first.dtype.kind in "UO":
+        along["type"] = "category"
+    else:
+        along |= {"separatethousands": True, "exponentformat": "none", "hoverformat": ",.4~r"}
+    if chart.horizontal:
+        along |= {"autorange": "reversed", "title": None, "dtick": 1}
+    unified = "y unified" if chart.horizontal else "x unified"
+    return {
+        "xaxis": value if chart.horizontal else along,
+        "yaxis": along if chart.horizontal else value,
+        "barmode": "relative" if chart.stacked else "group",
+        "hovermode": "closest" if "points" in kinds else unified,
+        "hoverlabel": {"namelength": -1},
+        "showlegend": "branches" not in kinds,
+        "legend": _legend(chart),
+        "margin": {"l": 10, "r": 20, "t": 20, "b": 10},
+        "font": {"size": 14},
+        "dragmode": False,
+    }
+
+
+def height(chart: Chart) -> int:
+    """In pixels, on a page."""
+    if chart.horizontal:
+        bars = len(chart.traces[0].x) * (1 if chart.stacked else len(chart.traces))
+        return min(max(300, 90 + 14 * bars + 12 * len(chart.traces[0].x)), 900)
+    return min(max(360, 70 + 22 * len(chart.traces)), 700)
+
+
+def figure(chart: Chart) -> go.Figure:
+    """For a page, which has the title beside it and lends its own theme."""
+    data = [part for trace in chart.traces for part in _traces(chart, trace)]
+    return go.Figure({"data": data, "layout": _layout(chart) | {"height": height(chart)}})
+
+
+def standalone(chart: Chart, basis: str) -> go.Figure:
+    """For a file, with its title, its takeaway and the settings behind it."""
+    if chart.traces:
+        drawn = figure(chart)
+    else:
+        drawn = go.Figure(layout={"xaxis": {"visible": False}, "yaxis": {"visible": False}})
+    takeaway, footer = _wrapped(chart.takeaway, 135), _wrapped(basis, 185)
+    drawn.update_layout(
+        template="plotly_white",
+        width=EXPORT_SIZE[0],
+        height=EXPORT_SIZE[1],
+        font={"size": 16},
+        title={
+            "text": f"<b>{plain(chart.title)}</b>",
+            "subtitle": {"text": takeaway, "font": {"size": 16}},
+            "x": 0.02,
+            "y": 0.95,
+            "yanchor": "top",
+        },
+        legend={"orientation": "v", "yref": "paper", "y": 1, "yanchor": "top", "x": 1.02},
+        margin={
+            "l": 90,
+            "r": 40,
+            "t": 110 + 22 * takeaway.count("<br>"),
+            "b": 110 + 16 * footer.count("<br>"),
+        },
+    )
+    drawn.add_annotation(
+        text=footer,
+        xref="paper",
+        yref="paper",
+        x=0,
+        y=0,
+        xshift=-65,
+        yshift=-70,
+        xanchor="left",
+        yanchor="top",
+        align="left",
+        showarrow=False,
+        font={"size": 12, "color": "#555555"},
+    )
+    return drawn

@@ -1,0 +1,1 @@
+"""Files for a meeting. Each states the settings and the gap behind it."""

@@ -1,0 +1,97 @@
+"""Charts as images, offline HTML and CSV, one at a time or all in a zip."""
+
+import asyncio
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+from plotly.offline import get_plotlyjs
+
+from ...case.errors import refusal
+from ...files.archive import write_zip
+from ...files.text import write_csv
+from ...solving.control import Watch
+from ...solving.planner import NOBODY
+from ..content import Chart, Section
+from ..draw import EXPORT_SIZE, standalone
+
+IMAGE_FORMATS = ("png", "svg", "pdf")
+FORMATS = (*IMAGE_FORMATS, "html", "csv")
+PLOTLY_CONFIG = {
+    "displaylogo": False,
+    "modeBarButtonsToRemove": ["sendChartToCloud", "select2d", "lasso2d"],
+}
+NO_BROWSER = (
+    "PNG, SVG and PDF need Chrome, Chromium or Edge on the computer that runs Gridhedge.",
+    "Install one, or set BROWSER_PATH to it. HTML, CSV, Excel and PowerPoint work without.",
+)
+
+
+def find_browser() -> str | None:
+    """The browser that draws images, if there is one."""
+    from choreographer.browsers.chromium import Chromium  # kaleido's own search
+
+    path = os.environ.get("BROWSER_PATH") or Chromium.find_browser(skip_local=False)
+    return str(path) if path and Path(path).is_file() else None
+
+
+def frame_csv(frame: pd.DataFrame) -> bytes:
+    return write_csv([list(frame.columns), *frame.astype(object).to_numpy().tolist()])
+
+
+def chart_files(
+    charts: Sequence[tuple[Chart, str]], format: str, watch: Watch = NOBODY
+) -> list[bytes]:
+    """Each chart, given with its basis, as a file."""
+    if format == "csv":
+        return [frame_csv(chart.data().assign(Basis=basis)) for chart, basis in charts]
+    if format == "html":
+        pages = (standalone(*pair).to_html(PLOTLY_CONFIG, include_plotlyjs=True) for pair in charts)
+        return [page.encode() for page in pages]
+    browser = find_browser()
+    if browser is None:
+        raise refusal(format.upper(), *NO_BROWSER)
+    try:
+        return asyncio.run(_images(charts, format, browser, watch))
+    except (RuntimeError, OSError) as error:
+        cause = f"The browser that draws images failed ({type(error).__name__})."
+        raise refusal(format.upper(), cause, "Try again, or export HTML instead.") from error
+
+
+async def _images(
+    charts: Sequence[tuple[Chart, str]], format: str, browser: str, watch: Watch
+) -> list[bytes]:
+    import kaleido
+
+    options = {
+        "format": format,
+        "width": EXPORT_SIZE[0],
+        "height": EXPORT_SIZE[1],
+        "scale": 2 if format == "png" else 1,
+    }
+    files: list[bytes] = []
+    async with kaleido.Kaleido(mathjax=False, path=browser) as renderer:  # MathJax would be fetched
+        for chart, basis in charts:
+            watch.progress(len(files) / len(charts), f"Drawing {len(files) + 1} of {len(charts)}")
+            files.append(await renderer.calc_fig(standalone(chart, basis), opts=options))
+    return files
+
+
+def figures_zip(sections: Sequence[Section], format: str, watch: Watch = NOBODY) -> bytes:
+    """Every chart in this format, each with its data."""
+    charts = [(chart, section.basis) for section in sections for chart in section.charts]
+    files = {}
+    for kind in dict.fromkeys((format, "csv")):
+        if kind == "html":  # one copy of Plotly beside them, not one inside each
+            files["plotly.min.js"] = get_plotlyjs().encode()
+            contents = [
+                standalone(*c).to_html(PLOTLY_CONFIG, include_plotlyjs="directory").encode()
+                for c in charts
+            ]
+        else:
+            contents = chart_files(charts, kind, watch)
+        files |= {
+            f"{chart.key}.{kind}": data for (chart, _), data in zip(charts, contents, strict=True)
+        }
+    return write_zip(files)

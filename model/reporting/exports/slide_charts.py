@@ -1,0 +1,159 @@
+"""A Chart as a native PowerPoint chart, whose data can be edited there."""
+
+import io
+import math
+from typing import Any
+
+import numpy as np
+import openpyxl
+from pptx.chart.data import CategoryChartData, XyChartData
+from pptx.dml.color import RGBColor
+from pptx.enum.chart import (
+    XL_CHART_TYPE,
+    XL_LABEL_POSITION,
+    XL_LEGEND_POSITION,
+    XL_MARKER_STYLE,
+    XL_TICK_LABEL_POSITION,
+)
+from pptx.enum.dml import MSO_LINE, MSO_PATTERN
+from pptx.util import Pt
+
+from ..content import Chart, Trace
+
+_DASHES = {"dash": MSO_LINE.DASH, "dot": MSO_LINE.ROUND_DOT, "dashdot": MSO_LINE.DASH_DOT}
+_HATCHES = {
+    "/": MSO_PATTERN.LIGHT_UPWARD_DIAGONAL,
+    "\\": MSO_PATTERN.LIGHT_DOWNWARD_DIAGONAL,
+    ".": MSO_PATTERN.PERCENT_20,
+    "x": MSO_PATTERN.OUTLINED_DIAMOND,
+    "-": MSO_PATTERN.LIGHT_HORIZONTAL,
+    "|": MSO_PATTERN.LIGHT_VERTICAL,
+    "+": MSO_PATTERN.SMALL_GRID,
+}
+_BARS = {  # by horizontal, stacked
+    (False, False): XL_CHART_TYPE.COLUMN_CLUSTERED,
+    (False, True): XL_CHART_TYPE.COLUMN_STACKED,
+    (True, False): XL_CHART_TYPE.BAR_CLUSTERED,
+    (True, True): XL_CHART_TYPE.BAR_STACKED,
+}
+
+
+def _points(trace: Trace) -> dict[Any, float]:
+    pairs = zip(
+        np.asarray(trace.x).tolist(), np.asarray(trace.y, dtype=float).tolist(), strict=True
+    )
+    return {x: y for x, y in pairs if math.isfinite(y)}
+
+
+def _without_bands(chart: Chart) -> list[Trace]:
+    """PowerPoint has no band, so each becomes its two edges."""
+    traces = []
+    for t in chart.traces:
+        dash = "dash" if any(earlier.dash == "dot" for earlier in traces) else "dot"
+        edges = (("low", t.low), ("high", t.y)) if t.kind == "band" else ()
+        traces += [
+            Trace(f"{t.name}, {edge}", t.x, y, t.colour, dash=dash) for edge, y in edges
+        ] or [t]
+    return traces
+
+
+def add_chart(slide: Any, chart: Chart, box: tuple[int, int, int, int]) -> None:
+    traces = _without_bands(chart)
+    kinds = {trace.kind for trace in traces}
+    is_scatter = "bar" not in kinds and (
+        not kinds <= {"line", "marks"} or not chart.x_title.startswith("Year")
+    )
+    data: Any
+    if is_scatter:
+        kind, data = XL_CHART_TYPE.XY_SCATTER_LINES, XyChartData()
+        for trace in traces:
+            series = data.add_series(trace.name)
+            for x, y in zip(trace.x, trace.y, strict=True):
+                if math.isfinite(y):
+                    series.add_data_point(float(x), float(y))
+    else:
+        kind = _BARS[chart.horizontal, chart.stacked] if "bar" in kinds else XL_CHART_TYPE.LINE
+        categories = list(
+            dict.fromkeys(x for trace in traces for x in np.asarray(trace.x).tolist())
+        )
+        categories = categories if "bar" in kinds else sorted(categories)
+        data = CategoryChartData()
+        data.categories = map(str, categories)
+        for trace in traces:
+            data.add_series(trace.name, map(_points(trace).get, categories))
+    drawn = slide.shapes.add_chart(kind, *box, data).chart
+    drawn.part.chart_workbook.update_from_xlsx_blob(_as_text(data.xlsx_blob))
+    for series, trace in zip(drawn.plots[0].series, traces, strict=True):
+        _style(series, trace)
+    _axes(drawn, chart, traces, is_scatter)
+
+
+def _as_text(workbook: bytes) -> bytes:
+    """python-pptx writes a name such as `=1+1` into the chart's sheet as a formula."""
+    book, buffer = openpyxl.load_workbook(io.BytesIO(workbook)), io.BytesIO()
+    formulas = [cell for row in book.active.iter_rows() for cell in row if cell.data_type == "f"]
+    for cell in formulas:
+        cell.value = getattr(cell.value, "text", cell.value)
+        cell.data_type = "s"
+    if not formulas:
+        return workbook
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def _style(series: Any, trace: Trace) -> None:
+    colour = RGBColor.from_string(trace.colour[1:])
+    if trace.kind == "bar":
+        series.invert_if_negative = False
+        fill = series.format.fill
+        if trace.pattern:
+            fill.patterned()
+            fill.pattern = _HATCHES[trace.pattern]
+            fill.fore_color.rgb, fill.back_color.rgb = RGBColor(255, 255, 255), colour
+        else:
+            fill.solid()
+            fill.fore_color.rgb = colour
+        return
+    line = series.format.line
+    if trace.kind in ("points", "marks") or len(trace.x) == 1:
+        series.marker.style, series.marker.size = (
+            XL_MARKER_STYLE.CIRCLE,
+            7 if trace.kind == "marks" else 10,
+        )
+        series.marker.format.fill.solid()
+        series.marker.format.fill.fore_color.rgb = colour
+        line.fill.background()
+        for position, label in enumerate(trace.labels or ()):
+            tag = series.points[position].data_label
+            tag.text_frame.text, tag.position = label, XL_LABEL_POSITION.ABOVE
+    else:
+        series.marker.style, series.smooth = XL_MARKER_STYLE.NONE, False
+        line.color.rgb, line.width = colour, Pt(1 if trace.kind == "branches" else 2.25)
+        line.dash_style = _DASHES.get(trace.dash, MSO_LINE.SOLID)
+
+
+def _axes(drawn: Any, chart: Chart, traces: list[Trace], is_scatter: bool) -> None:
+    drawn.font.size, drawn.has_title = Pt(13), False
+    drawn.has_legend = traces[0].kind != "branches"
+    if drawn.has_legend:
+        drawn.legend.position, drawn.legend.include_in_layout = XL_LEGEND_POSITION.RIGHT, False
+    along, value = drawn.category_axis, drawn.value_axis
+    for axis, title in (along, "" if chart.horizontal else chart.x_title), (value, chart.y_title):
+        if title:
+            axis.axis_title.text_frame.text = title
+            font = axis.axis_title.text_frame.paragraphs[0].runs[0].font
+            font.size, font.bold = Pt(13), False
+    along.tick_label_position, along.has_major_gridlines = XL_TICK_LABEL_POSITION.LOW, False
+    value.visible = value.has_major_gridlines = bool(chart.y_title)
+    if chart.y_title:
+        value.major_gridlines.format.line.color.rgb = RGBColor(225, 225, 225)
+    if chart.from_zero and min(min(_points(trace).values(), default=0) for trace in traces) >= 0:
+        value.minimum_scale = 0
+    if chart.horizontal:
+        along.reverse_order = True
+        value.tick_label_position = XL_TICK_LABEL_POSITION.HIGH
+    if traces[0].kind == "bar":
+        drawn.plots[0].gap_width = 50
+    if is_scatter and chart.x_title == "Year":
+        along.minimum_scale, along.maximum_scale = min(traces[0].x), max(traces[0].x) + 1
+        along.major_unit = 1 + (along.maximum_scale - along.minimum_scale) // 14

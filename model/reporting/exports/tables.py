@@ -1,0 +1,150 @@
+"""A run's numbers: an Excel workbook, and IAMC-format CSV."""
+
+import io
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...case.table import Cell
+from ...files.text import write_csv
+from ...files.workbook import add_case_sheets, add_sheet, new_workbook
+from ...solving.plan import Plan
+from ...studies.runs import Run
+from ..content import Chart, Grid, Metrics, Note, Section
+from ..series import by_scenario, by_technology, names_of, weights
+from ..words import CHOICES, SCOPE, basis, settings_text
+
+_MOST_ROWS = 60_000  # a larger table is given as the average over the scenarios
+_MOST_IAMC_SCENARIOS = 250
+_UNITS = {"_mwh": "MWh", "_mw": "MW", "_t": "t CO₂"}
+_MONEY = ("cost", "running_cost", "block_charges", "shortfall_cost", "investment")
+
+
+def _heading(column: str, currency: str) -> str:
+    for suffix, unit in _UNITS.items():
+        if column.endswith(suffix):
+            return f"{column.removesuffix(suffix)} ({unit})"
+    return f"{column} ({currency})" if column in _MONEY else column
+
+
+def _rows(frame: pd.DataFrame) -> list[list[Cell]]:
+    return [
+        list(frame.columns),
+        *frame.replace([np.inf, -np.inf], np.nan).astype(object).to_numpy().tolist(),
+    ]
+
+
+def _averaged(plan: Plan, table: pd.DataFrame) -> pd.DataFrame:
+    keys = [key for key in ("year", "technology", "in_service", "shared") if key in table]
+    weighted = table.drop(columns=["scenario", *keys]).mul(
+        weights(plan)[table["scenario"].cat.codes], axis=0
+    )
+    return (
+        weighted.groupby([table[key] for key in keys], observed=True).sum(min_count=1).reset_index()
+    )
+
+
+def _section_rows(section: Section) -> list[list[Cell]]:
+    rows: list[list[Cell]] = [[section.title], [section.basis]]
+    for item in section.items:
+        if isinstance(item, Note):
+            rows += [[], [item.text]]
+        elif isinstance(item, Metrics):
+            rows += [[], *([m.label, m.value, m.detail] for m in item.figures)]
+        elif isinstance(item, Chart | Grid):
+            rows += [
+                [],
+                [item.title],
+                [item.takeaway],
+                *_rows(item.frame if isinstance(item, Grid) else item.data()),
+            ]
+    return rows
+
+
+def results_workbook(run: Run, sections: Sequence[Section] = ()) -> bytes:
+    """Results, then further sections, then the inputs, which open again as a case."""
+    plan, currency = run.plan, run.base.currency
+    summary: list[list[Cell]] = [
+        ["item", "value", "unit"],
+        ["Case", run.base.name],
+        ["Settings", settings_text(run.base, run.values)],
+        ["Status", plan.status],
+        ["Message", plan.message],
+        ["Method", CHOICES["method"][plan.method]],
+        ["Gap", plan.gap, "fraction of the objective"],
+        ["Objective", plan.objective, f"{currency}, weighted by λ"],
+        ["Bound", plan.bound, f"{currency}, weighted by λ"],
+        ["Expected cost", plan.expected_cost, f"{currency}, discounted to the first year"],
+        [
+            "Cost of the bad tail (CVaR)",
+            plan.tail_cost,
+            f"{currency}, discounted to the first year",
+        ],
+        ["Expected CO₂", plan.expected_emissions, "t"],
+        ["Money by year is not discounted; a scenario's total cost is."],
+        [SCOPE],
+    ]
+    buffer = io.BytesIO()
+    with new_workbook(buffer) as book:
+        add_sheet(book, "summary", summary).set_column(0, 0, 28)
+        for name in ("orders", "scenarios", "years", "dispatch") if plan.found else ():
+            table = getattr(plan, name)
+            if len(table) > _MOST_ROWS:
+                name, table = f"{name}, average", _averaged(plan, table)
+            add_sheet(
+                book, f"result {name}", _rows(table.rename(columns=lambda c: _heading(c, currency)))
+            )
+        for section in sections:
+            add_sheet(book, section.title[:31], _section_rows(section)).set_column(0, 0, 34)
+        add_case_sheets(book, plan.case)
+    return buffer.getvalue()
+
+
+def iamc_csv(run: Run) -> bytes:
+    """The wide IAMC table that pyam reads. Of a very large tree, only the average is given."""
+    plan, case = run.plan, run.plan.case
+    cash = f"{case.currency}/yr"
+    names = names_of(plan) if len(plan.scenarios) <= _MOST_IAMC_SCENARIOS else []
+    mean = next(
+        name for name in ("Expected value" + "*" * n for n in range(300)) if name not in names
+    )
+    rests_on = basis(run.base, run.values, [plan])
+    rows: list[list[Cell]] = [
+        ["Model", "Scenario", "Region", "Variable", "Unit", *case.years.tolist()]
+    ]
+    for scenario in [None, *names] if len(plan.scenarios) > 1 else names:
+        probability = 1.0 if scenario is None else float(weights(plan, scenario) @ weights(plan))
+        series = [
+            ("Scenario Probability", "1", np.full(len(case.years), probability)),
+            *(
+                (variable, unit, weights(plan, scenario) @ by_scenario(plan, column) / size)
+                for variable, unit, column, size in (
+                    ("Demand|Electricity", "GWh/yr", "demand_mwh", 1e3),
+                    ("Demand|Heat", "GWh/yr", "heat_demand_mwh", 1e3),
+                    ("Unserved Energy|Electricity", "GWh/yr", "unserved_power_mwh", 1e3),
+                    ("Unserved Energy|Heat", "GWh/yr", "unserved_heat_mwh", 1e3),
+                    ("Total Cost", cash, "cost", 1),
+                )
+            ),
+        ]
+        for variable, unit, table, column, size in (
+            ("Secondary Energy|Electricity", "GWh/yr", plan.dispatch, "generation_mwh", 1e3),
+            ("Secondary Energy|Heat", "GWh/yr", plan.dispatch, "heat_supplied_mwh", 1e3),
+            ("Emissions|CO2", "kt CO2/yr", plan.dispatch, "emissions_t", 1e3),
+            ("Capacity", "MW", plan.dispatch, "capacity_mw", 1),
+            ("Capacity Orders", "MW/yr", plan.orders, "capacity_mw", 1),
+        ):
+            parts = by_technology(plan, table, column, scenario) / size
+            series.append((variable, unit, parts.sum(axis=1).to_numpy()))
+            series += [
+                (f"{variable}|{n.replace('|', '¦')}", unit, parts[n].to_numpy())
+                for n in parts
+                if parts[n].any()
+            ]
+        # The format has no place for notes, so the model's name carries the settings and the gap.
+        rows += [
+            [f"Gridhedge ({rests_on})", scenario or mean, case.name, v, u, *x.tolist()]
+            for v, u, x in series
+        ]
+    return write_csv(rows)

@@ -1,0 +1,67 @@
+"""Colours, from the colour-blind-safe sets of Okabe and Ito and of Paul Tol.
+
+No set has sixteen colours that everyone can tell apart, so technologies that share a colour differ
+in hatching, and lines differ in dashes too. All are mid-tones, to show on light and dark.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from ..case.case import Case
+
+BLUE, RED, GREEN, ORANGE, PINK, SKY = (
+    "#0077BB",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+)
+PURPLE, GREY, OLIVE, WINE = "#8866CC", "#888888", "#999933", "#AA3366"
+
+_FAMILIES = (
+    (r"coal|lignite|peat", "#666666"),
+    (r"petrol|\boil|diesel", "#A0714F"),
+    (r"nuclear", PURPLE),
+    (r"pumped|storage|batter", "#77AACC"),
+    (r"hydro(?!gen)", BLUE),
+    (r"wind", SKY),
+    (r"solar|\bsun|\bpv", "#E8C547"),
+    (r"geotherm", WINE),
+    (r"landfill|waste", OLIVE),
+    (r"wood|bio", GREEN),
+    (r"heat pump|electric", PINK),
+    (r"combined cycle|turbine|capture", RED),
+    (r"gas|boiler", ORANGE),
+    (r"purchas|import", "#B5B5B5"),
+)
+_SPARE = ("#44AA99", PINK, "#DDCC77", OLIVE, PURPLE, WINE, BLUE, RED)
+_HATCHES = ("", "/", ".", "x", "-", "\\", "+", "|")
+_LINES = (BLUE, RED, GREEN, ORANGE, PINK, SKY, PURPLE, OLIVE, WINE)
+_DASHES = ("solid", "dash", "dashdot")
+_BRANCHES = ("central", "high", "low", "very high", "very low")
+MOST_LINES = len(_LINES)
+
+
+def technology_styles(case: Case) -> dict[str, tuple[str, str]]:
+    """Each technology's colour and hatching, in the order of the case's table."""
+    used: Counter[str] = Counter()
+    styles = {}
+    for name in (tech.technology for tech in case.technologies):
+        family = next((c for words, c in _FAMILIES if re.search(words, name.lower())), None)
+        colour = family or min(_SPARE, key=used.__getitem__)
+        styles[name] = colour, _HATCHES[used[colour] % len(_HATCHES)]
+        used[colour] += 1
+    return styles
+
+
+def line_style(position: int) -> tuple[str, str]:
+    """The colour and dashes of the run or scenario at this position."""
+    return _LINES[position % len(_LINES)], _DASHES[position % len(_DASHES)]
+
+
+def scenario_styles(names: Sequence[str]) -> dict[str, tuple[str, str]]:
+    """`high` keeps its colour however many branches there are."""
+    order = _BRANCHES if set(names) <= set(_BRANCHES) else names
+    return {name: line_style(position) for position, name in enumerate(order) if name in names}

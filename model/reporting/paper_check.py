@@ -1,0 +1,206 @@
+"""The paper's claims beside our figures. The printed numbers are from its section 3 and tables."""
+
+import numpy as np
+import pandas as pd
+
+from ..case.history import by_year
+from ..studies.paper import Study, table_1, table_2, yearly
+from .content import Grid, Item, Note
+from .paper_figures import static_level
+from .words import percent
+
+# Table 1, generation of S1, S2 and S3 against known, 1998–2008.
+PRINTED_GENERATION = {
+    "generation_s1": (
+        0,
+        -0.0021,
+        -0.018,
+        0.0062,
+        -0.0003,
+        0.0054,
+        0.0047,
+        -0.0069,
+        0.005,
+        -0.0093,
+        0.0083,
+    ),
+    "generation_s2": (
+        0,
+        0.0078,
+        0.0011,
+        0.0351,
+        0.0374,
+        0.0522,
+        0.06,
+        0.056,
+        0.0768,
+        0.0693,
+        0.096,
+    ),
+    "generation_s3": (
+        0,
+        -0.0119,
+        -0.037,
+        -0.0227,
+        -0.038,
+        -0.0413,
+        -0.0506,
+        -0.0698,
+        -0.0667,
+        -0.0878,
+        -0.0794,
+    ),
+}
+_UNPRINTED = (
+    "It rests on build costs, block sizes, caps and projections that the paper does not print."
+)
+_LABELS = ("S1", "S2", "S3")
+
+
+def _three(values: object) -> str:
+    return ", ".join(percent(value, 3) for value in np.asarray(values, dtype=float))
+
+
+def paper_check(past: Study, future: Study) -> list[Item]:
+    """`past` and `future` are the two paper cases at the paper preset."""
+    assert past.weighted and future.weighted
+    first, second = table_1(past), table_2(past)
+    printed = pd.DataFrame(PRINTED_GENERATION)
+    matching = int(((first[list(printed)] - printed).abs() <= 0.00005).sum().sum())
+    known = past.cheapest.known
+    served = yearly(known, "generation_mwh")
+    real = by_year(past.case, "actual_generation")
+    doubled = real.sum(axis=1) + real.filter(regex="Wind|Solar|Wood|Geothermal|Biomass").sum(axis=1)
+    cheapest = np.min(
+        [
+            past.case.base("cost", t)
+            for t in past.case.technologies
+            if past.case.base("cost", t).all()
+        ],
+        axis=0,
+    )
+    ceiling = (1 - cheapest * served / past.actual["cost"]).mean()
+    mixed_cost = (1 - yearly(known, "cost") / 8760 * 1000 / past.actual["cost"]).mean()
+
+    def mean_ratio(study: Study, weighted: bool, column: str, divisor: object) -> np.ndarray:
+        trio = study.weighted if weighted and study.weighted else study.cheapest
+        return np.array(
+            [(yearly(trio.tree, column, study.labels[s]) / divisor).mean() for s in _LABELS]
+        )
+
+    static_cost, static_co2 = (static_level(future, what) for what in ("cost", "CO₂"))
+    assert static_cost and static_co2
+    ends = past.sweep[0], past.sweep[-1]
+    last = first.iloc[-1]
+    rows = [
+        (
+            "Table 1: generation of S1–S3 against known",
+            "33 cells",
+            f"{matching} match to four decimals",
+            "They follow from demand growing by 1.5, 2.5 and 0.5 % of the 1998 level a year.",
+        ),
+        (
+            "S2 and S3 lie above and below S1 by",
+            "15 %",
+            f"1 point of growth; {percent((1 + last['generation_s2']) / (1 + last['generation_s1']) - 1, 3)} by 2008",
+            "The paper's own Table 1 fits ±1 point of growth, not ±15 %. The sidebar offers both.",
+        ),
+        (
+            "Years in which the single forecast falls short",
+            "5 of 11",
+            f"{(first['generation_s1'] < -1e-9).sum()} of {len(first)}",
+            "The same data and projection.",
+        ),
+        (
+            "Real generation beyond what was needed",
+            "89.5 %",
+            percent(first["generation_actual"].mean(), 3),
+            "The paper divides demand in average MW by generation in GWh, and counts five "
+            f"renewables twice. Doing the same gives {percent((1 - served / 8760 / (doubled / 1000)).mean(), 3)}. "
+            "What is left is mostly network loss.",
+        ),
+        (
+            "Hindsight is cheaper than the real system by",
+            "97 %",
+            percent(first["cost_actual"].mean(), 3),
+            f"Serving all demand at the lowest printed cost would save only {percent(ceiling, 3)}. "
+            f"With the same mix of MW and GWh, our cost gives {percent(mixed_cost, 3)}.",
+        ),
+        (
+            "S1, S2 and S3 cost more than known by",
+            "2.4 %, 17.1 %, −5.4 %",
+            _three(first.filter(regex="cost_s").mean()),
+            _UNPRINTED,
+        ),
+        (
+            "Known, S1, S2 and S3 emit less than the real system by",
+            "70 %, 60 %, 36.5 %, 60 %",
+            _three(second.drop(columns="year").mean()),
+            "On the printed costs coal is cheaper than gas, so the cheapest plan burns as much. "
+            "The paper's cap is not printed.",
+        ),
+        (
+            "At λ = 0.5, S1, S2 and S3 cost more than known by",
+            "6.7 %, 15.6 %, 2.8 %",
+            _three(mean_ratio(past, True, "cost", yearly(known, "cost")) - 1),
+            "The paper adds dollars to tonnes; here λ = 0.5 is a carbon price of "
+            f"{past.case.settings.emission_price:g} USD/t. {_UNPRINTED}",
+        ),
+        (
+            "λ = 1 is cheapest and emits most",
+            "yes",
+            "yes"
+            if ends[1] is min(past.sweep, key=lambda p: p.expected_cost or 0)
+            and ends[1] is max(past.sweep, key=lambda p: p.expected_emissions or 0)
+            else "no",
+            "Figures 10 and 11.",
+        ),
+        (
+            "2009–2019: S1, S2 and S3 are cheaper than 2009 by",
+            "94.2 %, 93.1 %, 95.1 %",
+            _three(1 - mean_ratio(future, False, "cost", static_cost[1])),
+            "A negative figure is dearer: demand and the printed costs both rise. The paper's "
+            "figures fit the same mix of MW and GWh.",
+        ),
+        (
+            "2009–2019: S1, S2 and S3 emit less than 2008 by",
+            "79.1 %, 65.1 %, 87.7 %",
+            _three(1 - mean_ratio(future, True, "emissions_t", static_co2[1])),
+            _UNPRINTED,
+        ),
+        (
+            "Every problem solves in",
+            "under 10 s",
+            f"at most {max(plan.seconds for plan in (*past.plans, *future.plans)):.2f} s",
+            "Another solver, on another machine.",
+        ),
+    ]
+    cells = {"Year": first["year"]}
+    for column in printed:
+        label = column[-2:].upper()
+        cells |= {f"{label}, paper": printed[column], f"{label}, ours": first[column]}
+    return [
+        Grid(
+            "claims",
+            "The paper's claims and our figures",
+            pd.DataFrame(rows, columns=["Claim", "Paper", "Ours", "Why"]),
+        ),
+        Grid(
+            "table_1_check",
+            "Table 1, generation: printed and solved",
+            pd.DataFrame(cells),
+            "Fractions: scenario ÷ known − 1.",
+            digits=4,
+        ),
+        Note(
+            "The appendix is used in corrected units: generation is GWh a year (printed GW), demand "
+            "is average MW, costs are per MWh (printed per kWh), and emissions are carbon (printed CO₂).",
+            "info",
+        ),
+        Note(
+            "Oddities that are kept: coal's cost is 0.90 × that of gas and several others are derived "
+            "likewise; petroleum comes out cheaper than coal; and pumped storage, which uses more "
+            "power than it makes, is a source. No assumption was tuned to match the paper.",
+            "info",
+        ),
+    ]

@@ -1,0 +1,343 @@
+"""One run: what to order, what it costs, and how the years unfold."""
+
+import numpy as np
+import pandas as pd
+
+from ..case.history import by_year
+from ..case.units import ENERGY, amount
+from ..solving.plan import Plan
+from ..studies.runs import Run
+from .content import Chart, Grid, Item, Metric, Metrics, Note, Section, Trace
+from .palette import BLUE, GREY, MOST_LINES, RED
+from .series import by_scenario, by_technology, fan, names_of, new_capacity, stack, weights
+from .words import Units, basis, difference, listed, megawatts, money, money_unit, percent, tonnes
+
+_FAR_OFF = 0.10  # of share
+
+
+def headline(plan: Plan, reference: Plan | None = None) -> Metrics:
+    """Cost, CO₂ and new capacity, against the plan for the case's defaults."""
+    case = plan.case
+    span = f"{case.first_year}–{case.last_year}"
+    average = " The average over the scenarios." if len(plan.scenarios) > 1 else ""
+
+    def figures(of: Plan) -> tuple[float, float, float]:
+        return of.expected_cost or 0, of.expected_emissions or 0, new_capacity(of)
+
+    cost, emissions, capacity = figures(plan)
+    details = ["", "", ""]
+    if reference and reference.case == case:
+        details = ["the case's defaults"] * 3
+    elif reference and reference.found:
+        changes = (
+            difference(a, b, plan, reference)
+            for a, b in zip(figures(plan), figures(reference), strict=True)
+        )
+        details = [f"vs defaults: {text}" for text in changes]
+    discount = case.settings.discount_rate
+    counted = (
+        "Running costs, shortfall costs, and the yearly charges for new plant that fall in these "
+        f"years, {f'discounted at {percent(discount)} a year' if discount else 'not discounted'}. "
+        "Capital already sunk in existing plant is not counted."
+    )
+    return Metrics(
+        [
+            Metric(f"Cost, {span}", money(cost, case.currency, 4), details[0], counted + average),
+            Metric(
+                f"CO₂, {span}", tonnes(emissions, 4), details[1], f"All years together.{average}"
+            ),
+            Metric(
+                "New capacity",
+                megawatts(capacity),
+                details[2],
+                f"Ordered in all years together.{average}",
+            ),
+        ]
+    )
+
+
+def cautions(plan: Plan) -> list[Note]:
+    """What a reader of the headline must not miss."""
+    notes = []
+    for column, what, size in (
+        ("unserved_power_mwh", "Power goes unserved", lambda v: amount(v, ENERGY)),
+        ("unserved_heat_mwh", "Heat goes unserved", lambda v: amount(v, ENERGY)),
+        ("missing_reserve_mw", "The reserve margin is missed", megawatts),
+    ):
+        values = by_scenario(plan, column)
+        scale = plan.years["demand_mwh"].max() / (8760 if column.endswith("mw") else 1)
+        if (short := values > 1e-6 * scale).any():
+            s, t = np.unravel_index(values.argmax(), values.shape)
+            where = f" in '{names_of(plan)[s]}'" if len(values) > 1 and np.ptp(values[:, t]) else ""
+            chance = (
+                f", with a chance of {percent(weights(plan) @ short.any(axis=1))}"
+                if len(values) > 1
+                else ""
+            )
+            notes.append(
+                Note(
+                    f"{what} in some years{chance}: by up to {size(values[s, t])}, in "
+                    f"{plan.case.years[t]}{where}. Its cost is included.",
+                    "info" if column.endswith("mw") else "warning",
+                )
+            )
+    if plan.case.settings.foresight and len(plan.scenarios) > 1:
+        text = (
+            "Perfect foresight is on: each scenario has a plan of its own, and nothing is hedged."
+        )
+        notes.append(Note(text, "info"))
+    return notes
+
+
+def orders_now(plan: Plan) -> Grid:
+    """The orders that are the same in every scenario."""
+    case, orders = plan.case, plan.orders
+    shared = orders[orders["shared"] & (orders["scenario"].cat.codes == 0)]
+    shared = shared.sort_values(["year", "capacity_mw"], ascending=[True, False])
+    now = shared[shared["year"] == case.first_year]
+    unit = money_unit(shared["investment"].max() / 5 if len(shared) else 0, case.currency)
+    frame = pd.DataFrame(
+        {
+            "Order in": shared["year"],
+            "Technology": shared["technology"].astype(str),
+            "Blocks": shared["blocks"],
+            "Capacity (MW)": shared["capacity_mw"],
+            "In service": shared["in_service"],
+            f"Build cost ({unit.name})": shared["investment"] / unit.size,
+        }
+    )
+    if len(now):
+        takeaway = (
+            f"In {case.first_year}, order {megawatts(now['capacity_mw'].sum())} of "
+            f"{listed(now['technology'].astype(str))}, for {money(now['investment'].sum(), case.currency)}."
+        )
+    elif (orders["year"] == case.first_year).any():
+        takeaway = "No order is common to all scenarios, because each was planned alone."
+    else:
+        takeaway = f"Order nothing in {case.first_year}."
+    if len(shared) > len(now):
+        takeaway += " The later orders listed are the same in every scenario too."
+    return Grid("orders_now", "Orders to place now", frame, takeaway)
+
+
+def orders_later(plan: Plan) -> Grid:
+    """The orders that depend on the scenario, by technology."""
+    later, probability = plan.orders[~plan.orders["shared"]], weights(plan)
+    rows = []
+    for name, own in later.groupby("technology", observed=True):
+        total = np.bincount(own["scenario"].cat.codes, own["capacity_mw"], len(probability))
+        chance = 100 * probability @ (total > 0)
+        rows.append(
+            (name, own["year"].min(), total.min(), probability @ total, total.max(), chance)
+        )
+    columns = ["Technology", "First order", "Least (MW)", "Average (MW)", "Most (MW)", "Chance (%)"]
+    frame = pd.DataFrame(rows, columns=columns).sort_values("Average (MW)", ascending=False)
+    if later.empty:
+        return Grid(
+            "orders_later",
+            "Orders that wait on the future",
+            frame,
+            "None: no order depends on the scenario.",
+        )
+    total = np.bincount(later["scenario"].cat.codes, later["capacity_mw"], len(probability))
+    size = megawatts(total.max())
+    size = f"{megawatts(total.min())} to {size}" if np.ptp(total) > 1e-6 else size
+    takeaway = f"{size} more from {later['year'].min()} on, as the scenario becomes known."
+    return Grid(
+        "orders_later",
+        "Orders that wait on the future",
+        frame.round(0 if total.max() > 100 else 2),
+        takeaway,
+    )
+
+
+def mixes(plan: Plan, scenario: str | None = None) -> list[Chart]:
+    """Power, heat and orders by technology, for one scenario or on average."""
+    case, units = plan.case, Units.of(plan.case)
+    several = len(plan.scenarios) > 1
+    which = f": {scenario or 'average'}" if several else ""
+    suffix = f"_{names_of(plan).index(scenario) + 1}" if scenario else ""
+    charts = []
+    for key, title, column in (
+        ("power", "Power", "generation_mwh"),
+        ("heat", "Heat", "heat_supplied_mwh"),
+    ):
+        if key == "heat" and case.series("heat_demand") is None:
+            continue
+        made = by_technology(plan, plan.dispatch, column, scenario) / units.energy.size
+        traces = stack(case, made)
+        unserved = weights(plan, scenario) @ by_scenario(plan, f"unserved_{key}_mwh")
+        if unserved.any():
+            traces.append(
+                Trace(
+                    "Not served",
+                    case.years,
+                    unserved / units.energy.size,
+                    "#EE3377",
+                    "bar",
+                    pattern="x",
+                )
+            )
+        last = made.iloc[-1]
+        takeaway = f"No {key} is made in {case.last_year}."
+        if last.sum() > 0:
+            first = made.iloc[0][last.idxmax()] / (made.iloc[0].sum() or 1)
+            takeaway = (
+                f"{last.idxmax()} leads in {case.last_year} with {percent(last.max() / last.sum())}"
+            )
+            takeaway += f", from {percent(first)} in {case.first_year}." if len(made) > 1 else "."
+        y_title = f"{units.energy.name} a year"
+        charts.append(
+            Chart(
+                f"{key}_mix{suffix}",
+                f"{title} by technology{which}",
+                takeaway,
+                "Year",
+                y_title,
+                traces,
+                stacked=True,
+            )
+        )
+    ordered = by_technology(plan, plan.orders, "capacity_mw", scenario)
+    total = ordered.sum()
+    takeaway = "Nothing is ordered."
+    if total.any():
+        takeaway = f"{megawatts(total.sum())} in all; {total.idxmax()} has most, with {megawatts(total.max())}."
+    traces = stack(case, ordered / units.power.size)
+    y_title = f"{units.power.name} ordered"
+    return [
+        *charts,
+        Chart(
+            f"orders{suffix}",
+            f"Orders by year{which}",
+            takeaway,
+            "Year",
+            y_title,
+            traces,
+            stacked=True,
+        ),
+    ]
+
+
+def fans(plan: Plan) -> list[Chart]:
+    """Demand, cost and CO₂ in every scenario."""
+    case, units = plan.case, Units.of(plan.case)
+    charts = []
+    for key, title, column, unit in (
+        ("demand", "Power demand", "demand_mwh", units.energy),
+        ("heat_demand", "Heat demand", "heat_demand_mwh", units.energy),
+        ("cost", "Yearly cost", "cost", units.money),
+        ("emissions", "Yearly CO₂", "emissions_t", units.mass),
+    ):
+        if key == "heat_demand" and case.series(key) is None:
+            continue
+        values = by_scenario(plan, column)
+        traces = fan(case.years, values / unit.size, names_of(plan), weights(plan))
+        low, high = unit.text(values[:, -1].min()), unit.text(values[:, -1].max())
+        takeaway = f"In {case.last_year}: {high if low == high else f'{low} to {high}'}."
+        cap = by_scenario(plan, "emission_cap_t")[0]
+        if key == "emissions" and np.isfinite(cap).any():
+            traces.append(Trace("Cap", case.years, cap / unit.size, GREY, dash="dot"))
+            binding = case.years[(values >= cap - 1e-6 * np.abs(cap)).any(axis=0)]
+            takeaway += (
+                f" The cap first binds in {binding[0]}."
+                if len(binding)
+                else " The cap never binds."
+            )
+        charts.append(Chart(key, title, takeaway, "Year", f"{unit.name} a year", traces))
+    return charts
+
+
+def first_year_check(plan: Plan) -> list[Item]:
+    """The first year's power mix against the real one, where the case records it."""
+    case = plan.case
+    power = [tech for tech in case.technologies if tech.output == "power"]
+    names = [tech.technology for tech in power]
+    real = (
+        by_year(case, "actual_generation").reindex(index=[case.first_year], columns=names).iloc[0]
+    )
+    real = real.astype(float).fillna(0).clip(lower=0)
+    ours = by_technology(plan, plan.dispatch, "generation_mwh").iloc[0][names]
+    if not (real.sum() > 0 and ours.sum() > 0):
+        return []
+    shares = pd.DataFrame({"Real": real / real.sum(), "Model": ours / ours.sum()})
+    shares = shares[shares.max(axis=1) >= 0.002]
+    off = shares["Model"] - shares["Real"]
+    takeaway = f"The largest difference is {100 * off.abs().max():.1f} points of share, for {off.abs().idxmax()}."
+    traces = [
+        Trace(n, list(shares.index), 100 * shares[n], c, "bar")
+        for n, c in (("Real", GREY), ("Model", BLUE))
+    ]
+    title = f"The {case.first_year} mix, model against real"
+    items: list[Item] = [
+        Chart(
+            "first_year",
+            title,
+            takeaway,
+            "Technology",
+            "% of power generated",
+            traces,
+            horizontal=True,
+        )
+    ]
+    for tech in power:
+        miss = off.get(tech.technology, 0)
+        if abs(miss) > _FAR_OFF:
+            most = 8760 * case.base("availability", tech)[0] * case.base("capacity", tech)[0]
+            cost = f"{case.base('cost', tech)[0]:,.1f} {case.currency}/MWh"
+            if miss > 0:
+                why = f"at {cost} it is preferred to other plants, and the model runs it as hard as it may"
+            elif ours[tech.technology] >= 0.999 * most:
+                why = "it already runs at the capacity and availability that the case gives it"
+            else:
+                why = (
+                    f"at {cost}, the model uses cheaper or cleaner plants first. Real systems also "
+                    "run dearer plants for peak hours and local needs, which a yearly model does not see"
+                )
+            side = "above" if miss > 0 else "below"
+            items.append(
+                Note(
+                    f"{tech.technology} is {100 * abs(miss):.0f} points {side} its real share: {why}.",
+                    "info",
+                )
+            )
+    return items
+
+
+def convergence(history: pd.DataFrame, currency: str) -> Chart:
+    """The best plan and the proven bound, over the seconds of a solve."""
+    title = "Plan and bound converging"
+    plans, bounds = history["objective"].dropna(), history["bound"].dropna()
+    if plans.empty and bounds.empty:
+        return Chart("convergence", title, "No record of the search was kept.")
+    final = (plans if len(plans) else bounds).iloc[-1]
+    unit = money_unit(final / 10, currency)
+    traces = []
+    for name, values, colour in ("Best plan", plans, BLUE), ("Proven bound", bounds, RED):
+        near = values[
+            (values - final).abs() <= 0.1 * abs(final)
+        ]  # wild early values would flatten the rest
+        near = near.reindex(history.index).ffill().dropna()
+        traces.append(Trace(name, history["seconds"][near.index], near / unit.size, colour, "step"))
+    takeaway = "The best possible plan lies between the two lines."
+    return Chart("convergence", title, takeaway, "Seconds", f"Objective ({unit.name})", traces)
+
+
+def plan_sections(run: Run, reference: Plan | None = None) -> list[Section]:
+    """The whole run, for a report."""
+    plan, rests_on = run.plan, basis(run.base, run.values, [run.plan])
+    if not plan.found:
+        return [Section("No plan", [Note(plan.message, "warning")], rests_on)]
+    each = names_of(plan) if 1 < len(plan.scenarios) <= MOST_LINES else []
+    parts: dict[str, list[Item]] = {
+        "The plan": [
+            headline(plan, reference),
+            Note(plan.message),
+            *cautions(plan),
+            orders_now(plan),
+            orders_later(plan),
+        ],
+        "How the years unfold": [*mixes(plan), *fans(plan), *first_year_check(plan)],
+        "Each scenario": [chart for scenario in each for chart in mixes(plan, scenario)],
+    }
+    return [Section(title, items, rests_on) for title, items in parts.items() if items]

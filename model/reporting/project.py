@@ -1,0 +1,146 @@
+"""The project file: a planner's own cases and saved runs, with the very plans that they saw.
+
+docs/project-file.md describes the format. Every released format must go on opening.
+"""
+
+import json
+import math
+import zipfile
+from dataclasses import dataclass, field, replace
+from functools import lru_cache, partial
+from typing import Any
+
+import numpy as np
+
+from ..case import limits
+from ..case.case import Case
+from ..case.document import read_document
+from ..case.errors import CaseError, refusal
+from ..case.tree import build_tree
+from ..files.archive import open_zip, write_zip
+from ..files.folder import read_files, write_files
+from ..solving.control import METHODS, SolverError
+from ..solving.decisions import OUTPUTS, SHORTFALLS, Decisions
+from ..solving.methods import Outcome
+from ..solving.plan import Plan
+from ..solving.planner import make_plan
+from ..solving.tabulate import decisions_of
+from ..studies.controls import read_controls
+from ..studies.runs import Run
+
+PROJECT_FORMAT = 1
+SUFFIX = ".gridhedge"
+_INDEX = "project.json"
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    """`cases` are the planner's own, by the name in their link. `link` is the view last open."""
+
+    cases: dict[str, Case] = field(default_factory=dict)
+    runs: tuple[Run, ...] = ()
+    link: dict[str, str] = field(default_factory=dict)
+
+
+_case_files = lru_cache(maxsize=32)(write_files)
+
+
+def write_project(project: Project) -> bytes:
+    """Raises CaseError where the file would be too large to open again."""
+    files: dict[str, bytes] = {}
+
+    def stored(case: Case) -> str:
+        folder = f"cases/{case.digest[:16]}"
+        files.update({f"{folder}/{name}": data for name, data in _case_files(case).items()})
+        return folder
+
+    runs = []
+    for number, run in enumerate(project.runs):
+        plan, folder = run.plan, f"plans/{number}"
+        for name, array in decisions_of(plan).arrays().items() if plan.found else ():
+            files[f"{folder}/{name}.f64"] = array.astype("<f8").tobytes()
+        facts = {
+            name: getattr(plan, name)
+            for name in ("status", "message", "method", "seconds", "bound")
+        }
+        runs.append(
+            {
+                "name": run.name,
+                "case": stored(run.base),
+                "controls": dict(run.values),
+                "solved_case": stored(plan.case),
+                "plan": folder,
+                **facts,
+            }
+        )
+    cases = {key: stored(case) for key, case in project.cases.items()}
+    index = {"format": PROJECT_FORMAT, "link": project.link, "cases": cases, "runs": runs}
+    data = write_zip({_INDEX: json.dumps(index, indent=1).encode(), **files})
+    if len(data) > limits.UPLOAD_BYTES or sum(map(len, files.values())) > limits.PROJECT_BYTES:
+        cause = "The project would be too large to open again."
+        raise refusal("Project", cause, "Download it as it is, then delete a large run.")
+    return data
+
+
+def read_project(data: bytes, name: str) -> Project:
+    """Every plan is checked again. Raises CaseError where the file cannot be opened whole."""
+    not_one = refusal(
+        name, "This is not a Gridhedge project, or it is damaged.", f"Choose a {SUFFIX} file."
+    )
+    if not data.startswith(b"PK"):
+        raise not_one
+    with open_zip(data, name, limits.PROJECT_BYTES) as archive:
+        try:
+            index = json.loads(archive.read(_INDEX))
+            if index["format"] > PROJECT_FORMAT:
+                cause = f"The project has format {index['format']}; this Gridhedge reads up to {PROJECT_FORMAT}."
+                raise refusal(name, cause, "Upgrade Gridhedge.")
+            reader = _Reader(archive)
+            return Project(
+                {str(key): reader.case(folder) for key, folder in index["cases"].items()},
+                tuple(reader.run(entry) for entry in index["runs"]),
+                {str(key): str(value) for key, value in index["link"].items()},
+            )
+        except CaseError:
+            raise
+        except (KeyError, TypeError, ValueError, AttributeError, SolverError):
+            raise not_one from None
+
+
+class _Reader:
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self.archive = archive
+        self.case = lru_cache(maxsize=None)(self._case)
+
+    def _case(self, folder: str) -> Case:
+        members = [member for member in self.archive.namelist() if member.startswith(f"{folder}/")]
+        files = {
+            member.removeprefix(f"{folder}/"): partial(self.archive.read, member)
+            for member in members
+        }
+        return read_document(read_files(dict(files), folder)).case
+
+    def run(self, entry: dict[str, Any]) -> Run:
+        values, problems = read_controls(entry["controls"])
+        if problems:
+            raise CaseError(problems)
+        case, status, method = self.case(entry["solved_case"]), entry["status"], entry["method"]
+        if method not in METHODS or status not in ("optimal", "feasible", "infeasible", "no_plan"):
+            raise ValueError
+        plan = Plan(case=case, status=status, message="", method=method, seconds=0)
+        if plan.found:
+            tree = build_tree(case)
+
+            def array(name: str) -> np.ndarray:
+                numbers = np.frombuffer(self.archive.read(f"{entry['plan']}/{name}.f64"), "<f8")
+                return numbers.reshape(tree.shape[:2] if name in SHORTFALLS else tree.shape)
+
+            decisions = Decisions(
+                **{name: array(name) for name in ("orders", *OUTPUTS, *SHORTFALLS)}
+            )
+            bound = -math.inf if entry["bound"] is None else entry["bound"]
+            plan = make_plan(case, tree, Outcome(bound, math.inf, decisions), 0, method)
+        plan = replace(
+            plan, status=status, message=str(entry["message"]), seconds=float(entry["seconds"])
+        )
+        return Run(str(entry["name"]), self.case(entry["case"]), values, plan)

@@ -1,0 +1,85 @@
+"""Averages over scenarios, and fans of them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..case.case import Case
+from ..case.schema import Floats, Ints
+from ..solving.plan import Plan
+from .content import Trace
+from .palette import BLUE, MOST_LINES, scenario_styles, technology_styles
+
+
+def names_of(plan: Plan) -> list[str]:
+    return list(plan.scenarios["scenario"])
+
+
+def weights(plan: Plan, scenario: str | None = None) -> Floats:
+    """The scenarios' probabilities, or all the weight on one of them."""
+    if scenario is None:
+        return plan.scenarios["probability"].to_numpy()
+    return (plan.scenarios["scenario"] == scenario).to_numpy(dtype=float)
+
+
+def by_scenario(plan: Plan, column: str) -> Floats:
+    """A column of `years` as [scenario, year]."""
+    return plan.years[column].to_numpy().reshape(len(plan.scenarios), -1)
+
+
+def by_technology(
+    plan: Plan, table: pd.DataFrame, column: str, scenario: str | None = None
+) -> pd.DataFrame:
+    """A column of `dispatch` or `orders` by year and technology: the average, or one scenario's."""
+    names = list(table["technology"].cat.categories)
+    total = np.zeros((len(plan.case.years), len(names)))
+    weight = weights(plan, scenario)[table["scenario"].cat.codes]
+    where = table["year"] - plan.case.first_year, table["technology"].cat.codes
+    np.add.at(total, where, weight * table[column].to_numpy())
+    frame = pd.DataFrame(total, index=plan.case.years, columns=names)
+    return frame[[tech.technology for tech in plan.case.technologies]]
+
+
+def new_capacity(plan: Plan) -> float:
+    """MW ordered over the horizon, on average."""
+    return float(by_technology(plan, plan.orders, "capacity_mw").to_numpy().sum())
+
+
+def stack(case: Case, frame: pd.DataFrame) -> list[Trace]:
+    """A bar for each technology that has anything to show."""
+    styles, noise = technology_styles(case), 1e-9 * np.abs(frame.to_numpy()).max(initial=0)
+    return [
+        Trace(name, frame.index, frame[name], styles[name][0], "bar", pattern=styles[name][1])
+        for name in frame
+        if frame[name].abs().max() > noise
+    ]
+
+
+def quantile(values: Floats, probability: Floats, share: float) -> Floats:
+    return np.quantile(values, share, axis=0, weights=probability, method="inverted_cdf")
+
+
+def fan(years: Ints, values: Floats, names: Sequence[str], probability: Floats) -> list[Trace]:
+    """A line for each scenario of [scenario, year], or bands where there are many."""
+    if len(names) <= MOST_LINES:
+        styles = scenario_styles(names)
+        return [
+            Trace(name, years, row, styles[name][0], dash=styles[name][1])
+            for name, row in zip(names, values, strict=True)
+        ]
+    possible = probability > 0
+    values, probability = values[possible], probability[possible]
+    low, high = (quantile(values, probability, share) for share in (0.1, 0.9))
+    return [
+        Trace(
+            f"All {len(names):,} scenarios",
+            years,
+            values.max(axis=0),
+            BLUE,
+            "band",
+            low=values.min(axis=0),
+        ),
+        Trace("Middle 80 %", years, high, BLUE, "band", low=low),
+        Trace("Average", years, probability @ values, BLUE),
+    ]

@@ -1,0 +1,187 @@
+"""Quantities and settings as a planner reads them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..case.case import Case
+from ..case.units import ENERGY, HOURS_PER_YEAR, MASS, POWER, amount, fitting_unit, significant
+from ..solving.plan import Plan
+from ..studies.controls import CONTROLS, Values, in_effect, read_cap_table
+
+SCOPE = "This is a yearly energy model: it has no hours, no storage and no network."
+WITHIN_GAPS = "within solver gaps"
+
+CHOICES = {
+    "futures": {
+        "case": "The case's own",
+        "growth": "Spread in growth",
+        "level": "Spread in level",
+        "fan": "Random fan, from ranges",
+        "history": "Random fan, from history",
+    },
+    "cap": {
+        "case": "The case's own",
+        "off": "Off",
+        "path": "Straight path to a cut",
+        "table": "Year by year",
+    },
+    "method": {
+        "auto": "Automatic",
+        "direct": "Direct",
+        "subtrees": "Subtrees apart",
+        "benders": "Benders decomposition",
+        "scenarios": "Each scenario alone",
+    },
+}
+_MONEY = {"": 1.0, "thousand": 1e3, "million": 1e6, "billion": 1e9}
+_PLAIN_FRACTIONS = ("cost_weight", "risk_weight")
+
+
+@dataclass(frozen=True)
+class Unit:
+    name: str
+    size: float
+
+    def text(self, value: float, digits: int = 3) -> str:
+        return f"{significant(value / self.size, digits)} {self.name}"
+
+
+def money_unit(size: float, currency: str) -> Unit:
+    word, factor = fitting_unit(size, _MONEY)
+    return Unit(f"{word} {currency}".strip(), factor)
+
+
+def money(value: float, currency: str, digits: int = 3) -> str:
+    return money_unit(value, currency).text(value, digits)
+
+
+def tonnes(value: float, digits: int = 3) -> str:
+    return amount(value, MASS, digits)
+
+
+def megawatts(value: float) -> str:
+    return amount(value, POWER)
+
+
+@dataclass(frozen=True)
+class Units:
+    """The units of a case's charts. They follow its size, so that they stay put as sliders move."""
+
+    energy: Unit
+    power: Unit
+    mass: Unit
+    money: Unit
+
+    @classmethod
+    def of(cls, case: Case) -> "Units":
+        size = float(case.base("demand")[0] + case.base("heat_demand")[0])
+        price = sum(abs(case.base("cost", t)[0]) for t in case.technologies) / len(
+            case.technologies
+        )
+        return cls(
+            Unit(*fitting_unit(size / 5, ENERGY)),
+            Unit(*fitting_unit(size / HOURS_PER_YEAR / 20, POWER)),
+            Unit(*fitting_unit(size / 10, MASS)),
+            money_unit(size * max(price, 1) / 5, case.currency),
+        )
+
+
+def percent(share: float, digits: int = 2) -> str:
+    return f"{significant(100 * share, digits)} %"
+
+
+def change(new: float, old: float, more: str = "more", less: str = "less") -> str:
+    """`12 % more`, or `no more` where the two are equal."""
+    if math.isclose(new, old, rel_tol=1e-6, abs_tol=1e-9):
+        return f"no {more}"
+    word = more if new > old else less
+    return f"{percent(abs(new / old - 1))} {word}" if old else word
+
+
+def within_gaps(new: float, old: float, *plans: Plan) -> bool:
+    """Whether two figures differ by less than the solver's gaps, so that the order is not proven."""
+    gaps = sum(math.inf if plan.gap is None else plan.gap for plan in plans)
+    return 1e-9 * abs(old) < abs(new - old) < gaps * max(abs(new), abs(old))
+
+
+def difference(new: float, old: float, *plans: Plan) -> str:
+    """`+1.2 %`, marked where it is smaller than the plans' gaps."""
+    if math.isclose(new, old, rel_tol=1e-7, abs_tol=1e-9):
+        return "same"
+    if not old:
+        return "up from 0" if new > 0 else "down from 0"
+    text = f"{'+' if new > old else '−'}{percent(abs(new - old) / abs(old))}"
+    return f"{text} ({WITHIN_GAPS})" if within_gaps(new, old, *plans) else text
+
+
+def listed(names: Iterable[str], most: int = 4) -> str:
+    names = list(names)
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def shown_unit(name: str, case: Case) -> Unit:
+    """The unit in which a control is shown: most fractions are per cent."""
+    unit = CONTROLS[name].unit.format(currency=case.currency)
+    if name == "emission_budget":
+        return Units.of(case).mass
+    if name in ("spread", "fan_demand"):
+        return Unit("points", 0.01)
+    if unit.startswith("fraction"):
+        return (
+            Unit("", 1) if name in _PLAIN_FRACTIONS else Unit(unit.replace("fraction", "%"), 0.01)
+        )
+    return Unit("" if unit == "year" else unit, 1)
+
+
+def control_text(name: str, value: Any, case: Case) -> str:
+    spec = CONTROLS[name]
+    if value is None:
+        return spec.blank
+    if name == "cap_table":
+        return (
+            ", ".join(f"{tonnes(cap, 4)} in {year}" for year, cap in read_cap_table(value).items())
+            or "empty"
+        )
+    if spec.kind == "text":
+        return CHOICES[name][value].lower()
+    if spec.kind == "flag":
+        return "on" if value else "off"
+    unit = shown_unit(name, case)
+    if spec.kind == "whole":
+        return str(value) if name in ("branches", "evolutions") else f"{value} {unit.name}".strip()
+    return unit.text(value, 4).strip()
+
+
+def settings_text(case: Case, values: Values) -> str:
+    """How a run differs from its case's defaults."""
+    now = in_effect(case, values)
+    parts = [
+        f"{CONTROLS[name].label}: {control_text(name, now[name], case)}"
+        for name in now
+        if name in values or name in ("cut", "fan_size")
+    ]
+    return "; ".join(parts) or "the case's defaults"
+
+
+def gap_text(plans: Iterable[Plan]) -> str:
+    """How well some plans are proven."""
+    plans = list(plans)
+    gaps = [math.inf if plan.gap is None else plan.gap for plan in plans if plan.found]
+    if not gaps:
+        return "No plan was found"
+    if math.isinf(max(gaps)):
+        return "Solver gap: not known"
+    most = "at most " if len(gaps) > 1 else ""
+    unproven = any(plan.status == "feasible" for plan in plans)
+    gap = percent(max(gaps) if max(gaps) > 1e-8 else 0)
+    return f"Solver gap: {most}{gap} ({'not proven optimal' if unproven else 'optimal'})"
+
+
+def basis(case: Case, values: Values, plans: Sequence[Plan]) -> str:
+    """The line under every chart and export that says what it rests on."""
+    gap = f" {gap_text(plans)}." if plans else ""
+    return f"Case: {case.name}. Settings: {settings_text(case, values)}.{gap}"

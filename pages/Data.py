@@ -1,0 +1,34 @@
+"""The case's data: edit it, import a region, or move it in and out as files."""
+
+import streamlit as st
+
+from pages._shared.editor import editor
+from pages._shared.frame import page
+from pages._shared.link import View
+from pages._shared.messages import plain
+from pages._shared.uploads import case_files, import_region
+from pages._shared.widgets import chooser
+from pages._shared.workspace import OWN
+
+_TASKS = {"edit": "Edit", "import": "Import my region", "files": "Excel and zip"}
+
+
+def body(view: View) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.title("Data", anchor=False, width="stretch")
+        task = chooser(view, "task", _TASKS)
+    if task == "import":
+        import_region()
+    elif task == "files":
+        case_files(view)
+    else:
+        saving = (
+            "Changes are saved as you go."
+            if view.case_key.startswith(OWN)
+            else "Your first change makes a copy of it."
+        )
+        st.markdown(f"**{plain(view.base.name)}.** {plain(view.base.description)} {saving}")
+        editor(view)
+
+
+page("Data", body)

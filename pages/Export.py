@@ -1,0 +1,98 @@
+"""Files for a meeting, the link, and the project."""
+
+from functools import partial
+from urllib.parse import urlencode, urljoin
+
+import streamlit as st
+
+from model.files.archive import file_stem
+from model.reporting.content import Section
+from model.reporting.exports.tables import iamc_csv, results_workbook
+from model.reporting.plan_views import plan_sections
+from model.studies.runs import Run
+from pages._shared import work
+from pages._shared.comparing import comparison, run_names
+from pages._shared.exports import document_buttons, figures_button
+from pages._shared.frame import page
+from pages._shared.link import View
+from pages._shared.messages import plain
+from pages._shared.paper_pages import PAPER_PARTS, paper_section
+from pages._shared.project_file import download_project, open_project
+from pages._shared.render import download
+from pages._shared.run_status import planned
+from pages._shared.studies import FULL_FAN, STUDIES
+from pages._shared.workspace import OWN
+
+_PAPER, _COMPARISON = "The paper's figures", "Comparison of runs"
+
+
+def further_sections(view: View, run: Run) -> list[Section]:
+    studies = [*STUDIES.values(), *([FULL_FAN] if view.values.get("keep") else [])]
+    if "extras" not in st.session_state:
+        st.session_state["extras"] = [study.title for study in studies if study.was_opened(view)]
+    chosen = st.pills(
+        "Add to the plan",
+        [*(study.title for study in studies), _PAPER, _COMPARISON],
+        selection_mode="multi",
+        key="extras",
+        help="The studies that you opened at these settings are chosen already. Others are worked out when you choose them.",
+    )
+    sections = [study.section(view, run) for study in studies if study.title in chosen]
+    if _PAPER in chosen:
+        sections += [paper_section(view, title) for title in PAPER_PARTS]
+    if _COMPARISON in chosen:
+        sections.append(comparison(view, run_names(view)[1]))
+    return [section for section in sections if section]
+
+
+def run_files(view: View, run: Run) -> None:
+    reference = work.solved(view.base, {}, "defaults")
+    further = further_sections(view, run)
+    sections = [*plan_sections(run, reference.plan if reference else None), *further]
+    st.caption(plain(sections[0].basis))
+    stem = file_stem(run.name)
+    with st.container(horizontal=True):
+        document_buttons(run.name, sections)
+        download(
+            "Excel workbook",
+            partial(results_workbook, run, further),
+            f"{stem}-results.xlsx",
+            icon=":material/table:",
+            help="Inputs and results, with units.",
+        )
+        download(
+            "IAMC CSV",
+            partial(iamc_csv, run),
+            f"{stem}-iamc.csv",
+            icon=":material/table:",
+            help="For pyam and scenario databases.",
+        )
+    figures_button(run.name, sections)
+
+
+def body(view: View) -> None:
+    st.title("Export", anchor=False)
+    st.header("This run", anchor=False)
+    files = st.container()
+    st.header("A link", anchor=False)
+    needs = (
+        " This is your own case, so they also need your project file."
+        if view.case_key.startswith(OWN)
+        else ""
+    )
+    st.markdown(
+        f"On any page, the address opens the same view for a colleague who can reach this server.{needs}"
+    )
+    st.code(urljoin(st.context.url or "", f"./?{urlencode(view.query)}"), None, wrap_lines=True)
+    st.header("Your project", anchor=False)
+    st.markdown(
+        "Your cases and saved runs are kept for this browser. The project file takes them elsewhere."
+    )
+    download_project(view)
+    open_project("export")
+    with files:
+        if run := planned(view):
+            run_files(view, run)
+
+
+page("Export", body)

@@ -1,0 +1,82 @@
+"""The scenarios of the run, large fans, and how the solve went."""
+
+from functools import partial
+
+import streamlit as st
+
+from model.case.futures import ranges_from_history
+from model.reporting import plan_views, tree_views
+from model.reporting.words import basis, listed, percent
+from model.studies.controls import in_effect
+from pages._shared import link, run_status
+from pages._shared.frame import page
+from pages._shared.link import View
+from pages._shared.render import show
+from pages._shared.studies import FULL_FAN
+
+_FEW = 10
+
+
+def fan_offers(view: View) -> None:
+    now = in_effect(view.base, view.values)
+    if now["futures"] not in ("fan", "history") and view.base.scenario_count <= 2 * _FEW:
+        st.markdown(
+            "A scenario is one branch of the future. For hundreds or thousands, draw a random fan; its size and ranges are then in the sidebar."
+        )
+        with st.container(horizontal=True):
+            st.button("Draw a fan from ranges", on_click=partial(link.change, futures="fan"))
+            st.button(
+                "Draw a fan from the case's history",
+                on_click=partial(link.change, futures="history"),
+            )
+        return
+    if now["futures"] == "history":
+        ranges, missing = ranges_from_history(view.base)
+        text = (
+            f"Ranges with the variance of the case's history: demand growth ±{100 * ranges.demand:.2g} "
+            f"points, fuel costs ±{percent(ranges.fuel)}, and wind, sun and hydro ±{percent(ranges.weather)}."
+        )
+        st.info(
+            text + (f" The history shows no variation in: {listed(missing)}." if missing else "")
+        )
+    if now["futures"] != "case" and "commit_until" not in view.values:
+        st.markdown(
+            "With a fan, one set of orders serves all scenarios in all years. Only the running of the plants adapts."
+        )
+    if now["keep"]:
+        st.button("Plan for the full fan", on_click=partial(link.change, keep=None))
+    elif view.case.scenario_count > _FEW and len({row.year for row in view.case.branches}) == 1:
+        st.button(
+            f"Reduce to {_FEW} scenarios, for quick sliders",
+            on_click=partial(link.change, keep=_FEW),
+        )
+
+
+def body(view: View) -> None:
+    st.title("Scenarios", anchor=False)
+    fan_offers(view)
+    solving, case = st.container(), view.case
+    inputs = basis(view.base, view.values, [])
+    show(
+        [
+            tree_views.tree_chart(case),
+            *tree_views.input_fans(case),
+            tree_views.scenario_table(case),
+        ],
+        inputs,
+    )
+    with solving:
+        if run := run_status.planned(view):
+            refining = run_status.status(run)
+            reduced = bool(view.values.get("keep")) and FULL_FAN.section(view, run)
+            if reduced:
+                show(reduced.items, reduced.basis)
+            elif len(run.plan.scenarios) > _FEW or run.plan.seconds > 0.5:
+                show(
+                    [plan_views.convergence(run.plan.history, case.currency)],
+                    basis(view.base, view.values, [run.plan]),
+                )
+            run_status.finish_refining(run, refining)
+
+
+page("Scenarios", body)

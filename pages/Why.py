@@ -1,0 +1,87 @@
+"""The studies: why this plan, and what could go wrong."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from model.reporting.content import Chart, Section
+from model.studies.controls import changed
+from model.studies.runs import Run
+from pages._shared import link, work
+from pages._shared.actions import action
+from pages._shared.frame import page
+from pages._shared.link import SHOWN, View
+from pages._shared.messages import plain
+from pages._shared.render import chart_card, show
+from pages._shared.run_status import planned
+from pages._shared.studies import STUDIES, frontier_points
+from pages._shared.widgets import bound, chooser, control, percent_slider
+from pages._shared.workspace import workspace
+
+
+def study_controls(view: View, name: str) -> None:
+    with st.container(horizontal=True, gap="medium"):
+        if name == "stress":
+            percent_slider(view, "stress_demand", "± points", 0.1)
+            percent_slider(view, "stress_fuel", "± %", 5.0)
+            percent_slider(view, "stress_weather", "± %", 5.0)
+            seed = SHOWN["stress_seed"]
+            st.number_input(
+                seed.label,
+                0,
+                int(seed.maximum or 0),
+                help=seed.help,
+                width=120,
+                **bound("stress_seed", view.get("stress_seed")),
+            )
+        elif name == "risk":
+            control(view, "risk_weight", place="page")
+            control(view, "risk_level", place="page")
+        elif name == "room":
+            percent_slider(view, "slack", "% of the objective", 0.1)
+
+
+def frontier(view: View, run: Run, section: Section) -> None:
+    points = frontier_points(run) or []
+    chart, *rest = section.items
+    assert isinstance(chart, Chart)
+
+    @action
+    def adopt(number: int) -> str:
+        plan = points[number].plan
+        budget = plan.case.settings.emission_budget
+        values = changed(
+            view.base, view.values, cost_weight=1.0, risk_weight=0.0, emission_budget=budget
+        )
+        adopted = replace(run, values=values, plan=plan)
+        name = workspace().save_run(adopted, f"Frontier point {number + 1}")
+        work.show_instead(adopted)
+        link.go(view.case_key, values)
+        return f"Saved as the run {name}. The sidebar now has its settings."
+
+    def on_click() -> None:
+        for point in st.session_state["chart_frontier"].selection.points[:1]:
+            adopt(min(range(len(points)), key=lambda i: abs(chart.traces[0].x[i] - point["x"])))
+
+    st.caption(
+        "Click a point to adopt it: it is saved as a run, and the sidebar takes its CO₂ budget."
+    )
+    chart_card(chart, section.basis, on_select=on_click, selection_mode="points")
+    show(rest, section.basis)
+
+
+def body(view: View) -> None:
+    st.title("Why this plan", anchor=False)
+    name = chooser(view, "study", {name: study.title for name, study in STUDIES.items()})
+    st.markdown(f"**{STUDIES[name].question}**")
+    study_controls(view, name)
+    run = planned(view)
+    if run and (section := STUDIES[name].section(view, run)):
+        if name == "frontier":
+            frontier(view, run, section)
+        else:
+            show(section.items, section.basis)
+        st.caption(plain(section.basis))
+
+
+page("Why this plan", body)

@@ -1,0 +1,60 @@
+"""The runs that are chosen for comparison."""
+
+import json
+from dataclasses import replace
+
+import streamlit as st
+
+from model.reporting import compare_views
+from model.reporting.content import Section
+from model.studies.controls import changed
+from model.studies.runs import Run
+
+from . import work
+from .link import View
+from .messages import plain
+from .workspace import CURRENT, workspace
+
+
+def run_names(view: View) -> tuple[list[str], list[str]]:
+    """All the runs that can be compared, and those that are chosen."""
+    saved = [run.name for run in workspace().project.runs]
+    every = [*saved, *compare_views.READY_MADE, CURRENT]
+    try:
+        asked = [str(name) for name in json.loads(view.get("runs") or "[]")]
+    except (ValueError, TypeError):
+        asked = [view.get("runs")]
+    if missing := [name for name in asked if name not in every]:
+        st.warning(
+            plain(
+                f"The link names runs that this browser does not have: {', '.join(missing)}. They are in the sender's project file."
+            )
+        )
+    usual = (
+        saved[-compare_views.MOST_RUNS :] if len(saved) > 1 else [*compare_views.READY_MADE, *saved]
+    )
+    return every, list(dict.fromkeys(name for name in asked if name in every))[
+        : compare_views.MOST_RUNS
+    ] or usual
+
+
+def named_runs(view: View, names: list[str]) -> list[Run] | None:
+    """Ready-made runs are the sidebar's case at its defaults, with only λ changed."""
+    saved = {run.name: run for run in workspace().project.runs}
+    live = {
+        name: changed(view.base, values) for name, values in compare_views.READY_MADE.items()
+    } | {CURRENT: dict(view.values)}
+    for name in names:
+        if name in live and not work.known_run(view.base, live[name]):
+            work.prepare(name, view.base, live[name])
+    runs = [saved.get(name) or work.solved(view.base, live[name], name) for name in names]
+    return [replace(run, name=name) for name, run in zip(names, runs, strict=True) if run] or None
+
+
+def comparison(view: View, names: list[str]) -> Section | None:
+    runs = named_runs(view, names)
+    if runs is None:
+        return None
+    return compare_views.comparison(
+        runs, next((run for run in runs if run.name == view.get("reference")), runs[0])
+    )

@@ -1,0 +1,136 @@
+"""The editor's tables, which may hold mistakes, and their history."""
+
+import re
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from model.case.case import Case
+from model.case.document import Document, Reading, read_document, write_document
+from model.case.errors import CaseError, Problem
+from model.case.limits import YEARS
+from model.case.schema import BranchRow, Technology, specs
+from model.case.table import Table, name_of
+
+RECORDS = {"technologies": Technology, "branches": BranchRow}
+_MOST_UNDOS = 100
+
+
+def records_frame(kind: type, rows: tuple[Any, ...]) -> pd.DataFrame:
+    types = {"number": "float64", "whole": "float64", "flag": "boolean", "text": "string"}
+    frame = pd.DataFrame([asdict(row) for row in rows], columns=list(specs(kind)))
+    return frame.astype({name: types[spec.kind] for name, spec in specs(kind).items()})
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    head: dict[str, Any]
+    frames: dict[str, pd.DataFrame]
+
+    @classmethod
+    def of(cls, case: Case) -> "Draft":
+        document = write_document(case, every_column=True)
+        header, *rows = document.tables["yearly"].rows
+        yearly = pd.DataFrame(rows, columns=[str(name) for name in header])
+        yearly = yearly.astype({name: "float64" if name.isdigit() else "string" for name in yearly})
+        frames = {name: records_frame(kind, getattr(case, name)) for name, kind in RECORDS.items()}
+        return cls({name: value for name, value in document.head.rows}, frames | {"yearly": yearly})
+
+    def read(self) -> Reading:
+        """Raises CaseError, with rows named as the editor shows them."""
+        tables = {
+            name: Table(
+                name,
+                [list(f), *f.astype(object).where(f.notna(), None).to_numpy().tolist()],
+                first_row=0,
+            )
+            for name, f in self.frames.items()
+        }
+        try:
+            return read_document(
+                Document(Table("case", [list(i) for i in self.head.items()], first_row=0), tables)
+            )
+        except CaseError as error:
+            raise CaseError(map(self._placed, error.problems)) from None
+
+    def _placed(self, problem: Problem) -> Problem:
+        if problem.table not in self.frames or not problem.row:
+            return problem
+        row = self.frames[problem.table].iloc[problem.row - 1]
+        names = [
+            row[c]
+            for c in ("branch", "parameter", "technology")
+            if isinstance(row.get(c), str) and row[c]
+        ]
+        spec = (
+            specs(RECORDS[problem.table]).get(problem.column) if problem.table in RECORDS else None
+        )
+        table = f"{problem.table}, row {problem.row}" + (f" ({' '.join(names)})" if names else "")
+        return replace(
+            problem, table=table, row=None, column=spec.label if spec else problem.column
+        )
+
+    def with_head(self, **changes: Any) -> "Draft":
+        """The yearly table gains a column for each new year of the horizon."""
+        head, yearly = self.head | changes, self.frames["yearly"]
+        horizon = range(head["first_year"], head["last_year"] + 1)
+        filled = {int(c) for c in yearly if re.fullmatch(r"\d+", c) and yearly[c].notna().any()}
+        years = map(str, sorted(filled.union(horizon[:YEARS])))
+        columns = ["parameter", "technology", "unit", *years, "source", "note"]
+        return Draft(head, self.frames | {"yearly": yearly.reindex(columns=columns)})
+
+    def with_frame(self, table: str, frame: pd.DataFrame) -> "Draft":
+        """Renaming or deleting a technology does the same to its rows in the other tables."""
+        frames = self.frames | {table: frame.reset_index(drop=True)}
+        before, after = (
+            [name_of(n) for n in f["technologies"]["technology"].fillna("")]
+            for f in (self.frames, frames)
+        )
+        gone = {name for name in before if name and name not in after}
+        for other in ("yearly", "branches") if gone else ():
+            rows = frames[other]
+            if len(after) < len(before):
+                frames[other] = _without(rows, gone)
+            else:
+                renamed = {
+                    old: new
+                    for old, new in zip(before, after, strict=False)
+                    if old in gone and new and new not in before
+                }
+                frames[other] = rows.assign(technology=rows["technology"].replace(renamed))
+        return Draft(self.head, frames)
+
+
+def _without(rows: pd.DataFrame, technologies: set[str]) -> pd.DataFrame:
+    """A branch that changed nothing but these technologies stays, as one that changes nothing."""
+    theirs = rows["technology"].isin(technologies)
+    if "branch" in rows:
+        branch = [rows["year"], rows["branch"]]
+        last = theirs.groupby(branch, dropna=False).transform("all") & ~rows.duplicated(
+            ["year", "branch"]
+        )
+        rows = rows.copy()
+        rows.loc[last, ["parameter", "technology", "level", "trend"]] = ["", "", 1.0, 0.0]
+        theirs &= ~last
+    return rows[~theirs].reset_index(drop=True)
+
+
+@dataclass
+class History:
+    """A case's drafts. `stored` is the last sound one; `version` rises when widgets must reload."""
+
+    stored: Case
+    drafts: list[Draft]
+    position: int = 0
+    version: int = 0
+    problems: tuple[Problem, ...] = ()
+    warnings: tuple[Problem, ...] = field(default=())
+
+    @property
+    def draft(self) -> Draft:
+        return self.drafts[self.position]
+
+    def push(self, draft: Draft) -> None:
+        self.drafts = [*self.drafts[: self.position + 1], draft][-_MOST_UNDOS:]
+        self.position = len(self.drafts) - 1

@@ -1,0 +1,78 @@
+"""What every page starts with. Each page stands alone, so that a link to it works from cold."""
+
+import logging
+from collections.abc import Callable
+
+import streamlit as st
+
+from model.case.errors import CaseError
+from model.solving.control import SolverError
+from model.solving.jobs import keep_warm
+
+from . import link, work
+from .link import View
+from .messages import bullets, plain, show_error
+from .project_file import open_project
+from .sidebar import sidebar
+from .workspace import remember_visitor, workspace
+
+PAGES = {
+    "Plan": "app.py",
+    "Compare": "pages/Compare.py",
+    "Why this plan": "pages/Why.py",
+    "Scenarios": "pages/Scenarios.py",
+    "Data": "pages/Data.py",
+    "The paper": "pages/Hindsight.py",
+    "Export": "pages/Export.py",
+}
+
+
+def links(view: View, pages: dict[str, str], here: str) -> None:
+    with st.container(horizontal=True, gap="xsmall"):
+        for label, path in pages.items():
+            st.page_link(
+                path, label=f"**{label}**" if label == here else label, query_params=view.query
+            )
+
+
+def page(name: str, body: Callable[[View], None]) -> None:
+    """Draws the links, the sidebar and the body. No error reaches the user as a traceback."""
+    st.set_page_config(f"{name} · Gridhedge", "⚡", layout="wide", initial_sidebar_state=310)
+    keep_warm()
+    try:
+        view = link.current()
+        work.cancel_stale(view.key)
+        links(view, PAGES, name)
+        sidebar(view)
+        with st.sidebar:
+            remember_visitor()
+        with st.container():
+            _notices(view)
+        body(view)
+    except (CaseError, SolverError) as error:
+        show_error(error)
+    except Exception:
+        logging.getLogger("gridhedge").exception("The page %s failed", name)
+        st.error(
+            "This page met a fault in Gridhedge. Your work is safe. Try the back button, or Reset all."
+        )
+
+
+def _notices(view: View) -> None:
+    if view.ignored:
+        st.warning(
+            f"Part of this link was ignored:\n\n{bullets(view.ignored)}", icon=":material/link_off:"
+        )
+    if view.needs_project:
+        st.warning(
+            "This link is to an edited case that this browser does not have, so the paper's case is "
+            "shown. The project file is needed: ask the sender to download it from the Export page.",
+            icon=":material/link_off:",
+        )
+        open_project("linked", go_to_its_view=False)
+    if trouble := workspace().trouble:
+        st.warning(plain(trouble))
+    if error := st.session_state.pop("refused", None):
+        show_error(error)
+    if done := st.session_state.pop("done", None):
+        st.toast(plain(done), icon=":material/check:")

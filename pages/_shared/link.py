@@ -1,0 +1,167 @@
+"""The address bar holds the state: the case, the controls, and what the page shows.
+
+Nothing else remembers them, so a reload, the back button and a shared link all work alike.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import streamlit as st
+
+from model.case.case import Case
+from model.case.errors import Problem, suggest
+from model.case.futures import Ranges
+from model.case.schema import Spec
+from model.case.values import BadValue, read_value
+from model.files.store import builtin_case, builtin_cases
+from model.studies.controls import Values, apply, changed, in_effect, read_controls
+from model.studies.paper import PAPER_CASE
+
+from .workspace import OWN, workspace
+
+_SHARE: dict[str, Any] = {"unit": "fraction", "minimum": 0}
+
+# What a page shows, as against what is solved. Like the controls, these names never change.
+SHOWN = {
+    "scenario": Spec("Scenario", "", "text", default=""),
+    "study": Spec(
+        "Study",
+        "",
+        "text",
+        default="hedging",
+        choices=("hedging", "stress", "risk", "frontier", "prices", "tornado", "room"),
+    ),
+    "task": Spec("Task", "", "text", default="edit", choices=("edit", "import", "files")),
+    "table": Spec(
+        "Table",
+        "",
+        "text",
+        default="technologies",
+        choices=("technologies", "yearly", "branches", "about"),
+    ),
+    "runs": Spec("Runs", "", "text", default=""),
+    "reference": Spec("Reference", "", "text", default=""),
+    "slack": Spec(
+        "Room", "How much worse than this plan a plan may be.", default=0.01, maximum=0.1, **_SHARE
+    ),
+    "stress_demand": Spec(
+        "Range of growth",
+        "Demand growth is up to this much higher or lower.",
+        default=0.02,
+        maximum=0.05,
+        **_SHARE,
+    ),
+    "stress_fuel": Spec(
+        "Range of fuel costs",
+        "Plants that emit CO₂ cost up to this much more or less to run.",
+        default=Ranges.fuel,
+        maximum=0.9,
+        **_SHARE,
+    ),
+    "stress_weather": Spec(
+        "Range of weather",
+        "Each year, wind, sun and hydro yield up to this much more or less.",
+        default=Ranges.weather,
+        maximum=0.9,
+        **_SHARE,
+    ),
+    "stress_seed": Spec(
+        "Seed",
+        "The same seed draws the same futures.",
+        "whole",
+        default=1,
+        minimum=0,
+        maximum=999_999,
+    ),
+}
+
+
+def run_key(base: Case, values: Values) -> tuple[Any, ...]:
+    """Equal for runs with the same content."""
+    return base.digest, *sorted(in_effect(base, values).items())
+
+
+@dataclass(frozen=True)
+class View:
+    """What the address says. `ignored` is what it said that could not be used."""
+
+    case_key: str
+    base: Case
+    values: Values
+    shown: Mapping[str, Any]
+    ignored: tuple[Problem, ...] = ()
+    needs_project: bool = False
+
+    @property
+    def key(self) -> tuple[Any, ...]:
+        return run_key(self.base, self.values)
+
+    @property
+    def case(self) -> Case:
+        """The case with the controls applied. Raises CaseError."""
+        return _applied(self.base, tuple(self.values.items()))
+
+    def get(self, name: str) -> Any:
+        return self.shown.get(name, SHOWN[name].default)
+
+    @property
+    def query(self) -> dict[str, str]:
+        return _query(self.case_key, {**self.values, **self.shown})
+
+
+@lru_cache(maxsize=16)
+def _applied(base: Case, values: tuple[tuple[str, Any], ...]) -> Case:
+    return apply(base, dict(values))
+
+
+def _query(case_key: str, values: Mapping[str, Any]) -> dict[str, str]:
+    texts = {
+        name: value if isinstance(value, str) else str(value).lower()
+        for name, value in values.items()
+    }
+    return {"case": case_key, **texts}
+
+
+def current() -> View:
+    raw = st.query_params.to_dict()
+    key = raw.pop("case", PAPER_CASE)
+    base, ignored, shown = workspace().case(key), [], {}
+    if base is None and key.startswith(OWN):
+        return View(PAPER_CASE, builtin_case(PAPER_CASE), {}, {}, needs_project=True)
+    if base is None:
+        ignored.append(
+            Problem(f"There is no case '{key[:40]}'.", suggest(key, builtin_cases()), "case")
+        )
+        key, base = PAPER_CASE, builtin_case(PAPER_CASE)
+    for name in [name for name in raw if name in SHOWN]:
+        try:
+            shown[name] = read_value(raw.pop(name), SHOWN[name])
+        except BadValue as error:
+            ignored.append(error.at(name))
+    values, problems = read_controls(raw)
+    return View(key, base, changed(base, values), shown, (*ignored, *problems))
+
+
+def go(case_key: str, values: Values | None = None, **shown: Any) -> None:
+    """Moves to a case and its controls. What the page shows stays, unless it is given."""
+    view = current()
+    shown = {**view.shown, **({} if case_key == view.case_key else {"scenario": ""}), **shown}
+    shown = {name: value for name, value in shown.items() if value != SHOWN[name].default}
+    st.query_params.from_dict(_query(case_key, {**(values or {}), **shown}))
+
+
+def change(**changes: Any) -> None:
+    """Changes some controls, or what is shown."""
+    view = current()
+    shown = {name: changes.pop(name) for name in list(changes) if name in SHOWN}
+    values = changed(view.base, view.values, **changes)
+    if {"futures", "branches", "evolutions", "fan_size", "keep"} & changes.keys():
+        shown["scenario"] = ""
+    go(view.case_key, values, **shown)
+
+
+def reset(name: str) -> None:
+    view = current()
+    go(view.case_key, {other: value for other, value in view.values.items() if other != name})

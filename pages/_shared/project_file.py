@@ -1,0 +1,40 @@
+"""Downloading and opening the project file."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from model.reporting.project import SUFFIX, read_project, write_project
+
+from .actions import action
+from .link import View
+from .render import download
+from .workspace import workspace
+
+
+def download_project(view: View) -> None:
+    project = replace(workspace().project, link=view.query)
+    download(
+        "Download the project",
+        lambda: write_project(project),
+        f"project{SUFFIX}",
+        icon=":material/download:",
+    )
+
+
+def open_project(place: str, go_to_its_view: bool = True) -> None:
+    key = f"project_{place}"
+
+    @action
+    def merge() -> str | None:
+        if (upload := st.session_state[key]) is None:
+            return None
+        project = read_project(upload.getvalue(), upload.name)
+        workspace().merge(project)
+        if go_to_its_view:
+            st.query_params.from_dict(project.link)
+        return f"Opened the project. Runs: {len(project.runs)}. Cases: {len(project.cases)}."
+
+    st.file_uploader(
+        "Open a project", key=key, on_change=merge, help="Its cases and runs are added to yours."
+    )

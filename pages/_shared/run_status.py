@@ -1,0 +1,72 @@
+"""How well a run is solved, and what to do where it has no plan."""
+
+from functools import partial
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from model.reporting.words import CHOICES
+from model.studies.runs import Run
+
+from . import link, work
+from .link import View
+from .messages import plain
+
+
+def planned(view: View) -> Run | None:
+    """The sidebar's run, if it has a plan. Otherwise the page is told why not."""
+    run = work.solved(view.base, view.values)
+    if run is None or run.plan.found:
+        return run
+    if run.plan.status == "no_plan":
+        st.warning(plain(run.plan.message), icon=":material/hourglass_bottom:")
+        st.caption("The time limit is in the sidebar, under Advanced.")
+        st.button("Try again", on_click=work.forget, args=("plan",))
+        return None
+    cause = (
+        run.plan.message.removesuffix(run.remedies[0].text) if run.remedies else run.plan.message
+    )
+    st.error(f"**No plan is possible at these settings.** {plain(cause)}", icon=":material/block:")
+    for number, remedy in enumerate(run.remedies):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.button(
+                "Apply", key=f"remedy_{number}", on_click=partial(link.change, **remedy.changes)
+            )
+            st.markdown(plain(remedy.text), width="stretch")
+    return None
+
+
+def status(run: Run) -> DeltaGenerator:
+    """The solver's verdict, and the offer to refine. Gives the place for `finish_refining`."""
+    plan = run.plan
+    facts = f"Scenarios: {len(plan.scenarios):,}. Method: {CHOICES['method'][plan.method]}, {plan.seconds:.2f} s."
+    with st.container(horizontal=True, vertical_alignment="center", key="status"):
+        if plan.status == "optimal":
+            st.badge("Optimal", icon=":material/check:", color="green")
+        else:
+            st.badge("Not proven optimal", icon=":material/timelapse:", color="orange")
+        st.caption(
+            plain(f"{plan.message.removeprefix('Optimal: ').capitalize()} {facts}"), width="stretch"
+        )
+        if plan.status != "optimal" and work.job_of("refine") is None:
+            seconds = work.options(run.values).time_limit
+            st.button(
+                "Refine",
+                on_click=work.refine,
+                args=(run,),
+                help=f"Search for up to {seconds:g} s more. You can stop at any time.",
+            )
+    return st.container()
+
+
+def finish_refining(run: Run, place: DeltaGenerator) -> None:
+    """Follows a refinement, once the rest of the page has been drawn."""
+    if job := work.job_of("refine"):
+        with place:
+            better = work.follow(
+                "refine", job, "Refining", work.options(run.values).time_limit, run.base.currency
+            )
+        if better:
+            work.forget("refine")
+            work.show_instead(better)
+            st.rerun()
