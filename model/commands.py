@@ -120,7 +120,8 @@ def write_paper(arguments: Namespace) -> bool:
     from .reporting import paper_figures
     from .reporting.exports.charts import chart_files, frame_csv
 
-    options, charts, studies = _options(arguments), [], []
+    options, charts = _options(arguments), []
+    studies: list[paper.Study] = []
     for name, views in (
         (paper.PAPER_CASE, (paper_figures.hindsight, paper_figures.cutting)),
         (paper.OUTLOOK_CASE, (paper_figures.outlook,)),

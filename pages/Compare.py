@@ -75,7 +75,8 @@ def body(view: View) -> None:
     heading = st.container(horizontal=True, vertical_alignment="bottom")
     heading.title("Compare runs", anchor=False, width="stretch")
     st.markdown(
-        "A run is a set of settings. Least cost, Balanced and Deep cuts are ready-made: the sidebar's case at its defaults, with only the weight on cost changed."
+        "A run is a set of settings. Least cost, Balanced and Deep cuts are ready-made: the "
+        "sidebar's case at its defaults, with only the weight on cost changed."
     )
     every, chosen = run_names(view)
     with st.container(horizontal=True):

@@ -4,6 +4,7 @@ from pages._shared.paper_pages import figures_page
 
 figures_page(
     "The price of cutting CO₂",
-    "The cap is dropped, and CO₂ is weighed against cost instead. Move λ in the sidebar to see what "
+    "The cap is dropped, and CO₂ is weighed against cost instead. Move λ in the "
+    "sidebar to see what "
     "a cleaner plan costs.",
 )

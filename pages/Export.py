@@ -35,7 +35,10 @@ def further_sections(view: View, run: Run) -> list[Section]:
         [*(study.title for study in studies), _PAPER, _COMPARISON],
         selection_mode="multi",
         key="extras",
-        help="The studies that you opened at these settings are chosen already. Others are worked out when you choose them.",
+        help=(
+            "The studies that you opened at these settings are chosen already. Others are worked "
+            "out when you choose them."
+        ),
     )
     sections = [study.section(view, run) for study in studies if study.title in chosen]
     if _PAPER in chosen:
@@ -81,12 +84,14 @@ def body(view: View) -> None:
         else ""
     )
     st.markdown(
-        f"On any page, the address opens the same view for a colleague who can reach this server.{needs}"
+        "On any page, the address opens the same view for a colleague who "
+        f"can reach this server.{needs}"
     )
     st.code(urljoin(st.context.url or "", f"./?{urlencode(view.query)}"), None, wrap_lines=True)
     st.header("Your project", anchor=False)
     st.markdown(
-        "Your cases and saved runs are kept for this browser. The project file takes them elsewhere."
+        "Your cases and saved runs are kept for this browser. The project "
+        "file takes them elsewhere."
     )
     download_project(view)
     open_project("export")

@@ -21,7 +21,8 @@ def fan_offers(view: View) -> None:
     now = in_effect(view.base, view.values)
     if now["futures"] not in ("fan", "history") and view.base.scenario_count <= 2 * _FEW:
         st.markdown(
-            "A scenario is one branch of the future. For hundreds or thousands, draw a random fan; its size and ranges are then in the sidebar."
+            "A scenario is one branch of the future. For hundreds or thousands, draw a random "
+            "fan; its size and ranges are then in the sidebar."
         )
         with st.container(horizontal=True):
             st.button("Draw a fan from ranges", on_click=partial(link.change, futures="fan"))
@@ -33,15 +34,18 @@ def fan_offers(view: View) -> None:
     if now["futures"] == "history":
         ranges, missing = ranges_from_history(view.base)
         text = (
-            f"Ranges with the variance of the case's history: demand growth ±{100 * ranges.demand:.2g} "
-            f"points, fuel costs ±{percent(ranges.fuel)}, and wind, sun and hydro ±{percent(ranges.weather)}."
+            "Ranges with the variance of the case's history: demand growth "
+            f"±{100 * ranges.demand:.2g} "
+            f"points, fuel costs ±{percent(ranges.fuel)}, and wind, sun and hydro "
+            f"±{percent(ranges.weather)}."
         )
         st.info(
             text + (f" The history shows no variation in: {listed(missing)}." if missing else "")
         )
     if now["futures"] != "case" and "commit_until" not in view.values:
         st.markdown(
-            "With a fan, one set of orders serves all scenarios in all years. Only the running of the plants adapts."
+            "With a fan, one set of orders serves all scenarios in all years. Only the running "
+            "of the plants adapts."
         )
     if now["keep"]:
         st.button("Plan for the full fan", on_click=partial(link.change, keep=None))

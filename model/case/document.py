@@ -96,7 +96,7 @@ def _read_head(table: Table, findings: Findings) -> tuple[dict[str, Any], dict[s
     seen = set()
     for position, (label, cell) in enumerate(table.rows):
         name, row = key_of(label), table.first_row + position if table.first_row else None
-        place = (table.name, row) if row else (f"{table.name}, {name}", None)
+        place = table.name if row else f"{table.name}, {name}"
         try:
             if name in seen:
                 raise BadValue(f"{name} is given twice.", "Delete one of them.")
@@ -106,7 +106,7 @@ def _read_head(table: Table, findings: Findings) -> tuple[dict[str, Any], dict[s
             elif name or text_of(cell):
                 raise BadValue(f"'{text_of(label)}' is not a setting.", suggest(name, known))
         except BadValue as error:
-            findings.problems.append(error.at(*place, "value" if row and name in known else ""))
+            findings.problems.append(error.at(place, row, "value" if row and name in known else ""))
     version = values.pop("format", FORMAT)
     if version > FORMAT:
         cause = f"The case has format {version}; this Gridhedge reads formats up to {FORMAT}."

@@ -95,7 +95,10 @@ def body(
         elif stray := [i for i in filled if i not in columns]:
             report(
                 f"'{text_of(filled[stray[0]])}' stands under no heading.",
-                "Delete it. If a comma in a number or a name split a cell, put that cell in quotes.",
+                (
+                    "Delete it. If a comma in a number or a name split a cell, put "
+                    "that cell in quotes."
+                ),
                 number,
                 str(stray[0] + 1),
             )

@@ -2,7 +2,6 @@
 
 import dataclasses
 from dataclasses import MISSING, dataclass
-from functools import cache
 from typing import Any, Literal
 
 import numpy as np
@@ -52,14 +51,18 @@ def spec_field(default: Any, label: str, help: str, kind: Kind = "number", **mor
     return dataclasses.field(default=default, metadata={"spec": spec})
 
 
-@cache
 def specs(record: type) -> dict[str, Spec]:
     """The specs of a record such as `Settings` or `Technology`, by name, in column order."""
     return {field.name: field.metadata["spec"] for field in dataclasses.fields(record)}
 
 
-_SOURCE = ("", "Source", "Where the figures come from, or that they are assumed.", "text")
-_NOTE = ("", "Note", "Anything else a reader should know.", "text")
+_SOURCE: tuple[str, str, str, Kind] = (
+    "",
+    "Source",
+    "Where the figures come from, or that they are assumed.",
+    "text",
+)
+_NOTE: tuple[str, str, str, Kind] = ("", "Note", "Anything else a reader should know.", "text")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,6 +4,7 @@ import itertools
 import re
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -102,7 +103,9 @@ class Tree:
 
     def mean(self) -> "Tree":
         """One scenario with each input's probability-weighted yearly mean."""
-        means = {n: np.tensordot(self.probability, getattr(self, n), 1)[None] for n in UNCERTAIN}
+        means: dict[str, Any] = {
+            n: np.tensordot(self.probability, getattr(self, n), 1)[None] for n in UNCERTAIN
+        }
         return replace(self.subset([0]), scenarios=("mean",), **means)
 
 

@@ -13,7 +13,7 @@ from ..case.document import HEAD, TABLES, Document, write_document
 from ..case.errors import CaseError, Problem, refusal
 from ..case.rows import SERIES_COLUMNS
 from ..case.schema import BranchRow, Technology, specs
-from ..case.table import Table, key_of
+from ..case.table import Cell, Table, key_of
 from .archive import open_zip
 from .text import decode, read_csv, write_csv
 
@@ -61,7 +61,7 @@ def _read_toml(text: str) -> Table:
             'Write each line as name = value, with text in "straight quotes" and decimal points.'
         )
         raise refusal("case.toml", f"{error}.", remedy) from None
-    rows = []
+    rows: list[list[Cell]] = []
     for name, value in content.items():
         is_section = key_of(name) == "settings" and isinstance(value, dict)
         rows += [list(item) for item in value.items()] if is_section else [[name, value]]

@@ -106,7 +106,8 @@ def _labelled(model: Any, kind: type) -> tuple[list[Any], np.ndarray]:
         family = component.local_name.encode()
         for index, member in component.items():
             members.append(member)
-            labels.append((family, *(index or ()), -1, -1, -1)[:4] + (-1, 1, 0))
+            place = (*(index or ()), -1, -1, -1)[:3]
+            labels.append((family, *place, -1, 1, 0))
     return members, np.array(labels, dtype=LABEL)
 
 

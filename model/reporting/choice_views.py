@@ -42,9 +42,8 @@ def risk(plans: list[Plan]) -> list[Item]:
     for omega, x, y in zip(omegas, mean / unit.size, tail / unit.size, strict=True):
         places.setdefault((float(f"{x:.7g}"), float(f"{y:.7g}")), []).append(f"{omega:g}")
     labels = [", ".join(names) for names in places.values()]
-    trace = Trace(
-        "Weight on bad outcomes", *zip(*places, strict=True), BLUE, "points", labels=labels
-    )
+    xs, ys = zip(*places, strict=True)
+    trace = Trace("Weight on bad outcomes", xs, ys, BLUE, "points", labels=labels)
     frame = pd.DataFrame(
         {
             "Weight (0 to 1)": omegas,
@@ -78,8 +77,10 @@ def frontier(points: list[Point]) -> list[Item]:
     takeaway = "The cheapest plan is also the cleanest."
     if len(points) > 1:
         takeaway = (
-            f"The first tonnes saved cost {points[1].per_tonne:,.0f} {case.currency} each, and the last "
-            f"{points[-1].per_tonne:,.0f}. At most {mass.text(points[0].emissions - points[-1].emissions)} can be saved."
+            f"The first tonnes saved cost {points[1].per_tonne:,.0f} "
+            f"{case.currency} each, and the last "
+            f"{points[-1].per_tonne:,.0f}. At most "
+            f"{mass.text(points[0].emissions - points[-1].emissions)} can be saved."
         )
     remarks = [
         listed(
@@ -147,12 +148,19 @@ def prices(result: Prices) -> list[Item]:
         )
     text = (
         "The cost of one more MWh, or one tonne less, in that year and scenario and in that year's "
-        "money, with the plan's builds fixed. A spike marks a year in which those builds are only just enough."
+        "money, with the plan's builds fixed. A spike marks a year in which those builds are "
+        "only just enough."
     )
     if case.settings.cost_weight < 1:
-        text += " With λ below 1, the costs of power and heat include its carbon price, and count shortfalls 1 ÷ λ times."
+        text += (
+            " With λ below 1, the costs of power and heat include its carbon price, and count "
+            "shortfalls 1 ÷ λ times."
+        )
     if result.at_limit:
-        text += " In some year the plants could serve no more, so a price there is that of the last MWh served."
+        text += (
+            " In some year the plants could serve no more, so a price there is that "
+            "of the last MWh served."
+        )
     return [*items, Note(text, "small")]
 
 

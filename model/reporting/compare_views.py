@@ -103,7 +103,8 @@ def _described(run: Run) -> dict[str, str]:
             f"{points} ({row.unit})"
         )
     described["The case's own branches"] = "; ".join(
-        f"{b.year} {b.branch} {percent(b.probability)} {b.parameter} {b.technology} ×{b.level:g} {b.trend:+g}/year"
+        f"{b.year} {b.branch} {percent(b.probability)} {b.parameter} {b.technology} ×{b.level:g} "
+        f"{b.trend:+g}/year"
         for b in case.branches
     )
     return described
@@ -207,7 +208,10 @@ def _differences(runs: Sequence[Run], reference: Run) -> list[Chart]:
         size = shift.loc[run, technology]
         takeaway = "There is no difference."
         if size:
-            takeaway = f"Largest: {unit.text(abs(size))} {'more' if size > 0 else 'less'} {technology} in {run}."
+            takeaway = (
+                f"Largest: {unit.text(abs(size))} {'more' if size > 0 else 'less'} {technology} "
+                f"in {run}."
+            )
         traces = stack(styled, shift / unit.size)
         title = f"{title}, difference from {reference.name}"
         charts.append(

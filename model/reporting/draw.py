@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from .content import Chart, Trace
 
 EXPORT_SIZE = 1200, 700
+_LONGEST_NAME = 45  # characters that a margin makes room for
 
 
 def plain(text: str) -> str:
@@ -86,7 +87,7 @@ def _traces(chart: Chart, trace: Trace) -> list[dict[str, Any]]:
 
 def is_wide(chart: Chart) -> bool:
     """Whether the chart needs a page's full width, to have its legend beside it."""
-    many = len(chart.traces) > 6 and chart.traces[0].kind != "branches"
+    many = len(chart.traces) > 4 and chart.traces[0].kind != "branches"
     return chart.horizontal or chart.stacked or many
 
 
@@ -94,7 +95,24 @@ def _legend(chart: Chart) -> dict[str, Any]:
     if is_wide(chart):
         upside_down = chart.stacked and not chart.horizontal
         return {"traceorder": "reversed" if upside_down else "normal", "tracegroupgap": 0}
-    return {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "traceorder": "normal"}
+    return {"orientation": "h", "y": 1.02, "yanchor": "bottom", "traceorder": "normal"}
+
+
+def _margin(chart: Chart) -> dict[str, Any]:
+    """Worked out here, because Plotly draws a chart again each time that it widens a margin."""
+
+    def width(texts: Any) -> int:
+        return 7 * min(max(len(str(text)) for text in texts), _LONGEST_NAME)
+
+    first, names = chart.traces[0], [trace.name for trace in chart.traces]
+    above = 0 if first.kind == "branches" else 1 + (sum(70 + width([name]) for name in names) > 330)
+    return {
+        "l": width(first.x) + 20 if chart.horizontal else 80 if chart.y_title else 20,
+        "r": width(names) + 80 if is_wide(chart) else 20,
+        "t": 10 if is_wide(chart) else 15 + 25 * above,
+        "b": 60,
+        "autoexpand": False,
+    }
 
 
 def _layout(chart: Chart) -> dict[str, Any]:
@@ -129,7 +147,7 @@ def _layout(chart: Chart) -> dict[str, Any]:
         "hoverlabel": {"namelength": -1},
         "showlegend": "branches" not in kinds,
         "legend": _legend(chart),
-        "margin": {"l": 10, "r": 20, "t": 20, "b": 10},
+        "margin": _margin(chart),
         "font": {"size": 14},
         "dragmode": False,
     }
@@ -170,6 +188,7 @@ def standalone(chart: Chart, basis: str) -> go.Figure:
         },
         legend={"orientation": "v", "yref": "paper", "y": 1, "yanchor": "top", "x": 1.02},
         margin={
+            "autoexpand": True,
             "l": 90,
             "r": 40,
             "t": 110 + 22 * takeaway.count("<br>"),

@@ -20,7 +20,8 @@ from .words import difference, listed, money, money_unit, percent, tonnes
 
 _MOST_BARS = 12
 FOLLOWING = (
-    "A plan that branches is followed like this: at each branching, a future takes the branch whose "
+    "A plan that branches is followed like this: at each branching, a future "
+    "takes the branch whose "
     "demand, costs and weather in that year are nearest its own, and places that branch's orders. "
     "A plan made with perfect foresight follows its middle scenario throughout. Plants are then "
     "run as well as they can be: demand comes first, then the CO₂ cap."
@@ -50,7 +51,10 @@ def hedging(result: Hedging) -> list[Item]:
     if len(plan.scenarios) == 1:
         return [
             Note(
-                "This run has one scenario, so there is nothing to hedge. Add branches in the sidebar.",
+                (
+                    "This run has one scenario, so there is nothing to hedge. "
+                    "Add branches in the sidebar."
+                ),
                 "info",
             )
         ]
@@ -62,13 +66,15 @@ def hedging(result: Hedging) -> list[Item]:
                     result.vss,
                     plan,
                     "The value of the stochastic solution (VSS): how much worse it is to place the "
-                    "first orders for the average forecast, and adapt as well as possible afterwards.",
+                    "first orders for the average forecast, and adapt as "
+                    "well as possible afterwards.",
                 ),
                 _worth(
                     "Most that a perfect forecast is worth",
                     result.evpi,
                     plan,
-                    "The expected value of perfect information (EVPI): how much better one could do "
+                    "The expected value of perfect information (EVPI): how much "
+                    "better one could do "
                     "by knowing the scenario from the start.",
                 ),
             ]
@@ -78,8 +84,10 @@ def hedging(result: Hedging) -> list[Item]:
         items.append(Note(result.reason, "warning"))
     elif result.vss and result.vss.low <= 1e-8 * abs(plan.objective or 0):
         text = (
-            "No gain from hedging is proven here: the first orders for a single forecast do about as "
-            "well. Hedging is worth more with a wider spread, a tight cap, or orders committed for longer."
+            "No gain from hedging is proven here: the first orders for a "
+            "single forecast do about as "
+            "well. Hedging is worth more with a wider spread, a tight cap, "
+            "or orders committed for longer."
         )
         items.append(Note(text, "info"))
     elif result.vss:
@@ -125,7 +133,10 @@ def _by_scenario(hedged: Plan, committed: Plan) -> list[Item]:
     unserved = sum(by_scenario(committed, f"unserved_{kind}_mwh") for kind in ("power", "heat"))
     if np.any(unserved):
         s, t = np.unravel_index(np.argmax(unserved), np.shape(unserved))
-        takeaway += f" In '{names[s]}' it leaves {amount(np.max(unserved), ENERGY)} unserved in {hedged.case.years[t]}."
+        takeaway += (
+            f" In '{names[s]}' it leaves {amount(np.max(unserved), ENERGY)} unserved in "
+            f"{hedged.case.years[t]}."
+        )
     traces = [
         Trace("Single forecast − hedged", names[worst], extra[worst] / unit.size, ORANGE, "bar")
     ]
@@ -155,9 +166,10 @@ def _risks(name: str, replay: Replay, currency: str) -> dict[str, str]:
         )
     if replay.futures.settings.reserve_margin is not None:
         row["Reserve missed: chance"] = percent(replay.chance(replay.missing_reserve))
-    unit = money_unit(p @ replay.cost / 10, currency)
+    mean = float(p @ replay.cost)
+    unit = money_unit(mean / 10, currency)
     low, high = (float(quantile(replay.cost, p, share)) for share in (0.05, 0.95))
-    row["Average cost"] = unit.text(p @ replay.cost, 4)
+    row["Average cost"] = unit.text(mean, 4)
     row["Cost in 9 of 10 futures"] = f"{unit.text(low, 4).split()[0]} to {unit.text(high, 4)}"
     return row
 
@@ -172,7 +184,10 @@ def _unpriced(case: Case, replays: dict[str, Replay]) -> list[Item]:
     if case.settings.shortfall_cost is None and any(r.unserved.any() for r in replays.values()):
         return [
             Note(
-                "Unserved energy has no price in this run, so a plan that falls short looks cheaper than it is.",
+                (
+                    "Unserved energy has no price in this run, so a plan that falls short looks "
+                    "cheaper than it is."
+                ),
                 "warning",
             )
         ]
@@ -187,7 +202,8 @@ def stress(result: Stress) -> list[Item]:
     count = len(first.cost)
     takeaway = (
         f"In {count:,} futures, {name} falls short in {percent(first.chance(first.unserved))} and "
-        f"breaks the cap in {percent(first.chance(first.over_cap))}. Sizes are totals over all years."
+        f"breaks the cap in {percent(first.chance(first.over_cap))}. Sizes are "
+        "totals over all years."
     )
     if not np.isfinite(first.futures.emission_cap).any():
         takeaway += " This run has no cap."
@@ -214,7 +230,10 @@ def stress(result: Stress) -> list[Item]:
         Chart(
             "stress_cost",
             "The spread of cost",
-            f"{name} costs from {unit.text(first.cost.min(), 4)} to {unit.text(first.cost.max(), 4)}.",
+            (
+                f"{name} costs from {unit.text(first.cost.min(), 4)} to "
+                f"{unit.text(first.cost.max(), 4)}."
+            ),
             "% of futures that cost less",
             f"Total cost ({unit.name})",
             spread,
@@ -249,10 +268,13 @@ def stress(result: Stress) -> list[Item]:
         *items,
         Grid("stress_actual", "Against what really happened", pd.DataFrame(real), why),
         Note(
-            f"The futures (seed {result.seed}) are assumed, about the average of this run's scenarios: "
-            f"demand growth ±{100 * ranges.demand:g} points with {percent(YEARLY_DEMAND_NOISE)} of yearly "
+            f"The futures (seed {result.seed}) are assumed, about the average "
+            "of this run's scenarios: "
+            f"demand growth ±{100 * ranges.demand:g} "
+            f"points with {percent(YEARLY_DEMAND_NOISE)} of yearly "
             f"noise, fuel costs ±{percent(ranges.fuel)}, and each year's wind, sun and hydro "
-            f"±{percent(ranges.weather)}. Every run's builds meet the same futures, under the sidebar's "
+            f"±{percent(ranges.weather)}. Every run's builds meet the same "
+            "futures, under the sidebar's "
             f"cap and weights. {FOLLOWING}",
             "small",
         ),
@@ -279,9 +301,15 @@ def regret(result: Regret) -> list[Item]:
         ]
         columns[name] = [*cells, cells[int(values.argmax())]]
     sound = [n for n, r in result.replays.items() if not (r.unserved.any() or r.over_cap.any())]
-    takeaway = "How much more each run's builds cost than the cheapest plan for that scenario, had it been known."
+    takeaway = (
+        "How much more each run's builds cost than the cheapest plan for that "
+        "scenario, had it been known."
+    )
     if sound:
-        takeaway += f" Of the runs that never fail, {min(sound, key=lambda n: extra[n].max())} has the least worst regret."
+        takeaway += (
+            f" Of the runs that never fail, {min(sound, key=lambda n: extra[n].max())} has the "
+            "least worst regret."
+        )
     return [
         *_skipped(result.skipped),
         Grid("regret", "Regret", pd.DataFrame(columns), takeaway),
@@ -316,13 +344,17 @@ def full_fan(result: FullFan) -> list[Item]:
         loss = (kept.objective - best.bound) / (abs(kept.objective) or 1)
         items.append(
             Note(
-                f"On the full fan, the orders made for {few} are proven within {percent(max(loss, 0))} of the best possible."
+                f"On the full fan, the orders made for {few} are proven within "
+                f"{percent(max(loss, 0))} of the best possible."
             )
         )
     elif kept.status == "infeasible":
         items.append(
             Note(
-                f"The orders made for {few} cannot meet every requirement in all of the fan. Keep more scenarios.",
+                (
+                    f"The orders made for {few} cannot meet every requirement in all of the fan. "
+                    "Keep more scenarios."
+                ),
                 "warning",
             )
         )

@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from ..case.case import Case
 from ..case.history import by_year
+from ..case.schema import Floats
 from ..studies.paper import Study, table_1, table_2, yearly
 from .content import Grid, Item, Note
 from .paper_figures import static_level
@@ -61,6 +63,17 @@ def _three(values: object) -> str:
     return ", ".join(percent(value, 3) for value in np.asarray(values, dtype=float))
 
 
+def _merit_order_cost(case: Case, demand: Floats) -> Floats:
+    """The yearly cost of serving this demand from existing plants, the cheapest first."""
+    cost = np.array([case.base("cost", tech) for tech in case.technologies])
+    most = np.array(
+        [8760 * case.base("capacity", t) * case.base("availability", t) for t in case.technologies]
+    )
+    order = cost.argsort(axis=0)
+    served = np.minimum(np.take_along_axis(most, order, 0).cumsum(axis=0), demand)
+    return (np.diff(served, axis=0, prepend=0) * np.take_along_axis(cost, order, 0)).sum(axis=0)
+
+
 def paper_check(past: Study, future: Study) -> list[Item]:
     """`past` and `future` are the two paper cases at the paper preset."""
     assert past.weighted and future.weighted
@@ -80,7 +93,9 @@ def paper_check(past: Study, future: Study) -> list[Item]:
         axis=0,
     )
     ceiling = (1 - cheapest * served / past.actual["cost"]).mean()
-    mixed_cost = (1 - yearly(known, "cost") / 8760 * 1000 / past.actual["cost"]).mean()
+    mixed_cost = (
+        1 - _merit_order_cost(past.case, served.to_numpy() / 8.76) / past.actual["cost"]
+    ).mean()
 
     def mean_ratio(study: Study, weighted: bool, column: str, divisor: object) -> np.ndarray:
         trio = study.weighted if weighted and study.weighted else study.cheapest
@@ -102,7 +117,11 @@ def paper_check(past: Study, future: Study) -> list[Item]:
         (
             "S2 and S3 lie above and below S1 by",
             "15 %",
-            f"1 point of growth; {percent((1 + last['generation_s2']) / (1 + last['generation_s1']) - 1, 3)} by 2008",
+            (
+                "1 point of growth; "
+                f"{percent((1 + last['generation_s2']) / (1 + last['generation_s1']) - 1, 3)} by "
+                "2008"
+            ),
             "The paper's own Table 1 fits ±1 point of growth, not ±15 %. The sidebar offers both.",
         ),
         (
@@ -116,7 +135,8 @@ def paper_check(past: Study, future: Study) -> list[Item]:
             "89.5 %",
             percent(first["generation_actual"].mean(), 3),
             "The paper divides demand in average MW by generation in GWh, and counts five "
-            f"renewables twice. Doing the same gives {percent((1 - served / 8760 / (doubled / 1000)).mean(), 3)}. "
+            "renewables twice. Doing the same gives "
+            f"{percent((1 - served / 8760 / (doubled / 1000)).mean(), 3)}. "
             "What is left is mostly network loss.",
         ),
         (
@@ -124,7 +144,7 @@ def paper_check(past: Study, future: Study) -> list[Item]:
             "97 %",
             percent(first["cost_actual"].mean(), 3),
             f"Serving all demand at the lowest printed cost would save only {percent(ceiling, 3)}. "
-            f"With the same mix of MW and GWh, our cost gives {percent(mixed_cost, 3)}.",
+            f"With the same mix of MW and GWh, the cheapest plants save {percent(mixed_cost, 3)}.",
         ),
         (
             "S1, S2 and S3 cost more than known by",
@@ -160,7 +180,7 @@ def paper_check(past: Study, future: Study) -> list[Item]:
             "94.2 %, 93.1 %, 95.1 %",
             _three(1 - mean_ratio(future, False, "cost", static_cost[1])),
             "A negative figure is dearer: demand and the printed costs both rise. The paper's "
-            "figures fit the same mix of MW and GWh.",
+            "figures probably come from the same mix of MW and GWh.",
         ),
         (
             "2009–2019: S1, S2 and S3 emit less than 2008 by",
@@ -193,12 +213,15 @@ def paper_check(past: Study, future: Study) -> list[Item]:
             digits=4,
         ),
         Note(
-            "The appendix is used in corrected units: generation is GWh a year (printed GW), demand "
-            "is average MW, costs are per MWh (printed per kWh), and emissions are carbon (printed CO₂).",
+            "The appendix is used in corrected units: generation is GWh a "
+            "year (printed GW), demand "
+            "is average MW, costs are per MWh (printed per kWh), and "
+            "emissions are carbon (printed CO₂).",
             "info",
         ),
         Note(
-            "Oddities that are kept: coal's cost is 0.90 × that of gas and several others are derived "
+            "Oddities that are kept: coal's cost is 0.90 × that of gas and "
+            "several others are derived "
             "likewise; petroleum comes out cheaper than coal; and pumped storage, which uses more "
             "power than it makes, is a source. No assumption was tuned to match the paper.",
             "info",

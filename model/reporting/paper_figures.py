@@ -93,7 +93,10 @@ def _forecasts(study: Study, number: int, what: str, title: str) -> Chart:
     known, single = yearly(trio.known, _COLUMNS[what]), yearly(trio.single, _COLUMNS[what])
     if len(known) and len(single) and known.all():
         miss = (single / known - 1).abs()
-        takeaway = f"The single forecast is furthest from hindsight in {miss.idxmax()}, by {percent(miss.max())}."
+        takeaway = (
+            f"The single forecast is furthest from hindsight in {miss.idxmax()}, by "
+            f"{percent(miss.max())}."
+        )
     elif trio.tree.found:
         last = by_scenario(trio.tree, _COLUMNS[what])[:, -1]
         takeaway = f"The scenarios end between {unit.text(last.min())} and {unit.text(last.max())}."
@@ -114,7 +117,10 @@ def _against_actual(study: Study, number: int, what: str, title: str) -> Chart:
         "Known in hindsight", known / unit.size, PURPLE
     )
     verb = {"generation": "generates", "cost": "costs", "CO₂": "emits"}[what]
-    takeaway = f"With hindsight, the cheapest plan {verb} {change(known[real.index].sum(), real.sum())} than the real system did."
+    takeaway = (
+        f"With hindsight, the cheapest plan {verb} {change(known[real.index].sum(), real.sum())} "
+        "than the real system did."
+    )
     return replace(_figure(number, title, takeaway, f"{unit.name} a year", traces), from_zero=True)
 
 
@@ -154,7 +160,8 @@ def hindsight(study: Study) -> list[Item]:
             1,
             "Cost and generation against hindsight",
             first,
-            f"A scenario's generation is at most {percent(np.nan_to_num(worst))} from hindsight. Cells are "
+            "A scenario's generation is at most "
+            f"{percent(np.nan_to_num(worst))} from hindsight. Cells are "
             "fractions: scenario ÷ known − 1, and for actual 1 − known ÷ actual.",
             study,
         ),
@@ -162,7 +169,8 @@ def hindsight(study: Study) -> list[Item]:
             2,
             "CO₂ saved against what was emitted",
             second,
-            f"Hindsight saves {percent(np.nan_to_num(second['known'].mean()))} on average. Cells are "
+            f"Hindsight saves {percent(np.nan_to_num(second['known'].mean()))} "
+            "on average. Cells are "
             "fractions: 1 − model ÷ actual.",
             study,
         ),
@@ -211,7 +219,10 @@ def cutting(study: Study) -> list[Item]:
             items.append(_figure(number, title, f"There is no cost-only {what} to divide by."))
             continue
         divisor = yearly(base, _COLUMNS[what]).replace(0, np.nan)
-        takeaway = f"At {_weight_text(study)}, {what} is {change(new, old, 'higher', 'lower')} with {against}."
+        takeaway = (
+            f"At {_weight_text(study)}, {what} "
+            f"is {change(new, old, 'higher', 'lower')} with {against}."
+        )
         traces = _lines(study, weighted, what, divisor)
         items.append(
             _figure(number, title, takeaway, f"Ratio to cost-only, with {against}", traces)
@@ -247,7 +258,10 @@ def _sweep(study: Study) -> list[Chart]:
         traces += (
             [Trace("Average", x, mean / unit.size, GREY, dash="dot")] if len(names) > 1 else []
         )
-        takeaway = f"On average {unit.text(mean[-1], 4)} at λ = {x[-1]:g}, and {change(mean[0], mean[-1])} at λ = {x[0]:g}."
+        takeaway = (
+            f"On average {unit.text(mean[-1], 4)} at λ = {x[-1]:g}, and "
+            f"{change(mean[0], mean[-1])} at λ = {x[0]:g}."
+        )
         chart = _figure(number, title, takeaway, f"{unit.name}, all years", traces)
         charts.append(replace(chart, x_title="Weight on cost, λ (0 = CO₂ alone, 1 = cost alone)"))
     return charts
@@ -322,6 +336,7 @@ def _what_happened(study: Study) -> list[Item]:
             (f"Plan at λ = {study.case.settings.cost_weight:g}", study.weighted.known),
         )
     ]
+    rows = rows[: 1 if study.case.settings.cost_weight == 1 else 2]
     rows.append(
         ("What really happened", study.actual["cost"].mean(), study.actual["emissions_t"].mean())
     )

@@ -109,7 +109,8 @@ def orders_now(plan: Plan) -> Grid:
     if len(now):
         takeaway = (
             f"In {case.first_year}, order {megawatts(now['capacity_mw'].sum())} of "
-            f"{listed(now['technology'].astype(str))}, for {money(now['investment'].sum(), case.currency)}."
+            f"{listed(now['technology'].astype(str))}, for "
+            f"{money(now['investment'].sum(), case.currency)}."
         )
     elif (orders["year"] == case.first_year).any():
         takeaway = "No order is common to all scenarios, because each was planned alone."
@@ -202,7 +203,10 @@ def mixes(plan: Plan, scenario: str | None = None) -> list[Chart]:
     total = ordered.sum()
     takeaway = "Nothing is ordered."
     if total.any():
-        takeaway = f"{megawatts(total.sum())} in all; {total.idxmax()} has most, with {megawatts(total.max())}."
+        takeaway = (
+            f"{megawatts(total.sum())} in all; {total.idxmax()} has most, with "
+            f"{megawatts(total.max())}."
+        )
     traces = stack(case, ordered / units.power.size)
     y_title = f"{units.power.name} ordered"
     return [
@@ -263,7 +267,10 @@ def first_year_check(plan: Plan) -> list[Item]:
     shares = pd.DataFrame({"Real": real / real.sum(), "Model": ours / ours.sum()})
     shares = shares[shares.max(axis=1) >= 0.002]
     off = shares["Model"] - shares["Real"]
-    takeaway = f"The largest difference is {100 * off.abs().max():.1f} points of share, for {off.abs().idxmax()}."
+    takeaway = (
+        f"The largest difference is {100 * off.abs().max():.1f} points of share, for "
+        f"{off.abs().idxmax()}."
+    )
     traces = [
         Trace(n, list(shares.index), 100 * shares[n], c, "bar")
         for n, c in (("Real", GREY), ("Model", BLUE))
@@ -286,18 +293,25 @@ def first_year_check(plan: Plan) -> list[Item]:
             most = 8760 * case.base("availability", tech)[0] * case.base("capacity", tech)[0]
             cost = f"{case.base('cost', tech)[0]:,.1f} {case.currency}/MWh"
             if miss > 0:
-                why = f"at {cost} it is preferred to other plants, and the model runs it as hard as it may"
+                why = (
+                    f"at {cost} it is preferred to other plants, and the model runs it "
+                    "as hard as it may"
+                )
             elif ours[tech.technology] >= 0.999 * most:
                 why = "it already runs at the capacity and availability that the case gives it"
             else:
                 why = (
                     f"at {cost}, the model uses cheaper or cleaner plants first. Real systems also "
-                    "run dearer plants for peak hours and local needs, which a yearly model does not see"
+                    "run dearer plants for peak hours and local needs, which a "
+                    "yearly model does not see"
                 )
             side = "above" if miss > 0 else "below"
             items.append(
                 Note(
-                    f"{tech.technology} is {100 * abs(miss):.0f} points {side} its real share: {why}.",
+                    (
+                        f"{tech.technology} is {100 * abs(miss):.0f} points "
+                        f"{side} its real share: {why}."
+                    ),
                     "info",
                 )
             )

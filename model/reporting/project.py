@@ -93,7 +93,10 @@ def read_project(data: bytes, name: str) -> Project:
         try:
             index = json.loads(archive.read(_INDEX))
             if index["format"] > PROJECT_FORMAT:
-                cause = f"The project has format {index['format']}; this Gridhedge reads up to {PROJECT_FORMAT}."
+                cause = (
+                    f"The project has format {index['format']}; this Gridhedge reads up to "
+                    f"{PROJECT_FORMAT}."
+                )
                 raise refusal(name, cause, "Upgrade Gridhedge.")
             reader = _Reader(archive)
             return Project(

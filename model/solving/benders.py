@@ -13,7 +13,7 @@ from ..case.tree import Tree
 from ..formulation.matrix import compile_subtrees
 from ..formulation.program import of_family
 from ..formulation.scale import Scale
-from .control import Clock, Stopped, Watch, relative_gap
+from .control import NOBODY, Clock, Stopped, relative_gap
 from .decisions import with_shared_orders
 from .dive import fraction, round_up
 from .highs import Lp, OutOfTime, dispatch
@@ -221,7 +221,7 @@ class Benders:
         x = np.empty((self.count, len(self.first)))
         x[:, self.first] = point
         tasks = [(batch, point, ties, clock) for batch in self._batches]
-        answers = self._workers.map(find_solutions, tasks, Watch())
+        answers = self._workers.map(find_solutions, tasks, NOBODY)
         for batch, answer in zip(self._batches, answers, strict=True):
             x[np.ix_(batch.members, ~self.first)] = answer
         return x

@@ -32,6 +32,9 @@ class Watch:
         """A solve has a better plan or a tighter bound. Either may be infinite."""
 
 
+NOBODY = Watch()
+
+
 class Quiet(Watch):
     """For the steps of a study: obeys the study's watch, and reports nothing to it."""
 
@@ -80,7 +83,7 @@ class Clock:
 
     end: float = math.inf
     settle: float = math.inf
-    watch: Watch = Watch()
+    watch: Watch = NOBODY
 
     @property
     def left(self) -> float:

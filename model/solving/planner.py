@@ -13,13 +13,11 @@ from ..case.units import significant
 from ..formulation.scale import Scale
 from .accounts import Accounts
 from .checker import check
-from .control import ROUNDING, Clock, Options, SolverError, Watch, relative_gap
+from .control import NOBODY, ROUNDING, Clock, Options, SolverError, Watch, relative_gap
 from .methods import Outcome, Task, choose_method, run_method
 from .plan import Plan
 from .tabulate import decisions_of, tables
 from .workers import open_workers
-
-NOBODY = Watch()
 
 
 def find_plan(

@@ -92,7 +92,7 @@ class Batch:
         by_row = np.zeros(len(self._rows))
         by_row[self._rows] = duals
         weights = self.values("matrix", member) * by_row[entry_row]
-        return -np.bincount(entry_column, weights, len(self.first))[self.first]
+        return -np.bincount(entry_column, weights, len(self.first))[self.first].astype(float)
 
     @cached_property
     def _entries(self) -> tuple[Ints, Ints]:

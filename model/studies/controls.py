@@ -131,7 +131,10 @@ class _Levers:
     cut: float = spec_field(
         0.2,
         "Cut by the last year",
-        "The cap falls in a straight line, from what the cheapest dispatch emits in the first year.",
+        (
+            "The cap falls in a straight line, from what the cheapest dispatch "
+            "emits in the first year."
+        ),
         **_SHARE,
         maximum=1,
     )

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 from ..case.case import Case
 from ..case.tree import build_tree
-from ..solving.control import Clock, Options, Quiet, Stopped, Watch
+from ..solving.control import NOBODY, Clock, Options, Quiet, Stopped, Watch
 from ..solving.highs import OutOfTime
 from ..solving.plan import Plan
-from ..solving.planner import NOBODY, find_plan
+from ..solving.planner import find_plan
 from ..solving.tabulate import decisions_of
 from .diagnosis import explain
 

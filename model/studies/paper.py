@@ -8,9 +8,8 @@ import pandas as pd
 from ..case.case import Case
 from ..case.history import actual, as_it_happened, has_history, recorded_years
 from ..case.tree import build_tree
-from ..solving.control import Options, Watch
+from ..solving.control import NOBODY, Options, Watch
 from ..solving.plan import Plan
-from ..solving.planner import NOBODY
 from .controls import Values
 from .runs import at_most, solve_all
 

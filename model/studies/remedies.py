@@ -133,6 +133,9 @@ class _Remedies:
             return Remedy(f"Allowing {text} gives a plan that shows the gap.", changes)
         if not everything:
             return None
-        changes = {**energy[0], **firm[0], "cap": "off", "emission_budget": None}
-        text = f"Several requirements fail. Dropping the limits on CO₂ and allowing {energy[1]} and {firm[1]}"
-        return Remedy(f"{text} gives a plan that shows the gaps.", changes)
+        all_of_it = {**energy[0], **firm[0], "cap": "off", "emission_budget": None}
+        text = (
+            "Several requirements fail. Dropping the limits on CO₂ and "
+            f"allowing {energy[1]} and {firm[1]}"
+        )
+        return Remedy(f"{text} gives a plan that shows the gaps.", all_of_it)

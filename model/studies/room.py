@@ -11,11 +11,11 @@ from ..case.tree import Tree, build_tree
 from ..formulation.matrix import compile_tree
 from ..formulation.program import Program, of_family
 from ..formulation.scale import Scale
-from ..solving.control import Clock, Options, Watch
+from ..solving.control import NOBODY, Clock, Options, Watch
 from ..solving.decisions import decode, encode_orders
 from ..solving.methods import Outcome
 from ..solving.plan import Plan
-from ..solving.planner import NOBODY, make_plan
+from ..solving.planner import make_plan
 from ..solving.search import Search
 from ..solving.tabulate import decisions_of
 from ..solving.ties import tie_room

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from ..case.case import Case
 from ..case.errors import refusal
 from ..case.tree import Tree
-from ..solving.control import Options, Stopped, Watch
+from ..solving.control import NOBODY, Options, Stopped, Watch
 from ..solving.plan import Plan
-from ..solving.planner import NOBODY, find_plan
+from ..solving.planner import find_plan
 from ..solving.workers import open_workers
 from .controls import Values, apply
 from .remedies import Remedy, diagnose
@@ -50,9 +50,8 @@ def solve_all(
     if options.method != "auto":  # a forced method need not suit a study's variants
         options = replace(options, method="auto")
     distinct = list(dict.fromkeys(cases))
-    tasks = [
-        (*(item if isinstance(item, tuple) else (item, None)), options.alone()) for item in distinct
-    ]
+    pairs = (item if isinstance(item, tuple) else (item, None) for item in distinct)
+    tasks = [(case, tree, options.alone()) for case, tree in pairs]
     with open_workers(options) as workers:
         plans = dict(zip(distinct, workers.map(_solve, tasks, watch, label), strict=True))
     return [plans[item] for item in cases]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -10,9 +11,9 @@ from ..case.futures import Ranges, burns_fuel, depends_on_weather
 from ..case.history import as_it_happened, has_history, recorded_years
 from ..case.schema import Ints
 from ..case.tree import UNCERTAIN, Tree, build_tree
-from ..solving.control import Options, Quiet, Watch
+from ..solving.control import NOBODY, Options, Quiet, Watch
 from ..solving.plan import Plan
-from ..solving.planner import NOBODY, find_plan
+from ..solving.planner import find_plan
 from ..solving.tabulate import decisions_of
 from ..solving.workers import open_workers
 from .replay import Replay, fits, replay
@@ -45,7 +46,9 @@ def draw_futures(case: Case, ranges: Ranges, seed: int, count: int = FUTURES) ->
     _, years, technologies = mean.shape
     ahead = np.arange(years)
     later = ahead > 0
-    inputs = {name: np.repeat(getattr(mean, name), count, axis=0) for name in UNCERTAIN}
+    inputs: dict[str, Any] = {
+        name: np.repeat(getattr(mean, name), count, axis=0) for name in UNCERTAIN
+    }
 
     trend = random.uniform(-1, 1, (count, 1)) * ranges.demand * ahead
     inputs["demand"] += mean.demand[0, 0] * trend

@@ -6,9 +6,8 @@ from itertools import combinations
 import numpy as np
 
 from ..case.case import Case
-from ..solving.control import Options, Watch
+from ..solving.control import NOBODY, Options, Watch
 from ..solving.plan import Plan
-from ..solving.planner import NOBODY
 from .controls import rounded_up
 from .runs import at_most, needed, solve_all
 

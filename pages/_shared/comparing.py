@@ -27,7 +27,8 @@ def run_names(view: View) -> tuple[list[str], list[str]]:
     if missing := [name for name in asked if name not in every]:
         st.warning(
             plain(
-                f"The link names runs that this browser does not have: {', '.join(missing)}. They are in the sender's project file."
+                f"The link names runs that this browser does not have: {', '.join(missing)}. They "
+                "are in the sender's project file."
             )
         )
     usual = (

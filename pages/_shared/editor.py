@@ -31,9 +31,18 @@ _TABLES = {
     "about": "Name and years",
 }
 _HINTS = {
-    "technologies": "Double-click a cell to change it, and hover over a heading for help. Sources are in the last columns. A row under Year by year replaces the value here.",
-    "yearly": "Blank years lie on a line between those given, and values stay flat beyond them. Add a row at the bottom.",
-    "branches": "A row for each change that a branch makes. For a dry year: availability of Hydro at level 0.8. For dear fuel: cost of a technology at level 1.5.",
+    "technologies": (
+        "Double-click a cell to change it, and hover over a heading for help. Sources are in the "
+        "last columns. A row under Year by year replaces the value here."
+    ),
+    "yearly": (
+        "Blank years lie on a line between those given, and values stay flat beyond them. Add a "
+        "row at the bottom."
+    ),
+    "branches": (
+        "A row for each change that a branch makes. For a dry year: availability of Hydro at "
+        "level 0.8. For dear fuel: cost of a technology at level 1.5."
+    ),
 }
 
 
@@ -65,14 +74,16 @@ def _store(view: View, history: History) -> None:
         space.put_case(reading.case, key)
         history.stored, history.problems, history.warnings = reading.case, (), reading.warnings
     except CaseError as error:
-        history.problems = error.problems
+        history.problems, history.warnings = error.problems, ()
 
 
 @action
 def _edit(view: View, history: History, draft: Draft, reload: bool = True) -> None:
+    unused = draft.unused_changes(history.draft)
     history.push(draft)
     history.version += reload
     _store(view, history)
+    history.warnings = (*unused, *history.warnings)
 
 
 @action
@@ -116,7 +127,8 @@ def editor(view: View) -> None:
     elif table == "branches":
         if {"futures", "spread", "branches", "evolutions"} & view.values.keys():
             st.info(
-                'The sidebar makes its own scenarios at present. Set Scenarios to "The case\'s own" to use this table.'
+                "The sidebar makes its own scenarios at present. Set Scenarios to \"The case's "
+                'own" to use this table.'
             )
         chart_card(tree_chart(view.base), f"Case: {view.base.name}.")
 

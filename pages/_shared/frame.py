@@ -54,7 +54,8 @@ def page(name: str, body: Callable[[View], None]) -> None:
     except Exception:
         logging.getLogger("gridhedge").exception("The page %s failed", name)
         st.error(
-            "This page met a fault in Gridhedge. Your work is safe. Try the back button, or Reset all."
+            "This page met a fault in Gridhedge. Your work is safe. Try the "
+            "back button, or Reset all."
         )
 
 
@@ -65,8 +66,10 @@ def _notices(view: View) -> None:
         )
     if view.needs_project:
         st.warning(
-            "This link is to an edited case that this browser does not have, so the paper's case is "
-            "shown. The project file is needed: ask the sender to download it from the Export page.",
+            "This link is to an edited case that this browser does not have, so "
+            "the paper's case is "
+            "shown. The project file is needed: ask the sender to download it "
+            "from the Export page.",
             icon=":material/link_off:",
         )
         open_project("linked", go_to_its_view=False)

@@ -16,7 +16,7 @@ def plain(text: str) -> str:
     text = re.sub(
         r":(?=\S)|@|(?<=www)\.", lambda match: f"{match[0]}\u2060", text, flags=re.IGNORECASE
     )
-    return _MARKUP.sub(r"\\\1", " ".join(text.split()))
+    return _MARKUP.sub(r"\\\1", " ".join(text.split()).replace(" %", "\u00a0%"))
 
 
 def bullets(lines: Sequence[object]) -> str:

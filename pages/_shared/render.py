@@ -1,7 +1,6 @@
 """Puts content on a page."""
 
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
 from functools import partial
 from itertools import groupby
 from typing import Any
@@ -134,10 +133,13 @@ def _single(item: Item, basis: str) -> None:
 
 def show(items: Sequence[Item], basis: str) -> None:
     """Narrow charts that follow one another stand two abreast."""
-    for narrow, group in groupby(items, lambda item: isinstance(item, Chart) and not draw.is_wide(item)):
-        members, abreast = list(group), 2 if narrow else 1
-        for first in range(0, len(members), abreast):
-            row = members[first : first + abreast]
-            for place, item in zip(st.columns(2) if len(row) > 1 else [nullcontext()], row, strict=True):
-                with place:
-                    _single(item, basis)
+    for narrow, group in groupby(
+        items, lambda item: isinstance(item, Chart) and not draw.is_wide(item)
+    ):
+        members = list(group)
+        while narrow and len(members) > 1:
+            for column in st.columns(2):
+                with column:
+                    _single(members.pop(0), basis)
+        for item in members:
+            _single(item, basis)

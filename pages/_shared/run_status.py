@@ -39,7 +39,10 @@ def planned(view: View) -> Run | None:
 def status(run: Run) -> DeltaGenerator:
     """The solver's verdict, and the offer to refine. Gives the place for `finish_refining`."""
     plan = run.plan
-    facts = f"Scenarios: {len(plan.scenarios):,}. Method: {CHOICES['method'][plan.method]}, {plan.seconds:.2f} s."
+    facts = (
+        f"Scenarios: {len(plan.scenarios):,}. Method: {CHOICES['method'][plan.method]}, "
+        f"{plan.seconds:.2f} s."
+    )
     with st.container(horizontal=True, vertical_alignment="center", key="status"):
         if plan.status == "optimal":
             st.badge("Optimal", icon=":material/check:", color="green")

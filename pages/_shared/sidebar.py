@@ -88,7 +88,10 @@ def _case(view: View) -> None:
         "Case",
         list(labels),
         format_func=labels.__getitem__,
-        help="The region, its plants and its demand. Add your own on the Data page. Another case starts at its own defaults.",
+        help=(
+            "The region, its plants and its demand. Add your own on the Data page. Another case "
+            "starts at its own defaults."
+        ),
         filter_mode=None,
         **bound("case", view.case_key, link.go),
     )

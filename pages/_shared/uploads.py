@@ -48,7 +48,8 @@ def import_region() -> None:
     imported = to_case(statistics.history(region))
     _plan_button(imported.case)
     st.markdown(
-        f"**What had to be assumed.** The file holds generation alone. You can change all of this under Edit.\n\n{bullets(imported.assumptions)}"
+        "**What had to be assumed.** The file holds generation alone. You can change all of this "
+        f"under Edit.\n\n{bullets(imported.assumptions)}"
     )
     if imported.notes:
         st.markdown(f"**How the file was read**\n\n{bullets(imported.notes)}")

@@ -114,13 +114,13 @@ def control(
             )
         else:
             kind = int if whole else float
-            low, high = (
+            least, most = (
                 None if x is None else kind(x / unit.size) for x in (spec.minimum, spec.maximum)
             )
             st.number_input(
                 titled,
-                low,
-                high,
+                least,
+                most,
                 None if spec.blank else "min",
                 step=1 if whole else 0.01 if name in ("gap", "electric_heat_efficiency") else 1.0,
                 format=None if whole else "%g",

@@ -217,7 +217,10 @@ def _assumptions(case: Case) -> tuple[str, ...]:
         f"The plan runs from {case.first_year} to {case.last_year}, in 2025 USD, with no heat.",
         f"Demand equals the region's own generation in {case.first_year}, so it includes losses "
         f"and exports and leaves out imports. It grows by {_GROWTH:.0%} of that a year.",
-        f"From {case.first_year + 2}, growth is 1 point higher or lower, each with probability 25%.",
+        (
+            f"From {case.first_year + 2}, growth is 1 point higher or lower, each with "
+            "probability 25%."
+        ),
         f"Capacity is generation divided by a typical share of the year: {', '.join(fleets)}.",
         f"Plants that burn fuel can make {_HEADROOM - 1:.0%} more than they did; others no more.",
         f"Retirements by {case.last_year}: {', '.join(retiring) or 'none'}.",

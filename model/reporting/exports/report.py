@@ -11,12 +11,15 @@ from ..words import SCOPE
 from .charts import PLOTLY_CONFIG
 
 _STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
+body { font: 16px/1.5 system-ui, sans-serif; color: #222 }
+body { max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
 h2 { border-bottom: 2px solid #0068a8; margin-top: 2.5rem } h3 { margin-bottom: 0 }
 section { break-inside: avoid; overflow-x: auto }
-table { border-collapse: collapse } th, td { padding: .25rem .7rem; border-bottom: 1px solid #ddd; text-align: left }
+table { border-collapse: collapse }
+th, td { padding: .25rem .7rem; border-bottom: 1px solid #ddd; text-align: left }
 .number { text-align: right } .small, .metrics span { color: #555; font-size: .85rem }
-.metrics { display: flex; flex-wrap: wrap; gap: 3rem } .metrics b { display: block; font-size: 1.7rem }
+.metrics { display: flex; flex-wrap: wrap; gap: 3rem }
+.metrics b { display: block; font-size: 1.7rem }
 .info, .warning { padding: .6rem 1rem; background: #e8f1f8 } .warning { background: #fdf1d8 }
 """
 
@@ -49,7 +52,10 @@ def _item(item: Item) -> str:
 
 def html_report(title: str, sections: Sequence[Section]) -> bytes:
     parts = [
-        f'<!doctype html><html lang="en"><head><meta charset="utf-8"><title>{escape(title)}</title>',
+        (
+            '<!doctype html><html lang="en"><head><meta '
+            f'charset="utf-8"><title>{escape(title)}</title>'
+        ),
         f"<style>{_STYLE}</style><script>{get_plotlyjs()}</script></head><body>",
         f'<h1>{escape(title)}</h1><p class="small">Made with Gridhedge. {SCOPE}</p>',
     ]

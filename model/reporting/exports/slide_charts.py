@@ -47,7 +47,7 @@ def _points(trace: Trace) -> dict[Any, float]:
 
 def _without_bands(chart: Chart) -> list[Trace]:
     """PowerPoint has no band, so each becomes its two edges."""
-    traces = []
+    traces: list[Trace] = []
     for t in chart.traces:
         dash = "dash" if any(earlier.dash == "dot" for earlier in traces) else "dot"
         edges = (("low", t.low), ("high", t.y)) if t.kind == "band" else ()
