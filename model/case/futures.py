@@ -165,9 +165,14 @@ def reduced_branches(case: Case, count: int) -> tuple[BranchRow, ...]:
     candidates = np.append(tree.demand.sum(axis=1).argmax(), candidates)
     distance = np.stack([np.linalg.norm(points - points[c], axis=1) for c in candidates])
     chosen = [0]
+
+    def best_beside(others: list[int]) -> int:
+        return int((np.minimum(distance, distance[others].min(axis=0)) @ tree.probability).argmin())
+
     while len(chosen) < count:
-        left = np.minimum(distance, distance[chosen].min(axis=0)) @ tree.probability
-        chosen.append(int(left.argmin()))
+        chosen.append(best_beside(chosen))
+    for place in range(1, count):  # the early picks were made without the later ones
+        chosen[place] = best_beside(chosen[:place] + chosen[place + 1 :])
     weights = np.bincount(distance[chosen].argmin(axis=0), tree.probability, count)
     return tuple(
         replace(row, probability=min(float(weight), 1.0))

@@ -67,7 +67,7 @@ def _settle(text: str, digits: str, marks: set[str], delimiter: str) -> str:
     whole, decimals = re.split(r"[.,]", digits)
     raise BadValue(
         f"'{text}' is ambiguous: the separator could mark thousands or decimals.",
-        f"Write {whole}{decimals} for thousands, or {digits}0 for decimals.",
+        f"Write {whole}{decimals} for thousands, or add a 0 to mark decimals: {digits}0.",
     )
 
 

@@ -63,7 +63,9 @@ def _prices(case: Case) -> Iterator[Problem]:
     build_costs = peak("build_cost")
     if not costs:
         return
-    usual = float(np.sort(list(costs.values()))[(len(costs) - 1) // 2])
+    # A kW of plant costs about as much as 50 MWh.
+    prices = sorted([*costs.values(), *(cost / 50 for cost in build_costs.values())])
+    usual = prices[(len(prices) - 1) // 2]
     for column, values, typical, hint in (
         ("cost", costs, usual, "per kWh or per MWh"),
         ("build_cost", build_costs, 50 * usual, "per kW or per MW"),

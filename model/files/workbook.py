@@ -89,7 +89,7 @@ def add_sheet(book: Any, name: str, rows: list[list[Cell]], exact: bool = False)
             elif cell is not None and cell == cell:
                 sheet.write(r, c, cell, style)
     for c in range(max(map(len, rows), default=0)):
-        widest = max(len(str(row[c] or "")) for row in rows[:200] if c < len(row))
+        widest = max((len(str(row[c] or "")) for row in rows[:200] if c < len(row)), default=0)
         sheet.set_column(c, c, min(max(widest + 2, 9), 60))
     sheet.freeze_panes(1, 1)
     return sheet

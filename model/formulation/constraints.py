@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from .context import Context, Expression
 

@@ -10,7 +10,7 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core import expr as pyomo_expr
 from pyomo.repn import generate_standard_repn

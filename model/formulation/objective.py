@@ -2,7 +2,7 @@
 
 import math
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ..case.units import HOURS_PER_YEAR
 from .context import Context, Expression, Node

@@ -1,6 +1,6 @@
 """The decision variables, each indexed by its node and, where it has one, its technology."""
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from .context import Context
 

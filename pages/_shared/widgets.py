@@ -113,11 +113,12 @@ def control(
                 **binding,
             )
         else:
-            kind = int if whole else float
+            kind: Any = int if whole else float
             least, most = (
                 None if x is None else kind(x / unit.size) for x in (spec.minimum, spec.maximum)
             )
-            st.number_input(
+            number_input: Any = st.number_input  # its overloads cannot follow `kind`
+            number_input(
                 titled,
                 least,
                 most,

@@ -119,7 +119,7 @@ def slide_deck(title: str, sections: Sequence[Section], watch: Watch = NOBODY) -
         watch.progress(done / len(sections), f"Slides: {section.title}")
         _add_summary(deck, section)
         for item in section.items:
-            if isinstance(item, Grid):
+            if isinstance(item, Grid) and len(item.frame):
                 _add_tables(deck, item, section.basis)
             elif isinstance(item, Chart) and item.traces:
                 add_chart(

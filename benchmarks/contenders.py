@@ -1,0 +1,122 @@
+"""One measurement in a fresh process: `python -m benchmarks.contenders NAME ARGUMENTS_AS_JSON`.
+
+Each prints a JSON object. Its clock starts when the case is read, after Python has loaded.
+"""
+
+import json
+import sys
+import tempfile
+import time
+from typing import Any
+
+import numpy as np
+
+from model import load_case, solve
+from model.case.tree import build_tree
+from model.formulation.build import build_model
+from model.formulation.objective import capital_recovery
+from model.formulation.scale import Scale
+
+
+def gridhedge(path: str, gap: float, seconds: float, target: float | None = None) -> dict[str, Any]:
+    """`reached` is when a plan at or below the target was in hand."""
+    began = time.perf_counter()
+    case = load_case(path)
+    reading = time.perf_counter() - began
+    plan = solve(case, gap=gap, time_limit=seconds)
+    result = {"seconds": time.perf_counter() - began, "objective": plan.objective, "gap": plan.gap}
+    good = plan.history[plan.history["objective"] <= (target or 0)]
+    return result | {"reached": reading + good["seconds"].min() if len(good) else None}
+
+
+def baseline(
+    path: str,
+    seconds: float,
+    gap: float | None = None,
+    target: float | None = None,
+    relax: bool = False,
+) -> dict[str, Any]:
+    """The same Pyomo model through the stock HiGHS interface. Only the rule for stopping is set."""
+    import pyomo.environ  # noqa: F401
+    from pyomo.contrib.solver.common.factory import SolverFactory
+
+    began = time.perf_counter()
+    case = load_case(path)
+    tree = build_tree(case.with_settings(whole_blocks=False) if relax else case)
+    scale = Scale.of(tree)
+    result = SolverFactory("highs").solve(
+        build_model(tree, scale),
+        time_limit=seconds,
+        rel_gap=gap,
+        solver_options={"objective_target": target / scale.money} if target else {},
+        load_solutions=False,
+        raise_exception_on_nonoptimal_result=False,
+    )
+    objective, bound = result.incumbent_objective, result.objective_bound
+    return {
+        "seconds": time.perf_counter() - began,
+        "objective": objective and objective * scale.money,
+        "gap": 1 - bound / objective if objective and bound and np.isfinite(bound) else None,
+    }
+
+
+def pypsa(path: str, gap: float) -> dict[str, Any]:
+    """A one-year case as a stochastic network: one bus, one snapshot, modular new plant."""
+    import pypsa
+
+    began = time.perf_counter()
+    tree = build_tree(load_case(path))
+    network = pypsa.Network()
+    network.snapshot_weightings[:] = 8760
+    network.add("Bus", "grid")
+    network.add("Load", "demand", bus="grid")
+    plants = []
+    for k, tech in enumerate(tree.technologies):
+        network.add("Generator", tech.technology, bus="grid", p_nom=tech.capacity)
+        plants.append(k)
+        if tech.block_size:
+            recovery = capital_recovery(tree.settings.interest_rate, tech.lifetime)
+            network.add(
+                "Generator",
+                f"new {tech.technology}",
+                bus="grid",
+                p_nom_extendable=True,
+                p_nom_mod=tech.block_size,
+                p_nom_max=tech.block_size * tech.max_blocks,
+                capital_cost=1000 * (tech.build_cost * recovery + tech.fixed_cost),
+            )
+            plants.append(k)
+    network.set_scenarios(dict(zip(tree.scenarios, tree.probability, strict=True)))
+    network.loads["p_set"] = tree.demand[:, 0] / 8760
+    network.generators["marginal_cost"] = tree.cost[:, 0, plants].ravel()
+    network.generators["p_max_pu"] = tree.availability[:, 0, plants].ravel()
+    network.optimize(
+        solver_name="highs", solver_options={"mip_rel_gap": gap}, include_objective_constant=False
+    )
+    return {"seconds": time.perf_counter() - began, "objective": network.objective}
+
+
+def figures() -> dict[str, Any]:
+    """`paper --out`, with its worker processes still to be started."""
+    import model.commands  # noqa: F401
+    from model.cli import main
+
+    with tempfile.TemporaryDirectory() as folder:
+        began = time.perf_counter()
+        main(["paper", "--out", folder])
+        return {"seconds": time.perf_counter() - began}
+
+
+def stress(path: str) -> dict[str, Any]:
+    from model.case.futures import Ranges
+    from model.solving.control import Options
+    from model.studies.stress import stress_test
+
+    began = time.perf_counter()
+    plan = solve(path)
+    stress_test(plan.case, {"plan": plan}, Ranges(), 1, Options())
+    return {"seconds": time.perf_counter() - began}
+
+
+if __name__ == "__main__":
+    print("\n" + json.dumps(globals()[sys.argv[1]](**json.loads(sys.argv[2]))))

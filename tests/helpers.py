@@ -1,0 +1,71 @@
+"""Small cases whose answers can be worked out by hand."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from model import load_case, solve
+from model.case.case import Case
+from model.case.schema import BranchRow, Series, Settings, Technology
+from model.solving.control import Options
+
+TESTS = Path(__file__).parent
+KNOWN = sorted(path.name for path in (TESTS / "cases/known").iterdir())
+SHARED = TESTS.parents[1] / "shared/data"
+needs_shared = pytest.mark.skipif(not SHARED.exists(), reason="the public downloads are not here")
+EXACT = Options(gap=1e-7, workers=1)
+YEAR = 8760
+
+
+def known(name):
+    return load_case(TESTS / "cases/known" / name)
+
+
+def expected(name):
+    return json.loads((TESTS / "cases/known" / name / "expected.json").read_text())
+
+
+def speed(name):
+    return load_case(TESTS / "cases/speed" / name)
+
+
+def tech(name, output="power", **columns):
+    return Technology(technology=name, output=output, **columns)
+
+
+def series(parameter, unit, points, technology=""):
+    points = tuple((year, float(value)) for year, value in points.items())
+    return Series(parameter=parameter, technology=technology, unit=unit, points=points)
+
+
+def branch(year, name, probability, parameter="", **columns):
+    return BranchRow(
+        year=year, branch=name, probability=probability, parameter=parameter, **columns
+    )
+
+
+def small(*technologies, load=100, years=1, yearly=(), branches=(), **settings):
+    """From 2030, with a steady demand of `load` average MW and no interest."""
+    case = Case(
+        name="Small",
+        first_year=2030,
+        last_year=2029 + years,
+        settings=Settings(**{"interest_rate": 0.0} | settings),
+        technologies=technologies,
+        yearly=(series("demand", "average MW", {2030: load}),),
+        branches=tuple(branches),
+    )
+    return case.with_series(*yearly)
+
+
+def exact(case, **options):
+    return solve(case, **{"gap": 1e-7, "workers": 1} | options)
+
+
+COAL = tech("Coal", capacity=100, cost=30, emission_rate=1)
+GAS = tech("Gas", capacity=100, cost=50, emission_rate=0.4)
+HIGH_LOW = (
+    branch(2031, "high", 0.5, "demand", level=1.2),
+    branch(2031, "low", 0.5, "demand", level=0.8),
+)

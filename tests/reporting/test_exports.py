@@ -1,0 +1,160 @@
+import html
+import io
+import json
+import re
+import zipfile
+from dataclasses import replace
+
+import openpyxl
+import pandas as pd
+import pytest
+from pptx import Presentation
+from pytest import approx
+
+from model import CaseError
+from model.case.futures import Ranges
+from model.files.archive import write_zip
+from model.files.store import read_case_bytes
+from model.reporting import choice_views, hedging_views
+from model.reporting.compare_views import comparison
+from model.reporting.content import Section
+from model.reporting.exports.charts import chart_files, figures_zip
+from model.reporting.exports.report import html_report
+from model.reporting.exports.slides import slide_deck
+from model.reporting.exports.tables import iamc_csv, results_workbook
+from model.reporting.plan_views import plan_sections
+from model.reporting.project import Project, read_project, write_project
+from model.reporting.tree_views import tree_chart
+from model.studies import hedging, prices, room, sensitivity, stress, tradeoffs
+from model.studies.runs import solve_run
+from tests.helpers import EXACT, known
+
+FORMULA, MARKUP = "=1+1", "<b>x</b>"
+
+
+@pytest.fixture(scope="module")
+def run():
+    case = known("by_hand")
+    coal, wind, imports = case.technologies
+    renamed = replace(coal, technology=FORMULA), replace(wind, technology=MARKUP), imports
+    return solve_run(
+        replace(case, name=MARKUP, technologies=renamed), {"shortfall_cost": 5000.0}, EXACT
+    )
+
+
+@pytest.fixture(scope="module")
+def sections(run):
+    plan, case, plans = run.plan, run.plan.case, {FORMULA: run.plan}
+    studies = [
+        tree_chart(case),
+        *hedging_views.hedging(hedging.worth_of_hedging(case, EXACT)),
+        *hedging_views.stress(stress.stress_test(case, plans, Ranges(), 1, EXACT, count=20)),
+        *hedging_views.regret(stress.regret(case, plans, EXACT)),
+        *choice_views.risk(tradeoffs.risk_sweep(case, EXACT)),
+        *choice_views.frontier(tradeoffs.frontier(case, EXACT)),
+        *choice_views.prices(prices.marginal_prices(plan)),
+        *choice_views.tornado(sensitivity.tornado(plan, EXACT)),
+        *choice_views.room(room.room_to_choose(plan, 0.01, EXACT), case, 0.01),
+    ]
+    other = replace(solve_run(run.base, {"cost_weight": 0.05}, EXACT), name=FORMULA)
+    own = plan_sections(run)
+    return [*own, Section("Studies", studies, own[0].basis), comparison([run, other], run)]
+
+
+def formulas(data):
+    book = openpyxl.load_workbook(io.BytesIO(data))
+    return [
+        c.value for sheet in book for row in sheet.iter_rows() for c in row if c.data_type == "f"
+    ]
+
+
+def test_the_workbook_has_results_units_and_inputs(run, sections):
+    data = results_workbook(run, sections[3:])
+    sheets = pd.read_excel(io.BytesIO(data), sheet_name=None)
+    summary = sheets["summary"].set_index("item")["value"]
+    assert summary["Expected cost"] == approx(53_304_000)
+    assert summary["Settings"] == "Cost of unserved energy: 5,000 USD/MWh"
+    assert sheets["result orders"]["capacity (MW)"].tolist() == [40, 40]
+    assert FORMULA in sheets["result dispatch"]["technology"].tolist()
+    assert "Studies" in sheets
+    assert not formulas(data)
+    assert read_case_bytes(data, "results.xlsx").case == run.plan.case
+
+
+def test_iamc(run):
+    table = pd.read_csv(io.BytesIO(iamc_csv(run)))
+    assert list(table) == ["Model", "Scenario", "Region", "Variable", "Unit", "2030", "2031"]
+    assert table.notna().all().all()
+    assert "Solver gap" in table["Model"][0]
+    rows = table.set_index(["Scenario", "Variable"])["2031"]
+    assert rows.index.is_unique
+    assert rows["high", "Secondary Energy|Electricity"] == approx(1051.2)
+    assert rows["low", f"Emissions|CO2|{FORMULA}"] == approx(525.6)
+    assert rows["Expected value", "Demand|Electricity"] == approx(876)
+
+
+def test_the_deck_has_native_charts_in_which_names_stay_text(run, sections):
+    deck = Presentation(io.BytesIO(slide_deck(run.name, sections)))
+    charts = [shape.chart for slide in deck.slides for shape in slide.shapes if shape.has_chart]
+    assert len(charts) == sum(len(section.charts) for section in sections)
+    assert {s.name: s.values for s in charts[0].plots[0].series} == {
+        FORMULA: approx((876, 700.8)),
+        MARKUP: approx((0, 175.2)),
+    }
+    assert not [f for chart in charts for f in formulas(chart.part.chart_workbook.xlsx_part.blob)]
+    assert deck.slides[0].shapes.title.text == MARKUP
+    assert all("Solver gap" in slide.notes_slide.notes_text_frame.text for slide in deck.slides)
+
+
+def test_the_report_is_self_contained_and_escaped(run, sections):
+    page = html_report(run.name, sections).decode()
+    assert MARKUP not in page
+    assert "&lt;b&gt;x&lt;/b&gt;" in page
+    assert not re.search(r"<(script|link|img)[^>]*(src|href)=", page.split("</head>")[1])
+
+
+def test_a_chart_in_every_format(sections):
+    pair = [(sections[1].charts[0], sections[1].basis)]
+    files = {format: chart_files(pair, format)[0] for format in ("png", "svg", "pdf", "csv")}
+    assert files["png"].startswith(b"\x89PNG")
+    assert files["pdf"].startswith(b"%PDF")
+    assert MARKUP in html.unescape(files["svg"].decode())
+    assert b"Solver gap" in files["svg"]
+    data = pd.read_csv(io.BytesIO(files["csv"]))
+    assert data.iloc[0, :3].tolist() == [f"'{FORMULA}", 2030, approx(876)]
+
+
+def test_without_a_browser_only_images_are_refused(sections, monkeypatch, tmp_path):
+    monkeypatch.setenv("BROWSER_PATH", str(tmp_path / "none"))
+    with pytest.raises(CaseError, match="need Chrome, Chromium or Edge"):
+        figures_zip(sections, "png")
+    names = zipfile.ZipFile(io.BytesIO(figures_zip(sections, "html"))).namelist()
+    assert len(set(names)) == 1 + 2 * sum(len(section.charts) for section in sections)
+
+
+def test_a_project_keeps_the_very_plans(run):
+    failed = solve_run(known("cap_too_tight"), {}, EXACT)
+    rough = replace(run, plan=replace(run.plan, status="feasible", bound=run.plan.objective * 0.99))
+    opened = read_project(
+        write_project(Project({"own-1": run.base}, (rough, failed), {"case": "own-1"})), "p"
+    )
+    assert (opened.cases, opened.link) == ({"own-1": run.base}, {"case": "own-1"})
+    first, second = opened.runs
+    assert (first.name, first.values, first.plan.status) == (MARKUP, run.values, "feasible")
+    assert first.plan.gap == approx(0.01)
+    assert first.plan.dispatch.equals(run.plan.dispatch)
+    assert (second.plan.status, second.plan.message) == ("infeasible", failed.plan.message)
+
+
+def test_a_project_that_is_newer_or_damaged_is_refused(run):
+    archive = zipfile.ZipFile(io.BytesIO(write_project(Project(runs=(run,)))))
+    files = {name: archive.read(name) for name in archive.namelist()}
+    newer = json.dumps(json.loads(files["project.json"]) | {"format": 2}).encode()
+    for change, message in (
+        ({"project.json": newer}, "Upgrade Gridhedge"),
+        ({"project.json": b"[]"}, "damaged"),
+        ({"plans/0/power.f64": b"short"}, "damaged"),
+        ({"plans/0/power.f64": bytes(len(files["plans/0/power.f64"]))}, "damaged"),
+    ):
+        with pytest.raises(CaseError, match=message):
+            read_project(write_zip(files | change), "p")

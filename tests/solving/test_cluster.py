@@ -1,0 +1,83 @@
+"""A real Dask scheduler and two workers, on loopback."""
+
+import subprocess
+import sys
+from contextlib import suppress
+
+import psutil
+import pytest
+from distributed import Client
+
+from model import CaseError, solve
+from model.case.futures import Ranges
+from model.solving.control import Options, Watch
+from model.solving.planner import find_plan
+from model.studies.stress import stress_test
+from model.studies.tradeoffs import risk_sweep
+from tests.browser.driver import ROOT, free_port
+from tests.helpers import known, speed
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    port, processes = free_port(), []
+    address = f"tcp://127.0.0.1:{port}"
+
+    def dask(*arguments):
+        common = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
+        command = [sys.executable, "-m", "dask", *arguments, *common]
+        processes.append(psutil.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL))
+
+    try:
+        dask("scheduler", f"--port={port}")
+        for _ in range(2):
+            dask("worker", address, "--nthreads=1", "--no-nanny", f"--local-directory={tmp_path}")
+        with Client(address, timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+            yield address, processes[1:], client
+    finally:
+        for process in processes:
+            with suppress(psutil.Error):
+                process.kill()
+                process.wait()
+
+
+def test_the_same_answer_as_locally_also_when_a_worker_is_lost(cluster):
+    address, workers, client = cluster
+    case, remote = speed("fan_100"), Options(gap=0.005, time_limit=300, scheduler=address)
+    local = solve(case, gap=0.005, time_limit=300, workers=1)
+    plan = find_plan(case, remote)
+    assert (plan.objective, plan.bound) == (local.objective, local.bound)
+    assert all(client.run(lambda dask_worker: dask_worker.state.executed_count > 8).values())
+
+    small = solve(known("shortfall"))
+    there, here = (
+        (
+            stress_test(small.case, {"a": small}, Ranges(), 1, options, count=300)
+            .replays["a"]
+            .cost.tolist(),
+            [p.objective for p in risk_sweep(small.case, options)],
+        )
+        for options in (remote, Options(gap=0.005, workers=1))
+    )
+    assert there == here
+
+    class EndsAWorker(Watch):
+        reports = 0
+
+        def bounds(self, *_):
+            self.reports += 1
+
+        def stopped(self):  # asked while a pass is out on the cluster
+            if self.reports >= 4 and workers[0].poll() is None:
+                workers[0].kill()
+            return False
+
+    plan = find_plan(case, remote, EndsAWorker())
+    assert workers[0].poll() is not None
+    assert (plan.objective, plan.bound) == (local.objective, local.bound)
+
+
+def test_an_unreachable_scheduler():
+    with pytest.raises(CaseError, match=r"No Dask scheduler answers.*dask scheduler"):
+        solve(known("by_hand"), scheduler=f"tcp://127.0.0.1:{free_port()}")

@@ -1,0 +1,99 @@
+"""What must hold in every release. Files in released/ are never changed, only joined by newer ones."""
+
+import ast
+import inspect
+import re
+
+import pytest
+from pytest import approx
+
+import model
+from model.case import limits
+from model.case.document import HEAD
+from model.case.schema import BranchRow, Settings, Technology, specs
+from model.case.units import PARAMETERS
+from model.reporting.project import read_project
+from model.studies.controls import CONTROLS
+from pages._shared.link import SHOWN
+from tests.helpers import TESTS, known
+
+ROOT = TESTS.parent
+LAYERS = ["case", "files", "formulation", "solving", "studies", "reporting"]
+
+
+@pytest.mark.parametrize("name", ["case-1.xlsx", "case-1.zip"])
+def test_released_cases_open(name):
+    assert model.load_case(TESTS / "released" / name) == known("town_heat_units")
+
+
+def test_released_projects_open():
+    project = read_project((TESTS / "released/project-1.gridhedge").read_bytes(), "project")
+    assert project.cases == {"own-0a1b2c3d": known("town_heat_units")}
+    hedged, failed = project.runs
+    assert hedged.values == {"shortfall_cost": 1000}
+    assert hedged.plan.objective == approx(53_304_000)
+    assert failed.plan.status == "infeasible"
+
+
+def test_the_public_names():
+    assert set(model.__all__) >= {
+        "Case",
+        "CaseError",
+        "Plan",
+        "SolverError",
+        "builtin_cases",
+        "load_case",
+        "save_case",
+        "solve",
+    }
+    assert all(getattr(model, name) for name in model.__all__)
+    assert set(inspect.signature(model.solve).parameters) >= {
+        "case",
+        "gap",
+        "time_limit",
+        "workers",
+        "method",
+        "scheduler",
+    }
+
+
+def test_released_links_keep_their_names():
+    assert set((TESTS / "released/link-names.txt").read_text().split()) <= {*CONTROLS, *SHOWN}
+
+
+def test_a_layer_imports_only_from_those_above_it():
+    for position, layer in enumerate(LAYERS):
+        for path in (ROOT / "model" / layer).rglob("*.py"):
+            source = path.read_text(encoding="utf-8")
+            assert "import streamlit" not in source
+            depth = len(path.relative_to(ROOT / "model").parts)
+            imports = [
+                n
+                for n in ast.walk(ast.parse(source))
+                if isinstance(n, ast.ImportFrom) and n.level == depth
+            ]
+            assert {node.module.split(".")[0] for node in imports} <= set(LAYERS[: position + 1]), (
+                path
+            )
+
+
+def test_the_docs_follow_the_schema():
+    text = (ROOT / "docs/case-format.md").read_text(encoding="utf-8")
+    for name, spec in (
+        *HEAD.items(),
+        *specs(Settings).items(),
+        *specs(Technology).items(),
+        *specs(BranchRow).items(),
+    ):
+        assert re.search(rf"^\| `{name}` \|.*{re.escape(spec.explain())}", text, re.MULTILINE), name
+    for name, parameter in PARAMETERS.items():
+        assert re.search(
+            rf"^\| `{name}` \|.*{re.escape(', '.join(parameter.units))}", text, re.MULTILINE
+        ), name
+    assert f"{limits.SCENARIOS:,}" in text
+    links = (ROOT / "docs/dashboard.md").read_text(encoding="utf-8")
+    assert [
+        name
+        for name in (*CONTROLS, *SHOWN)
+        if f"`{name}`" not in links and name not in specs(Settings)
+    ] == []
