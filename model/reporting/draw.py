@@ -10,6 +10,15 @@ import plotly.graph_objects as go
 from .content import Chart, Trace
 
 EXPORT_SIZE = 1200, 700
+_AXIS = {"gridcolor": "#E5E5E5", "zerolinecolor": "#BBBBBB", "title": {"standoff": 15}}
+PAPER_TEMPLATE = {
+    "layout": {
+        "plot_bgcolor": "white",
+        "font": {"color": "#222222"},
+        "xaxis": _AXIS | {"showgrid": False},
+        "yaxis": _AXIS,
+    }
+}
 _LONGEST_NAME = 45  # characters that a margin makes room for
 
 
@@ -80,9 +89,11 @@ def _traces(chart: Chart, trace: Trace) -> list[dict[str, Any]]:
                 "hoverinfo": "skip",
             }
         ]
+    # A line that only joins points must not take their clicks.
+    quiet = {"hoverinfo": "skip"} if any(t.kind == "points" for t in chart.traces) else {}
     line["shape"] = "hv" if trace.kind == "step" else "linear"
     mode = "lines" if np.isfinite(np.asarray(y, dtype=float)).sum() > 1 else "markers"
-    return [{"type": "scatter", **common, "mode": mode, "line": line}]
+    return [{"type": "scatter", **common, "mode": mode, "line": line} | quiet]
 
 
 def is_wide(chart: Chart) -> bool:
@@ -161,21 +172,30 @@ def height(chart: Chart) -> int:
     return min(max(360, 70 + 22 * len(chart.traces)), 700)
 
 
-def figure(chart: Chart) -> go.Figure:
+def figure(chart: Chart, **layout: Any) -> go.Figure:
     """For a page, which has the title beside it and lends its own theme."""
+    if not chart.traces:
+        return go.Figure(layout={"xaxis": {"visible": False}, "yaxis": {"visible": False}} | layout)
     data = [part for trace in chart.traces for part in _traces(chart, trace)]
-    return go.Figure({"data": data, "layout": _layout(chart) | {"height": height(chart)}})
+    return go.Figure({"data": data, "layout": _layout(chart) | {"height": height(chart)} | layout})
 
 
 def standalone(chart: Chart, basis: str) -> go.Figure:
     """For a file, with its title, its takeaway and the settings behind it."""
-    if chart.traces:
-        drawn = figure(chart)
-    else:
-        drawn = go.Figure(layout={"xaxis": {"visible": False}, "yaxis": {"visible": False}})
     takeaway, footer = _wrapped(chart.takeaway, 135), _wrapped(basis, 185)
-    drawn.update_layout(
-        template="plotly_white",
+    note = {
+        "text": footer,
+        "font": {"size": 12, "color": "#555555"},
+        "showarrow": False,
+        "align": "left",
+        **{"xref": "paper", "x": 0, "xanchor": "left", "xshift": -65},
+        **{"yref": "paper", "y": 0, "yanchor": "top", "yshift": -70},
+    }
+    if chart.horizontal:  # the margin for the names is of no fixed width
+        note |= {"x": 1, "xanchor": "right", "xshift": 0, "text": _wrapped(basis, 130)}
+    return figure(
+        chart,
+        template=PAPER_TEMPLATE,
         width=EXPORT_SIZE[0],
         height=EXPORT_SIZE[1],
         font={"size": 16},
@@ -186,27 +206,12 @@ def standalone(chart: Chart, basis: str) -> go.Figure:
             "y": 0.95,
             "yanchor": "top",
         },
-        legend={"orientation": "v", "yref": "paper", "y": 1, "yanchor": "top", "x": 1.02},
+        legend={"traceorder": _legend(chart)["traceorder"] if chart.traces else "normal"},
         margin={
-            "autoexpand": True,
             "l": 90,
             "r": 40,
             "t": 110 + 22 * takeaway.count("<br>"),
-            "b": 110 + 16 * footer.count("<br>"),
+            "b": 110 + 16 * str(note["text"]).count("<br>"),
         },
+        annotations=[note],
     )
-    drawn.add_annotation(
-        text=footer,
-        xref="paper",
-        yref="paper",
-        x=0,
-        y=0,
-        xshift=-65,
-        yshift=-70,
-        xanchor="left",
-        yanchor="top",
-        align="left",
-        showarrow=False,
-        font={"size": 12, "color": "#555555"},
-    )
-    return drawn

@@ -17,15 +17,13 @@ _EMPTY_SECONDS = 15  # how long a cluster may be without workers
 
 
 class ClusterWorkers(Workers):
+    is_local = False
+
     def __init__(self, client: Any) -> None:
         super().__init__(sum(client.nthreads().values()))
         self._client = client
         self._pool = client.get_executor(pure=False)
         self._checked = self._staffed = time.monotonic()
-
-    @property
-    def in_process(self) -> bool:
-        return False
 
     def _submit(self, function: Callable[[Any], Any], task: Any) -> "Future[Any]":
         # Nested, so that Dask sends its code. The package is `model` in a checkout and in the app,

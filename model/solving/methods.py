@@ -110,9 +110,9 @@ def run_method(method: str, task: Task, options: Options, workers: Workers) -> O
         return _whole(task, IN_PROCESS, threads=workers.count)
     if not (options.scheduler or is_large(tree) or method == options.method == "subtrees"):
         workers = IN_PROCESS
-    workers.warm_up()
     if method == "scenarios":
         return _each_scenario(task, workers)
+    workers.warm_up(Search)
     separable = tree.settings.emission_budget is None and not tree.settings.foresight
     if method == "benders" or (count >= _RELAXED_BENDERS_FROM and separable):
         return _decomposed(task, workers)
@@ -187,7 +187,7 @@ def _each_scenario(task: Task, workers: Workers) -> Outcome:
         for s in range(count)
     ]
     try:
-        outcomes = workers.map(_one_scenario, parts, task.clock.watch)
+        outcomes = workers.map(_one_scenario, parts, task.clock.watch, help_out=True)
     except Stopped:
         return Outcome(-math.inf)
     if any(outcome.bound == math.inf for outcome in outcomes):

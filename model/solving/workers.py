@@ -1,6 +1,5 @@
 """Runs tasks side by side: on local processes, or on a Dask cluster."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
@@ -24,18 +23,20 @@ class Workers:
     They come from loky, which unlike multiprocessing does not run the caller's script again.
     """
 
+    is_local = True
+
     def __init__(self, count: int | None = None) -> None:
         self.count = count or min(loky.cpu_count(), _MOST_BY_DEFAULT)
 
     @property
     def in_process(self) -> bool:
-        return self.count == 1
+        return self.is_local and self.count == 1
 
-    def warm_up(self) -> None:
-        """Starts the processes now, while the caller has other things to do."""
-        if not self.in_process:
-            for _ in range(self.count):
-                self._submit(_ready, None)
+    def warm_up(self, function: Callable[..., Any]) -> "list[Future[Any]]":
+        """Starts the processes and has them load this function, while the caller gets on."""
+        return (
+            [] if self.in_process else [self._submit(_loaded, function) for _ in range(self.count)]
+        )
 
     def map(
         self,
@@ -43,8 +44,13 @@ class Workers:
         tasks: Sequence[Task],
         watch: Watch,
         label: str = "",
+        help_out: bool = False,
     ) -> list[Answer]:
-        """The function's answers, in order. With a label, the watch hears of each one."""
+        """The function's answers, in order. With a label, the watch hears of each one.
+
+        With `help_out`, this process takes tasks itself for as long as the workers are starting.
+        """
+        answers: list[Answer] = []
 
         def check(done: int) -> None:
             if label:
@@ -52,24 +58,24 @@ class Workers:
             if watch.stopped():
                 raise Stopped
 
-        if self.in_process:
-            answers: list[Answer] = []
+        try:
+            starting = self.warm_up(function) if help_out and self.is_local else []
             for task in tasks:
+                if not (self.in_process or wait(starting, 0.02).not_done):
+                    break
                 check(len(answers))
                 answers.append(function(task))
-            return answers
-        try:
-            futures = [self._submit(function, task) for task in tasks]
+            futures = [self._submit(function, task) for task in tasks[len(answers) :]]
             pending = set(futures)
             try:
                 while pending:
-                    check(len(futures) - len(pending))
+                    check(len(tasks) - len(pending))
                     self._check_alive()
                     _, pending = wait(pending, 0.05, FIRST_COMPLETED)
             finally:
                 if pending:
                     self._abandon(pending)
-            return [self._answer(future) for future in futures]
+            return answers + [self._answer(future) for future in futures]
         except BrokenExecutor as error:
             raise SolverError(
                 "A worker process ended unexpectedly, perhaps out of memory. "
@@ -96,9 +102,8 @@ class Workers:
 IN_PROCESS = Workers(1)
 
 
-def _ready(_: None) -> int:
-    """Loads this package in a worker."""
-    return os.getpid()
+def _loaded(function: Callable[..., Any]) -> None:
+    """Nothing is left to do: the function's module was imported when it arrived."""
 
 
 @contextmanager

@@ -53,7 +53,9 @@ def solve_all(
     pairs = (item if isinstance(item, tuple) else (item, None) for item in distinct)
     tasks = [(case, tree, options.alone()) for case, tree in pairs]
     with open_workers(options) as workers:
-        plans = dict(zip(distinct, workers.map(_solve, tasks, watch, label), strict=True))
+        plans = dict(
+            zip(distinct, workers.map(_solve, tasks, watch, label, help_out=True), strict=True)
+        )
     return [plans[item] for item in cases]
 
 

@@ -13,9 +13,7 @@ _MARKUP = re.compile(r"([!-/:-@\[-`{-~])")
 def plain(text: str) -> str:
     """Text in which Streamlit finds no Markdown, links, formulas, icons or colours."""
     # Streamlit finds addresses and icons after reading escapes; a word joiner hides them.
-    text = re.sub(
-        r":(?=\S)|@|(?<=www)\.", lambda match: f"{match[0]}\u2060", text, flags=re.IGNORECASE
-    )
+    text = re.sub(r"(?i):(?=\S)|@|www(?=\.)", lambda match: f"{match[0]}\u2060", text)
     return _MARKUP.sub(r"\\\1", " ".join(text.split()).replace(" %", "\u00a0%"))
 
 

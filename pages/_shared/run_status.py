@@ -51,11 +51,12 @@ def status(run: Run) -> DeltaGenerator:
         st.caption(
             plain(f"{plan.message.removeprefix('Optimal: ').capitalize()} {facts}"), width="stretch"
         )
-        if plan.status != "optimal" and work.job_of("refine") is None:
+        if plan.status != "optimal":
             seconds = work.options(run.values).time_limit
             st.button(
                 "Refine",
                 on_click=work.refine,
+                disabled=work.job_of("refine") is not None,
                 args=(run,),
                 help=f"Search for up to {seconds:g} s more. You can stop at any time.",
             )

@@ -67,7 +67,7 @@ def sidebar(view: View) -> None:
                         control(view, name)
         st.button(
             "Reset all",
-            icon=":material/undo:",
+            icon=":material/reset_settings:",
             on_click=link.go,
             args=(view.case_key,),
             disabled=not view.values,

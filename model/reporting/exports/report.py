@@ -6,7 +6,7 @@ from html import escape
 from plotly.offline import get_plotlyjs
 
 from ..content import Chart, Grid, Item, Metrics, Section
-from ..draw import figure
+from ..draw import PAPER_TEMPLATE, figure
 from ..words import SCOPE
 from .charts import PLOTLY_CONFIG
 
@@ -35,7 +35,7 @@ def _item(item: Item) -> str:
         return f'<p class="{item.tone}">{escape(item.text)}</p>'
     body = ""
     if isinstance(item, Chart) and item.traces:
-        drawn = figure(item).update_layout(template="plotly_white")
+        drawn = figure(item, template=PAPER_TEMPLATE)
         body = drawn.to_html(PLOTLY_CONFIG, include_plotlyjs=False, full_html=False)
     elif isinstance(item, Grid) and len(item.frame):
         kinds = ["text" if item.decimals(column) is None else "number" for column in item.frame]

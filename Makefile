@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run setup test lint bench
+
+run: .venv/run.done
+	$(BIN)/python -m model app
+
+setup: .venv/dev.done
+
+test: .venv/dev.done
+	$(BIN)/python -m pytest -n 2 --dist worksteal
+
+lint: .venv/dev.done
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/dev.done
+	$(BIN)/pip install --quiet -r benchmarks/requirements.txt
+	$(BIN)/python -m benchmarks.run $(ARGS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/run.done: requirements.txt | $(BIN)/python
+	$(BIN)/pip install -r requirements.txt
+	touch $@
+
+.venv/dev.done: requirements-dev.txt requirements-cluster.txt .venv/run.done
+	$(BIN)/pip install --quiet -r requirements-dev.txt
+	touch $@

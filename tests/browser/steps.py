@@ -1,0 +1,67 @@
+"""What a planner does, in the words of the page."""
+
+from playwright.sync_api import expect
+
+from model import save_case
+from tests.browser.driver import drag, settle
+
+
+def main(page):
+    return page.get_by_test_id("stMain")
+
+
+def cost(page):
+    return page.get_by_test_id("stMetricValue").first
+
+
+def card(page, key):
+    return page.locator(f".st-key-card_{key}")
+
+
+def slide(page, name, share):
+    drag(page, name, share)
+    page.mouse.up()
+    settle(page)
+
+
+def click(page, name, role="button"):
+    page.get_by_role(role, name=name).first.click()
+    settle(page)
+
+
+def open_page(page, name):
+    page.get_by_role("link", name=name, exact=True).click()
+    settle(page)
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).click()
+    click(page, option, "option")
+
+
+def upload(page, path):
+    page.locator("input[type=file]").last.set_input_files(path)
+    settle(page)
+
+
+def download(page, name, role="button"):
+    with page.expect_download() as caught:
+        page.get_by_role(role, name=name).first.click()
+    return caught.value.path().read_bytes()
+
+
+def save_run(page, name):
+    click(page, "Save this run")
+    page.get_by_label("Name of the run").fill(name)
+    page.get_by_label("Name of the run").press("Enter")
+    expect(page.get_by_test_id("stToast").last).to_contain_text(f"Saved as {name}")
+    settle(page)
+
+
+def bring(visit, case, folder, **options):
+    """A new visitor who has uploaded this case and is looking at its plan."""
+    save_case(case, folder / "upload.xlsx")
+    page = visit("Data?task=files", **options)
+    upload(page, folder / "upload.xlsx")
+    click(page, "Plan ")
+    return page

@@ -1,0 +1,180 @@
+"""Saved runs, edited cases, imports and downloads."""
+
+import io
+import zipfile
+from dataclasses import replace
+
+import openpyxl
+import pandas as pd
+from playwright.sync_api import expect
+from pptx import Presentation
+
+from model.files.store import read_case_bytes
+from tests.browser.driver import App, settle
+from tests.browser.steps import (
+    bring,
+    card,
+    choose,
+    click,
+    cost,
+    download,
+    main,
+    open_page,
+    save_run,
+    slide,
+    upload,
+)
+from tests.files.test_importers import BROWSER
+from tests.helpers import known
+
+AWKWARD = "<b>x</b> =1+1 *y* $a$ :smile: :red[z] www.example.invalid"
+
+
+def test_runs_are_saved_managed_and_private(visit):
+    page = visit()
+    standard = cost(page).inner_text()
+    slide(page, "cost_weight", 0.4)
+    greener = cost(page).inner_text()
+    save_run(page, "<b>x</b>")
+    click(page, "Reset all")
+    expect(cost(page)).to_have_text(standard)
+
+    open_page(page, "Compare")
+    expect(card(page, "comparison")).to_contain_text("<b>x</b>")
+    expect(card(page, "compare_cost").locator(".legend")).to_contain_text("<b>x</b>")
+    click(page, "Duplicate")
+    page.get_by_role("textbox", name="Name").last.fill("=1+1")
+    page.keyboard.press("Enter")
+    expect(card(page, "comparison")).to_contain_text("=1+1")
+    expect(card(page, "inputs")).to_contain_text("All inputs are the same")
+    settle(page)
+    deck = Presentation(io.BytesIO(download(page, "PowerPoint deck")))
+    assert any(shape.has_chart for slide in deck.slides for shape in slide.shapes)
+    click(page, "Delete")
+    expect(card(page, "comparison")).not_to_contain_text("<b>x</b>")
+    click(page, "Restore")
+    open_page(page, "Plan")
+    expect(cost(page)).to_have_text(greener)
+    expect(main(visit("Compare"))).to_contain_text("None yet")
+
+
+def edit_cell(page, row, presses, text):
+    grid = page.get_by_test_id("stDataFrame").first
+    grid.click(position={"x": 70, "y": 35 * row + 17})
+    for _ in range(presses):
+        page.keyboard.press("ArrowRight", delay=80)
+    page.keyboard.press("Enter")
+    page.locator("#portal").locator("input, textarea").fill(text)
+    page.wait_for_timeout(200)
+    page.keyboard.press("Enter")
+    settle(page)
+
+
+def test_edits_survive_and_travel_in_the_project(visit, tmp_path):
+    with App(tmp_path, BROWSER_PATH=str(tmp_path / "none")) as own:
+        page = bring(visit, known("by_hand"), tmp_path, at=own)
+        open_page(page, "Data")
+        edit_cell(page, 1, 4, "20")
+        edit_cell(page, 1, 2, "-5")
+        expect(main(page)).to_contain_text("row 1 (Coal), column Capacity: -5 is too low")
+        open_page(page, "Plan")
+        expect(cost(page)).to_have_text("37.54 million USD")  # 20 × 1,576,800 MWh + 6 million
+        open_page(page, "Data")
+        expect(main(page)).to_contain_text("-5 is too low")
+        click(page, "Undo")
+        expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
+        open_page(page, "Plan")
+        save_run(page, "Cheap coal")
+        address = page.url
+    with own:
+        page.goto(address)
+        expect(cost(page)).to_have_text("37.54 million USD")
+        settle(page)
+        card(page, "cost").get_by_role("button", name="Export").click()
+        expect(page.get_by_role("button", name="PNG image")).to_be_disabled()
+        expect(page.get_by_test_id("stPopoverBody")).to_contain_text(
+            "need Chrome, Chromium or Edge"
+        )
+        assert b"million USD" in download(page, "Data as CSV")
+        page.keyboard.press("Escape")
+        open_page(page, "Export")
+        (tmp_path / "p.gridhedge").write_bytes(download(page, "Download the project"))
+
+    colleague = visit(address.split("/")[-1])
+    expect(main(colleague)).to_contain_text("The project file is needed")
+    upload(colleague, tmp_path / "p.gridhedge")
+    expect(cost(colleague)).to_have_text("37.54 million USD")
+    open_page(colleague, "Compare")
+    expect(card(colleague, "comparison")).to_contain_text("Cheap coal")
+
+
+def test_editing_a_built_in_case_makes_a_copy(visit):
+    page = visit("Data?case=denmark-heat")
+    choose(page, "Add a technology", "Wood gasification")
+    page.get_by_role("button", name="Add", exact=True).click()
+    expect(main(page)).to_contain_text("power and heat, edited")
+    settle(page)
+    edit_cell(page, 1, 0, "Old wind")
+    click(page, "Excel and zip", "radio")
+    case = read_case_bytes(download(page, "Excel workbook"), "case.xlsx").case
+    assert case.technologies[-1].technology == "Wood gasification"
+    assert case.series("capacity", "Old wind")
+
+
+def test_import_and_a_failed_upload(visit, tmp_path):
+    (tmp_path / "eia.csv").write_text(BROWSER)
+    page = visit("Data?task=import")
+    upload(page, tmp_path / "eia.csv")
+    expect(main(page)).to_contain_text("'NM' means no figure")
+    expect(card(page, "totals")).to_contain_text("1,105")
+    click(page, "Plan Ohio")
+    expect(card(page, "first_year")).to_contain_text("2024 mix")
+    before = cost(page).inner_text()
+
+    open_page(page, "Data")
+    click(page, "Excel and zip", "radio")
+    (tmp_path / "broken.zip").write_bytes(b"PK broken")
+    upload(page, tmp_path / "broken.zip")
+    expect(main(page)).to_contain_text("damaged")
+    open_page(page, "Plan")
+    expect(cost(page)).to_have_text(before)
+
+
+def test_every_download_opens_and_names_stay_text(visit, tmp_path):
+    case = known("by_hand")
+    coal, wind, imports = case.technologies
+    case = replace(
+        case, name=AWKWARD, technologies=(coal, replace(wind, technology=AWKWARD), imports)
+    )
+    page = bring(visit, case, tmp_path)
+    for place in (
+        page.get_by_role("heading", level=1),
+        card(page, "orders_now"),
+        card(page, "power_mix").locator(".legend"),
+    ):
+        assert AWKWARD in place.text_content().replace("\u2060", "")
+        expect(place.locator("a[href^=http]")).to_have_count(0)
+    card(page, "power_mix").get_by_role("button", name="Export").click()
+    assert download(page, "PNG image").startswith(b"\x89PNG")
+    assert b"Solver gap" in download(page, "Interactive HTML")
+    page.keyboard.press("Escape")
+
+    open_page(page, "Why this plan")
+    expect(cost(page)).to_have_text("31.7 million USD")
+    open_page(page, "Export")
+    book = openpyxl.load_workbook(io.BytesIO(download(page, "Excel workbook")))
+    assert book["summary"]["B2"].value == AWKWARD
+    assert "Worth of hedging" in book.sheetnames
+    assert set(pd.read_csv(io.BytesIO(download(page, "IAMC CSV")))["Region"]) == {AWKWARD}
+    assert (
+        Presentation(io.BytesIO(download(page, "PowerPoint deck"))).slides[0].shapes.title.text
+        == AWKWARD
+    )
+    click(page, "Make the zip")
+    figures = zipfile.ZipFile(io.BytesIO(download(page, "Download the zip")))
+    assert figures.read("hedge_scenarios.png").startswith(b"\x89PNG")
+
+    (tmp_path / "report.html").write_bytes(download(page, "HTML report"))
+    page.goto((tmp_path / "report.html").as_uri())
+    expect(page.locator(".js-plotly-plot")).to_have_count(len(figures.namelist()) // 2)
+    expect(page.locator("h1")).to_have_text(AWKWARD)
