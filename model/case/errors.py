@@ -53,7 +53,7 @@ def refusal(place: str, cause: str, remedy: str) -> CaseError:
 def suggest(name: str, known: Iterable[str]) -> str:
     """A remedy for an unknown name: the nearest known one, or else the list."""
     by_lower = {candidate.lower(): candidate for candidate in known}
-    nearest = difflib.get_close_matches(name.lower(), by_lower, n=1, cutoff=0.5)
+    nearest = difflib.get_close_matches(name.lower(), by_lower, n=1, cutoff=0.6)
     if nearest:
         return f"Did you mean '{by_lower[nearest[0]]}'?"
     return f"Use one of: {', '.join(by_lower.values())}."

@@ -65,6 +65,10 @@ def body(
     if at is None:
         if any(text_of(cell) for row in table.rows for cell in row):
             report("No row of headings was found.", f"Add one: {', '.join(required)}, …", None)
+        elif table.delimiter:
+            findings.warnings.append(
+                Problem("The file is empty.", "Fill or delete it.", table.name)
+            )
         return
     header, number = table.rows[at], table.first_row + at
     columns: dict[int, Any] = {}
@@ -78,7 +82,8 @@ def body(
             columns[position] = heading
             continue
         elif key and not key.startswith("unnamed:"):
-            report("This column is not known.", suggest(key, known), number, name_of(cell))
+            remedy = f"{suggest(key, known)} Remarks go in a column named note."
+            report("This column is not known.", remedy, number, name_of(cell))
         elif position or not _counts_rows(table.rows[at + 1 :]):
             continue
         ignored.add(position)

@@ -12,7 +12,7 @@ from .values import BadValue
 
 Cell = Any  # text, a number, a flag, a date or None
 
-_INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b-\u200f\u2060\ufeff]")
+_INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\u200e\u200f\u2060\ufeff]")
 _TITLE_ROWS = 50
 
 

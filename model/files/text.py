@@ -32,7 +32,15 @@ def decode(data: bytes, name: str, warnings: list[Problem]) -> str:
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
     try:
         text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        stray = data.decode(errors="replace").count("\ufffd")
+        if (
+            encoding is None
+            and len(re.findall(r"[^\x00-\x7f]", data.decode(errors="ignore"))) > stray
+        ):
+            line = data.count(b"\n", 0, error.start) + 1
+            cause = "The file is UTF-8, but this line has a character in another encoding."
+            raise refusal(f"{name}, line {line}", cause, "Type it again, and save.") from None
         text = _from_code_page(data, name, warnings) if encoding is None else "\0"
     text = text.rstrip("\x1a")
     if "\0" in text:

@@ -67,6 +67,14 @@ def test_a_code_page_is_read_and_named(folder):
     assert "cp1252" in str(reading.warnings[0])
 
 
+def test_one_stray_byte_does_not_garble_a_utf8_file(folder):
+    path = folder / "technologies.csv"
+    path.write_bytes(
+        path.read_text().replace("Coal", "Værk på øen").encode().replace(b"Wind", b"W\xe9")
+    )
+    assert "technologies.csv, line 3" in str(problems(folder))
+
+
 def test_a_zip_with_a_wrapping_folder_and_litter(folder):
     files = {f"My case/{path.name.upper()}": path.read_bytes() for path in folder.iterdir()}
     files |= {"__MACOSX/My case/._case.toml": b"\0\5", "My case/.DS_Store": b"\0"}

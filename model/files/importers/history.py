@@ -18,7 +18,9 @@ Figures = dict[int, float]  # GWh by year
 
 # EIA's markers. Those for "nothing to report" count as 0; the others leave a gap.
 _NOTHING = {"--", "-", "\u2013", "\u2014", "(s)", "*", "no data reported", "not applicable"}
+_BLANK = "blank"
 _UNKNOWN = {
+    _BLANK,
     "nm",
     "w",
     "na",
@@ -55,10 +57,11 @@ class Series:
 
     def add(self, period: Period, cell: Cell, row: int, column: str) -> None:
         """A cell that repeats an earlier one is not counted again."""
-        if text_of(cell):
-            earlier = self.cells.setdefault(period, (cell, row, column))
-            if text_of(earlier[0]) != text_of(cell):
-                self.clashes.append((earlier[1], row))
+        earlier = self.cells.get(period)
+        if earlier is None or earlier[0] == _BLANK:
+            self.cells[period] = (cell if text_of(cell) else _BLANK), row, column
+        elif text_of(cell) not in ("", text_of(earlier[0])):
+            self.clashes.append((earlier[1], row))
 
 
 def read_period(cell: Cell) -> Period | None:

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from ...case.errors import CaseError, Problem
+from ...case.errors import CaseError, Problem, refusal
 from ...case.table import Cell, Table, key_of, text_of
 from .history import TOTAL, Figures, History, Period, Series, read_period, yearly_figures
-from .regions import US_CODES, find_region
+from .regions import US_CODES, find_region, folded
 
 Combine = Callable[[dict[str, Figures], list[str]], dict[str, Figures]]
 
@@ -28,7 +28,11 @@ class Statistics:
         return list(self.rows)
 
     def series(self, region: str, key: str, label: str, gwh_per_unit: float) -> Series:
-        region = self._spelling.setdefault(region.casefold(), region)
+        if not region:
+            raise refusal(
+                self.table.name, f"A row of {label} names no region.", "Download the file again."
+            )
+        region = self._spelling.setdefault(folded(region), region)
         rows = self.rows.setdefault(region, {})
         if key not in rows:
             rows[key] = Series(label, gwh_per_unit)

@@ -163,5 +163,5 @@ def read_our_world_in_data(table: Table) -> Statistics | None:
         statistics.codes[text_of(iso).upper() or region.upper()] = region
         for (i, source), cell in zip(sources.items(), cells, strict=True):
             series = statistics.series(region, source, source, sizes[i])
-            series.add(period, cell if text_of(cell) else "n/a", number, source)
+            series.add(period, cell, number, source)
     return statistics

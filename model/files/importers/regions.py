@@ -1,5 +1,6 @@
 """The names of US states, so that `TX` and `Texas` both find a region."""
 
+import unicodedata
 from collections.abc import Collection
 
 from ...case.errors import refusal, suggest
@@ -21,11 +22,16 @@ US_CODES = {entry[:2]: entry[3:] for entry in _STATES.split(",")} | dict.fromkey
 )
 
 
+def folded(name: str) -> str:
+    """A name without case, accents or punctuation, so that `Côte d’Ivoire` is `Cote d'Ivoire`."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold())) or name
+
+
 def find_region(asked: str, regions: Collection[str], codes: dict[str, str], place: str) -> str:
     """The region that a name or code means, in any letter case."""
     asked = name_of(asked)
-    by_name = {region.casefold(): region for region in regions}
+    by_name = {folded(region): region for region in regions}
     for name in (asked, codes.get(asked.upper(), "")):
-        if name.casefold() in by_name:
-            return by_name[name.casefold()]
+        if folded(name) in by_name:
+            return by_name[folded(name)]
     raise refusal(place, f"'{asked}' is not a region in this file.", suggest(asked, regions))
