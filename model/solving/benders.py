@@ -35,34 +35,31 @@ def first_branching(tree: Tree) -> tuple[int, int]:
     return year, len(np.unique(tree.dispatch_owner[:, year]))
 
 
+def split_tree(tree: Tree, scale: Scale, shared_orders: Floats | None) -> list[Batch]:
+    """The subtrees below the first branching, in batches."""
+    year, count = first_branching(tree)
+    template, variations = compile_subtrees(tree, scale, count)
+    template = with_shared_orders(template, shared_orders)
+    years, orders = template.columns["year"], of_family(template.columns, "ordered")
+    first = (years < year) | (orders & np.isin(years, tree.shared_order_years))
+    probability = tree.probability.reshape(count, -1).sum(axis=1)
+    whole = Batch(template, first, variations, np.arange(count), probability)
+    # Subtrees of like demand run short together, so little is lost by adding their cuts.
+    by_demand = np.argsort(tree.demand.reshape(count, -1).sum(axis=1), kind="stable")
+    return [whole.take(part) for part in np.array_split(by_demand, min(count, _BATCHES))]
+
+
 class Benders:
     """`point`, `objective` and `bound` hold the best first stage so far, at any time.
 
     Where subtrees have orders of their own, they are relaxed until `solutions` makes them whole.
     """
 
-    def __init__(
-        self, tree: Tree, scale: Scale, shared_orders: Floats | None, workers: Workers
-    ) -> None:
-        year, count = first_branching(tree)
-        template, variations = compile_subtrees(tree, scale, count)
-        template = with_shared_orders(template, shared_orders)
-        years = template.columns["year"]
-        orders = of_family(template.columns, "ordered")
-        self.first = (years < year) | (orders & np.isin(years, tree.shared_order_years))
-        self.template, self.count, self._workers = template, count, workers
-
-        self._relaxed = bool(template.integer[~self.first].any())
-
-        probability = tree.probability.reshape(count, -1).sum(axis=1)
-        whole = Batch(template, self.first, variations, np.arange(count), probability)
-        # Subtrees of like demand run short together, so little is lost by adding their cuts.
-        by_demand = np.argsort(tree.demand.reshape(count, -1).sum(axis=1), kind="stable")
-        self._batches = [
-            whole.take(part) for part in np.array_split(by_demand, min(count, _BATCHES))
-        ]
-        self._master = Master(template, self.first, len(self._batches))
-
+    def __init__(self, batches: list[Batch], workers: Workers) -> None:
+        self._batches, self._workers = batches, workers
+        self.template, self.first = batches[0].template, batches[0].first
+        self._relaxed = bool(self.template.integer[~self.first].any())
+        self._master = Master(self.template, self.first, len(batches))
         self.point: Floats | None = None
         self.objective, self.bound = math.inf, -math.inf
         self._seen: dict[bytes, float] = {}
@@ -183,29 +180,24 @@ class Benders:
     def _with_estimates(self) -> Floats | None:
         return None if self.point is None else np.append(self.point, np.zeros(len(self._batches)))
 
-    def drop_needless_blocks(self, ties: Sequence[str], clock: Clock) -> None:
-        """Moves to the least outlay on blocks at the same objective, where that costs less."""
-        assert self.point is not None
-        self._clock, kept = clock, (self.point, self.objective)
-        most, size = self.objective + tie_room(self.objective), self._master.size
-        with suppress(OutOfTime, Stopped):
-            while True:
-                program = self._master.program()
-                leanest = replace(program.limited(program.objective, most), objective=program.cost)
-                x = Search(leanest, self._gap, self._working).run(self._with_estimates()).x
-                seen = len(self._seen)
-                if x is None:
-                    break
-                if (value := self._evaluate(x[:size])) <= most + tie_room(most):
-                    if self._expected_cost(x[:size], ties) < self._expected_cost(kept[0], ties):
-                        kept = x[:size], value
-                    break
-                if len(self._seen) == seen:
-                    break
-        self.point, self.objective = kept
+    def cheapest_tie(self, x: Floats, gap: float, clock: Clock, ties: Sequence[str]) -> Floats:
+        """Solutions as good as these, to within the gap, at the least expected cost.
 
-    def _expected_cost(self, point: Floats, ties: Sequence[str]) -> float:
-        return self.total("cost", self.solutions(point, ties, self._clock))
+        The decomposition is run again on cost, with the objective added at a heavy weight.
+        """
+        objective, cost = self.total("objective", x), abs(self.total("cost", x))
+        allowed = max(objective + tie_room(objective), self.bound + gap * abs(objective))
+        for heavy in 1e3, 1e5:
+            weight = heavy * min(max(cost, 1) / max(abs(objective), 1e-9), 10)
+            again = Benders([batch.reweighted(weight) for batch in self._batches], self._workers)
+            share = cost / (cost + weight * abs(objective) + 1e-9)
+            again.run(max(gap * share, 1e-10), clock, lambda *_: None, x[0])
+            if again.point is None:
+                break
+            leaner = self.solutions(again.point, ties, clock)
+            if self.total("objective", leaner) <= allowed:
+                return leaner
+        return x
 
     def total(self, name: str, solutions: Floats) -> float:
         """The expected value of one of the Program's objectives."""
@@ -218,7 +210,7 @@ class Benders:
     def solutions(self, point: Floats, ties: Sequence[str], clock: Clock) -> Floats:
         """[subtree, template column]: the whole solution at this first stage."""
         point = self._tidy_first_stage(point, ties)
-        x = np.empty((self.count, len(self.first)))
+        x = np.empty((sum(len(batch.members) for batch in self._batches), len(self.first)))
         x[:, self.first] = point
         tasks = [(batch, point, ties, clock) for batch in self._batches]
         answers = self._workers.map(find_solutions, tasks, NOBODY)

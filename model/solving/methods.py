@@ -11,7 +11,7 @@ from ..case.schema import Floats
 from ..case.tree import Tree
 from ..formulation.matrix import compile_tree
 from ..formulation.scale import Scale
-from .benders import Benders, first_branching
+from .benders import Benders, first_branching, split_tree
 from .control import Clock, Options, SolverError, Stopped
 from .decisions import Decisions, decode, encode_orders, with_shared_orders
 from .highs import dispatch
@@ -154,18 +154,19 @@ def _whole(task: Task, workers: Workers = IN_PROCESS, threads: int = 1) -> Outco
 
 def _decomposed(task: Task, workers: Workers) -> Outcome:
     tree, scale = task.tree, Scale.of(task.tree)
-    benders = Benders(tree, scale, task.shared_orders, workers)
+    benders = Benders(split_tree(tree, scale, task.shared_orders), workers)
     report = task.scaled_report(scale)
     start = None if task.start is None else encode_orders(benders.template, task.start)
     benders.run(task.gap, task.before_ties(), report, start)
     if benders.point is None:
         return Outcome(benders.bound * scale.money)
     ties = tie_breakers(tree)
-    if leaves_builds_open(tree):
-        benders.drop_needless_blocks(ties, task.clock)
-    x = benders.solutions(benders.point, ties, task.clock.earlier(0.1 * min(task.clock.left, 600)))
+    clock = task.clock.earlier(0.1 * min(task.clock.left, 600))
+    x = benders.solutions(benders.point, ties, clock)
     if np.isnan(x).any():
         raise SolverError("A scenario could not be dispatched. Try the method direct.")
+    if leaves_builds_open(tree):
+        x = benders.cheapest_tie(x, task.gap, clock, ties)
     objective = benders.total("objective", x) * scale.money
     return Outcome(benders.bound * scale.money, objective, decode(tree, scale, benders.template, x))
 

@@ -97,7 +97,11 @@ def make_plan(case: Case, tree: Tree, outcome: Outcome, gap_asked: float, method
     """The Plan of an outcome that has decisions, once it has passed the checker."""
     assert outcome.decisions
     accounts = Accounts(tree, outcome.decisions)
-    objective, bound, rounding = accounts.objective, outcome.bound, ROUNDING * Scale.of(tree).money
+    objective, bound, rounding = (
+        accounts.objective,
+        float(outcome.bound),
+        ROUNDING * Scale.of(tree).money,
+    )
     # The solver may overstate CVaR, whose threshold it only estimates, but it may not understate.
     room = 1e-6 * abs(objective) + 100 * rounding
     if not bound - room <= objective <= outcome.objective + room:

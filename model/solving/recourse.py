@@ -46,6 +46,20 @@ class Batch:
             probability=self.probability[chosen],
         )
 
+    def reweighted(self, weight: float) -> "Batch":
+        """The same subtrees, minimising cost + weight × objective."""
+        template, members = self.template, range(len(self.members))
+        varying = np.union1d(*(self.variations[name].positions for name in ("cost", "objective")))
+        values = [
+            (self.values("cost", i) + weight * self.values("objective", i))[varying]
+            for i in members
+        ]
+        return replace(
+            self,
+            template=replace(template, objective=template.cost + weight * template.objective),
+            variations=self.variations | {"objective": Variation(varying, np.array(values))},
+        )
+
     def programs(self, point: Floats) -> Iterator[Program]:
         """Each subtree's second stage at this point, or at its own row of a 2-D one.
 
