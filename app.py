@@ -3,6 +3,7 @@
 import streamlit as st
 
 from model.reporting import plan_views
+from model.reporting.order_views import order_tables
 from model.reporting.series import names_of
 from model.reporting.words import basis
 from model.solving.plan import Plan
@@ -48,7 +49,7 @@ def body(view: View) -> None:
     refining = run_status.status(run)
     with st.container():
         show(plan_views.cautions(plan), rests_on)
-    show([plan_views.orders_now(plan), plan_views.orders_later(plan)], rests_on)
+    show(order_tables(plan), rests_on)
 
     st.header("Who makes the energy", anchor=False)
     show(plan_views.mixes(plan, chosen_scenario(view, plan)), rests_on)

@@ -17,6 +17,7 @@ from .files.importers.to_case import to_case
 from .files.store import builtin_case, read_case, read_file, save_case, write_file
 from .reporting import plan_views, words
 from .reporting.content import Chart, Grid
+from .reporting.order_views import order_tables
 from .solving.control import Options
 from .solving.plan import Plan
 from .studies import paper
@@ -88,8 +89,8 @@ def solve(arguments: Namespace) -> bool:
             print(f"{metric.label}: {metric.value}")
         for note in plan_views.cautions(plan):
             print(note.text)
-        _print_grid(plan_views.orders_now(plan))
-        _print_grid(plan_views.orders_later(plan))
+        for grid in order_tables(plan):
+            _print_grid(grid)
     return plan.found
 
 

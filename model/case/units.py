@@ -1,5 +1,6 @@
-"""The parameters of the yearly table, and the units that each accepts."""
+"""The parameters of the yearly table, the units that each accepts, and quantities as text."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 HOURS_PER_YEAR = 8760
@@ -69,3 +70,14 @@ def amount(value: float, units: dict[str, float], digits: int = 3) -> str:
     """A quantity in the model's unit as text, such as `657 kt`."""
     name, factor = fitting_unit(value, units)
     return f"{significant(value / factor, digits)} {name}"
+
+
+def spans(years: Iterable[int]) -> str:
+    """Years as `2001–2003, 2007`."""
+    runs: list[list[int]] = []
+    for year in sorted(set(years)):
+        if runs and year == runs[-1][-1] + 1:
+            runs[-1][1:] = [year]
+        else:
+            runs.append([year])
+    return ", ".join("–".join(map(str, run)) for run in runs)

@@ -79,7 +79,7 @@ def frontier(points: list[Point]) -> list[Item]:
         takeaway = (
             f"The first tonnes saved cost {points[1].per_tonne:,.0f} "
             f"{case.currency} each, and the last "
-            f"{points[-1].per_tonne:,.0f}. At most "
+            f"{points[-1].per_tonne:,.0f} {case.currency}. At most "
             f"{mass.text(points[0].emissions - points[-1].emissions)} can be saved."
         )
     remarks = [

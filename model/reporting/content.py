@@ -12,7 +12,7 @@ import pandas as pd
 class Trace:
     """A series. A band runs from `low` to `y`; `labels` stand beside points.
 
-    `marks` are for a line that may lie exactly on another. `pattern` is a bar's hatching or a
+    A `limit` and `marks` are for a line that may lie exactly on another. `pattern` is a bar's hatching or a
     point's symbol.
     """
 
@@ -20,7 +20,7 @@ class Trace:
     x: Any
     y: Any
     colour: str
-    kind: Literal["line", "marks", "step", "bar", "band", "points", "branches"] = "line"
+    kind: Literal["line", "limit", "marks", "step", "bar", "band", "points", "branches"] = "line"
     dash: str = "solid"
     pattern: str = ""
     low: Any = None

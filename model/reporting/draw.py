@@ -37,7 +37,7 @@ def _values(values: Any) -> list[Any]:
 
 def _traces(chart: Chart, trace: Trace) -> list[dict[str, Any]]:
     x, y = _values(trace.x), _values(trace.y)
-    common = {"name": plain(trace.name), "x": x, "y": y}
+    common: dict[str, Any] = {"name": plain(trace.name), "x": x, "y": y}
     if trace.kind == "bar":
         marker: dict[str, Any] = {"color": trace.colour}
         if trace.pattern:
@@ -79,6 +79,8 @@ def _traces(chart: Chart, trace: Trace) -> list[dict[str, Any]]:
         marker = {"color": trace.colour, "size": 10, "symbol": trace.pattern, "line": {"width": 2}}
         return [{"type": "scatter", **common, "mode": "markers", "marker": marker}]
     line = {"color": trace.colour, "dash": trace.dash, "width": 2.5}
+    if trace.kind == "limit":
+        line["width"], common["opacity"] = 10, 0.35
     if trace.kind == "branches":
         return [
             {

@@ -1,4 +1,4 @@
-"""One run: what to order, what it costs, and how the years unfold."""
+"""One run: what it costs, and how the years unfold."""
 
 import numpy as np
 import pandas as pd
@@ -7,10 +7,11 @@ from ..case.history import by_year
 from ..case.units import ENERGY, amount
 from ..solving.plan import Plan
 from ..studies.runs import Run
-from .content import Chart, Grid, Item, Metric, Metrics, Note, Section, Trace
+from .content import Chart, Item, Metric, Metrics, Note, Section, Trace
+from .order_views import order_tables
 from .palette import BLUE, GREY, MOST_LINES, RED
 from .series import by_scenario, by_technology, fan, names_of, new_capacity, stack, weights
-from .words import Units, basis, difference, listed, megawatts, money, money_unit, percent, tonnes
+from .words import Units, basis, difference, megawatts, money, money_unit, percent, tonnes
 
 _FAR_OFF = 0.10  # of share
 
@@ -87,69 +88,6 @@ def cautions(plan: Plan) -> list[Note]:
         )
         notes.append(Note(text, "info"))
     return notes
-
-
-def orders_now(plan: Plan) -> Grid:
-    """The orders that are the same in every scenario."""
-    case, orders = plan.case, plan.orders
-    shared = orders[orders["shared"] & (orders["scenario"].cat.codes == 0)]
-    shared = shared.sort_values(["year", "capacity_mw"], ascending=[True, False])
-    now = shared[shared["year"] == case.first_year]
-    unit = money_unit(shared["investment"].max() / 5 if len(shared) else 0, case.currency)
-    frame = pd.DataFrame(
-        {
-            "Order in": shared["year"],
-            "Technology": shared["technology"].astype(str),
-            "Blocks": shared["blocks"],
-            "Capacity (MW)": shared["capacity_mw"],
-            "In service": shared["in_service"],
-            f"Build cost ({unit.name})": shared["investment"] / unit.size,
-        }
-    )
-    if len(now):
-        takeaway = (
-            f"In {case.first_year}, order {megawatts(now['capacity_mw'].sum())} of "
-            f"{listed(now['technology'].astype(str))}, for "
-            f"{money(now['investment'].sum(), case.currency)}."
-        )
-    elif (orders["year"] == case.first_year).any():
-        takeaway = "No order is common to all scenarios, because each was planned alone."
-    else:
-        takeaway = f"Order nothing in {case.first_year}."
-    if len(shared) > len(now):
-        takeaway += " The later orders listed are the same in every scenario too."
-    return Grid("orders_now", "Orders to place now", frame, takeaway)
-
-
-def orders_later(plan: Plan) -> Grid:
-    """The orders that depend on the scenario, by technology."""
-    later, probability = plan.orders[~plan.orders["shared"]], weights(plan)
-    rows = []
-    for name, own in later.groupby("technology", observed=True):
-        total = np.bincount(own["scenario"].cat.codes, own["capacity_mw"], len(probability))
-        chance = 100 * probability @ (total > 0)
-        rows.append(
-            (name, own["year"].min(), total.min(), probability @ total, total.max(), chance)
-        )
-    columns = ["Technology", "First order", "Least (MW)", "Average (MW)", "Most (MW)", "Chance (%)"]
-    frame = pd.DataFrame(rows, columns=columns).sort_values("Average (MW)", ascending=False)
-    if later.empty:
-        return Grid(
-            "orders_later",
-            "Orders that wait on the future",
-            frame,
-            "None: no order depends on the scenario.",
-        )
-    total = np.bincount(later["scenario"].cat.codes, later["capacity_mw"], len(probability))
-    size = megawatts(total.max())
-    size = f"{megawatts(total.min())} to {size}" if np.ptp(total) > 1e-6 else size
-    takeaway = f"{size} more from {later['year'].min()} on, as the scenario becomes known."
-    return Grid(
-        "orders_later",
-        "Orders that wait on the future",
-        frame.round(0 if total.max() > 100 else 2),
-        takeaway,
-    )
 
 
 def mixes(plan: Plan, scenario: str | None = None) -> list[Chart]:
@@ -241,7 +179,7 @@ def fans(plan: Plan) -> list[Chart]:
         takeaway = f"In {case.last_year}: {high if low == high else f'{low} to {high}'}."
         cap = by_scenario(plan, "emission_cap_t")[0]
         if key == "emissions" and np.isfinite(cap).any():
-            traces.append(Trace("Cap", case.years, cap / unit.size, GREY, dash="dot"))
+            traces.insert(0, Trace("Cap", case.years, cap / unit.size, "#AAAAAA", "limit"))
             binding = case.years[(values >= cap - 1e-6 * np.abs(cap)).any(axis=0)]
             takeaway += (
                 f" The cap first binds in {binding[0]}."
@@ -348,8 +286,7 @@ def plan_sections(run: Run, reference: Plan | None = None) -> list[Section]:
             headline(plan, reference),
             Note(plan.message),
             *cautions(plan),
-            orders_now(plan),
-            orders_later(plan),
+            *order_tables(plan),
         ],
         "How the years unfold": [*mixes(plan), *fans(plan), *first_year_check(plan)],
         "Each scenario": [chart for scenario in each for chart in mixes(plan, scenario)],

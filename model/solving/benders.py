@@ -67,6 +67,7 @@ class Benders:
 
     def run(self, gap: float, clock: Clock, report: Report, start: Floats | None = None) -> None:
         self._gap, self._clock, self._report = gap, clock, report
+        self._seconds = clock.left
         with suppress(OutOfTime, Stopped):
             centre = self._opening(start)
             if centre is not None:
@@ -84,7 +85,9 @@ class Benders:
             return self._clock
         is_good = relative_gap(self.objective, self.bound) <= _GOOD_GAP
         clock = self._clock.settled() if is_good else self._clock
-        return clock.earlier(self._pass_seconds * (60 if self._relaxed else 4))
+        # The first pass also waits for the workers to start, so its time can be far too long.
+        passes, most = (60, 0.7) if self._relaxed else (3, 0.25)
+        return clock.earlier(min(self._pass_seconds * passes, most * self._seconds))
 
     def _tell(self) -> None:
         self._report(math.inf if self._relaxed else self.objective, self.bound)
@@ -140,7 +143,7 @@ class Benders:
         """Gathers cuts near the relaxed optimum. Damping keeps the master from wild guesses."""
         best, damping = self._evaluate(centre), _DAMPING
         for _ in range(200):
-            lp = Lp(self._master.program(), self._working)
+            lp = Lp(self._master.program())
             before, optimum = self.bound, lp.solve()
             self._raise_bound(optimum)
             if self._proven or relative_gap(best, self.bound) <= max(self._gap / 2, 1e-3):

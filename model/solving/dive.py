@@ -13,7 +13,7 @@ import numpy as np
 from ..case.schema import Flags, Floats
 from ..formulation.program import Program
 from .control import Clock
-from .highs import Lp, OutOfTime
+from .highs import Lp, OutOfTime, dispatch
 from .subtrees import shared_columns, split
 from .workers import IN_PROCESS, Workers
 
@@ -75,14 +75,17 @@ class _Diver:
 def quick_dive(lp: Lp, lower: Floats, upper: Floats) -> Floats | None:
     """Rounds a whole year of the tree at a time: a few solves, however large the tree is."""
     diver = _Diver(lp, lower, upper)
-    while math.isfinite(diver.value):
-        fractional = diver.fractional()
-        if not fractional.any():
-            return diver.x
-        chosen = fractional & (diver.step == diver.step[diver.first(fractional)])
-        values = diver.x[diver.columns[chosen]]
-        if not diver.choose(chosen, np.round(values), np.ceil(values), compare=False):
-            break
+    try:
+        while math.isfinite(diver.value):
+            fractional = diver.fractional()
+            if not fractional.any():
+                return diver.x
+            chosen = fractional & (diver.step == diver.step[diver.first(fractional)])
+            values = diver.x[diver.columns[chosen]]
+            if not diver.choose(chosen, np.round(values), np.ceil(values), compare=False):
+                break
+    except OutOfTime:
+        return dispatch(lp.program, round_up(diver.x))
     return None
 
 

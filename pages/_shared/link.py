@@ -164,4 +164,5 @@ def change(**changes: Any) -> None:
 
 def reset(name: str) -> None:
     view = current()
-    go(view.case_key, {other: value for other, value in view.values.items() if other != name})
+    names = (name, "cut", "cap_table") if name == "cap" else (name,)
+    go(view.case_key, {other: value for other, value in view.values.items() if other not in names})

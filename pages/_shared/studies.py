@@ -76,7 +76,7 @@ def _stress(view: View, run: Run) -> Found:
         seed,
         also=(also, ranges, seed),
     )
-    return result and (hedging_views.stress(result), list(plans.values()))
+    return result and (stress_views.stress(result), list(plans.values()))
 
 
 def _risk(view: View, run: Run) -> Found:
@@ -85,7 +85,7 @@ def _risk(view: View, run: Run) -> Found:
         return None
     plans, also = _with_saved(run)
     regret = _compute("regret", run, stress.regret, run.plan.case, plans, also=also)
-    return [*choice_views.risk(sweep), *(hedging_views.regret(regret) if regret else ())], sweep
+    return [*choice_views.risk(sweep), *(stress_views.regret(regret) if regret else ())], sweep
 
 
 def frontier_points(run: Run) -> list[tradeoffs.Point] | None:
@@ -136,7 +136,7 @@ def _full_fan(view: View, run: Run) -> Found:
         run.plan,
         options,
     )
-    return (hedging_views.full_fan(result), [run.plan, result.best]) if result else None
+    return (stress_views.full_fan(result), [run.plan, result.best]) if result else None
 
 
 @dataclass(frozen=True)

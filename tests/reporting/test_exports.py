@@ -15,7 +15,7 @@ from model import CaseError
 from model.case.futures import Ranges
 from model.files.archive import write_zip
 from model.files.store import read_case_bytes
-from model.reporting import choice_views, hedging_views
+from model.reporting import choice_views, hedging_views, stress_views
 from model.reporting.compare_views import comparison
 from model.reporting.content import Section
 from model.reporting.exports.charts import chart_files, figures_zip
@@ -48,8 +48,8 @@ def sections(run):
     studies = [
         tree_chart(case),
         *hedging_views.hedging(hedging.worth_of_hedging(case, EXACT)),
-        *hedging_views.stress(stress.stress_test(case, plans, Ranges(), 1, EXACT, count=20)),
-        *hedging_views.regret(stress.regret(case, plans, EXACT)),
+        *stress_views.stress(stress.stress_test(case, plans, Ranges(), 1, EXACT, count=20)),
+        *stress_views.regret(stress.regret(case, plans, EXACT)),
         *choice_views.risk(tradeoffs.risk_sweep(case, EXACT)),
         *choice_views.frontier(tradeoffs.frontier(case, EXACT)),
         *choice_views.prices(prices.marginal_prices(plan)),

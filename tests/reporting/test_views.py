@@ -5,6 +5,7 @@ from pytest import approx
 from model import builtin_cases, load_case
 from model.reporting import draw, plan_views, words
 from model.reporting.compare_views import comparison
+from model.reporting.order_views import order_tables
 from model.reporting.palette import scenario_styles, technology_styles
 from model.reporting.tree_views import tree_chart
 from model.studies.runs import solve_run
@@ -13,15 +14,14 @@ from tests.helpers import COAL, EXACT, GAS, branch, exact, known, series, small,
 
 def test_what_to_order_now_and_what_it_costs():
     plan = exact(known("by_hand"))
-    assert (
-        plan_views.orders_now(plan).takeaway == "In 2030, order 40 MW of Wind, for 60 million USD."
-    )
+    now, waiting = order_tables(plan)
+    assert now.takeaway == "In 2030, order 40 MW of Wind, for 60 million USD."
     assert [m.value for m in plan_views.headline(plan).figures] == [
         "53.3 million USD",
         "1.577 Mt",
         "40 MW",
     ]
-    assert plan_views.orders_later(plan).frame.empty
+    assert waiting.frame.empty
 
 
 def test_units_fit_the_case():
@@ -47,7 +47,7 @@ def test_negative_emissions_and_caps_solve_and_draw():
     plan = exact(small(COAL, capture, years=2, yearly=[series("emission_cap", "kt", {2031: -438})]))
     assert plan.years["emissions_t"].tolist() == approx([876e3, -438e3])
     drawn = draw.figure(plan_views.fans(plan)[-1])
-    assert drawn.data[0].y == approx((876, -438))
+    assert drawn.data[1].y == approx((876, -438))
     assert drawn.layout.yaxis.rangemode == "normal"
     assert drawn.layout.xaxis.dtick == 1
 

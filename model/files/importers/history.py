@@ -3,11 +3,11 @@
 import datetime
 import re
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ...case.errors import CaseError, Problem
 from ...case.table import Cell, Table, text_of
+from ...case.units import spans
 from ...case.values import BadValue
 
 TOTAL = "Total"
@@ -80,17 +80,6 @@ def read_period(cell: Cell) -> Period | None:
         full = int(year[0]) + (2000 if len(year[0]) <= 2 else 0)
         return full, 12, _MONTHS.index(month[0]) + 1
     return None
-
-
-def spans(years: Iterable[int]) -> str:
-    """Years as `2001–2003, 2007`."""
-    runs: list[list[int]] = []
-    for year in sorted(set(years)):
-        if runs and year == runs[-1][-1] + 1:
-            runs[-1][1:] = [year]
-        else:
-            runs.append([year])
-    return ", ".join("–".join(map(str, run)) for run in runs)
 
 
 def yearly_figures(table: Table, rows: dict[str, Series]) -> tuple[dict[str, Figures], list[str]]:

@@ -61,7 +61,7 @@ def add_chart(slide: Any, chart: Chart, box: tuple[int, int, int, int]) -> None:
     traces = _without_bands(chart)
     kinds = {trace.kind for trace in traces}
     is_scatter = "bar" not in kinds and (
-        not kinds <= {"line", "marks"} or not chart.x_title.startswith("Year")
+        not kinds <= {"line", "limit", "marks"} or not chart.x_title.startswith("Year")
     )
     data: Any
     if is_scatter:
@@ -128,7 +128,7 @@ def _style(series: Any, trace: Trace) -> None:
             tag.text_frame.text, tag.position = label, XL_LABEL_POSITION.ABOVE
     else:
         series.marker.style, series.smooth = XL_MARKER_STYLE.NONE, False
-        line.color.rgb, line.width = colour, Pt(1 if trace.kind == "branches" else 2.25)
+        line.color.rgb, line.width = colour, Pt({"branches": 1, "limit": 7}.get(trace.kind, 2.25))
         line.dash_style = _DASHES.get(trace.dash, MSO_LINE.SOLID)
 
 

@@ -39,7 +39,13 @@ def _slide(deck: Any, title: str, takeaway: str, basis: str) -> Any:
     slide = deck.slides.add_slide(deck.slide_layouts[_TITLE_ONLY])
     heading = slide.shapes.title
     heading.left, heading.top, heading.width, heading.height = _box(0.3, 0.7)
-    _write(heading.text_frame, title, 26 if len(title) < 70 else 18, _BRAND, bold=True)
+    _write(
+        heading.text_frame,
+        title,
+        26 if len(title) < 52 else 20 if len(title) < 70 else 16,
+        _BRAND,
+        bold=True,
+    )
     _write(slide.shapes.add_textbox(*_box(1.0, 0.6)).text_frame, takeaway, 16)
     footer = basis if len(basis) <= 600 else f"{basis[:560]}… (in full in the notes)"
     _write(slide.shapes.add_textbox(*_box(6.8, 0.6)).text_frame, footer, 9, _MUTED)
@@ -80,7 +86,9 @@ def _add_summary(deck: Any, section: Section) -> None:
     ]
     if not (figures or remarks):
         return
-    slide = _slide(deck, section.title, "", section.basis)
+    slide = _slide(
+        deck, section.title if figures else f"{section.title}: remarks", "", section.basis
+    )
     for position, metric in enumerate(figures):
         place = _MARGIN + position * _INNER / len(figures), _INNER / len(figures)
         _write(
@@ -89,7 +97,7 @@ def _add_summary(deck: Any, section: Section) -> None:
         _write(
             slide.shapes.add_textbox(*_box(1.9, 0.7, *place)).text_frame,
             metric.value,
-            30,
+            24,
             bold=True,
         )
         _write(
@@ -117,7 +125,9 @@ def slide_deck(title: str, sections: Sequence[Section], watch: Watch = NOBODY) -
     )
     for done, section in enumerate(sections):
         watch.progress(done / len(sections), f"Slides: {section.title}")
-        _add_summary(deck, section)
+        has_headline = any(isinstance(item, Metrics) for item in section.items)
+        if has_headline:
+            _add_summary(deck, section)
         for item in section.items:
             if isinstance(item, Grid) and len(item.frame):
                 _add_tables(deck, item, section.basis)
@@ -125,6 +135,8 @@ def slide_deck(title: str, sections: Sequence[Section], watch: Watch = NOBODY) -
                 add_chart(
                     _slide(deck, item.title, item.takeaway, section.basis), item, _box(1.65, 5.1)
                 )
+        if not has_headline:
+            _add_summary(deck, section)
     buffer = io.BytesIO()
     deck.save(buffer)
     return buffer.getvalue()
