@@ -19,6 +19,7 @@ PAPER_TEMPLATE = {
         "yaxis": _AXIS,
     }
 }
+_TYPE = {"size": 14}  # large enough for a projector
 _LONGEST_NAME = 45  # characters that a margin makes room for
 
 
@@ -58,7 +59,7 @@ def _traces(chart: Chart, trace: Trace) -> list[dict[str, Any]]:
             "line": {"width": 0, "color": trace.colour},
             "legendgroup": common["name"],
         }
-        fill = {"fill": "tonexty", "fillcolor": f"rgba({red},{green},{blue},0.22)"}
+        fill = {"fill": "tonexty", "fillcolor": f"rgba({red},{green},{blue},0.3)"}
         return [edge | {"y": _values(trace.low), "showlegend": False}, edge | fill]
     if trace.kind == "points":
         marker = {"color": trace.colour, "size": 13, "symbol": trace.pattern or "circle"}
@@ -115,7 +116,7 @@ def _margin(chart: Chart) -> dict[str, Any]:
     """Worked out here, because Plotly draws a chart again each time that it widens a margin."""
 
     def width(texts: Any) -> int:
-        return 7 * min(max(len(str(text)) for text in texts), _LONGEST_NAME)
+        return round(7.3 * min(max(len(str(text)) for text in texts), _LONGEST_NAME))
 
     first, names = chart.traces[0], [trace.name for trace in chart.traces]
     above = 0 if first.kind == "branches" else 1 + (sum(70 + width([name]) for name in names) > 330)
@@ -140,6 +141,7 @@ def _layout(chart: Chart) -> dict[str, Any]:
         "rangemode": "tozero" if chart.from_zero else "normal",
         "visible": bool(chart.y_title),
     }
+    along["tickfont"] = value["tickfont"] = _TYPE
     first = np.asarray(chart.traces[0].x)
     if chart.x_title.startswith("Year"):
         years = np.concatenate([trace.x for trace in chart.traces])
@@ -159,7 +161,7 @@ def _layout(chart: Chart) -> dict[str, Any]:
         "hovermode": "closest" if "points" in kinds else unified,
         "hoverlabel": {"namelength": -1},
         "showlegend": "branches" not in kinds,
-        "legend": _legend(chart),
+        "legend": _legend(chart) | {"font": _TYPE},
         "margin": _margin(chart),
         "font": {"size": 14},
         "dragmode": False,
@@ -171,7 +173,7 @@ def height(chart: Chart) -> int:
     if chart.horizontal:
         bars = len(chart.traces[0].x) * (1 if chart.stacked else len(chart.traces))
         return min(max(300, 90 + 14 * bars + 12 * len(chart.traces[0].x)), 900)
-    return min(max(360, 70 + 22 * len(chart.traces)), 700)
+    return min(max(360, 70 + 24 * len(chart.traces)), 700)
 
 
 def figure(chart: Chart, **layout: Any) -> go.Figure:

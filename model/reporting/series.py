@@ -9,7 +9,7 @@ from ..case.case import Case
 from ..case.schema import Floats, Ints
 from ..solving.plan import Plan
 from .content import Trace
-from .palette import BLUE, MOST_LINES, scenario_styles, technology_styles
+from .palette import BLUE, MOST_LINES, SKY, scenario_styles, technology_styles
 
 
 def names_of(plan: Plan) -> list[str]:
@@ -76,7 +76,7 @@ def fan(years: Ints, values: Floats, names: Sequence[str], probability: Floats) 
             f"All {len(names):,} scenarios",
             years,
             values.max(axis=0),
-            BLUE,
+            SKY,
             "band",
             low=values.min(axis=0),
         ),
