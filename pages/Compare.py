@@ -9,7 +9,7 @@ from model.reporting.words import settings_text
 from model.studies.runs import Run
 from pages._shared import link, work
 from pages._shared.actions import action, restore, save_button
-from pages._shared.comparing import comparison, run_names
+from pages._shared.comparing import asked_runs, comparison, run_names
 from pages._shared.exports import document_buttons
 from pages._shared.frame import page
 from pages._shared.link import View
@@ -19,10 +19,17 @@ from pages._shared.widgets import bound
 from pages._shared.workspace import workspace
 
 
+def _relink(old: str, new: str = "") -> None:
+    """Keeps the chosen runs and the reference as they were, after one is renamed or deleted."""
+    view = link.current()
+    names = [new if name == old else name for name in asked_runs(view) if new or name != old]
+    reference = new if view.get("reference") == old else view.get("reference")
+    link.change(runs=json.dumps(names) if names else "", reference=reference)
+
+
 @action
 def rename(run: Run, key: str) -> None:
-    workspace().rename_run(run, st.session_state[key])
-    link.change(runs="", reference="")
+    _relink(run.name, workspace().rename_run(run, st.session_state[key]))
 
 
 @action
@@ -33,14 +40,14 @@ def duplicate(run: Run) -> str:
 @action
 def delete(run: Run) -> None:
     workspace().delete_run(run)
-    st.session_state["deleted"] = run
-    link.change(runs="", reference="")
+    st.session_state.setdefault("deleted", []).append(run)
+    _relink(run.name)
 
 
 @action
-def undelete() -> None:
-    run = st.session_state.pop("deleted")
+def undelete(run: Run) -> None:
     workspace().save_run(run, run.name)
+    st.session_state["deleted"].remove(run)
 
 
 def saved_runs() -> None:
@@ -67,17 +74,15 @@ def saved_runs() -> None:
                 ):
                     st.button(label, key=f"{label}_{id(run)}", on_click=callback, args=(run,))
             st.caption(plain(f"{run.base.name}. Settings: {settings_text(run.base, run.values)}."))
-    if deleted := st.session_state.get("deleted"):
-        st.button(plain(f"Bring back {deleted.name}"), icon=":material/undo:", on_click=undelete)
+    for run in st.session_state.get("deleted", ()):
+        label = plain(f"Bring back {run.name}")
+        st.button(label, f"back_{id(run)}", icon=":material/undo:", on_click=undelete, args=(run,))
 
 
 def body(view: View) -> None:
     heading = st.container(horizontal=True, vertical_alignment="bottom")
     heading.title("Compare runs", anchor=False, width="stretch")
-    st.markdown(
-        "A run is a set of settings. Least cost, Balanced and Deep cuts are ready-made: the "
-        "sidebar's case at its defaults, with only the weight on cost changed."
-    )
+    st.markdown("A run is a case with its settings. Choose up to six.")
     every, chosen = run_names(view)
     with st.container(horizontal=True):
         st.multiselect(
@@ -85,6 +90,11 @@ def body(view: View) -> None:
             every,
             max_selections=MOST_RUNS,
             select_all=False,
+            help=(
+                "Saved runs keep their own case and settings. Least cost, Balanced and Deep cuts "
+                "are ready-made: the sidebar's case at its defaults, with only "
+                "the weight on cost changed."
+            ),
             **bound("runs", chosen, lambda names: link.change(runs=json.dumps(names))),
         )
         reference = view.get("reference")

@@ -6,6 +6,7 @@ import streamlit as st
 
 from model.reporting.content import Chart, Section
 from model.studies.controls import changed
+from model.studies.paper import OUTLOOK_CASE
 from model.studies.runs import Run
 from pages._shared import link, work
 from pages._shared.actions import action
@@ -17,6 +18,8 @@ from pages._shared.run_status import planned
 from pages._shared.studies import STUDIES, frontier_points
 from pages._shared.widgets import bound, chooser, control, percent_slider
 from pages._shared.workspace import workspace
+
+_HEDGING_PAYS = {"case": OUTLOOK_CASE, "cap": "path", "cut": "0.3", "commit_until": "2014"}
 
 
 def study_controls(view: View, name: str) -> None:
@@ -37,8 +40,16 @@ def study_controls(view: View, name: str) -> None:
         elif name == "risk":
             control(view, "risk_weight", place="page")
             control(view, "risk_level", place="page")
+        elif name == "hedging":
+            st.page_link(
+                "pages/Why.py",
+                label="An example in which hedging pays",
+                icon=":material/arrow_forward:",
+                query_params=_HEDGING_PAYS,
+                help="The paper's outlook, with a cap, and orders fixed for six years.",
+            )
         elif name == "room":
-            percent_slider(view, "slack", "% of the objective", 0.1)
+            percent_slider(view, "slack", "% worse than this plan", 0.1)
 
 
 def frontier(view: View, run: Run, section: Section) -> None:

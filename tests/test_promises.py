@@ -1,4 +1,4 @@
-"""What must hold in every release. Files in released/ are never changed, only joined by newer ones."""
+"""What must hold in every release. Files in released/ never change; newer ones join them."""
 
 import ast
 import inspect

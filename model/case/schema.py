@@ -141,7 +141,7 @@ class Settings:
         "Cost of unserved energy",
         "What each MWh of power or heat that is not served costs.",
         unit="{currency}/MWh",
-        blank="demand must be met",
+        blank="none allowed",
         minimum=0,
     )
     reserve_margin: float | None = spec_field(
@@ -165,7 +165,7 @@ class Settings:
         "Cost of missing reserve",
         "What each kW of missing firm capacity costs in a year.",
         unit="{currency}/kW-year",
-        blank="the margin must be met",
+        blank="none allowed",
         minimum=0,
     )
     max_variable_share: float | None = spec_field(

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from .case import Case
 from .errors import Problem
+from .schema import Technology, specs
 from .units import ENERGY, HOURS_PER_YEAR, MASS, amount, significant
 
 _FAR = 200  # a ratio that is nearer to 1,000 than to any honest difference
@@ -65,7 +67,7 @@ def _prices(case: Case) -> Iterator[Problem]:
         return
     # A kW of plant costs about as much as 50 MWh.
     prices = sorted([*costs.values(), *(cost / 50 for cost in build_costs.values())])
-    usual = prices[(len(prices) - 1) // 2]
+    usual = prices[(len(prices) - 1) // 3]
     for column, values, typical, hint in (
         ("cost", costs, usual, "per kWh or per MWh"),
         ("build_cost", build_costs, 50 * usual, "per kW or per MW"),
@@ -93,6 +95,31 @@ def _unused(case: Case) -> Iterator[Problem]:
     if heaters and case.series("heat_demand") is None:
         cause = f"There is no heat demand, so {', '.join(heaters)} will not be used."
         yield Problem(cause, "Add a row with the parameter heat_demand.", "yearly")
+    for tech, row in (
+        (t, r) for t in case.technologies for r in case.yearly if r.technology == t.technology
+    ):
+        cell: Any = getattr(tech, row.parameter, None)
+        spec = specs(Technology).get(row.parameter)
+        if (
+            spec
+            and cell != spec.default
+            and not np.isclose(cell, case.base(row.parameter, tech)[0], 1e-3)
+        ):
+            cause = (
+                f"{tech.technology}'s {significant(cell, 4)} is not used, because a yearly row "
+                f"gives its {row.parameter}."
+            )
+            yield Problem(
+                cause, "Change that row, or clear this cell.", "technologies", None, row.parameter
+            )
+    demand = case.series("demand")
+    if (
+        demand
+        and case.settings.demand_growth is None
+        and demand.points[0][0] < demand.points[-1][0] < case.last_year
+    ):
+        cause = f"Demand is given up to {demand.points[-1][0]}, and stays flat from then on."
+        yield Problem(cause, f"Give a value for {case.last_year}.", "yearly")
     commit_until = case.settings.commit_until
     if commit_until is not None and commit_until < case.first_year:
         cause = f"commit_until ({commit_until}) is before the first year, so it commits nothing."

@@ -60,7 +60,7 @@ def read_case_bytes(data: bytes, name: str) -> Reading:
         return read_document(read_workbook(data, name))
     if is_zip(data):
         return read_document(read_zip(data, name))
-    remedy = "Give a case folder, its zip, or a workbook. Public statistics are imported instead."
+    remedy = "Give a case's folder, zip or workbook. For a public download, use Import instead."
     raise refusal(name, "This is neither a zip nor an Excel workbook.", remedy)
 
 

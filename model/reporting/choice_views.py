@@ -30,20 +30,18 @@ def risk(plans: list[Plan]) -> list[Item]:
     )
     omegas = [float(plan.case.settings.risk_weight) for plan in plans]
     safest = int(tail.argmin())
-    takeaway = "No weight on bad outcomes makes them any cheaper here."
-    if tail[safest] < tail[0] * (1 - 1e-7):
-        takeaway = (
-            f"At a weight of {omegas[safest]:g}, the {dearest} of outcomes changes by "
-            f"{difference(tail[safest], tail[0], plans[safest], plans[0])} and the average by "
-            f"{difference(mean[safest], mean[0], plans[safest], plans[0])}."
-        )
+    takeaway = (
+        f"At a weight of {omegas[safest]:g}, the {dearest} of outcomes changes by "
+        f"{difference(tail[safest], tail[0], plans[safest], plans[0])} and the average by "
+        f"{difference(mean[safest], mean[0], plans[safest], plans[0])}."
+    )
     x_title, y_title = f"Average cost ({unit.name})", f"Cost of the {dearest} ({unit.name})"
     places: dict[tuple[float, float], list[str]] = {}
     for omega, x, y in zip(omegas, mean / unit.size, tail / unit.size, strict=True):
         places.setdefault((float(f"{x:.7g}"), float(f"{y:.7g}")), []).append(f"{omega:g}")
     labels = [", ".join(names) for names in places.values()]
     xs, ys = zip(*places, strict=True)
-    trace = Trace("Weight on bad outcomes", xs, ys, BLUE, "points", labels=labels)
+    traces = [Trace("Weight on bad outcomes", xs, ys, BLUE, "points", labels=labels)]
     frame = pd.DataFrame(
         {
             "Weight (0 to 1)": omegas,
@@ -52,8 +50,17 @@ def risk(plans: list[Plan]) -> list[Item]:
             "Solver gap (%)": _gaps(plans),
         }
     )
+    # Axes that span less than the gaps would make noise look like a trade-off.
+    gaps = sum(plan.gap or 0 for plan in (plans[0], plans[safest]))
+    if tail[0] - tail[safest] <= max(gaps, 1e-5) * abs(tail[0]):
+        takeaway = (
+            f"The {dearest} of outcomes cost {unit.text(tail[0], 4)}, against "
+            f"{unit.text(mean[0], 4)} on "
+            "average. Giving them more weight brings no proven gain above 0.001 %."
+        )
+        traces = []
     return [
-        Chart("risk", "Average cost against the bad tail", takeaway, x_title, y_title, [trace]),
+        Chart("risk", "Average cost against the bad tail", takeaway, x_title, y_title, traces),
         Grid("risk_table", "At each weight", frame, digits=3),
     ]
 
@@ -129,6 +136,7 @@ def prices(result: Prices) -> list[Item]:
         takeaway = f"Highest in {case.years[t]}{where}: {values[s, t]:,.1f} {unit}."
         if column == "cap":
             if not np.nanmax(values) > 1e-9:
+                traces = []
                 capped = plan.years["emission_cap_t"].notna().any()
                 takeaway = (
                     "With these builds the cap never binds, so its price is 0."
@@ -223,7 +231,13 @@ def tornado(result: Tornado) -> list[Item]:
         )
     return [
         *items,
-        Note("The plan is made anew for each bar, with one assumption changed.", "small"),
+        Note(
+            (
+                "The plan is made anew for each bar, with one assumption changed. Rates do not "
+                "go below 0. The discount rate mostly changes how the same spending is counted."
+            ),
+            "small",
+        ),
     ]
 
 

@@ -19,6 +19,7 @@ from .words import (
     change,
     control_text,
     difference,
+    listed,
     megawatts,
     money,
     money_unit,
@@ -45,7 +46,10 @@ def comparison(runs: Sequence[Run], reference: Run) -> Section:
         text = "These runs differ in years or currency, so their totals are not like for like."
         items.insert(0, Note(text, "warning"))
     solved = {position: run for position, run in enumerate(runs) if run.plan.found}
-    if solved:
+    if len({run.base.currency for run in runs}) > 1:
+        items.append(Note("Costs in different currencies are not compared or drawn.", "info"))
+        items += _over_time(solved)[1:] if solved else []
+    elif solved:
         items += [*_over_time(solved), _cost_against_emissions(solved, reference)]
     others = [run for run in solved.values() if run is not reference]
     if others and reference.plan.found:
@@ -65,7 +69,7 @@ def _headlines(runs: Sequence[Run], reference: Run) -> Grid:
             row |= {
                 "Cost": money(cost, plan.case.currency, 4),
                 "Cost change": difference(cost, old.expected_cost or 0, plan, old)
-                if compared
+                if compared and plan.case.currency == old.case.currency
                 else "",
                 "CO₂": tonnes(emissions, 4),
                 "CO₂ change": difference(emissions, old.expected_emissions or 0, plan, old)
@@ -79,7 +83,8 @@ def _headlines(runs: Sequence[Run], reference: Run) -> Grid:
             }
         rows.append(row)
     frame = pd.DataFrame(rows).fillna("")
-    takeaway = "Totals over all years, averaged over each run's scenarios."
+    cases = listed(dict.fromkeys(run.base.name for run in runs), MOST_RUNS)
+    takeaway = f"{cases}. Totals over all years, averaged over each run's scenarios."
     if WITHIN_GAPS in frame.to_string():
         takeaway += f" A change marked '{WITHIN_GAPS}' may be no more than an unfinished search."
     return Grid("comparison", "Headline figures", frame, takeaway)

@@ -12,8 +12,8 @@ import pandas as pd
 class Trace:
     """A series. A band runs from `low` to `y`; `labels` stand beside points.
 
-    A `limit` and `marks` are for a line that may lie exactly on another. `pattern` is a bar's hatching or a
-    point's symbol.
+    A `limit` and `marks` are for a line that may lie exactly on another. `pattern` is a bar's
+    hatching or a point's symbol.
     """
 
     name: str

@@ -138,6 +138,7 @@ def _layout(chart: Chart) -> dict[str, Any]:
         "separatethousands": True,
         "exponentformat": "none",
         "hoverformat": ",.4~r",
+        "tickformat": ",.7~r",
         "rangemode": "tozero" if chart.from_zero else "normal",
         "visible": bool(chart.y_title),
     }
@@ -192,8 +193,14 @@ def standalone(chart: Chart, basis: str) -> go.Figure:
         "font": {"size": 12, "color": "#555555"},
         "showarrow": False,
         "align": "left",
-        **{"xref": "paper", "x": 0, "xanchor": "left", "xshift": -65},
-        **{"yref": "paper", "y": 0, "yanchor": "top", "yshift": -70},
+        "xref": "paper",
+        "x": 0,
+        "xanchor": "left",
+        "xshift": -65,
+        "yref": "paper",
+        "y": 0,
+        "yanchor": "top",
+        "yshift": -70,
     }
     if chart.horizontal:  # the margin for the names is of no fixed width
         note |= {"x": 1, "xanchor": "right", "xshift": 0, "text": _wrapped(basis, 130)}

@@ -91,7 +91,7 @@ def hedging(result: Hedging) -> list[Item]:
         )
     if result.forecast:
         items.append(_first_orders(plan, result.forecast))
-    if result.committed and result.committed.found:
+    if result.committed and result.vss and result.vss.low > 0:
         items += _by_scenario(plan, result.committed)
     return items
 
@@ -129,7 +129,7 @@ def _by_scenario(hedged: Plan, committed: Plan) -> list[Item]:
     traces = [
         Trace("Single forecast − hedged", names[worst], extra[worst] / unit.size, ORANGE, "bar")
     ]
-    title = "Where the single forecast costs more"
+    title = "What ordering for a single forecast adds to the cost"
     return [
         Chart("hedge_scenarios", title, takeaway, "Scenario", unit.name, traces, horizontal=True)
     ]

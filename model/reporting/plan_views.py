@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ..case.history import by_year
-from ..case.units import ENERGY, amount
+from ..case.units import ENERGY, HOURS_PER_YEAR, POWER, amount
+from ..files.archive import file_stem
 from ..solving.plan import Plan
 from ..studies.runs import Run
 from .content import Chart, Item, Metric, Metrics, Note, Section, Trace
@@ -59,30 +60,35 @@ def headline(plan: Plan, reference: Plan | None = None) -> Metrics:
 
 def cautions(plan: Plan) -> list[Note]:
     """What a reader of the headline must not miss."""
-    notes = []
-    for column, what, size in (
-        ("unserved_power_mwh", "Power goes unserved", lambda v: amount(v, ENERGY)),
-        ("unserved_heat_mwh", "Heat goes unserved", lambda v: amount(v, ENERGY)),
-        ("missing_reserve_mw", "The reserve margin is missed", megawatts),
-    ):
+    case, notes = plan.case, []
+
+    def worst(column: str, units: dict[str, float], noise: float) -> tuple[str, str] | None:
+        """The largest amount and where it falls, and the chance of any."""
         values = by_scenario(plan, column)
-        scale = plan.years["demand_mwh"].max() / (8760 if column.endswith("mw") else 1)
-        if (short := values > 1e-6 * scale).any():
-            s, t = np.unravel_index(values.argmax(), values.shape)
-            where = f" in '{names_of(plan)[s]}'" if len(values) > 1 and np.ptp(values[:, t]) else ""
-            chance = (
-                f", with a chance of {percent(weights(plan) @ short.any(axis=1))}"
-                if len(values) > 1
-                else ""
+        if not (values > noise).any():
+            return None
+        s, t = np.unravel_index(values.argmax(), values.shape)
+        where = f" in '{names_of(plan)[s]}'" if np.ptp(values[:, t]) else ""
+        chance = percent(weights(plan) @ (values > noise).any(axis=1))
+        return f"{amount(values[s, t], units)}, in {case.years[t]}{where}", chance
+
+    noise = 1e-6 * plan.years["demand_mwh"].max()
+    for kind in "power", "heat":
+        if found := worst(f"unserved_{kind}_mwh", ENERGY, noise):
+            text = (
+                f"Some {kind} goes unserved, with a chance of {found[1]}: at worst {found[0]}. "
+                "Its cost is included."
             )
-            notes.append(
-                Note(
-                    f"{what} in some years{chance}: by up to {size(values[s, t])}, in "
-                    f"{plan.case.years[t]}{where}. Its cost is included.",
-                    "info" if column.endswith("mw") else "warning",
-                )
-            )
-    if plan.case.settings.foresight and len(plan.scenarios) > 1:
+            notes.append(Note(text, "warning"))
+    if found := worst("missing_reserve_mw", POWER, noise / HOURS_PER_YEAR):
+        price = f"{case.settings.reserve_shortfall_cost:,g} {case.currency}/kW-year"
+        text = (
+            "Where another block would cost more or come too late, the plan "
+            f"pays {price} for missing "
+            f"reserve instead. At most that is {found[0]}."
+        )
+        notes.append(Note(text))
+    if case.settings.foresight and len(plan.scenarios) > 1:
         text = (
             "Perfect foresight is on: each scenario has a plan of its own, and nothing is hedged."
         )
@@ -95,7 +101,7 @@ def mixes(plan: Plan, scenario: str | None = None) -> list[Chart]:
     case, units = plan.case, Units.of(plan.case)
     several = len(plan.scenarios) > 1
     which = f": {scenario or 'average'}" if several else ""
-    suffix = f"_{names_of(plan).index(scenario) + 1}" if scenario else ""
+    suffix = f"_{names_of(plan).index(scenario) + 1}_{file_stem(scenario)}" if scenario else ""
     charts = []
     for key, title, column in (
         ("power", "Power", "generation_mwh"),
@@ -122,7 +128,8 @@ def mixes(plan: Plan, scenario: str | None = None) -> list[Chart]:
         if last.sum() > 0:
             first = made.iloc[0][last.idxmax()] / (made.iloc[0].sum() or 1)
             takeaway = (
-                f"{last.idxmax()} leads in {case.last_year} with {percent(last.max() / last.sum())}"
+                f"{last.idxmax()} is the largest single source in {case.last_year}, with "
+                f"{percent(last.max() / last.sum())}"
             )
             takeaway += f", from {percent(first)} in {case.first_year}." if len(made) > 1 else "."
         y_title = f"{units.energy.name} a year"
@@ -266,9 +273,8 @@ def convergence(history: pd.DataFrame, currency: str) -> Chart:
     unit = money_unit(final / 10, currency)
     traces = []
     for name, values, colour in ("Best plan", plans, BLUE), ("Proven bound", bounds, RED):
-        near = values[
-            (values - final).abs() <= 0.1 * abs(final)
-        ]  # wild early values would flatten the rest
+        # Wild early values would flatten the rest.
+        near = values[((values - final).abs() <= 0.1 * abs(final)) | values.isin(values.tail(1))]
         near = near.reindex(history.index).ffill().dropna()
         traces.append(Trace(name, history["seconds"][near.index], near / unit.size, colour, "step"))
     takeaway = "The best possible plan lies between the two lines."

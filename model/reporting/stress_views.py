@@ -34,6 +34,8 @@ def _risks(name: str, replay: Replay, currency: str) -> dict[str, str]:
         ("Shortfall", replay.unserved, lambda v: amount(v, ENERGY)),
         ("Broken cap", replay.over_cap, tonnes),
     ):
+        if amounts is replay.over_cap and not np.isfinite(replay.futures.emission_cap).any():
+            continue
         total = amounts.sum(axis=1)
         chance = replay.chance(amounts)
         row[f"{what}: chance"] = percent(chance)
@@ -76,13 +78,17 @@ def stress(result: Stress) -> list[Item]:
         return _skipped(result.skipped)
     name, first = next(iter(replays.items()))
     count = len(first.cost)
+    chances = [f"leaves demand unserved in {percent(first.chance(first.unserved))}"]
+    if np.isfinite(first.futures.emission_cap).any():
+        chances.append(f"breaks the cap in {percent(first.chance(first.over_cap))}")
+    if case.settings.reserve_margin is not None:
+        chances.append(
+            f"dips below the reserve margin in {percent(first.chance(first.missing_reserve))}"
+        )
     takeaway = (
-        f"In {count:,} futures, {name} falls short in {percent(first.chance(first.unserved))} and "
-        f"breaks the cap in {percent(first.chance(first.over_cap))}. Sizes are "
+        f"Of {count:,} futures, the run '{name}' {listed(chances)}. Sizes are "
         "totals over all years."
     )
-    if not np.isfinite(first.futures.emission_cap).any():
-        takeaway += " This run has no cap."
     rows = [_risks(run, replay, case.currency) for run, replay in replays.items()]
     unit, shares = money_unit(first.cost.mean() / 10, case.currency), np.arange(0, 101, 2)
     spread, trouble = [], []
@@ -97,7 +103,7 @@ def stress(result: Stress) -> list[Item]:
     worst_year = (
         f"For {name} the riskiest year is {case.years[risky.argmax()]}."
         if risky.any()
-        else f"{name} never fails."
+        else f"For {name}, neither happens in any of the futures."
     )
     items: list[Item] = [
         *_skipped(result.skipped),
@@ -162,7 +168,6 @@ def regret(result: Regret) -> list[Item]:
     if not result.replays:
         return _skipped(result.skipped)
     extra = {name: replay.cost - best for name, replay in result.replays.items()}
-    unit = money_unit(max(np.abs(values).max() for values in extra.values()) / 10, case.currency)
     columns: dict[str, list[str]] = {"Scenario ": [*names_of(result.best), "Worst of all"]}
     for name, values in extra.items():
         replay = result.replays[name]
@@ -172,7 +177,7 @@ def regret(result: Regret) -> list[Item]:
         )
         noise = (result.best.gap or 0) * np.abs(best) + 1e-8 * np.abs(best)
         cells = [
-            ("0, or within the gap" if abs(value) <= floor else unit.text(value)) + fault
+            ("0, or within the gap" if abs(value) <= floor else money(value, case.currency)) + fault
             for value, floor, fault in zip(values, noise, faults, strict=True)
         ]
         columns[name] = [*cells, cells[int(values.argmax())]]
@@ -181,9 +186,10 @@ def regret(result: Regret) -> list[Item]:
         "How much more each run's builds cost than the cheapest plan for that "
         "scenario, had it been known."
     )
-    if sound:
+    if len(sound) > 1:
         takeaway += (
-            f" Of the runs that never fail, {min(sound, key=lambda n: extra[n].max())} has the "
+            " Of the runs that keep to demand and the cap, "
+            f"{min(sound, key=lambda n: extra[n].max())} has the "
             "least worst regret."
         )
     return [

@@ -175,7 +175,7 @@ def gap_text(plans: Iterable[Plan]) -> str:
         return "No plan was found"
     if math.isinf(max(gaps)):
         return "Solver gap: not known"
-    most = "at most " if len(gaps) > 1 else ""
+    most = "at most " if len(gaps) > 1 and max(gaps) > 1e-8 else ""
     unproven = any(plan.status == "feasible" for plan in plans)
     gap = percent(max(gaps) if max(gaps) > 1e-8 else 0)
     return f"Solver gap: {most}{gap} ({'not proven optimal' if unproven else 'optimal'})"

@@ -80,14 +80,15 @@ class Benders:
 
     @property
     def _working(self) -> Clock:
-        """The clock, less the time to recover the dispatch once there is a plan."""
-        if self.point is None:
-            return self._clock
+        """The clock, less the time to recover the dispatch of a plan."""
         is_good = relative_gap(self.objective, self.bound) <= _GOOD_GAP
         clock = self._clock.settled() if is_good else self._clock
         # The first pass also waits for the workers to start, so its time can be far too long.
         passes, most = (60, 0.7) if self._relaxed else (3, 0.25)
-        return clock.earlier(min(self._pass_seconds * passes, most * self._seconds))
+        clock = replace(clock, settle=math.inf)  # nor may the master settle by itself
+        return clock.earlier(
+            0 if self.point is None else min(self._pass_seconds * passes, most * self._seconds)
+        )
 
     def _tell(self) -> None:
         self._report(math.inf if self._relaxed else self.objective, self.bound)
@@ -124,9 +125,7 @@ class Benders:
     def _opening(self, start: Floats | None) -> Floats | None:
         """Tries the plan for one middling subtree, and gives its relaxed first stage."""
         middle = self._batches[len(self._batches) // 2]
-        search = Search(middle.whole(0), 1e-3, replace(self._clock, settle=math.inf)).run(
-            start, thorough=False
-        )
+        search = Search(middle.whole(0), 1e-3, self._working).run(start, thorough=False)
         if search.x is None:
             if search.bound == math.inf:
                 self._raise_bound(math.inf)

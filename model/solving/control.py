@@ -89,10 +89,6 @@ class Clock:
     def left(self) -> float:
         return 0.0 if self.watch.stopped() else max(0.0, self.end - time.perf_counter())
 
-    @property
-    def settling(self) -> bool:
-        return time.perf_counter() >= self.settle
-
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process, or machine, gets the same deadline by the wall clock, and no watch."""
         return _from_wall_clock, (

@@ -69,14 +69,14 @@ def choose_method(tree: Tree, asked: str) -> str:
     budget = settings.emission_budget is not None
     obstacles = {
         "scenarios": {
-            "Scenarios share decisions unless foresight is on.": not settings.foresight,
+            "Scenarios can be solved alone only with perfect foresight.": not settings.foresight,
             "A weight on bad outcomes ties the scenarios together.": bool(
                 settings.risk_weight * settings.cost_weight
             ),
             "A CO₂ budget ties the scenarios together.": budget,
         },
         "benders": {
-            "Not all orders are shared: commit_until is too early, or foresight is on.": (
+            "Not all orders are shared. Commit them until the last year, without foresight.": (
                 _has_later_orders(tree) or (settings.foresight and len(tree.scenarios) > 1)
             ),
             "A CO₂ budget ties the scenarios together.": budget,
@@ -86,7 +86,7 @@ def choose_method(tree: Tree, asked: str) -> str:
         name: [why for why, holds in all_.items() if holds] for name, all_ in obstacles.items()
     }
     if why_not.get(asked):
-        raise refusal(f"method {asked}", why_not[asked][0], "Use the method auto.")
+        raise refusal(f"Method {asked}", why_not[asked][0], "The automatic method always applies.")
     if asked != "auto":
         return asked
     if len(tree.scenarios) > 1 and not why_not["scenarios"]:

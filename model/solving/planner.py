@@ -26,16 +26,19 @@ def find_plan(
     watch: Watch = NOBODY,
     *,
     start: Plan | None = None,
+    resume: bool = False,
     tree: Tree | None = None,
     shared_orders: Floats | None = None,
 ) -> Plan:
-    """The best plan within the gap or the time. It is never worse than a `start` for this case.
+    """The best plan within the gap or the time.
+
+    The orders of `start` are tried first. With `resume`, it was a solve of this very problem, so
+    its plan and its bound still stand.
 
     A study may give a `tree` in place of the case's own, and fix the orders of the first years
     at `shared_orders` [year, technology].
     """
     began = time.perf_counter()
-    as_before = start is not None and start.case == case and tree is None and shared_orders is None
     tree = tree or build_tree(case)
     method = choose_method(tree, options.method)
     earlier = decisions_of(start) if start and start.found else None
@@ -50,7 +53,7 @@ def find_plan(
     with open_workers(options) as workers:
         task = Task(tree, options.gap, clock, orders, shared_orders, report)
         outcome = run_method(method, task, options, workers)
-    if as_before and start and start.objective is not None:
+    if resume and start and start.objective is not None:
         bound = max(outcome.bound, -math.inf if start.bound is None else start.bound)
         if start.objective < outcome.objective - 1e-8 * abs(start.objective):
             outcome = Outcome(bound, start.objective, earlier)

@@ -61,7 +61,7 @@ def worth_of_hedging(
         watch.progress(number / 4, text)
 
     step(0, "The plan for all scenarios")
-    hedged = find_plan(case, options, quiet, start=start)
+    hedged = find_plan(case, options, quiet, start=start, resume=bool(start and start.case == case))
     if not hedged.found:
         return Hedging(hedged, reason=hedged.message)
     step(1, "Each scenario with perfect foresight")

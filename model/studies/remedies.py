@@ -130,7 +130,7 @@ class _Remedies:
         )
         changes, text = firm if family == "reserve" else energy
         if self.now[next(iter(changes))] is None and self.works(changes):
-            return Remedy(f"Allowing {text} gives a plan that shows the gap.", changes)
+            return Remedy(f"Allowing {text} gives a plan that shows what is missing.", changes)
         if not everything:
             return None
         all_of_it = {**energy[0], **firm[0], "cap": "off", "emission_budget": None}
@@ -138,4 +138,4 @@ class _Remedies:
             "Several requirements fail. Dropping the limits on CO₂ and "
             f"allowing {energy[1]} and {firm[1]}"
         )
-        return Remedy(f"{text} gives a plan that shows the gaps.", all_of_it)
+        return Remedy(f"{text} gives a plan that shows what is missing.", all_of_it)

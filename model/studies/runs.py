@@ -33,8 +33,11 @@ def solve_run(
     *,
     start: Plan | None = None,
 ) -> Run:
-    """Solves a run. Where it is infeasible, the plan's message says why, and what would work."""
-    plan = find_plan(apply(base, values), options, watch, start=start)
+    """Solves a run. Where it is infeasible, the plan's message says why, and what would work.
+
+    `start` is an earlier plan for the same run, to be refined.
+    """
+    plan = find_plan(apply(base, values), options, watch, start=start, resume=True)
     if plan.status != "infeasible":
         return Run(base.name, base, values, plan)
     watch.progress(0.5, "No plan meets every requirement. Looking for the cause")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,8 @@ def _changes(case: Case, tree: Tree) -> dict[str, Callable[[int], Tree]]:
         )
 
     def rated(name: str, sign: int) -> Tree:
-        rate = getattr(tree.settings, name) + 0.02 * sign
+        now = getattr(tree.settings, name)
+        rate: Any = max(now + 0.02 * sign, min(now, 0))
         return replace(tree, settings=replace(tree.settings, **{name: rate}))
 
     growth = "growth ±0.5 points" if len(ahead) > 1 else "±5 %"

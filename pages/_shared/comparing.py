@@ -16,14 +16,19 @@ from .messages import plain
 from .workspace import CURRENT, workspace
 
 
+def asked_runs(view: View) -> list[str]:
+    """The names in the link."""
+    try:
+        return [str(name) for name in json.loads(view.get("runs") or "[]")]
+    except (ValueError, TypeError):
+        return [view.get("runs")]
+
+
 def run_names(view: View) -> tuple[list[str], list[str]]:
     """All the runs that can be compared, and those that are chosen."""
     saved = [run.name for run in workspace().project.runs]
     every = [*saved, *compare_views.READY_MADE, CURRENT]
-    try:
-        asked = [str(name) for name in json.loads(view.get("runs") or "[]")]
-    except (ValueError, TypeError):
-        asked = [view.get("runs")]
+    asked = asked_runs(view)
     if missing := [name for name in asked if name not in every]:
         st.warning(
             plain(

@@ -71,26 +71,6 @@ class Draft:
             problem, table=table, row=None, column=spec.label if spec else problem.column
         )
 
-    def unused_changes(self, before: "Draft") -> list[Problem]:
-        """The technologies' cells that were changed although a yearly row replaces them."""
-        old, new = (
-            d.frames["technologies"].drop_duplicates("technology").set_index("technology")
-            for d in (before, self)
-        )
-        return [
-            Problem(
-                f"The {parameter} of {name} is given year by year, so this cell is not used.",
-                "Change it under Year by year, or delete its row there.",
-            )
-            for parameter, name in self.frames["yearly"][["parameter", "technology"]]
-            .dropna()
-            .to_numpy()
-            if parameter in new
-            and name in old.index
-            and name in new.index
-            and str(old.at[name, parameter]) != str(new.at[name, parameter])
-        ]
-
     def with_head(self, **changes: Any) -> "Draft":
         """The yearly table gains a column for each new year of the horizon."""
         head, yearly = self.head | changes, self.frames["yearly"]

@@ -36,7 +36,8 @@ _HINTS = {
         "last columns. A row under Year by year replaces the value here."
     ),
     "yearly": (
-        "Blank years lie on a line between those given, and values stay flat beyond them. Add a "
+        "Blank years lie on a line between those given, and values stay flat beyond them. "
+        "Earlier years are at the far right. Add a "
         "row at the bottom."
     ),
     "branches": (
@@ -79,11 +80,9 @@ def _store(view: View, history: History) -> None:
 
 @action
 def _edit(view: View, history: History, draft: Draft, reload: bool = True) -> None:
-    unused = draft.unused_changes(history.draft)
     history.push(draft)
     history.version += reload
     _store(view, history)
-    history.warnings = (*unused, *history.warnings)
 
 
 @action
@@ -106,16 +105,17 @@ def editor(view: View) -> None:
                 args=(view, history, steps),
                 disabled=history.position == at_end,
             )
+    with st.container():  # always there, so that the table keeps its place and its focus
+        if history.problems:
+            show_error(
+                CaseError(history.problems),
+                "Your edits are kept, but the plan uses the last version without these mistakes:",
+            )
     if table == "about":
         _about(view, history)
     else:
         st.caption(_HINTS[table])
         _table(view, history, table)
-    if history.problems:
-        show_error(
-            CaseError(history.problems),
-            "Your edits are kept, but the plan uses the last version without these mistakes:",
-        )
     show_warnings(history.warnings)
     now = in_effect(view.base, view.values)
     if table == "technologies":
@@ -144,7 +144,7 @@ def _column(spec: Spec, currency: str, names: list[str], name: str) -> Any:
     if spec.kind == "flag":
         return st.column_config.CheckboxColumn(**common)
     if spec.kind != "text":
-        return st.column_config.NumberColumn(format="plain", **common)
+        return st.column_config.NumberColumn(format="%.10g", **common)
     if spec.choices or (name == "technology" and not spec.required):
         return st.column_config.SelectboxColumn(options=list(spec.choices) or names, **common)
     return st.column_config.TextColumn(pinned=name == "technology", **common)
@@ -166,14 +166,21 @@ def _columns(draft: Draft, table: str) -> dict[str, Any]:
         "technology": select(
             "Technology", options=names, help="Blank for demand, heat and the cap.", pinned=True
         ),
-        "unit": select("Unit", options=units, help=allowed),
+        "unit": select("Unit", options=units, help=allowed, pinned=True),
         "source": "Source",
         "note": "Note",
     } | {
-        year: st.column_config.NumberColumn(format="plain")
+        year: st.column_config.NumberColumn(format="%.10g")
         for year in draft.frames[table]
         if year.isdigit()
     }
+
+
+def _column_order(draft: Draft, table: str) -> list[str]:
+    """The planned years come before those of history."""
+    columns = list(draft.frames[table])
+    earlier = [name for name in columns if name.isdigit() and int(name) < draft.head["first_year"]]
+    return [name for name in columns if name not in earlier] + earlier
 
 
 def _table(view: View, history: History, table: str) -> None:
@@ -189,6 +196,7 @@ def _table(view: View, history: History, table: str) -> None:
         num_rows="dynamic",
         hide_index=True,
         placeholder="",
+        column_order=_column_order(history.draft, table),
         column_config=_columns(history.draft, table),
         height=min(460, 35 * len(given) + 110),
     )
@@ -235,6 +243,7 @@ def _catalogue(view: View, history: History) -> None:
             "Add a technology from the catalogue",
             list(entries),
             index=None,
+            key="catalogue",
             format_func=lambda n: f"{n} ({entries[n].output})",
             width=380,
         )
@@ -248,12 +257,12 @@ def _catalogue(view: View, history: History) -> None:
             catalogue.sized_for(entry, demand / HOURS_PER_YEAR), technology=name
         )
         grown = pd.concat([frame, records_frame(Technology, (added,))])
-        st.button(
-            "Add",
-            type="primary",
-            on_click=_edit,
-            args=(view, history, history.draft.with_frame("technologies", grown)),
-        )
+
+        def add() -> None:
+            _edit(view, history, history.draft.with_frame("technologies", grown))
+            st.session_state.update(catalogue=None, done=f"Added {name} as the last row.")
+
+        st.button("Add", type="primary", on_click=add)
     other = (
         ""
         if view.base.currency == catalogue.CURRENCY

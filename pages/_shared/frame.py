@@ -47,7 +47,7 @@ def page(name: str, body: Callable[[View], None]) -> None:
         with st.sidebar:
             remember_visitor()
         with st.container():
-            _notices(view)
+            _notices(view, name)
         body(view)
     except (CaseError, SolverError) as error:
         show_error(error)
@@ -59,7 +59,13 @@ def page(name: str, body: Callable[[View], None]) -> None:
         )
 
 
-def _notices(view: View) -> None:
+def _notices(view: View, page_name: str) -> None:
+    edits = workspace().edits.get(view.case_key)
+    if edits and edits.problems and page_name != "Data":
+        st.warning(
+            "Your latest edits have mistakes, so this page, and the project file, use the case "
+            "as it was before them. Put them right on the Data page."
+        )
     if view.ignored:
         st.warning(
             f"Part of this link was ignored:\n\n{bullets(view.ignored)}", icon=":material/link_off:"

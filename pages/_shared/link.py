@@ -156,6 +156,8 @@ def change(**changes: Any) -> None:
     """Changes some controls, or what is shown."""
     view = current()
     shown = {name: changes.pop(name) for name in list(changes) if name in SHOWN}
+    if "futures" in changes:
+        changes.setdefault("keep", None)
     values = changed(view.base, view.values, **changes)
     if {"futures", "branches", "evolutions", "fan_size", "keep"} & changes.keys():
         shown["scenario"] = ""
@@ -164,5 +166,5 @@ def change(**changes: Any) -> None:
 
 def reset(name: str) -> None:
     view = current()
-    names = (name, "cut", "cap_table") if name == "cap" else (name,)
+    names = name, *{"cap": ("cut", "cap_table"), "futures": ("keep",)}.get(name, ())
     go(view.case_key, {other: value for other, value in view.values.items() if other not in names})

@@ -12,6 +12,8 @@ from . import link, work
 from .link import View
 from .messages import plain
 
+_ROUGH = 0.02  # a gap
+
 
 def planned(view: View) -> Run | None:
     """The sidebar's run, if it has a plan. Otherwise the page is told why not."""
@@ -60,7 +62,10 @@ def status(run: Run) -> DeltaGenerator:
                 args=(run,),
                 help=f"Search for up to {seconds:g} s more. You can stop at any time.",
             )
-    return st.container()
+    place = st.container()
+    if plan.gap is None or plan.gap > _ROUGH:
+        place.warning("This plan may be far from the best. Refine it before you rely on it.")
+    return place
 
 
 def finish_refining(run: Run, place: DeltaGenerator) -> None:
@@ -71,6 +76,5 @@ def finish_refining(run: Run, place: DeltaGenerator) -> None:
                 "refine", job, "Refining", work.options(run.values).time_limit, run.base.currency
             )
         if better:
-            work.forget("refine")
-            work.show_instead(better)
+            work.keep_refined(better, job)
             st.rerun()

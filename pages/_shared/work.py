@@ -214,6 +214,12 @@ def solved(base: Case, values: Values, name: str = "plan") -> Run | None:
     return replace(run, name=base.name, values=values)
 
 
+def keep_refined(run: Run, job: Job[Run]) -> None:
+    """A refined plan is never worse, so it is what a reload finds too."""
+    _keep("refine", run_key(run.base, run.values), run, job)
+    show_instead(run)
+
+
 def refine(run: Run) -> None:
     """Starts a longer solve from the plan in hand."""
     start(

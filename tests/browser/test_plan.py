@@ -44,7 +44,7 @@ def test_two_tabs_solving_at_once_get_their_own_answers(visit, tmp_path):
         drag(page, "cost_weight", -0.1)
     for page in first, second:
         page.mouse.up()
-    # CO₂ alone: wind, then imports at 400, then coal. 2030: 50 MW each; 2031: 20 wind, 50, and 50 or 10.
+    # CO₂ alone: wind, then imports at 400, then coal, and the block for 6 million
     expect(cost(first)).to_have_text("377.4 million USD")
     expect(second.get_by_test_id("stMetricValue").nth(1)).not_to_have_text(
         first.get_by_test_id("stMetricValue").nth(1).inner_text()

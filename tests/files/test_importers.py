@@ -1,5 +1,6 @@
 """The fixtures are made-up figures in the publishers' layouts."""
 
+import calendar
 import csv
 import io
 
@@ -65,7 +66,8 @@ MER = '"MSN","YYYYMM","Value","Column_Order","Description","Unit"\n' + "\n".join
         ("SO", 202213, 4),
     ]
 )
-OWID = """Entity,Code,Year,Other renewables excluding bioenergy - TWh (adapted),Electricity from bioenergy - TWh,Electricity from gas - TWh
+OWID = """Entity,Code,Year,Other renewables excluding bioenergy - TWh (adapted),\
+Electricity from bioenergy - TWh,Electricity from gas - TWh
 Ruritania,RUR,2024,0.5,1.25,3
 Nowhere,NOW,2024,0,0,0
 """
@@ -129,7 +131,7 @@ def test_each_layout(save):
 
 
 def test_months_are_summed_over_whole_years_only():
-    months = [f"{m} 2023" for m in "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ", 11)]
+    months = [f"{m} 2023" for m in calendar.month_abbr[1:]]
     result = imported(
         browser(("coal", "COW", ",".join("2" * 13)), periods=",".join([*months, "Jan-24"])), "Ohio"
     )

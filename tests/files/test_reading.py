@@ -167,6 +167,13 @@ def test_a_slip_of_a_thousand_is_warned_of(folder, name, old, new):
     assert "1,000 ×" in str(read_case(folder).warnings[0])
 
 
+def test_a_cell_that_a_yearly_row_replaces_is_pointed_out(folder):
+    edit(folder, "yearly.csv", "876", "876\ncapacity,Coal,GW,0.1")
+    assert not read_case(folder).warnings
+    edit(folder, "technologies.csv", "power,100", "power,120")
+    assert "Coal's 120 is not used" in str(read_case(folder).warnings[0])
+
+
 def test_file_names_are_safe():
     assert [file_stem(name) for name in ("../=1+1", "<b>Århus</b>", "", "CON")] == [
         "1-1",

@@ -88,7 +88,7 @@ def test_at_equal_cost_the_cleaner_plant_runs():
 
 @pytest.mark.parametrize("method", ["direct", "benders"])
 def test_nothing_is_built_or_run_for_nothing(method):
-    """With CO₂ alone, 9 blocks are as good as the 5 that are needed, and dear wind as cheap wind."""
+    """With CO₂ alone, new blocks are as good as the dear wind that is there already."""
     dear = replace(WIND, technology="Dear wind", cost=5, capacity=50)
     plan = exact(small(COAL, WIND, dear, load=50, cost_weight=0), method=method)
     assert plan.expected_emissions == 0

@@ -71,6 +71,19 @@ def test_a_comparison_shows_only_what_differs():
     assert {t.name: t.y.iloc[0] for t in charts[3].traces} == approx({"Coal": -876, "Gas": 876})
 
 
+def test_costs_in_different_currencies_are_not_compared():
+    runs = [
+        replace(solve_run(replace(small(COAL), currency=c), {}, EXACT), name=c)
+        for c in ("USD", "EUR")
+    ]
+    section = comparison(runs, runs[0])
+    assert section.items[1].frame.loc[1, ["Cost", "Cost change"]].tolist() == [
+        "26.28 million EUR",
+        "",
+    ]
+    assert not [chart for chart in section.charts if "USD" in chart.y_title]
+
+
 def test_a_difference_within_the_gaps_is_marked():
     plan = replace(exact(small(COAL)), gap=0.004)
     assert words.difference(100.5, 100, plan, plan) == "+0.5 % (within solver gaps)"

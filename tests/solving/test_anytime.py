@@ -38,9 +38,9 @@ def test_the_first_plan_says_that_it_is_not_proven_and_refining_keeps_its_gains(
     first = find_plan(speed("tree_3"), Options(settle_after=0))
     assert first.status == "feasible"
     assert first.bound == approx(reference("tree_3")["lp_bound"])
-    better = find_plan(first.case, Options(gap=0.003), start=first)
+    better = find_plan(first.case, Options(gap=0.003), start=first, resume=True)
     assert better.objective <= min(first.objective, 1.001 * reference("tree_3")["best_known"])
-    again = find_plan(first.case, Options(time_limit=1e-6), start=better)
+    again = find_plan(first.case, Options(time_limit=1e-6), start=better, resume=True)
     assert (again.objective, again.bound) == approx((better.objective, better.bound))
 
 
@@ -65,6 +65,11 @@ def test_stopping_gives_the_best_so_far(name):
             return self.has_plan
 
     assert find_plan(speed(name), ENDLESS, AfterFirstPlan()).status == "feasible"
+
+
+def test_a_fan_settles_only_for_a_good_plan():
+    plan = find_plan(speed("fan_100"), Options(settle_after=0, workers=1))
+    assert 1e-4 < plan.gap <= 0.02
 
 
 def test_a_fan_with_no_shortfall_cost_needs_feasibility_cuts():

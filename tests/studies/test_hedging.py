@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from model import CaseError, load_case
+from model import CaseError
 from model.case.futures import Ranges
 from model.case.tree import build_tree
 from model.solving.control import NOBODY, Options
 from model.solving.workers import IN_PROCESS
-from model.studies.controls import apply
 from model.studies.hedging import worth_of_hedging
 from model.studies.replay import follow, replay
 from model.studies.stress import draw_futures, regret, stress_test, try_on_full_fan
@@ -125,9 +124,14 @@ def test_regret():
 
 
 def test_a_reduced_fan_is_tried_on_the_full_one():
-    base, values = load_case("paper-2009-2019"), {"futures": "fan", "fan_size": 40}
-    reduced = exact(apply(base, values | {"keep": 5}), gap=1e-3)
-    result = try_on_full_fan(apply(base, values), reduced, Options(gap=1e-3, workers=1))
-    assert len(reduced.scenarios) == 5
-    assert result.kept.expected_cost == approx(result.replayed.cost.mean(), rel=1e-3)
-    assert result.best.bound <= result.kept.objective
+    """Coal costs 30, 60 or 120, so 70 on average, and the block 65. Reduced to the first two, with
+    the dearest counted as the second, coal looks like 50 and the block is not built."""
+    forks = [branch(2030, f"x{level}", 1 / 3, "cost", level=level) for level in (1, 2, 4)]
+    full = small(
+        COAL, tech("Wind", block_size=100, build_cost=65 * 87.6, lifetime=10), branches=forks
+    )
+    reduced = exact(replace(full, branches=(forks[0], replace(forks[1], probability=2 / 3))))
+    result = try_on_full_fan(full, reduced, EXACT)
+    assert reduced.objective == approx(50 * 100 * YEAR)
+    assert [result.kept.objective, result.replayed.cost.mean()] == approx([70 * 100 * YEAR] * 2)
+    assert [result.best.objective, result.best.bound] == approx([65 * 100 * YEAR] * 2)
