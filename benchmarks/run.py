@@ -144,8 +144,8 @@ class Suite:
     def browser(self) -> Iterator[Row]:
         from .browser import timings
 
-        for action, taken in timings():
-            yield "in Chromium", action, seconds(taken), ""
+        for action, (window, whole) in timings():
+            yield "in Chromium", action, f"window {seconds(window)}, page {seconds(whole)}", ""
 
 
 def main() -> None:

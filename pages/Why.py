@@ -19,7 +19,13 @@ from pages._shared.studies import STUDIES, frontier_points
 from pages._shared.widgets import bound, chooser, control, percent_slider
 from pages._shared.workspace import workspace
 
-_HEDGING_PAYS = {"case": OUTLOOK_CASE, "cap": "path", "cut": "0.3", "commit_until": "2014"}
+_HEDGING_PAYS = {
+    "case": OUTLOOK_CASE,
+    "cap": "path",
+    "cut": "0.3",
+    "commit_until": "2014",
+    "shortfall_cost": "3000",
+}
 
 
 def study_controls(view: View, name: str) -> None:
@@ -46,7 +52,10 @@ def study_controls(view: View, name: str) -> None:
                 label="An example in which hedging pays",
                 icon=":material/arrow_forward:",
                 query_params=_HEDGING_PAYS,
-                help="The paper's outlook, with a cap, and orders fixed for six years.",
+                help=(
+                    "The paper's outlook, with a cap, orders fixed for six years, and a price on "
+                    "unserved energy."
+                ),
             )
         elif name == "room":
             percent_slider(view, "slack", "% worse than this plan", 0.1)

@@ -28,6 +28,8 @@ def _worth(label: str, estimate: Estimate | None, plan: Plan, help: str) -> Metr
         detail = f"at least {money(low, currency)}"
     elif high - low <= 1e-7 * size:
         detail = "exact"
+    elif money(low, currency) == money(high, currency):
+        detail = f"solver gaps leave {money(high - low, currency, 2)} open"
     else:
         detail = f"solver gaps allow {money(low, currency)} to {money(high, currency)}"
     return Metric(label, money(value, currency), detail, help)

@@ -69,7 +69,7 @@ def cautions(plan: Plan) -> list[Note]:
             return None
         s, t = np.unravel_index(values.argmax(), values.shape)
         where = f" in '{names_of(plan)[s]}'" if np.ptp(values[:, t]) else ""
-        chance = percent(weights(plan) @ (values > noise).any(axis=1))
+        chance = percent(weights(plan)[(values > noise).any(axis=1)].sum())
         return f"{amount(values[s, t], units)}, in {case.years[t]}{where}", chance
 
     noise = 1e-6 * plan.years["demand_mwh"].max()

@@ -62,6 +62,8 @@ def quantile(values: Floats, probability: Floats, share: float) -> Floats:
 
 def fan(years: Ints, values: Floats, names: Sequence[str], probability: Floats) -> list[Trace]:
     """A line for each scenario of [scenario, year], or bands where there are many."""
+    if len(names) > 1 and not np.ptp(values, axis=0).any():
+        return [Trace("All scenarios", years, values[0], BLUE)]
     if len(names) <= MOST_LINES:
         styles = scenario_styles(names)
         return [

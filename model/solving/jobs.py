@@ -3,6 +3,7 @@ crash costs nothing but that work."""
 
 import atexit
 import logging
+import os
 import pickle
 import threading
 import time
@@ -100,6 +101,8 @@ _idle: list[_Runner] = []
 
 def keep_warm(count: int = 2) -> None:
     """Starts processes ahead of need, so that a job does not wait for Python to load."""
+    # A job that is ended leaves its semaphores to the resource tracker, which need not say so.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     with _lock:
         while len(_all) < count:
             _idle.insert(0, _Runner())

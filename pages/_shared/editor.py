@@ -94,9 +94,11 @@ def _step(view: View, history: History, steps: int) -> None:
 
 def editor(view: View) -> None:
     history = _history(view)
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="center"):
         table = chooser(view, "table", _TABLES)
-        st.space("stretch")
+        with st.container():
+            if history.problems:
+                st.badge(f"To put right, listed below: {len(history.problems)}", color="red")
         for label, steps, at_end in ("Undo", -1, 0), ("Redo", 1, len(history.drafts) - 1):
             st.button(
                 label,
@@ -105,17 +107,14 @@ def editor(view: View) -> None:
                 args=(view, history, steps),
                 disabled=history.position == at_end,
             )
-    with st.container():  # always there, so that the table keeps its place and its focus
-        if history.problems:
-            show_error(
-                CaseError(history.problems),
-                "Your edits are kept, but the plan uses the last version without these mistakes:",
-            )
     if table == "about":
         _about(view, history)
     else:
         st.caption(_HINTS[table])
         _table(view, history, table)
+    if history.problems:  # below the table, which would otherwise jump while a row is typed
+        lead = "Your edits are kept, but the plan uses the last version without these mistakes:"
+        show_error(CaseError(history.problems), lead)
     show_warnings(history.warnings)
     now = in_effect(view.base, view.values)
     if table == "technologies":

@@ -67,7 +67,7 @@ def sidebar(view: View) -> None:
                         control(view, name)
         st.button(
             "Reset all",
-            icon=":material/reset_settings:",
+            icon=":material/restart_alt:",
             on_click=link.go,
             args=(view.case_key,),
             disabled=not view.values,

@@ -132,7 +132,7 @@ def control(
         st.button(
             "",
             key=f"reset_{place}_{name}",
-            icon=":material/reset_settings:",
+            icon=":material/restart_alt:",
             type="tertiary",
             on_click=link.reset,
             args=(name,),
