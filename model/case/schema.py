@@ -122,7 +122,7 @@ class Settings:
     commit_until: int | None = spec_field(
         None,
         "Commit orders until",
-        "Orders up to and including this year are the same in every scenario.",
+        "Until the end of this year, one set of orders must suit all scenarios.",
         "whole",
         unit="year",
         blank="the first year",

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import drag, settle, slider
 from tests.browser.steps import bring, card, click, cost, main, open_page, save_run, slide
-from tests.helpers import known, speed
+from tests.helpers import COAL, GAS, known, small, speed
 
 
 def test_a_slider_changes_the_numbers_and_nothing_is_lost(visit):
@@ -37,19 +37,15 @@ def test_a_slider_changes_the_numbers_and_nothing_is_lost(visit):
 
 
 def test_two_tabs_solving_at_once_get_their_own_answers(visit, tmp_path):
-    first, second = (bring(visit, known(name), tmp_path) for name in ("by_hand", "shortfall"))
+    first, second = (bring(visit, case, tmp_path) for case in (known("by_hand"), small(COAL, GAS)))
     expect(cost(first)).to_have_text("53.3 million USD")
-    expect(cost(second)).to_have_text("81.63 million USD")
+    expect(cost(second)).to_have_text("26.28 million USD")
     for page in first, second:
         drag(page, "cost_weight", -0.1)
     for page in first, second:
         page.mouse.up()
-    # CO₂ alone: wind, then imports at 400, then coal, and the block for 6 million
-    expect(cost(first)).to_have_text("377.4 million USD")
-    expect(second.get_by_test_id("stMetricValue").nth(1)).not_to_have_text(
-        first.get_by_test_id("stMetricValue").nth(1).inner_text()
-    )
-    expect(main(second)).to_contain_text("vs defaults")
+    expect(cost(first)).to_have_text("377.4 million USD")  # as in known/emissions_only
+    expect(cost(second)).to_have_text("43.8 million USD")  # 876 GWh of gas at 50
 
 
 def test_no_plan_is_explained_and_can_be_cured(visit, tmp_path):

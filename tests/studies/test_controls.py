@@ -1,11 +1,11 @@
 import itertools
 import random
 
+import numpy as np
 import pytest
 from pytest import approx
 
 from model import CaseError, builtin_cases, load_case
-from model.reporting import draw
 from model.reporting.plan_views import plan_sections
 from model.solving.control import Options
 from model.studies.controls import apply, carbon_price, changed, defaults, read_controls
@@ -93,7 +93,7 @@ def outcome(case, values):
         for section in plan_sections(run)[:2]:
             for chart in section.charts:
                 assert "nan" not in chart.takeaway
-                assert draw.height(chart) > 0
+                assert all(np.isfinite(trace.y).any() for trace in chart.traces)
     else:
         assert run.plan.status == "infeasible"
         assert UNKNOWN_CAUSE not in run.plan.message
