@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -77,5 +78,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if getattr(arguments, "json", False):
             commands.print_json(status="error" if is_input else "no_plan", message=str(error))
         return BAD_INPUT if is_input else NO_PLAN
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
     except KeyboardInterrupt:
         return INTERRUPTED

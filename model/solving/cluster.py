@@ -87,10 +87,12 @@ def connect(address: str) -> Iterator[ClusterWorkers]:
 
     try:
         from distributed import Client
+        from distributed.comm import resolve_address
     except ImportError:
         raise refuse("Dask is not installed.", 'Run: pip install ".[cluster]"') from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
+        resolve_address(address)  # a Client that fails on the address itself cannot be closed
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError):
         remedy = "Check the address (tcp://HOST:PORT) and that `dask scheduler` is running."

@@ -78,6 +78,7 @@ def test_the_same_answer_as_locally_also_when_a_worker_is_lost(cluster):
     assert (plan.objective, plan.bound) == (local.objective, local.bound)
 
 
-def test_an_unreachable_scheduler():
+@pytest.mark.parametrize("scheme", ["tcp", "tpc"])
+def test_an_unreachable_scheduler(scheme):
     with pytest.raises(CaseError, match=r"No Dask scheduler answers.*dask scheduler"):
-        solve(known("by_hand"), scheduler=f"tcp://127.0.0.1:{free_port()}")
+        solve(known("by_hand"), scheduler=f"{scheme}://127.0.0.1:{free_port()}")
