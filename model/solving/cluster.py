@@ -87,7 +87,7 @@ def connect(address: str) -> Iterator[ClusterWorkers]:
 
     try:
         from distributed import Client
-        from distributed.comm import resolve_address
+        from distributed.comm.addressing import resolve_address
     except ImportError:
         raise refuse("Dask is not installed.", 'Run: pip install ".[cluster]"') from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)

@@ -131,6 +131,12 @@ def test_each_page_from_a_cold_link(visit, address, key, words):
     expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
 
 
+def test_the_export_page_from_a_cold_link(visit):
+    page = visit("Export?case=paper-2009-2019&cap=path&cut=0.1")
+    expect(main(page)).to_contain_text("Cut by the last year: 10 %. Solver gap")
+    expect(page.get_by_test_id("stCode")).to_contain_text("/?case=paper-2009-2019&cap=path&cut=0.1")
+
+
 def test_a_frontier_point_is_adopted_as_a_run(visit):
     page = visit("Why?study=frontier")
     point = card(page, "frontier").locator(".point").nth(3)
