@@ -165,6 +165,21 @@ def test_the_chart_download():
     }
 
 
+def test_the_monthly_energy_review_workbook():
+    names = (
+        f'"Electricity Net Generation {name}, All Sectors"'
+        for name in ("From Coal", "From Other Gases", "Total (including from sources not shown)")
+    )
+    units = ",(Million Kilowatthours)" * 3
+    text = (
+        f"Table 7.2a\n\nAnnual Total,{','.join(names)}\n{units}\n2022,90,Not "
+        "Available,90\n2023,80,5,85\n"
+    )
+    result = imported(text, "US", as_xlsx)
+    assert history(result) == {"Coal": {2022: 90, 2023: 80}, "Other gases": {2023: 5}}
+    assert result.totals["File's total (GWh)"].tolist() == [90, 85]
+
+
 def test_an_imported_region_solves_near_its_real_mix():
     plan = solve(imported(BROWSER, "Ohio").case, gap=0.01, workers=1)
     first = (
