@@ -23,7 +23,7 @@ from .solving.plan import Plan
 from .studies import paper
 from .studies.controls import apply
 from .studies.hedging import worth_of_hedging
-from .studies.runs import solve_run
+from .studies.runs import diagnosed, solve_run
 
 _PLAN_KEYS = (
     "status",
@@ -97,9 +97,7 @@ def solve(arguments: Namespace) -> bool:
 def value(arguments: Namespace) -> bool:
     options, began = _options(arguments), time.perf_counter()
     result = worth_of_hedging(_case(arguments), options)
-    plan = result.hedged
-    if plan.status == "infeasible":
-        plan = solve_run(plan.case, {}, options).plan
+    plan = diagnosed(result.hedged.case, {}, result.hedged, options).plan
     message = f"{plan.message} {result.reason}".strip() if plan.found else plan.message
     estimates = {"evpi": result.evpi, "vss": result.vss}
     if arguments.json:

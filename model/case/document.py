@@ -5,7 +5,7 @@ from typing import Any
 
 from . import rules
 from .case import Case
-from .errors import CaseError, Problem, suggest
+from .errors import CaseError, Problem, refusal, suggest
 from .limits import CALENDAR
 from .rows import Findings, read_cell, read_records, read_series
 from .schema import FORMAT, BranchRow, Settings, Spec, Technology, specs
@@ -110,7 +110,7 @@ def _read_head(table: Table, findings: Findings) -> tuple[dict[str, Any], dict[s
     version = values.pop("format", FORMAT)
     if version > FORMAT:
         cause = f"The case has format {version}; this Gridhedge reads formats up to {FORMAT}."
-        raise CaseError([Problem(cause, "Upgrade Gridhedge.", table.name)])
+        raise refusal(table.name, cause, "Upgrade Gridhedge.")
     for name, spec in HEAD.items():
         if spec.required and name not in seen and (table.rows or not findings.problems):
             example = FORMAT if name == "format" else 2030

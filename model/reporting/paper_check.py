@@ -6,6 +6,7 @@ import pandas as pd
 from ..case.case import Case
 from ..case.history import by_year
 from ..case.schema import Floats
+from ..case.units import HOURS_PER_YEAR
 from ..studies.paper import Study, table_1, table_2, yearly
 from .content import Grid, Item, Note
 from .paper_figures import static_level
@@ -67,7 +68,10 @@ def _merit_order_cost(case: Case, demand: Floats) -> Floats:
     """The yearly cost of serving this demand from existing plants, the cheapest first."""
     cost = np.array([case.base("cost", tech) for tech in case.technologies])
     most = np.array(
-        [8760 * case.base("capacity", t) * case.base("availability", t) for t in case.technologies]
+        [
+            HOURS_PER_YEAR * case.base("capacity", t) * case.base("availability", t)
+            for t in case.technologies
+        ]
     )
     order = cost.argsort(axis=0)
     served = np.minimum(np.take_along_axis(most, order, 0).cumsum(axis=0), demand)
@@ -136,7 +140,7 @@ def paper_check(past: Study, future: Study) -> list[Item]:
             percent(first["generation_actual"].mean(), 3),
             "The paper divides demand in average MW by generation in GWh, and counts five "
             "renewables twice. Doing the same gives "
-            f"{percent((1 - served / 8760 / (doubled / 1000)).mean(), 3)}. "
+            f"{percent((1 - served / HOURS_PER_YEAR / (doubled / 1000)).mean(), 3)}. "
             "What is left is mostly network loss.",
         ),
         (

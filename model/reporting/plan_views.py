@@ -235,7 +235,9 @@ def first_year_check(plan: Plan) -> list[Item]:
     for tech in power:
         miss = off.get(tech.technology, 0)
         if abs(miss) > _FAR_OFF:
-            most = 8760 * case.base("availability", tech)[0] * case.base("capacity", tech)[0]
+            most = (
+                HOURS_PER_YEAR * case.base("availability", tech)[0] * case.base("capacity", tech)[0]
+            )
             cost = f"{case.base('cost', tech)[0]:,.1f} {case.currency}/MWh"
             if miss > 0:
                 why = (

@@ -17,7 +17,7 @@ from ..case.case import Case
 from ..case.document import read_document
 from ..case.errors import CaseError, refusal
 from ..case.tree import build_tree
-from ..files.archive import open_zip, write_zip
+from ..files.archive import is_zip, open_zip, write_zip
 from ..files.folder import read_files, write_files
 from ..solving.control import METHODS, SolverError
 from ..solving.decisions import OUTPUTS, SHORTFALLS, Decisions
@@ -87,7 +87,7 @@ def read_project(data: bytes, name: str) -> Project:
     not_one = refusal(
         name, "This is not a Gridhedge project, or it is damaged.", f"Choose a {SUFFIX} file."
     )
-    if not data.startswith(b"PK"):
+    if not is_zip(data):
         raise not_one
     with open_zip(data, name, limits.PROJECT_BYTES) as archive:
         try:

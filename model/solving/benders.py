@@ -13,13 +13,13 @@ from ..case.tree import Tree
 from ..formulation.matrix import compile_subtrees
 from ..formulation.program import of_family
 from ..formulation.scale import Scale
-from .control import NOBODY, Clock, Stopped, relative_gap
+from .control import NOBODY, Clock, Report, Stopped, is_proven, relative_gap, unheard
 from .decisions import with_shared_orders
 from .dive import fraction, round_up
 from .highs import Lp, OutOfTime, dispatch
 from .master import FAR, Master
 from .recourse import Batch, find_cuts, find_solutions
-from .search import Report, Search
+from .search import Search
 from .ties import tie_room
 from .workers import Workers
 
@@ -76,7 +76,7 @@ class Benders:
 
     @property
     def _proven(self) -> bool:
-        return self.bound == math.inf or relative_gap(self.objective, self.bound) <= self._gap
+        return is_proven(self.objective, self.bound, self._gap)
 
     @property
     def _working(self) -> Clock:
@@ -123,7 +123,7 @@ class Benders:
         return value
 
     def _opening(self, start: Floats | None) -> Floats | None:
-        """Tries the plan for one middling subtree, and gives its relaxed first stage."""
+        """Tries the plan for one middling subtree, and gives its first stage."""
         middle = self._batches[len(self._batches) // 2]
         search = Search(middle.whole(0), 1e-3, self._working).run(start, thorough=False)
         if search.x is None:
@@ -140,7 +140,7 @@ class Benders:
 
     def _relaxed_phase(self, centre: Floats) -> None:
         """Gathers cuts near the relaxed optimum. Damping keeps the master from wild guesses."""
-        best, damping = self._evaluate(centre), _DAMPING
+        best = self._evaluate(centre)
         for _ in range(200):
             lp = Lp(self._master.program())
             before, optimum = self.bound, lp.solve()
@@ -149,7 +149,7 @@ class Benders:
                 return
             x = lp.x
             self._master.forget_idle(x, patience=30)
-            step = damping if math.isfinite(best) and self.bound > before else 1
+            step = _DAMPING if math.isfinite(best) and self.bound > before else 1
             trial = centre + step * (x[: len(centre)] - centre)
             value = self._evaluate(trial)
             if value < best:
@@ -193,7 +193,7 @@ class Benders:
             weight = heavy * min(max(cost, 1) / max(abs(objective), 1e-9), 10)
             again = Benders([batch.reweighted(weight) for batch in self._batches], self._workers)
             share = cost / (cost + weight * abs(objective) + 1e-9)
-            again.run(max(gap * share, 1e-10), clock, lambda *_: None, x[0])
+            again.run(max(gap * share, 1e-10), clock, unheard, x[0])
             if again.point is None:
                 break
             leaner = self.solutions(again.point, ties, clock)

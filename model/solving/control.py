@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -33,6 +34,12 @@ class Watch:
 
 
 NOBODY = Watch()
+
+Report = Callable[[float, float], None]  # hears of a better objective or bound
+
+
+def unheard(objective: float, bound: float) -> None:
+    """A Report that goes nowhere."""
 
 
 class Quiet(Watch):
@@ -116,3 +123,8 @@ def relative_gap(objective: float, bound: float, rounding: float = ROUNDING) -> 
         return math.inf
     difference = objective - bound
     return 0.0 if difference <= rounding else difference / max(abs(objective), rounding)
+
+
+def is_proven(objective: float, bound: float, gap: float) -> bool:
+    """Whether a search may end: within the gap, or with an infinite bound, infeasible."""
+    return bound == math.inf or relative_gap(objective, bound) <= gap

@@ -12,10 +12,10 @@ from ..case.tree import Tree
 from ..formulation.matrix import compile_tree
 from ..formulation.scale import Scale
 from .benders import Benders, first_branching, split_tree
-from .control import Clock, Options, SolverError, Stopped
+from .control import Clock, Options, Report, SolverError, Stopped, unheard
 from .decisions import Decisions, decode, encode_orders, with_shared_orders
 from .highs import dispatch
-from .search import Report, Search
+from .search import Search
 from .ties import leaves_builds_open, tie_breakers, tie_room
 from .workers import IN_PROCESS, Workers
 
@@ -34,10 +34,6 @@ class Outcome:
     decisions: Decisions | None = None
 
 
-def _unheard(objective: float, bound: float) -> None:
-    """A Report that goes nowhere."""
-
-
 @dataclass(frozen=True, eq=False)
 class Task:
     """A tree to solve. `start` [scenario, year, technology] are orders to try first, and
@@ -48,7 +44,7 @@ class Task:
     clock: Clock
     start: Floats | None = None
     shared_orders: Floats | None = None
-    report: Report = field(default=_unheard)
+    report: Report = field(default=unheard)
 
     def scaled_report(self, scale: Scale) -> Report:
         return lambda objective, bound: self.report(objective * scale.money, bound * scale.money)
@@ -116,7 +112,7 @@ def run_method(method: str, task: Task, options: Options, workers: Workers) -> O
     separable = tree.settings.emission_budget is None and not tree.settings.foresight
     if method == "benders" or (count >= _RELAXED_BENDERS_FROM and separable):
         return _decomposed(task, workers)
-    return _whole(task, workers, threads=1)
+    return _whole(task, workers)
 
 
 def _whole(task: Task, workers: Workers = IN_PROCESS, threads: int = 1) -> Outcome:

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -32,8 +33,8 @@ def find_plan(
 ) -> Plan:
     """The best plan within the gap or the time.
 
-    The orders of `start` are tried first. With `resume`, it was a solve of this very problem, so
-    its plan and its bound still stand.
+    The orders of `start` are tried first. `resume` says that it was solved with no `tree` or
+    `shared_orders`, so that for the same case its plan and its bound still stand.
 
     A study may give a `tree` in place of the case's own, and fix the orders of the first years
     at `shared_orders` [year, technology].
@@ -53,7 +54,7 @@ def find_plan(
     with open_workers(options) as workers:
         task = Task(tree, options.gap, clock, orders, shared_orders, report)
         outcome = run_method(method, task, options, workers)
-    if resume and start and start.objective is not None:
+    if resume and start and start.case == case and start.objective is not None:
         bound = max(outcome.bound, -math.inf if start.bound is None else start.bound)
         if start.objective < outcome.objective - 1e-8 * abs(start.objective):
             outcome = Outcome(bound, start.objective, earlier)
@@ -65,9 +66,13 @@ def find_plan(
         report(plan.objective, min(outcome.bound, plan.objective))
     else:
         plan = _without_plan(case, outcome.bound, method, options, watch)
-    steps = pd.DataFrame(history, columns=["seconds", "objective", "bound"], dtype=float)
-    steps = steps.replace([math.inf, -math.inf], math.nan)
-    return replace(plan, seconds=time.perf_counter() - began, history=steps)
+    return replace(plan, seconds=time.perf_counter() - began, history=history_table(history))
+
+
+def history_table(steps: Sequence[tuple[float, float, float]]) -> pd.DataFrame:
+    """What a watch heard of a solve, with NaN where there was no plan or no bound yet."""
+    table = pd.DataFrame(steps, columns=["seconds", "objective", "bound"], dtype=float)
+    return table.replace([math.inf, -math.inf], math.nan)
 
 
 def _without_plan(case: Case, bound: float, method: str, options: Options, watch: Watch) -> Plan:

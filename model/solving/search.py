@@ -13,13 +13,11 @@ import numpy as np
 from ..case.schema import Floats
 from ..formulation.program import Program
 from .branching import Branching, Node
-from .control import Clock, Stopped, relative_gap
+from .control import Clock, Report, Stopped, is_proven, unheard
 from .dive import dive, quick_dive, round_up
 from .highs import Lp, OutOfTime, dispatch, solve_mip
 from .subtrees import improve, pieces
 from .workers import IN_PROCESS, Workers
-
-Report = Callable[[float, float], None]
 
 _MOST_COLUMNS_FOR_HIGHS = 10_000  # beyond this its branch and cut hardly leaves the root
 
@@ -37,7 +35,7 @@ class Search:
         gap: float,
         clock: Clock,
         *,
-        report: Report | None = None,
+        report: Report = unheard,
         workers: Workers = IN_PROCESS,
         threads: int = 1,
     ) -> None:
@@ -51,7 +49,7 @@ class Search:
 
     @property
     def proven(self) -> bool:
-        return self.bound == math.inf or relative_gap(self.objective, self.bound) <= self.gap
+        return is_proven(self.objective, self.bound, self.gap)
 
     @property
     def done(self) -> bool:
@@ -83,7 +81,7 @@ class Search:
             if objective < self.objective:
                 self.x, self.objective = x, objective
             self.bound = min(max(self.bound, bound), self.objective)
-            if self._report and (self.objective, self.bound) != before:
+            if (self.objective, self.bound) != before:
                 self._report(self.objective, self.bound)
 
     def _try(self, x: Floats | None) -> float:

@@ -70,7 +70,7 @@ def tables(accounts: Accounts) -> dict[str, pd.DataFrame]:
         "capacity_mw": accounts.ordered_megawatts,
         "in_service": tree.years[:, None] + tree.column("lead_time").astype(int),
         "investment": accounts.ordered_megawatts * 1000 * tree.build_cost,
-        "shared": (tree.order_owner.max(axis=0) == 0)[:, None],
+        "shared": np.isin(np.arange(len(tree.years)), tree.shared_order_years)[:, None],
     }
     dispatch = {
         "capacity_mw": tree.capacity + new_capacity,

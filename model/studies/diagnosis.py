@@ -12,7 +12,7 @@ import numpy as np
 
 from ..case.schema import Floats, Ints
 from ..case.tree import Tree
-from ..case.units import ENERGY, MASS, POWER, amount
+from ..case.units import ENERGY, HOURS_PER_YEAR, MASS, POWER, amount
 from ..formulation.matrix import compile_tree
 from ..formulation.program import Program, of_family
 from ..formulation.scale import Scale
@@ -37,6 +37,7 @@ class Relaxation:
     """A tree's constraints, with no objective."""
 
     def __init__(self, tree: Tree, clock: Clock, shared_orders: Floats | None = None) -> None:
+        self.whole = tree
         self.partial = len(tree.scenarios) > _MOST_SCENARIOS
         settings = replace(tree.settings, risk_weight=0.0)
         if self.partial:  # an average over all scenarios says nothing of a few
@@ -63,7 +64,7 @@ class Relaxation:
 def _hardest(tree: Tree) -> Ints:
     """The scenarios with most demand, least supply or most CO₂."""
     possible = tree.capacity + tree.column("block_size") * tree.column("max_blocks")
-    supply = tree.availability * possible * 8760
+    supply = tree.availability * possible * HOURS_PER_YEAR
     clean = (supply * (tree.emission_rate <= 0.1)).sum(axis=2)
     need = tree.demand + tree.heat_demand
     dirt = tree.emission_rate.mean(axis=2)
@@ -72,9 +73,9 @@ def _hardest(tree: Tree) -> Ints:
     return np.unique([score[:, years].argmax(axis=0) for score in scores])
 
 
-def explain(tree: Tree, clock: Clock, shared_orders: Floats | None = None) -> tuple[str, str]:
+def explain(relaxed: Relaxation) -> tuple[str, str]:
     """The constraint family that an infeasible tree cannot meet, and a sentence on where."""
-    relaxed = Relaxation(tree, clock, shared_orders)
+    tree = relaxed.whole
     labels = relaxed.program.rows
     for position, families in enumerate(_STAGES):
         later = of_family(labels, *(name for stage in _STAGES[position + 1 :] for name in stage))
@@ -120,7 +121,7 @@ def _sentence(relaxed: Relaxation, label: Any, miss: float, proven: bool, severa
             f"{amount(budget + miss, MASS, 4)} against a budget of {amount(budget, MASS, 4)}."
         )
     if family == "reserve":
-        short = amount(miss / 8760, POWER)
+        short = amount(miss / HOURS_PER_YEAR, POWER)
         return f"The reserve margin cannot be met. {where} firm capacity is {least} {short} short."
     if family == "variable_share":
         return (

@@ -12,7 +12,7 @@ from ..solving.highs import OutOfTime
 from ..solving.plan import Plan
 from ..solving.planner import find_plan
 from ..solving.tabulate import decisions_of
-from .diagnosis import explain
+from .diagnosis import Relaxation, explain
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def worth_of_hedging(
         watch.progress(number / 4, text)
 
     step(0, "The plan for all scenarios")
-    hedged = find_plan(case, options, quiet, start=start, resume=bool(start and start.case == case))
+    hedged = find_plan(case, options, quiet, start=start, resume=True)
     if not hedged.found:
         return Hedging(hedged, reason=hedged.message)
     step(1, "Each scenario with perfect foresight")
@@ -81,7 +81,7 @@ def worth_of_hedging(
         reason += "The single forecast's first orders cannot serve every scenario."
         with suppress(OutOfTime):
             clock = Clock(time.perf_counter() + options.time_limit, watch=quiet)
-            reason += f" {explain(tree, clock, shared)[1]}"
+            reason += f" {explain(Relaxation(tree, clock, shared))[1]}"
     elif not committed.found:
         reason += "The single forecast's orders could not be tried in time."
     step(4, "Done")

@@ -46,8 +46,9 @@ def diagnose(
     clock = Clock(time.perf_counter() + max(seconds, 10), watch=watch)
     cause, remedies = UNKNOWN_CAUSE, []
     with suppress(OutOfTime):
-        family, cause = explain(build_tree(apply(base, values)), clock)
-        for remedy in _Remedies(base, values, clock).of(family):
+        search = _Remedies(base, values, clock)
+        family, cause = explain(search.relaxed)
+        for remedy in search.of(family):
             remedies.append(remedy)
     return cause, tuple(remedies)
 

@@ -38,6 +38,13 @@ def solve_run(
     `start` is an earlier plan for the same run, to be refined.
     """
     plan = find_plan(apply(base, values), options, watch, start=start, resume=True)
+    return diagnosed(base, values, plan, options, watch)
+
+
+def diagnosed(
+    base: Case, values: Values, plan: Plan, options: Options, watch: Watch = NOBODY
+) -> Run:
+    """The run of this plan, with the cause and the remedies if it is infeasible."""
     if plan.status != "infeasible":
         return Run(base.name, base, values, plan)
     watch.progress(0.5, "No plan meets every requirement. Looking for the cause")
@@ -50,8 +57,7 @@ def solve_all(
     cases: Sequence[Case | tuple[Case, Tree]], options: Options, watch: Watch, label: str = "Plans"
 ) -> list[Plan]:
     """Solves several cases side by side. A case may come with a tree in place of its own."""
-    if options.method != "auto":  # a forced method need not suit a study's variants
-        options = replace(options, method="auto")
+    options = replace(options, method="auto")  # a forced one need not suit a study's variants
     distinct = list(dict.fromkeys(cases))
     pairs = (item if isinstance(item, tuple) else (item, None) for item in distinct)
     tasks = [(case, tree, options.alone()) for case, tree in pairs]

@@ -8,7 +8,6 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-import pandas as pd
 import streamlit as st
 from cachetools import LRUCache
 
@@ -18,6 +17,7 @@ from model.reporting import draw, plan_views
 from model.reporting.words import percent
 from model.solving.control import Options, SolverError, Stopped, relative_gap
 from model.solving.jobs import Job
+from model.solving.planner import history_table
 from model.studies.controls import Values, solve_options
 from model.studies.runs import Run, solve_run
 
@@ -126,10 +126,7 @@ def follow(
             and int(elapsed * 5) % 5 == 0
         ):
             drawn = len(job.history)
-            history = pd.DataFrame(job.history[:drawn], columns=["seconds", "objective", "bound"])
-            content = plan_views.convergence(
-                history.replace([math.inf, -math.inf], math.nan), currency
-            )
+            content = plan_views.convergence(history_table(job.history[:drawn]), currency)
             if content.traces:
                 chart.plotly_chart(draw.figure(content), key=f"live_{name}_{drawn}")
     place.empty()
