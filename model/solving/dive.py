@@ -2,7 +2,8 @@
 
 Rounding every cumulative order up keeps the limits on blocks, and more plant never makes dispatch
 infeasible. So a dive cannot get stuck, unless there is a build budget, a limit on new capacity or a
-study's row that limits cost. Then it may give nothing, and the search must branch.
+study's row that limits cost. Then it may give nothing, and the search must branch. A budget has a
+dive of its own, which is tried first.
 """
 
 import math
@@ -14,6 +15,8 @@ from ..case.schema import Flags, Floats
 from ..formulation.program import Program
 from ..parallel.watch import Clock
 from ..parallel.workers import IN_PROCESS, Workers
+from .budget_dive import CAREFUL, QUICK, budget_dive
+from .budgets import has_budget
 from .highs import Lp, OutOfTime, dispatch
 from .subtrees import shared_columns, split
 
@@ -74,6 +77,8 @@ class _Diver:
 
 def quick_dive(lp: Lp, lower: Floats, upper: Floats) -> Floats | None:
     """Rounds a whole year of the tree at a time: a few solves, however large the tree is."""
+    if has_budget(lp.program) and (x := budget_dive(lp, lower, upper, QUICK)) is not None:
+        return x
     diver = _Diver(lp, lower, upper)
     try:
         while math.isfinite(diver.value):
@@ -97,6 +102,8 @@ def dive(lp: Lp, lower: Floats, upper: Floats, workers: Workers = IN_PROCESS) ->
     Once the orders shared by all scenarios are whole, each subtree is dived apart, on `workers`.
     When time runs out, what is left is rounded up.
     """
+    if has_budget(lp.program) and (x := budget_dive(lp, lower, upper, CAREFUL)) is not None:
+        return x
     diver = _Diver(lp, lower, upper)
     if math.isinf(diver.value):
         return None

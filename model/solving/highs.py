@@ -125,6 +125,10 @@ class Lp:
         return np.array(self._highs.getSolution().row_dual) * self._unit
 
     @property
+    def reduced_costs(self) -> Floats:
+        return np.array(self._highs.getSolution().col_dual) * self._unit
+
+    @property
     def ray(self) -> Floats | None:
         """Row multipliers that prove infeasibility, signed like the duals."""
         _, found, ray = self._highs.getDualRay()

@@ -15,6 +15,7 @@ from ..formulation.program import Program
 from ..parallel.watch import Clock, Stopped
 from ..parallel.workers import IN_PROCESS, Workers
 from .branching import Branching, Node
+from .budgets import affordable
 from .control import Report, better_bound, is_proven, unheard
 from .dive import dive, quick_dive, round_up
 from .highs import Lp, OutOfTime, dispatch, solve_mip
@@ -40,12 +41,12 @@ class Search:
         workers: Workers = IN_PROCESS,
         threads: int = 1,
     ) -> None:
-        self.program, self.gap, self.clock = program, gap, clock
+        self.program, self.gap, self.clock = affordable(program), gap, clock
         self.x: Floats | None = None
         self.objective, self.bound = math.inf, -math.inf
         self._report, self._workers, self._threads = report, workers, threads
         self._lock = threading.Lock()
-        self._rounding_loss = math.inf
+        self._rounding_loss, self._has_bound = math.inf, False
         self.tree: Branching
 
     @property
@@ -67,8 +68,8 @@ class Search:
             if start is not None:
                 self._try(start)
             self._first_plan(quick=thorough)
-            if self.x is not None and not self.proven:
-                self.clock = self.tree.lp.clock = self.clock.settled()
+            self._has_bound = True
+            self._settle()
             self._large_blocks()
             if self.x is None and not self.proven and self.tree.root.x is not None:
                 self._try(round_up(self.tree.root.x))
@@ -90,6 +91,12 @@ class Search:
             )
             if (self.objective, self.bound) != before:
                 self._report(self.objective, self.bound)
+            self._settle()
+
+    def _settle(self) -> None:
+        """With a plan and a bound in hand, the search goes on only until the time to settle."""
+        if self._has_bound and self.x is not None and not self.proven:
+            self.clock = self.tree.lp.clock = self.clock.settled()
 
     def _leans_on_fractions(self, x: Floats) -> bool:
         """Whether a solution uses a sliver of a block that counts as not built."""

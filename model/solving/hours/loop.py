@@ -169,7 +169,7 @@ class HourlySearch:
         """Previews the master's orders, once."""
         preview, self._preview, master = self._preview, None, self.master
         if preview and math.isfinite(value):
-            if math.isfinite(master.nearest()[1]):
+            if math.isfinite(master.nearest()[1]) or math.isfinite(master.solve(master.dived())):
                 preview(master.x)
             master.solve()
 

@@ -9,6 +9,7 @@ from ...case.schema import Floats, Ints
 from ...formulation.kinds import BUILDS
 from ...formulation.program import Program, of_family
 from ...parallel.watch import Clock
+from ..budgets import affordable
 from ..dive import quick_dive, round_up
 from ..highs import Lp
 from . import cuts as pool
@@ -22,6 +23,7 @@ class Master:
     """`tolerance` is how far a node may break a cut, where peak demand is about 100."""
 
     def __init__(self, nodes: Nodes, program: Program, clock: Clock, tolerance: float) -> None:
+        program = affordable(program)
         self.nodes, self.program, self.tolerance = nodes, program, tolerance
         links, width = nodes.links, len(program.lower)
         count, totals = links.totals.shape
@@ -121,8 +123,9 @@ class Master:
 
     def dived(self) -> Floats:
         """Whole blocks near the relaxation's, by a quick dive."""
-        whole = self.program.integer
-        x = quick_dive(self.lp, self.program.lower[whole], self.program.upper[whole])
+        program, whole = self.program, self.program.integer
+        self.lp.set_bounds(self.decided, program.lower[self.decided], program.upper[self.decided])
+        x = quick_dive(self.lp, program.lower[whole], program.upper[whole])
         return np.where(whole, round_up(self.x), self.x) if x is None else x
 
     def taught(self, program: Program | None = None) -> Program:

@@ -149,26 +149,42 @@ def test_charging_and_discharging_at_once_is_netted_out_unless_it_pays():
     assert "discharging at once: up to 52.6 GWh" in paid.warnings[0]  # 30 MW × 20 %
 
 
+class Listener(Watch):
+    shows_provisional = True
+
+    def __init__(self):
+        self.heard = {}
+
+    def news(self, kind, content):
+        self.heard.setdefault(kind, content)
+
+
 def test_a_provisional_plan_comes_first_and_cannot_be_saved():
-    class Listener(Watch):
-        shows_provisional = True
-
-        def news(self, kind, content):
-            heard.setdefault(kind, content)
-
-    heard, case = {}, known_2("hours_2")
+    watch, case = Listener(), known_2("hours_2")
     cuts.forget()
-    plan = find_plan(case, Options(gap=1e-3, workers=1), Listener())
-    early = heard["provisional"]
+    plan = find_plan(case, Options(gap=1e-3, workers=1), watch)
+    early = watch.heard["provisional"]
     assert (early.provisional, early.status, early.gap, plan.provisional) == (
         True,
         "feasible",
         None,
         False,
     )
-    assert sum(map(len, heard["cuts"].values())) > 0
+    assert sum(map(len, watch.heard["cuts"].values())) > 0
     with pytest.raises(CaseError, match="provisional"):
         write_project(Project(runs=(Run("", case, {}, early),)))
+
+
+def test_there_is_a_provisional_plan_where_rounding_would_overspend():
+    """Of 50 million, the relaxation buys one block for 30 and 0.8 of one for 25."""
+    large, other = (
+        tech(name, block_size=size, max_blocks=9, build_cost=cost, lifetime=100)
+        for name, size, cost in (("Large", 30, 1000), ("Small", 20, 1250))
+    )
+    case = small(GAS, large, other, yearly=[series("build_budget", "million", {2030: 50})])
+    watch = Listener()
+    find_plan(with_hours(case, demand=np.ones(24)), Options(workers=1), watch)
+    assert 0 < watch.heard["provisional"].orders["investment"].sum() <= 50e6
 
 
 def test_cuts_from_another_region_and_other_prices_do_no_harm():
