@@ -21,7 +21,7 @@ from pages._shared.parts.actions import save_button
 from pages._shared.parts.comparing import reference_case
 from pages._shared.parts.frame import page
 from pages._shared.parts.messages import plain
-from pages._shared.parts.questions import effects_of_questions
+from pages._shared.parts.question_effects import effects_card
 from pages._shared.parts.render import show
 from pages._shared.parts.welcome import welcome
 from pages._shared.parts.widgets import bound, chooser
@@ -131,7 +131,10 @@ def body(view: View) -> None:
         save_button(run)
     with top:
         waiting = first_screen(view, run, reference, against)
-    effects = st.container()
+    if plan.provisional:
+        st.empty()  # in place of the last plan's table
+    else:
+        effects_card(run, rests_on)
 
     with st.container():
         show(further(view, plan), rests_on)
@@ -140,13 +143,9 @@ def body(view: View) -> None:
         run_status.finish_checking(view, waiting)
     run_status.finish_refining(run, waiting)
     if reference is None:
-        with effects:
-            progress.solved(standard, {}, "defaults")
+        progress.solved(standard, {}, "defaults")
         if work.known_run(standard, {}):
             st.rerun()
-    with effects:
-        if grid := effects_of_questions(view, run):
-            show([grid], rests_on)
 
 
 page("Plan", body)

@@ -32,15 +32,25 @@ _STOPWATCH = """idle => { window.timing = new Promise(resolve => {
         const poll = setInterval(() => {
             const all = [...changed];
             if (all.length && performance.now() - last(all) > 1200
-                    && document.querySelector(idle)) {
+                    && document.querySelector(idle)
+                    && !document.querySelector('.st-key-effects_waiting')) {
                 clearInterval(poll);
                 watch.disconnect();
-                const seen = all.filter(([e]) => e.getBoundingClientRect().top < innerHeight);
+                const seen = all.filter(
+                    ([e]) => e.isConnected && e.getBoundingClientRect().top < innerHeight);
                 resolve([seen, all].map(entries => (last(entries) - began) / 1000));
             }
         }, 50);
     }, {once: true, capture: true});
 }) }"""
+
+_QUESTIONS = (
+    (),
+    ("fuel", "close", "carbon"),
+    ("credit", "rooftop", "retire"),
+    ("load", "clean", "budget"),
+    ("trend", "project", "carbon"),
+)
 
 Seconds = tuple[float, float]  # until the window is drawn, and until the whole page is
 
@@ -76,16 +86,33 @@ def timings() -> Iterator[tuple[str, Seconds]]:
             page.wait_for_timeout(2000)
             yield f"{case}: a new slider position", _median(map(slide, shares))
         yield "a cached slider position", _median(map(slide, shares))
-        for label, levers in ("no", ""), ("three", "&fuel=true&close=true&carbon=true"):
-            page.goto(f"{app.url}?case=texas-2025-2040{levers}")
-            settle(page)
-            yield f"texas-2025-2040, {label} questions: a slider", _median(map(slide, shares))
         page.goto(f"{app.url}?case=paper-2009-2019")
         settle(page)
         names = "Compare", "Why this plan", "Data", "The paper", "Export", "Plan"
         rounds = [[switch(name) for name in names] for _ in range(4)]
         for name, goes in zip(names, zip(*rounds[1:], strict=True), strict=True):
             yield f"a switch to {name}, cached", _median(goes)
+
+
+def question_timings() -> Iterator[tuple[str, Seconds]]:
+    """A slider with no question, and with sets of three that cover them all.
+
+    The sets take turns, so that a machine whose speed drifts treats them alike.
+    """
+    with tempfile.TemporaryDirectory() as home, App(Path(home)) as app, chromium() as browser:
+        context = browser.new_context(viewport={"width": 1366, "height": 768})
+        pages = {names: context.new_page() for names in _QUESTIONS}
+        for names, page in pages.items():
+            page.goto(f"{app.url}?case=texas-2025-2040{''.join(f'&{n}=true' for n in names)}")
+            settle(page)
+        goes: dict[tuple[str, ...], list[Seconds]] = {names: [] for names in pages}
+        for share in 0.8, 0.3, 0.6, 0.1, 0.45, 0.7, 0.2, 0.9, 0.52:
+            for names, page in pages.items():
+                page.bring_to_front()
+                drag(page, "cost_weight", share)
+                goes[names].append(_timed(page, page.mouse.up))
+        for names, times in goes.items():
+            yield f"texas-2025-2040, {' + '.join(names) or 'no question'}: a slider", _median(times)
 
 
 def texas_timings() -> Iterator[tuple[str, str]]:

@@ -22,7 +22,7 @@ from pages._shared.parts.exports import document_buttons, figures_button, templa
 from pages._shared.parts.frame import page
 from pages._shared.parts.messages import plain
 from pages._shared.parts.paper_pages import PAPER_PARTS, paper_section
-from pages._shared.parts.questions import effects_of_questions
+from pages._shared.parts.question_effects import effects_of_questions
 from pages._shared.parts.render import download
 from pages._shared.parts.run_status import planned
 from pages._shared.parts.studies import FULL_FAN, HOURS, HOURS_EFFECT, STUDIES
@@ -101,7 +101,7 @@ def run_files(view: View, run: Run) -> None:
     reference = progress.solved(standard, {}, "defaults")
     further = further_sections(view, run)
     template_upload()
-    if grid := effects_of_questions(view, run):
+    if grid := effects_of_questions(run):
         further.insert(
             0, Section("The questions", [grid], basis(view.base, view.values, [run.plan]))
         )

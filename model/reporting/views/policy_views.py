@@ -21,6 +21,8 @@ from ..words import (
     tonnes,
 )
 
+EFFECTS_TITLE = "What each question changes"
+
 
 def policy_charts(plan: Plan) -> list[Chart]:
     case, charts, years = plan.case, [], plan.case.years
@@ -147,6 +149,4 @@ def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
         f"{plan.case.last_year}; "
         "the investment is its whole price."
     )
-    return Grid(
-        "questions", "What each question changes", pd.DataFrame(rows).fillna("none"), takeaway
-    )
+    return Grid("questions", EFFECTS_TITLE, pd.DataFrame(rows).fillna("none"), takeaway)

@@ -42,7 +42,7 @@ def follow(
     while not job.wait(0.03 if bar is None else 0.2):
         elapsed = time.monotonic() - job.started
         if elapsed < _QUIET_SECONDS:
-            place.empty()  # Streamlit can only break off a script when it draws
+            work.heed_user()
             continue
         if bar is None:
             with place.container(border=True):
@@ -87,7 +87,7 @@ def provisional(base: Case, values: Values) -> Run | None:
         if (elapsed := time.monotonic() - job.started) > _PROVISIONAL_SECONDS:
             break
         if elapsed < _QUIET_SECONDS:
-            place.empty()
+            work.heed_user()
         else:
             place.caption(f"Planning · {elapsed:.0f} s")
     place.empty()

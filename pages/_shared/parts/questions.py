@@ -1,4 +1,4 @@
-"""The sidebar's questions, each a card, and what they change in the plan."""
+"""The sidebar's questions, each a card."""
 
 from contextlib import suppress
 from functools import partial
@@ -6,16 +6,11 @@ from functools import partial
 import streamlit as st
 
 from model.case.errors import CaseError
-from model.plan.plan import Plan
-from model.reporting.content import Grid
-from model.reporting.views.policy_views import question_effects
-from model.runs.controls import apply, in_effect, without_each_question
+from model.runs.controls import apply, in_effect
 from model.runs.questions.cards import CARDS, Card, asked, problems_of, starts
-from model.runs.run import Run
 
 from ..state import link
 from ..state.link import View
-from . import progress
 from .messages import plain
 from .widgets import bound, control
 
@@ -67,12 +62,3 @@ def questions(view: View) -> None:
         filter_mode=None,
         **bound("add_question", None, lambda ask: link.change(**{free[ask]: True})),
     )
-
-
-def effects_of_questions(view: View, run: Run) -> Grid | None:
-    """It takes a solve for each card, so a page asks for it last."""
-    plans: dict[str, Plan] = {}
-    for text, values in without_each_question(view.base, view.values).items():
-        if other := progress.solved(view.base, values, f"without_{len(plans)}_{text}"):
-            plans[text] = other.plan
-    return question_effects(run.plan, plans) if plans else None

@@ -25,7 +25,7 @@ from .visitor import workspace
 
 Result = TypeVar("Result")
 
-FIRST_PLAN_SECONDS = 0.5  # after this, the page takes the plan in hand and offers to refine it
+FIRST_PLAN_SECONDS = 0.3  # after this, the page takes the plan in hand and offers to refine it
 STUDY_SECONDS = 2.0  # likewise for each of a study's solves
 _CACHE_BYTES = 1024**3
 _JOB_MEGABYTES = 1000
@@ -64,6 +64,14 @@ def _slots() -> dict[str, _Slot]:
 def _seen() -> LRUCache[Hashable, Run]:
     """The runs that this tab has shown, so that it keeps showing the very same plans."""
     return st.session_state.setdefault("seen", LRUCache(12))
+
+
+def heed_user() -> None:
+    """Lets Streamlit break off a waiting script, which it does on any use of the session's state.
+
+    Drawing would do as well, but keeps the browser busy.
+    """
+    st.session_state.get("stamp")
 
 
 def cancel_stale(stamp: Hashable) -> None:
