@@ -22,7 +22,7 @@ from pages._shared.parts.comparing import reference_case
 from pages._shared.parts.frame import page
 from pages._shared.parts.messages import plain
 from pages._shared.parts.question_effects import effects_card
-from pages._shared.parts.render import show
+from pages._shared.parts.render import head_start, show
 from pages._shared.parts.welcome import welcome
 from pages._shared.parts.widgets import bound, chooser
 from pages._shared.state import link, work
@@ -131,6 +131,7 @@ def body(view: View) -> None:
         save_button(run)
     with top:
         waiting = first_screen(view, run, reference, against)
+    head_start((view.key, plan.provisional, view.get("scenario")))
     if plan.provisional:
         st.empty()  # in place of the last plan's table
     else:
@@ -148,4 +149,4 @@ def body(view: View) -> None:
             st.rerun()
 
 
-page("Plan", body)
+page("Plan", body, needs_plan=True)

@@ -11,6 +11,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -171,9 +172,9 @@ class Suite:
             yield "in Chromium", action, text, ""
 
     def browser(self) -> Iterator[Row]:
-        from .browser import timings
+        from .browser import question_timings, timings
 
-        for action, (window, whole) in timings():
+        for action, (window, whole) in chain(timings(), question_timings()):
             yield "in Chromium", action, f"window {seconds(window)}, page {seconds(whole)}", ""
 
 

@@ -28,3 +28,15 @@ def test_a_question_is_added_answered_explained_and_removed(visit, tmp_path):
     expect(page).to_have_url(re.compile("project_mw=40"))
     open_page(page, "Compare")
     expect(card(page, "inputs")).to_contain_text("Coal closed by 2031")
+
+
+def test_the_solves_without_each_question_follow_the_plan_and_can_be_stopped(visit):
+    page = visit("")
+    page.goto(f"{page.url.split('?')[0]}?case=texas-2025-2040&fuel=true&close=true&carbon=true")
+    waiting = page.locator(".st-key-effects_waiting")
+    waiting.get_by_role("button", name="Stop").dispatch_event("click")
+    expect(waiting).to_contain_text("Stopped before there was a result")
+    expect(cost(page)).to_contain_text("billion USD")
+    click(page, "Try again")
+    expect(card(page, "questions").locator("tbody tr")).to_have_count(3)
+    expect(waiting).to_have_count(0)

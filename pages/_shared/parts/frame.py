@@ -52,13 +52,18 @@ def links(view: View, pages: dict[str, str], here: str, brand: bool = False) -> 
             )
 
 
-def page(name: str, body: Callable[[View], None]) -> None:
-    """Draws the links, the sidebar and the body. No error reaches the user as a traceback."""
+def page(name: str, body: Callable[[View], None], needs_plan: bool = False) -> None:
+    """Draws the links, the sidebar and the body. No error reaches the user as a traceback.
+
+    With `needs_plan`, the sidebar's run is being solved while the sidebar is drawn.
+    """
     st.set_page_config(f"{name} · Gridhedge", "⚡", layout="wide", initial_sidebar_state=310)
     keep_warm(warm_up)
     try:
         view = link.current()
         work.cancel_stale(view.key)
+        if needs_plan and not work.known_run(view.base, view.values):
+            work.prepare("plan", view.base, view.values)
         st.html(_STYLE)
         links(view, PAGES, name, brand=True)
         sidebar(view)

@@ -1,7 +1,8 @@
 """Puts content on a page."""
 
 import threading
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import groupby
@@ -34,6 +35,7 @@ _LABELS = {
 }
 _MOST_ROWS_UNSCROLLED = 20
 _DOWNLOAD_SECONDS = 60
+_HEAD_START_SECONDS = 0.25
 
 
 def download(label: str, make: Callable[[], bytes], file_name: str, **more: Any) -> None:
@@ -183,3 +185,13 @@ def show(items: Sequence[Item], basis: str) -> None:
                     _single(members.pop(0), basis)
         for item in members:
             _single(item, basis)
+
+
+def head_start(subject: Hashable) -> None:
+    """Lets the browser draw the page so far, if it is about something new, before it gets more.
+
+    It would otherwise draw the charts below the window together with those in it.
+    """
+    if st.session_state.get("subject") != subject:
+        time.sleep(_HEAD_START_SECONDS)
+        st.session_state["subject"] = subject
