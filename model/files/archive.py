@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
@@ -11,6 +12,8 @@ from ..case import limits
 from ..case.errors import refusal
 
 _MOST_MEMBERS = 10_000
+_COLUMN = re.compile(rb"""r\s*=\s*["']([A-Za-z]{1,7})\d""")
+_ROW = re.compile(rb"""r\s*=\s*["'][A-Za-z]*(\d{4,12})""")
 
 
 def is_zip(data: bytes) -> bool:
@@ -75,6 +78,33 @@ def check_sheets(archive: zipfile.ZipFile, name: str) -> None:
                     rows += piece.count(b"</row>")
                     cells += sum(piece.count(tag) for tag in (b"<c ", b"<c>", b"<c/", b"<si>"))
                     check_size(name, rows, cells)
+
+
+def check_reach(archive: zipfile.ZipFile, name: str) -> None:
+    """Refuses a workbook for calamine, which fills a sheet's whole rectangle: one far-off cell
+    could use all memory."""
+    for member in archive.namelist():
+        height, width, tail = 1, 1, b""
+        with archive.open(member) as stream:
+            while "sheet" in member.lower() and (piece := stream.read(limits.TEXT_BYTES)):
+                text, tail = tail + piece, piece[-40:]
+                height = max(height, *map(int, set(_ROW.findall(text))), 1)
+                for letters in set(_COLUMN.findall(text)):
+                    digits = enumerate(reversed(letters.upper()))
+                    width = max(width, sum((letter - 64) * 26**at for at, letter in digits))
+        if max(height, 1000) * width > 2 * limits.TABLE_CELLS:
+            cause = f"A sheet reaches to row {height:,} and column {width:,}, which is too large."
+            raise refusal(name, cause, "Copy the table to a new workbook.")
+
+
+@contextmanager
+def unbroken_workbook(name: str) -> Iterator[None]:
+    """For reading with openpyxl or calamine, neither of which has one error for a broken file."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except Exception:
+        raise refusal(name, "The workbook is damaged.", "Open it and save it again.") from None
 
 
 def check_size(name: str, rows: int, cells: int) -> None:

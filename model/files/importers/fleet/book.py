@@ -3,18 +3,15 @@
 import csv
 import io
 import re
-import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 
 from python_calamine import CalamineWorkbook
 
-from ....case import limits
-from ....case.errors import CaseError, Problem, refusal
+from ....case.errors import CaseError, Problem
 from ....case.reading.table import Cell, Table, key_of
-from ...archive import check_sheets, check_upload, open_zip
+from ...archive import check_reach, check_sheets, check_upload, open_zip, unbroken_workbook
 from ...sheets import is_workbook, read_sheets
 from ...text import decode, read_csv
 from .cells import keys_of
@@ -22,8 +19,6 @@ from .cells import keys_of
 Progress = Callable[[float, str], None]
 
 _TOP_ROWS, _TOP_COLUMNS, _TOP_CELLS, _TOP_BYTES = 80, 200, 600, 128 * 1024
-_CELL = re.compile(rb"""\br\s*=\s*["']([A-Za-z]+)\d""")
-_ROW = re.compile(rb"""\br\s*=\s*["'][A-Za-z]*(\d{5,})""")
 _ROW_END = re.compile(rb"</((?:\w+:)?)row>")
 
 
@@ -68,7 +63,7 @@ class Book:
         if typed or not (quick := self._quick_reader()):
             rows = read_sheets(self.data, self.name, title.__eq__)[title].rows
         else:
-            with self._unbroken():
+            with unbroken_workbook(self.name):
                 rows = quick.get_sheet_by_name(title).to_python(skip_empty_area=False)
         return Table(self.tops[title].name, rows)
 
@@ -76,21 +71,19 @@ class Book:
         """The first and last (row, column) of each merged range, counted from 0."""
         if not self.is_workbook or not (quick := self._quick_reader()):
             return []
-        with self._unbroken():
+        with unbroken_workbook(self.name):
             return quick.get_sheet_by_name(title).merged_cell_ranges or []
 
     def _quick_reader(self) -> CalamineWorkbook | None:
-        """Calamine fills a sheet's whole rectangle, so one far-off cell could use all memory."""
+        """None where a far-off cell leaves only the slow reader."""
         if not self._checked:
             self._checked = True
             with open_zip(self.data, self.name) as archive:
-                for member in archive.namelist():
-                    if "sheet" in member.lower():
-                        with archive.open(member) as stream:
-                            pieces = iter(lambda: stream.read(limits.TEXT_BYTES), b"")
-                            if _area(pieces) > 2 * limits.TABLE_CELLS:
-                                return None
-            with self._unbroken():
+                try:
+                    check_reach(archive, self.name)
+                except CaseError:
+                    return None
+            with unbroken_workbook(self.name):
                 self._quick = CalamineWorkbook.from_filelike(io.BytesIO(self.data))
         return self._quick
 
@@ -101,7 +94,7 @@ class Book:
             check_sheets(archive, self.name)
             short = _shortened(archive)
         tops = {}
-        with self._unbroken(), warnings.catch_warnings(action="ignore"):
+        with unbroken_workbook(self.name):
             book = openpyxl.load_workbook(short, read_only=True, data_only=True)
             for sheet in book.worksheets:
                 sheet.reset_dimensions()
@@ -131,14 +124,6 @@ class Book:
         tops.sort(key=lambda top: -sum(map(len, top.rows)))
         return {top.delimiter: top for top in tops}
 
-    @contextmanager
-    def _unbroken(self) -> Iterator[None]:
-        try:
-            yield
-        except Exception:  # neither reader has one error for a broken file
-            remedy = "Open it and save it again."
-            raise refusal(self.name, "The workbook is damaged.", remedy) from None
-
 
 def _shortened(archive: zipfile.ZipFile) -> io.BytesIO:
     """The workbook with its long sheets cut: openpyxl reads all of one that states no size."""
@@ -166,15 +151,3 @@ def _top(rows: Iterable[Sequence[Cell]]) -> list[list[Cell]]:
         if filled > _TOP_CELLS:
             break
     return top
-
-
-def _area(pieces: Iterable[bytes]) -> int:
-    """No fewer than the cells in the rectangle that a sheet's XML spans."""
-    height, width, tail = 10_000, 1, b""
-    for piece in pieces:
-        text, tail = tail + piece, piece[-40:]
-        height = max(height, *map(int, set(_ROW.findall(text))), 0)
-        for letters in set(_CELL.findall(text)):
-            digits = enumerate(reversed(letters.upper()))
-            width = max(width, sum((letter - 64) * 26**place for place, letter in digits))
-    return height * width

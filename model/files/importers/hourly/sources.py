@@ -3,19 +3,24 @@
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from ....case import limits
-from ....case.errors import CaseError, Problem, refusal
+from ....case.errors import CaseError, Problem
 from ....case.reading.table import Cell
-from ...archive import check_sheets, check_size, check_upload, is_zip, open_zip
+from ...archive import (
+    check_reach,
+    check_sheets,
+    check_size,
+    check_upload,
+    is_zip,
+    open_zip,
+    unbroken_workbook,
+)
 from ...sheets import is_workbook
 from ...text import decode, read_csv
 from .shapes import TOP_ROWS, Shape, find_shape
@@ -23,8 +28,6 @@ from .shapes import TOP_ROWS, Shape, find_shape
 Progress = Callable[[float, str], None]
 _TOP_BYTES, _TOP_SHEET_ROWS, _TOP_COLUMNS = 256 * 1024, 100, 400
 _LONG_SHEET = 4 * limits.MEGABYTE  # of XML, above which a look at its top is quicker
-_COLUMN = re.compile(rb"""r\s*=\s*["']([A-Za-z]{1,7})\d""")
-_ROW = re.compile(rb"""r\s*=\s*["'][A-Za-z]*(\d{4,12})""")
 
 
 @dataclass(frozen=True)
@@ -82,24 +85,24 @@ def _sheets(data: bytes, name: str, progress: Progress, notes: list[str]) -> lis
     with open_zip(data, name) as archive:
         check_sheets(archive, name)
         is_long = any(member.file_size > _LONG_SHEET for member in archive.infolist())
-    with _unbroken(name):
+    with unbroken_workbook(name):
         if is_long and not any(map(find_shape, _tops(data))):
             return []
     try:
         with open_zip(data, name) as archive:
-            _check_reach(archive, name)
+            check_reach(archive, name)
     except CaseError:
-        with _unbroken(name):
+        with unbroken_workbook(name):
             if not any(map(find_shape, _tops(data))):
                 return []
         raise
-    with _unbroken(name):
+    with unbroken_workbook(name):
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     titles = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
     groups: dict[tuple[str, ...], list[Source]] = {}
     for at, title in enumerate(titles):
         progress(0.7 * at / len(titles), f"Reading sheet {title}")
-        with _unbroken(name):
+        with unbroken_workbook(name):
             rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
         check_size(place := f"{name}, sheet {title}", len(rows), 0)
         if shape := find_shape(rows[:_TOP_SHEET_ROWS]):
@@ -118,28 +121,3 @@ def _tops(data: bytes) -> Iterator[list[Sequence[Cell]]]:
     for sheet in openpyxl.load_workbook(io.BytesIO(data), True, data_only=True).worksheets:
         sheet.reset_dimensions()
         yield [row[:_TOP_COLUMNS] for row in islice(sheet.values, _TOP_SHEET_ROWS)]
-
-
-def _check_reach(archive: zipfile.ZipFile, name: str) -> None:
-    """Calamine fills a sheet's whole rectangle, so one far-off cell could use all memory."""
-    for member in archive.namelist():
-        height, width, tail = 1, 1, b""
-        with archive.open(member) as stream:
-            while "sheet" in member.lower() and (piece := stream.read(limits.TEXT_BYTES)):
-                text, tail = tail + piece, piece[-40:]
-                height = max(height, *map(int, set(_ROW.findall(text))), 1)
-                for letters in set(_COLUMN.findall(text)):
-                    digits = enumerate(reversed(letters.upper()))
-                    width = max(width, sum((letter - 64) * 26**at for at, letter in digits))
-        if max(height, 1000) * width > 2 * limits.TABLE_CELLS:
-            cause = f"A sheet reaches to row {height:,} and column {width:,}, which is too large."
-            raise refusal(name, cause, "Copy the table to a new workbook.")
-
-
-@contextmanager
-def _unbroken(name: str) -> Iterator[None]:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except Exception:  # neither reader has one error for a broken file
-        raise refusal(name, "The workbook is damaged.", "Open it and save it again.") from None
