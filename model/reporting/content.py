@@ -81,6 +81,7 @@ class Grid:
     frame: pd.DataFrame
     takeaway: str = ""
     digits: int | None = None  # decimals, where they should not follow the size of the numbers
+    finding: str = ""  # for the title of a slide
 
     def decimals(self, column: str) -> int | None:
         """How many decimals to show; None for text and for years."""

@@ -2,11 +2,19 @@
 
 from collections.abc import Mapping
 
-from ..case.units import ENERGY, HOURS_PER_YEAR, amount, significant
+from ..case.units import ENERGY, amount, significant
 from ..formulation.kinds import PENALTIES
 from ..plan.plan import Plan
 from .content import Note
-from .series import by_scenario, unserved_energy, weights
+from .series import (
+    by_scenario,
+    discount_factors,
+    energy_noise,
+    hours_short,
+    missing_reserve,
+    unserved_energy,
+    weights,
+)
 from .words import listed, megawatts, money
 
 _NOISE = 1e-8  # of the whole cost
@@ -60,26 +68,22 @@ def penalty_notes(plans: Mapping[str, Plan]) -> list[Note]:
 
 def reliability_text(plan: Plan) -> str:
     """What the plan leaves short, in a few words."""
-    p, parts = weights(plan), []
-    unserved = unserved_energy(plan)
-    noise = 1e-6 * plan.years["demand_mwh"].max()
-    if plan.case.hours_in_use and (hours := p @ by_scenario(plan, "unserved_h").mean(axis=1)):
+    parts, worst = [], unserved_energy(plan).max()
+    if hours := hours_short(plan):
         parts.append(f"short {significant(hours, 2)} h a year")
     parts.append(
-        f"up to {amount(unserved.max(), ENERGY)} a year unserved"
-        if unserved.max() > noise
+        f"up to {amount(worst, ENERGY)} a year unserved"
+        if hours or worst > energy_noise(plan)
         else "all demand served"
     )
-    if (reserve := by_scenario(plan, "missing_reserve_mw").max()) > noise / HOURS_PER_YEAR:
+    if reserve := missing_reserve(plan):
         parts.append(f"reserve up to {megawatts(reserve)} short")
     return "; ".join(parts)
 
 
 def total(plan: Plan, column: str) -> float:
     """A column of a plan's `years`: discounted, and averaged over the scenarios."""
-    case = plan.case
-    worth = (1 + case.settings.discount_rate) ** (case.first_year - case.years * 1.0)
-    return float(weights(plan) @ by_scenario(plan, column) @ worth)
+    return float(weights(plan) @ by_scenario(plan, column) @ discount_factors(plan))
 
 
 def transfer_notes(plan: Plan) -> list[Note]:

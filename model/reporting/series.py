@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..case.plants import kinds
 from ..case.schema import Floats, Ints
+from ..case.units import HOURS_PER_YEAR
 from ..plan.plan import Plan
 from .content import Trace
 from .palette import BLUE, MOST_LINES, SKY, scenario_styles, styles_of
@@ -31,6 +32,41 @@ def by_scenario(plan: Plan, column: str) -> Floats:
 def unserved_energy(plan: Plan) -> Floats:
     """MWh of power and heat by [scenario, year]."""
     return by_scenario(plan, "unserved_power_mwh") + by_scenario(plan, "unserved_heat_mwh")
+
+
+def wanted_energy(plan: Plan) -> Floats:
+    """MWh of demand for power and heat by [scenario, year]."""
+    return by_scenario(plan, "demand_mwh") + by_scenario(plan, "heat_demand_mwh")
+
+
+def energy_noise(plan: Plan) -> float:
+    """The MWh in a year below which a shortage is the solver's rounding."""
+    return 1e-6 * float(wanted_energy(plan).max())
+
+
+def missing_reserve(plan: Plan) -> float:
+    """The most MW that the reserve lacks in any year, or 0 where that is only rounding."""
+    most = float(by_scenario(plan, "missing_reserve_mw").max())
+    return most if most > energy_noise(plan) / HOURS_PER_YEAR else 0.0
+
+
+def hours_short(plan: Plan) -> float:
+    """Hours a year with some demand unserved, on average. A plan without hours has none."""
+    if not plan.case.hours_in_use:
+        return 0.0
+    return float(weights(plan) @ by_scenario(plan, "unserved_h").mean(axis=1))
+
+
+def unserved_share(plan: Plan) -> float:
+    """Of all demand, on average."""
+    p = weights(plan)
+    return float(p @ unserved_energy(plan).sum(axis=1) / (p @ wanted_energy(plan).sum(axis=1)))
+
+
+def discount_factors(plan: Plan) -> Floats:
+    """What money in each year is worth in the first."""
+    case = plan.case
+    return np.asarray((1 + case.settings.discount_rate) ** (case.first_year - case.years * 1.0))
 
 
 def by_technology(

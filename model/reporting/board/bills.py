@@ -10,7 +10,7 @@ from ...plan.plan import Plan
 from ..content import Chart, Item, Note, Trace
 from ..costs import spent
 from ..palette import BLUE, GREEN, GREY, ORANGE
-from ..series import by_scenario, fan, names_of, weights
+from ..series import by_scenario, discount_factors, fan, names_of, wanted_energy, weights
 from ..words import change
 
 PARTS = {"Fuel and running": ORANGE, "Upkeep": GREY, "New plant": BLUE, "Carbon price": GREEN}
@@ -42,7 +42,7 @@ def spending_parts(plan: Plan) -> dict[str, Floats]:
 
 def served(plan: Plan) -> Floats:
     """MWh of power and heat by [scenario, year]."""
-    wanted = by_scenario(plan, "demand_mwh") + by_scenario(plan, "heat_demand_mwh")
+    wanted = wanted_energy(plan)
     return wanted - by_scenario(plan, "unserved_power_mwh") - by_scenario(plan, "unserved_heat_mwh")
 
 
@@ -52,9 +52,7 @@ def _per(money: Floats, energy: Floats) -> Floats:
 
 def cost_per_mwh(plan: Plan) -> float:
     """The cost over the energy served, both discounted: a steady price that would pay for it."""
-    case = plan.case
-    worth = (1 + case.settings.discount_rate) ** (case.first_year - case.years * 1.0)
-    energy = float(weights(plan) @ served(plan) @ worth)
+    energy = float(weights(plan) @ served(plan) @ discount_factors(plan))
     return spent(plan) / energy if energy > 0 else 0.0
 
 

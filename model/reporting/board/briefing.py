@@ -1,19 +1,25 @@
 """A run as a board hears it: a Section for each slide, whose title is a finding."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from ...case.units import ENERGY, HOURS_PER_YEAR, amount, fitting_unit, significant, spans
+from ...case.units import ENERGY, amount, fitting_unit, significant, spans
 from ...plan.plan import Plan
 from ...runs.run import Run
 from ..content import Chart, Grid, Item, Note, Section, Trace
 from ..costs import transfer_notes
 from ..palette import BLUE, GREEN, RED, UNSERVED
-from ..series import by_scenario, unserved_energy, weights
+from ..series import (
+    by_scenario,
+    energy_noise,
+    hours_short,
+    missing_reserve,
+    unserved_energy,
+    unserved_share,
+    weights,
+)
 from ..views.plan_views import fans, mixes
 from ..words import Units, basis, listed, megawatts, money, percent, tonnes
 from .actions import WAIT, action_table, recommendation, steps, timeline
@@ -26,7 +32,6 @@ MOST_PARTS = 9  # with the cover, ten slides
 _MOST_LINES = 3
 _ROOM_BESIDE_CHART = 330  # letters
 _WIDE_GAP = 0.02
-_NOISE = 1e-6  # of demand
 
 Part = tuple[str, list[Item]]
 
@@ -144,16 +149,13 @@ def _emissions(plan: Plan) -> Part:
 
 def _reliability(plan: Plan) -> Part:
     case, p = plan.case, weights(plan)
-    unserved = unserved_energy(plan)
-    wanted = by_scenario(plan, "demand_mwh") + by_scenario(plan, "heat_demand_mwh")
-    hours = float(p @ by_scenario(plan, "unserved_h").mean(axis=1)) if case.hours_in_use else 0
-    short = unserved > (0 if hours else _NOISE * wanted.max())
+    unserved, hours = unserved_energy(plan), hours_short(plan)
+    short = unserved > (0 if hours else energy_noise(plan))
     capacity = capacity_chart(plan)
     said = capacity.takeaway.replace(": Hours shows what does", "")  # a slide has no such page
     items: list[Item] = [replace(capacity, takeaway=said)]
     if short.any():
-        share = percent(float(p @ unserved.sum(axis=1) / (p @ wanted.sum(axis=1))))
-        title = f"{share} of demand goes unserved{_on_average(plan)}"
+        title = f"{percent(unserved_share(plan))} of demand goes unserved{_on_average(plan)}"
         if hours:
             title = f"Supply falls short for {significant(hours, 2)} h a year, on average"
         unit, size = fitting_unit(unserved.max(), ENERGY)
@@ -166,9 +168,7 @@ def _reliability(plan: Plan) -> Part:
         title = "All demand is served in every hour of the weather that was tried"
     else:
         title = "All demand is served as yearly totals; single hours were not tested"
-    if (
-        reserve := by_scenario(plan, "missing_reserve_mw").max()
-    ) > _NOISE * wanted.max() / HOURS_PER_YEAR:
+    if reserve := missing_reserve(plan):
         title += f"; the reserve is up to {megawatts(reserve)} short"
     limit = "Yearly totals cannot show a shortage in single hours."
     if case.hours and case.hours_in_use:
@@ -200,18 +200,6 @@ def _risks(plan: Plan, forecasts: Sequence[Item]) -> Part:
     return title, items
 
 
-def _questions(grid: Grid) -> Part:
-    """The title names the question that moves the cost by the largest share."""
-    frame: pd.DataFrame = grid.frame
-    shares = [re.search(r"\(([+−])([\d.,]+) %\)", cost) for cost in frame["Cost"]]
-    sizes = [float(share[2].replace(",", "")) if share else 0 for share in shares]
-    at = int(np.argmax(sizes))
-    if not (largest := shares[at]):
-        return "No question is shown to change the cost", [grid]
-    side = "more" if largest[1] == "+" else "less"
-    return f"{frame['Question'].iloc[at]}: the plan costs {largest[2]} % {side} for it", [grid]
-
-
 def briefing(
     run: Run,
     forecasts: Sequence[Item] = (),
@@ -224,7 +212,7 @@ def briefing(
         return [Section("No plan was found", [Note(plan.message, "warning")], rests_on)]
     actions = _actions(plan)
     rest = [_bills(plan), _emissions(plan), _reliability(plan), _risks(plan, forecasts)]
-    rest += [_questions(questions)] if questions else []
+    rest += [(questions.finding, [questions])] if questions else []
     rest += [alternatives(run, others)] if others else []
     rest.append(assumptions(run))
     if 1 + len(actions) + len(rest) > MOST_PARTS:  # the table says all that the timeline does

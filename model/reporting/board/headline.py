@@ -2,13 +2,17 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
-from ...case.units import ENERGY, HOURS_PER_YEAR, amount, significant
+from ...case.units import ENERGY, amount, significant
 from ...plan.plan import Plan
 from ..content import Metric, Metrics
 from ..costs import penalties, penalty_parts, penalty_text, spent
-from ..series import by_scenario, unserved_energy, weights
+from ..series import (
+    energy_noise,
+    hours_short,
+    missing_reserve,
+    unserved_energy,
+    unserved_share,
+)
 from ..words import difference, money, percent, tonnes, within_gaps
 from .bills import LEFT_OUT, cost_per_mwh, price_text
 
@@ -16,13 +20,10 @@ from .bills import LEFT_OUT, cost_per_mwh, price_text
 def reliability(plan: Plan) -> Metric:
     if plan.provisional:
         return Metric("Reliability", "Checking…", "on every hour")
-    p = weights(plan)
-    unserved = unserved_energy(plan)
-    wanted = by_scenario(plan, "demand_mwh") + by_scenario(plan, "heat_demand_mwh")
+    unserved, thin = unserved_energy(plan), missing_reserve(plan)
     worst = f"{amount(unserved.max(), ENERGY)} unserved in the worst year"
-    thin = by_scenario(plan, "missing_reserve_mw").max() > 1e-6 * wanted.max() / HOURS_PER_YEAR
     if plan.case.hours_in_use:
-        hours = float(p @ by_scenario(plan, "unserved_h").mean(axis=1))
+        hours = hours_short(plan)
         help = (
             "Hours a year in which some demand goes unserved, averaged over years and scenarios, "
             "in the case's own weather. The stress test tries other weather."
@@ -37,11 +38,11 @@ def reliability(plan: Plan) -> Metric:
             help + f" {worst}.",
         )
     help = "This run balances yearly totals. It cannot see a shortage in single hours."
-    if not np.any(unserved > 1e-6 * wanted.max()):
+    if unserved.max() <= energy_noise(plan):
         detail = "but the reserve is missed" if thin else "yearly totals only"
         return Metric("Reliability", "All served", detail, help)
-    share = float(p @ unserved.sum(axis=1) / (p @ wanted.sum(axis=1)))
-    return Metric("Reliability", f"{percent(share)} unserved", "of demand", f"{help} {worst}.")
+    share = percent(unserved_share(plan))
+    return Metric("Reliability", f"{share} unserved", "of demand", f"{help} {worst}.")
 
 
 def headline(plan: Plan, reference: Plan | None = None, against: str = "defaults") -> Metrics:

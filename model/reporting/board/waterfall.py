@@ -9,7 +9,7 @@ from ...runs.run import Run
 from ..content import Chart, Trace
 from ..costs import penalties, spent, total
 from ..palette import BLUE, GREEN, RED
-from ..series import by_technology
+from ..series import by_technology, discount_factors
 from ..words import WITHIN_GAPS, money, money_unit, within_gaps
 
 _MOST_STEPS = 7
@@ -17,8 +17,7 @@ _MOST_STEPS = 7
 
 def cost_items(plan: Plan) -> "pd.Series[float]":
     """The cost, by what it is spent on."""
-    case = plan.case
-    worth = (1 + case.settings.discount_rate) ** (case.first_year - case.years * 1.0)
+    case, worth = plan.case, discount_factors(plan)
     items = {
         "Carbon price": total(plan, "carbon_cost"),
         "Upkeep of old plant": total(plan, "upkeep"),

@@ -19,6 +19,7 @@ from ..words import (
     money_unit,
     percent,
     tonnes,
+    within_gaps,
 )
 
 EFFECTS_TITLE = "What each question changes"
@@ -111,6 +112,26 @@ def _invested(plan: Plan) -> float:
     return float(by_technology(plan, plan.orders, "investment").to_numpy().sum())
 
 
+def _finding(plan: Plan, without: Mapping[str, Plan]) -> str:
+    """The question that moves the cost by the largest share, beyond the solver's gaps."""
+    shares = {
+        name: (spent(plan) - spent(free)) / abs(spent(free))
+        for name, free in without.items()
+        if spent(free) and not within_gaps(spent(plan), spent(free), plan, free)
+    }
+    name = max(shares, key=lambda name: abs(shares[name]), default=None)
+    if name is None or abs(shares[name]) < 1e-7:
+        return "No question is shown to change the cost"
+    side = "more" if shares[name] > 0 else "less"
+    text = f"{name[0].upper()}{name[1:]}: the plan costs {percent(abs(shares[name]))} {side} for it"
+    return text + ", but serves less demand" * _saves_by_blackouts(plan, without[name])
+
+
+def _saves_by_blackouts(plan: Plan, free: Plan) -> bool:
+    darker = _unserved(plan) - _unserved(free)
+    return spent(plan) < spent(free) and darker > 1e-3 * float(plan.years["demand_mwh"].max())
+
+
 def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
     """`without` has, by each question's words, the plan with that one alone taken away."""
     currency, rows = plan.case.currency, []
@@ -133,7 +154,7 @@ def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
             darker = _unserved(plan) - _unserved(free)
             if abs(darker) > 1e-5 * plan.years["demand_mwh"].max():
                 row["Unserved"] = signed(amount(abs(darker), ENERGY), darker)
-            if more < 0 and darker > 1e-3 * plan.years["demand_mwh"].max():
+            if _saves_by_blackouts(plan, free):
                 row["Cost"] += ", but less demand is served"
             for label, change in {
                 "Investment": _invested(plan) - _invested(free),
@@ -149,4 +170,5 @@ def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
         f"{plan.case.last_year}; "
         "the investment is its whole price."
     )
-    return Grid("questions", EFFECTS_TITLE, pd.DataFrame(rows).fillna("none"), takeaway)
+    frame = pd.DataFrame(rows).fillna("none")
+    return Grid("questions", EFFECTS_TITLE, frame, takeaway, finding=_finding(plan, without))

@@ -12,7 +12,7 @@ from model.reporting.views.compare_views import comparison
 from model.reporting.views.policy_views import question_effects
 from model.runs.run import solve_run
 from model.studies.forecasts import single_forecasts
-from tests.helpers import COAL, EXACT, GAS, KNOWN, KNOWN_2, known, known_2, small
+from tests.helpers import COAL, EXACT, GAS, KNOWN, KNOWN_2, exact, known, known_2, small, tech
 
 
 def titles(run, **more):
@@ -82,3 +82,14 @@ def test_a_comparison_and_its_report_open_with_a_finding(coal, gas):
     first, rest = opening([comparison([coal, gas], coal)])
     assert first[0].title == "Gas emits 60 % less than Small, and costs 67 % more"
     assert html_report("", rest, first).decode().split("<h2>")[-2].startswith(first[0].title)
+
+
+def test_a_saving_by_blackouts_is_not_passed_off_as_a_saving():
+    """Half of the load goes unserved without the second plant, so half as much is spent."""
+    dark, lit = (
+        exact(small(tech("Gas", capacity=size, cost=50), shortfall_cost=1000)) for size in (50, 100)
+    )
+    assert question_effects(dark, {"a closure": lit}).finding == (
+        "A closure: the plan costs 50 % less for it, but serves less demand"
+    )
+    assert question_effects(lit, {"idle": lit}).finding == "No question is shown to change the cost"
