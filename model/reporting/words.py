@@ -121,7 +121,7 @@ def change(new: float, old: float, more: str = "more", less: str = "less") -> st
 def within_gaps(new: float, old: float, *plans: Plan) -> bool:
     """Whether two figures differ by less than the solver's gaps, so that the order is open."""
     gaps = sum(math.inf if plan.gap is None else plan.gap for plan in plans)
-    return 1e-9 * abs(old) < abs(new - old) < gaps * max(abs(new), abs(old))
+    return bool(1e-9 * abs(old) < abs(new - old) < gaps * max(abs(new), abs(old)))
 
 
 def difference(new: float, old: float, *plans: Plan) -> str:

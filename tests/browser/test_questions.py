@@ -40,3 +40,18 @@ def test_the_solves_without_each_question_follow_the_plan_and_can_be_stopped(vis
     click(page, "Try again")
     expect(card(page, "questions").locator("tbody tr")).to_have_count(3)
     expect(waiting).to_have_count(0)
+
+
+def test_the_solves_in_the_background_send_nothing_while_the_user_is_busy(visit):
+    """Their messages carry the address, and could undo a change that is on its way."""
+    page = visit("")
+    page.add_init_script(
+        "setInterval(() => window.still || dispatchEvent(new Event('keydown')), 50)"
+    )
+    page.goto(f"{page.url.split('?')[0]}?case=paper-2009-2019&carbon=true&cost_weight=0.37")
+    waiting = page.locator(".st-key-effects_waiting")
+    expect(waiting).to_be_visible()
+    page.wait_for_timeout(3000)
+    expect(card(page, "questions")).to_have_count(0, timeout=1)
+    page.evaluate("window.still = true")
+    expect(card(page, "questions")).to_contain_text("A carbon price")

@@ -9,8 +9,21 @@ from collections.abc import Callable
 
 import streamlit as st
 
-_SCRIPT = """export default ({data, setTriggerValue}) => {
-    const timer = setTimeout(() => setTriggerValue("rang", true), data.milliseconds);
+# A ring carries the browser's address and widgets. Sent while a user's change is on its way, it
+# would undo that change or make it twice. So it waits until both the user and the app are still.
+_SCRIPT = """let touched = -Infinity;
+for (const kind of ["pointerdown", "pointerup", "click", "keydown", "popstate"])
+    addEventListener(kind, () => { touched = performance.now() }, true);
+
+export default ({data, setTriggerValue}) => {
+    let timer;
+    const ring = () => {
+        const state = document.querySelector("[data-test-script-state]")?.dataset.testScriptState;
+        const isStill = performance.now() - touched > 1200 && state !== "running";
+        if (isStill) setTriggerValue("rang", true);
+        else timer = setTimeout(ring, 50);
+    };
+    timer = setTimeout(ring, data.milliseconds);
     return () => clearTimeout(timer);
 }"""
 

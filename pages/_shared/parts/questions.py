@@ -60,5 +60,10 @@ def questions(view: View) -> None:
         None,
         placeholder="What if…",
         filter_mode=None,
-        **bound("add_question", None, lambda ask: link.change(**{free[ask]: True})),
+        # A new list for each set of cards, so that a choice that is sent twice adds one card.
+        **bound(
+            f"add_after_{'_'.join(card.key for card in cards)}",
+            None,
+            lambda ask: link.change(**{free[ask]: True}),
+        ),
     )
