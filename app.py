@@ -7,8 +7,8 @@ from model.plan.plan import Plan
 from model.reporting.board.actions import action_table, recommendation, timeline
 from model.reporting.board.bills import bills, household_use
 from model.reporting.board.capacity import capacity_charts
-from model.reporting.board.headline import headline
-from model.reporting.content import Item
+from model.reporting.board.headline import headline, scenario_line
+from model.reporting.content import Item, Note
 from model.reporting.series import names_of
 from model.reporting.views import plan_views
 from model.reporting.views.order_views import order_tables
@@ -86,7 +86,8 @@ def first_screen(view: View, run: Run, reference: Run | None, against: str) -> D
         waiting = run_status.provisional_status() if plan.provisional else run_status.status(run)
     power, *heat, orders = plan_views.mixes(plan, scenario)
     with st.container():
-        show([note for note in cautions if note.tone == "warning"], rests_on)
+        own = [Note(scenario_line(plan, scenario), "info")] if scenario else []
+        show([*own, *(note for note in cautions if note.tone == "warning")], rests_on)
     show([power, orders], rests_on)
     with st.container():
         show([*(note for note in cautions if note.tone != "warning"), *heat], rests_on)
@@ -139,7 +140,8 @@ def body(view: View) -> None:
 
     with st.container():
         show(further(view, plan), rests_on)
-    st.caption(plain(f"{view.base.description} {rests_on}"))
+    lead = "The case, before the sidebar's changes: " * bool(view.values and view.base.description)
+    st.caption(plain(f"{lead}{view.base.description} {rests_on}"))
     if plan.provisional:
         run_status.finish_checking(view, waiting)
     run_status.finish_refining(run, waiting)

@@ -14,6 +14,8 @@ from .plan import Remark
 
 _NOISE = 1e-6  # of the largest demand
 _USUAL_SHORTFALL = 1e-4  # of demand; a least-cost plan for every hour leaves a little unserved
+_TIGHT_HOURS = 1e-3  # of demand; with hours, less than this is put down to a lack of plant
+_NEAR_TARGET = 0.005  # of demand; a clean share that is missed by less is all but met
 
 
 def excess_cost_below_blackouts(case: Case) -> float:
@@ -65,29 +67,34 @@ class _Remarks:
     def unserved(self) -> Iterator[Remark]:
         for output in "power", "heat":
             if worst := self.worst(self.decisions.arrays[f"unserved_{output}"], ENERGY):
-                cause, changes = self._cause(output, worst.s, worst.t)
                 unserved, at = self.decisions.arrays[f"unserved_{output}"], (worst.s, worst.t)
                 lead = f"Some {output} goes unserved{worst.chance}: at worst {worst.text}"
                 demand = (self.tree.load if output == "power" else self.tree.heat_demand)[at]
                 lead += f" ({significant(100 * unserved[at] / demand, 2)} % of demand"
                 hours = self.decisions.short_hours[at]
                 lead += f", in {significant(hours, 2)} h)" if hours else ")"
-                usual = (
-                    self.tree.hours and not changes and unserved[at] <= _USUAL_SHORTFALL * demand
-                )
-                yield Remark(f"{lead}. {cause}", not usual, changes)
+                share = unserved[at] / demand if self.tree.hours else 1
+                cause, changes = self._cause(output, *at, share <= _TIGHT_HOURS)
+                yield Remark(f"{lead}. {cause}", bool(share > _USUAL_SHORTFALL), changes)
 
     def _held_by_budget(self, s: int, t: int) -> str:
-        tree = self.tree
+        """Said where a year so far had little of its budget left, or too little for any block."""
+        tree, budget = self.tree, 1e6 * self.tree.build_budget[s, : t + 1]
         outlays = (self.accounts.investment * (1 - tree.build_subsidy))[s, : t + 1].sum(axis=1)
-        held = (outlays >= 0.7e6 * tree.build_budget[s, : t + 1]).any()
-        return "The build budget holds new plant back. Raise it. " if held else ""
+        sizes = tree.column("block_size") * (tree.column("max_blocks") > 0)
+        prices = 1000 * sizes * (tree.build_cost * (1 - tree.build_subsidy))[s, : t + 1]
+        cheapest = prices[:, sizes > 0].min(axis=1) if sizes.any() else 0
+        held = (outlays >= 0.7 * budget) | (budget - outlays < cheapest)
+        return "The build budget holds new plant back. Raise it. " if held.any() else ""
 
-    def _cause(self, output: str, s: int, t: int) -> tuple[str, dict[str, Any]]:
+    def _cause(
+        self, output: str, s: int, t: int, in_tight_hours: bool
+    ) -> tuple[str, dict[str, Any]]:
         tree, settings, d = self.tree, self.settings, self.decisions
         able = np.array([tech.output in ("power", output) for tech in tree.technologies])
         most = HOURS_PER_YEAR * tree.availability[s, t] * self.accounts.megawatts[s, t]
-        idle = able & (most - d.output[s, t] > self.noise)
+        # In a few tight hours every plant runs, however much it has to spare over the year.
+        idle = able & (most - d.output[s, t] > self.noise) & (not in_tight_hours)
         dirty = (idle & (tree.emission_rate[s, t] > 0)).any()
         near = self.noise * (300 if tree.hours else 1)  # hours are solved less finely
         excess = settings.excess_emission_cost
@@ -139,9 +146,11 @@ class _Remarks:
             tech = tree.technologies[k]
             if tech.waste_limit is not None and waste[k] >= tech.waste_limit:
                 return f"{tech.technology} has reached its waste limit. Raise that limit.", {}
-        if held := self._held_by_budget(s, t):
+        held = self._held_by_budget(s, t)
+        if held and not in_tight_hours:
             return held.strip(), {}
-        remedy = f"the {self.price('shortfall_cost', 'MWh')} put on going without. Raise that cost."
+        remedy = f"the {self.price('shortfall_cost', 'MWh')} put on going without"
+        remedy += ", or than the budget leaves. Raise either." if held else ". Raise that cost."
         if (able & self._could_be_built(s, t)).any():
             return f"More plant could be there in time, but it would cost more than {remedy}", {}
         if (
@@ -172,6 +181,32 @@ class _Remarks:
     def _why(self, worst: _Worst, otherwise: str) -> str:
         return self._held_by_budget(worst.s, worst.t).strip() or otherwise
 
+    def _missed_clean(self) -> Iterator[Remark]:
+        """Its chance counts only the misses that a planner would call one."""
+        tree, missed = self.tree, self.decisions.missed_clean
+        clear = missed * (missed > _NEAR_TARGET * tree.load)
+        if not (worst := self.worst(clear if clear.any() else missed, ENERGY)):
+            return
+        target, reached = (
+            100 * a[worst.s, worst.t] for a in (tree.clean_share, self.accounts.clean_share)
+        )
+        if not clear.any():
+            text = (
+                f"The clean share is all but met: it is under half a point short of "
+                f"{significant(target)} %, at worst by {worst.text}."
+            )
+            yield Remark(text, serious=False)
+            return
+        dear = (
+            f"More clean power would cost over {self.price('clean_shortfall_cost', 'MWh')} extra, "
+            "or come too late. Raise that price, give it longer, or allow more clean plant."
+        )
+        yield Remark(
+            f"The clean share is missed by over half a point{worst.chance}: at worst by "
+            f"{worst.text}, when {significant(reached)} % is clean against a target of "
+            f"{significant(target)} %. {self._why(worst, dear)}"
+        )
+
     def other_misses(self) -> Iterator[Remark]:
         if worst := self.worst(self.decisions.excess_emissions, MASS):
             cap = amount(self.tree.emission_cap[worst.s, worst.t], MASS)
@@ -187,22 +222,7 @@ class _Remarks:
                     (self.decisions.excess_emissions > 0.005 * np.abs(self.tree.emission_cap)).any()
                 ),
             )
-        if worst := self.worst(self.decisions.missed_clean, ENERGY):
-            target, reached = (
-                a[worst.s, worst.t] for a in (self.tree.clean_share, self.accounts.clean_share)
-            )
-            yield Remark(
-                f"The clean share is missed{worst.chance}: at worst by {worst.text}, when "
-                f"{significant(100 * reached)} % is clean against a target of "
-                f"{significant(100 * target)} %. "
-                + self._why(
-                    worst,
-                    "More clean power would cost over "
-                    f"{self.price('clean_shortfall_cost', 'MWh')} extra, or come too late. Raise "
-                    "that price, give it longer, or allow more clean plant.",
-                ),
-                serious=bool(target - reached > 0.002),
-            )
+        yield from self._missed_clean()
         if worst := self.worst(self.decisions.missing_reserve, POWER):
             yield Remark(
                 f"The reserve margin is missed{worst.chance}: at worst by {worst.text}. "

@@ -417,7 +417,7 @@ def without_each_question(case: Case, values: Values) -> dict[str, dict[str, Any
     """By each card's words, the values with its effect taken away."""
     now = in_effect(case, values)
     return {
-        card_text(case, card, now): changed(
+        card_text(case, card, now) + card.question.against(case): changed(
             case,
             values,
             **{card.controls[name]: value for name, value in card.question.undone.items()}

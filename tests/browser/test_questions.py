@@ -21,7 +21,7 @@ def test_a_question_is_added_answered_explained_and_removed(visit, tmp_path):
     page.locator(".st-key-remove_carbon button").click()
     expect(cost(page)).to_have_text("66.58 million USD")
 
-    choose(page, "Add a question", "What if we commit")
+    choose(page, "Add a question", "Commit to a project")
     slide(page, "project_mw", 1)
     expect(main(page)).to_contain_text("The required 100 MW of new Wind cannot be there by 2031")
     click(page, "Apply")

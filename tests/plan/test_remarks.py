@@ -6,12 +6,25 @@ import pytest
 from pytest import approx
 
 from model import load_case
-from model.reporting.board.headline import headline, penalty_line
+from model.reporting.board.actions import recommendation
+from model.reporting.board.headline import headline, penalty_line, scenario_line
 from model.reporting.views.compare_views import comparison
 from model.reporting.views.plan_views import fans
 from model.runs.controls import apply, changed
 from model.runs.run import solve_run
-from tests.helpers import COAL, EXACT, GAS, TESTS, YEAR, exact, series, small, tech
+from tests.helpers import (
+    COAL,
+    EXACT,
+    GAS,
+    TESTS,
+    YEAR,
+    branch,
+    exact,
+    series,
+    small,
+    tech,
+    with_hours,
+)
 
 CAP = [series("emission_cap", "kt", {2030: 300})]
 SMALL_GAS = replace(GAS, capacity=90)
@@ -88,3 +101,50 @@ def test_burning_power_to_earn_negative_emissions_is_said():
         yearly=[series("heat_demand", "GWh", {2030: 10})],
     )
     assert "up to 30 GWh" in exact(paid).warnings[0]
+
+
+def clean_case(*branches, **settings):
+    """Wind makes 50 of the 100 MW, against a target of 50 %."""
+    target = series("clean_share", "fraction", {2030: 0.5})
+    plants = replace(GAS, capacity=200), tech("Wind", capacity=50)
+    return small(*plants, yearly=[target], branches=branches, **settings)
+
+
+def test_the_chance_of_missing_a_clean_share_leaves_out_near_misses():
+    near, far = (
+        branch(2030, *fork, "demand", level=x) for *fork, x in [("a", 0.9, 1.002), ("b", 0.1, 1.25)]
+    )
+    (warning,) = exact(clean_case(near, far, clean_shortfall_cost=100)).warnings
+    assert "with a chance of 10 %" in warning and "40 % is clean against a target of 50" in warning
+    (remark,) = exact(clean_case(replace(near, probability=1), clean_shortfall_cost=100)).remarks
+    assert "all but met" in remark.text and not remark.serious
+
+
+def test_a_lack_of_plant_in_one_hour_is_not_put_down_to_a_limit_that_also_binds():
+    """Coal runs as far as the cap allows, and all 200 MW fall 2 MW short in one hour of 100."""
+    case = small(COAL, GAS, yearly=[series("emission_cap", "kt", {2030: 600})], shortfall_cost=3000)
+    (remark,) = exact(with_hours(case, demand=[202] + [(10_000 - 202) / 99] * 99)).remarks
+    assert "No more plant can be there in time" in remark.text and not remark.changes
+
+
+def test_a_budget_that_buys_no_block_is_the_cause_of_a_shortage():
+    dear = replace(SMALL_GAS, block_size=10, build_cost=1000)
+    case = small(dear, yearly=[series("build_budget", "million", {2030: 5})], shortfall_cost=3000)
+    assert "The build budget holds new plant back" in exact(case).warnings[0]
+
+
+def test_a_chosen_scenario_has_figures_of_its_own():
+    forks = branch(2030, "low", 0.75), branch(2030, "high", 0.25, "demand", level=1.25)
+    plan = exact(clean_case(*forks, clean_shortfall_cost=100))
+    assert scenario_line(plan, "high").endswith(  # 75 MW of gas all year, at 50 a MWh and 0.4 t
+        "chance of 25 %, the plan costs 32.85 million USD, emits 262.8 kt of CO₂ and is 40 % "
+        "clean in 2030."
+    )
+
+
+def test_the_recommendation_gives_the_outlay_that_a_budget_counts():
+    wind = tech("Wind", block_size=10, max_blocks=1, build_cost=1000, lifetime=10)
+    plan = exact(
+        small(GAS, wind, yearly=[series("build_subsidy", "fraction", {2030: 0.3}, "Wind")])
+    )
+    assert recommendation(plan).endswith("investing 10 million USD (7 million USD after credits).")

@@ -16,7 +16,7 @@ from model.runs.project import Project, read_project, write_project
 from model.runs.questions.cards import CARDS, FIELDS, QUESTIONS
 from model.runs.run import solve_run
 from model.solving.control import Options
-from tests.helpers import COAL, EXACT, GAS, HIGH_LOW, YEAR, small, tech, with_hours
+from tests.helpers import COAL, EXACT, GAS, HIGH_LOW, YEAR, series, small, tech, with_hours
 
 WIND = tech(
     "Wind", capacity=10, block_size=20, max_blocks=5, build_cost=3504, lifetime=10
@@ -32,7 +32,7 @@ def card(key, **answers):
 @pytest.mark.parametrize(
     ("values", "per_hour"),
     [
-        (card("load", mw=10.0, year=2031), FREE + 10 * 30),
+        (card("load", mw=10.0, year=2031, chance=1.0), FREE + 10 * 30),
         (card("load", mw=10.0, year=2031, chance=0.25), FREE + 0.25 * 10 * 30),
         (card("fuel", fuel="coal", change=0.2, year=2031), 90 * 30 + 90 * 36),
         # Dear coal, at 45, gives way to four blocks of wind.
@@ -78,7 +78,7 @@ def test_all_questions_at_once_make_a_sound_case_of_every_built_in_one(name):
     )
     assert len(values) == len(CARDS)
     assert checked(case) == case
-    assert case.scenario_count == 2 * base.scenario_count or case.hours
+    assert case.scenario_count == 4 * base.scenario_count or case.hours
 
 
 def test_a_chance_parts_the_branches_of_its_year_and_a_large_tree_is_refused():
@@ -265,3 +265,12 @@ def test_a_limit_never_lowers_the_objective_and_closures_never_raise_it(case, wo
     assert not limited.found or limited.objective >= free.bound - 1e-6 * abs(free.bound)
     closing = solve_run(case, world | card("retire", upkeep=0.0), QUICK).plan
     assert not free.found or closing.bound <= free.objective + 1e-6 * abs(free.objective)
+
+
+def test_a_large_load_is_costed_against_none_even_where_it_replaces_a_larger_one():
+    case = CASE.with_series(series("large_load", "average MW", {2030: 0, 2031: 50}))
+    values = card("load", mw=10.0, year=2031)
+    ((text, without),) = without_each_question(case, values).items()
+    assert text.endswith("in place of the case's own; against no large load at all")
+    assert solve_run(case, without, EXACT).plan.objective == approx(FREE * YEAR)
+    assert solve_run(case, values, EXACT).plan.objective == approx((FREE + 0.5 * 10 * 30) * YEAR)

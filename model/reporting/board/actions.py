@@ -152,8 +152,11 @@ def recommendation(plan: Plan) -> str:
     if case.settings.foresight and len(plan.scenarios) > 1:
         return "With perfect foresight each scenario has a plan of its own, so none is recommended."
     if first and first.when == NOW:
-        invested = orders[orders["scenario"].cat.codes == 0]["investment"].sum()
+        invested, credits = orders[orders["scenario"].cat.codes == 0][
+            ["investment", "subsidy"]
+        ].sum()
         price = f", investing {money(invested, case.currency)}" if invested else ""
+        price += f" ({money(invested - credits, case.currency)} after credits)" if credits else ""
         return f"In {case.first_year}, {first.text}{price}."
     if first and first.when == LATER:
         year = min(move.first for move in first.moves)

@@ -2,18 +2,22 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from ...case.units import ENERGY, amount, significant
 from ...plan.plan import Plan
 from ..content import Metric, Metrics
 from ..costs import penalties, penalty_parts, penalty_text, spent
 from ..series import (
+    by_scenario,
     energy_noise,
     hours_short,
     missing_reserve,
+    names_of,
     unserved_energy,
     unserved_share,
 )
-from ..words import difference, money, percent, tonnes, within_gaps
+from ..words import difference, listed, money, percent, tonnes, within_gaps
 from .bills import LEFT_OUT, cost_per_mwh, price_text
 
 
@@ -92,4 +96,23 @@ def penalty_line(plan: Plan) -> str:
     return (
         f"Penalties, on top of the cost: {whole}{penalty_text(plan)} They are the price put on "
         "what the plan misses; nobody pays them."
+    )
+
+
+def scenario_line(plan: Plan, scenario: str) -> str:
+    """One scenario's own figures, to stand under the averages."""
+    case, s = plan.case, names_of(plan).index(scenario)
+    own = plan.scenarios.iloc[s]
+    parts = [f"costs {money(own['spending'], case.currency, 4)}"]
+    parts.append(f"emits {tonnes(own['emissions_t'], 4)} of CO₂")
+    if np.isfinite(target := case.base("clean_share")).any():
+        t = int(np.isfinite(target).argmax())
+        parts.append(
+            f"is {percent(by_scenario(plan, 'clean_share')[s, t], 3)} clean in {case.years[t]}"
+        )
+    if not plan.provisional and (short := unserved_energy(plan)[s].sum()) > energy_noise(plan):
+        parts.append(f"leaves {amount(short, ENERGY)} unserved over all years")
+    return (
+        f"The figures above are averages. In '{scenario}', which has a chance of "
+        f"{percent(own['probability'])}, the plan {listed(parts)}."
     )

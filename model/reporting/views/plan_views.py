@@ -97,7 +97,7 @@ def mixes(plan: Plan, scenario: str | None = None) -> list[Chart]:
             )
         )
     ordered = by_technology(plan, plan.orders, "capacity_mw", scenario)
-    total = ordered.sum()
+    total = by_kind(plan, plan.orders, "capacity_mw", scenario).sum()
     takeaway = "Nothing is ordered."
     if total.any():
         takeaway = (

@@ -132,9 +132,16 @@ def _saves_by_blackouts(plan: Plan, free: Plan) -> bool:
     return spent(plan) < spent(free) and darker > 1e-3 * float(plan.years["demand_mwh"].max())
 
 
+def _too_close(plan: Plan, free: Plan) -> str:
+    if plan.gap is None or free.gap is None:
+        return "too close to call"
+    most = (plan.gap + free.gap) * max(abs(spent(plan)), abs(spent(free)))
+    return f"too close to call: within the solver's gaps of {money(most, plan.case.currency, 2)}"
+
+
 def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
     """`without` has, by each question's words, the plan with that one alone taken away."""
-    currency, rows = plan.case.currency, []
+    currency, rows, is_open = plan.case.currency, [], False
 
     def signed(text: str, change: float) -> str:
         return f"{'+−'[change < 0]}{text}"
@@ -150,6 +157,8 @@ def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
                 f"{signed(money(abs(more), currency), more)} "
                 f"({difference(spent(plan), spent(free), plan, free)})"
             )
+            if within_gaps(spent(plan), spent(free), plan, free):
+                row["Cost"], is_open = _too_close(plan, free), True
             row["CO₂"] = signed(tonnes(abs(dirtier)), dirtier)
             darker = _unserved(plan) - _unserved(free)
             if abs(darker) > 1e-5 * plan.years["demand_mwh"].max():
@@ -170,5 +179,9 @@ def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
         f"{plan.case.last_year}; "
         "the investment is its whole price."
     )
+    takeaway += (
+        " Where the cost is too close to call, so are small changes in the other columns: plans "
+        "of equal cost differ in those."
+    ) * is_open
     frame = pd.DataFrame(rows).fillna("none")
     return Grid("questions", EFFECTS_TITLE, frame, takeaway, finding=_finding(plan, without))

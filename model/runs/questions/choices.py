@@ -105,7 +105,7 @@ def _close_remark(case: Case, a: Answers) -> str:
 
 
 CLOSE = Question(
-    "Should we close coal, or another plant, early?",
+    "Should we close coal, or others, early?",
     "Close early",
     "All existing capacity of this technology is gone from that year on.",
     {
@@ -224,13 +224,19 @@ def _project_remark(case: Case, a: Answers) -> str:
     ) * (a["rule"] == _REQUIRE)
 
 
+def _project_year(case: Case) -> int:
+    """When the slowest plant can be there. A later year leaves few charges within the plan."""
+    slowest = max((named(case, name).lead_time for name in buildable(case)), default=0)
+    return min(case.first_year + max(slowest, 1), case.last_year)
+
+
 def _most_new(case: Case, a: Answers) -> float:
     tech = named(case, a["technology"])
     return 0 if a["rule"] == _REQUIRE else tech.block_size * tech.max_blocks
 
 
 PROJECT = Question(
-    "What if we commit to this project, or rule that one out?",
+    "Commit to a project, or rule one out?",
     "Require or rule out",
     "New capacity in service. The Plan page gives what that costs against the free plan.",
     {
@@ -247,11 +253,14 @@ PROJECT = Question(
             lenient=_most_new,
             is_used=lambda case, a: a["rule"] != _FORBID,
         ),
-        "year": year_field(
-            "Year",
-            "Require: in service by then. Limit and forbid: the last year that it holds.",
-            1.0,
-            lenient=lambda c, a: c.last_year if a["rule"] == _REQUIRE else c.first_year,
+        "year": replace(
+            year_field(
+                "Year",
+                "Require: in service by then. Limit and forbid: the last year that it holds.",
+                1.0,
+                lenient=lambda c, a: c.last_year if a["rule"] == _REQUIRE else c.first_year,
+            ),
+            start=_project_year,
         ),
     },
     _project,

@@ -34,7 +34,8 @@ class Question:
     """`apply` gives the case with the answers in it, and `say` puts them in a few words.
 
     `remark` tells what else the card does to this case. A question can be asked `times` at once.
-    `undone` are the answers that take its effect away, where removing the card would do more.
+    `undone` are the answers that take its effect away, where removing the card would do more, and
+    `against` then says what the plan is set against.
     """
 
     ask: str
@@ -48,6 +49,7 @@ class Question:
     fits: Callable[[Case], bool] = lambda case: True
     times: int = 1
     undone: Answers = field(default_factory=dict)
+    against: Callable[[Case], str] = lambda case: ""
 
 
 def round_figure(value: float) -> float:
@@ -111,8 +113,8 @@ def list_field(label: str, help: str, options: Callable[[Case], list[str]]) -> F
     )
 
 
-def chance_field(help: str) -> Field:
-    return share_field("Chance", f"{help} Below 100 %, the future branches.", 1.0)
+def chance_field(help: str, start: float = 1.0) -> Field:
+    return share_field("Chance", f"{help} Below 100 %, the future branches.", start)
 
 
 def size_text(megawatts: float) -> str:

@@ -47,6 +47,10 @@ def _load_known(case: Case, a: Answers) -> int:
     return min(max(a["year"] - _NOTICE_YEARS + 1, case.first_year + 1), a["year"])
 
 
+def _own_load(case: Case) -> str:
+    return size_text(float(case.base("large_load").max()) / HOURS_PER_YEAR)
+
+
 def _load(case: Case, a: Answers) -> Case:
     known = _load_known(case, a)
     path = np.interp(case.years, [known - 1, a["year"]], [0, a["mw"] * HOURS_PER_YEAR])
@@ -64,7 +68,7 @@ LOAD = Question(
         "year": year_field(
             "By", "The year in which it is all there.", 0.4, lenient=lambda c, a: c.last_year
         ),
-        "chance": chance_field("That it comes at all."),
+        "chance": chance_field("That it comes at all.", 0.5),
     },
     _load,
     lambda case, a: (
@@ -73,8 +77,10 @@ LOAD = Question(
     ),
     remark=lambda case, a: (
         f"Whether it comes is known in {_load_known(case, a)}. " * (0 < a["chance"] < 1)
-        + _replaced(case, "large_load", "large load")
+        + _replaced(case, "large_load", f"{_own_load(case)} of large load")
     ),
+    undone={"mw": 0.0},
+    against=lambda case: "; against no large load at all" * bool(case.series("large_load")),
 )
 
 
@@ -142,7 +148,7 @@ FUEL = Question(
 )
 
 CARBON = Question(
-    "What does a carbon price do, and what if it never arrives?",
+    "What does a carbon price do, if it comes?",
     "Carbon price",
     "Paid on every tonne of CO₂, and so part of the cost.",
     {

@@ -93,3 +93,10 @@ def test_a_saving_by_blackouts_is_not_passed_off_as_a_saving():
         "A closure: the plan costs 50 % less for it, but serves less demand"
     )
     assert question_effects(lit, {"idle": lit}).finding == "No question is shown to change the cost"
+
+
+def test_a_cost_within_the_gaps_is_given_no_sign(coal, gas):
+    """The gaps are 60 % of gas's 43.8 million, and the plans are 17.5 million apart."""
+    rough = [replace(run.plan, gap=0.3) for run in (coal, gas)]
+    (cost,) = question_effects(rough[0], {"coal": rough[1]}).frame["Cost"]
+    assert cost == "too close to call: within the solver's gaps of 26 million USD"
