@@ -45,11 +45,12 @@ _STOPWATCH = """idle => { window.timing = new Promise(resolve => {
 }) }"""
 
 _QUESTIONS = (
-    (),
-    ("fuel", "close", "carbon"),
-    ("credit", "rooftop", "retire"),
-    ("load", "clean", "budget"),
-    ("trend", "project", "carbon"),
+    "",
+    "fuel=true&close=true&carbon=true",
+    "credit=true&rooftop=true&retire=true",
+    "load=true&load_chance=1&clean=true&budget=true",
+    "trend=true&project=true&carbon=true",
+    "load=true&load_chance=0.5&fuel=true&clean=true",  # twice the scenarios
 )
 
 Seconds = tuple[float, float]  # until the window is drawn, and until the whole page is
@@ -101,18 +102,18 @@ def question_timings() -> Iterator[tuple[str, Seconds]]:
     """
     with tempfile.TemporaryDirectory() as home, App(Path(home)) as app, chromium() as browser:
         context = browser.new_context(viewport={"width": 1366, "height": 768})
-        pages = {names: context.new_page() for names in _QUESTIONS}
-        for names, page in pages.items():
-            page.goto(f"{app.url}?case=texas-2025-2040{''.join(f'&{n}=true' for n in names)}")
+        pages = {query: context.new_page() for query in _QUESTIONS}
+        for query, page in pages.items():
+            page.goto(f"{app.url}?case=texas-2025-2040&{query}")
             settle(page)
-        goes: dict[tuple[str, ...], list[Seconds]] = {names: [] for names in pages}
+        goes: dict[str, list[Seconds]] = {query: [] for query in pages}
         for share in 0.8, 0.3, 0.6, 0.1, 0.45, 0.7, 0.2, 0.9, 0.52:
-            for names, page in pages.items():
+            for query, page in pages.items():
                 page.bring_to_front()
                 drag(page, "cost_weight", share)
-                goes[names].append(_timed(page, page.mouse.up))
-        for names, times in goes.items():
-            yield f"texas-2025-2040, {' + '.join(names) or 'no question'}: a slider", _median(times)
+                goes[query].append(_timed(page, page.mouse.up))
+        for query, times in goes.items():
+            yield f"texas-2025-2040, {query or 'no question'}: a slider", _median(times)
 
 
 def texas_timings() -> Iterator[tuple[str, str]]:

@@ -21,7 +21,8 @@ def unheard(objective: float, bound: float) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """How to solve. After `settle_after` seconds, the first good plan is taken as it is.
+    """How to solve. After `settle_after` seconds, the first good plan is taken as it is, and
+    after `settle_early_after` seconds one that a moment more would hardly better.
 
     With `most_megabytes`, a solve that would not fit the memory or the time is refused. `cuts`
     are those that other processes have learnt from hours.
@@ -30,6 +31,7 @@ class Options:
     gap: float = 1e-4
     time_limit: float = 60.0
     settle_after: float = math.inf
+    settle_early_after: float = math.inf
     method: str = "auto"
     workers: int | None = None
     scheduler: str | None = None

@@ -51,6 +51,7 @@ class Task:
     committed: Decisions | None = None
     report: Report = field(default=unheard)
     preview: Callable[[Decisions], None] | None = None
+    settle_early: float = math.inf
 
     def scaled_report(self, scale: Scale) -> Report:
         return lambda objective, bound: self.report(objective * scale.money, bound * scale.money)
@@ -144,6 +145,7 @@ def _whole(task: Task, workers: Workers = IN_PROCESS, threads: int = 1) -> Outco
         report=task.scaled_report(scale),
         workers=workers,
         threads=threads,
+        settle_early=task.settle_early,
     ).run(start)
     x = search.x
     if x is None:

@@ -73,6 +73,7 @@ def find_plan(
             committed,
             report,
             preview if watch.shows_provisional else None,
+            began + options.settle_early_after,
         )
         outcome = run_method(method, task, options, workers)
     if tree.hours:

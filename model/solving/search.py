@@ -15,13 +15,14 @@ from ..formulation.program import Program
 from ..parallel.watch import Clock, Stopped
 from ..parallel.workers import IN_PROCESS, Workers
 from .branching import Branching, Node
-from .budgets import affordable
+from .budgets import affordable, has_budget
 from .control import Report, better_bound, is_proven, unheard
 from .dive import dive, quick_dive, round_up
 from .highs import Lp, OutOfTime, dispatch, solve_mip
 from .subtrees import improve, pieces
 
 _MOST_COLUMNS_FOR_HIGHS = 10_000  # beyond this its branch and cut hardly leaves the root
+_CLOSE_GAP = 0.001
 
 
 class Search:
@@ -29,6 +30,9 @@ class Search:
 
     `bound` is infinite where the programme is proven infeasible. Subtrees go to `workers`,
     and `threads` above 1 lets HiGHS prove the bound while the plan is being improved.
+
+    `settle_early` is the time to settle where a moment more would gain next to nothing: for a plan
+    that is close to its bound, and under a build budget, whose first dive is seldom bettered soon.
     """
 
     def __init__(
@@ -40,12 +44,13 @@ class Search:
         report: Report = unheard,
         workers: Workers = IN_PROCESS,
         threads: int = 1,
+        settle_early: float = math.inf,
     ) -> None:
         self.program, self.gap, self.clock = affordable(program), gap, clock
         self.x: Floats | None = None
         self.objective, self.bound = math.inf, -math.inf
         self._report, self._workers, self._threads = report, workers, threads
-        self._lock = threading.Lock()
+        self._lock, self._settle_early = threading.Lock(), settle_early
         self._rounding_loss, self._has_bound = math.inf, False
         self.tree: Branching
 
@@ -96,6 +101,8 @@ class Search:
     def _settle(self) -> None:
         """With a plan and a bound in hand, the search goes on only until the time to settle."""
         if self._has_bound and self.x is not None and not self.proven:
+            if is_proven(self.objective, self.bound, _CLOSE_GAP) or has_budget(self.program):
+                self.clock = replace(self.clock, settle=min(self.clock.settle, self._settle_early))
             self.clock = self.tree.lp.clock = self.clock.settled()
 
     def _leans_on_fractions(self, x: Floats) -> bool:

@@ -9,7 +9,7 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from model import CaseError, SolverError, solve
+from model import CaseError, SolverError, load_case, solve
 from model.case.futures import Ranges, fan_branches
 from model.parallel.jobs import Job
 from model.parallel.watch import Stopped, Watch
@@ -130,3 +130,11 @@ def test_a_job_can_be_stopped_cancelled_or_lost():
     with pytest.raises(CaseError, match="too few years"):
         Job(solve_run, known("by_hand"), {"futures": "level", "evolutions": 3}, EXACT).result()
     assert Job(solve_run, known("by_hand"), {}, EXACT).result().plan.objective == approx(53_304_000)
+
+
+def test_only_a_close_plan_is_settled_for_early():
+    early = Options(gap=0.004, settle_early_after=0, workers=1)
+    assert find_plan(speed("tree_3"), early).status == "optimal"  # its first gap is over 1 %
+    close = find_plan(load_case("texas-2025-2040"), replace(early, gap=0))
+    assert close.status == "feasible" and close.gap < 0.001
+    assert len(close.history.dropna().drop_duplicates(["objective", "bound"])) <= 2

@@ -4,7 +4,7 @@ import math
 import os
 import threading
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -25,8 +25,9 @@ from .visitor import workspace
 
 Result = TypeVar("Result")
 
-FIRST_PLAN_SECONDS = 0.3  # after this, the page takes the plan in hand and offers to refine it
-STUDY_SECONDS = 2.0  # likewise for each of a study's solves
+FIRST_PLAN_SECONDS = 0.5  # after this, the page takes the plan in hand and offers to refine it
+EARLY_SECONDS = 0.2  # or after this, where the rest of that time would gain next to nothing
+STUDY_SECONDS = 2.0  # for each of a study's solves
 _CACHE_BYTES = 1024**3
 _JOB_MEGABYTES = 1000
 
@@ -135,9 +136,8 @@ def show_instead(run: Run) -> None:
 
 
 def prepare(name: str, base: Case, values: Values) -> Job[Run]:
-    return start(
-        name, run_key(base, values), solve_run, base, values, options(values, FIRST_PLAN_SECONDS)
-    )
+    quick = replace(options(values, FIRST_PLAN_SECONDS), settle_early_after=EARLY_SECONDS)
+    return start(name, run_key(base, values), solve_run, base, values, quick)
 
 
 def keep_refined(run: Run, job: Job[Run]) -> None:
