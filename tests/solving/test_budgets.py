@@ -1,14 +1,21 @@
 """The first plan under a build budget, which is what a slider shows."""
 
+import random
+from dataclasses import replace
+
 import pytest
 from pytest import approx
 
 from model import load_case
+from model.case.tree import build_tree
+from model.formulation.matrix import compile_tree
+from model.formulation.scale import Scale
 from model.runs.controls import apply
 from model.solving import search
 from model.solving.control import Options
+from model.solving.highs import solve_mip
 from model.solving.planner import find_plan
-from tests.helpers import GAS, YEAR, series, small, tech
+from tests.helpers import GAS, YEAR, branch, exact, series, small, tech
 
 FIRST = Options(settle_after=0, workers=1)
 
@@ -51,3 +58,20 @@ def test_a_search_settles_for_a_plan_that_the_first_dive_missed(monkeypatch):
     monkeypatch.setattr(search, "quick_dive", lambda *_: None)
     monkeypatch.setattr(search, "solve_mip", lambda *_: pytest.fail("The search went on."))
     assert find_plan(texas(4000), FIRST).status == "feasible"
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_bounds_and_plans_agree_with_highs_alone(seed):
+    """Prices differ by scenario, and half of the cases share their orders throughout."""
+    draw = random.Random(seed).randint
+    plants = [plant(name, draw(4, 30), draw(5, 40)) for name in "ABC"]
+    forks = branch(2031, "a", 0.5), branch(2031, "b", 0.5, "build_cost", level=draw(5, 20) / 10)
+    case = replace(within(draw(10, 70), *plants, years=3), branches=forks)
+    case = case.with_settings(commit_until=2032 if seed % 2 else None)
+    tree = build_tree(case)
+    scale = Scale.of(tree)
+    program = compile_tree(tree, scale)
+    best = scale.money * program.objective @ solve_mip(program, None, 0, 60)[0]
+    first = find_plan(case, FIRST)
+    assert first.bound <= best * (1 + 1e-7) and first.objective >= best * (1 - 1e-7)
+    assert exact(case).objective == approx(best, rel=1e-6)
