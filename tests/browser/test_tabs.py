@@ -28,6 +28,7 @@ def beside(page, url):
 
 
 def cookie(page):
+    page.wait_for_function("document.cookie.includes('gridhedge_visitor')")
     return next(c for c in page.context.cookies() if c["name"] == "gridhedge_visitor")
 
 
