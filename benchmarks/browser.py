@@ -13,7 +13,8 @@ from tests.browser.driver import IDLE, App, chromium, drag, settle
 
 # Resolves with the seconds from the next release of the mouse to the last change in the page's text
 # and charts: of those in the window, and of all of them.
-_STOPWATCH = """idle => { window.timing = new Promise(resolve => {
+_STOPWATCH = """idle => { window.timing = new Promise((resolve, reject) => {
+    setTimeout(() => reject('The page did not change.'), 60000);
     addEventListener('pointerup', () => {
         const began = performance.now(), changed = new Map();
         const content = '.js-plotly-plot, [data-testid=stMetric], [data-testid=stMarkdown], h1';
@@ -44,14 +45,19 @@ _STOPWATCH = """idle => { window.timing = new Promise(resolve => {
     }, {once: true, capture: true});
 }) }"""
 
-_QUESTIONS = (
-    "",
-    "fuel=true&close=true&carbon=true",
-    "credit=true&rooftop=true&retire=true",
-    "load=true&load_chance=1&clean=true&budget=true",
-    "trend=true&project=true&carbon=true",
-    "load=true&load_chance=0.5&fuel=true&clean=true",  # twice the scenarios
-)
+_THREE = "fuel=true&close=true&carbon=true"
+_BRANCHING = "load=true&load_chance=0.5&fuel=true&clean=true"  # twice the scenarios
+_QUESTIONS = {
+    "paper-2009-2019": ("", "credit=true&retire=true&budget=true", f"{_BRANCHING}&load_mw=40000"),
+    "texas-2025-2040": (
+        "",
+        _THREE,
+        "credit=true&rooftop=true&retire=true",
+        "load=true&load_chance=1&clean=true&budget=true",
+        "trend=true&project=true&carbon=true",
+        _BRANCHING,
+    ),
+}
 
 Seconds = tuple[float, float]  # until the window is drawn, and until the whole page is
 
@@ -101,19 +107,19 @@ def question_timings() -> Iterator[tuple[str, Seconds]]:
     The sets take turns, so that a machine whose speed drifts treats them alike.
     """
     with tempfile.TemporaryDirectory() as home, App(Path(home)) as app, chromium() as browser:
-        context = browser.new_context(viewport={"width": 1366, "height": 768})
-        pages = {query: context.new_page() for query in _QUESTIONS}
-        for query, page in pages.items():
-            page.goto(f"{app.url}?case=texas-2025-2040&{query}")
-            settle(page)
-        goes: dict[str, list[Seconds]] = {query: [] for query in pages}
-        for share in 0.8, 0.3, 0.6, 0.1, 0.45, 0.7, 0.2, 0.9, 0.52:
+        for case, queries in _QUESTIONS.items():
+            pages = {q: browser.new_page(viewport={"width": 1366, "height": 768}) for q in queries}
             for query, page in pages.items():
-                page.bring_to_front()
-                drag(page, "cost_weight", share)
-                goes[query].append(_timed(page, page.mouse.up))
-        for query, times in goes.items():
-            yield f"texas-2025-2040, {query or 'no question'}: a slider", _median(times)
+                page.goto(f"{app.url}?case={case}&{query}")
+                settle(page)
+            goes: dict[str, list[Seconds]] = {query: [] for query in queries}
+            for share in 0.8, 0.3, 0.65, 0.1, 0.45, 0.72, 0.2, 0.9, 0.52, 0.38, 0.96:
+                for query, page in pages.items():
+                    drag(page, "cost_weight", share)
+                    goes[query].append(_timed(page, page.mouse.up))
+            for query, page in pages.items():
+                page.close()
+                yield f"{case}, {query or 'no question'}: a slider", _median(goes[query])
 
 
 def texas_timings() -> Iterator[tuple[str, str]]:
@@ -134,23 +140,24 @@ def texas_timings() -> Iterator[tuple[str, str]]:
             page.goto(f"{app.url}?case={case}")
             yield f"first opening of {case}", f"{until(''):.1f} s"
             settle(page)
-        page.goto(f"{app.url}?case=texas-2027-2042")
-        settle(page)
-        goes = []
-        for name, share in zip(
-            ["demand_growth", "cost_weight"] * 3, (0.5, 0.8, 0.35, 0.6, 0.45, 0.9), strict=True
-        ):
-            drag(page, name, share)
-            began = time.perf_counter()
-            page.mouse.up()
-            shown, early = until("Provisional"), float(cost.inner_text().split()[0])
-            checked = until("Checked")
+        for query in "", _THREE:
+            page.goto(f"{app.url}?case=texas-2027-2042&{query}")
             settle(page)
-            goes.append((shown, checked, abs(early / float(cost.inner_text().split()[0]) - 1)))
-        shown, checked, off = map(statistics.median, zip(*goes, strict=True))
-        worst = max(go[2] for go in goes)
-        yield (
-            "a slider on Texas, provisional",
-            f"{shown:.2f} s, {off:.1%} off (at worst {worst:.1%})",
-        )
-        yield "the same, checked", f"{checked:.1f} s"
+            goes = []
+            for name, share in zip(
+                ["demand_growth", "cost_weight"] * 3, (0.5, 0.8, 0.35, 0.6, 0.45, 0.9), strict=True
+            ):
+                drag(page, name, share)
+                began = time.perf_counter()
+                page.mouse.up()
+                shown, early = until("Provisional"), float(cost.inner_text().split()[0])
+                checked = until("Checked")
+                settle(page)
+                goes.append((shown, checked, abs(early / float(cost.inner_text().split()[0]) - 1)))
+            shown, checked, off = map(statistics.median, zip(*goes, strict=True))
+            worst = max(go[2] for go in goes)
+            yield (
+                f"a slider on Texas, {query or 'no question'}, provisional",
+                f"{shown:.2f} s, {off:.1%} off (at worst {worst:.1%})",
+            )
+            yield "the same, checked", f"{checked:.1f} s"
