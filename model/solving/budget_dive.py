@@ -43,7 +43,7 @@ class _Year:
         starts = self.matrix.indptr
         self.single = np.flatnonzero(np.diff(starts) == 1)
         self.baskets = [
-            _Basket(self.matrix.indices[span], self.matrix.data[span], row)
+            _Basket(self.matrix.indices[span], self.matrix.data[span], int(row))
             for row in np.flatnonzero((np.diff(starts) > 1) & np.isfinite(self.upper))
             for span in [slice(starts[row], starts[row + 1])]
         ]
