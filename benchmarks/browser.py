@@ -48,7 +48,7 @@ _STOPWATCH = """idle => { window.timing = new Promise((resolve, reject) => {
 _THREE = "fuel=true&close=true&carbon=true"
 _BRANCHING = "load=true&load_chance=0.5&fuel=true&clean=true"  # twice the scenarios
 _QUESTIONS = {
-    "paper-2009-2019": ("", "credit=true&retire=true&budget=true", f"{_BRANCHING}&load_mw=40000"),
+    "paper-2009-2019": ("", "credit=true&retire=true&budget=true", _BRANCHING),
     "texas-2025-2040": (
         "",
         _THREE,

@@ -63,7 +63,7 @@ LOAD = Question(
     "Load that is flat around the clock. It grows over three years, and then stays.",
     {
         "mw": size_field(
-            "Size", "Its average power once it is all there.", 0.2, lenient=lambda c, a: 0
+            "Size", "Its average power once it is all there.", 0.1, lenient=lambda c, a: 0
         ),
         "year": year_field(
             "By", "The year in which it is all there.", 0.4, lenient=lambda c, a: c.last_year
