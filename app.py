@@ -12,6 +12,7 @@ from model.reporting.content import Item, Note
 from model.reporting.series import names_of
 from model.reporting.views import plan_views
 from model.reporting.views.order_views import order_tables
+from model.reporting.views.outcome_views import branch_outcomes, scenario_outcomes
 from model.reporting.views.policy_views import policy_charts
 from model.reporting.views.reality_views import reality_check
 from model.reporting.words import basis
@@ -102,7 +103,8 @@ def further(view: View, plan: Plan) -> list[Item]:
         case "capacity":
             return [*capacity_charts(plan), *order_tables(plan)[1:]]
         case "scenarios":
-            return [*plan_views.fans(plan), *reality_check(plan)]
+            outcomes = branch_outcomes(plan) or scenario_outcomes(plan)
+            return [*outcomes, *plan_views.fans(plan), *reality_check(plan)]
     return [timeline(plan), action_table(plan), *order_tables(plan)[:1], *policy_charts(plan)]
 
 

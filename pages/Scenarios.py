@@ -6,6 +6,7 @@ import streamlit as st
 
 from model.case.futures import ranges_from_history
 from model.reporting.views import plan_views, tree_views
+from model.reporting.views.outcome_views import branch_outcomes, scenario_outcomes
 from model.reporting.words import basis, listed, percent
 from model.runs.controls import in_effect
 from pages._shared.parts import run_status
@@ -62,16 +63,15 @@ def body(view: View) -> None:
     fan_offers(view)
     solving, case = st.container(), view.case
     inputs = basis(view.base, view.values, [])
-    show(
-        [
-            tree_views.tree_chart(case),
-            *tree_views.input_fans(case),
-            tree_views.scenario_table(case),
-        ],
-        inputs,
-    )
+    show([tree_views.tree_chart(case), *tree_views.input_fans(case)], inputs)
     with solving:
-        if run := run_status.planned(view):
+        run = run_status.planned(view)
+    if run and (outcomes := [*branch_outcomes(run.plan), *scenario_outcomes(run.plan)]):
+        show(outcomes, basis(view.base, view.values, [run.plan]))
+    else:
+        show([tree_views.scenario_table(case)], inputs)
+    with solving:
+        if run:
             refining = run_status.status(run)
             reduced = bool(view.values.get("keep")) and FULL_FAN.section(view, run)
             if reduced:

@@ -26,8 +26,11 @@ from ..series import (
 )
 from ..words import Units, basis, change, megawatts, money_unit, percent
 from .order_views import order_tables
+from .outcome_views import branch_outcomes, scenario_outcomes
 from .policy_views import policy_charts
 from .reality_views import reality_check
+
+_MOST_PRINTED = 36  # scenarios
 
 
 def cautions(plan: Plan) -> list[Note]:
@@ -202,6 +205,10 @@ def plan_sections(
             *policy_charts(plan),
             *reality_check(plan),
         ],
-        "Each scenario": [chart for scenario in each for chart in mixes(plan, scenario)],
+        "Each scenario": [
+            *branch_outcomes(plan),
+            *scenario_outcomes(plan, _MOST_PRINTED),
+            *(chart for scenario in each for chart in mixes(plan, scenario)),
+        ],
     }
     return [Section(title, items, rests_on) for title, items in parts.items() if items]

@@ -103,7 +103,7 @@ def scenario_table(case: Case) -> Grid:
     frame = pd.DataFrame(
         {
             "Scenario": tree.scenarios,
-            "Probability (%)": 100 * tree.probability,
+            "Chance (%)": 100 * tree.probability,
             f"Demand in {case.last_year} ({energy.name})": tree.load[:, -1] / energy.size,
         }
     )
