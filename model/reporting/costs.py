@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 
+from ..case.tree import build_tree
 from ..case.units import ENERGY, amount, significant
 from ..formulation.kinds import PENALTIES
 from ..plan.plan import Plan
+from ..plan.tables import decisions_of
 from .content import Note
 from .series import (
     by_scenario,
+    by_technology,
     discount_factors,
     energy_noise,
     hours_short,
@@ -86,14 +89,24 @@ def total(plan: Plan, column: str) -> float:
     return float(weights(plan) @ by_scenario(plan, column) @ discount_factors(plan))
 
 
+def public_cash(plan: Plan) -> float:
+    """Credits as they are paid out, on average: not discounted, and whole for each order."""
+    if not total(plan, "subsidies"):
+        return 0.0
+    on_output = (build_tree(plan.case).output_subsidy * decisions_of(plan).output).sum(axis=(1, 2))
+    on_orders = by_technology(plan, plan.orders, "subsidy").to_numpy().sum()
+    return float(weights(plan) @ on_output + on_orders)
+
+
 def transfer_notes(plan: Plan) -> list[Note]:
     """Money that only changes hands: subsidies, which lower the cost, and the carbon price."""
     notes, currency = [], plan.case.currency
     if public := total(plan, "subsidies"):
         text = (
-            f"The public pays a further {money(public, currency)} in credits, counted as the "
-            "cost is. "
-            f"With those, {money(spent(plan) + public, currency, 4)} is spent in all."
+            f"The public pays out {money(public_cash(plan), currency)} in credits by "
+            f"{plan.case.last_year}. Counted as the cost is, by the yearly charges that fall in "
+            f"these years, that is {money(public, currency)}; with it, "
+            f"{money(spent(plan) + public, currency, 4)} is spent in all."
         )
         notes.append(Note(text, "info"))
     if carbon := total(plan, "carbon_cost"):

@@ -9,6 +9,7 @@ from model import CaseError, builtin_cases, load_case
 from model.case.plants import fuel_of, kinds
 from model.case.reading.document import checked
 from model.case.tree import build_tree
+from model.reporting.costs import public_cash
 from model.reporting.views import plan_views, policy_views
 from model.reporting.views.compare_views import comparison
 from model.runs.controls import apply, changed, read_controls, without_each_question
@@ -148,9 +149,8 @@ def test_the_questions_are_in_the_views_and_the_saved_run():
     )
     run = replace(solve_run(CASE, values, EXACT), name="Asked")
     free = solve_run(CASE, {}, EXACT)
-    assert "The public pays a further 28 million USD" in " ".join(
-        n.text for n in plan_views.cautions(run.plan)
-    )
+    said = " ".join(note.text for note in plan_views.cautions(run.plan))
+    assert "pays out 140 million USD" in said and "that is 28 million USD" in said
     inputs = comparison([free, run], free).items[1].frame.set_index("Input")
     assert inputs.loc["Tax credit"].tolist() == [
         "not asked",
@@ -176,6 +176,22 @@ def test_the_questions_are_in_the_views_and_the_saved_run():
         "−350 kt",
         "+140 million USD",
     ]
+
+
+def test_credits_are_given_as_cash_and_as_cost():
+    """One block of 20 MW costs 70.08 million, charged over ten years. Half of it is paid, and 15
+    for each MWh of two years, of which the second is discounted by half."""
+    wind = replace(WIND, capacity=0, max_blocks=1)
+    case = small(COAL, wind, years=2, discount_rate=1.0)
+    free = solve_run(case, {}, EXACT)
+    run = solve_run(case, card("credit", share=0.5, per_mwh=15.0, year=2031), EXACT)
+    yearly = 20 * YEAR * 15
+    assert public_cash(run.plan) == approx(35.04e6 + 2 * yearly)
+    row = policy_views.question_effects(run.plan, {"credit": free.plan}).frame.iloc[0]
+    assert row["Credits paid out"] == "+40.3 million USD"
+    assert row["Credits, counted as cost"] == "+9.2 million USD"  # 1.5 × (3.504 + 2.628)
+    table = comparison([free, replace(run, name="Credit")], free).items[0].frame
+    assert table["Paid by the public"][1] == "40.3 million USD (9.2 million USD counted as cost)"
 
 
 def test_plants_of_one_kind_add_up_and_a_declaration_wins():

@@ -12,7 +12,7 @@ from ...files.workbook import add_case_sheets, add_sheet, new_workbook
 from ...plan.plan import Plan
 from ...runs.run import Run
 from ..content import Chart, Grid, Metrics, Note, Section
-from ..costs import total
+from ..costs import public_cash, total
 from ..series import by_scenario, by_technology, names_of, weights
 from ..words import CHOICES, SCOPE, basis, settings_text
 from .headings import heading
@@ -73,6 +73,7 @@ def results_workbook(run: Run, sections: Sequence[Section] = ()) -> bytes:
         ["Expected cost (money spent)", plan.expected_spending, discounted],
         ["Expected penalties, on top", plan.expected_penalties, discounted],
         ["Paid by the public", total(plan, "subsidies") if plan.found else None, discounted],
+        ["The same, as paid out", public_cash(plan) if plan.found else None, currency],
         ["Cost and penalties together", plan.expected_cost, discounted],
         ["Those in the bad tail (CVaR)", plan.tail_cost, discounted],
         ["Expected CO₂", plan.expected_emissions, "t"],

@@ -17,7 +17,15 @@ from ..board.bills import cost_per_mwh, price_text
 from ..board.comparison import compare_board
 from ..board.waterfall import waterfall
 from ..content import Chart, Grid, Item, Note, Section, Trace
-from ..costs import penalties, penalty_parts, penalty_text, reliability_text, spent, total
+from ..costs import (
+    penalties,
+    penalty_parts,
+    penalty_text,
+    public_cash,
+    reliability_text,
+    spent,
+    total,
+)
 from ..palette import line_style
 from ..series import by_kind, by_scenario, new_capacity, stack, weights
 from ..words import (
@@ -102,11 +110,11 @@ def _headlines(runs: Sequence[Run], reference: Run) -> Grid:
                 f"{money(penalties(plan), currency)}: {parts}" if parts else "none"
             )
         if plan.found:
-            row |= (
-                {"Paid by the public": money(total(plan, "subsidies"), currency)}
-                if subsidised
-                else {}
-            )
+            if subsidised:
+                row["Paid by the public"] = (
+                    f"{money(public_cash(plan), currency)} "
+                    f"({money(total(plan, 'subsidies'), currency)} counted as cost)"
+                )
             row["Reliability"] = reliability_text(plan)
             row["Solver gap"] = "not known" if plan.gap is None else percent(round(plan.gap, 8))
         rows.append(row)

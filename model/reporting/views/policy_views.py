@@ -8,7 +8,7 @@ import pandas as pd
 from ...case.units import ENERGY, amount
 from ...plan.plan import Plan
 from ..content import Chart, Grid, Trace
-from ..costs import penalties, spent, total
+from ..costs import penalties, public_cash, spent, total
 from ..series import by_scenario, by_technology, fan, names_of, stack, unserved_energy, weights
 from ..words import (
     Units,
@@ -168,7 +168,8 @@ def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
             for label, change in {
                 "Investment": _invested(plan) - _invested(free),
                 "Penalties, on top": penalties(plan) - penalties(free),
-                "Paid by the public": total(plan, "subsidies") - total(free, "subsidies"),
+                "Credits paid out": public_cash(plan) - public_cash(free),
+                "Credits, counted as cost": total(plan, "subsidies") - total(free, "subsidies"),
             }.items():
                 if abs(change) > 1e-6 * abs(spent(plan)):
                     row[label] = signed(money(abs(change), currency), change)
