@@ -63,6 +63,12 @@ def unserved_share(plan: Plan) -> float:
     return float(p @ unserved_energy(plan).sum(axis=1) / (p @ wanted_energy(plan).sum(axis=1)))
 
 
+def clean_target_year(plan: Plan) -> int | None:
+    """The index of the first year that has a clean target."""
+    given = np.isfinite(plan.case.base("clean_share"))
+    return int(given.argmax()) if given.any() else None
+
+
 def discount_factors(plan: Plan) -> Floats:
     """What money in each year is worth in the first."""
     case = plan.case

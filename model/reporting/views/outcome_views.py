@@ -1,18 +1,27 @@
 """What one plan comes to in each of its scenarios, and on each side of a branching."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ...case.schema import Floats
-from ...case.tree import evolutions
+from ...case.tree import Evolution, evolutions
 from ...case.units import ENERGY, MASS, fitting_unit, significant
 from ...plan.plan import Plan
 from ..board.bills import price_text, served
 from ..content import Grid
 from ..costs import penalty_parts
-from ..series import by_scenario, discount_factors, energy_noise, names_of, unserved_energy, weights
+from ..series import (
+    by_scenario,
+    clean_target_year,
+    discount_factors,
+    energy_noise,
+    names_of,
+    unserved_energy,
+    weights,
+)
 from ..words import Units, money_unit
 
 _MOST_BRANCHES = 20  # of all branchings together
@@ -38,8 +47,7 @@ def _outcomes(
         f"Cost ({case.currency}/MWh)": price,
         f"CO₂ ({mass})": each(own["emissions_t"]) / tonnes,
     }
-    if np.isfinite(target := case.base("clean_share")).any():
-        t = int(np.isfinite(target).argmax())
+    if (t := clean_target_year(plan)) is not None:
         share = each(by_scenario(plan, "clean_share")[:, t])
         columns[f"Clean in {case.years[t]} (%)"] = 100 * share
     if not plan.provisional:  # its shortfalls are a guess until the hours are dispatched
@@ -57,7 +65,8 @@ def _outcomes(
             f"From {price_text(price[low], case)} in '{names[low]}' to "
             f"{price_text(price[high], case)} in '{names[high]}'."
         )
-    takeaway += " Each row is the average of the scenarios on that branch." * (mean is not None)
+    if mean is not None:
+        takeaway += " A row averages the scenarios on its branch, so each counts in several rows."
     takeaway += " Figures without a year are for all years together."
     return Grid(key, title, rows.assign(**columns), takeaway)
 
@@ -76,21 +85,36 @@ def scenario_outcomes(plan: Plan, most: int = 1000) -> list[Grid]:
     return [replace(grid, frame=grid.frame.iloc[dearest].reset_index(drop=True), takeaway=takeaway)]
 
 
+def _sides(step: Evolution) -> list[list[str]]:
+    """Each branch's name; or, where questions share a year, its side of each of them."""
+    parts = [name.split(", ") for name in step.branches]
+    if len(set(map(len, parts))) == 1:
+        sides = [list(side) for side in zip(*parts, strict=True)]
+        if math.prod(len(set(side)) for side in sides) == len(parts):
+            return sides
+    return [list(step.branches)]
+
+
 def branch_outcomes(plan: Plan) -> list[Grid]:
     """A row for each branch that can happen, where the future branches more than once."""
     steps, p = evolutions(plan.case), weights(plan)
-    widths = [len(step.branches) for step in steps]
-    if sum(width > 1 for width in widths) < 2 or sum(widths) > _MOST_BRANCHES:
-        return []
-    taken = np.unravel_index(np.arange(len(p)), widths)
-    on = {
-        f"{name}, from {step.year}": p * (branch == number)
+    taken = np.indices([len(step.branches) for step in steps]).reshape(len(steps), len(p))
+    forks = [
+        (step.year, side, branch)
         for step, branch in zip(steps, taken, strict=True)
-        for number, name in enumerate(step.branches)
-        if len(step.branches) > 1 and step.probabilities[number]
-    }
-    weight = np.array(list(on.values()))
+        for side in _sides(step)
+        if len(set(side)) > 1
+    ]
+    if len(forks) < 2 or sum(len(set(side)) for _, side, _ in forks) > _MOST_BRANCHES:
+        return []
+    on = [
+        (f"{name}, from {year}", weight)
+        for year, side, branch in forks
+        for name in dict.fromkeys(side)
+        if (weight := p * (np.array(side)[branch] == name)).any()
+    ]
+    weight = np.array([weight for _, weight in on])
     chance = weight.sum(axis=1)
-    rows = pd.DataFrame({"Branch": list(on), "Chance (%)": 100 * chance})
+    rows = pd.DataFrame({"Branch": [name for name, _ in on], "Chance (%)": 100 * chance})
     title = "How each branch turns out"
     return [_outcomes(plan, "branch_outcomes", title, rows, weight / chance[:, None])]

@@ -6,7 +6,8 @@ from pytest import approx
 
 from model.reporting.board.bills import cost_per_mwh
 from model.reporting.views.outcome_views import branch_outcomes, scenario_outcomes
-from tests.helpers import GAS, branch, exact, series, small, tech
+from model.runs.run import solve_run
+from tests.helpers import EXACT, GAS, branch, exact, series, small, tech
 
 FORKS = branch(2030, "low", 0.75), branch(2030, "high", 0.25, "demand", level=1.25)
 
@@ -84,3 +85,13 @@ def test_a_branch_averages_the_scenarios_that_take_it():
     )
     assert rows["Cost (USD/MWh)"]["dear, from 2031"] == approx(gas * 150 / (2 * load))
     assert branch_outcomes(forked()) == []
+
+
+def test_questions_that_branch_in_one_year_are_told_apart():
+    """10 MW more load comes with a chance of 20 %, and is met by gas."""
+    values = {"load": True, "load_mw": 10.0, "load_year": 2030, "load_chance": 0.2}
+    (table,) = branch_outcomes(solve_run(forked().case, values, EXACT).plan)
+    rows = table.frame.set_index("Branch")
+    assert list(rows["Chance (%)"]) == approx([25, 75, 20, 80])
+    added = rows.loc["new load, from 2030"] - rows.loc["no new load, from 2030"]
+    assert added["Cost (million USD)"] == approx(10 * 8760 * 50 / 1e6)
