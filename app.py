@@ -88,6 +88,7 @@ def first_screen(view: View, run: Run, reference: Run | None, against: str) -> D
     power, *heat, orders = plan_views.mixes(plan, scenario)
     with st.container():
         own = [Note(scenario_line(plan, scenario), "info")] if scenario else []
+        own += plan_views.replaced_inputs(run) if reference else []
         show([*own, *(note for note in cautions if note.tone == "warning")], rests_on)
     show([power, orders], rests_on)
     with st.container():

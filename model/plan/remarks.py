@@ -15,7 +15,7 @@ from .plan import Remark
 _NOISE = 1e-6  # of the largest demand
 _USUAL_SHORTFALL = 1e-4  # of demand; a least-cost plan for every hour leaves a little unserved
 _TIGHT_HOURS = 1e-3  # of demand; with hours, less than this is put down to a lack of plant
-_NEAR_TARGET = 0.005  # of demand; a clean share that is missed by less is all but met
+NEAR_TARGET = 0.005  # of demand; a clean share that is missed by less is all but met
 
 
 def excess_cost_below_blackouts(case: Case) -> float:
@@ -85,7 +85,8 @@ class _Remarks:
         prices = 1000 * sizes * (tree.build_cost * (1 - tree.build_subsidy))[s, : t + 1]
         cheapest = prices[:, sizes > 0].min(axis=1) if sizes.any() else 0
         held = (outlays >= 0.7 * budget) | (budget - outlays < cheapest)
-        return "The build budget holds new plant back. Raise it. " if held.any() else ""
+        text = "The build budget holds new plant back. With a larger one, other limits may bind. "
+        return text if held.any() else ""
 
     def _cause(
         self, output: str, s: int, t: int, in_tight_hours: bool
@@ -184,7 +185,7 @@ class _Remarks:
     def _missed_clean(self) -> Iterator[Remark]:
         """Its chance counts only the misses that a planner would call one."""
         tree, missed = self.tree, self.decisions.missed_clean
-        clear = missed * (missed > _NEAR_TARGET * tree.load)
+        clear = missed * (missed > NEAR_TARGET * tree.load)
         if not (worst := self.worst(clear if clear.any() else missed, ENERGY)):
             return
         target, reached = (

@@ -178,6 +178,23 @@ def test_the_questions_are_in_the_views_and_the_saved_run():
     ]
 
 
+def test_a_question_gives_its_change_in_the_clean_share():
+    """Wind goes from 10 MW of 100 to 50."""
+    free, plan = (
+        solve_run(CASE, values, EXACT).plan for values in ({}, card("clean", share=0.5, year=2031))
+    )
+    table = policy_views.question_effects(plan, {"clean": free}).frame
+    assert table["Clean in 2031"][0] == "+40.0 points"
+
+
+def test_an_input_that_a_question_replaces_is_named_beside_the_headline():
+    own = CASE.with_series(series("large_load", "average MW", {2030: 26}))
+    values = card("load", mw=15.0, chance=1.0) | card("carbon")
+    (note,) = plan_views.replaced_inputs(solve_run(own, values, EXACT))
+    assert "do not add to, the case's own 26 MW of large load. " in note.text
+    assert plan_views.replaced_inputs(solve_run(CASE, values, EXACT)) == []
+
+
 def test_credits_are_given_as_cash_and_as_cost():
     """One block of 20 MW costs 70.08 million, charged over ten years. Half of it is paid, and 15
     for each MWh of two years, of which the second is discounted by half."""

@@ -7,12 +7,14 @@ import numpy as np
 
 from ...case.units import ENERGY, amount, fitting_unit, significant, spans
 from ...plan.plan import Plan
+from ...plan.remarks import NEAR_TARGET
 from ...runs.run import Run
 from ..content import Chart, Grid, Item, Note, Section, Trace
 from ..costs import transfer_notes
 from ..palette import BLUE, GREEN, RED, UNSERVED
 from ..series import (
     by_scenario,
+    clean_target_year,
     energy_noise,
     hours_short,
     missing_reserve,
@@ -21,6 +23,7 @@ from ..series import (
     weights,
 )
 from ..views.plan_views import fans, mixes
+from ..views.policy_views import policy_charts
 from ..words import Units, basis, listed, megawatts, money, percent, tonnes
 from .actions import WAIT, action_table, recommendation, steps, timeline
 from .bills import LEFT_OUT, bills_chart, household_text, price_text, yearly_cost_per_mwh
@@ -42,11 +45,16 @@ def _bare(chart: Chart) -> Chart:
 
 def _fan(plan: Plan, key: str) -> Chart:
     """Of more scenarios than a room can follow, each year's highest, average and lowest."""
-    chart, units = next(chart for chart in fans(plan) if chart.key == key), Units.of(plan.case)
+    chart = next(chart for chart in (*fans(plan), *policy_charts(plan)) if chart.key == key)
     if len(plan.scenarios) <= _MOST_LINES:
         return chart
-    column, unit = ("spending", units.money) if key == "cost" else ("emissions_t", units.mass)
-    each, years = by_scenario(plan, column) / unit.size, plan.case.years
+    units = Units.of(plan.case)
+    column, size = {
+        "cost": ("spending", units.money.size),
+        "emissions": ("emissions_t", units.mass.size),
+        "clean_share": ("clean_share", 0.01),
+    }[key]
+    each, years = by_scenario(plan, column) / size, plan.case.years
     traces = [
         *(trace for trace in chart.traces if trace.kind == "limit"),
         Trace("Average", years, weights(plan) @ each, BLUE),
@@ -147,6 +155,29 @@ def _emissions(plan: Plan) -> Part:
     return title, [_fan(plan, "emissions")]
 
 
+def _with_clean_target(plan: Plan, emissions: Part) -> Part:
+    """A target leads the slide on CO₂, with the year in which it is missed most."""
+    if (t := clean_target_year(plan)) is None:
+        return emissions
+    share, p, target = (
+        by_scenario(plan, "clean_share"),
+        weights(plan),
+        plan.case.base("clean_share"),
+    )
+    short = np.where(np.isfinite(target), target - share, 0).clip(0)
+    missed, verdict = short[p > 0].max(axis=1) > NEAR_TARGET, "met"
+    if missed.any():
+        t, verdict = int((p @ short).argmax()), "missed" + " in some scenarios" * (not missed.all())
+    elif short[p > 0].max() > 5e-4:
+        verdict = "all but met"
+    title = (
+        f"The clean target of {percent(target[t], 3)} is {verdict}: {percent((p @ share)[t], 3)} "
+        f"in {plan.case.years[t]}{_on_average(plan)}"
+    )
+    said, items = emissions
+    return title, [Note(f"{said}."), _bare(_fan(plan, "clean_share")), *items]
+
+
 def _reliability(plan: Plan) -> Part:
     case, p = plan.case, weights(plan)
     unserved, hours = unserved_energy(plan), hours_short(plan)
@@ -211,7 +242,8 @@ def briefing(
     if not plan.found:
         return [Section("No plan was found", [Note(plan.message, "warning")], rests_on)]
     actions = _actions(plan)
-    rest = [_bills(plan), _emissions(plan), _reliability(plan), _risks(plan, forecasts)]
+    emissions = _with_clean_target(plan, _emissions(plan))
+    rest = [_bills(plan), emissions, _reliability(plan), _risks(plan, forecasts)]
     rest += [(questions.finding, [questions])] if questions else []
     rest += [alternatives(run, others)] if others else []
     rest.append(assumptions(run))

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from ...case.units import ENERGY, amount, significant
 from ...plan.plan import Plan
 from ..content import Metric, Metrics
 from ..costs import penalties, penalty_parts, penalty_text, spent
 from ..series import (
     by_scenario,
+    clean_target_year,
     energy_noise,
     hours_short,
     missing_reserve,
@@ -105,8 +104,7 @@ def scenario_line(plan: Plan, scenario: str) -> str:
     own = plan.scenarios.iloc[s]
     parts = [f"costs {money(own['spending'], case.currency, 4)}"]
     parts.append(f"emits {tonnes(own['emissions_t'], 4)} of CO₂")
-    if np.isfinite(target := case.base("clean_share")).any():
-        t = int(np.isfinite(target).argmax())
+    if (t := clean_target_year(plan)) is not None:
         parts.append(
             f"is {percent(by_scenario(plan, 'clean_share')[s, t], 3)} clean in {case.years[t]}"
         )

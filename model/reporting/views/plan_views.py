@@ -6,6 +6,7 @@ import pandas as pd
 from ...case.units import spans
 from ...files.archive import file_stem
 from ...plan.plan import Plan
+from ...runs.questions.cards import asked
 from ...runs.run import Run
 from ..board.actions import action_table, recommendation, timeline
 from ..board.bills import bills
@@ -31,6 +32,16 @@ from .policy_views import policy_charts
 from .reality_views import reality_check
 
 _MOST_PRINTED = 36  # scenarios
+
+
+def replaced_inputs(run: Run) -> list[Note]:
+    """Without this, 15 GW of load in place of the case's 26 GW would seem to lower the cost."""
+    gone = [text for card in asked(run.values) if (text := card.question.replaces(run.base))]
+    text = (
+        f"The questions replace, and do not add to, the case's own {'; and its '.join(gone)}. "
+        "The percentages above include taking that away."
+    )
+    return [Note(text, "info")] if gone else []
 
 
 def cautions(plan: Plan) -> list[Note]:
@@ -192,6 +203,7 @@ def plan_sections(
         "The plan": [
             Note(recommendation(plan)),
             headline(plan, reference, against),
+            *(replaced_inputs(run) if reference else []),
             Note(plan.message),
             *cautions(plan),
             timeline(plan),

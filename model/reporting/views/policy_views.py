@@ -9,7 +9,16 @@ from ...case.units import ENERGY, amount
 from ...plan.plan import Plan
 from ..content import Chart, Grid, Trace
 from ..costs import penalties, public_cash, spent, total
-from ..series import by_scenario, by_technology, fan, names_of, stack, unserved_energy, weights
+from ..series import (
+    by_scenario,
+    by_technology,
+    clean_target_year,
+    fan,
+    names_of,
+    stack,
+    unserved_energy,
+    weights,
+)
 from ..words import (
     Units,
     difference,
@@ -28,8 +37,8 @@ EFFECTS_TITLE = "What each question changes"
 def policy_charts(plan: Plan) -> list[Chart]:
     case, charts, years = plan.case, [], plan.case.years
     names, p = names_of(plan), weights(plan)
-    if np.isfinite(target := case.base("clean_share")).any():
-        share, first = by_scenario(plan, "clean_share"), int(np.isfinite(target).argmax())
+    if (first := clean_target_year(plan)) is not None:
+        share, target = by_scenario(plan, "clean_share"), case.base("clean_share")
         traces = [
             Trace("Target", years[first:], 100 * target[first:], "#AAAAAA", "limit"),
             *fan(years, 100 * share, names, p),
@@ -108,6 +117,10 @@ def _unserved(plan: Plan) -> float:
     return float(weights(plan) @ short.sum(axis=1))
 
 
+def _clean(plan: Plan, t: int) -> float:
+    return float(weights(plan) @ by_scenario(plan, "clean_share")[:, t])
+
+
 def _invested(plan: Plan) -> float:
     return float(by_technology(plan, plan.orders, "investment").to_numpy().sum())
 
@@ -160,6 +173,11 @@ def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
             if within_gaps(spent(plan), spent(free), plan, free):
                 row["Cost"], is_open = _too_close(plan, free), True
             row["CO₂"] = signed(tonnes(abs(dirtier)), dirtier)
+            if (t := clean_target_year(plan)) is not None:
+                cleaner = 100 * (_clean(plan, t) - _clean(free, t))
+                if abs(cleaner) >= 0.05:
+                    label = f"Clean in {plan.case.years[t]}"
+                    row[label] = signed(f"{abs(cleaner):.1f} points", cleaner)
             darker = _unserved(plan) - _unserved(free)
             if abs(darker) > 1e-5 * plan.years["demand_mwh"].max():
                 row["Unserved"] = signed(amount(abs(darker), ENERGY), darker)

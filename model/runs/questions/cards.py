@@ -130,3 +130,9 @@ def answered(case: Case, base: Case, now: Mapping[str, Any]) -> Case:
 
 def card_text(case: Case, card: Card, now: Mapping[str, Any]) -> str:
     return card.question.say(case, card.answers(starts(case) | dict(now)))
+
+
+def card_remark(case: Case, card: Card, answers: Answers) -> str:
+    gone = card.question.replaces(case)
+    instead = f"This replaces the case's own {gone}." * bool(gone)
+    return f"{card.question.remark(case, answers)} {instead}".strip()

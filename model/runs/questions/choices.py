@@ -99,7 +99,7 @@ def _close(case: Case, a: Answers) -> Case:
 def _close_remark(case: Case, a: Answers) -> str:
     tech = named(case, a["technology"])
     lost = size_text(case.base("capacity", tech)[a["year"] - case.first_year])
-    text = f"{lost} goes in {a['year']}. The years before are unchanged."
+    text = f"All {lost} is gone by {a['year']}. This question forces none of it out sooner."
     text += " New blocks can still be built." * bool(tech.block_size and tech.max_blocks)
     return text + " The case gives it no upkeep, so none is saved." * (not tech.existing_fixed_cost)
 
@@ -284,7 +284,7 @@ BUDGET = Question(
     {
         "amount": Field(
             Spec(
-                "Budget",
+                "Budget after credits",
                 "A block counts whole in the year of its order.",
                 unit="million {currency} a year",
                 minimum=0,

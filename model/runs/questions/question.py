@@ -33,7 +33,8 @@ class Field:
 class Question:
     """`apply` gives the case with the answers in it, and `say` puts them in a few words.
 
-    `remark` tells what else the card does to this case. A question can be asked `times` at once.
+    `remark` tells what else the card does to this case, and `replaces` which of its inputs goes.
+    A question can be asked `times` at once.
     `undone` are the answers that take its effect away, where removing the card would do more, and
     `against` then says what the plan is set against.
     """
@@ -46,6 +47,7 @@ class Question:
     say: Callable[[Case, Answers], str]
     _: KW_ONLY
     remark: Callable[[Case, Answers], str] = lambda case, answers: ""
+    replaces: Callable[[Case], str] = lambda case: ""
     fits: Callable[[Case], bool] = lambda case: True
     times: int = 1
     undone: Answers = field(default_factory=dict)

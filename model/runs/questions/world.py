@@ -34,9 +34,7 @@ _ROOF_AVAILABILITY = 0.15  # where the case has no solar farm
 
 def _replaced(case: Case, parameter: str, what: str) -> str:
     branches = any(row.parameter == parameter for row in case.branches)
-    return f"This replaces the case's own {what}{' and its branches' * branches}." * bool(
-        case.series(parameter)
-    )
+    return f"{what}{' and its branches' * branches}" * bool(case.series(parameter))
 
 
 def _instead(case: Case, parameter: str) -> str:
@@ -76,9 +74,9 @@ LOAD = Question(
         f"{_instead(case, 'large_load')}"
     ),
     remark=lambda case, a: (
-        f"Whether it comes is known in {_load_known(case, a)}. " * (0 < a["chance"] < 1)
-        + _replaced(case, "large_load", f"{_own_load(case)} of large load")
+        f"Whether it comes is known in {_load_known(case, a)}." * (0 < a["chance"] < 1)
     ),
+    replaces=lambda case: _replaced(case, "large_load", f"{_own_load(case)} of large load"),
     undone={"mw": 0.0},
     against=lambda case: "; against no large load at all" * bool(case.series("large_load")),
 )
@@ -172,7 +170,7 @@ CARBON = Question(
         f"a carbon price of {significant(a['price'])} {case.currency}/t from "
         f"{a['year']}{chance_text(a['chance'])}{_instead(case, 'carbon_price')}"
     ),
-    remark=lambda case, a: _replaced(case, "carbon_price", "carbon price"),
+    replaces=lambda case: _replaced(case, "carbon_price", "carbon price"),
 )
 
 

@@ -7,7 +7,7 @@ import streamlit as st
 
 from model.case.errors import CaseError
 from model.runs.controls import apply, in_effect
-from model.runs.questions.cards import CARDS, Card, asked, problems_of, starts
+from model.runs.questions.cards import CARDS, Card, asked, card_remark, problems_of, starts
 
 from ..state import link
 from ..state.link import View
@@ -32,7 +32,7 @@ def _card(view: View, card: Card) -> None:
             control(view, name)
         answers = card.answers(starts(view.base) | now)
         if not any(problems_of(view.base, card, answers)) and (
-            text := question.remark(view.base, answers)
+            text := card_remark(view.base, card, answers)
         ):
             st.caption(plain(text))
 

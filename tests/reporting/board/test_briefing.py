@@ -12,7 +12,20 @@ from model.reporting.views.compare_views import comparison
 from model.reporting.views.policy_views import question_effects
 from model.runs.run import solve_run
 from model.studies.forecasts import single_forecasts
-from tests.helpers import COAL, EXACT, GAS, KNOWN, KNOWN_2, exact, known, known_2, small, tech
+from tests.helpers import (
+    COAL,
+    EXACT,
+    GAS,
+    KNOWN,
+    KNOWN_2,
+    branch,
+    exact,
+    known,
+    known_2,
+    series,
+    small,
+    tech,
+)
 
 
 def titles(run, **more):
@@ -39,6 +52,27 @@ def test_one_year_one_scenario_and_no_orders(coal, gas):
         "'Gas' would emit 60 % less CO₂ than this plan, and cost 67 % more",
         "These findings rest on one assumed forecast and on yearly totals, not hours",
     ]
+
+
+@pytest.mark.parametrize(
+    ("target", "title"),
+    [
+        (0.4, "40 % is met: 47.5 %"),
+        (0.402, "40.2 % is all but met: 47.5 %"),
+        (0.45, "45 % is missed in some scenarios: 47.5 %"),
+        (0.8, "80 % is missed: 47.5 %"),
+    ],
+)
+def test_a_clean_target_has_its_verdict_in_a_title(target, title):
+    """Wind makes 50 MW of 100, or with a chance of 25 %, of 125."""
+    case = small(
+        GAS,
+        tech("Wind", capacity=50),
+        yearly=[series("clean_share", "fraction", {2030: target})],
+        branches=[branch(2030, "low", 0.75), branch(2030, "high", 0.25, "demand", level=1.25)],
+        clean_shortfall_cost=100,
+    )
+    assert f"The clean target of {title} in 2030 on average" in titles(solve_run(case, {}, EXACT))
 
 
 def test_blackouts_are_a_finding_and_their_penalty_stands_apart():
