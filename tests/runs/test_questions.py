@@ -178,6 +178,18 @@ def test_the_questions_are_in_the_views_and_the_saved_run():
     ]
 
 
+def test_a_saving_that_comes_from_missing_a_target_says_so():
+    """With no budget for wind, 40 MW are missed at 100 a MWh, to save 10 a MWh on them."""
+    target = card("clean", share=0.5, year=2031, price=100.0)
+    free, held = (
+        solve_run(CASE, values, EXACT).plan
+        for values in (target, target | card("budget", amount=0.0))
+    )
+    table = policy_views.question_effects(held, {"a budget": free})
+    assert table.finding.endswith("costs 6.9 % less for it, but misses its targets by more")
+    assert table.frame["Cost"][0].endswith("but misses its targets by more")
+
+
 def test_a_question_gives_its_change_in_the_clean_share():
     """Wind goes from 10 MW of 100 to 50."""
     free, plan = (
@@ -206,9 +218,9 @@ def test_credits_are_given_as_cash_and_as_cost():
     assert public_cash(run.plan) == approx(35.04e6 + 2 * yearly)
     row = policy_views.question_effects(run.plan, {"credit": free.plan}).frame.iloc[0]
     assert row["Credits paid out"] == "+40.3 million USD"
-    assert row["Credits, counted as cost"] == "+9.2 million USD"  # 1.5 × (3.504 + 2.628)
+    assert row["Credits, counted like cost"] == "+9.2 million USD"  # 1.5 × (3.504 + 2.628)
     table = comparison([free, replace(run, name="Credit")], free).items[0].frame
-    assert table["Paid by the public"][1] == "40.3 million USD (9.2 million USD counted as cost)"
+    assert table["Paid by the public"][1] == "40.3 million USD (9.2 million USD counted like cost)"
 
 
 def test_plants_of_one_kind_add_up_and_a_declaration_wins():

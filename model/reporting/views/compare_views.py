@@ -113,7 +113,7 @@ def _headlines(runs: Sequence[Run], reference: Run) -> Grid:
             if subsidised:
                 row["Paid by the public"] = (
                     f"{money(public_cash(plan), currency)} "
-                    f"({money(total(plan, 'subsidies'), currency)} counted as cost)"
+                    f"({money(total(plan, 'subsidies'), currency)} counted like cost)"
                 )
             row["Reliability"] = reliability_text(plan)
             row["Solver gap"] = "not known" if plan.gap is None else percent(round(plan.gap, 8))

@@ -137,12 +137,17 @@ def _finding(plan: Plan, without: Mapping[str, Plan]) -> str:
         return "No question is shown to change the cost"
     side = "more" if shares[name] > 0 else "less"
     text = f"{name[0].upper()}{name[1:]}: the plan costs {percent(abs(shares[name]))} {side} for it"
-    return text + ", but serves less demand" * _saves_by_blackouts(plan, without[name])
+    return text + _price_of_saving(plan, without[name])
 
 
-def _saves_by_blackouts(plan: Plan, free: Plan) -> bool:
-    darker = _unserved(plan) - _unserved(free)
-    return spent(plan) < spent(free) and darker > 1e-3 * float(plan.years["demand_mwh"].max())
+def _price_of_saving(plan: Plan, free: Plan) -> str:
+    """What a plan gives up, where it spends less only by doing less."""
+    saved = spent(free) - spent(plan)
+    if saved <= 0:
+        return ""
+    if _unserved(plan) - _unserved(free) > 1e-3 * float(plan.years["demand_mwh"].max()):
+        return ", but serves less demand"
+    return ", but misses its targets by more" * (penalties(plan) - penalties(free) > saved)
 
 
 def _too_close(plan: Plan, free: Plan) -> str:
@@ -181,13 +186,12 @@ def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
             darker = _unserved(plan) - _unserved(free)
             if abs(darker) > 1e-5 * plan.years["demand_mwh"].max():
                 row["Unserved"] = signed(amount(abs(darker), ENERGY), darker)
-            if _saves_by_blackouts(plan, free):
-                row["Cost"] += ", but less demand is served"
+            row["Cost"] += _price_of_saving(plan, free)
             for label, change in {
                 "Investment": _invested(plan) - _invested(free),
                 "Penalties, on top": penalties(plan) - penalties(free),
                 "Credits paid out": public_cash(plan) - public_cash(free),
-                "Credits, counted as cost": total(plan, "subsidies") - total(free, "subsidies"),
+                "Credits, counted like cost": total(plan, "subsidies") - total(free, "subsidies"),
             }.items():
                 if abs(change) > 1e-6 * abs(spent(plan)):
                     row[label] = signed(money(abs(change), currency), change)
@@ -203,4 +207,5 @@ def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
         "of equal cost differ in those."
     ) * is_open
     frame = pd.DataFrame(rows).fillna("none")
+    takeaway += " Credits are not in the cost." * ("Credits paid out" in frame)
     return Grid("questions", EFFECTS_TITLE, frame, takeaway, finding=_finding(plan, without))
