@@ -34,8 +34,17 @@ def open_page(page, name):
     settle(page)
 
 
+def open_list(page, label):
+    """A scroll closes the list, and the browser tells of it only with the next frame."""
+    box = page.get_by_role("combobox", name=label)
+    box.scroll_into_view_if_needed()
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    box.click()
+    return box
+
+
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label).click()
+    open_list(page, label)
     click(page, option, "option")
 
 

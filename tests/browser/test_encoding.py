@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from model.files.archive import write_zip
-from tests.browser.steps import click, main, upload
+from tests.browser.steps import click, main, open_list, upload
 from tests.files.test_spreadsheets import DEMAND, GAS, TOML
 
 
@@ -15,7 +15,7 @@ def test_another_code_page_can_be_chosen(visit, tmp_path):
     click(page, "Excel and zip", "radio")
     upload(page, tmp_path / "case.zip")
     expect(main(page)).to_contain_text("It was read as cp1252")
-    main(page).get_by_role("combobox", name="Encoding").click()
+    open_list(page, "Encoding")
     page.get_by_role("option", name="Central European").click()
     expect(main(page)).to_contain_text("Łódź")
     expect(main(page)).not_to_contain_text("It was read as")

@@ -21,6 +21,7 @@ from tests.browser.steps import (
     download,
     edit_cell,
     main,
+    open_list,
     open_page,
     save_run,
     slide,
@@ -104,7 +105,7 @@ def test_edits_survive_and_travel_in_the_project(visit, tmp_path):
 
 def test_editing_a_built_in_case_makes_a_copy(visit):
     page = visit("Data?case=denmark-heat")
-    page.get_by_role("combobox", name="Add a technology").fill("Wood gas")
+    open_list(page, "Add a technology").fill("Wood gas")
     click(page, "Wood gasification", "option")
     page.get_by_role("button", name="Add", exact=True).click()
     expect(main(page)).to_contain_text("power and heat, edited")
