@@ -35,7 +35,7 @@ _MOST_PRINTED = 36  # scenarios
 
 
 def replaced_inputs(run: Run) -> list[Note]:
-    """Without this, 15 GW of load in place of the case's 26 GW would seem to lower the cost."""
+    """Without this, a new load that is smaller than the case's own would seem to lower the cost."""
     gone = [text for card in asked(run.values) if (text := card.question.replaces(run.base))]
     text = (
         f"The questions replace, and do not add to, the case's own {'; and its '.join(gone)}. "
