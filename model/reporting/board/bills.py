@@ -46,13 +46,18 @@ def served(plan: Plan) -> Floats:
     return wanted - by_scenario(plan, "unserved_power_mwh") - by_scenario(plan, "unserved_heat_mwh")
 
 
+def discounted_energy(plan: Plan) -> Floats:
+    """The MWh served in each scenario, discounted as its cost is."""
+    return served(plan) @ discount_factors(plan)
+
+
 def _per(money: Floats, energy: Floats) -> Floats:
     return money / np.where(energy > 0, energy, np.nan)
 
 
 def cost_per_mwh(plan: Plan) -> float:
     """The cost over the energy served, both discounted: a steady price that would pay for it."""
-    energy = float(weights(plan) @ served(plan) @ discount_factors(plan))
+    energy = float(weights(plan) @ discounted_energy(plan))
     return spent(plan) / energy if energy > 0 else 0.0
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...case.schema import Floats
 from ...case.units import ENERGY, amount, fitting_unit, significant, spans
 from ...plan.plan import Plan
 from ...plan.remarks import NEAR_TARGET
@@ -23,7 +24,7 @@ from ..series import (
     weights,
 )
 from ..views.plan_views import fans, mixes
-from ..views.policy_views import policy_charts
+from ..views.policy_views import clean_share_chart
 from ..words import Units, basis, listed, megawatts, money, percent, tonnes
 from .actions import WAIT, action_table, recommendation, steps, timeline
 from .bills import LEFT_OUT, bills_chart, household_text, price_text, yearly_cost_per_mwh
@@ -44,17 +45,16 @@ def _bare(chart: Chart) -> Chart:
 
 
 def _fan(plan: Plan, key: str) -> Chart:
+    chart, units = next(chart for chart in fans(plan) if chart.key == key), Units.of(plan.case)
+    column, unit = ("spending", units.money) if key == "cost" else ("emissions_t", units.mass)
+    return _few_lines(plan, chart, by_scenario(plan, column) / unit.size)
+
+
+def _few_lines(plan: Plan, chart: Chart, each: Floats) -> Chart:
     """Of more scenarios than a room can follow, each year's highest, average and lowest."""
-    chart = next(chart for chart in (*fans(plan), *policy_charts(plan)) if chart.key == key)
     if len(plan.scenarios) <= _MOST_LINES:
         return chart
-    units = Units.of(plan.case)
-    column, size = {
-        "cost": ("spending", units.money.size),
-        "emissions": ("emissions_t", units.mass.size),
-        "clean_share": ("clean_share", 0.01),
-    }[key]
-    each, years = by_scenario(plan, column) / size, plan.case.years
+    years = plan.case.years
     traces = [
         *(trace for trace in chart.traces if trace.kind == "limit"),
         Trace("Average", years, weights(plan) @ each, BLUE),
@@ -159,11 +159,8 @@ def _with_clean_target(plan: Plan, emissions: Part) -> Part:
     """A target leads the slide on CO₂, with the year in which it is missed most."""
     if (t := clean_target_year(plan)) is None:
         return emissions
-    share, p, target = (
-        by_scenario(plan, "clean_share"),
-        weights(plan),
-        plan.case.base("clean_share"),
-    )
+    share, target = by_scenario(plan, "clean_share"), plan.case.base("clean_share")
+    chart, p = _few_lines(plan, clean_share_chart(plan, t), 100 * share), weights(plan)
     short = np.where(np.isfinite(target), target - share, 0).clip(0)
     missed, verdict = short[p > 0].max(axis=1) > NEAR_TARGET, "met"
     if missed.any():
@@ -175,7 +172,7 @@ def _with_clean_target(plan: Plan, emissions: Part) -> Part:
         f"in {plan.case.years[t]}{_on_average(plan)}"
     )
     said, items = emissions
-    return title, [Note(f"{said}."), _bare(_fan(plan, "clean_share")), *items]
+    return title, [Note(f"{said}."), _bare(chart), *items]
 
 
 def _reliability(plan: Plan) -> Part:

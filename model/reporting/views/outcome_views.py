@@ -10,13 +10,12 @@ from ...case.schema import Floats
 from ...case.tree import Evolution, evolutions
 from ...case.units import ENERGY, MASS, fitting_unit, significant
 from ...plan.plan import Plan
-from ..board.bills import price_text, served
+from ..board.bills import discounted_energy, price_text
 from ..content import Grid
 from ..costs import penalty_parts
 from ..series import (
     by_scenario,
     clean_target_year,
-    discount_factors,
     energy_noise,
     names_of,
     unserved_energy,
@@ -36,7 +35,7 @@ def _outcomes(
     def each(values: Floats | pd.Series) -> Floats:
         return np.asarray(values if mean is None else mean @ np.asarray(values))
 
-    cost, energy = each(own["spending"]), each(served(plan) @ discount_factors(plan))
+    cost, energy = each(own["spending"]), each(discounted_energy(plan))
     price = np.divide(cost, energy, out=np.zeros_like(cost), where=energy > 0)
     cash, load = money_unit(own["spending"].abs().max(), case.currency), Units.of(case).energy
     mass, tonnes = fitting_unit(own["emissions_t"].abs().max(), MASS)

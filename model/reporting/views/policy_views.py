@@ -34,31 +34,29 @@ from ..words import (
 EFFECTS_TITLE = "What each question changes"
 
 
+def clean_share_chart(plan: Plan, first: int) -> Chart:
+    """`first` is the index of the target's first year."""
+    years, p = plan.case.years, weights(plan)
+    share, target = by_scenario(plan, "clean_share"), plan.case.base("clean_share")
+    traces = [
+        Trace("Target", years[first:], 100 * target[first:], "#AAAAAA", "limit"),
+        *fan(years, 100 * share, names_of(plan), p),
+    ]
+    takeaway = (
+        f"From {percent((p @ share)[0])} in {years[0]} to "
+        f"{percent((p @ share)[first], 3)} in {years[first]} on "
+        f"average, against a target of {percent(target[first], 3)}."
+    )
+    return Chart(
+        "clean_share", "Clean share", takeaway, "Year", "% of power served", traces, from_zero=True
+    )
+
+
 def policy_charts(plan: Plan) -> list[Chart]:
     case, charts, years = plan.case, [], plan.case.years
     names, p = names_of(plan), weights(plan)
     if (first := clean_target_year(plan)) is not None:
-        share, target = by_scenario(plan, "clean_share"), case.base("clean_share")
-        traces = [
-            Trace("Target", years[first:], 100 * target[first:], "#AAAAAA", "limit"),
-            *fan(years, 100 * share, names, p),
-        ]
-        takeaway = (
-            f"From {percent((p @ share)[0])} in {years[0]} to "
-            f"{percent((p @ share)[first], 3)} in {years[first]} on "
-            f"average, against a target of {percent(target[first], 3)}."
-        )
-        charts.append(
-            Chart(
-                "clean_share",
-                "Clean share",
-                takeaway,
-                "Year",
-                "% of power served",
-                traces,
-                from_zero=True,
-            )
-        )
+        charts.append(clean_share_chart(plan, first))
     if np.isfinite(budget := 1e6 * case.base("build_budget")).any():
         outlays, orders = np.zeros((len(names), len(years))), plan.orders
         where = orders["scenario"].cat.codes, orders["year"] - case.first_year
@@ -160,6 +158,7 @@ def _too_close(plan: Plan, free: Plan) -> str:
 def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
     """`without` has, by each question's words, the plan with that one alone taken away."""
     currency, rows, is_open = plan.case.currency, [], False
+    cash, t = public_cash(plan), clean_target_year(plan)
 
     def signed(text: str, change: float) -> str:
         return f"{'+−'[change < 0]}{text}"
@@ -178,7 +177,7 @@ def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
             if within_gaps(spent(plan), spent(free), plan, free):
                 row["Cost"], is_open = _too_close(plan, free), True
             row["CO₂"] = signed(tonnes(abs(dirtier)), dirtier)
-            if (t := clean_target_year(plan)) is not None:
+            if t is not None:
                 cleaner = 100 * (_clean(plan, t) - _clean(free, t))
                 if abs(cleaner) >= 0.05:
                     label = f"Clean in {plan.case.years[t]}"
@@ -190,7 +189,7 @@ def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
             for label, change in {
                 "Investment": _invested(plan) - _invested(free),
                 "Penalties, on top": penalties(plan) - penalties(free),
-                "Credits paid out": public_cash(plan) - public_cash(free),
+                "Credits paid out": cash - public_cash(free),
                 "Credits, counted like cost": total(plan, "subsidies") - total(free, "subsidies"),
             }.items():
                 if abs(change) > 1e-6 * abs(spent(plan)):
