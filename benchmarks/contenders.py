@@ -161,10 +161,10 @@ def pypsa_hours(path: str, solver: str) -> dict[str, Any]:
 
 def synthetic_against_real(folder: str) -> dict[str, Any]:
     """What the plan for one synthetic year costs on four real ones, over the plan made on those."""
-    from model.files.weather.hours import with_synthetic_hours
     from model.parallel.watch import NOBODY
     from model.parallel.workers import Workers
     from model.studies.replay import replay
+    from model.weather.hours import with_synthetic_hours
 
     real = load_case(f"{folder}/grid_tree_four_years")
     best = solve(real, gap=0.005, time_limit=600)

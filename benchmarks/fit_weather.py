@@ -14,19 +14,12 @@ import pandas as pd
 from scipy.optimize import least_squares
 from scipy.special import logit, ndtr, ndtri
 
-from model.files.weather.climate import Climate
-from model.files.weather.cycles import (
-    HOURS,
-    Array,
-    daylight,
-    season_shares,
-    waves,
-    weekend_waves,
-)
-from model.files.weather.figures import SCORES, TABLES, Figures, Series
-from model.files.weather.generator import weather_year
-from model.files.weather.net_load import MIXES, SPANS, net_load, tail
-from model.files.weather.spells import persistence
+from model.weather.climate import Climate
+from model.weather.cycles import HOURS, Array, daylight, season_shares, waves, weekend_waves
+from model.weather.figures import SCORES, TABLES, Figures, Series
+from model.weather.generator import weather_year
+from model.weather.net_load import MIXES, SPANS, net_load, tail
+from model.weather.spells import persistence
 
 Year = dict[str, Array]
 

@@ -9,8 +9,8 @@ import time
 
 import xlsxwriter
 
-from model.files.importers.fleet.read import read_fleet
-from model.files.importers.regions import US_CODES
+from model.importers.fleet.read import read_fleet
+from model.importers.regions import US_CODES
 
 GENERATORS = 20_000
 HEADINGS = (

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from model.files.importers.hourly.combine import combine
-from model.files.importers.hourly.read import read_hourly
+from model.importers.hourly.combine import combine
+from model.importers.hourly.read import read_hourly
 
 
 def made_up(years: int) -> Iterator[tuple[str, bytes]]:

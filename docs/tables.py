@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 from model.case.parameters import PARAMETERS
-from model.case.reading.document import HEAD
 from model.case.schema import BranchRow, Settings, Spec, Technology, specs
+from model.files.reading.document import HEAD
 
 PAGE = Path(__file__).with_name("case-format.md")
 

@@ -12,11 +12,11 @@ from typing import Any
 
 from .case.case import Case
 from .case.errors import refusal
-from .files.importers.dropped import Dropped, read_dropped
-from .files.importers.several import import_files, named_picks
-from .files.importers.to_case import Choices
 from .files.store import builtin_case, read_case, read_file, save_case, write_file
 from .hours_command import write_hours
+from .importers.assembly.to_case import Choices
+from .importers.identify import Dropped, read_dropped
+from .importers.region_import import import_files, named_picks
 from .plan.plan import Plan
 from .reporting import words
 from .reporting.board.actions import recommendation

@@ -6,7 +6,6 @@ from urllib.parse import urlencode, urljoin
 
 import streamlit as st
 
-from model.files.archive import file_stem
 from model.reporting.board.briefing import briefing
 from model.reporting.content import Item, Section
 from model.reporting.exports.tables import iamc_csv, results_workbook
@@ -15,6 +14,7 @@ from model.reporting.views.plan_views import plan_sections
 from model.reporting.words import basis
 from model.runs.controls import changed
 from model.runs.run import Run
+from model.tables.archive import file_stem
 from pages._shared.parts import progress
 from pages._shared.parts.comparing import comparison, reference_case, run_names, saved_in_region
 from pages._shared.parts.data.project_file import download_project, open_project

@@ -4,12 +4,12 @@ from functools import partial
 
 import streamlit as st
 
-from model.files.archive import file_stem
 from model.reporting.exports.charts import frame_csv
 from model.reporting.series import names_of
 from model.reporting.views import hours_views
 from model.reporting.views.hours_views import MAPS, WEEKS, NodeHours
 from model.reporting.words import basis, hours_text
+from model.tables.archive import file_stem
 from pages._shared.parts.data.hours import add_hours
 from pages._shared.parts.exports import document_buttons
 from pages._shared.parts.frame import page

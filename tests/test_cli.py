@@ -8,8 +8,8 @@ from pytest import approx
 
 from model import load_case
 from model.cli import main
-from tests.files.importers.test_importers import OWID
 from tests.helpers import TESTS
+from tests.importers.test_importers import OWID
 
 KNOWN = TESTS / "cases/known"
 

@@ -21,7 +21,10 @@ from tests.helpers import COAL, GAS, TESTS, expected, known, known_2, small
 ROOT = TESTS.parent
 LAYERS = [
     "case",
+    "tables",
     "files",
+    "weather",
+    "importers",
     "formulation",
     "plan",
     "parallel",

@@ -1,1 +1,1 @@
-"""What a case is: its schema, units, validation and scenario tree."""
+"""What a case is: its schema, its units and its scenario tree."""

@@ -1,1 +1,1 @@
-"""Cases on disk: folders, zips, workbooks and public downloads."""
+"""A case as a folder, a zip or a workbook, and its validation."""

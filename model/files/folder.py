@@ -13,12 +13,12 @@ from ..case import limits
 from ..case.case import Case
 from ..case.errors import CaseError, Problem, refusal
 from ..case.hours import Hours
-from ..case.reading import hourly
-from ..case.reading.document import HEAD, TABLES, Document, write_document
-from ..case.reading.table import Cell, Table, key_of
-from .archive import open_zip, read_member
+from ..tables.archive import open_zip, read_member
+from ..tables.table import Cell, Table, key_of
+from ..tables.text import decode, read_csv, write_csv
 from .lookalikes import HEADINGS, ignored, role_of
-from .text import decode, read_csv, write_csv
+from .reading import hourly
+from .reading.document import HEAD, TABLES, Document, write_document
 
 _MOST_LOOKED_AT = 20  # other CSV files
 _TOP_BYTES = 16_384

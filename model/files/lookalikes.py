@@ -3,11 +3,11 @@
 from collections.abc import Collection
 
 from ..case.errors import Problem
-from ..case.reading.cells import year_of
-from ..case.reading.layout.headings import name_and_unit
-from ..case.reading.rows import SERIES_COLUMNS
-from ..case.reading.table import Table, text_of
 from ..case.schema import BranchRow, Settings, Technology, specs
+from ..tables.cells import year_of
+from ..tables.layout.headings import name_and_unit
+from ..tables.table import Table, text_of
+from .reading.rows import SERIES_COLUMNS
 
 HEADINGS: dict[str, Collection[str]] = {
     "technologies": specs(Technology),

@@ -7,14 +7,14 @@ from pathlib import Path
 from ..case.case import Case
 from ..case.errors import CaseError, Problem, refusal, suggest
 from ..case.hours import Hours
-from ..case.reading.document import Reading, read_document
-from ..case.reading.hourly import read_hours
-from ..case.reading.rows import Findings
-from ..case.reading.table import key_of
-from .archive import check_upload, is_zip, write_zip
+from ..tables.archive import check_upload, is_zip, write_zip
+from ..tables.sheets import is_workbook, read_sheets
+from ..tables.table import key_of
+from ..tables.text import check_encoding
 from .folder import read_files, read_hourly_csv, read_zip, write_files
-from .sheets import is_workbook, read_sheets
-from .text import check_encoding
+from .reading.document import Reading, read_document
+from .reading.hourly import read_hours
+from .reading.rows import Findings
 from .workbook import read_workbook, write_workbook
 
 _BUILTIN = Path(__file__).parents[2] / "data"

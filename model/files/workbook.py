@@ -11,15 +11,15 @@ import xlsxwriter
 from ..case.case import Case
 from ..case.errors import Problem
 from ..case.parameters import PARAMETERS
-from ..case.reading.document import HEAD, TABLES, Document, write_document
-from ..case.reading.hourly import hours_table
-from ..case.reading.layout.headings import name_and_unit
-from ..case.reading.quantities import unit_of
-from ..case.reading.table import Cell, Table, key_of, name_of, text_of
 from ..case.schema import BranchRow, Settings, Spec, Technology, specs
+from ..tables.layout.headings import name_and_unit
+from ..tables.sheets import read_sheets
+from ..tables.table import Cell, Table, key_of, name_of, text_of
+from ..tables.units import unit_of
 from .folder import near_misses
 from .lookalikes import TOP_ROWS, ignored, role_of
-from .sheets import read_sheets
+from .reading.document import HEAD, TABLES, Document, write_document
+from .reading.hourly import hours_table
 
 _SPARE_ROWS = 300
 _ASIDES = ("note", "source")

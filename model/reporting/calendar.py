@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..case.hours import Hours
-from ..case.reading.hourly import stamps
 from ..case.schema import Floats
+from ..files.reading.hourly import stamps
 
 _YEAR_DAYS = 365
 

@@ -22,10 +22,10 @@ from ..case.futures import (
     reduced_branches,
     spread_branches,
 )
-from ..case.reading import rules
 from ..case.schema import BranchRow, Series, Settings, Spec, spec_field, specs
 from ..case.units import rounded_up
 from ..case.values import BadValue, read_value
+from ..files.validation import rules
 from ..plan.remarks import excess_cost_below_blackouts
 from ..solving.control import METHODS, Options
 from ..solving.planner import find_plan

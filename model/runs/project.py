@@ -15,10 +15,9 @@ import numpy as np
 from ..case import limits
 from ..case.case import Case
 from ..case.errors import CaseError, refusal
-from ..case.reading.document import read_document
 from ..case.tree import build_tree
-from ..files.archive import is_zip, open_zip, read_member, write_zip
 from ..files.folder import read_files, write_files
+from ..files.reading.document import read_document
 from ..parallel.watch import SolverError
 from ..plan.decisions import Decisions, shapes
 from ..plan.plan import Plan
@@ -26,6 +25,7 @@ from ..plan.tables import decisions_of
 from ..solving.control import METHODS
 from ..solving.methods import Outcome
 from ..solving.planner import make_plan
+from ..tables.archive import is_zip, open_zip, read_member, write_zip
 from .controls import changed, read_controls
 from .run import Run
 

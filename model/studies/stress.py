@@ -13,7 +13,6 @@ from ..case.plants import burns_fuel, depends_on_weather
 from ..case.schema import Floats, Ints, Technology
 from ..case.tree import Tree, build_tree
 from ..case.world import in_world, same_region
-from ..files.weather.hours import unseen_weather
 from ..parallel.choice import open_workers
 from ..parallel.watch import NOBODY, Quiet, Stopped, Watch
 from ..plan.plan import Plan
@@ -21,6 +20,7 @@ from ..plan.tables import decisions_of
 from ..solving.control import Options
 from ..solving.planner import find_plan
 from ..solving.size import check_size
+from ..weather.hours import unseen_weather
 from .replay import Replay, Weather, replay
 from .solves import at_most, needed
 

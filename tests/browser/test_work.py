@@ -27,9 +27,9 @@ from tests.browser.steps import (
     slide,
     upload,
 )
-from tests.files.importers.test_importers import BROWSER
-from tests.files.importers.test_several import load
 from tests.helpers import known
+from tests.importers.test_importers import BROWSER
+from tests.importers.test_region_import import load
 
 AWKWARD = "<b>x</b> =1+1 *y* $a$ :smile: :red[z] www.example.invalid"
 

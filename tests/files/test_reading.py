@@ -8,8 +8,8 @@ import pytest
 
 from model import CaseError, load_case
 from model.case import limits
-from model.files.archive import file_stem, write_zip
 from model.files.store import read_case, read_case_bytes
+from model.tables.archive import file_stem, write_zip
 from tests.helpers import TESTS, known
 
 

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from model import CaseError, load_case
-from model.case.reading.slips import slips
+from model.files.validation.implausible import slips
 from model.reporting.views.path_views import overridden, turns_back
 from model.reporting.words import included_carbon_price
 from model.runs.controls import apply, steady_growth

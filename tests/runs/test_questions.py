@@ -7,8 +7,8 @@ from pytest import approx
 
 from model import CaseError, builtin_cases, load_case
 from model.case.plants import fuel_of, kinds
-from model.case.reading.document import checked
 from model.case.tree import build_tree
+from model.files.reading.document import checked
 from model.reporting.costs import public_cash
 from model.reporting.views import plan_views, policy_views
 from model.reporting.views.compare_views import comparison

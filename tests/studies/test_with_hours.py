@@ -7,7 +7,6 @@ from pptx import Presentation
 from pytest import approx
 
 from model.case.futures import Ranges
-from model.files.weather.hours import unseen_weather, with_synthetic_hours
 from model.reporting import draw
 from model.reporting.content import Section
 from model.reporting.exports.charts import frame_csv
@@ -20,6 +19,7 @@ from model.studies.room import room_to_choose
 from model.studies.sensitivity import tornado
 from model.studies.stress import regret, stress_test
 from model.studies.tradeoffs import frontier, risk_sweep
+from model.weather.hours import unseen_weather, with_synthetic_hours
 from tests.helpers import COAL, GAS, HIGH_LOW, YEAR, exact, small, tech, with_hours
 
 FINE = Options(gap=1e-5, workers=1)

@@ -9,9 +9,9 @@ import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from ...case.errors import refusal
-from ...files.archive import write_zip
-from ...files.text import write_csv
 from ...parallel.watch import NOBODY, Watch
+from ...tables.archive import write_zip
+from ...tables.text import write_csv
 from ..content import Chart, Section
 from ..draw import EXPORT_SIZE, standalone
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ...case.reading.table import Cell
 from ...files.workbook import add_sheet
 from ...runs.run import Run
+from ...tables.table import Cell
 from ..board.actions import action_table, recommendation
 from ..board.bills import LEFT_OUT, bills_chart
 from ..board.briefing import warnings

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from ...case.units import spans
-from ...files.archive import file_stem
 from ...plan.plan import Plan
 from ...runs.questions.cards import asked
 from ...runs.run import Run
+from ...tables.archive import file_stem
 from ..board.actions import action_table, recommendation, timeline
 from ..board.bills import bills
 from ..board.capacity import capacity_charts

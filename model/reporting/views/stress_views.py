@@ -5,9 +5,9 @@ import pandas as pd
 
 from ...case.case import Case
 from ...case.units import ENERGY, amount, significant
-from ...files.weather.hours import unseen_text
 from ...studies.replay import WEATHER_YEARS, Replay
 from ...studies.stress import YEARLY_DEMAND_NOISE, FullFan, Regret, Stress
+from ...weather.hours import unseen_text
 from ..content import Chart, Grid, Item, Metric, Metrics, Note, Trace
 from ..costs import penalty_notes, spent
 from ..palette import line_style

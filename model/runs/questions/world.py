@@ -8,7 +8,7 @@ from ...case.case import Case
 from ...case.plants import NO_FUEL, fuel_of, kinds
 from ...case.schema import Spec, Technology
 from ...case.units import HOURS_PER_YEAR, significant
-from ...files.weather.hours import matching_column
+from ...weather.hours import matching_column
 from .edits import SOURCE, by_chance, free_name, named, with_forks, with_path, without_branches
 from .question import (
     Answers,

@@ -6,11 +6,11 @@ from functools import partial
 import streamlit as st
 
 from model.case.errors import CaseError
-from model.files.archive import file_stem
 from model.reporting.board.briefing import opening
 from model.reporting.content import Section
 from model.reporting.exports.charts import IMAGE_FORMATS, NO_BROWSER, figures_zip, find_browser
 from model.reporting.exports.report import html_report
+from model.tables.archive import file_stem
 
 from ..state import work
 from . import progress

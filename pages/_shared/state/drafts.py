@@ -11,11 +11,11 @@ from model.case.case import Case
 from model.case.errors import CaseError, Problem
 from model.case.hours import Hours
 from model.case.limits import YEARS
-from model.case.reading.document import Document, Reading, read_document, write_document
-from model.case.reading.numbers import shifted
-from model.case.reading.table import Table, name_of, text_of
 from model.case.schema import FORMAT, BranchRow, Technology, specs
 from model.case.values import BadValue
+from model.files.reading.document import Document, Reading, read_document, write_document
+from model.tables.numbers import shifted
+from model.tables.table import Table, name_of, text_of
 
 RECORDS = {"technologies": Technology, "branches": BranchRow}
 

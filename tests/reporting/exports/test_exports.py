@@ -13,7 +13,6 @@ from pytest import approx
 
 from model import CaseError
 from model.case.futures import Ranges
-from model.files.archive import write_zip
 from model.files.store import read_case_bytes
 from model.reporting.content import Chart, Section, Trace
 from model.reporting.exports.charts import chart_files, figures_zip
@@ -27,6 +26,7 @@ from model.reporting.views.tree_views import tree_chart
 from model.runs.project import Project, read_project, write_project
 from model.runs.run import solve_run
 from model.studies import hedging, prices, room, sensitivity, stress, tradeoffs
+from model.tables.archive import write_zip
 from tests.helpers import COAL, EXACT, branch, known, small
 
 FORMULA, MARKUP = "=1+1", "<b>x</b>"

@@ -8,10 +8,10 @@ from pptx import Presentation
 
 from model import CaseError
 from model.case import limits
-from model.files.archive import write_zip
 from model.reporting.content import Chart, Grid, Metric, Metrics, Note, Section, Trace
 from model.reporting.exports.slides import slide_deck
 from model.reporting.exports.template import read_template
+from model.tables.archive import write_zip
 
 BLACK = "#000000"
 

@@ -6,7 +6,6 @@ import pytest
 from pytest import approx
 
 from model import CaseError, load_case, solve
-from model.files.weather.hours import with_synthetic_hours
 from model.parallel.watch import Watch
 from model.runs.project import Project, write_project
 from model.runs.run import Run
@@ -14,6 +13,7 @@ from model.solving.control import Options
 from model.solving.hours import cuts
 from model.solving.planner import find_plan
 from model.studies.hedging import worth_of_hedging
+from model.weather.hours import with_synthetic_hours
 from tests.helpers import (
     COAL,
     GAS,

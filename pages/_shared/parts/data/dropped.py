@@ -8,10 +8,10 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from model.case.errors import CaseError
 from model.case.units import significant
-from model.files.importers.dropped import AS_PLANTS, Dropped, code_page_guess, read_followed
-from model.files.importers.fleet.fleet import FleetFile
-from model.files.importers.several import Picks, usual_picks
-from model.files.text import CODE_PAGES
+from model.importers.fleet.fleet import FleetFile
+from model.importers.identify import AS_PLANTS, Dropped, code_page_guess, read_followed
+from model.importers.region_import import Picks, usual_picks
+from model.tables.text import CODE_PAGES
 
 from .. import progress
 from ..messages import plain, show_error

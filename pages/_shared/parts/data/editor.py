@@ -7,8 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from model.case.errors import CaseError
-from model.case.reading.document import HEAD
-from model.files import catalogue
+from model.files.reading.document import HEAD
+from model.importers import catalogue
 from model.reporting.views.path_views import overridden
 from model.reporting.views.tree_views import tree_chart
 

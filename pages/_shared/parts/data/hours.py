@@ -10,17 +10,17 @@ import streamlit as st
 from model.case.case import Case
 from model.case.errors import CaseError, Problem
 from model.case.hours import LOADS, Hours
-from model.case.reading.document import Reading, read_document, write_document
-from model.case.reading.hourly import step_of
 from model.files.folder import hourly_csv
-from model.files.importers.building.evidence import Record
-from model.files.importers.building.weather import SERIES, Weather, with_weather
-from model.files.importers.dropped import Dropped, read_any_hours
-from model.files.importers.several import given_hours
-from model.files.weather.generator import CLIMATES
-from model.files.weather.hours import matching_column, with_hours, with_synthetic_hours
+from model.files.reading.document import Reading, read_document, write_document
+from model.files.reading.hourly import step_of
+from model.importers.assembly.evidence import Record
+from model.importers.assembly.weather import SERIES, Weather, with_weather
+from model.importers.identify import Dropped, read_any_hours
+from model.importers.region_import import given_hours
 from model.reporting.views.weather_views import weather_charts
 from model.reporting.words import hours_text
+from model.weather.generator import CLIMATES
+from model.weather.hours import matching_column, with_hours, with_synthetic_hours
 
 from ...state import link
 from ...state.link import View

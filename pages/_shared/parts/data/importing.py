@@ -6,15 +6,15 @@ from dataclasses import replace
 import streamlit as st
 
 from model.case.errors import Problem
-from model.files.importers.building.climates import nearest_climate
-from model.files.importers.building.weather import SERIES
-from model.files.importers.dropped import Dropped
-from model.files.importers.several import import_files, regions_of
-from model.files.importers.to_case import FIRST_YEARS, Choices, Imported
-from model.files.weather.generator import CLIMATES
+from model.importers.assembly.climates import nearest_climate
+from model.importers.assembly.to_case import FIRST_YEARS, Choices, Imported
+from model.importers.assembly.weather import SERIES
+from model.importers.identify import Dropped
+from model.importers.region_import import import_files, regions_of
 from model.reporting.content import Grid
 from model.reporting.views.weather_views import weather_charts
 from model.reporting.words import hours_text
+from model.weather.generator import CLIMATES
 
 from ...state.visitor import workspace
 from ..messages import bullets, plain, show_warnings

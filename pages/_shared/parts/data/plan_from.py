@@ -5,8 +5,8 @@ import datetime
 import streamlit as st
 
 from model.case.errors import CaseError
-from model.case.reading.document import checked
-from model.case.today.rolling import LAST_YEAR, rolled_forward
+from model.case.roll_forward.rolling import LAST_YEAR, rolled_forward
+from model.files.reading.document import checked
 
 from ...state import link
 from ...state.link import View

@@ -6,11 +6,11 @@ from functools import partial
 import streamlit as st
 
 from model.case.case import Case
-from model.files.archive import file_stem
 from model.files.store import case_zip, read_case_bytes
-from model.files.text import CODE_PAGES, is_guess
 from model.files.workbook import write_workbook
 from model.parallel.jobs import unwatched
+from model.tables.archive import file_stem
+from model.tables.text import CODE_PAGES, is_guess
 
 from ...state.link import View
 from ...state.visitor import workspace

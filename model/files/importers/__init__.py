@@ -1,1 +1,0 @@
-"""Turns public statistics on generation into a case."""

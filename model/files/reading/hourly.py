@@ -1,0 +1,253 @@
+"""Reads the hourly table, and checks the technologies against it."""
+
+import difflib
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from ...case import limits
+from ...case.case import Case
+from ...case.errors import Problem, suggest
+from ...case.hours import LOADS, Hours
+from ...case.schema import Floats, Technology
+from ...case.units import significant
+from ...case.values import BadValue
+from ...tables.table import Cell, Table, key_of, name_of, text_of
+from .rows import Findings
+from .time_labels import in_iso, late_rows, out_of_order
+from .time_labels import stamps as stamps
+from .time_labels import step_of as step_of
+
+LABELS = ("time", "source", "note")
+HEADINGS = (*LOADS, *LABELS)
+_MOST_PROBLEMS = 5  # in one column
+_SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|average|mean|max(imum)?|min(imum)?)\b\D*", re.I)
+_UNIT = re.compile(r"[(\[]?([kmg]?wh?|%|-|p\.?u\.?|per mw|units?|)[)\]]?", re.I)
+
+
+def read_hours(
+    table: Table, profiles: list[str], step: float | None, findings: Findings
+) -> Hours | None:
+    """None where the table is empty or has problems. `profiles` are those that are asked for.
+
+    Without a `step`, that of the time labels counts.
+    """
+    spelling = {key_of(name): name for name in (*profiles, *HEADINGS)}
+    filled = [i for i, row in enumerate(table.rows) if any(c not in (None, "") for c in row)]
+    if not filled:
+        return None
+    at = table.find_header(spelling)
+    at = filled[0] if at is None else at
+    rows, first = table.rows[at + 1 : filled[-1] + 1], table.first_row + at + 1
+    timed = [i for i, heading in enumerate(table.rows[at]) if key_of(heading) == "time"]
+    numbers = _rows_of_hours(table.name, rows, first, timed[0] if timed else None, findings)
+    rows = [rows[number - first] for number in numbers]
+    before = len(findings.problems)
+
+    def report(cause: str, remedy: str, row: int | None = None, column: str = "") -> None:
+        findings.problems.append(Problem(cause, remedy, table.name, row, column))
+
+    cells: dict[str, list[Cell]] = {}
+    for position in range(max(map(len, table.rows[at : filled[-1] + 1]))):
+        heading = table.rows[at][position] if position < len(table.rows[at]) else None
+        name = spelling.get(key_of(heading), name_of(heading))
+        column = [row[position] if position < len(row) else None for row in rows]
+        if name in cells:
+            report("This column appears twice.", "Delete one of them.", first - 1, name)
+        elif name:
+            cells[name] = column
+        elif position and (stray := [i for i, cell in enumerate(column) if text_of(cell)]):
+            cause = f"'{text_of(column[stray[0]])}' stands under no heading."
+            report(cause, "Name the column, or delete it.", numbers[stray[0]], str(position + 1))
+    series = {name: column for name, column in cells.items() if name not in LABELS}
+    if not (rows and series):
+        report(
+            "There are no hours.", "Give a row of headings, then a row for each hour.", first - 1
+        )
+    elif len(series) > limits.PROFILES:
+        report(f"There are over {limits.PROFILES} columns.", "Delete those not used.", first - 1)
+    if len(findings.problems) > before:
+        return None
+
+    columns = {}
+    for name, column in series.items():
+        if name not in (*LOADS, *profiles):
+            near = difflib.get_close_matches(key_of(name), set(LOADS) - series.keys(), 1, 0.8)
+            if near:
+                report("This column is not known.", f"Did you mean '{near[0]}'?", first - 1, name)
+                continue
+        values, faults = _numbers(table, column)
+        if faults and name not in (*LOADS, *profiles):
+            cause = "No technology has this profile, and it is not all numbers, so it was ignored."
+            findings.warnings.append(Problem(cause, "", table.name, numbers[faults[0][0]], name))
+            continue
+        for offset, error in faults:
+            report(error.args[0], error.args[1], numbers[offset], name)
+        if not faults and not values.any():
+            last = numbers[-1]
+            report(
+                f"Rows {first} to {last:,} are all 0.",
+                "Fill the column in, or delete it.",
+                first,
+                name,
+            )
+        columns[name] = values
+    time = [_label(cell) for cell in cells.get("time", ())]
+    as_iso = time if stamps(time) is not None else in_iso(time)
+    gaps = list(late_rows(as_iso, step or step_of(as_iso)))
+    for offset, cause in gaps:  # labels that are not ISO may be mere names, so they only warn
+        remedy = "Add the missing rows, or correct the time or step_hours."
+        found = findings.problems if as_iso is time else findings.warnings
+        found.append(Problem(cause, remedy, table.name, numbers[offset], "time"))
+    time = time if gaps else as_iso
+    if (offset := out_of_order(as_iso)) > 0:
+        cause = f"{time[offset]} is not after {time[offset - 1]}, but rows are used as they stand."
+        remedy = "Sort the rows by time, and delete any that repeat."
+        findings.warnings.append(Problem(cause, remedy, table.name, numbers[offset], "time"))
+    if len(rows) > 12 and columns and all(_ends_in_total(values) for values in columns.values()):
+        report("This row is the total of those above it.", "Delete it.", numbers[-1])
+    if len(findings.problems) > before or not columns:
+        return None
+    source = next(filter(None, map(text_of, cells.get("source", ()))), "")
+    return Hours.of(columns, time if any(time) else (), source)
+
+
+def _rows_of_hours(
+    name: str, rows: list[list[Cell]], first: int, time: int | None, findings: Findings
+) -> list[int]:
+    """The rows' numbers, but for units and totals. Among times, a blank row is no gap."""
+    numbers = []
+    for number, row in enumerate(rows, first):
+        label = text_of(row[time]) if time is not None and time < len(row) else ""
+        if not label[:1].isdigit() and (time is not None or number == first):
+            texts = [text for text in map(text_of, row) if text]
+            if time is not None and not texts:
+                continue
+            is_units = number == first and all(map(_UNIT.fullmatch, texts))
+            if _SUMMARY.fullmatch(label) or (
+                is_units and (time is not None or re.search("[wW%u]", "".join(texts)))
+            ):
+                cause = f"This row ('{label or texts[0]}') is not an hour, so it was left out."
+                findings.warnings.append(Problem(cause, "", name, number))
+                continue
+        numbers.append(number)
+    return numbers
+
+
+def _ends_in_total(values: Floats) -> bool:
+    is_spread = np.count_nonzero(values) > 6
+    return bool(is_spread and np.isclose(values[-1], values[:-1].sum(), rtol=1e-3))
+
+
+def _label(cell: Cell) -> str:
+    return cell.strftime("%Y-%m-%d %H:%M") if isinstance(cell, datetime) else text_of(cell)
+
+
+def _numbers(table: Table, column: list[Cell]) -> tuple[Floats, list[tuple[int, BadValue]]]:
+    """A column's values, and the first of its faults by their position."""
+    if table.delimiter in (",", "") and not any(isinstance(cell, bool) for cell in column):
+        with suppress(ValueError, TypeError):  # the usual case, many times quicker
+            values = np.array(column, dtype=float)
+            if ((values >= 0) & (values <= limits.LARGEST_NUMBER)).all():
+                return values, []
+    values, faults = np.zeros(len(column)), []
+    for position, cell in enumerate(column):
+        try:
+            if not text_of(cell):
+                raise BadValue("The value is missing.", "Fill it in: the hours can have no gap.")
+            try:
+                number, percent = table.number(cell)
+            except BadValue as error:
+                raise BadValue(
+                    error.args[0], error.args[1].replace(", or leave the cell blank", "")
+                ) from None
+            if not 0 <= number <= limits.LARGEST_NUMBER:
+                what = "negative" if number < 0 else "too large"
+                raise BadValue(f"{text_of(cell)} is {what}.", "Correct it, or use 0.")
+            values[position] = number / 100 if percent else number
+        except BadValue as error:
+            faults.append((position, error))
+            if len(faults) == _MOST_PROBLEMS:
+                break
+    return values, faults
+
+
+def with_known_profiles(rows: dict[int, Technology], hours: Hours | None) -> dict[int, Technology]:
+    """The technologies with each profile spelt as in the hourly table."""
+    spelling = {key_of(name): name for name in (hours.columns if hours else ())}
+    return {
+        number: replace(tech, profile=spelling.get(key_of(tech.profile), tech.profile))
+        for number, tech in rows.items()
+    }
+
+
+def profile_problems(table: str, rows: dict[int, Technology], case: Case) -> Iterator[Problem]:
+    columns = case.hours.columns if case.hours else {}
+    for number, tech in rows.items():
+        if not tech.profile:
+            continue
+        if tech.profile not in columns:
+            cause = f"'{tech.profile}' is not a column of the hourly table."
+            remedy = suggest(tech.profile, columns) if columns else "Add hours, or clear the cell."
+            yield Problem(cause, remedy, table, number, "profile")
+            continue
+        is_blank = tech.availability is None and not case.series("availability", tech.technology)
+        if is_blank and (mean := columns[tech.profile].mean()) > 1:
+            cause = f"'{tech.profile}' averages {significant(mean)}, so it is not output per MW."
+            yield Problem(cause, "Give the availability.", table, number, "availability")
+
+
+def hourly_slips(case: Case) -> Iterator[Problem]:
+    hours = case.hours
+    for tech in case.technologies:
+        name = tech.technology
+        if tech.storage_hours and not hours:
+            cause = f"The case has no hours, so the store {name} counts towards the reserve alone."
+            yield Problem(
+                cause, "Add hours on the Data page.", "technologies", None, "storage_hours"
+            )
+        if tech.efficiency != 1 and not tech.storage_hours:
+            cause = f"{name} is not a store, so its round trip is not used."
+            yield Problem(
+                cause, "Give its storage_hours, or clear this.", "technologies", None, "efficiency"
+            )
+        if hours and tech.variable and not tech.profile and not tech.storage_hours:
+            cause = f"{name} is variable but has no profile, so it can run in any hour."
+            yield Problem(cause, "Name its profile.", "technologies", None, "profile")
+        if hours and tech.profile:
+            peak = hours.shape(tech.profile).max() * case.base("availability", tech).max()
+            if peak > 1.001:
+                cause = f"{name} reaches {100 * peak:.0f} % of its capacity in its best hour."
+                yield Problem(
+                    cause, "Check its availability.", "technologies", None, "availability"
+                )
+    if (
+        hours
+        and stamps(hours.time) is not None
+        and step_of(hours.time) != case.settings.step_hours
+        and hours.rows > 1
+    ):
+        cause = (
+            f"The rows are {step_of(hours.time):g} h apart, but step_hours is "
+            f"{case.settings.step_hours:g}."
+        )
+        yield Problem(cause, "Make them agree.", "hourly", None, "time")
+    used = {*LOADS, *(tech.profile for tech in case.technologies)}
+    for name in (name for name in (hours.columns if hours else ()) if name not in used):
+        flat = "" if hours and "demand" in hours.columns else " Power demand is flat."
+        remedy = "Name it as a technology's profile, or call it demand if it is the load."
+        yield Problem(f"Nothing uses this column.{flat}", remedy, "hourly", None, name)
+
+
+def hours_table(hours: Hours) -> Table:
+    columns: dict[str, list[Cell]] = {"time": list(hours.time)} if hours.time else {}
+    columns |= {name: values.tolist() for name, values in hours.columns.items()}
+    rows: list[list[Cell]] = [list(columns), *map(list, zip(*columns.values(), strict=True))]
+    if hours.source:
+        rows[0].append("source")
+        rows[1].append(hours.source)
+    return Table("hourly", rows)

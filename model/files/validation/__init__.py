@@ -1,0 +1,1 @@
+"""What is wrong with a case's inputs, or looks wrong."""

@@ -1,0 +1,196 @@
+"""Warnings about figures that are allowed but look wrong, most of them by a factor of 1,000."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ...case.case import Case
+from ...case.errors import Problem
+from ...case.parameters import PARAMETERS
+from ...case.schema import Technology, specs
+from ...case.units import ENERGY, HOURS_PER_YEAR, MASS, amount, significant
+
+_FAR = 200  # a ratio that is nearer to 1,000 than to any honest difference
+_CHECK = "Check for a slip of 1,000 ×: {}."
+
+
+def slips(case: Case) -> list[Problem]:
+    return [
+        *_sizes(case),
+        *_prices(case),
+        *_jumps(case),
+        *_reopenings(case),
+        *_unused(case),
+        *_idle_policy(case),
+    ]
+
+
+def _sizes(case: Case) -> Iterator[Problem]:
+    for parameter, output in ("demand", "power"), ("heat_demand", "heat"):
+        need = (case.base(parameter) + case.base("large_load") * (output == "power")).max()
+        techs = [tech for tech in case.technologies if tech.output == output or tech.power_share]
+        existing = {t.technology: case.base("capacity", t).max() * HOURS_PER_YEAR for t in techs}
+        supply = sum(existing.values())
+        possible = supply + sum(t.block_size * t.max_blocks for t in techs) * HOURS_PER_YEAR
+        if need and (supply > _FAR * need or 0 < possible < need / 50 or 0 < supply < need / _FAR):
+            largest = max(existing, key=existing.__getitem__)
+            yield Problem(
+                f"{parameter} is {amount(need, ENERGY)} a year, while the existing plants could "
+                f"make {amount(supply, ENERGY)} (the largest is {largest}).",
+                _CHECK.format("MWh, GWh or TWh for demand; kW, MW or GW for capacity"),
+                "yearly",
+            )
+        for tech in techs:
+            if need and tech.block_size * HOURS_PER_YEAR > _FAR / 4 * need:
+                cause = f"One block of {tech.technology} is many times all {parameter}."
+                yield Problem(cause, _CHECK.format("kW for MW"), "technologies", None, "block_size")
+    energy, cap = case.base("demand") + case.base("heat_demand"), case.base("emission_cap")
+    capped = np.isfinite(cap) & (energy > 0)
+    most = (cap[capped] / energy[capped]).max(initial=0)
+    if most > 20 or 0 < most < 0.002:
+        yield Problem(
+            f"The CO₂ cap of {amount(cap[capped].max(), MASS)} is {significant(most)} t per MWh "
+            "of demand; coal emits about 1.",
+            _CHECK.format("t, kt or Mt"),
+            "yearly",
+        )
+
+
+def _prices(case: Case) -> Iterator[Problem]:
+    def peak(parameter: str) -> dict[str, float]:
+        values = {t.technology: abs(case.base(parameter, t)).max() for t in case.technologies}
+        return {name: value for name, value in values.items() if value}
+
+    for name, rate in peak("emission_rate").items():
+        if rate > 5:
+            cause = f"{name} emits {significant(rate)} t/MWh; coal emits about 1."
+            yield Problem(cause, _CHECK.format("kg for t"), "technologies", None, "emission_rate")
+    # The currency may be any, so prices are judged against one another.
+    weather = [tech.technology for tech in case.technologies if tech.variable]  # next to free
+    costs = {name: cost for name, cost in peak("cost").items() if name not in weather}
+    build_costs = peak("build_cost")
+    if not costs:
+        return
+    # A kW of plant costs about as much as 50 MWh.
+    prices = sorted([*costs.values(), *(cost / 50 for cost in build_costs.values())])
+    usual = prices[(len(prices) - 1) // 3]
+    for column, values, typical, hint in (
+        ("cost", costs, usual, "per kWh or per MWh"),
+        ("build_cost", build_costs, 50 * usual, "per kW or per MW"),
+    ):
+        for name, value in values.items():
+            if not typical / (_FAR * 2) < value < typical * _FAR:
+                cause = f"{name}'s {column} of {significant(value)} is out of line with the others."
+                yield Problem(cause, _CHECK.format(hint), "technologies", None, column)
+
+
+def _jumps(case: Case) -> Iterator[Problem]:
+    for series in case.yearly:
+        if PARAMETERS[series.parameter].history:
+            continue
+        for (_, before), (year, after) in pairwise(series.points):
+            if before and after and not 1 / (2 * _FAR) < abs(after / before) < 2 * _FAR:
+                what = f"{series.parameter} {series.technology}".strip()
+                cause = f"{what} jumps from {significant(before)} to {significant(after)}."
+                yield Problem(cause, _CHECK.format(series.unit), "yearly", None, str(year))
+                break
+
+
+def _reopenings(case: Case) -> Iterator[Problem]:
+    for series in case.yearly:
+        points = series.points if series.parameter == "capacity" else ()
+        for (_, first), (year, then), (later, last) in zip(
+            points, points[1:], points[2:], strict=False
+        ):
+            if first and not then and last:
+                cause = (
+                    f"{series.technology} closes in {year}, and then grows back to "
+                    f"{significant(last, 6)} {series.unit} by {later}."
+                )
+                yield Problem(
+                    cause,
+                    "To close it for good, clear the later years.",
+                    "yearly",
+                    None,
+                    str(later),
+                )
+
+
+def _idle_policy(case: Case) -> Iterator[Problem]:
+    techs = {tech.technology: tech for tech in case.technologies}
+    for row in dict.fromkeys(
+        replace(r, branch="", year=0, probability=0, level=1, trend=1)
+        for r in case.branches
+        if r.trend
+    ):
+        owners = [techs[row.technology]] if row.technology else case.technologies
+        if not any(
+            case.base(row.parameter, t if PARAMETERS[row.parameter].per_technology else None)[0]
+            for t in owners
+        ):
+            what = f"{row.parameter} {row.technology}".strip()
+            cause = (
+                f"A trend is a share of the first year's {what}, which is 0, so it does nothing."
+            )
+            remedy = "Give its values by year in the yearly table, and a level here to scale them."
+            yield Problem(cause, remedy, "branches", None, "trend")
+    for name in (
+        {row.parameter for row in case.branches} - {row.parameter for row in case.yearly} - {""}
+    ):
+        if not PARAMETERS[name].per_technology:
+            cause = f"A branch changes {name}, but the case has none."
+            yield Problem(cause, f"Add a yearly row for {name}.", "branches", None, "parameter")
+    for series in case.yearly:
+        is_for_new = series.parameter in ("build_subsidy", "min_new_capacity", "max_new_capacity")
+        if is_for_new and not techs[series.technology].block_size:
+            cause = f"{series.technology} has a {series.parameter}, but cannot be built."
+            yield Problem(
+                cause,
+                "Give it a block_size, max_blocks and build_cost.",
+                "yearly",
+                None,
+                "technology",
+            )
+    for tech in case.technologies:
+        if tech.can_close and not (tech.existing_fixed_cost or tech.paid_if_unused):
+            cause = f"{tech.technology} can close, but costs nothing to keep, so it never will."
+            yield Problem(cause, "Give its existing_fixed_cost.", "technologies", None, "can_close")
+
+
+def _unused(case: Case) -> Iterator[Problem]:
+    heaters = [tech.technology for tech in case.technologies if tech.output == "heat"]
+    if heaters and case.series("heat_demand") is None:
+        cause = f"There is no heat demand, so {', '.join(heaters)} will not be used."
+        yield Problem(cause, "Add a row with the parameter heat_demand.", "yearly")
+    for tech, row in (
+        (t, r) for t in case.technologies for r in case.yearly if r.technology == t.technology
+    ):
+        cell: Any = getattr(tech, row.parameter, None)
+        spec = specs(Technology).get(row.parameter)
+        if (
+            spec
+            and cell != spec.default
+            and not np.isclose(cell, case.base(row.parameter, tech)[0], 1e-3)
+        ):
+            cause = (
+                f"{tech.technology}'s {significant(cell, 4)} is not used, because a yearly row "
+                f"gives its {row.parameter}."
+            )
+            yield Problem(
+                cause, "Change that row, or clear this cell.", "technologies", None, row.parameter
+            )
+    demand = case.series("demand")
+    if (
+        demand
+        and case.settings.demand_growth is None
+        and demand.points[0][0] < demand.points[-1][0] < case.last_year
+    ):
+        cause = f"Demand is given up to {demand.points[-1][0]}, and stays flat from then on."
+        yield Problem(cause, f"Give a value for {case.last_year}.", "yearly")
+    commit_until = case.settings.commit_until
+    if commit_until is not None and commit_until < case.first_year:
+        cause = f"commit_until ({commit_until}) is before the first year, so it commits nothing."
+        yield Problem(cause, "Give a calendar year.", "settings")

@@ -1,0 +1,1 @@
+"""Turns downloads of generation, fleets and hours into a case."""

@@ -1,0 +1,239 @@
+"""The plants that exist: from the fleets that were given, and from generation for the rest."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...case.schema import Floats, Ints, Technology
+from ...case.units import HOURS_PER_YEAR, significant, spans
+from ..fleet.fleet import BATTERIES, Capacity
+from ..generation.history import added
+from .evidence import ASSUMED, PUBLIC, YOURS, GivenFleet, Record, tidy
+from .generation import Generation
+from .kinds import KINDS, kind_of, standing
+
+_HEADROOM = 1.2  # how much more than in the last year a fleet that follows the load could make
+_MOST_RUNNING = 0.9
+_HYDRO_PEAKING = 0.29  # the catalogue's firm share less its availability
+_BATTERY_HOURS = 2.0
+_FAMILIES = ("Biomass", "Wood", "Waste"), ("Other renewables", "Geothermal")
+
+Stated = dict[str, tuple[Capacity, GivenFleet]]
+
+
+@dataclass(frozen=True)
+class Existing:
+    """`mw` is by year of the case. `running` is the share of the year that it is taken to run."""
+
+    tech: Technology
+    mw: Floats
+    running: float
+    path: str = ""  # where the changes of capacity come from
+
+
+def stated_capacity(fleets: Sequence[GivenFleet], record: Record) -> Stated:
+    """Each source from one fleet: the planner's own list, or else the newest that covers it."""
+    stated: Stated = {}
+    for given in sorted(fleets, key=lambda f: (f.origin != YOURS, -(f.fleet.year or 0))):
+        fleet = given.fleet
+        record.notes += fleet.notes
+        if passed := [name for name in fleet.sources if name in stated]:
+            used = ", ".join(dict.fromkeys(stated[name][1].citation for name in passed))
+            record.notes.append(f"{', '.join(passed)}: {used} was used, and not {given.citation}.")
+        covered = () if given.origin == YOURS else fleet.covers
+        for name in (*fleet.sources, *covered):
+            stated.setdefault(name, (fleet.sources.get(name, Capacity()), given))
+    return stated
+
+
+def in_step(generation: Generation, stated: Stated, record: Record) -> tuple[Generation, Stated]:
+    """Joins sources that one publisher gives apart and another together."""
+    sources, latest, stated = dict(generation.sources), dict(generation.latest), dict(stated)
+    for family in _FAMILIES:
+        made = [name for name in family if name in sources]
+        held = [name for name in family if name in stated and stated[name][0] != Capacity()]
+        if not made or set(held) <= set(made):
+            continue
+        head = family[0]
+        sources[head] = added(*(sources.pop(name) for name in made))
+        latest[head] = sum(latest.pop(name, 0) for name in made)
+        parts, given = [stated[name][0] for name in held], stated[held[0]][1]
+        stated = {name: value for name, value in stated.items() if name not in family}
+        joined = Capacity(
+            sum(part.mw for part in parts),
+            retiring=added(*(part.retiring for part in parts)),
+            coming=added(*(part.coming for part in parts)),
+        )
+        stated[head] = joined, given
+        names = ", ".join(dict.fromkeys([*made, *held]))
+        record.notes.append(f"{names} are joined as {head}: the files divide them differently.")
+    return replace(generation, sources=sources, latest=latest), stated
+
+
+def existing_plants(
+    generation: Generation, stated: Stated, years: Ints, usual: dict[str, float], record: Record
+) -> list[Existing]:
+    """`usual` has the shares of the year that the region's weather gives."""
+    dated = {
+        id(given)
+        for capacity, given in stated.values()
+        if given.origin == YOURS or any(year > years[0] for year in capacity.retiring)
+    }
+    plants, steady = [], []
+    order = [*KINDS, *generation.sources, *stated]
+    for name in sorted({*generation.sources, *stated}, key=order.index):
+        kind, tech = kind_of(name), standing(name)
+        typical = usual.get(name) or kind.running or tech.availability or 1
+        capacity, given = stated.get(name, (Capacity(), None))
+        if given and (capacity.mw or capacity.coming):
+            plant, origin, basis = _listed(
+                tech, capacity, given, generation, years, typical, record
+            )
+        elif name in generation.sources:
+            mw = generation.latest.get(name, 0) * 1000 / HOURS_PER_YEAR / typical
+            plant, origin, given = Existing(tech, np.full(len(years), mw), typical), ASSUMED, None
+            basis = f"Generation in {generation.year}, running {typical:.0%} of the year"
+        else:
+            continue
+        if plant.mw.any():
+            size = f"{significant(plant.mw[0], 4)} MW in {years[0]}"
+            size += f", {plant.tech.storage_hours:g} hours" * bool(plant.tech.storage_hours)
+            record.figure(f"{name} capacity", size, origin, basis)
+        if given:
+            _record_changes(name, capacity, given, years, record)
+        if kind.left < 1 and plant.mw.any() and id(given) not in dated:
+            steady.append(f"{name} by {1 - kind.left:.0%}")
+            value = f"{significant(plant.mw[-1] * (1 - kind.left))} MW by {years[-1]}"
+            record.figure(f"{name} retiring", value, ASSUMED, "Steady retirements")
+            left = plant.mw * np.linspace(1, kind.left, len(years))
+            plant = replace(plant, mw=left, path="Assumed: steady retirements")
+        plants.append(_finished(plant, f"{basis} ({origin.lower()})"))
+    if steady:
+        record.assumptions.append(
+            f"No file gives their closing dates, so by {years[-1]} these fall steadily: "
+            f"{', '.join(steady)}."
+        )
+    record.assumptions.append(
+        f"Coal, gas and oil plants can make at least {_HEADROOM - 1:.0%} more than they did; "
+        "others no more. Plants that burn biomass, waste or other gases are paid whether or not "
+        "they run, as under a contract."
+    )
+    return plants
+
+
+def _at(capacity: Capacity, years: Ints) -> Floats:
+    def so_far(changes: dict[int, float]) -> Floats:
+        return np.array([sum(mw for y, mw in changes.items() if y <= t) for t in years], float)
+
+    return np.maximum(capacity.mw + so_far(capacity.coming) - so_far(capacity.retiring), 0).round(6)
+
+
+def _measured(name: str, capacity: Capacity, year: int, generation: Generation) -> float | None:
+    """The share of the year that a fleet ran. One that grows was smaller for most of its year."""
+    figures = generation.sources.get(name, {})
+    if not (capacity.mw and figures.get(year)):
+        return None
+    gwh = figures[year]
+    if standing(name).variable:
+        growth = min(max(gwh / (figures.get(year - 1) or gwh), 1), 1.5)
+        gwh = (gwh + figures.get(year + 1, gwh * growth)) / 2
+    return gwh * 1000 / HOURS_PER_YEAR / capacity.mw
+
+
+def _listed(
+    tech: Technology,
+    capacity: Capacity,
+    given: GivenFleet,
+    generation: Generation,
+    years: Ints,
+    typical: float,
+    record: Record,
+) -> tuple[Existing, str, str]:
+    """A source's plant, with the origin and the basis of its capacity."""
+    name, mw = tech.technology, _at(capacity, years)
+    origin, basis, kind = given.origin, given.citation, kind_of(name)
+    if not np.isclose(mw[0], capacity.mw):
+        basis += f": {significant(capacity.mw, 4)} MW, and its openings and closures since"
+    if tech.storage_hours:
+        return Existing(_store(tech, capacity, record), mw, 0, given.citation), origin, basis
+    listed_in = given.fleet.year or generation.year
+    share = _measured(name, capacity, listed_in, generation)
+    low, high = kind.believable
+    running = share if share and low <= share <= high else typical
+    if share and share > high * 1.1 and origin == YOURS:
+        record.warnings.append(
+            f"Your {significant(capacity.mw)} MW of {name} could not have made the region's "
+            f"{significant(generation.sources[name][listed_in])} GWh. If the list covers only "
+            "part of the region, leave the file of generation out."
+        )
+    is_older = listed_in < generation.year or (share and share > high * 1.1)
+    if origin == PUBLIC and is_older and name in generation.sources:
+        made = generation.latest.get(name, 0) * 1000 / HOURS_PER_YEAR
+        then = float(_at(capacity, np.array([generation.year]))[0])
+        needed = made / (running if tech.variable else max(running, typical) * _HEADROOM)
+        needed = max(needed, made / min(high, 0.95))
+        floor = min(kind.closes_below, 0.8 * running)
+        if needed > 1.05 * then:
+            mw, then = mw + needed - then, needed
+            origin, basis = (
+                ASSUMED,
+                f"{given.citation}, raised to fit generation in {generation.year}",
+            )
+        elif made < floor * then:
+            smaller = made / min(typical, running)
+            mw, then = mw * smaller / then, smaller
+            origin, basis = (
+                ASSUMED,
+                f"{given.citation}, lowered to fit generation in {generation.year}",
+            )
+        if then and not tech.variable and made / then >= low:
+            running = made / then
+    return Existing(tech, mw, running, given.citation), origin, basis
+
+
+def _store(tech: Technology, capacity: Capacity, record: Record) -> Technology:
+    is_battery = tech.technology == BATTERIES
+    mwh = (capacity.mwh or 0) + sum(capacity.coming_mwh.values())
+    if mwh:
+        hours = round(mwh / (capacity.mw + sum(capacity.coming.values())), 2)
+    else:
+        hours = _BATTERY_HOURS if is_battery else tech.storage_hours
+        record.assumptions.append(f"No file gives the MWh of {tech.technology}: {hours:g} hours.")
+    return replace(
+        tech, storage_hours=hours, firm_share=round(min(tech.firm_share, 0.3 * hours), 2)
+    )
+
+
+def _record_changes(
+    name: str, capacity: Capacity, given: GivenFleet, years: Ints, record: Record
+) -> None:
+    for what, changes in ("retiring", capacity.retiring), ("under construction", capacity.coming):
+        if due := {year: mw for year, mw in changes.items() if year in years[1:]}:
+            when = spans(due) if len(due) < 3 else f"{min(due)}–{max(due)}"
+            value = f"{significant(sum(due.values()), 4)} MW, {when}"
+            record.figure(f"{name} {what}", value, given.origin, given.citation)
+    committed = (
+        "Units under construction are committed: they join existing capacity in their year, and "
+        "the cost of building them is not the plan's."
+    )
+    if capacity.coming and committed not in record.assumptions:
+        record.assumptions.append(committed)
+
+
+def _finished(plant: Existing, basis: str) -> Existing:
+    tech, can_run = plant.tech, kind_of(plant.tech.technology).can_run
+    share = plant.running
+    if can_run is not None:
+        share = max(min(share * _HEADROOM, _MOST_RUNNING), share, can_run)
+    if tech.technology == "Hydro":  # rivers that run for more of the year are firmer too
+        firm = min(max(tech.firm_share, share + _HYDRO_PEAKING), 0.95)
+        tech = replace(tech, firm_share=round(firm, 2))
+    tech = replace(
+        tech,
+        capacity=tidy(plant.mw[0], 9),
+        availability=None if tech.storage_hours else min(tidy(share), 1),
+        existing_fixed_cost=tech.existing_fixed_cost if plant.mw.any() else 0,
+        source=f"Capacity: {basis}. {tech.source}",
+    )
+    return replace(plant, tech=tech)

@@ -1,0 +1,68 @@
+"""A region's latest generation, and how it adds up against the file's own total."""
+
+import math
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from ...case.errors import refusal
+from ..generation.history import PUMPED_STORAGE, Figures, History, added
+from .evidence import Record
+
+UNLISTED = "Not itemised"
+_UNLISTED_SHARE = 0.005  # a larger gap to the file's total becomes a source of its own
+_COLUMNS = ("Imported sources", "Pumped storage", "File's total", UNLISTED)
+
+
+@dataclass(frozen=True)
+class Generation:
+    """GWh of each source in `year`, and in every year. Empty where no file gave any."""
+
+    year: int = 0
+    publisher: str = ""
+    latest: dict[str, float] = field(default_factory=dict)
+    sources: dict[str, Figures] = field(default_factory=dict)
+    totals: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+
+def generation_of(history: History, first_year: int, record: Record) -> Generation:
+    sources = {name: dict(row) for name, row in history.sources.items() if any(row.values())}
+    storage = sources.pop(PUMPED_STORAGE, {})
+    itemised = {year: gwh for year, gwh in added(*sources.values()).items() if gwh > 0}
+    if not itemised:
+        cause = "The file gives no generation by source for a whole year in this region."
+        raise refusal(history.region, cause, "Choose another region, or download all fuels.")
+    if first_year < min(itemised):
+        cause = f"The figures of generation begin in {min(itemised)}, after {first_year}."
+        raise refusal(history.region, cause, f"Plan from {min(itemised)} or later.")
+    year = max(year for year in itemised if year <= first_year)
+    notes = record.notes
+    notes += history.notes
+    if storage:
+        notes.append("Pumped storage is not counted as generation: it uses more than it makes.")
+    if not history.total:
+        notes.append("The file has no total. Any source that it omits is missing from demand too.")
+
+    latest = {}
+    for name, row in sources.items():
+        last = max(known for known in row if known <= year) if min(row) <= year else None
+        if last is not None and last >= year - 2:
+            latest[name] = max(row[last], 0)
+            if last < year and row[last]:
+                notes.append(f"{name} has no figure for {year}: its size is from {last}.")
+    unlisted = history.total.get(year, 0) - storage.get(year, 0) - sum(latest.values())
+    if unlisted > _UNLISTED_SHARE * itemised[year] + 3:  # EIA rounds each row to a GWh
+        latest[UNLISTED] = unlisted
+        sources[UNLISTED] = {year: unlisted}
+        notes.append(f"{unlisted:,.0f} GWh of the {year} total has no source: it is '{UNLISTED}'.")
+    totals = _totals(itemised, storage, history.total)
+    return Generation(year, history.publisher, latest, sources, totals)
+
+
+def _totals(itemised: Figures, storage: Figures, total: Figures) -> pd.DataFrame:
+    rows = [
+        (year, gwh, storage.get(year, 0), own, own - gwh - storage.get(year, 0))
+        for year, gwh in itemised.items()
+        for own in [total.get(year, math.nan)]
+    ]
+    return pd.DataFrame(rows, columns=["Year", *(f"{name} (GWh)" for name in _COLUMNS)])

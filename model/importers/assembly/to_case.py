@@ -1,0 +1,275 @@
+"""Builds one case from a region's generation, fleets and hours, and says what it had to assume."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ...case.case import Case
+from ...case.errors import refusal, suggest
+from ...case.roll_forward.adequacy import shortage
+from ...case.roll_forward.rolling import with_cells_in_step
+from ...case.schema import Series, Settings
+from ...case.units import HOURS_PER_YEAR, rounded_up, significant
+from ...files.reading.document import checked
+from ...weather.generator import CLIMATES
+from ..catalogue import catalogue
+from ..generation.history import History
+from .climates import nearest_climate
+from .demand import Demand, branches, demand_row, starting_demand
+from .evidence import ASSUMED, PUBLIC, YOURS, GivenFleet, GivenHours, Record, row, tidy
+from .existing import Existing, Stated, existing_plants, in_step, stated_capacity
+from .fuels import has_cheap_gas, priced
+from .generation import UNLISTED, Generation, generation_of
+from .kinds import kind_of, standing
+from .offers import falling_costs, with_offers
+from .weather import Weather, with_weather, within_nameplate
+
+FIRST_YEARS = range(1950, 2101)
+_HORIZON = 15
+_SETTINGS = Settings(
+    discount_rate=0.05, shortfall_cost=30000, reserve_margin=0.05, reserve_shortfall_cost=300
+)
+_STANDBY = "Purchases and standby"
+_LEAST_STANDBY, _MUCH_STANDBY = 0.05, 0.4  # of the average load
+_YEARS_TO_BUILD = 4  # until plant that is ordered once demand has branched can open
+_STALE = 2  # years
+_CONVENTIONAL = ("Coal", "Natural gas", "Petroleum", "Nuclear")
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What a planner may choose. None: this year, the region's climate, and the files' demand."""
+
+    first_year: int | None = None
+    climate: str | None = None
+    southern: bool | None = None
+    demand: float | None = None  # GWh in the first year
+
+
+@dataclass(frozen=True)
+class Imported:
+    """`figures` says where each figure is from. `totals` sets the imported GWh of each year against
+    the file's own total, and is empty without a file of generation."""
+
+    case: Case
+    figures: pd.DataFrame
+    totals: pd.DataFrame
+    notes: tuple[str, ...]
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def to_case(
+    history: History | None,
+    choices: Choices | None = None,
+    *,
+    region: str = "",
+    fleets: Sequence[GivenFleet] = (),
+    hours: GivenHours | None = None,
+) -> Imported:
+    choices, record = choices or Choices(), Record()
+    region = region or (history.region if history else "My region")
+    first = _first_year(choices)
+    years = np.arange(first, first + _HORIZON + 1)
+    last = first + _HORIZON
+    climate, southern = nearest_climate(region)
+    southern = southern if choices.southern is None else choices.southern
+    weather = Weather(choices.climate or climate, southern, hours)
+    usual = weather.usual_shares()
+    record.assumptions.append(f"The plan runs from {first} to {last}, in 2025 USD, with no heat.")
+
+    generation = generation_of(history, first, record) if history else Generation()
+    generation, stated = in_step(generation, stated_capacity(fleets, record), record)
+    plants = existing_plants(generation, stated, years, usual, record)
+    if not any(plant.mw[0] and plant.running for plant in plants):
+        cause = f"The files give no plant that makes power in {first}."
+        raise refusal(region, cause, "Add a file of generation or of all the region's plants.")
+    before = len(record.figures)
+    demand = starting_demand(choices.demand, generation, plants, weather, first, record)
+    yearly = [demand_row(demand, first, last, record)]
+    record.figures = record.figures[before:] + record.figures[:before]
+    _check_cover(generation, fleets, plants, first, record)
+    _check_own_list(stated, plants, region, record)
+    if not generation.latest and "Natural gas" not in stated and stated.keys() <= _listed(fleets):
+        plants += _rest_of_fleet(plants, demand, first, record)
+
+    load = demand.at(first) * 1000 / HOURS_PER_YEAR
+    technologies = with_offers([plant.tech for plant in plants], load, usual, record)
+    technologies = priced(technologies, _imports_fuel(region, generation, fleets), record)
+    yearly += [
+        row("capacity", "MW", points, plant.path, technology=plant.tech.technology)
+        for plant in plants
+        if np.ptp(plant.mw)
+        for points in [dict(zip(years.tolist(), plant.mw.tolist(), strict=True))]
+    ]
+    case = Case(
+        name=f"{region} {first}–{last}",
+        first_year=first,
+        last_year=last,
+        settings=replace(_SETTINGS, load_factor=round(1 / weather.load_peak, 2) or 0.01),
+        technologies=tuple(technologies),
+        yearly=(*yearly, *falling_costs(technologies), *_history_rows(generation)),
+        branches=branches(first),
+    )
+    case = with_weather(with_cells_in_step(case), weather, record)
+    case = _with_standby(within_nameplate(case, record), load, record)
+    _record_the_rest(case, record)
+    case = replace(case, description=_description(generation, fleets, hours))
+    notes, assumptions, warnings = (
+        tuple(dict.fromkeys(lines)) for lines in (record.notes, record.assumptions, record.warnings)
+    )
+    return Imported(checked(case), record.table(), generation.totals, notes, assumptions, warnings)
+
+
+def _first_year(choices: Choices) -> int:
+    """The first year, once all the choices are checked."""
+    first = datetime.date.today().year if choices.first_year is None else choices.first_year
+    if first not in FIRST_YEARS:
+        remedy = f"Give a year from {FIRST_YEARS[0]} to {FIRST_YEARS[-1]}."
+        raise refusal("First year", f"A plan cannot start in {first}.", remedy)
+    if choices.climate is not None and choices.climate not in CLIMATES:
+        cause = f"'{choices.climate}' is not a climate."
+        raise refusal("Climate", cause, suggest(choices.climate, CLIMATES))
+    if choices.demand is not None and not 0 < choices.demand < 1e9:
+        remedy = "Give the first year's demand in GWh, above 0."
+        raise refusal("Demand", f"{choices.demand:g} GWh cannot be a region's demand.", remedy)
+    return first
+
+
+def _imports_fuel(region: str, generation: Generation, fleets: Sequence[GivenFleet]) -> bool:
+    """Not where the region is known only by a name of the planner's own."""
+    publishers = [generation.publisher, *(f.publisher for f in fleets if f.origin == PUBLIC)]
+    if any("EIA" in publisher for publisher in publishers):
+        return region == "Hawaii"
+    is_known = any(publishers) or nearest_climate(region) != nearest_climate("")
+    return is_known and not has_cheap_gas(region)
+
+
+def _listed(fleets: Sequence[GivenFleet]) -> set[str]:
+    """The sources of public lists, which say nothing of the others."""
+    return {name for given in fleets if given.origin == PUBLIC for name in given.fleet.covers}
+
+
+def _check_cover(
+    generation: Generation,
+    fleets: Sequence[GivenFleet],
+    plants: list[Existing],
+    first: int,
+    record: Record,
+) -> None:
+    if not any(plant.mw.any() for plant in plants if plant.tech.technology in _CONVENTIONAL):
+        record.warnings.append(
+            "No coal, gas, oil or nuclear was found. If the region has any, the files cover only "
+            "part of its power: add one that has all sources."
+        )
+    lists = [given.fleet.year or first for given in fleets if given.origin == PUBLIC]
+    if first - (known := max(lists or [first if fleets else generation.year])) > _STALE:
+        record.warnings.append(
+            f"The newest figures of capacity are from {known}. Plants that have opened or "
+            "closed since "
+            "are missing, unless a file announced them: add a newer file, or edit the capacities."
+        )
+    if later := [given.citation for given in fleets if (given.fleet.year or 0) > first]:
+        record.warnings.append(f"The capacity in {', '.join(later)} is that of after {first}.")
+
+
+def _check_own_list(stated: Stated, plants: list[Existing], region: str, record: Record) -> None:
+    """A utility's list beside its state's files would make a region that is neither."""
+    own = [name for name, (_, given) in stated.items() if given.origin == YOURS]
+    names = (plant.tech.technology for plant in plants if plant.mw.any())
+    if own and (others := [name for name in names if name not in own]):
+        record.warnings.append(
+            f"Your list is taken to be all the {', '.join(own)} in {region}, and the other files "
+            f"add all its {', '.join(others)}. If your plants are only a part of {region}, import "
+            "your list alone, with your own demand."
+        )
+
+
+def _rest_of_fleet(
+    plants: list[Existing], demand: Demand, first: int, record: Record
+) -> list[Existing]:
+    """Where lists cover only some sources, plant like gas makes the rest of a known demand."""
+    running = kind_of(UNLISTED).running or 1
+    rest = demand.at(first) * 1000 / HOURS_PER_YEAR - sum(p.mw[0] * p.running for p in plants)
+    if rest <= 0.01 * demand.gwh * 1000 / HOURS_PER_YEAR:
+        return []
+    mw, basis = tidy(rest / running, 3), "The rest of demand, priced like gas"
+    record.figure(f"{UNLISTED} capacity", f"{significant(mw)} MW", ASSUMED, basis)
+    tech = replace(standing(UNLISTED), capacity=mw, availability=0.8)
+    tech = replace(tech, source=f"Capacity: {basis} (assumed). {tech.source}")
+    return [Existing(tech, np.full(_HORIZON + 1, mw), running)]
+
+
+def _history_rows(generation: Generation) -> list[Series]:
+    return [
+        Series(
+            parameter="actual_generation",
+            technology=name,
+            unit="GWh",
+            points=tuple((year, tidy(gwh, 12)) for year, gwh in sorted(figures.items())),
+            source=generation.publisher,
+        )
+        for name, figures in generation.sources.items()
+    ]
+
+
+def _with_standby(case: Case, load: float, record: Record) -> Case:
+    """The region keeps its lights on today, so a gap in the first years is one in our figures."""
+    short, early = shortage(case), slice(_YEARS_TO_BUILD)
+    gap = max(short.worst_hour[early].max(), 1.5 * short.energy[early].max())
+    mw = rounded_up(max(_LEAST_STANDBY * load, 1.02 * gap, short.reserve[early].max()))
+    standby = replace(
+        catalogue()["Purchases"], technology=_STANDBY, kind=_STANDBY, firm_share=1.0, capacity=mw
+    )
+    value = f"{significant(mw)} MW at {standby.cost:g} USD/MWh"
+    record.figure(_STANDBY, value, ASSUMED, "Covers every hour until new plant can open")
+    record.assumptions.append(
+        f"{_STANDBY} of {value} stands for neighbours, idle plant and load that can wait. It is "
+        f"large enough for the reserve and every hour of the first {_YEARS_TO_BUILD} years."
+    )
+    if gap > _MUCH_STANDBY * load:
+        record.warnings.append(
+            f"The plants that were found leave up to {significant(gap)} MW of the load unmet. "
+            f"{_STANDBY} fills that gap: check whether plants are missing."
+        )
+    return replace(case, technologies=(*case.technologies, standby))
+
+
+def _record_the_rest(case: Case, record: Record) -> None:
+    settings = case.settings
+    shares = ", ".join(
+        f"{tech.technology} {tech.availability:.0%}" for tech in case.technologies if tech.variable
+    )
+    record.figure("Costs, upkeep, CO₂ rates", "2025 USD", ASSUMED, "The catalogue: US figures")
+    record.assumptions += [
+        f"Old and new plants run the same share of the year: {shares}. That is generation ÷ "
+        "capacity where the files give both, and otherwise what the hours or the climate give.",
+        "Costs, upkeep, CO₂ rates, lifetimes and lead times are the catalogue's, which are US "
+        "figures, at the fuel prices shown, which stay flat. Sources with no entry of "
+        "their own are priced like a similar one or like gas. Wind, sun and batteries get cheaper "
+        "to build, as in NREL's moderate outlook.",
+        f"Firm capacity, after outages, must be {settings.reserve_margin:.0%} above the peak, or "
+        f"pay {settings.reserve_shortfall_cost:g} USD/kW-year. Unserved energy costs "
+        f"{settings.shortfall_cost:,.0f} USD/MWh. There is no CO₂ cap, carbon price or subsidy.",
+        f"Discount rate {settings.discount_rate:.0%}, interest rate {settings.interest_rate:.0%}.",
+    ]
+
+
+def _description(
+    generation: Generation, fleets: Sequence[GivenFleet], hours: GivenHours | None
+) -> str:
+    parts = []
+    if generation.latest:
+        parts.append(f"Generation up to {generation.year} is from {generation.publisher}.")
+    if fleets:
+        citations = dict.fromkeys(given.citation for given in fleets)
+        parts.append(f"Capacity is from {'; '.join(citations)}.")
+    if hours:
+        files = ", ".join(dict.fromkeys(file for _, file in hours.origins.values()))
+        part = "" if hours.is_whole_years else ", for only part of a year,"
+        parts.append(f"Hours{part} are from {files}.")
+    rest = "Everything else is assumed: check capacities, costs and growth before relying on it."
+    return " ".join([*parts, rest])

@@ -1,0 +1,1 @@
+"""Reads public statistics of generation by source and year."""

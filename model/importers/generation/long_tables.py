@@ -1,0 +1,134 @@
+"""The layouts with one row per year: EIA's state table and MER table 7.2a."""
+
+import re
+
+from ...tables.table import Table, key_of, name_of, text_of
+from ..regions import UNITED_STATES, US_CODES
+from .history import PUMPED_STORAGE, TOTAL
+from .layout import Statistics, gwh_per_unit, headings, period_in, records
+
+_STATE_HEADINGS = ("year", "state", "type_of_producer", "energy_source")
+_MER_HEADINGS = ("msn", "yyyymm", "value", "unit")
+HEADINGS = (*_STATE_HEADINGS, *_MER_HEADINGS)
+
+# A source by words in its name, in the order in which they are tried.
+_WORDS = {
+    "total": TOTAL,
+    "other renewable": "Other renewables",
+    "other gas": "Other gases",
+    "other fossil gas": "Other gases",
+    "other fossil": "Petroleum",
+    "other biomass": "Waste",
+    "waste": "Waste",
+    "pumped": PUMPED_STORAGE,
+    "bioenergy": "Biomass",
+    "biofuel": "Biomass",
+    "wood": "Wood",
+    "coal": "Coal",
+    "gas": "Natural gas",
+    "petroleum": "Petroleum",
+    "oil": "Petroleum",
+    "nuclear": "Nuclear",
+    "hydro": "Hydro",
+    "wind": "Wind",
+    "solar": "Solar",
+    "geothermal": "Geothermal",
+    "other": "Other",
+}
+_MER_SERIES = {
+    "CL": "Coal",
+    "PA": "Petroleum",
+    "NG": "Natural gas",
+    "OJ": "Other gases",
+    "NU": "Nuclear",
+    "HP": PUMPED_STORAGE,
+    "HV": "Hydro",
+    "WD": "Wood",
+    "WS": "Waste",
+    "GE": "Geothermal",
+    "SO": "Solar",
+    "WY": "Wind",
+    "EL": TOTAL,
+}
+
+
+def source_named(label: str) -> str | None:
+    label = key_of(label).replace("_", " ")
+    return next((name for word, name in _WORDS.items() if re.search(rf"\b{word}", label)), None)
+
+
+def columns_named(table: Table, needed: tuple[str, ...]) -> tuple[int, list[int]] | None:
+    at = table.find_header(needed)
+    names = headings(table, at) if at is not None else []
+    if at is None or not set(needed) <= set(names):
+        return None
+    return at, [names.index(name) for name in needed]
+
+
+def read_state_table(table: Table) -> Statistics | None:
+    if not (found := columns_named(table, _STATE_HEADINGS)):
+        return None
+    at, columns = found
+    names = headings(table, at)
+    value = next((i for i, name in enumerate(names) if name.startswith("generation")), None)
+    if value is None or not (size := gwh_per_unit(names[value])):
+        return None
+    statistics = Statistics("EIA, net generation by state, producer and source", table)
+    statistics.notes.append("Only Total Electric Power Industry was used: it holds all producers.")
+    month = names.index("month") if "month" in names else columns[0]
+    sources: dict[str, str] = {}
+    for number, cells in records(table, at, [*columns, value, month]):
+        year, state, producer, label, figure, part = cells
+        code = name_of(state)
+        if not (code and text_of(producer).lower().startswith("total")):
+            continue
+        period = period_in(table, year, number, "YEAR")
+        if "month" in names:
+            period = period_in(table, f"{period[0]}-{text_of(part):0>2}", number, "MONTH")
+        if label not in sources:
+            sources[label] = source_named(text_of(label)) or name_of(label)
+        series = statistics.series(
+            US_CODES.get(code.upper(), code), sources[label], sources[label], size
+        )
+        series.add(period, figure, number, "GENERATION")
+    return statistics
+
+
+def read_monthly_energy_review(table: Table) -> Statistics | None:
+    if not (found := columns_named(table, _MER_HEADINGS)):
+        return None
+    statistics = Statistics("EIA Monthly Energy Review, table 7.2a", table)
+    for number, (code, when, figure, unit) in records(table, *found):
+        match, size = (
+            re.fullmatch(r"(\w\w)ETPUS", text_of(code).upper()),
+            gwh_per_unit(text_of(unit)),
+        )
+        if match and match[1] in _MER_SERIES and size:
+            source = _MER_SERIES[match[1]]
+            series = statistics.series(UNITED_STATES, source, source, size)
+            series.add(period_in(table, when, number, "YYYYMM"), figure, number, "Value")
+    if not statistics.rows.get(UNITED_STATES, {}).keys() - {TOTAL}:
+        return None
+    return statistics
+
+
+def read_monthly_energy_review_sheet(table: Table) -> Statistics | None:
+    """Table 7.2a as EIA's own workbook: a column for each source, above a row of units."""
+    at = table.find_header(("annual_total", "month"))
+    if at is None or at + 1 >= len(table.rows):
+        return None
+    statistics = Statistics("EIA Monthly Energy Review, table 7.2a", table)
+    columns = {}
+    for i, (label, unit) in enumerate(zip(*table.rows[at : at + 2], strict=False)):
+        match = re.fullmatch(
+            r"electricity net generation (.*), all sectors", name_of(label).lower()
+        )
+        if match and (source := source_named(match[1])) and (size := gwh_per_unit(text_of(unit))):
+            columns[i] = statistics.series(UNITED_STATES, source, source, size)
+    time = next(
+        i for i, name in enumerate(headings(table, at)) if name in ("annual_total", "month")
+    )
+    for number, (when, *cells) in records(table, at + 1, [time, *columns]):
+        for series, cell in zip(columns.values(), cells, strict=True):
+            series.add(period_in(table, when, number, str(time + 1)), cell, number, series.label)
+    return statistics if columns else None

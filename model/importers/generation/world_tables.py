@@ -1,0 +1,154 @@
+"""Generation by country: Our World in Data's chart and main file, and Ember's long tables."""
+
+import re
+
+from ...tables.table import Table, key_of, name_of, text_of
+from ..regions import UNITED_STATES, US_CODES
+from .history import TOTAL, Figures, added
+from .layout import Statistics, gwh_per_unit, headings, period_in, records
+from .long_tables import columns_named, source_named
+
+_PLACES = ("state", "area", "country_or_region", "country", "entity")  # the finest first
+_CODES = ("state_code", "iso_3_code", "country_code", "iso_code", "entity_code", "code")
+_VARIABLES = ("variable", "series")
+HEADINGS = (*_PLACES, *_CODES, *_VARIABLES, "year", "date", "category", "unit", "value")
+
+_OTHER_MEASURE = re.compile(
+    r"%|share|capita|person|consum|primary|substitut|equivalent|capacity|emission|co2|co₂|price"
+    r"|cost|change|import|export|reserves|demand|heat"
+)
+_WITH_BIOMASS = "Other renewables and biomass"
+_MAIN_COLUMNS = {
+    "coal_electricity": "Coal",
+    "gas_electricity": "Natural gas",
+    "oil_electricity": "Petroleum",
+    "nuclear_electricity": "Nuclear",
+    "hydro_electricity": "Hydro",
+    "wind_electricity": "Wind",
+    "solar_electricity": "Solar",
+    "biofuel_electricity": "Biomass",
+    "other_renewable_exc_biofuel_electricity": "Other renewables",
+    "other_renewable_electricity": _WITH_BIOMASS,
+    "electricity_generation": TOTAL,
+}
+_EMBER_SUBTOTALS = re.compile(r"^(clean|fossil|renewables|demand|net imports)$| and |&")
+
+
+def _by_column(
+    statistics: Statistics, at: int, place: int, year: int, sources: dict[int, str]
+) -> Statistics:
+    """Reads a row for each country and year, with a column for each source."""
+    table = statistics.table
+    names = headings(table, at)
+    sizes = {i: gwh_per_unit(names[i]) or 1e3 for i in sources}
+    code = next((names.index(name) for name in _CODES if name in names), place)
+    for number, (name, iso, when, *cells) in records(table, at, [place, code, year, *sources]):
+        region, period = name_of(name), period_in(table, when, number, "Year")
+        if not any(map(text_of, cells)):  # the main file has rows from before any statistics
+            continue
+        statistics.codes[text_of(iso).upper() or region.upper()] = region
+        for (i, source), cell in zip(sources.items(), cells, strict=True):
+            statistics.series(region, source, source, sizes[i]).add(period, cell, number, source)
+    return statistics
+
+
+def read_our_world_in_data(table: Table) -> Statistics | None:
+    """A chart's download. Charts of other things have the same shape, so the headings decide."""
+    if not (found := columns_named(table, ("entity", "year"))):
+        return None
+    at, (entity, year) = found
+    names = headings(table, at)
+    labels = {i: re.split(r"\(|chart", name)[0] for i, name in enumerate(names)}
+    sources = {
+        i: source
+        for i, label in labels.items()
+        if (source := source_named(label))
+        and not _OTHER_MEASURE.search(names[i])
+        and (
+            re.search(r"electric|generation", names[i])
+            or not re.search("(?<!bio)energy|prod", label)
+        )
+    }
+    if len(sources) < 2 or len(set(sources.values())) < len(sources):
+        return None
+    statistics = Statistics("Our World in Data, electricity production by source", table, codes={})
+    if not all(gwh_per_unit(names[i]) for i in sources):
+        statistics.notes.append("The headings state no unit: TWh was assumed, as in the chart.")
+    if not any(re.search(r"electric|generation", names[i]) for i in sources):
+        statistics.notes.append(
+            "The headings do not say what they measure. They were taken to be electricity: check "
+            "that the chart was not one of primary energy."
+        )
+    return _by_column(statistics, at, entity, year, sources)
+
+
+def read_our_world_in_data_main_file(table: Table) -> Statistics | None:
+    if not (found := columns_named(table, ("country", "year"))):
+        return None
+    at, (country, year) = found
+    names = headings(table, at)
+    sources = {i: _MAIN_COLUMNS[name] for i, name in enumerate(names) if name in _MAIN_COLUMNS}
+    if not set(sources.values()) - {TOTAL}:
+        return None
+    statistics = Statistics("Our World in Data, main energy file", table, _without_overlap, {})
+    statistics.notes.append("Only the columns of electricity by source were used, in TWh.")
+    return _by_column(statistics, at, country, year, sources)
+
+
+def _without_overlap(rows: dict[str, Figures], notes: list[str]) -> dict[str, Figures]:
+    """Other renewables come with and without biomass; some years have only the first."""
+    together, biomass = rows.pop(_WITH_BIOMASS, {}), rows.get("Biomass", {})
+    rest = {year: max(gwh - biomass.get(year, 0), 0) for year, gwh in together.items()}
+    return rows | {"Other renewables": rest | rows.get("Other renewables", {})}
+
+
+def read_ember(table: Table) -> Statistics | None:
+    """A row for each place, time and fuel: with a column of generation, or of values and units."""
+    at = table.find_header(HEADINGS)
+    names = headings(table, at) if at is not None else []
+
+    def column(*wanted: str) -> int | None:
+        return next((names.index(name) for name in wanted if name in names), None)
+
+    place, time, fuel = column(*_PLACES), column("year", "date"), column(*_VARIABLES)
+    stated = next((n for n in names if n.startswith("generation") and gwh_per_unit(n)), "")
+    value, category, unit = column(stated or "value"), column("category"), column("unit")
+    if at is None or place is None or time is None or fuel is None or value is None:
+        return None
+    if not stated and (category is None or unit is None):
+        return None
+    statistics = Statistics("Ember, electricity generation", table, _ember_sources)
+    statistics.codes = dict(US_CODES) if names[place] == "state" else {}
+    statistics.notes.append("Subtotals (clean, fossil, renewables) were not added to their parts.")
+    extras = (place if i is None else i for i in (column(*_CODES), category, unit))
+    sources: dict[str, str | None] = {}
+    for number, cells in records(table, at, [place, time, fuel, value, *extras]):
+        where, when, variable, figure, code, measure, units = cells
+        if not stated and key_of(measure) != "electricity_generation":
+            continue
+        if (label := name_of(variable)) not in sources:
+            is_subtotal = _EMBER_SUBTOTALS.search(label.lower())
+            sources[label] = None if is_subtotal else source_named(label) or label
+        source, size = sources[label], gwh_per_unit(stated or text_of(units))
+        if source and size:
+            region = name_of(where)
+            region = UNITED_STATES if US_CODES.get(region.upper()) == UNITED_STATES else region
+            statistics.codes.setdefault(text_of(code).upper() or region.upper(), region)
+            period = period_in(table, when, number, text_of(table.rows[at][time]))
+            series = statistics.series(region, f"{source}|{key_of(label)}", label, size)
+            series.add(period, figure, number, text_of(table.rows[at][value]))
+    return statistics
+
+
+def _ember_sources(rows: dict[str, Figures], notes: list[str]) -> dict[str, Figures]:
+    """Rows such as onshore and offshore wind add up, unless their sum has a row of its own."""
+    parts: dict[str, dict[str, Figures]] = {}
+    for key, figures in rows.items():
+        source, _, label = key.partition("|")
+        parts.setdefault(source, {})[label] = figures
+    if "other_fossil" in parts.get("Petroleum", {}):
+        notes.append("Ember's Other Fossil, which is mostly oil, was taken as Petroleum.")
+    return {
+        source: added(*labels.values()) | labels.get(key_of(source), {})
+        for source, labels in parts.items()
+    }

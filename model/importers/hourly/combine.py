@@ -1,0 +1,171 @@
+"""Lines up series from one file or several as a case's hours."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...case import limits
+from ...case.errors import CaseError, refusal
+from ...case.hours import LOADS, Hours
+from ...case.schema import Floats
+from ...files.reading.hourly import LABELS
+from ...tables.table import key_of
+from .content import HourlyFile, HourlySeries, ImportedHours, Ints, label_of, labels, listed
+from .gaps import filled
+from .periods import Track, common_hours, is_whole_years
+from .times.time_zones import night_warning, shifts_of
+
+Pick = tuple[HourlyFile, str, str]  # a file, a series' label, and its name in the result
+
+
+@dataclass
+class _Remarks:
+    notes: list[str]
+    warnings: list[str]
+
+
+def combine(
+    picks: Sequence[Pick], *, per_capacity: bool = True, later: Mapping[str, int] | None = None
+) -> ImportedHours:
+    """The picked series over the hours that they share, in local standard time.
+
+    With `per_capacity`, wind and sun are divided by their fleet's capacity. `later` moves the
+    times of the files that it names by that many hours.
+    """
+    _check_names([name for _, _, name in picks])
+    chosen = [(file, file.find(label), name) for file, label, name in picks]
+    if faults := [fault for _, series, _ in chosen for fault in series.faults]:
+        raise CaseError(faults)
+    files = list(dict.fromkeys(c[0] for c in sorted(chosen, key=lambda c: c[2] != "demand")))
+    said = _Remarks([f"{file.name}: {note}" for file in files for note in file.notes], [])
+    shifts = shifts_of(files, later or {}, said.notes, said.warnings)
+    tracks, units = {}, {}
+    for file, series, name in chosen:
+        place = f"{file.name}: '{series.label}'"
+        said.notes += [f"{place} {note}." for note in series.notes]
+        values, units[name] = _cleaned(series, name, place, said), series.unit
+        if per_capacity and series.role in ("wind", "sun") and name not in LOADS:
+            values, units[name] = _per_capacity(file, series, values, place, said)
+        tracks[name] = Track.of(place, file.start + shifts[file], values, file.has_year)
+    lead = tracks.get("demand") or max(tracks.values(), key=lambda track: track.has_year)
+    hours, lined_up = common_hours(lead, list(tracks.values()), said.notes)
+
+    columns = {}
+    for (file, series, name), values in zip(chosen, lined_up, strict=True):
+        place = tracks[name].place
+        columns[name], words, is_much = filled(values, hours, f"{file.name}, column {series.label}")
+        if words:
+            (said.warnings if is_much else said.notes).append(f"{place} {words}.")
+        if not columns[name].any():
+            raise refusal(file.name, f"'{series.label}' is 0 in every hour.", "Leave it out.")
+        if series.role == "sun" or key_of(name) in ("sun", "solar"):
+            said.warnings += night_warning(place, columns[name], hours)
+        if name == "demand":
+            said.warnings += _odd_load(place, columns[name], hours)
+    if not (is_whole := is_whole_years(hours)):
+        said.warnings.append(_part_of_a_year(hours))
+    source = "; ".join(f"{file.name} ({file.layout})" for file in files)
+    source = f"Imported from {source}"
+    source += "" if is_whole else f"; not whole years: {len(hours):,} h"
+    return ImportedHours(
+        Hours.of(columns, labels(hours), source),
+        _gathered(said.notes),
+        tuple(dict.fromkeys(said.warnings)),
+        is_whole,
+        units,
+    )
+
+
+def _gathered(notes: list[str]) -> tuple[str, ...]:
+    """What is said of several series of one file is said once."""
+    series: dict[tuple[str, str], list[str]] = {}
+    for note in dict.fromkeys(notes):
+        if match := re.fullmatch(r"(.+?: )('.+?') ((?:is|was|has|lacks) .*)", note):
+            series.setdefault((match[1], match[3]), []).append(match[2])
+        else:
+            series[note, ""] = []
+    return tuple(
+        f"{start}{'Each of ' * (len(names) > 1)}{listed(names)} {rest}".strip()
+        for (start, rest), names in series.items()
+    )
+
+
+def _check_names(names: list[str]) -> None:
+    if not 0 < len(names) <= limits.PROFILES:
+        cause = f"{len(names)} series are chosen."
+        raise refusal("hours", cause, f"Choose from 1 to {limits.PROFILES}.")
+    taken = {"", *LABELS}
+    for name in names:
+        if key_of(name) in taken:
+            raise refusal("hours", f"The name '{name}' is taken.", "Give each series its own.")
+        taken.add(key_of(name))
+
+
+def _cleaned(series: HourlySeries, name: str, place: str, said: _Remarks) -> Floats:
+    """A negative load is a fault in the data. A plant that draws power gives none."""
+    values, below = series.values, series.values < 0
+    if not below.any():
+        return values
+    start = f"{place} is negative in {below.sum():,} h, down to {np.nanmin(values):g} {series.unit}"
+    if name in LOADS:
+        said.warnings.append(f"{start.strip()}. Those count as missing.")
+        return np.where(below, np.nan, values)
+    if series.role in ("wind", "sun"):
+        is_slight = -np.nanmin(values) < 0.05 * np.nanmax(values)
+        (said.notes if is_slight else said.warnings).append(f"{start.strip()}. Those are now 0.")
+        return np.where(below, 0.0, values)
+    said.warnings.append(f"{start.strip()}, which a case's hours cannot be.")
+    return values
+
+
+def _per_capacity(
+    file: HourlyFile, series: HourlySeries, values: Floats, place: str, said: _Remarks
+) -> tuple[Floats, str]:
+    if series.capacity:
+        capacity = file.find(series.capacity).values
+        if len(known := np.flatnonzero(capacity > 0)):
+            values = values / np.interp(np.arange(len(values)), known, capacity[known])
+            said.notes.append(f"{place} was divided by '{series.capacity}', to give output per MW.")
+            if (peak := np.nanmax(values)) > 1.001:
+                said.warnings.append(
+                    f"{place} is above '{series.capacity}' in {(values > 1.001).sum():,} h, and "
+                    f"reaches {100 * peak:.0f} % of it. Either that capacity is too low, and the "
+                    "output per MW too high, or those hours are faults."
+                )
+            return values, "per MW"
+    if series.unit in ("MW", "") and np.nanmax(values) > 1.5:
+        said.notes.append(
+            f"{place} has no capacity beside it, so any growth of the fleet within the year is in "
+            "its shape."
+        )
+    return values, series.unit
+
+
+def _odd_load(place: str, values: Floats, hours: Ints) -> list[str]:
+    usual, high = np.percentile(values, [5, 99])
+    is_spike = (values > high) & (
+        values > 1.5 * np.maximum(np.roll(values, 1), np.roll(values, -1))
+    )
+    odd = np.flatnonzero(is_spike | (values > 2 * high) | (values < 0.2 * usual))
+    if not len(odd):
+        return []
+    return [
+        f"{place} is far outside its usual range in {len(odd):,} h, first at "
+        f"{label_of(hours[odd[0]])} ({values[odd[0]]:,.6g}). If that is a fault, clear those cells "
+        "and they will be filled."
+    ]
+
+
+def _part_of_a_year(hours: Ints) -> str:
+    period = f"{len(hours):,} h, from {label_of(hours[0])} to {label_of(hours[-1])}"
+    if len(hours) < 8760:
+        return (
+            f"This is part of a year: {period}. A plan would take these hours to stand for the "
+            "whole year, and miss the other seasons. Use a whole year if you can."
+        )
+    return (
+        f"This is whole years and part of a year: {period}. A plan would give the seasons of "
+        "that part too much weight."
+    )

@@ -1,0 +1,43 @@
+"""Fills a few missing hours, and says which."""
+
+import numpy as np
+
+from ...case.errors import refusal
+from ...case.schema import Floats
+from .content import Ints, label_of, listed
+
+_LINE_HOURS = 3  # the longest gap that a straight line may bridge
+_LONGEST_GAP = 7 * 24
+_MOST_MISSING = 0.05
+
+
+def runs(missing: np.ndarray) -> list[tuple[int, int]]:
+    """The first position and the length of each run of true values."""
+    edges = np.flatnonzero(np.diff(missing, prepend=False, append=False))
+    return [(int(a), int(b - a)) for a, b in zip(edges[::2], edges[1::2], strict=True)]
+
+
+def filled(values: Floats, hours: Ints, place: str) -> tuple[Floats, str, bool]:
+    """The values with no gap, words for what was filled, and whether that is much."""
+    missing = np.isnan(values)
+    if not (gaps := runs(missing)):
+        return values, "", False
+    total, (at, longest) = int(missing.sum()), max(gaps, key=lambda gap: gap[1])
+    if longest > _LONGEST_GAP or total > max(_MOST_MISSING * len(values), _LINE_HOURS):
+        cause = (
+            f"{total:,} of {len(values):,} hours are missing, which is too many to fill. The "
+            f"longest gap is {longest:,} h from {label_of(hours[at])}."
+        )
+        raise refusal(place, cause, "Fill them in, or use another series or period.")
+    positions = np.arange(len(values))
+    result = np.interp(positions, positions[~missing], values[~missing])
+    for at, length in gaps:
+        if length > _LINE_HOURS or at == 0 or at + length == len(values):
+            for position in range(at, at + min(length, 24)):
+                same = positions[position % 24 :: 24]
+                if len(known := same[~missing[same]]):
+                    days = positions[position : at + length : 24]
+                    result[days] = np.interp(days, known, values[known])
+    where = [label_of(hours[at]) + f" ({length} h)" * (length > 1) for at, length in gaps]
+    words = f"lacks {total:,} h, filled from the hours or days on either side: {listed(where, 40)}"
+    return result, words, longest > 24 or total > max(0.01 * len(values), _LINE_HOURS)

@@ -1,0 +1,163 @@
+"""Chooses the hours that several series share, matching different years by their dates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...case.errors import refusal
+from ...case.schema import Floats
+from .content import Ints, label_of
+
+_EDGE = 24  # hours at either end that may be filled to complete a period
+_OVERHANG = 31 * 24  # hours beyond whole calendar years that are dropped
+_YEAR = 8760
+
+
+def _years(hours: Ints) -> Ints:
+    return hours.astype("datetime64[h]").astype("datetime64[Y]").astype(np.int64) + 1970
+
+
+def _new_year(year: int) -> int:
+    return int(np.datetime64(year - 1970, "Y").astype("datetime64[h]").astype(np.int64))
+
+
+def _is_leap_day(hours: Ints) -> np.ndarray:
+    days = hours.astype("datetime64[h]").astype("datetime64[D]")
+    months = days.astype("datetime64[M]")
+    return (months.astype(np.int64) % 12 == 1) & ((days - months).astype(np.int64) == 28)
+
+
+def _moved(hours: Ints, years: int) -> Ints:
+    """The same dates and times, so many years later."""
+    months = hours.astype("datetime64[h]").astype("datetime64[M]")
+    within = hours - months.astype("datetime64[h]").astype(np.int64)
+    later = months + np.timedelta64(12 * years, "M")
+    return later.astype("datetime64[h]").astype(np.int64) + within
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """A series from its first value, at hour `start`, to its last, before hour `end`."""
+
+    place: str
+    start: int
+    end: int
+    values: Floats
+    has_year: bool
+
+    @classmethod
+    def of(cls, place: str, start: int, values: Floats, has_year: bool) -> "Track":
+        if not len(known := np.flatnonzero(np.isfinite(values))):
+            raise refusal(place, "There is no value that can be used.", "Choose another series.")
+        first, end = int(known[0]), int(known[-1]) + 1
+        return cls(place, start + first, start + end, values[first:end], has_year)
+
+    def at(self, hours: Ints) -> Floats:
+        inside = (hours >= self.start) & (hours < self.end)
+        return np.where(inside, self.values[np.where(inside, hours - self.start, 0)], np.nan)
+
+
+def is_whole_years(hours: Ints) -> bool:
+    """Whether every date comes equally often, from whatever day the hours start."""
+    return len(hours) >= _YEAR and 0 in (
+        int((~_is_leap_day(hours)).sum()) % _YEAR,
+        len(hours) % _YEAR,
+    )
+
+
+def _calendar_years(start: int, end: int) -> tuple[int, int] | None:
+    """The calendar years that a period covers, but for a few hours at either end."""
+    first, last = _years(np.array([start - _EDGE - 1, end + _EDGE])).tolist()
+    return (_new_year(first + 1), _new_year(last)) if last > first + 1 else None
+
+
+def _period(lead: Track, tracks: Sequence[Track]) -> tuple[int, int]:
+    """The lead's period, cut to that of each series with which it shares enough real dates."""
+    start, end = lead.start, lead.end
+    for track in tracks:
+        low, high = max(start, track.start), min(end, track.end)
+        enough = min(_YEAR - 2 * _EDGE, end - start, track.end - track.start) - _EDGE
+        if track.has_year == lead.has_year and high - low >= max(enough, 1):
+            is_long = end - start >= _YEAR - _EDGE
+            start = low if low - start > _EDGE * is_long else start
+            end = high if end - high > _EDGE * is_long else end
+    years = _calendar_years(start, end)
+    if years and (end - start) - (years[1] - years[0]) <= _OVERHANG:
+        return years
+    return start, end
+
+
+def _by_date(track: Track, hours: Ints) -> tuple[Floats, np.ndarray, list[int]]:
+    """Values for the same dates in other years, which hours have one, and the years used."""
+    values, found = np.full(len(hours), np.nan), np.zeros(len(hours), dtype=bool)
+    used: list[int] = []
+    whole = _calendar_years(track.start, track.end)
+    first, last = _years(np.array([track.start, track.end - 1])).tolist()
+    every = list(range(first, last + 1))
+    best = [year for year in every if not whole or whole[0] <= _new_year(year) < whole[1]]
+    years = _years(hours)
+    for n, year in enumerate(np.unique(years).tolist()):
+        for other in (best[n % len(best)], *every):
+            rows = np.flatnonzero((years == year) & ~found)
+            moved = _moved(hours[rows], other - year)
+            fits = (moved >= track.start) & (moved < track.end)
+            fits &= _is_leap_day(moved) == _is_leap_day(hours[rows])
+            values[rows[fits]], found[rows[fits]] = track.at(moved[fits]), True
+            used += [other] * bool(fits.sum() > _EDGE or (not used and fits.any()))
+    return values, found, sorted(set(used))
+
+
+def _on_same_dates(track: Track, hours: Ints, notes: list[str]) -> Floats:
+    """Whole years that were cut on another clock lend their spare hours to their other end."""
+    values, start, end = track.at(hours), int(hours[0]), int(hours[-1]) + 1
+    over = max(start - track.start, 0) + max(track.end - end, 0)
+    if over and len(track.values) == len(hours) and is_whole_years(hours):
+        notes.append(
+            f"{track.place} has {over} h moved from one end to the other, to fit the same years "
+            "in local time."
+        )
+        return np.roll(track.values, track.start - start)
+    if over:
+        notes.append(
+            f"{track.place} has {over:,} h outside {label_of(start)} to {label_of(end - 1)}, "
+            "which were left out."
+        )
+    return values
+
+
+def common_hours(
+    lead: Track, tracks: Sequence[Track], notes: list[str]
+) -> tuple[Ints, list[Floats]]:
+    """The hours, on the lead's dates, and each track's values for them, NaN where missing."""
+    start, end = _period(lead, tracks)
+    hours = np.arange(start, end)
+    keep, columns = np.ones(len(hours), dtype=bool), []
+    for track in tracks:
+        is_near = max(track.start - start, end - track.end) <= _EDGE
+        overlaps = track.start < end and track.end > start
+        if track is lead or (is_near and overlaps and track.has_year == lead.has_year):
+            values = _on_same_dates(track, hours, notes)
+        else:
+            values, found, used = _by_date(track, hours)
+            if not _calendar_years(track.start, track.end):
+                keep &= found
+            origin = ", ".join(map(str, used)) if track.has_year else "no one year"
+            notes.append(
+                f"{track.place} is from {origin}, and was matched by day of the year. Its weather "
+                "is not that of the other series, so calm or dark spells may miss the peaks."
+            )
+        columns.append(values)
+    leap = _is_leap_day(hours)
+    for year in np.unique(_years(hours[leap])).tolist():
+        day = leap & (_years(hours) == year)
+        if day.sum() == 24 and any(np.isnan(values[day]).all() for values in columns):
+            keep &= ~day
+            notes.append(f"29 February {year} was left out, because not every series has it.")
+    if not keep.any() or (np.diff(hours[keep]) > 25).any():
+        periods = "; ".join(
+            f"{t.place} runs from {label_of(t.start)} to {label_of(t.end - 1)}" for t in tracks
+        )
+        cause = f"The series share no one stretch of the year. {periods}."
+        raise refusal("hours", cause, "Download the same period for each.")
+    return hours[keep], [values[keep] for values in columns]

@@ -1,0 +1,133 @@
+"""Finds out what any file is: generation, a fleet or hours."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
+
+from ..case.case import Case
+from ..case.errors import CaseError, Problem
+from ..case.hours import LOADS, Hours
+from ..files.reading.hourly import stamps
+from ..files.store import read_hours_bytes
+from ..tables.archive import check_upload, is_zip
+from ..tables.table import key_of
+from ..tables.text import decode, is_guess
+from .fleet.book import Progress
+from .fleet.fleet import FleetFile
+from .fleet.read import read_fleet
+from .generation.layout import Statistics
+from .generation.measures import check_format, unknown
+from .generation.recognise import read_tables, statistics_in
+from .hourly.content import HourlyFile
+from .hourly.read import read_hourly
+
+AS_PLANTS = {"mwh": ""}  # columns that have a table read as a list of plants, whatever it seems
+_CALENDAR = r"(year|month|day|hour|date)(?![a-z])"
+_OWN_HOURS = "a table"  # how the layouts of no publisher begin
+
+
+class Follower(Protocol):
+    def progress(self, share: float, text: str) -> None: ...
+
+
+@dataclass(frozen=True)
+class Dropped:
+    """A recognised file. Ember's may hold both generation and capacity."""
+
+    name: str
+    statistics: Statistics | None = None
+    fleet: FleetFile | None = None
+    hourly: HourlyFile | None = None
+
+    @property
+    def is_own(self) -> bool:
+        if self.hourly:
+            return self.hourly.layout.startswith(_OWN_HOURS)
+        return self.fleet is not None and not self.fleet.publisher
+
+    @property
+    def regions(self) -> list[str]:
+        parts = (part.regions for part in (self.statistics, self.fleet) if part)
+        return list(dict.fromkeys(region for regions in parts for region in regions))
+
+    @property
+    def what(self) -> str:
+        parts = ("Generation", self.statistics), ("Capacity", self.fleet), ("Hours", self.hourly)
+        text = ". ".join(f"{kind}: {part.layout}" for kind, part in parts if part)
+        count = len(self.regions)
+        return text + (f" ({count} regions)" if count > 1 else "")
+
+
+def code_page_guess(data: bytes, name: str) -> Problem | None:
+    """The warning that a text file's code page had to be guessed, if it had."""
+    warnings: list[Problem] = []
+    with suppress(CaseError):
+        check_upload(name, len(data))
+        if not is_zip(data):
+            decode(data, name, warnings)
+    return next(filter(is_guess, warnings), None)
+
+
+def read_dropped(
+    data: bytes,
+    name: str,
+    progress: Progress | None = None,
+    *,
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Dropped:
+    """Raises CaseError, with what the file seems to be, where it is none of the three.
+
+    `columns` names the headings of a planner's own list, by role.
+    """
+    check_upload(name, len(data))
+    check_format(data, name)
+    if encoding and not is_zip(data):
+        data = decode(data, name, [], encoding).encode()
+    found, failure = Dropped(name), None
+    try:
+        found = replace(found, fleet=read_fleet(data, name, progress, columns=columns))
+    except CaseError as error:  # it may be of another kind all the same
+        failure = error
+    is_public = found.fleet is not None and not found.is_own
+    if found.fleet and is_public and "Ember" not in found.fleet.publisher:
+        return found
+    if not is_public and (hourly := read_hourly(data, name, progress)):
+        return Dropped(name, hourly=hourly)
+    warnings: list[Problem] = []
+    tables = read_tables(data, name, warnings)
+    if statistics := statistics_in(tables):
+        statistics.notes += [f"{warning.cause} {warning.remedy}" for warning in warnings]
+        return Dropped(name, statistics, found.fleet if is_public else None)
+    if found.fleet:
+        return found
+    raise failure or unknown(name, tables)
+
+
+def read_followed(data: bytes, name: str, *, watch: Follower, **options: Any) -> Dropped:
+    """`read_dropped`, in the form of a job."""
+    return read_dropped(data, name, watch.progress, **options)
+
+
+def read_any_hours(
+    data: bytes, name: str, case: Case, *, watch: Follower
+) -> Dropped | tuple[Hours, list[Problem]]:
+    """A table that is a case's own kind, with all its columns and warnings; or else a download."""
+    check_format(data, name)
+    try:
+        hours, warnings = read_hours_bytes(data, name, case)
+    except CaseError as error:
+        if hourly := read_hourly(data, name, watch.progress):
+            return Dropped(name, hourly=hourly)
+        raise error from None
+    known = {*LOADS, *(tech.profile for tech in case.technologies)}
+    is_dated = any(re.match(_CALENDAR, key_of(column)) for column in hours.columns)
+    is_steady = stamps(hours.time) is not None and len(set(hours.time)) == hours.rows
+    is_steady |= not (hours.time or warnings)  # an ignored column of text may be the time
+    if is_dated or not is_steady or known.isdisjoint(hours.columns):
+        with suppress(CaseError):
+            if hourly := read_hourly(data, name, watch.progress):
+                return Dropped(name, hourly=hourly)
+    return hours, warnings

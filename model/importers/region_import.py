@@ -1,0 +1,165 @@
+"""Several files as one region: which regions and series they offer, and the case that they give."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from ..case.errors import CaseError, refusal, suggest
+from ..case.units import HOURS_PER_YEAR
+from .assembly.evidence import PUBLIC, YOURS, GivenFleet, GivenHours
+from .assembly.to_case import Choices, Imported, to_case
+from .assembly.weather import SERIES
+from .generation.history import History
+from .hourly.combine import combine
+from .hourly.content import listed
+from .identify import Dropped
+from .regions import find_region, folded
+
+Picks = Mapping[str, tuple[Dropped, str]]  # for a role, a file and the label of its series
+
+
+def regions_of(files: Sequence[Dropped]) -> tuple[list[str], list[str]]:
+    """The regions that any file has, and those that all have which name any."""
+    named = [{folded(region): region for region in file.regions} for file in files if file.regions]
+    every = {key: region for names in reversed(named) for key, region in names.items()}
+    shared = [region for key, region in every.items() if all(key in names for names in named)]
+    return sorted(every.values(), key=folded), sorted(shared, key=folded)
+
+
+def _spellings(files: Sequence[Dropped], region: str) -> set[str]:
+    """A region's names and codes. Publishers name a country differently, but share its code."""
+    parts = [part for file in files for part in (file.statistics, file.fleet) if part]
+    names = {region}
+    for part in parts:
+        with suppress(CaseError):
+            names.add(find_region(region, part.regions, part.codes, ""))
+    codes = {code for part in parts for code, name in part.codes.items() if name in names}
+    return names | {code for code in codes if len(code) == 3}
+
+
+def _named(spellings: set[str], regions: Sequence[str], codes: dict[str, str]) -> str | None:
+    for name in sorted(spellings, key=len, reverse=True):
+        with suppress(CaseError):
+            return find_region(name, regions, codes, "")
+    return None
+
+
+def usual_picks(files: Sequence[Dropped], region: str, roles: Sequence[str] = (*SERIES,)) -> Picks:
+    """For each role, the region's own series, or else the main one of the longest file."""
+    names = {folded(name) for name in _spellings(files, region)}
+    hourly = [(file, file.hourly) for file in files if file.hourly]
+    hourly.sort(key=lambda pair: -min(len(pair[1].series[0].values), HOURS_PER_YEAR))
+    picks = {}
+    for role in roles:
+        found = [
+            (file, series.label)
+            for file, table in hourly
+            for series in table.series
+            if series.role == role and table.regions and folded(series.region) in names
+        ]
+        found += [(file, table.chosen[role]) for file, table in hourly if role in table.chosen]
+        if found:
+            picks[role] = found[0]
+    return picks
+
+
+def named_picks(files: Sequence[Dropped], region: str, labels: Mapping[str, str]) -> Picks:
+    """The usual series, but for the roles that `labels` names. An empty label is none at all."""
+    picks = dict(usual_picks(files, region))
+    for role, label in labels.items():
+        if role not in SERIES:
+            raise refusal("series", f"'{role}' is not a kind of series.", suggest(role, SERIES))
+        picks.pop(role, None)
+        failure = refusal("series", "No file has hours.", "Add one, or name no series.")
+        for file in files if label else ():
+            try:
+                if file.hourly:
+                    picks.setdefault(role, (file, file.hourly.find(label).label))
+            except CaseError as error:
+                failure = error
+        if label and role not in picks:
+            raise failure
+    return picks
+
+
+def given_hours(picks: Picks) -> tuple[GivenHours, tuple[str, ...], tuple[str, ...]]:
+    """The picked series side by side, with notes and warnings."""
+    read = combine([(f.hourly, label, role) for role, (f, label) in picks.items() if f.hourly])
+    origins = {role: (YOURS if f.is_own else PUBLIC, f.name) for role, (f, _) in picks.items()}
+    is_year = read.is_whole_years or read.hours.rows >= HOURS_PER_YEAR
+    given = GivenHours(read.hours, origins, read.units.get("demand", "") in ("MW", ""), is_year)
+    used = [f"{f.name}: '{label}' is used as {role}." for role, (f, label) in picks.items()]
+    return given, (*used, *read.notes), read.warnings
+
+
+def import_files(
+    files: Sequence[Dropped],
+    region: str | None = None,
+    choices: Choices | None = None,
+    picks: Picks | None = None,
+) -> Imported:
+    """One case from all the files. Without `picks`, the usual hourly series are taken."""
+    if not any(file.statistics or file.fleet for file in files):
+        cause = "Hours alone make no case: they do not say which plants there are."
+        remedy = "Add a file of generation or of capacity, or your own list of plants."
+        raise refusal(", ".join(file.name for file in files), cause, remedy)
+    region = _region(files, region)
+    spellings, warnings = _spellings(files, region), []
+    histories: list[tuple[str, History]] = []
+    fleets: list[GivenFleet] = []
+    for file in files:
+        count = len(histories) + len(fleets)
+        if (table := file.statistics) and (name := _named(spellings, table.regions, table.codes)):
+            histories.append((file.name, table.history(name)))
+        if plants := file.fleet:
+            name = _named(spellings, plants.regions, plants.codes)
+            if name or not plants.regions:
+                publisher = f"your list, {file.name}" if file.is_own else plants.layout
+                origin = YOURS if file.is_own else PUBLIC
+                fleets.append(GivenFleet(plants.fleet(name), publisher, origin))
+        if not file.hourly and count == len(histories) + len(fleets):
+            warnings.append(f"{file.name} was not used: it has nothing on {region}.")
+    histories.sort(key=lambda pair: _merit(pair[1]), reverse=True)
+    warnings += [
+        f"The generation in {name} was not used: that in {histories[0][0]} is newer or fuller."
+        for name, _ in histories[1:]
+    ]
+    picks = usual_picks(files, region) if picks is None else picks
+    hours, notes, doubts = given_hours(picks) if picks else (None, (), ())
+    warnings += [
+        f"{file.name} was not used: none of its series is chosen as load, wind or sun. It has "
+        f"{listed([series.label for series in file.hourly.series], 6)}."
+        for file in files
+        if file.hourly and not any(file is picked for picked, _ in picks.values())
+    ]
+    history = histories[0][1] if histories else None
+    imported = to_case(history, choices, region=region, fleets=fleets, hours=hours)
+    return replace(
+        imported,
+        notes=(*imported.notes, *notes),
+        warnings=(*warnings, *doubts, *imported.warnings),
+    )
+
+
+def _merit(history: History) -> tuple[int, int]:
+    years = [year for figures in history.sources.values() for year in figures]
+    return max(years, default=0), len(history.sources)
+
+
+def _region(files: Sequence[Dropped], asked: str | None) -> str:
+    """The region as the files spell it. Where they name none, any name will do."""
+    every, shared = regions_of(files)
+    place = ", ".join(file.name for file in files if file.regions)
+    if not every:
+        return " ".join((asked or "").split()) or "My region"
+    if not asked and len(shared) == 1:
+        return shared[0]
+    if not asked:
+        first = next(file.regions for file in files if file.regions)
+        names = [name for name in first if name in shared] or every
+        remedy = f"Add --region with one of: {', '.join(names)}."
+        raise refusal(place, f"There are {len(names)} regions.", remedy)
+    for part in (part for file in files for part in (file.statistics, file.fleet) if part):
+        if name := _named({asked}, part.regions, part.codes):
+            return name
+    raise refusal(place, f"'{asked}' is not a region here.", suggest(asked, every))

@@ -1,0 +1,183 @@
+"""Text and CSV files, in whatever encoding and dialect they were saved."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Collection, Iterable
+from itertools import islice
+
+import charset_normalizer
+
+from ..case import limits
+from ..case.errors import Problem, refusal
+from .archive import check_size, check_text
+from .table import Cell, Table, heading_count
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LIKELY = ["cp1251", "cp1253", "cp1250", "cp932", "gbk", "cp949", "cp850", "mac_roman"]
+# What a user is offered in place of a guess. Any other name that Python knows is taken too.
+CODE_PAGES = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp1258": "Vietnamese",
+    "cp874": "Thai",
+    "cp932": "Japanese",
+    "gbk": "Simplified Chinese",
+    "cp950": "Traditional Chinese",
+    "cp949": "Korean",
+    "cp850": "Western European, DOS",
+    "mac_roman": "Western European, Mac",
+}
+_GUESSED = "The file is not UTF-8. It was read as"
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+# Text that a spreadsheet would run as a formula. An apostrophe in front keeps it text.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def decode(data: bytes, name: str, warnings: list[Problem], encoding: str | None = None) -> str:
+    """The text of a file. A guess at a code page is added to the warnings.
+
+    `encoding` takes the place of that guess. A file that is plainly Unicode is read as such.
+    """
+    if encoding:
+        check_encoding(encoding)
+    marked = next((unicode for mark, unicode in _MARKS if data.startswith(mark)), None)
+    if marked is None and data[:200].count(0) > len(data[:200]) / 4:
+        marked = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(marked or "utf-8")
+    except UnicodeDecodeError as error:
+        stray = data.decode(errors="replace").count("\ufffd")
+        if marked:
+            text = "\0"
+        elif encoding:
+            text = _as_chosen(data, name, encoding)
+        elif len(re.findall(r"[^\x00-\x7f]", data.decode(errors="ignore"))) > stray:
+            line = data.count(b"\n", 0, error.start) + 1
+            cause = "The file is UTF-8, but this line has a character in another encoding."
+            raise refusal(f"{name}, line {line}", cause, "Type it again, and save.") from None
+        else:
+            text = _from_code_page(data, name, warnings)
+    text = text.rstrip("\x1a")
+    if "\0" in text:
+        raise refusal(name, "This is not a text file, or it is damaged.", "Save it as CSV UTF-8.")
+    return text
+
+
+def check_encoding(encoding: str) -> None:
+    try:
+        fits = b"a,1\n".decode(encoding, errors="replace") in ("a,1\n", "\u2c61\u0a31")
+    except (LookupError, ValueError):
+        fits = False
+    if not fits:
+        remedy = f"Use one such as {', '.join(CODE_PAGES)}."
+        raise refusal("encoding", f"'{encoding}' is not a known code page.", remedy)
+
+
+def _as_chosen(data: bytes, name: str, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        remedy = "Choose another encoding, or save the file as CSV UTF-8."
+        raise refusal(f"{name}, line {line}", f"This is not {encoding} text.", remedy) from None
+
+
+def is_guess(warning: Problem) -> bool:
+    """Whether the warning says that a code page was guessed."""
+    return warning.cause.startswith(_GUESSED)
+
+
+def _from_code_page(data: bytes, name: str, warnings: list[Problem]) -> str:
+    encoding, text = "cp1252", data.decode("cp1252", errors="replace")
+    if re.search(r"\ufffd|[^\x00-\x7f]{4}", text):  # unlike any Western European text
+        best = charset_normalizer.from_bytes(data, cp_isolation=_LIKELY).best()
+        if best:
+            encoding, text = best.encoding, str(best)
+    sample = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
+    warnings.append(
+        Problem(
+            f"{_GUESSED} {encoding}, giving '{sample and sample[0]}'.",
+            "If that looks wrong, choose another encoding, or save it as CSV UTF-8.",
+            name,
+        )
+    )
+    return text
+
+
+def read_csv(
+    data: bytes,
+    name: str,
+    headings: Collection[str],
+    warnings: list[Problem],
+    encoding: str | None = None,
+) -> Table:
+    """A CSV file, split at whichever delimiter shows most of the expected headings."""
+    step = limits.TEXT_BYTES
+    check_text(name, (data[at : at + step] for at in range(0, len(data), step)))
+    text = decode(data, name, warnings, encoding)
+    declared = re.match(r'"?sep=(.)"?[,;]*(\r\n?|\n)', text, re.IGNORECASE)
+    text = text[declared.end() :] if declared else text
+
+    def rows(delimiter: str, strict: bool) -> Iterable[list[str]]:
+        lines = (line[0] for line in _LINE.finditer(text))  # StringIO would copy, four times over
+        return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+    def score(delimiter: str) -> tuple[int, int]:
+        """Where no heading tells, the first row's width does."""
+        top = list(islice(rows(delimiter, False), 50))
+        return max((heading_count(r, headings) for r in top), default=0), len(top[0]) if top else 0
+
+    cells: list[list[Cell]] = []
+    try:
+        delimiter = declared[1] if declared else max(",;\t|", key=score)
+        text = re.sub(rf'" +(?={re.escape(delimiter)}|\r|\n|$)', '"', text)
+        for row in islice(rows(delimiter, True), limits.TABLE_ROWS + 1):
+            cells.append([_as_typed(cell) if cell[:1] in "'=" else cell for cell in row])
+    except csv.Error:
+        place = f"{name}, row {len(cells) + 1}"
+        raise refusal(place, "A quotation mark is not closed.", "Close or remove it.") from None
+    check_size(name, len(cells), sum(map(len, cells)))
+    return Table(name, cells, delimiter, first_row=2 if declared else 1)
+
+
+def _as_typed(cell: str) -> str:
+    """A cell without the guards that keep it text in a spreadsheet."""
+    if re.fullmatch(r'="[\d.,]*"', cell):
+        return cell[2:-1]
+    guarded = cell.startswith("'") and (_FORMULA.match(cell) or re.fullmatch(r"'[\d.,]+", cell))
+    return cell[1:] if guarded else cell
+
+
+def guarded(cell: Cell) -> Cell:
+    """A cell that no spreadsheet will run as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def write_csv(rows: Iterable[Iterable[Cell]]) -> bytes:
+    """UTF-8 CSV. It has a byte-order mark only where Excel would misread it without one."""
+
+    def shown(cell: Cell) -> Cell:
+        if isinstance(cell, bool):
+            return str(cell).lower()
+        if isinstance(cell, float):
+            return "" if cell != cell else repr(float(cell)).removesuffix(".0")
+        return guarded(cell)
+
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows([map(shown, row) for row in rows])
+    text = buffer.getvalue()
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")

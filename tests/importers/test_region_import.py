@@ -1,0 +1,191 @@
+"""One case from several files. The figures are made up, and the expected ones worked by hand."""
+
+import datetime
+import math
+
+import pytest
+from pytest import approx
+
+from model import CaseError, load_case
+from model.case.roll_forward.adequacy import shortage
+from model.cli import main
+from model.files.reading.document import read_document, write_document
+from model.importers.assembly.climates import nearest_climate
+from model.importers.assembly.evidence import YOURS, GivenFleet
+from model.importers.assembly.to_case import Choices, to_case
+from model.importers.fleet.fleet import Capacity, Fleet
+from model.importers.generation.history import History
+from model.importers.identify import Dropped, code_page_guess, read_any_hours, read_dropped
+from model.importers.region_import import import_files, regions_of
+from model.parallel.watch import NOBODY
+from tests.helpers import GAS, small
+from tests.importers.test_importers import EMBER, OWID
+
+PLANTS = """Station,Fuel,MW,Closing year,Opening year,MWh
+Old Town,Coal,300,2093,,
+Riverside,Coal,200,,,
+Harbour,Gas,600,,,
+Ridge,Wind,100,,,
+Ridge II,Wind,50,,2092,
+Cell,Battery,40,,,120
+"""
+FROM_2090 = Choices(2090)  # so that the list's years lie ahead, whenever the tests are run
+
+
+def load(hours=8760, late=0):
+    """500 MW on average, and 600 at 16:00, on a clock that is `late` hours ahead."""
+    start = datetime.datetime(2089, 1, 1)
+    rows = (
+        f"{start + datetime.timedelta(hours=h):%Y-%m-%d %H:%M},"
+        f"{500 + 100 * math.cos((h - late - 16) * math.pi / 12):.6f}"
+        for h in range(hours)
+    )
+    return "\n".join(["Time,Load (MW)", *rows])
+
+
+def dropped(**texts):
+    return [read_dropped(text.encode(), f"{name}.csv") for name, text in texts.items()]
+
+
+def tech(case, name):
+    return next(t for t in case.technologies if t.technology == name)
+
+
+def origins(result):
+    return dict(zip(result.figures["Figure"], result.figures["Origin"], strict=True))
+
+
+def test_own_plants_and_hours():
+    result = import_files(dropped(plants=PLANTS, load=load()), "Our town", FROM_2090)
+    case = result.case
+    assert case.name == "Our town 2090–2105"
+    assert case.base("capacity", tech(case, "Coal"))[[0, 2, 3, 15]] == approx([500, 500, 200, 200])
+    assert case.base("capacity", tech(case, "Wind"))[:3] == approx([100, 100, 150])
+    assert case.base("capacity", tech(case, "Natural gas"))[-1] == 600
+    assert (tech(case, "Batteries").capacity, tech(case, "Batteries").storage_hours) == (40, 3)
+    assert case.base("demand")[0] == approx(500 * 8760 * 1.01)
+    assert case.hours.columns["demand"].max() == approx(600)
+    assert not case.hours.is_synthetic
+    assert "synthetic wind and sun" in case.hours.source
+    found = origins(result)
+    assert {found[f] for f in ("Demand", "Coal capacity", "Coal retiring", "Hours of load")} == {
+        "Yours"
+    }
+    assert {found[f] for f in ("Demand growth", "Hours of wind")} == {"Assumed"}
+    assert all(t.fuel and t.kind for t in case.technologies)
+    assert tech(case, "Coal").existing_fixed_cost > 0
+    assert {"Gas with capture", "Battery, 4 hours"} <= {
+        t.technology for t in case.technologies if t.block_size
+    }
+    assert read_document(write_document(case)).warnings == ()
+
+
+def test_a_fleet_alone_says_that_demand_is_a_guess():
+    result = import_files(dropped(plants=PLANTS), choices=FROM_2090)
+    assert origins(result)["Demand"] == "Assumed"
+    assert "is a guess" in " ".join(result.warnings)
+    assert result.case.hours.is_synthetic
+    typed = import_files(dropped(plants=PLANTS), choices=Choices(2090, demand=14000))
+    assert (origins(typed)["Demand"], typed.case.base("demand")[0]) == ("Yours", 14e6)
+    assert "check whether plants are missing" in " ".join(typed.warnings)
+    assert shortage(typed.case).worst_hour[:4].max() <= 0
+
+
+def test_part_of_a_year_is_named():
+    result = import_files(dropped(plants=PLANTS, load=load(168)), choices=FROM_2090)
+    assert result.case.hours.rows == 168
+    for text in " ".join(result.warnings), result.case.description, result.case.hours.source:
+        assert "part of a year" in text
+    assert origins(result)["Demand"] == "Assumed"
+
+
+def test_synthetic_sun_follows_the_clock_of_the_load():
+    case = import_files(dropped(plants=PLANTS, load=load(late=6)), choices=FROM_2090).case
+    sun = case.hours.columns[tech(case, "Solar").profile]
+    assert 16 <= sun.reshape(-1, 24).mean(axis=0).argmax() <= 20
+
+
+def test_embers_one_file_gives_capacity_and_generation():
+    result = import_files(dropped(ember=EMBER), choices=Choices(2026))
+    case = result.case
+    assert (case.first_year, tech(case, "Coal").capacity) == (2026, 2000)
+    assert tech(case, "Wind").availability == approx(3000 / 8760, abs=1e-5)
+    assert case.base("demand")[0] == approx(12e6 * 1.03)
+    assert origins(result)["Wind capacity"] == "Public"
+
+
+def test_an_old_fleet_is_brought_into_line_with_newer_generation():
+    sources = {
+        "Wind": {2020: 262.8, 2021: 262.8, 2025: 788.4},  # 100 MW at 30 %, then three times that
+        "Nuclear": {2020: 800, 2025: 0},
+        "Biomass": {2020: 100, 2025: 100},
+    }
+    held = {"Wind": 100, "Nuclear": 100, "Wood": 15, "Waste": 5}
+    fleet = Fleet(2020, tuple(held), {name: Capacity(mw) for name, mw in held.items()})
+    history = History("Norland", "A publisher", sources, {}, ())
+    result = to_case(history, Choices(2026), fleets=[GivenFleet(fleet, "A list")])
+    assert [tech(result.case, name).capacity for name in sources] == approx([300, 0, 20])
+    assert origins(result)["Wind capacity"] == "Assumed"
+
+
+@pytest.mark.parametrize(("region", "cost"), [("Japan", 32.1 + 7.64 * 6.25), ("Qatar", 32.1)])
+def test_gas_is_dearer_where_it_is_imported(region, cost):
+    history = History(region, "A publisher", {"Natural gas": {2024: 100}}, {}, ())
+    assert tech(to_case(history, Choices(2026)).case, "Natural gas").cost == approx(cost)
+
+
+def test_the_default_start_is_this_year():
+    case = import_files(dropped(owid=OWID), "RUR").case
+    assert case.first_year == datetime.date.today().year
+
+
+def test_no_file_is_passed_over_in_silence():
+    files = dropped(owid=OWID, ember=EMBER)
+    assert regions_of(files) == (["Norland", "Nowhere", "Ruritania"], [])
+    assert "owid.csv was not used" in import_files(files, "NRL", Choices(2024)).warnings[0]
+    with pytest.raises(CaseError, match="Hours alone make no case"):
+        import_files(dropped(load=load(48)))
+
+
+@pytest.mark.parametrize(
+    ("region", "climate"),
+    [("Germany", ("europe", False)), ("Australia", ("texas", True)), ("Norland", ("us", False))],
+)
+def test_the_climate_follows_the_region(region, climate):
+    assert nearest_climate(region) == climate
+
+
+def test_another_code_page():
+    data = OWID.replace("Ruritania", "Łódź").encode("cp1250")
+    assert code_page_guess(data, "a.csv")
+    assert "Łódź" in read_dropped(data, "a.csv", encoding="cp1250").regions
+
+
+def test_a_case_takes_its_own_table_of_hours_or_a_download():
+    hours, _ = read_any_hours(b"demand,river\n1,2\n3,4\n", "a.csv", small(GAS), watch=NOBODY)
+    assert list(hours.columns) == ["demand", "river"]
+    assert isinstance(read_any_hours(load(48).encode(), "a.csv", small(GAS), watch=NOBODY), Dropped)
+
+
+def test_the_command_takes_several_files(tmp_path, capsys):
+    (tmp_path / "plants.csv").write_text("Name,Fuel,MW,Derated MW\nA,Gas,900,800\n")
+    (tmp_path / "load.csv").write_text(load(72))
+    command = ["import", *map(str, tmp_path.iterdir()), "--out", str(tmp_path / "case")]
+    choices = ["--from", "2090", "--climate", "europe", "--column", "mw=Derated MW"]
+    assert main([*command, *choices]) == 0
+    assert "like the weather of North-west Europe" in capsys.readouterr().out
+    case = load_case(tmp_path / "case")
+    assert (case.first_year, tech(case, "Natural gas").capacity, case.hours.rows) == (2090, 800, 72)
+    assert main([*command, "--series", "demand="]) == 0
+    assert load_case(tmp_path / "case").hours.is_synthetic
+    for wrong in ["--climate", "mars"], ["--from", "26"], ["--series", "wind=x"], ["--demand", "0"]:
+        assert main([*command, *wrong]) == 2
+
+
+def test_a_list_beside_a_regions_old_file_is_pointed_out():
+    own = GivenFleet(Fleet(None, (), {"Coal": Capacity(100)}), "mine", YOURS)
+    state = Fleet(2080, (), {"Coal": Capacity(900), "Hydro": Capacity(50)})
+    result = to_case(None, FROM_2090, region="Ohio", fleets=[own, GivenFleet(state, "EIA")])
+    said = " ".join(result.warnings)
+    assert "all the Coal in Ohio, and the other files add all its Hydro" in said
+    assert "capacity are from 2080" in said
