@@ -181,7 +181,8 @@ def synthetic_against_real(folder: str) -> dict[str, Any]:
 def figures() -> dict[str, Any]:
     """`paper --out`, with its worker processes still to be started."""
     import model.commands  # noqa: F401
-    from model.cli import main
+
+    from model.cli.parser import main
 
     with tempfile.TemporaryDirectory() as folder:
         began = time.perf_counter()

@@ -32,6 +32,7 @@ LAYERS = [
     "runs",
     "studies",
     "reporting",
+    "cli",
 ]
 
 

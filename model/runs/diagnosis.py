@@ -21,10 +21,10 @@ from ..parallel.watch import Clock
 from ..parallel.workers import IN_PROCESS
 from ..plan.decisions import Decisions, with_builds
 from ..solving.highs import Lp, OutOfTime
-from ..solving.hours.loop import HourlySearch
-from ..solving.hours.master import Master
-from ..solving.hours.nodes import Nodes
-from ..solving.search import Search
+from ..solving.hourly.loop import HourlySearch
+from ..solving.hourly.master import Master
+from ..solving.hourly.nodes import Nodes
+from ..solving.mip.search import Search
 
 # Requirements are added in this order; the first that cannot be met is the cause.
 _STAGES = (

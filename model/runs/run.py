@@ -7,7 +7,7 @@ from ..case.case import Case
 from ..parallel.watch import NOBODY, Watch
 from ..plan.plan import Plan
 from ..solving.control import Options
-from ..solving.hours.node import load_kernel
+from ..solving.hourly.node import load_kernel
 from ..solving.planner import find_plan
 from .controls import Values, apply
 from .remedies import Remedy, diagnose

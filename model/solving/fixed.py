@@ -9,9 +9,9 @@ from ..formulation.scale import Scale
 from ..parallel.watch import Clock
 from ..parallel.workers import Workers
 from ..plan.decisions import Decisions, encode, with_builds
-from .hours.loop import HourlySearch
-from .hours.master import Master
-from .hours.nodes import Nodes
+from .hourly.loop import HourlySearch
+from .hourly.master import Master
+from .hourly.nodes import Nodes
 
 _GAP = 1e-4
 

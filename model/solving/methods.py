@@ -15,12 +15,12 @@ from ..formulation.scale import Scale
 from ..parallel.watch import Clock, SolverError, Stopped
 from ..parallel.workers import IN_PROCESS, Workers
 from ..plan.decisions import Decisions, decode, encode_orders, with_builds
-from .benders import Benders, first_branching, split_tree
+from .benders.loop import Benders, first_branching, split_tree
 from .control import Options, Report, unheard
 from .highs import dispatch
-from .hours.loop import HourlySearch
-from .hours.nodes import Nodes
-from .search import Search
+from .hourly.loop import HourlySearch
+from .hourly.nodes import Nodes
+from .mip.search import Search
 from .size import cells, check_size
 from .ties import leaves_builds_open, tie_breakers, tie_room
 

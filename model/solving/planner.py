@@ -21,8 +21,8 @@ from ..plan.plan import Plan
 from ..plan.remarks import remarks
 from ..plan.tables import decisions_of, tables
 from .control import ROUNDING, Options, relative_gap
-from .hours import cuts
-from .hours.rework import node_hours
+from .hourly import cuts
+from .hourly.redispatch import node_hours
 from .methods import Outcome, Task, choose_method, run_method
 
 _PROVISIONAL = "Provisional: this plan has not been dispatched on every hour yet."

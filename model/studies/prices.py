@@ -20,7 +20,7 @@ from ..runs.controls import carbon_price
 from ..solving.control import Options
 from ..solving.fixed import FixedBuilds
 from ..solving.highs import Lp, OutOfTime
-from ..solving.hours import cuts
+from ..solving.hourly import cuts
 from ..solving.size import check_size
 from .solves import at_most
 

@@ -20,10 +20,10 @@ from ..plan.accounts import Accounts
 from ..plan.decisions import Decisions, decode, encode, with_builds
 from ..plan.plan import Plan
 from ..plan.tables import decisions_of
+from ..solving.benders.recourse import Batch, find_solutions
 from ..solving.highs import Lp
-from ..solving.hours.node import solve_node
-from ..solving.hours.nodes import Nodes
-from ..solving.recourse import Batch, find_solutions
+from ..solving.hourly.node import solve_node
+from ..solving.hourly.nodes import Nodes
 from ..solving.ties import tie_breakers
 from .prices import budget_price
 

@@ -18,13 +18,13 @@ from ..plan.plan import Plan
 from ..plan.tables import decisions_of
 from ..solving.control import Options
 from ..solving.highs import OutOfTime
-from ..solving.hours import cuts
-from ..solving.hours.loop import HourlySearch
-from ..solving.hours.master import Master
-from ..solving.hours.nodes import Nodes
+from ..solving.hourly import cuts
+from ..solving.hourly.loop import HourlySearch
+from ..solving.hourly.master import Master
+from ..solving.hourly.nodes import Nodes
 from ..solving.methods import Outcome
+from ..solving.mip.search import Search
 from ..solving.planner import make_plan
-from ..solving.search import Search
 from ..solving.ties import tie_room
 from .solves import at_most, needed
 

@@ -10,7 +10,7 @@ from ..parallel.choice import open_workers
 from ..parallel.watch import NOBODY, Stopped, Watch
 from ..plan.plan import Plan
 from ..solving.control import Options
-from ..solving.hours import cuts
+from ..solving.hourly import cuts
 from ..solving.planner import find_plan
 
 

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from model import CaseError
-from model.cli import main
+from model.cli.parser import main
 from model.files.store import builtin_case, builtin_cases, read_case, read_case_bytes
 from model.files.workbook import write_workbook
 from model.tables.archive import write_zip

@@ -8,7 +8,7 @@ from pytest import approx
 
 from model import CaseError, load_case
 from model.case.roll_forward.adequacy import shortage
-from model.cli import main
+from model.cli.parser import main
 from model.files.reading.document import read_document, write_document
 from model.importers.assembly.climates import nearest_climate
 from model.importers.assembly.evidence import YOURS, GivenFleet

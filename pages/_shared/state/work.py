@@ -18,7 +18,7 @@ from model.parallel.jobs import Job
 from model.runs.controls import Values, solve_options
 from model.runs.run import Run, solve_run
 from model.solving.control import Options
-from model.solving.hours import cuts
+from model.solving.hourly import cuts
 
 from .link import run_key
 from .visitor import workspace

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from model import CaseError, load_case, save_case
-from model.cli import main
+from model.cli.parser import main
 from model.importers.hourly.combine import combine
 from model.importers.hourly.read import read_hourly
 from tests.helpers import GAS, small

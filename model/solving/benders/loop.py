@@ -8,22 +8,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..case.schema import Floats
-from ..case.tree import Tree
-from ..formulation.kinds import BUILDS
-from ..formulation.matrix import compile_subtrees
-from ..formulation.program import of_family
-from ..formulation.scale import Scale
-from ..parallel.watch import NOBODY, Clock, SolverError, Stopped
-from ..parallel.workers import Workers
-from ..plan.decisions import Decisions, with_builds
-from .control import Report, better_bound, is_proven, relative_gap, unheard
-from .dive import fraction, round_up
-from .highs import Lp, OutOfTime, dispatch
+from ...case.schema import Floats
+from ...case.tree import Tree
+from ...formulation.kinds import BUILDS
+from ...formulation.matrix import compile_subtrees
+from ...formulation.program import of_family
+from ...formulation.scale import Scale
+from ...parallel.watch import NOBODY, Clock, SolverError, Stopped
+from ...parallel.workers import Workers
+from ...plan.decisions import Decisions, with_builds
+from ..control import Report, better_bound, is_proven, relative_gap, unheard
+from ..highs import Lp, OutOfTime, dispatch
+from ..mip.dive import fraction, round_up
+from ..mip.search import Search
+from ..ties import tie_room
 from .master import Master
 from .recourse import Batch, find_cuts, find_solutions
-from .search import Search
-from .ties import tie_room
 
 # Cuts are summed over batches. Their number does not depend on the workers, so the answer does not.
 _BATCHES = 8

@@ -7,16 +7,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .case import limits
-from .case.errors import CaseError, refusal
-from .case.hours import LOADS
-from .files.reading.hourly import HEADINGS
-from .files.store import read_file, write_file
-from .importers.hourly.combine import Pick, combine
-from .importers.hourly.content import HourlyFile, HourlySeries, listed
-from .importers.hourly.read import read_hourly
-from .tables.table import key_of
-from .tables.text import write_csv
+from ..case import limits
+from ..case.errors import CaseError, refusal
+from ..case.hours import LOADS
+from ..files.reading.hourly import HEADINGS
+from ..files.store import read_file, write_file
+from ..importers.hourly.combine import Pick, combine
+from ..importers.hourly.content import HourlyFile, HourlySeries, listed
+from ..importers.hourly.read import read_hourly
+from ..tables.table import key_of
+from ..tables.text import write_csv
 
 
 def _named(file: HourlyFile, series: Sequence[HourlySeries], is_asked: bool) -> list[Pick]:

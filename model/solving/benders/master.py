@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ..case.schema import Floats
-from ..formulation.program import Program, labels, of_family
+from ...case.schema import Floats
+from ...formulation.program import Program, labels, of_family
 from .recourse import Batch, Cut
 
 

@@ -9,9 +9,9 @@ from ...case.schema import Floats, Ints
 from ...formulation.kinds import BUILDS
 from ...formulation.program import Program, of_family
 from ...parallel.watch import Clock
-from ..budgets import affordable
-from ..dive import quick_dive, round_up
 from ..highs import Lp
+from ..mip.budgets import affordable
+from ..mip.dive import quick_dive, round_up
 from . import cuts as pool
 from .nodes import Nodes
 

@@ -10,15 +10,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..case.schema import Floats
-from ..formulation.program import Program
-from ..parallel.watch import Clock, Stopped
-from ..parallel.workers import IN_PROCESS, Workers
+from ...case.schema import Floats
+from ...formulation.program import Program
+from ...parallel.watch import Clock, Stopped
+from ...parallel.workers import IN_PROCESS, Workers
+from ..control import Report, better_bound, is_proven, unheard
+from ..highs import Lp, OutOfTime, dispatch, solve_mip
 from .branching import Branching, Node
 from .budgets import affordable, has_budget
-from .control import Report, better_bound, is_proven, unheard
 from .dive import dive, quick_dive, round_up
-from .highs import Lp, OutOfTime, dispatch, solve_mip
 from .subtrees import improve, pieces
 
 _MOST_COLUMNS_FOR_HIGHS = 10_000  # beyond this its branch and cut hardly leaves the root

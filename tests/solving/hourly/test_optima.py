@@ -10,7 +10,7 @@ from model.parallel.watch import Watch
 from model.runs.project import Project, write_project
 from model.runs.run import Run
 from model.solving.control import Options
-from model.solving.hours import cuts
+from model.solving.hourly import cuts
 from model.solving.planner import find_plan
 from model.studies.hedging import worth_of_hedging
 from model.weather.hours import with_synthetic_hours

@@ -11,13 +11,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..case.schema import Flags, Floats
-from ..formulation.program import Program
-from ..parallel.watch import Clock
-from ..parallel.workers import IN_PROCESS, Workers
+from ...case.schema import Flags, Floats
+from ...formulation.program import Program
+from ...parallel.watch import Clock
+from ...parallel.workers import IN_PROCESS, Workers
+from ..highs import Lp, OutOfTime, dispatch
 from .budget_dive import CAREFUL, QUICK, budget_dive
 from .budgets import has_budget
-from .highs import Lp, OutOfTime, dispatch
 from .subtrees import shared_columns, split
 
 WHOLE = 1e-11  # closer than this to a whole number is whole

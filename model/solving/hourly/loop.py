@@ -20,7 +20,7 @@ from ...parallel.watch import Clock, Stopped
 from ...parallel.workers import Workers
 from ..control import Report, better_bound, is_proven, relative_gap, unheard
 from ..highs import OutOfTime
-from ..search import Search
+from ..mip.search import Search
 from ..ties import tie_room
 from .master import Master
 from .node import NodeResult, NodeTask, solve_node

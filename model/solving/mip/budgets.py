@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..formulation.program import Program, of_family
+from ...formulation.program import Program, of_family
 
 _ROOM = 1e-6  # of a block, so that a budget of exactly n blocks buys n
 

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from model import load_case
-from model.cli import main
+from model.cli.parser import main
 from tests.helpers import TESTS
 from tests.importers.test_importers import OWID
 

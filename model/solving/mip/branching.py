@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from ..case.schema import Floats
+from ...case.schema import Floats
+from ..highs import Lp
 from .dive import fraction
-from .highs import Lp
 
 _MOST_STORED = 3e7  # numbers held in open nodes, which bounds the memory
 

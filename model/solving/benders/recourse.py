@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..case.schema import Flags, Floats, Ints
-from ..formulation.program import Program, Variation
-from ..parallel.watch import Clock, SolverError
-from .dive import dive_program, round_up
-from .highs import Lp, OutOfTime, dispatch, solve_mip
+from ...case.schema import Flags, Floats, Ints
+from ...formulation.program import Program, Variation
+from ...parallel.watch import Clock, SolverError
+from ..highs import Lp, OutOfTime, dispatch, solve_mip
+from ..mip.dive import dive_program, round_up
 
 _MOST_FEASIBILITY_CUTS = 10  # from one batch in one pass
 

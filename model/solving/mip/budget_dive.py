@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..case.schema import Floats, Ints
-from ..formulation.program import Program
-from .highs import Lp
+from ...case.schema import Floats, Ints
+from ...formulation.program import Program
+from ..highs import Lp
 
 QUICK, CAREFUL = (0.5,), (0.1, 1.0, 5.0)  # how firmly to keep to the relaxation's mix
 _NEAREST = 1e6

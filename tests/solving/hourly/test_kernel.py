@@ -9,9 +9,9 @@ from scipy.optimize import linprog
 
 from model.case.tree import build_tree
 from model.solving.highs import Lp
-from model.solving.hours import interior, node
-from model.solving.hours.cuts import store_earnings
-from model.solving.hours.nodes import Nodes
+from model.solving.hourly import interior, node
+from model.solving.hourly.cuts import store_earnings
+from model.solving.hourly.nodes import Nodes
 from tests.helpers import known_2, with_hours
 
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..case.schema import Flags, Floats
-from ..formulation.program import Program
-from .highs import solve_mip
+from ...case.schema import Flags, Floats
+from ...formulation.program import Program
+from ..highs import solve_mip
 
 
 def shared_columns(program: Program) -> Flags:

@@ -10,25 +10,25 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .case.case import Case
-from .case.errors import refusal
-from .files.store import builtin_case, read_case, read_file, save_case, write_file
-from .hours_command import write_hours
-from .importers.assembly.to_case import Choices
-from .importers.identify import Dropped, read_dropped
-from .importers.region_import import import_files, named_picks
-from .plan.plan import Plan
-from .reporting import words
-from .reporting.board.actions import recommendation
-from .reporting.board.headline import headline
-from .reporting.content import Chart, Grid
-from .reporting.views import plan_views
-from .reporting.views.order_views import order_tables
-from .runs.controls import apply
-from .runs.run import diagnosed, solve_run
-from .solving.control import Options
-from .studies import paper
-from .studies.hedging import worth_of_hedging
+from ..case.case import Case
+from ..case.errors import refusal
+from ..files.store import builtin_case, read_case, read_file, save_case, write_file
+from ..importers.assembly.to_case import Choices
+from ..importers.identify import Dropped, read_dropped
+from ..importers.region_import import import_files, named_picks
+from ..plan.plan import Plan
+from ..reporting import words
+from ..reporting.board.actions import recommendation
+from ..reporting.board.headline import headline
+from ..reporting.content import Chart, Grid
+from ..reporting.views import plan_views
+from ..reporting.views.order_views import order_tables
+from ..runs.controls import apply
+from ..runs.run import diagnosed, solve_run
+from ..solving.control import Options
+from ..studies import paper
+from ..studies.hedging import worth_of_hedging
+from .hours import write_hours
 
 _PLAN_KEYS = (
     "status",
@@ -125,8 +125,8 @@ def value(arguments: Namespace) -> bool:
 
 
 def write_paper(arguments: Namespace) -> bool:
-    from .reporting.exports.charts import chart_files, frame_csv
-    from .reporting.views import paper_figures
+    from ..reporting.exports.charts import chart_files, frame_csv
+    from ..reporting.views import paper_figures
 
     options, charts = _options(arguments), []
     studies: list[paper.Study] = []
@@ -197,7 +197,7 @@ def app(arguments: Namespace) -> bool:
     flags = [f"--server.address={arguments.address}"]
     flags += [f"--server.port={arguments.port}"] if arguments.port else []
     flags += ["--server.headless=true"] if arguments.no_browser else []
-    streamlit(["run", str(Path(__file__).parents[1] / "app.py"), *flags], standalone_mode=False)
+    streamlit(["run", str(Path(__file__).parents[2] / "app.py"), *flags], standalone_mode=False)
     return True
 
 

@@ -1,0 +1,5 @@
+"""The command line: its parser and its commands."""
+
+from .parser import main
+
+__all__ = ["main"]

@@ -1,0 +1,1 @@
+"""Benders decomposition by the first branching of the tree."""

@@ -1,0 +1,1 @@
+"""Whole blocks: rounding dives, branch and bound, and the search that combines them."""
