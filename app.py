@@ -10,22 +10,23 @@ from model.reporting.board.capacity import capacity_charts
 from model.reporting.board.headline import headline, scenario_line
 from model.reporting.content import Item, Note
 from model.reporting.series import names_of
-from model.reporting.views import plan_views
-from model.reporting.views.order_views import order_tables
-from model.reporting.views.outcome_views import branch_outcomes, scenario_outcomes
-from model.reporting.views.policy_views import policy_charts
-from model.reporting.views.reality_views import reality_check
+from model.reporting.views.plan import plan_views
+from model.reporting.views.plan.order_views import order_tables
+from model.reporting.views.plan.outcome_views import branch_outcomes, scenario_outcomes
+from model.reporting.views.plan.policy_views import policy_charts
+from model.reporting.views.plan.reality_views import reality_check
 from model.reporting.words import basis
 from model.runs.run import Run
-from pages._shared.parts import progress, run_status
-from pages._shared.parts.actions import save_button
-from pages._shared.parts.comparing import reference_case
-from pages._shared.parts.frame import page
-from pages._shared.parts.messages import plain
-from pages._shared.parts.question_effects import effects_card
-from pages._shared.parts.render import head_start, show
-from pages._shared.parts.welcome import welcome
-from pages._shared.parts.widgets import bound, chooser
+from pages._shared.parts.common import progress
+from pages._shared.parts.common.actions import save_button
+from pages._shared.parts.common.messages import plain
+from pages._shared.parts.common.widgets import bound, chooser
+from pages._shared.parts.frame.frame import page
+from pages._shared.parts.frame.welcome import welcome
+from pages._shared.parts.results import run_status
+from pages._shared.parts.results.comparing import reference_case
+from pages._shared.parts.results.question_effects import effects_card
+from pages._shared.parts.results.render import head_start, show
 from pages._shared.state import link, work
 from pages._shared.state.link import SHOWN, View
 

@@ -7,14 +7,14 @@ import streamlit as st
 from model.reporting.views.compare_views import MOST_RUNS
 from model.reporting.words import settings_text
 from model.runs.run import Run
-from pages._shared.parts import progress
-from pages._shared.parts.actions import action, restore, save_button
-from pages._shared.parts.comparing import asked_runs, comparison, run_names
-from pages._shared.parts.exports import document_buttons
-from pages._shared.parts.frame import page
-from pages._shared.parts.messages import plain
-from pages._shared.parts.render import show
-from pages._shared.parts.widgets import bound
+from pages._shared.parts.common import progress
+from pages._shared.parts.common.actions import action, restore, save_button
+from pages._shared.parts.common.messages import plain
+from pages._shared.parts.common.widgets import bound
+from pages._shared.parts.frame.frame import page
+from pages._shared.parts.results.comparing import asked_runs, comparison, run_names
+from pages._shared.parts.results.exports import document_buttons
+from pages._shared.parts.results.render import show
 from pages._shared.state import link
 from pages._shared.state.link import View
 from pages._shared.state.visitor import workspace

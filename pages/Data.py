@@ -2,12 +2,12 @@
 
 import streamlit as st
 
+from pages._shared.parts.common.messages import plain
+from pages._shared.parts.common.widgets import chooser
 from pages._shared.parts.data.editor import editor
 from pages._shared.parts.data.importing import import_region
 from pages._shared.parts.data.uploads import case_files
-from pages._shared.parts.frame import page
-from pages._shared.parts.messages import plain
-from pages._shared.parts.widgets import chooser
+from pages._shared.parts.frame.frame import page
 from pages._shared.state.link import View
 from pages._shared.state.workspace import OWN
 

@@ -10,22 +10,27 @@ from model.reporting.board.briefing import briefing
 from model.reporting.content import Item, Section
 from model.reporting.exports.tables import iamc_csv, results_workbook
 from model.reporting.views.compare_views import MOST_RUNS, READY_MADE
-from model.reporting.views.plan_views import plan_sections
+from model.reporting.views.plan.plan_views import plan_sections
 from model.reporting.words import basis
 from model.runs.controls import changed
 from model.runs.run import Run
 from model.tables.archive import file_stem
-from pages._shared.parts import progress
-from pages._shared.parts.comparing import comparison, reference_case, run_names, saved_in_region
+from pages._shared.parts.common import progress
+from pages._shared.parts.common.messages import plain
 from pages._shared.parts.data.project_file import download_project, open_project
-from pages._shared.parts.exports import document_buttons, figures_button, template_upload
-from pages._shared.parts.frame import page
-from pages._shared.parts.messages import plain
-from pages._shared.parts.paper_pages import PAPER_PARTS, paper_section
-from pages._shared.parts.question_effects import effects_of_questions
-from pages._shared.parts.render import download
-from pages._shared.parts.run_status import planned
-from pages._shared.parts.studies import FULL_FAN, HOURS, HOURS_EFFECT, STUDIES
+from pages._shared.parts.frame.frame import page
+from pages._shared.parts.frame.paper_pages import PAPER_PARTS, paper_section
+from pages._shared.parts.results.comparing import (
+    comparison,
+    reference_case,
+    run_names,
+    saved_in_region,
+)
+from pages._shared.parts.results.exports import document_buttons, figures_button, template_upload
+from pages._shared.parts.results.question_effects import effects_of_questions
+from pages._shared.parts.results.render import download
+from pages._shared.parts.results.run_status import planned
+from pages._shared.parts.results.studies import FULL_FAN, HOURS, HOURS_EFFECT, STUDIES
 from pages._shared.state import work
 from pages._shared.state.link import View
 from pages._shared.state.workspace import OWN

@@ -6,18 +6,18 @@ import streamlit as st
 
 from model.reporting.exports.charts import frame_csv
 from model.reporting.series import names_of
-from model.reporting.views import hours_views
-from model.reporting.views.hours_views import MAPS, WEEKS, NodeHours
+from model.reporting.views.plan import hours_views
+from model.reporting.views.plan.hours_views import MAPS, WEEKS, NodeHours
 from model.reporting.words import basis, hours_text
 from model.tables.archive import file_stem
+from pages._shared.parts.common.messages import plain
+from pages._shared.parts.common.widgets import bound, chooser
 from pages._shared.parts.data.hours import add_hours
-from pages._shared.parts.exports import document_buttons
-from pages._shared.parts.frame import page
-from pages._shared.parts.messages import plain
-from pages._shared.parts.render import download, show
-from pages._shared.parts.run_status import planned
-from pages._shared.parts.studies import HOURS, HOURS_EFFECT, WEATHER_ALONE, node_hours
-from pages._shared.parts.widgets import bound, chooser
+from pages._shared.parts.frame.frame import page
+from pages._shared.parts.results.exports import document_buttons
+from pages._shared.parts.results.render import download, show
+from pages._shared.parts.results.run_status import planned
+from pages._shared.parts.results.studies import HOURS, HOURS_EFFECT, WEATHER_ALONE, node_hours
 from pages._shared.state import link
 from pages._shared.state.link import View
 

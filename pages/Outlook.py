@@ -1,6 +1,6 @@
 """The paper's Figures 12–13."""
 
-from pages._shared.parts.paper_pages import figures_page
+from pages._shared.parts.frame.paper_pages import figures_page
 
 figures_page(
     "The outlook",

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from model.files.store import builtin_case
-from model.reporting.views.paper_check import paper_check
+from model.reporting.paper.paper_check import paper_check
 from model.reporting.words import basis
 from model.studies.paper import PAPER_CASE, PRESET
-from pages._shared.parts.frame import page
-from pages._shared.parts.paper_pages import outlook_view, paper_heading, paper_study
-from pages._shared.parts.render import show
+from pages._shared.parts.frame.frame import page
+from pages._shared.parts.frame.paper_pages import outlook_view, paper_heading, paper_study
+from pages._shared.parts.results.render import show
 from pages._shared.state.link import View
 
 

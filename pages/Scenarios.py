@@ -5,14 +5,15 @@ from functools import partial
 import streamlit as st
 
 from model.case.futures import ranges_from_history
-from model.reporting.views import plan_views, tree_views
-from model.reporting.views.outcome_views import branch_outcomes, scenario_outcomes
+from model.reporting.views.inputs import tree_views
+from model.reporting.views.plan import plan_views
+from model.reporting.views.plan.outcome_views import branch_outcomes, scenario_outcomes
 from model.reporting.words import basis, listed, percent
 from model.runs.controls import in_effect
-from pages._shared.parts import run_status
-from pages._shared.parts.frame import page
-from pages._shared.parts.render import show
-from pages._shared.parts.studies import FULL_FAN
+from pages._shared.parts.frame.frame import page
+from pages._shared.parts.results import run_status
+from pages._shared.parts.results.render import show
+from pages._shared.parts.results.studies import FULL_FAN
 from pages._shared.state import link
 from pages._shared.state.link import View
 

@@ -10,13 +10,13 @@ from model.reporting.content import Chart, Section
 from model.runs.controls import changed
 from model.runs.run import Run
 from model.studies.paper import OUTLOOK_CASE
-from pages._shared.parts.actions import action
-from pages._shared.parts.frame import page
-from pages._shared.parts.messages import plain
-from pages._shared.parts.render import chart_card, show
-from pages._shared.parts.run_status import planned
-from pages._shared.parts.studies import STUDIES, WEATHER_ALONE, frontier_points
-from pages._shared.parts.widgets import bound, chooser, control, percent_slider
+from pages._shared.parts.common.actions import action
+from pages._shared.parts.common.messages import plain
+from pages._shared.parts.common.widgets import bound, chooser, control, percent_slider
+from pages._shared.parts.frame.frame import page
+from pages._shared.parts.results.render import chart_card, show
+from pages._shared.parts.results.run_status import planned
+from pages._shared.parts.results.studies import STUDIES, WEATHER_ALONE, frontier_points
 from pages._shared.state import link, work
 from pages._shared.state.link import SHOWN, View
 from pages._shared.state.visitor import workspace

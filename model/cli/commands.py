@@ -21,8 +21,8 @@ from ..reporting import words
 from ..reporting.board.actions import recommendation
 from ..reporting.board.headline import headline
 from ..reporting.content import Chart, Grid
-from ..reporting.views import plan_views
-from ..reporting.views.order_views import order_tables
+from ..reporting.views.plan import plan_views
+from ..reporting.views.plan.order_views import order_tables
 from ..runs.controls import apply
 from ..runs.run import diagnosed, solve_run
 from ..solving.control import Options
@@ -126,7 +126,7 @@ def value(arguments: Namespace) -> bool:
 
 def write_paper(arguments: Namespace) -> bool:
     from ..reporting.exports.charts import chart_files, frame_csv
-    from ..reporting.views import paper_figures
+    from ..reporting.paper import paper_figures
 
     options, charts = _options(arguments), []
     studies: list[paper.Study] = []

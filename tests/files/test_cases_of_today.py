@@ -6,7 +6,7 @@ from model import load_case, solve
 from model.case.history import by_year
 from model.case.hours import SYNTHETIC
 from model.reporting.content import Chart
-from model.reporting.views.reality_views import reality_check
+from model.reporting.views.plan.reality_views import reality_check
 from tests.helpers import SHARED, needs_shared
 
 TODAY = ["texas-2027-2042", "us-2027-2050", "denmark-2027-2040"]

@@ -6,7 +6,7 @@ from pytest import approx
 
 from model import CaseError, load_case
 from model.files.validation.implausible import slips
-from model.reporting.views.path_views import overridden, turns_back
+from model.reporting.views.inputs.path_views import overridden, turns_back
 from model.reporting.words import included_carbon_price
 from model.runs.controls import apply, steady_growth
 from pages._shared.state.drafts import Draft, as_text, from_text

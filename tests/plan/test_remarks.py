@@ -9,7 +9,7 @@ from model import load_case
 from model.reporting.board.actions import recommendation
 from model.reporting.board.headline import headline, penalty_line, scenario_line
 from model.reporting.views.compare_views import comparison
-from model.reporting.views.plan_views import fans
+from model.reporting.views.plan.plan_views import fans
 from model.runs.controls import apply, changed
 from model.runs.run import solve_run
 from tests.helpers import (

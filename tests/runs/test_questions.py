@@ -10,8 +10,8 @@ from model.case.plants import fuel_of, kinds
 from model.case.tree import build_tree
 from model.files.reading.document import checked
 from model.reporting.costs import public_cash
-from model.reporting.views import plan_views, policy_views
 from model.reporting.views.compare_views import comparison
+from model.reporting.views.plan import plan_views, policy_views
 from model.runs.controls import apply, changed, read_controls, without_each_question
 from model.runs.project import Project, read_project, write_project
 from model.runs.questions.cards import CARDS, FIELDS, QUESTIONS

@@ -4,9 +4,9 @@ from pytest import approx
 
 from model import load_case, solve
 from model.reporting.content import Chart, Grid
-from model.reporting.views import paper_figures
-from model.reporting.views.paper_check import PRINTED_GENERATION, paper_check
-from model.reporting.views.reality_views import reality_check
+from model.reporting.paper import paper_figures
+from model.reporting.paper.paper_check import PRINTED_GENERATION, paper_check
+from model.reporting.views.plan.reality_views import reality_check
 from model.runs.controls import apply
 from model.solving.control import Options
 from model.studies import paper

@@ -11,7 +11,8 @@ from model.reporting import draw
 from model.reporting.content import Section
 from model.reporting.exports.charts import frame_csv
 from model.reporting.exports.slides import slide_deck
-from model.reporting.views import hours_effect_views, hours_views, stress_views
+from model.reporting.views.plan import hours_views
+from model.reporting.views.studies import hours_effect_views, stress_views
 from model.solving.control import Options
 from model.studies.hours_effect import hours_effect
 from model.studies.prices import marginal_prices

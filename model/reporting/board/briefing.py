@@ -23,8 +23,8 @@ from ..series import (
     unserved_share,
     weights,
 )
-from ..views.plan_views import fans, mixes
-from ..views.policy_views import clean_share_chart
+from ..views.plan.plan_views import fans, mixes
+from ..views.plan.policy_views import clean_share_chart
 from ..words import Units, basis, listed, megawatts, money, percent, tonnes
 from .actions import WAIT, action_table, recommendation, steps, timeline
 from .bills import LEFT_OUT, bills_chart, household_text, price_text, yearly_cost_per_mwh

@@ -13,7 +13,7 @@ from ..board.briefing import warnings
 from ..board.capacity import capacity_chart, investment_chart
 from ..board.headline import headline
 from ..content import Chart
-from ..views.plan_views import fans, mixes
+from ..views.plan.plan_views import fans, mixes
 from ..words import basis
 from .slide_series import series_of
 

@@ -8,7 +8,7 @@ from pytest import approx
 from model.reporting.board import actions, bills, capacity, forecasts
 from model.reporting.board.headline import headline
 from model.reporting.board.waterfall import waterfall
-from model.reporting.views.order_views import order_tables
+from model.reporting.views.plan.order_views import order_tables
 from model.runs.run import Run
 from model.studies.forecasts import single_forecasts
 from tests.helpers import EXACT, YEAR, branch, exact, series, small, tech, with_hours

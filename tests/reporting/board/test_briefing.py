@@ -9,7 +9,7 @@ from model.reporting.exports.report import html_report
 from model.reporting.exports.slides import slide_deck
 from model.reporting.exports.tables import results_workbook
 from model.reporting.views.compare_views import comparison
-from model.reporting.views.policy_views import question_effects
+from model.reporting.views.plan.policy_views import question_effects
 from model.runs.run import solve_run
 from model.studies.forecasts import single_forecasts
 from tests.helpers import (

@@ -19,10 +19,10 @@ from model.reporting.exports.charts import chart_files, figures_zip
 from model.reporting.exports.report import html_report
 from model.reporting.exports.slides import slide_deck
 from model.reporting.exports.tables import iamc_csv, results_workbook
-from model.reporting.views import choice_views, hedging_views, stress_views
 from model.reporting.views.compare_views import comparison
-from model.reporting.views.plan_views import plan_sections
-from model.reporting.views.tree_views import tree_chart
+from model.reporting.views.inputs.tree_views import tree_chart
+from model.reporting.views.plan.plan_views import plan_sections
+from model.reporting.views.studies import choice_views, hedging_views, stress_views
 from model.runs.project import Project, read_project, write_project
 from model.runs.run import solve_run
 from model.studies import hedging, prices, room, sensitivity, stress, tradeoffs

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pytest import approx
 
 from model.reporting.board.bills import cost_per_mwh
-from model.reporting.views.outcome_views import branch_outcomes, scenario_outcomes
+from model.reporting.views.plan.outcome_views import branch_outcomes, scenario_outcomes
 from model.runs.run import solve_run
 from tests.helpers import EXACT, GAS, branch, exact, series, small, tech
 

@@ -6,10 +6,10 @@ from model import builtin_cases, load_case
 from model.reporting import draw, words
 from model.reporting.board.headline import headline
 from model.reporting.palette import scenario_styles, technology_styles
-from model.reporting.views import plan_views
 from model.reporting.views.compare_views import comparison
-from model.reporting.views.order_views import order_tables
-from model.reporting.views.tree_views import tree_chart
+from model.reporting.views.inputs.tree_views import tree_chart
+from model.reporting.views.plan import plan_views
+from model.reporting.views.plan.order_views import order_tables
 from model.runs.run import solve_run
 from tests.helpers import COAL, EXACT, GAS, branch, exact, known, series, small, speed, tech
 

@@ -8,7 +8,7 @@ from model.case.parameters import PARAMETERS
 from model.case.schema import Spec, specs
 
 from ...state.drafts import RECORDS, Draft
-from ..messages import plain
+from ..common.messages import plain
 
 
 def _column(spec: Spec, currency: str, names: list[str], name: str) -> Any:

@@ -13,8 +13,8 @@ from model.importers.identify import AS_PLANTS, Dropped, code_page_guess, read_f
 from model.importers.region_import import Picks, usual_picks
 from model.tables.text import CODE_PAGES
 
-from .. import progress
-from ..messages import plain, show_error
+from ..common import progress
+from ..common.messages import plain, show_error
 
 _COLUMNS = {
     "name": "Name",

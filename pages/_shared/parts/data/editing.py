@@ -15,7 +15,7 @@ from ...state.edits import Edit, Steps, kept_in_step
 from ...state.link import View
 from ...state.visitor import workspace
 from ...state.workspace import OWN
-from ..actions import action
+from ..common.actions import action
 
 
 @dataclass

@@ -9,18 +9,18 @@ import streamlit as st
 from model.case.errors import CaseError
 from model.files.reading.document import HEAD
 from model.importers import catalogue
-from model.reporting.views.path_views import overridden
-from model.reporting.views.tree_views import tree_chart
+from model.reporting.views.inputs.path_views import overridden
+from model.reporting.views.inputs.tree_views import tree_chart
 
 from ...state import link
 from ...state.drafts import as_text, from_text, records_frame
 from ...state.link import View
 from ...state.visitor import workspace
 from ...state.workspace import OWN
-from ..actions import action
-from ..messages import plain, show_error, show_warnings
-from ..render import chart_card
-from ..widgets import bound, chooser
+from ..common.actions import action
+from ..common.messages import plain, show_error, show_warnings
+from ..common.widgets import bound, chooser
+from ..results.render import chart_card
 from .columns import column_config, column_order
 from .editing import Editing, catch_up, change, editing_of, step
 from .effects import effects

@@ -8,14 +8,14 @@ from model.case.case import Case
 from model.case.parameters import INPUTS
 from model.case.plants import NO_FUEL, fuel_of
 from model.reporting import draw
-from model.reporting.views.path_views import overridden, path_chart, turns_back
+from model.reporting.views.inputs.path_views import overridden, path_chart, turns_back
 from model.reporting.words import listed
 
 from ...state import link
 from ...state.edits import Edit, as_a_step, held_from
 from ...state.link import View
-from ..messages import plain
-from ..widgets import bound
+from ..common.messages import plain
+from ..common.widgets import bound
 from .editing import Editing, change
 
 

@@ -17,7 +17,7 @@ from model.importers.assembly.evidence import Record
 from model.importers.assembly.weather import SERIES, Weather, with_weather
 from model.importers.identify import Dropped, read_any_hours
 from model.importers.region_import import given_hours
-from model.reporting.views.weather_views import weather_charts
+from model.reporting.views.inputs.weather_views import weather_charts
 from model.reporting.words import hours_text
 from model.weather.generator import CLIMATES
 from model.weather.hours import matching_column, with_hours, with_synthetic_hours
@@ -25,10 +25,10 @@ from model.weather.hours import matching_column, with_hours, with_synthetic_hour
 from ...state import link
 from ...state.link import View
 from ...state.visitor import workspace
-from .. import progress
-from ..actions import action
-from ..messages import bullets, plain, show_error, show_warnings
-from ..render import download, show
+from ..common import progress
+from ..common.actions import action
+from ..common.messages import bullets, plain, show_error, show_warnings
+from ..results.render import download, show
 from .dropped import pick_series
 
 _MOST_SYNTHETIC_YEARS = 40

@@ -12,13 +12,13 @@ from model.importers.assembly.weather import SERIES
 from model.importers.identify import Dropped
 from model.importers.region_import import import_files, regions_of
 from model.reporting.content import Grid
-from model.reporting.views.weather_views import weather_charts
+from model.reporting.views.inputs.weather_views import weather_charts
 from model.reporting.words import hours_text
 from model.weather.generator import CLIMATES
 
 from ...state.visitor import workspace
-from ..messages import bullets, plain, show_warnings
-from ..render import grid_card, show
+from ..common.messages import bullets, plain, show_warnings
+from ..results.render import grid_card, show
 from .dropped import pick_series, read_uploads
 
 _DOWNLOADS = """

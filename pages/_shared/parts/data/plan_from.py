@@ -11,8 +11,8 @@ from model.files.reading.document import checked
 from ...state import link
 from ...state.link import View
 from ...state.visitor import workspace
-from ..actions import action
-from ..messages import bullets, show_error
+from ..common.actions import action
+from ..common.messages import bullets, show_error
 
 
 def plan_from(view: View) -> None:

@@ -8,8 +8,8 @@ from model.runs.project import SUFFIX, read_project, write_project
 
 from ...state.link import View
 from ...state.visitor import workspace
-from ..actions import action
-from ..render import fallible_download
+from ..common.actions import action
+from ..results.render import fallible_download
 
 
 def download_project(view: View) -> None:

@@ -14,9 +14,9 @@ from model.tables.text import CODE_PAGES, is_guess
 
 from ...state.link import View
 from ...state.visitor import workspace
-from .. import progress
-from ..messages import plain, show_warnings
-from ..render import download
+from ..common import progress
+from ..common.messages import plain, show_warnings
+from ..results.render import download
 
 
 def _plan_button(case: Case) -> None:

@@ -1,0 +1,370 @@
+"""The paper's Figures 1–13 and Tables 1–2, drawn from a Study."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...case.history import by_year, has_history
+from ...plan.plan import Plan
+from ...runs.controls import carbon_price
+from ...studies.paper import Study, Trio, table_1, table_2, yearly
+from ..content import Chart, Grid, Item, Note, Trace
+from ..palette import BLUE, GREY, ORANGE, PINK, PURPLE, scenario_styles
+from ..series import by_scenario, names_of, weights
+from ..views.inputs.tree_views import tree_chart
+from ..words import Unit, Units, change, money_unit, percent
+
+NO_HISTORY = (
+    "This needs real figures beyond the first year, and the case has none (actual_generation)."
+)
+_COLUMNS = {"generation": "generation_mwh", "cost": "spending", "CO₂": "emissions_t"}
+BASIS_NOTE = "As in the paper, Figures 2–6 and 12 minimise cost alone; 7–11 and 13 have no cap."
+
+
+def _unit(study: Study, what: str) -> Unit:
+    units = Units.of(study.case)
+    return {"generation": units.energy, "cost": units.money, "CO₂": units.mass}[what]
+
+
+def _line(name: str, values: pd.Series, colour: str, dash: str = "solid") -> list[Trace]:
+    return [Trace(name, values.index, values, colour, dash=dash)] if values.notna().any() else []
+
+
+def _marks(name: str, values: pd.Series, colour: str, symbol: str) -> list[Trace]:
+    return [replace(trace, kind="marks", pattern=symbol) for trace in _line(name, values, colour)]
+
+
+def _lines(study: Study, trio: Trio, what: str, divisor: float | pd.Series) -> list[Trace]:
+    """Known, S1–S3 and single, over a band of all scenarios where there are more than those."""
+    column, tree, traces = _COLUMNS[what], trio.tree, []
+    if tree.found:
+        styles = scenario_styles(names_of(tree))
+        if len(tree.scenarios) > len(study.labels):
+            every = by_scenario(tree, column) / np.asarray(divisor)
+            name = f"All {len(every):,} scenarios"
+            traces.append(
+                Trace(
+                    name, study.case.years, every.max(axis=0), BLUE, "band", low=every.min(axis=0)
+                )
+            )
+        for label, scenario in study.labels.items():
+            traces += _line(
+                f"{label} ({scenario})", yearly(tree, column, scenario) / divisor, *styles[scenario]
+            )
+    traces += _marks(
+        "Single forecast", yearly(trio.single, column) / divisor, ORANGE, "circle-open"
+    )
+    return traces + _line("Known in hindsight", yearly(trio.known, column) / divisor, PURPLE)
+
+
+def _figure(
+    number: int, title: str, takeaway: str, y_title: str = "", traces: list[Trace] | None = None
+) -> Chart:
+    return Chart(
+        f"figure_{number:02}", f"Figure {number}. {title}", takeaway, "Year", y_title, traces or []
+    )
+
+
+def _failures(trio: Trio) -> list[Item]:
+    tests = (
+        ("Known in hindsight", trio.known),
+        ("Single forecast", trio.single),
+        ("Scenarios", trio.tree),
+    )
+    return [
+        Note(f"{name}: {plan.message} The Plan page shows what to change.", "warning")
+        for name, plan in tests
+        if plan and not plan.found
+    ]
+
+
+def _total(plan: Plan | None, what: str) -> float | None:
+    return (
+        float((weights(plan) @ by_scenario(plan, _COLUMNS[what])).sum())
+        if plan and plan.found
+        else None
+    )
+
+
+def _forecasts(study: Study, number: int, what: str, title: str) -> Chart:
+    trio, unit = study.cheapest, _unit(study, what)
+    traces = _lines(study, trio, what, unit.size)
+    known, single = yearly(trio.known, _COLUMNS[what]), yearly(trio.single, _COLUMNS[what])
+    if len(known) and len(single) and known.all():
+        miss = (single / known - 1).abs()
+        takeaway = (
+            f"The single forecast is furthest from hindsight in {miss.idxmax()}, by "
+            f"{percent(miss.max())}."
+        )
+    elif trio.tree.found:
+        last = by_scenario(trio.tree, _COLUMNS[what])[:, -1]
+        takeaway = f"The scenarios end between {unit.text(last.min())} and {unit.text(last.max())}."
+        takeaway += "" if trio.known else " The case has no history, so there is no hindsight line."
+    else:
+        takeaway = "The scenarios have no plan."
+    return _figure(number, title, takeaway, f"{unit.name} a year", traces)
+
+
+def _against_actual(study: Study, number: int, what: str, title: str) -> Chart:
+    column, unit = _COLUMNS[what], _unit(study, what)
+    known, real = yearly(study.cheapest.known, column), study.actual[column].dropna()
+    if known.empty:
+        return _figure(
+            number, title, "Hindsight has no plan." if study.cheapest.known else NO_HISTORY
+        )
+    traces = _line("Actual", real / unit.size, GREY) + _line(
+        "Known in hindsight", known / unit.size, PURPLE
+    )
+    verb = {"generation": "generates", "cost": "costs", "CO₂": "emits"}[what]
+    takeaway = (
+        f"With hindsight, the cheapest plan {verb} {change(known[real.index].sum(), real.sum())} "
+        "than the real system did."
+    )
+    return replace(_figure(number, title, takeaway, f"{unit.name} a year", traces), from_zero=True)
+
+
+def _table(number: int, title: str, frame: pd.DataFrame, takeaway: str, study: Study) -> Grid:
+    def heading(column: str) -> str:
+        return " ".join(w.upper() if len(w) == 2 else w for w in column.capitalize().split("_"))
+
+    if not has_history(study.case):
+        frame, takeaway = frame.iloc[:0], NO_HISTORY
+    return Grid(
+        f"table_{number}",
+        f"Table {number}. {title}",
+        frame.rename(columns=heading),
+        takeaway,
+        digits=4,
+    )
+
+
+def hindsight(study: Study) -> list[Item]:
+    """Figures 1–6 and the tables."""
+    emissions = _forecasts(study, 6, "CO₂", "CO₂: actual, hindsight and forecasts")
+    if (real := _against_actual(study, 6, "CO₂", "")).traces:
+        emissions = replace(
+            emissions, traces=[*emissions.traces, real.traces[0]], takeaway=real.takeaway
+        )
+    first, second = table_1(study), table_2(study)
+    worst = first.filter(regex="generation_s").abs().max().max()
+    return [
+        *_failures(study.cheapest),
+        tree_chart(study.case, "figure_01", "Figure 1. The scenario tree"),
+        _forecasts(study, 2, "generation", "Generation: hindsight against forecasts"),
+        _against_actual(study, 3, "generation", "Generation: actual against hindsight"),
+        _forecasts(study, 4, "cost", "Cost: hindsight against forecasts"),
+        _against_actual(study, 5, "cost", "Cost: actual against hindsight"),
+        emissions,
+        _table(
+            1,
+            "Cost and generation against hindsight",
+            first,
+            "A scenario's generation is at most "
+            f"{percent(np.nan_to_num(worst))} from hindsight. Cells are "
+            "fractions: scenario ÷ known − 1, and for actual 1 − known ÷ actual.",
+            study,
+        ),
+        _table(
+            2,
+            "CO₂ saved against what was emitted",
+            second,
+            f"Hindsight saves {percent(np.nan_to_num(second['known'].mean()))} "
+            "on average. Cells are "
+            "fractions: 1 − model ÷ actual.",
+            study,
+        ),
+        Note(
+            "Actual cost is real generation at the case's own costs per MWh. Real generation also "
+            "covers network losses, which the model does not have.",
+            "small",
+        ),
+    ]
+
+
+def _weight_text(study: Study) -> str:
+    settings = study.case.settings
+    price = (
+        f", a carbon price of {carbon_price(settings):,.0f} {study.case.currency}/t"
+        if settings.cost_weight
+        else ""
+    )
+    return f"λ = {settings.cost_weight:g}{price}"
+
+
+def cutting(study: Study) -> list[Item]:
+    """Figures 7–11."""
+    assert study.weighted
+    cheapest, weighted = study.cheapest, study.weighted
+    against = "hindsight" if cheapest.known else "the single forecast"
+    base, other = cheapest.known or cheapest.single, weighted.known or weighted.single
+    items = _failures(weighted)
+    if study.case.settings.cost_weight == 1:
+        items.append(Note("λ is 1, so CO₂ carries no weight in Figures 7–9.", "info"))
+    if not cheapest.known:
+        items.append(
+            Note(
+                "The case has no history, so Figures 7–9 are relative to the single forecast.",
+                "info",
+            )
+        )
+    for number, what in (7, "CO₂"), (8, "cost"), (9, "generation"):
+        title = f"{what[0].upper()}{what[1:]} when CO₂ counts too"
+        old, new = _total(base, what), _total(other, what)
+        if not old or new is None:
+            items.append(_figure(number, title, f"There is no cost-only {what} to divide by."))
+            continue
+        divisor = yearly(base, _COLUMNS[what]).replace(0, np.nan)
+        takeaway = (
+            f"At {_weight_text(study)}, {what} "
+            f"is {change(new, old, 'higher', 'lower')} with {against}."
+        )
+        traces = _lines(study, weighted, what, divisor)
+        items.append(
+            _figure(number, title, takeaway, f"Ratio to cost-only, with {against}", traces)
+        )
+    return [*items, *_sweep(study)]
+
+
+def _sweep(study: Study) -> list[Chart]:
+    plans = [plan for plan in study.sweep if plan.found]
+    x = [plan.case.settings.cost_weight for plan in plans]
+    charts = []
+    for number, what, column in (10, "cost", "spending"), (11, "CO₂", "emissions_t"):
+        title = f"Total {what} against the weight on cost"
+        if len(plans) < 2:
+            charts.append(_figure(number, title, "There is no plan at these settings."))
+            continue
+        totals = np.array([plan.scenarios[column] for plan in plans])
+        mean = totals @ weights(plans[0])
+        unit = (
+            money_unit(mean.max() / 10, study.case.currency) if number == 10 else _unit(study, what)
+        )
+        names, styles = names_of(plans[0]), scenario_styles(names_of(plans[0]))
+        traces = [
+            Trace(
+                f"{label} ({name})",
+                x,
+                totals[:, names.index(name)] / unit.size,
+                styles[name][0],
+                dash=styles[name][1],
+            )
+            for label, name in study.labels.items()
+        ]
+        traces += (
+            [Trace("Average", x, mean / unit.size, GREY, dash="dot")] if len(names) > 1 else []
+        )
+        takeaway = (
+            f"On average {unit.text(mean[-1], 4)} at λ = {x[-1]:g}, and "
+            f"{change(mean[0], mean[-1])} at λ = {x[0]:g}."
+        )
+        chart = _figure(number, title, takeaway, f"{unit.name}, all years", traces)
+        charts.append(replace(chart, x_title="Weight on cost, λ (0 = CO₂ alone, 1 = cost alone)"))
+    return charts
+
+
+def static_level(study: Study, what: str) -> tuple[int, float] | None:
+    """The year and size of the last real cost or CO₂ that was known when the plan was made."""
+    year, recorded = study.case.first_year, by_year(study.case, "actual_emissions")
+    if what == "CO₂" and year - 1 in recorded.index:
+        return year - 1, float(recorded.loc[year - 1].sum())
+    value = float(study.actual[_COLUMNS[what]].iloc[0])
+    return None if np.isnan(value) else (year, value)
+
+
+def outlook(study: Study) -> list[Item]:
+    """Figures 12 and 13."""
+    assert study.weighted
+    case, items = study.case, _failures(study.cheapest) or _failures(study.weighted)
+    for number, what, trio, title in (
+        (12, "cost", study.cheapest, "Outlook for cost"),
+        (13, "CO₂", study.weighted, f"Outlook for CO₂ at λ = {case.settings.cost_weight:g}"),
+    ):
+        unit, column = _unit(study, what), _COLUMNS[what]
+        if not trio.tree.found:
+            items.append(_figure(number, title, "The scenarios have no plan."))
+            continue
+        every = by_scenario(trio.tree, column)
+        worst, mean = pd.Series(every.max(axis=0), case.years), weights(trio.tree) @ every
+        traces = _lines(study, replace(trio, known=None), what, unit.size)
+        traces += _marks(
+            "Worst case (the paper's 'realized')", worst / unit.size, PINK, "square-open"
+        )
+        takeaway = f"The scenarios average {unit.text(mean.mean())} a year"
+        if static := static_level(study, what):
+            level = pd.Series(static[1] / unit.size, case.years)
+            traces += _line(f"Static at {static[0]}", level, GREY, "dash")
+            takeaway += f", {change(mean.mean(), static[1])} than in {static[0]}"
+        if has_history(case):
+            real = study.actual[column]
+            traces += _line("What really happened", real / unit.size, GREY)
+            takeaway += f"; the real average was {unit.text(real.mean())}"
+        items.append(_figure(number, title, f"{takeaway}.", f"{unit.name} a year", traces))
+    if not has_history(case):
+        return [
+            *items,
+            Note("The case has no real figures beyond its first year to set beside these.", "info"),
+        ]
+    return [*items, *_what_happened(study)]
+
+
+def _what_happened(study: Study) -> list[Item]:
+    unit, known = _unit(study, "generation"), study.cheapest.known
+    real = yearly(known, "demand_mwh")
+    if real.empty or not study.cheapest.tree.found:
+        return []
+    traces = _lines(study, replace(study.cheapest, known=None), "generation", unit.size)
+    traces += _line("Real demand", real / unit.size, GREY)
+    last, year = by_scenario(study.cheapest.tree, "demand_mwh")[:, -1], study.case.last_year
+    side = (
+        "below every scenario"
+        if real[year] < last.min()
+        else "above every scenario"
+        if real[year] > last.max()
+        else "within the scenarios"
+    )
+    takeaway = f"Real demand in {year} was {unit.text(real[year])}, {side}."
+    assert study.weighted
+    rows = [
+        (name, yearly(plan, "spending").mean(), yearly(plan, "emissions_t").mean())
+        for name, plan in (
+            ("Cheapest plan", known),
+            (f"Plan at λ = {study.case.settings.cost_weight:g}", study.weighted.known),
+        )
+    ]
+    rows = rows[: 1 if study.case.settings.cost_weight == 1 else 2]
+    rows.append(
+        (
+            "What really happened",
+            study.actual["spending"].mean(),
+            study.actual["emissions_t"].mean(),
+        )
+    )
+    cash, mass = _unit(study, "cost"), _unit(study, "CO₂")
+    frame = pd.DataFrame(
+        [(name, cost / cash.size, co2 / mass.size) for name, cost, co2 in rows],
+        columns=["On the real demand", f"Cost ({cash.name} a year)", f"CO₂ ({mass.name} a year)"],
+    )
+    return [
+        Chart(
+            "outlook_demand",
+            "Demand: the scenarios against what happened",
+            takeaway,
+            "Year",
+            f"{unit.name} a year",
+            traces,
+        ),
+        Grid(
+            "outlook_real",
+            "Like for like, on the demand that really came",
+            frame,
+            "Averages over the years.",
+        ),
+        Note(
+            "Real CO₂ covers the same sources and producers as the model's. Real cost is real "
+            "generation at the case's own costs per MWh, so it shows the effect of the mix and not "
+            "of real fuel prices. It has no charge for plants that were built, which the model's "
+            "cost has, and it covers network losses, which the model's does not.",
+            "small",
+        ),
+    ]

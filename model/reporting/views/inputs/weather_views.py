@@ -1,0 +1,46 @@
+"""A case's hourly table, before anything is solved."""
+
+import numpy as np
+
+from ....case.hours import LOADS, Hours
+from ...calendar import Calendar
+from ...content import Chart, Trace
+from ...palette import line_style
+
+
+def weather_charts(hours: Hours, step: float) -> list[Chart]:
+    """Each column against its own mean: through the table, and through the mean day."""
+    calendar, per_day = Calendar(hours, step), 24 / step
+    has_days = per_day.is_integer() and calendar.days >= 1
+    size = (
+        max(1, round(per_day * 7)) * (1 + int(calendar.days // 1500)) if calendar.days > 60 else 1
+    )
+    through, daily = [], []
+    for position, name in enumerate(hours.columns):
+        shape, (colour, dash) = 100 * hours.shape(name), line_style(position)
+        means = shape[: len(shape) // size * size].reshape(-1, size).mean(axis=1)
+        through.append(
+            Trace(name, np.arange(len(means)) * size / per_day + 1, means, colour, dash=dash)
+        )
+        if has_days:
+            day = shape[: int(calendar.days) * int(per_day)].reshape(-1, int(per_day)).mean(axis=0)
+            daily.append(Trace(name, np.arange(len(day)) * step, day, colour, dash=dash))
+    peaks = [
+        f"{name} peaks at {100 * hours.shape(name).max():.0f} % of its mean"
+        for name in LOADS
+        if name in hours.columns
+    ]
+    takeaway = f"{', and '.join(peaks) or 'Demand is flat'}.".capitalize()
+    unit = "Level (% of the mean)"
+    return [
+        Chart("weather_year", "Through the table", takeaway, "Day", unit, through, from_zero=True),
+        Chart(
+            "weather_day",
+            "The mean day",
+            "The sun should peak at about noon.",
+            "Hour",
+            unit,
+            daily,
+            from_zero=True,
+        ),
+    ][: 1 + has_days]

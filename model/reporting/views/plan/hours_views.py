@@ -1,0 +1,311 @@
+"""One year of one scenario, hour by hour."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ....case.plants import kinds
+from ....case.schema import Floats
+from ....case.units import ENERGY, HOURS_PER_YEAR, amount, significant
+from ....plan.plan import Plan
+from ...calendar import Calendar
+from ...content import Chart, Grid, Item, Metric, Metrics, Note, Trace
+from ...palette import GREY, UNSERVED, styles_of, technology_styles
+from ...words import Units, megawatts, percent
+
+WEEKS = {"hardest": "Hardest week", "summer": "Typical summer", "winter": "Typical winter"}
+MAPS = {"price": "Price", "shortfall": "Unserved"}
+_TIGHTEST = 100  # hours a year
+_CURTAILED = "#CCCCCC"
+
+
+@dataclass(frozen=True, eq=False)
+class NodeHours:
+    """`table` is `plan.hours(year, scenario)`."""
+
+    plan: Plan
+    year: int
+    scenario: str
+    table: pd.DataFrame
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        assert self.plan.case.hours
+        return Calendar(self.plan.case.hours, self.plan.case.settings.step_hours)
+
+    def of(self, quantity: str, output: str) -> pd.DataFrame:
+        """A quantity for the technologies that make power or heat, in the case's order."""
+        return self.table[quantity][
+            [t.technology for t in self.plan.case.technologies if t.output == output]
+        ]
+
+    @cached_property
+    def net_load(self) -> Floats:
+        """Power demand less what the weather offers."""
+        offered = self.of("generation_mw", "power") + self.of("curtailed_mw", "power")
+        weather = [
+            t.technology for t in self.plan.case.technologies if t.profile and t.output == "power"
+        ]
+        need = self.table["demand_mw"] + self.table["power_for_heat_mw"].sum(axis=1)
+        return (need - offered[weather].sum(axis=1)).to_numpy()
+
+    @cached_property
+    def unserved(self) -> Floats:
+        return (self.table["unserved_power_mw"] + self.table["unserved_heat_mw"]).to_numpy()
+
+    @cached_property
+    def planned(self) -> "pd.Series[float]":
+        """The plan's own row for this year."""
+        years = self.plan.years
+        return years[(years["scenario"] == self.scenario) & (years["year"] == self.year)].iloc[0]
+
+    def rows(self, week: str) -> tuple[range, str]:
+        """A week's rows and its name. One that the hours do not have gives the hardest."""
+        calendar = self.calendar
+        if calendar.weeks == 1:
+            return range(min(len(self.table), 2 * calendar.week_rows)), "all the hours"
+        if week.isdecimal() and 1 <= int(week) <= calendar.weeks:
+            return calendar.week(int(week)), f"week {int(week)}"
+        if week in ("summer", "winter") and (rows := calendar.typical_week(week, self.net_load)):
+            return rows, f"a typical {week} week"
+        day = np.ones(max(1, calendar.week_rows // 7))
+        strain = np.convolve(self.unserved, day, "same") if self.unserved.any() else self.net_load
+        return calendar.week_around(int(strain.argmax())), "the hardest week"
+
+
+def figures(node: NodeHours) -> Metrics:
+    table, planned = node.table, node.planned
+    unserved = planned["unserved_power_mwh"] + planned["unserved_heat_mwh"]
+    demand = planned["demand_mwh"] + planned["heat_demand_mwh"]
+    curtailed = table["curtailed_mw"].mean()
+    made = table["generation_mw"].mean() + node.of("heat_supplied_mw", "heat").mean().reindex(
+        curtailed.index
+    ).fillna(0)
+    offered = (made + curtailed)[
+        [t.technology for t in node.plan.case.technologies if t.profile]
+    ].sum()
+    share = curtailed.sum() / offered if offered else 0
+    return Metrics(
+        [
+            Metric(
+                "Hours short",
+                f"{significant(planned['unserved_h'], 2)} h a year",
+                f"by up to {megawatts(node.unserved.max())}" if planned["unserved_h"] else "",
+                "Loss-of-load hours: those in which some demand goes unserved, on the hours that "
+                "the plan was made for. The stress test tries other weather.",
+            ),
+            Metric(
+                "Energy unserved",
+                amount(unserved, ENERGY),
+                f"{percent(unserved / demand)} of demand" if unserved else "",
+                "In a year.",
+            ),
+            Metric(
+                "Curtailed",
+                amount(HOURS_PER_YEAR * curtailed.sum() * (share > 1e-5), ENERGY),
+                f"{percent(round(share, 4))} of wind and sun" if offered else "",
+                "What plants with a profile could have made in a year, but nobody could use "
+                "or store.",
+            ),
+            Metric(
+                "The year's peak load",
+                megawatts(table["demand_mw"].max()),
+                f"{megawatts(node.net_load.max())} net of weather",
+                "The highest power demand, and the highest that is left after wind and sun.",
+            ),
+        ]
+    )
+
+
+def _axis(node: NodeHours, rows: range) -> tuple[Floats, dict[float, str]]:
+    """Days from the first row, and a name for each day's start."""
+    days = np.arange(len(rows)) * node.calendar.step / 24
+    starts = np.unique(days.astype(int), return_index=True)[1]
+    return days.round(4), {round(float(days[i]), 4): node.calendar.day(rows[i]) for i in starts}
+
+
+def dispatch(node: NodeHours, output: str, rows: range, name: str) -> Chart:
+    case, table = node.plan.case, node.table.iloc[rows]
+    unit, styles, (x, ticks) = Units.of(case).power, technology_styles(case), _axis(node, rows)
+    load = table["demand_mw" if output == "power" else "heat_demand_mw"]
+    if output == "power":
+        load = load + table["power_for_heat_mw"].sum(axis=1)
+    made = table["generation_mw" if output == "power" else "heat_supplied_mw"]
+    steady_first = sorted(
+        case.technologies, key=lambda t: (bool(t.profile), case.base("cost", t)[0])
+    )
+    by_kind = made[[t.technology for t in steady_first]].T.groupby(kinds(case), sort=False).sum().T
+    parts = [(kind, by_kind[kind], *style) for kind, style in styles_of(by_kind.columns).items()]
+    for quantity, sign, suffix in ("discharge_mw", 1, ""), ("charge_mw", -1, ", charging"):
+        own = node.of(quantity, output).iloc[rows]
+        parts += [
+            (n + suffix, sign * own[n], styles[n][0], "x" if suffix else styles[n][1]) for n in own
+        ]
+    unserved, curtailed = (
+        table[f"unserved_{output}_mw"],
+        node.of("curtailed_mw", output).iloc[rows].sum(axis=1),
+    )
+    parts += [("Not served", unserved, UNSERVED, "x"), ("Curtailed", curtailed, _CURTAILED, "/")]
+    traces = [
+        Trace(label, x, (values.to_numpy() / unit.size).round(3), colour, "area", pattern=pattern)
+        for label, values, colour, pattern in parts
+        if values.abs().max() > 1e-4 * load.max()
+    ]
+    traces.append(Trace("Load", x, (load.to_numpy() / unit.size).round(3), "#444444"))
+    calendar, peak = node.calendar, rows[int(load.to_numpy().argmax())]
+    takeaway = (
+        f"In these days load peaks at {megawatts(load.max())} on "
+        f"{calendar.day(peak)}{calendar.weather_year(peak)}. "
+    )
+    short = unserved[unserved > 1e-4 * load.max()].sum() * calendar.step
+    takeaway += (
+        f"Up to {megawatts(unserved.max())} is not served, {amount(short, ENERGY)} in all."
+        if short
+        else "All of it is served."
+    )
+    title = f"{output.capitalize()} in {name}, {node.year}"
+    return Chart(
+        f"hours_{output}", title, takeaway, "Day", unit.name, traces, stacked=True, ticks=ticks
+    )
+
+
+def levels(node: NodeHours, rows: range) -> list[Chart]:
+    case, level = node.plan.case, node.table["level_mwh"]
+    stores = [t.technology for t in case.technologies if level[t.technology].max() > 0]
+    if not stores:
+        return []
+    styles, (x, ticks) = technology_styles(case), _axis(node, rows)
+    name, size = ("GWh", 1e3) if level.max().max() > 5e3 else ("MWh", 1.0)
+    traces = [
+        Trace(
+            n,
+            x,
+            (level[n].to_numpy()[rows] / size).round(3),
+            styles[n][0],
+            dash=("solid", "dash", "dot")[i % 3],
+        )
+        for i, n in enumerate(stores)
+    ]
+    given = node.table["discharge_mw"].iloc[rows].to_numpy().sum() * node.calendar.step
+    takeaway = f"The stores give {amount(given, ENERGY)} in these hours."
+    return [
+        Chart(
+            "hours_levels",
+            "What the stores hold",
+            takeaway,
+            "Day",
+            name,
+            traces,
+            from_zero=True,
+            ticks=ticks,
+        )
+    ]
+
+
+def day_map(node: NodeHours, what: str, around: int) -> Chart:
+    """Each hour of the weather year that holds a row."""
+    calendar, currency = node.calendar, node.plan.case.currency
+    title = {"price": "The cost of one more MWh", "shortfall": "Unserved energy"}[what]
+    title += f", by day and hour{calendar.weather_year(around)}"
+    if calendar.days < 2 or not (24 / calendar.step).is_integer():
+        return Chart("hours_map", title, "The hours do not make two whole days.")
+    rows = calendar.year_around(around)
+    values = (node.table["power_price"].to_numpy() if what == "price" else node.unserved)[rows]
+    if np.isnan(values).any():
+        return Chart("hours_map", title, "At a weight on cost (λ) of 0 there is no price in money.")
+    worst = calendar.day(rows[int(values.argmax())])
+    if what == "price":
+        unit = f"{currency}/MWh"
+        mean = np.average(values, weights=node.table["demand_mw"].to_numpy()[rows] + 1e-9)
+        takeaway = (
+            f"{mean:,.0f} {unit} on average, by load, and at most {values.max():,.0f} {unit}, on "
+            f"{worst}. It includes any price on CO₂ and on blackouts. Spikes above the scale "
+            "have its "
+            "darkest colour."
+        )
+    elif values.any():
+        unit, takeaway = "MW", f"The worst hour is on {worst}, with {megawatts(values.max())}."
+    else:
+        return Chart("hours_map", title, "All demand is served in every hour.")
+    per_day = round(24 / calendar.step)
+    days = np.arange(len(rows) // per_day) + 1
+    ticks = {float(day): f"Day {day}" for day in days[:: -(-len(days) // 12)].tolist()}
+    if calendar.dates is not None and len(days) > 60:
+        months = calendar.dates[rows.start : rows.stop : per_day].strftime("%b")
+        ticks = {float(i + 1): m for i, m in enumerate(months) if not i or m != months[i - 1]}
+    trace = Trace(unit, days, values.reshape(-1, per_day).T, GREY, "map")
+    return Chart("hours_map", title, takeaway, "Day", "Hour of the day", [trace], ticks=ticks)
+
+
+def tightest(node: NodeHours) -> Grid:
+    table, dispatched = node.table, node.plan.dispatch
+    count = max(1, round(len(table) * _TIGHTEST / HOURS_PER_YEAR))
+    rows = np.argsort(-node.net_load)[:count]
+    given = (
+        node.of("generation_mw", "power")
+        + node.of("discharge_mw", "power")
+        - node.of("charge_mw", "power")
+    )
+    given = given.iloc[rows].mean()
+    here = dispatched[(dispatched["scenario"] == node.scenario) & (dispatched["year"] == node.year)]
+    capacity = here.set_index(here["technology"].astype(str))["capacity_mw"][given.index]
+    frame = pd.DataFrame(
+        {
+            "Capacity (MW)": capacity,
+            "Gave (MW)": given,
+            "Share of capacity (%)": 100 * given / capacity,
+        }
+    )
+    frame = frame[capacity > 0].sort_values("Gave (MW)", ascending=False)
+    hours = significant(count * HOURS_PER_YEAR / len(table), 2)
+    takeaway = f"The mean over the {hours} hours a year with most load left after wind and sun."
+    frame = frame.round(0 if capacity.max() > 200 else 2).rename_axis("Technology").reset_index()
+    return Grid(
+        "hours_tightest", "What each technology gave in the tightest hours", frame, takeaway
+    )
+
+
+def week_items(node: NodeHours, week: str) -> list[Item]:
+    rows, name = node.rows(week)
+    outputs = ["power", "heat"] if node.plan.case.series("heat_demand") else ["power"]
+    items: list[Item] = [dispatch(node, output, rows, name) for output in outputs]
+    if week != "hardest" and name == "the hardest week":
+        items.insert(0, Note("These hours have no such week, so the hardest is shown.", "info"))
+    return [*items, *levels(node, rows)]
+
+
+def hour_items(node: NodeHours, week: str, what: str) -> list[Item]:
+    return [
+        figures(node),
+        *week_items(node, week),
+        day_map(node, what, node.rows(week)[0][0]),
+        tightest(node),
+    ]
+
+
+def flat_table(node: NodeHours) -> pd.DataFrame:
+    """Every row, with headings of one line and without the columns that are 0 throughout."""
+    units = {"mw": "MW", "mwh": "MWh", "price": f"{node.plan.case.currency}/MWh"}
+    rows = np.arange(len(node.table))
+    columns: dict[str, Any] = {
+        "year": node.year,
+        "scenario": node.scenario,
+        "row": rows + 1,
+        "day": [node.calendar.day(row) for row in range(len(rows))],
+        "hours since the first row": rows * node.calendar.step,
+    }
+    for (quantity, technology), values in zip(
+        node.table.columns, node.table.to_numpy().T, strict=True
+    ):
+        *words, last = quantity.split("_")
+        if last == "time":
+            columns["time"] = values
+        elif np.nan_to_num(values.astype(float)).round(3).any():
+            name = " ".join([*words, *["price"] * (last == "price")])
+            columns[f"{name}{f', {technology}' * bool(technology)} ({units[last]})"] = (
+                values.astype(float).round(3)
+            )
+    return pd.DataFrame(columns)

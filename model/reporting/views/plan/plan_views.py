@@ -1,0 +1,226 @@
+"""One run: what it costs, and how the years unfold."""
+
+import numpy as np
+import pandas as pd
+
+from ....case.units import spans
+from ....plan.plan import Plan
+from ....runs.questions.cards import asked
+from ....runs.run import Run
+from ....tables.archive import file_stem
+from ...board.actions import action_table, recommendation, timeline
+from ...board.bills import bills
+from ...board.capacity import capacity_charts
+from ...board.headline import headline, penalty_line
+from ...content import Chart, Item, Note, Section, Trace
+from ...costs import penalty_parts, transfer_notes
+from ...palette import BLUE, MOST_LINES, RED, UNSERVED
+from ...series import (
+    by_kind,
+    by_scenario,
+    by_technology,
+    fan,
+    names_of,
+    stack,
+    weights,
+    without_slivers,
+)
+from ...words import Units, basis, change, megawatts, money_unit, percent
+from .order_views import order_tables
+from .outcome_views import branch_outcomes, scenario_outcomes
+from .policy_views import policy_charts
+from .reality_views import reality_check
+
+_MOST_PRINTED = 36  # scenarios
+
+
+def replaced_inputs(run: Run) -> list[Note]:
+    """Without this, a new load that is smaller than the case's own would seem to lower the cost."""
+    gone = [text for card in asked(run.values) if (text := card.question.replaces(run.base))]
+    text = (
+        f"The questions replace, and do not add to, the case's own {'; and its '.join(gone)}. "
+        "The percentages above include taking that away."
+    )
+    return [Note(text, "info")] if gone else []
+
+
+def cautions(plan: Plan) -> list[Note]:
+    """What a reader of the headline must not miss."""
+    if plan.provisional:  # its shortfalls are a guess until the hours are dispatched
+        return []
+    notes = [Note(r.text, "warning" if r.serious else "plain", r.changes) for r in plan.remarks]
+    notes += [Note(line)] if (line := penalty_line(plan)) else []
+    notes += transfer_notes(plan)
+    if not any("unserved" in remark.text for remark in plan.remarks):
+        span = "in every hour of" if plan.case.hours_in_use else "as yearly totals, in"
+        notes.append(Note(f"All demand is served, {span} every scenario.", "small"))
+    if plan.case.settings.foresight and len(plan.scenarios) > 1:
+        text = (
+            "Perfect foresight is on: each scenario has a plan of its own, and nothing is hedged."
+        )
+        notes.append(Note(text, "info"))
+    return notes
+
+
+def mixes(plan: Plan, scenario: str | None = None) -> list[Chart]:
+    """Power, heat and orders by technology, for one scenario or on average."""
+    case, units = plan.case, Units.of(plan.case)
+    several = len(plan.scenarios) > 1
+    which = f": {scenario or 'average'}" if several else ""
+    suffix = f"_{names_of(plan).index(scenario) + 1}_{file_stem(scenario)}" if scenario else ""
+    charts = []
+    for key, title, column in (
+        ("power", "Power", "generation_mwh"),
+        ("heat", "Heat", "heat_supplied_mwh"),
+    ):
+        if key == "heat" and case.series("heat_demand") is None:
+            continue
+        made = by_kind(plan, plan.dispatch, column, scenario) / units.energy.size
+        traces = stack(without_slivers(made))
+        unserved = weights(plan, scenario) @ by_scenario(plan, f"unserved_{key}_mwh")
+        if unserved.any():
+            traces.append(
+                Trace(
+                    "Not served",
+                    case.years,
+                    unserved / units.energy.size,
+                    UNSERVED,
+                    "bar",
+                    pattern="x",
+                )
+            )
+        last = made.iloc[-1]
+        takeaway = f"No {key} is made in {case.last_year}."
+        if last.sum() > 0:
+            first = made.iloc[0][last.idxmax()] / (made.iloc[0].sum() or 1)
+            takeaway = (
+                f"{last.idxmax()} is the largest single source in {case.last_year}, with "
+                f"{percent(last.max() / last.sum())}"
+            )
+            takeaway += f", from {percent(first)} in {case.first_year}." if len(made) > 1 else "."
+        y_title = f"{units.energy.name} a year"
+        charts.append(
+            Chart(
+                f"{key}_mix{suffix}",
+                f"{title} by kind of plant{which}",
+                takeaway,
+                "Year",
+                y_title,
+                traces,
+                stacked=True,
+            )
+        )
+    ordered = by_technology(plan, plan.orders, "capacity_mw", scenario)
+    total = by_kind(plan, plan.orders, "capacity_mw", scenario).sum()
+    takeaway = "Nothing is ordered."
+    if total.any():
+        takeaway = (
+            f"{megawatts(total.sum())} in all; {total.idxmax()} has most, with "
+            f"{megawatts(total.max())}."
+        )
+    traces = stack(ordered / units.power.size)
+    y_title = f"{units.power.name} ordered"
+    return [
+        *charts,
+        Chart(
+            f"orders{suffix}",
+            f"Orders by year{which}",
+            takeaway,
+            "Year",
+            y_title,
+            traces,
+            stacked=True,
+        ),
+    ]
+
+
+def fans(plan: Plan) -> list[Chart]:
+    """Demand, cost and CO₂ in every scenario."""
+    case, units = plan.case, Units.of(plan.case)
+    charts = []
+    for key, title, column, unit in (
+        ("demand", "Power demand", "demand_mwh", units.energy),
+        ("heat_demand", "Heat demand", "heat_demand_mwh", units.energy),
+        ("cost", "Yearly cost", "spending", units.money),
+        ("emissions", "Yearly CO₂", "emissions_t", units.mass),
+        ("penalties", "Yearly penalties, on top of cost", "shortfall_cost", units.money),
+    ):
+        if key == "heat_demand" and case.series(key) is None:
+            continue
+        if key == "penalties" and not penalty_parts(plan):
+            continue
+        values = by_scenario(plan, column)
+        traces = fan(case.years, values / unit.size, names_of(plan), weights(plan))
+        low, high = unit.text(values[:, -1].min()), unit.text(values[:, -1].max())
+        takeaway = f"In {case.last_year}: {high if low == high else f'{low} to {high}'}."
+        cap = by_scenario(plan, "emission_cap_t")[0]
+        if key == "emissions" and len(case.years) > 1:
+            first, last = (weights(plan) @ values)[[0, -1]]
+            takeaway += f" On average that is {change(last, first)} than in {case.first_year}."
+        if key == "emissions" and np.isfinite(cap).any():
+            traces.insert(0, Trace("Cap", case.years, cap / unit.size, "#AAAAAA", "limit"))
+            binding = case.years[
+                (values >= cap - (2e-3 if case.hours_in_use else 1e-6) * np.abs(cap)).any(axis=0)
+            ]
+            takeaway += (
+                f" The cap first binds in {binding[0]}."
+                if len(binding)
+                else " The cap never binds."
+            )
+            missed = case.years[(values > cap + 1e-5 * np.abs(cap).clip(1)).any(axis=0)]
+            takeaway += f" It is missed in {spans(missed.tolist())}." if len(missed) else ""
+        charts.append(Chart(key, title, takeaway, "Year", f"{unit.name} a year", traces))
+    return charts
+
+
+def convergence(history: pd.DataFrame, currency: str) -> Chart:
+    """The best plan and the proven bound, over the seconds of a solve."""
+    title = "Plan and bound converging"
+    plans, bounds = history["objective"].dropna(), history["bound"].dropna()
+    if plans.empty and bounds.empty:
+        return Chart("convergence", title, "No record of the search was kept.")
+    final = (plans if len(plans) else bounds).iloc[-1]
+    unit = money_unit(final / 10, currency)
+    traces = []
+    for name, values, colour in ("Best plan", plans, BLUE), ("Proven bound", bounds, RED):
+        # Wild early values would flatten the rest.
+        near = values[((values - final).abs() <= 0.1 * abs(final)) | values.isin(values.tail(1))]
+        near = near.reindex(history.index).ffill().dropna()
+        traces.append(Trace(name, history["seconds"][near.index], near / unit.size, colour, "step"))
+    takeaway = "The best possible plan lies between the two lines."
+    return Chart("convergence", title, takeaway, "Seconds", f"Objective ({unit.name})", traces)
+
+
+def plan_sections(
+    run: Run, reference: Plan | None = None, against: str = "defaults"
+) -> list[Section]:
+    """The whole run, for a report."""
+    plan, rests_on = run.plan, basis(run.base, run.values, [run.plan])
+    if not plan.found:
+        return [Section("No plan", [Note(plan.message, "warning")], rests_on)]
+    each = names_of(plan) if 1 < len(plan.scenarios) <= MOST_LINES else []
+    parts: dict[str, list[Item]] = {
+        "The plan": [
+            Note(recommendation(plan)),
+            headline(plan, reference, against),
+            *(replaced_inputs(run) if reference else []),
+            Note(plan.message),
+            *cautions(plan),
+            timeline(plan),
+            action_table(plan),
+            *order_tables(plan),
+        ],
+        "Bills, capacity and investment": [*bills(plan), *capacity_charts(plan)],
+        "How the years unfold": [
+            *mixes(plan),
+            *fans(plan),
+            *policy_charts(plan),
+            *reality_check(plan),
+        ],
+        "Each scenario": [
+            *branch_outcomes(plan),
+            *scenario_outcomes(plan, _MOST_PRINTED),
+            *(chart for scenario in each for chart in mixes(plan, scenario)),
+        ],
+    }
+    return [Section(title, items, rests_on) for title, items in parts.items() if items]

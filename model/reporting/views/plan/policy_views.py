@@ -1,0 +1,210 @@
+"""What a plan does about a clean share, a budget and closures, and what each question changes."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ....case.units import ENERGY, amount
+from ....plan.plan import Plan
+from ...content import Chart, Grid, Trace
+from ...costs import penalties, public_cash, spent, total
+from ...series import (
+    by_scenario,
+    by_technology,
+    clean_target_year,
+    fan,
+    names_of,
+    stack,
+    unserved_energy,
+    weights,
+)
+from ...words import (
+    Units,
+    difference,
+    listed,
+    megawatts,
+    money,
+    money_unit,
+    percent,
+    tonnes,
+    within_gaps,
+)
+
+EFFECTS_TITLE = "What each question changes"
+
+
+def clean_share_chart(plan: Plan, first: int) -> Chart:
+    """`first` is the index of the target's first year."""
+    years, p = plan.case.years, weights(plan)
+    share, target = by_scenario(plan, "clean_share"), plan.case.base("clean_share")
+    traces = [
+        Trace("Target", years[first:], 100 * target[first:], "#AAAAAA", "limit"),
+        *fan(years, 100 * share, names_of(plan), p),
+    ]
+    takeaway = (
+        f"From {percent((p @ share)[0])} in {years[0]} to "
+        f"{percent((p @ share)[first], 3)} in {years[first]} on "
+        f"average, against a target of {percent(target[first], 3)}."
+    )
+    return Chart(
+        "clean_share", "Clean share", takeaway, "Year", "% of power served", traces, from_zero=True
+    )
+
+
+def policy_charts(plan: Plan) -> list[Chart]:
+    case, charts, years = plan.case, [], plan.case.years
+    names, p = names_of(plan), weights(plan)
+    if (first := clean_target_year(plan)) is not None:
+        charts.append(clean_share_chart(plan, first))
+    if np.isfinite(budget := 1e6 * case.base("build_budget")).any():
+        outlays, orders = np.zeros((len(names), len(years))), plan.orders
+        where = orders["scenario"].cat.codes, orders["year"] - case.first_year
+        np.add.at(outlays, where, orders["investment"] - orders["subsidy"])
+        given = np.isfinite(budget)
+        unit = money_unit(budget[given].max(), case.currency)
+        traces = [
+            Trace("Budget", years[given], budget[given] / unit.size, "#AAAAAA", "limit"),
+            *fan(years, outlays / unit.size, names, p),
+        ]
+        full = int((outlays >= 0.9 * budget).any(axis=0).sum())
+        takeaway = (
+            f"Orders take over nine tenths of the budget in {full} of {len(years)} years, in "
+            "some scenario."
+        )
+        charts.append(
+            Chart(
+                "budget",
+                "Orders against the budget",
+                takeaway,
+                "Year",
+                f"{unit.name} a year",
+                traces,
+                from_zero=True,
+            )
+        )
+    if any(tech.can_close for tech in case.technologies):
+        closed, unit = by_technology(plan, plan.dispatch, "closed_mw"), Units.of(case).power
+        closed = closed.loc[:, closed.max() > 1e-4 * plan.dispatch["capacity_mw"].max()]
+        parts = [
+            f"up to {megawatts(mw.max())} of {name} from {(mw > 0.01 * mw.max()).idxmax()}"
+            for name, mw in closed.items()
+        ]
+        takeaway = (
+            f"The plan closes {listed(parts)}, on average."
+            if parts
+            else "Every plant is worth its upkeep."
+        )
+        traces = stack(closed / unit.size) if parts else []
+        charts.append(
+            Chart(
+                "closures",
+                "Closed before its time",
+                takeaway,
+                "Year",
+                unit.name,
+                traces,
+                stacked=True,
+            )
+        )
+    return charts
+
+
+def _unserved(plan: Plan) -> float:
+    short = unserved_energy(plan)
+    return float(weights(plan) @ short.sum(axis=1))
+
+
+def _clean(plan: Plan, t: int) -> float:
+    return float(weights(plan) @ by_scenario(plan, "clean_share")[:, t])
+
+
+def _invested(plan: Plan) -> float:
+    return float(by_technology(plan, plan.orders, "investment").to_numpy().sum())
+
+
+def _finding(plan: Plan, without: Mapping[str, Plan]) -> str:
+    """The question that moves the cost by the largest share, beyond the solver's gaps."""
+    shares = {
+        name: (spent(plan) - spent(free)) / abs(spent(free))
+        for name, free in without.items()
+        if spent(free) and not within_gaps(spent(plan), spent(free), plan, free)
+    }
+    name = max(shares, key=lambda name: abs(shares[name]), default=None)
+    if name is None or abs(shares[name]) < 1e-7:
+        return "No question is shown to change the cost"
+    side = "more" if shares[name] > 0 else "less"
+    text = f"{name[0].upper()}{name[1:]}: the plan costs {percent(abs(shares[name]))} {side} for it"
+    return text + _price_of_saving(plan, without[name])
+
+
+def _price_of_saving(plan: Plan, free: Plan) -> str:
+    """What a plan gives up, where it spends less only by doing less."""
+    saved = spent(free) - spent(plan)
+    if saved <= 0:
+        return ""
+    if _unserved(plan) - _unserved(free) > 1e-3 * float(plan.years["demand_mwh"].max()):
+        return ", but serves less demand"
+    return ", but misses its targets by more" * (penalties(plan) - penalties(free) > saved)
+
+
+def _too_close(plan: Plan, free: Plan) -> str:
+    if plan.gap is None or free.gap is None:
+        return "too close to call"
+    most = (plan.gap + free.gap) * max(abs(spent(plan)), abs(spent(free)))
+    return f"too close to call: within the solver's gaps of {money(most, plan.case.currency, 2)}"
+
+
+def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
+    """`without` has, by each question's words, the plan with that one alone taken away."""
+    currency, rows, is_open = plan.case.currency, [], False
+    cash, t = public_cash(plan), clean_target_year(plan)
+
+    def signed(text: str, change: float) -> str:
+        return f"{'+−'[change < 0]}{text}"
+
+    for name, free in without.items():
+        row = {"Question": name[0].upper() + name[1:], "Cost": "there is no plan without it"}
+        if free.found:
+            more, dirtier = (
+                spent(plan) - spent(free),
+                (plan.expected_emissions or 0) - (free.expected_emissions or 0),
+            )
+            row["Cost"] = (
+                f"{signed(money(abs(more), currency), more)} "
+                f"({difference(spent(plan), spent(free), plan, free)})"
+            )
+            if within_gaps(spent(plan), spent(free), plan, free):
+                row["Cost"], is_open = _too_close(plan, free), True
+            row["CO₂"] = signed(tonnes(abs(dirtier)), dirtier)
+            if t is not None:
+                cleaner = 100 * (_clean(plan, t) - _clean(free, t))
+                if abs(cleaner) >= 0.05:
+                    label = f"Clean in {plan.case.years[t]}"
+                    row[label] = signed(f"{abs(cleaner):.1f} points", cleaner)
+            darker = _unserved(plan) - _unserved(free)
+            if abs(darker) > 1e-5 * plan.years["demand_mwh"].max():
+                row["Unserved"] = signed(amount(abs(darker), ENERGY), darker)
+            row["Cost"] += _price_of_saving(plan, free)
+            for label, change in {
+                "Investment": _invested(plan) - _invested(free),
+                "Penalties, on top": penalties(plan) - penalties(free),
+                "Credits paid out": cash - public_cash(free),
+                "Credits, counted like cost": total(plan, "subsidies") - total(free, "subsidies"),
+            }.items():
+                if abs(change) > 1e-6 * abs(spent(plan)):
+                    row[label] = signed(money(abs(change), currency), change)
+        rows.append(row)
+    takeaway = (
+        "This plan against the best plan without that one question, the others staying as they "
+        "are. New plant counts in the cost only by its yearly charges up to "
+        f"{plan.case.last_year}; "
+        "the investment is its whole price."
+    )
+    takeaway += (
+        " Where the cost is too close to call, so are small changes in the other columns: plans "
+        "of equal cost differ in those."
+    ) * is_open
+    frame = pd.DataFrame(rows).fillna("none")
+    takeaway += " Credits are not in the cost." * ("Credits paid out" in frame)
+    return Grid("questions", EFFECTS_TITLE, frame, takeaway, finding=_finding(plan, without))

@@ -1,0 +1,160 @@
+"""What hedging is worth."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from ....case.tree import build_tree
+from ....case.units import ENERGY, amount
+from ....plan.plan import Plan
+from ....studies.hedging import Estimate, Hedging
+from ...content import Chart, Grid, Item, Metric, Metrics, Note, Trace
+from ...costs import penalties, spent
+from ...palette import ORANGE, PINK
+from ...series import by_scenario, by_technology, names_of
+from ...words import money, money_unit, percent
+
+_MOST_BARS = 12
+
+
+def _worth(label: str, estimate: Estimate | None, plan: Plan, help: str) -> Metric:
+    if estimate is None:
+        return Metric(label, "No figure", "see below", help)
+    currency, size = plan.case.currency, abs(plan.objective or 0)
+    value, low, high = (
+        x if x > 1e-8 * size else 0 for x in (estimate.value, estimate.low, estimate.high)
+    )
+    if math.isinf(high):
+        detail = f"at least {money(low, currency)}"
+    elif high - low <= 1e-7 * size:
+        detail = "exact"
+    elif money(low, currency) == money(high, currency):
+        detail = f"solver gaps leave {money(high - low, currency, 2)} open"
+    else:
+        detail = f"solver gaps allow {money(low, currency)} to {money(high, currency)}"
+    return Metric(label, money(value, currency), detail, help)
+
+
+def hedging(result: Hedging) -> list[Item]:
+    plan, case = result.hedged, result.hedged.case
+    if not plan.found:
+        return [Note(result.reason, "warning")]
+    if len(plan.scenarios) == 1:
+        return [
+            Note(
+                (
+                    "This run has one scenario, so there is nothing to hedge. "
+                    "Add branches in the sidebar."
+                ),
+                "info",
+            )
+        ]
+    items: list[Item] = [
+        Metrics(
+            [
+                _worth(
+                    "Saved by planning for several futures",
+                    result.vss,
+                    plan,
+                    "The value of the stochastic solution (VSS): how much worse it is to place the "
+                    "first orders for the average forecast, and adapt as "
+                    "well as possible afterwards.",
+                ),
+                _worth(
+                    "Most that a perfect forecast is worth",
+                    result.evpi,
+                    plan,
+                    "The expected value of perfect information (EVPI): how much "
+                    "better one could do "
+                    "by knowing the scenario from the start.",
+                ),
+            ]
+        )
+    ]
+    if result.reason:
+        items.append(Note(result.reason, "warning"))
+    elif result.vss and result.vss.low <= 1e-8 * abs(plan.objective or 0):
+        text = (
+            "No gain from hedging is proven here: the first orders for a "
+            "single forecast do about as "
+            "well. Hedging is worth more with a wider spread, a tight cap, "
+            "or orders committed for longer."
+        )
+        items.append(Note(text, "info"))
+    elif result.vss:
+        share = percent(result.vss.value / abs(plan.objective or 1))
+        items.append(Note(f"Ordering for a single forecast would be {share} worse on average."))
+    for what, worse, better in (
+        ("saving", result.committed if result.vss and result.vss.low > 0 else None, plan),
+        ("forecast's worth", plan, result.foreseen),
+    ):
+        if worse and better and worse.found and better.found:
+            avoided = penalties(worse) - penalties(better)
+            if abs(avoided) > 1e-6 * abs(plan.objective or 0):
+                text = (
+                    f"Of the {what}, {money(spent(worse) - spent(better), case.currency)} is money "
+                    f"spent, and {money(avoided, case.currency)} is penalties for what is missed."
+                )
+                items.append(Note(text))
+    if case.settings.cost_weight < 1:
+        items.append(
+            Note(
+                "With the weight on cost (λ) below 1, these sums weigh cost and CO₂ "
+                "together. They are not cash.",
+                "small",
+            )
+        )
+    if result.forecast:
+        items.append(_first_orders(plan, result.forecast))
+    if result.committed and result.vss and result.vss.low > 0:
+        items += _by_scenario(plan, result.committed)
+    return items
+
+
+def _first_orders(hedged: Plan, forecast: Plan) -> Grid:
+    tree = build_tree(hedged.case)
+    years = tree.years[tree.shared_order_years]
+    both = {
+        f"{name} (MW)": by_technology(plan, plan.orders, "capacity_mw").loc[years].stack()
+        for name, plan in (("Hedged plan", hedged), ("Single forecast", forecast))
+    }
+    frame = pd.DataFrame(both).round(6)
+    frame["Difference (MW)"] = frame.iloc[:, 0] - frame.iloc[:, 1]
+    frame = (
+        frame[frame["Difference (MW)"] != 0].rename_axis(["Order in", "Technology"]).reset_index()
+    )
+    takeaway = "" if len(frame) else "None: both plans start with the same orders."
+    return Grid("hedge_orders", "First orders that differ", frame, takeaway)
+
+
+def _by_scenario(hedged: Plan, committed: Plan) -> list[Item]:
+    parts = {"spending": ("Money spent", ORANGE), "penalties": ("Penalties", PINK)}
+    extra = (committed.scenarios[list(parts)] - hedged.scenarios[list(parts)]).round(2)
+    if not extra.to_numpy().any():
+        return []
+    currency, names = hedged.case.currency, np.array(names_of(hedged))
+    unit = money_unit(extra.abs().to_numpy().max(), currency)
+    worst = np.argsort(-extra.sum(axis=1).to_numpy())[:_MOST_BARS]
+    more, missed = extra.iloc[worst[0]]
+    takeaway = (
+        f"It does worst in '{names[worst[0]]}', spending {money(abs(more), currency)} "
+        f"{'less' if more < 0 else 'more'}"
+    )
+    takeaway += f", with {money(missed, currency)} more in penalties." if missed > 0 else "."
+    unserved = sum(by_scenario(committed, f"unserved_{kind}_mwh") for kind in ("power", "heat"))
+    if np.any(unserved):
+        s, t = np.unravel_index(np.argmax(unserved), np.shape(unserved))
+        takeaway += (
+            f" In '{names[s]}' it leaves {amount(np.max(unserved), ENERGY)} unserved in "
+            f"{hedged.case.years[t]}."
+        )
+    traces = [
+        Trace(label, names[worst], extra[column].to_numpy()[worst] / unit.size, colour, "bar")
+        for column, (label, colour) in parts.items()
+        if extra[column].any()
+    ]
+    title = "What ordering for a single forecast adds"
+    return [
+        Chart("hedge_scenarios", title, takeaway, "Scenario", unit.name, traces, horizontal=True)
+    ]

@@ -1,0 +1,109 @@
+"""The plan for every hour beside the yearly model's."""
+
+import pandas as pd
+
+from ....case.units import ENERGY, amount, significant
+from ....studies.hours_effect import HoursEffect
+from ...content import Chart, Grid, Item, Trace
+from ...costs import penalties, spent
+from ...palette import BLUE, ORANGE
+from ...series import by_scenario, by_technology, unserved_energy, weights
+from ...words import Units, megawatts, money, tonnes
+
+
+def hours_effect(result: HoursEffect) -> list[Item]:
+    hourly, yearly, replayed = result.hourly, result.yearly, result.replayed
+    case, p = hourly.case, weights(hourly)
+
+    def column(cost: float, penalty: float, co2: float, hours: float, unserved: float) -> list[str]:
+        years = len(case.years)
+        return [
+            money(cost, case.currency, 4),
+            money(penalty, case.currency),
+            tonnes(co2, 4),
+            f"{significant(hours / years, 2)} h a year",
+            f"{amount(unserved / years, ENERGY)} a year",
+        ]
+
+    own, theirs = p @ by_scenario(hourly, "unserved_h"), p @ replayed.short_hours
+    unserved = [float((p @ (unserved_energy(plan))).sum()) for plan in (hourly, yearly)]
+    believed = column(
+        spent(yearly), penalties(yearly), yearly.expected_emissions or 0, 0, unserved[1]
+    )
+    believed[3] = "not known"
+    frame = pd.DataFrame(
+        {
+            "Measure": ["Cost", "Penalties, on top", "CO₂", "Hours short", "Energy unserved"],
+            "This plan": column(
+                spent(hourly),
+                penalties(hourly),
+                hourly.expected_emissions or 0,
+                own.sum(),
+                unserved[0],
+            ),
+            "The yearly model's, as it believes": believed,
+            "The yearly model's, on every hour": column(
+                float(p @ replayed.spending),
+                float(p @ replayed.penalties),
+                float(p @ replayed.emissions.sum(axis=1)),
+                theirs.sum(),
+                float(p @ replayed.unserved.sum(axis=1)),
+            ),
+        }
+    )
+    takeaway = (
+        f"Planned on yearly totals alone, demand would go unserved in up to "
+        f"{significant(theirs.max(), 2)} hours a year, against {significant(own.max(), 2)} "
+        "in this plan. Both are the worst year, averaged over the scenarios."
+    )
+    unit = Units.of(case).power
+    builds = pd.DataFrame(
+        {
+            name: by_technology(plan, plan.orders, "capacity_mw").sum()
+            for name, plan in (("This plan", hourly), ("The yearly model's", yearly))
+        }
+    )
+    builds = builds[builds.any(axis=1)]
+    more = builds.iloc[:, 0] - builds.iloc[:, 1]
+    largest = "They build the same."
+    if more.any():
+        name = more.abs().idxmax()
+        largest = (
+            f"Most of all, the hours call for {megawatts(abs(more[name]))} "
+            f"{'more' if more[name] > 0 else 'less'} {name}."
+        )
+    bars = [
+        Trace(n, list(builds.index), builds[n] / unit.size, c, "bar")
+        for n, c in zip(builds, (BLUE, ORANGE), strict=True)
+    ]
+    lines = [
+        Trace("This plan", case.years, own, BLUE),
+        Trace("The yearly model's", case.years, theirs, ORANGE, dash="dash"),
+    ]
+    takeaway += " The yearly model is this run with its hours off. " + (
+        "It has no reserve margin to stand in for them: set one under Advanced to see how "
+        "far that goes."
+        if case.settings.reserve_margin is None
+        else "Its reserve margin stands in for them."
+    )
+    return [
+        Grid("hours_effect", "The two plans", frame, takeaway),
+        Chart(
+            "hours_builds",
+            "What each plan orders",
+            largest,
+            "Technology",
+            f"{unit.name}, all years",
+            bars if len(builds) else [],
+            horizontal=True,
+        ),
+        Chart(
+            "hours_short",
+            "Hours short, by year",
+            "The average over the scenarios.",
+            "Year",
+            "Hours a year",
+            lines,
+            from_zero=True,
+        ),
+    ]

@@ -1,0 +1,296 @@
+"""How plans fare in futures that they were not made for."""
+
+import numpy as np
+import pandas as pd
+
+from ....case.case import Case
+from ....case.units import ENERGY, amount, significant
+from ....studies.replay import WEATHER_YEARS, Replay
+from ....studies.stress import YEARLY_DEMAND_NOISE, FullFan, Regret, Stress
+from ....weather.hours import unseen_text
+from ...content import Chart, Grid, Item, Metric, Metrics, Note, Trace
+from ...costs import penalty_notes, spent
+from ...palette import line_style
+from ...series import names_of, quantile
+from ...words import difference, listed, money, money_unit, percent, tonnes
+from ..plan.plan_views import convergence
+
+_FOLLOWING = (
+    "A plan that branches is followed like this: at each branching, a future "
+    "takes the branch whose "
+    "demand, costs and weather in that year are nearest its own, and places that branch's orders. "
+    "A plan made with perfect foresight follows its middle scenario throughout. Plants are then "
+    "run as that run would run them, by its own cap, weights and penalties. Where both demand and "
+    "the cap must be met and cannot be, demand comes first."
+)
+
+
+def _skipped(names: tuple[str, ...]) -> list[Item]:
+    text = f"Left out, for having no plan, or another region or other years: {listed(names, 8)}."
+    return [Note(text, "info")] if names else []
+
+
+def _risks(name: str, replay: Replay, currency: str) -> dict[str, str]:
+    p = replay.futures.probability
+    row = {"Run": name}
+    for what, amounts, size in (
+        ("Unserved energy", replay.unserved, lambda v: amount(v, ENERGY)),
+        ("Missed cap", replay.over_cap, tonnes),
+    ):
+        if amounts is replay.over_cap and not np.isfinite(replay.futures.emission_cap).any():
+            continue
+        total = amounts.sum(axis=1)
+        chance = replay.chance(amounts)
+        row[f"{what}: chance"] = percent(chance)
+        row[f"{what}, all years together"] = (
+            f"{size(p @ total / chance)} on average where it happens, {size(total.max())} at worst"
+            if chance
+            else "none"
+        )
+    if np.isfinite(replay.futures.clean_share).any():
+        row["Clean share missed: chance"] = percent(replay.chance(replay.missed_clean))
+    if replay.futures.hours:
+        row["Loss-of-load hours"] = (
+            f"{significant(p @ replay.short_hours.mean(axis=1), 2)} h a year"
+        )
+        row["Loss-of-load hours, worst year"] = f"{significant(replay.short_hours.max(), 2)} h"
+        row["Unserved energy, average"] = (
+            f"{amount(p @ replay.unserved.mean(axis=1), ENERGY)} a year"
+        )
+    if replay.futures.settings.reserve_margin is not None:
+        row["Reserve missed: chance"] = percent(replay.chance(replay.missing_reserve))
+    mean = float(p @ replay.spending)
+    unit = money_unit(mean / 10, currency)
+    low, high = (float(quantile(replay.spending, p, share)) for share in (0.05, 0.95))
+    row["Average cost"] = unit.text(mean, 4)
+    row["Cost in 9 of 10 futures"] = f"{unit.text(low, 4).split()[0]} to {unit.text(high, 4)}"
+    if replay.penalties.any():
+        row["Average penalties, on top"] = money(float(p @ replay.penalties), currency)
+    row["Average CO₂"] = tonnes(p @ replay.emissions.sum(axis=1), 4)
+    return row
+
+
+def _turned(rows: list[dict[str, str]]) -> pd.DataFrame:
+    """One column for each run, which suits a few runs and many measures."""
+    frame = pd.DataFrame(rows).fillna("none").set_index("Run").T.rename_axis(columns=None)
+    return frame.rename_axis("Measure ").reset_index()
+
+
+def _unpriced(case: Case, replays: dict[str, Replay]) -> list[Item]:
+    if case.settings.shortfall_cost is None and any(r.unserved.any() for r in replays.values()):
+        text = "Unserved energy has no penalty here, so a plan that falls short looks cheaper."
+        return [Note(text, "warning")]
+    return []
+
+
+def stress(result: Stress) -> list[Item]:
+    case, replays, ranges = result.case, result.replays, result.ranges
+    if not replays:
+        return _skipped(result.skipped)
+    name, first = next(iter(replays.items()))
+    count = len(first.spending)
+    chances = [f"leaves demand unserved in {percent(first.chance(first.unserved))}"]
+    if np.isfinite(first.futures.emission_cap).any():
+        chances.append(f"misses the cap in {percent(first.chance(first.over_cap))}")
+    if case.settings.reserve_margin is not None:
+        chances.append(
+            f"misses the reserve margin in {percent(first.chance(first.missing_reserve))}"
+        )
+    takeaway = (
+        f"Of {count:,} futures, the run '{name}' {listed(chances)}. Sizes are "
+        "totals over all years."
+    )
+    weather = f"each year's wind, sun and hydro ±{percent(ranges.weather)}."
+    if hours := case.hours_in_use:
+        takeaway = (
+            f"In {count:,} futures of {len(case.years)} years, the run '{name}' is short in "
+            f"{significant(first.short_hours.mean(), 2)} hours a year on average, with "
+            f"{amount(first.unserved.mean(), ENERGY)} a year unserved. Demand, fuel costs and "
+            "weather all vary, within the test's ranges."
+        )
+        weather = (
+            f"the yield of weather-bound plants with no profile ±{percent(ranges.weather)}. Every "
+            f"hour is dispatched, in {WEATHER_YEARS} "
+            f"{unseen_text(hours, case.settings.step_hours)}. "
+            "Plants are ready at their ready share throughout: none breaks down or freezes."
+        )
+    rows = [_risks(run, replay, case.currency) for run, replay in replays.items()]
+    unit, shares = money_unit(first.spending.mean() / 10, case.currency), np.arange(0, 101, 2)
+    spread, trouble, short = [], [], []
+    for i, (run, replay) in enumerate(replays.items()):
+        colour, dash = line_style(i)
+        spread.append(
+            Trace(
+                run, shares, np.percentile(replay.spending, shares) / unit.size, colour, dash=dash
+            )
+        )
+        failing = ((replay.unserved + replay.over_cap) > 0).mean(axis=0)
+        short.append(Trace(run, case.years, replay.short_hours.mean(axis=0), colour, dash=dash))
+        trouble.append(Trace(run, case.years, 100 * failing, colour, dash=dash))
+    risky = trouble[0].y
+    worst_year = (
+        f"For {name} the riskiest year is {case.years[risky.argmax()]}."
+        if risky.any()
+        else f"For {name}, neither happens in any of the futures."
+    )
+    items: list[Item] = [
+        *_skipped(result.skipped),
+        Grid("stress", "Chances and costs", _turned(rows), takeaway),
+        *_unpriced(case, replays),
+        Chart(
+            "stress_cost",
+            "The spread of cost",
+            (
+                f"{name} costs from {unit.text(first.spending.min(), 4)} to "
+                f"{unit.text(first.spending.max(), 4)}."
+            ),
+            "% of futures that cost less",
+            f"Total cost ({unit.name})",
+            spread,
+        ),
+        Chart(
+            "stress_years",
+            "Chance of unserved energy or a missed cap",
+            worst_year,
+            "Year",
+            "% of futures",
+            trouble,
+            from_zero=True,
+        ),
+    ]
+    if hours:
+        worst = (
+            f"For {name} they are most in {case.years[short[0].y.argmax()]}."
+            if short[0].y.any()
+            else "None."
+        )
+        items.append(
+            Chart(
+                "stress_hours",
+                "Loss-of-load hours",
+                worst,
+                "Year",
+                "Hours a year, on average",
+                short,
+                from_zero=True,
+            )
+        )
+    years = result.recorded
+    real = [
+        {
+            "Run": run,
+            "Cost": money(
+                float(r.yearly_spending[0, years] @ r.futures.discount[years]), case.currency, 4
+            ),
+            "CO₂": tonnes(r.emissions[0, years].sum(), 4),
+            "Unserved": amount(r.unserved[0, years].sum(), ENERGY),
+            "Above the cap": tonnes(r.over_cap[0, years].sum()),
+        }
+        for run, r in result.actual.items()
+    ]
+    why = "Real demand, with the case's own yearly costs and capacities."
+    if not real:
+        why = "The case has no real figures beyond its first year."
+    return [
+        *items,
+        Grid("stress_actual", "Against what really happened", pd.DataFrame(real), why),
+        Note(
+            f"The futures (seed {result.seed}) are assumed, about the average "
+            "of this run's scenarios: "
+            f"demand growth ±{100 * ranges.demand:g} "
+            f"points with {percent(YEARLY_DEMAND_NOISE)} of yearly "
+            f"noise, fuel costs ±{percent(ranges.fuel)}, and {weather} Every run meets the "
+            "same demand, prices and "
+            f"weather, with its own plants. {_FOLLOWING}",
+            "small",
+        ),
+    ]
+
+
+def regret(result: Regret) -> list[Item]:
+    case = result.case
+    if not result.replays:
+        return _skipped(result.skipped)
+    columns = {"Scenario ": [*names_of(next(iter(result.best.values()))), "Worst of all"]}
+    worst = {}
+    for name, replay in result.replays.items():
+        best = result.best[name].scenarios
+        extra = replay.spending - best["spending"].to_numpy()
+        missed = replay.penalties - best["penalties"].to_numpy()
+        noise = ((result.best[name].gap or 0) + 1e-8) * best["cost"].abs().to_numpy()
+        cells = [
+            (money(extra[s], case.currency) if abs(extra[s]) > floor else "0, or within the gap")
+            + f", and {money(missed[s], case.currency)} in penalties" * bool(abs(missed[s]) > floor)
+            + ", leaves demand unserved" * bool(replay.unserved[s].any())
+            + ", misses the cap" * bool(replay.over_cap[s].any())
+            for s, floor in enumerate(noise)
+        ]
+        columns[name] = [*cells, cells[int((extra + missed).argmax())]]
+        if not (replay.unserved.any() or replay.over_cap.any()):
+            worst[name] = (extra + missed).max()
+    takeaway = (
+        "How much more each run spends than the cheapest plan for that scenario, had it been "
+        "known, with that run's own plants and limits."
+    )
+    if len(worst) > 1:
+        least = min(worst, key=worst.__getitem__)
+        takeaway += (
+            f" Of the runs that keep to demand and the cap, {least} has the least worst regret."
+        )
+    return [
+        *_skipped(result.skipped),
+        Grid("regret", "Regret", pd.DataFrame(columns), takeaway),
+        *_unpriced(case, result.replays),
+    ]
+
+
+def full_fan(result: FullFan) -> list[Item]:
+    reduced, kept, best = result.reduced, result.kept, result.best
+    currency, count = best.case.currency, len(best.scenarios)
+    few = f"the {len(reduced.scenarios)}"
+    replayed = result.replayed
+    cost = spent(kept) if kept.found else float(replayed.futures.probability @ replayed.spending)
+    items: list[Item] = [
+        Metrics(
+            [
+                Metric(f"Cost on {few} scenarios", money(spent(reduced), currency, 4)),
+                Metric(
+                    f"That plan on all {count:,}",
+                    money(cost, currency, 4),
+                    difference(cost, spent(reduced)),
+                ),
+                Metric(
+                    f"A plan made for all {count:,}",
+                    money(spent(best), currency, 4),
+                    difference(spent(best), cost, best),
+                ),
+            ]
+        )
+    ]
+    if kept.objective is not None and best.bound is not None:
+        loss = (kept.objective - best.bound) / (abs(kept.objective) or 1)
+        items.append(
+            Note(
+                f"On the full fan, the orders made for {few} are proven within "
+                f"{percent(max(loss, 0))} of the best possible."
+            )
+        )
+    elif kept.status == "infeasible":
+        items.append(
+            Note(
+                (
+                    f"The orders made for {few} cannot meet every requirement in all of the fan. "
+                    "Keep more scenarios."
+                ),
+                "warning",
+            )
+        )
+    items += penalty_notes(
+        {f"the plan on {few}": reduced, "that plan on all": kept, "the plan made for all": best}
+    )
+    rows = [_risks("The reduced fan's plan", result.replayed, currency)]
+    return [
+        *items,
+        Grid("full_fan", "The reduced plan on the full fan", _turned(rows)),
+        convergence(best.history, currency),
+    ]

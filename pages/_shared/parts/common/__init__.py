@@ -1,0 +1,1 @@
+"""Widgets, messages and progress, for any page."""

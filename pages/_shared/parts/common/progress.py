@@ -1,0 +1,135 @@
+"""Waits for work, showing how far it has come."""
+
+import os
+import time
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from model.case.case import Case
+from model.case.errors import CaseError
+from model.parallel.jobs import Job
+from model.parallel.watch import SolverError, Stopped
+from model.reporting import draw
+from model.reporting.views.plan import plan_views
+from model.reporting.words import percent
+from model.runs.controls import Values, apply
+from model.runs.run import Run
+from model.solving.control import relative_gap
+from model.solving.planner import history_table
+
+from ...state import work
+from ...state.link import run_key
+from .messages import plain, show_error
+
+Result = TypeVar("Result")
+
+
+_PROVISIONAL_SECONDS = 6  # after this the page shows a progress bar, which can be stopped
+_QUIET_SECONDS = 0.6  # shorter work shows no progress bar
+
+
+def follow(
+    name: str, job: Job[Result], title: str, seconds: float = 60, currency: str = ""
+) -> Result | None:
+    """Shows a job's progress until it ends. Gives None, and says why, where it has no result.
+
+    With a currency, the plan and the bound are drawn as they converge.
+    """
+    place, bar, chart, drawn = st.empty(), None, None, 0
+    while not job.wait(0.03 if bar is None else 0.2):
+        elapsed = time.monotonic() - job.started
+        if elapsed < _QUIET_SECONDS:
+            work.heed_user()
+            continue
+        if bar is None:
+            with place.container(border=True):
+                with st.container(horizontal=True, vertical_alignment="center"):
+                    bar = st.empty()
+                    st.button("Stop", key=f"stop_{name}", icon=":material/stop:", on_click=job.stop)
+                chart = st.empty()
+        share, text = job.progress or (elapsed / seconds, _state(job))
+        text = "Stopping" if job.stopping else text
+        bar.progress(min(share, 1.0), plain(f"{title} · {elapsed:.0f} s · {text}".rstrip(" ·")))
+        if (
+            currency
+            and chart
+            and len(job.history) > drawn
+            and elapsed > 2
+            and int(elapsed * 5) % 5 == 0
+        ):
+            drawn = len(job.history)
+            content = plan_views.convergence(history_table(job.history[:drawn]), currency)
+            if content.traces:
+                chart.plotly_chart(draw.figure(content), key=f"live_{name}_{drawn}")
+    place.empty()
+    try:
+        return job.result()
+    except (Stopped, CaseError, SolverError) as error:
+        with place.container():
+            if isinstance(error, Stopped):
+                st.info("Stopped before there was a result.")
+            else:
+                show_error(error)
+            if not isinstance(error, CaseError) or "GRIDHEDGE_SCHEDULER" in os.environ:
+                st.button("Try again", key=f"again_{name}", on_click=work.forget, args=(name,))
+        return None
+
+
+def provisional(base: Case, values: Values) -> Run | None:
+    """Starts the run's solve, and gives its provisional plan if that comes before the end."""
+    if work.known_run(base, values) or not apply(base, values).hours_in_use:
+        return None
+    job, place = work.prepare("plan", base, values), st.empty()
+    while not (job.wait(0.02) or "provisional" in job.news or job.stopping):
+        if (elapsed := time.monotonic() - job.started) > _PROVISIONAL_SECONDS:
+            break
+        if elapsed < _QUIET_SECONDS:
+            work.heed_user()
+        else:
+            place.caption(f"Planning · {elapsed:.0f} s")
+    place.empty()
+    plan = job.news.get("provisional")
+    return Run(base.name, base, values, plan) if plan and not job.wait(0) else None
+
+
+def _state(job: Job[Any]) -> str:
+    if not job.history:
+        return ""
+    _, objective, bound = job.history[-1]
+    gap = relative_gap(objective, bound)
+    return f"plan proven within {percent(gap)}" if gap < 1 else "looking for a good plan"
+
+
+def compute(
+    name: str,
+    key: Hashable,
+    title: str,
+    function: Callable[..., Result],
+    *arguments: Any,
+    **keywords: Any,
+) -> Result | None:
+    """`function`'s result for this key, from the cache or from a job."""
+    key = name, key
+    if (result := work.cached(key)) is None:
+        job = work.start(name, key, function, *arguments, **keywords)
+        if (result := follow(name, job, title)) is not None and not job.stopping:
+            work.keep(name, key, result, job)
+    return result
+
+
+def solved(base: Case, values: Values, name: str = "plan") -> Run | None:
+    """The run, solved if need be. None where that failed or was stopped."""
+    run = work.known_run(base, values)
+    if run is None:
+        job = work.prepare(name, base, values)
+        currency = "" if base.hours else base.currency  # with hours, a plan comes only at the end
+        run = follow(name, job, "Solving", work.options(values).time_limit, currency)
+        if run is None or run.plan.status == "no_plan":
+            return run
+        if not job.stopping:
+            work.keep(name, run_key(base, values), run, job)
+    work.show_instead(run)
+    return replace(run, name=base.name, values=values)

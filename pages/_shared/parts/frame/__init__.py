@@ -1,0 +1,1 @@
+"""What surrounds a page's content: its links, its sidebar and the welcome."""

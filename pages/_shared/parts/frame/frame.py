@@ -1,0 +1,118 @@
+"""What every page starts with. Each page stands alone, so that a link to it works from cold."""
+
+import logging
+from collections.abc import Callable
+
+import streamlit as st
+
+from model.case.errors import CaseError
+from model.parallel.jobs import keep_warm
+from model.parallel.watch import SolverError
+from model.runs.run import warm_up
+
+from ...state import link, work
+from ...state.link import View
+from ...state.visitor import remember_visitor, troubles, workspace
+from ..common.messages import bullets, plain, show_error
+from ..data.project_file import open_project
+from .sidebar import sidebar
+
+PAGES = {
+    "Plan": "app.py",
+    "Hours": "pages/Hours.py",
+    "Compare": "pages/Compare.py",
+    "Why this plan": "pages/Why.py",
+    "Scenarios": "pages/Scenarios.py",
+    "Data": "pages/Data.py",
+    "The paper": "pages/Hindsight.py",
+    "Export": "pages/Export.py",
+}
+
+
+# Streamlit's own spacing would push the charts out of a laptop's first screen.
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding-top: 1.6rem; max-width: 110rem }
+[data-testid="stHeader"] { height: 2.2rem; min-height: 0; background: none; pointer-events: none }
+[data-testid="stHeader"] button { pointer-events: auto }
+[data-testid="stHeader"] [data-testid="stToolbar"] { pointer-events: none }
+.st-key-welcome { padding-block: .25rem }
+@media (min-width: 740px) { [data-testid="stMainBlockContainer"] { padding-inline: 2.2rem } }
+[data-testid="stMetric"] > div { padding: .45rem .8rem }
+h1 { padding-block: .1rem .9rem !important }
+</style>"""
+
+
+def links(view: View, pages: dict[str, str], here: str, brand: bool = False) -> None:
+    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
+        if brand:
+            st.markdown(":primary[**:material/bolt: Gridhedge**]", width="content")
+        for label, path in pages.items():
+            st.page_link(
+                path, label=f"**{label}**" if label == here else label, query_params=view.query
+            )
+
+
+def page(name: str, body: Callable[[View], None], needs_plan: bool = False) -> None:
+    """Draws the links, the sidebar and the body. No error reaches the user as a traceback.
+
+    With `needs_plan`, the sidebar's run is being solved while the sidebar is drawn.
+    """
+    st.set_page_config(f"{name} · Gridhedge", "⚡", layout="wide", initial_sidebar_state=310)
+    keep_warm(warm_up)
+    try:
+        view = link.current()
+        work.cancel_stale(view.key)
+        if needs_plan and not work.known_run(view.base, view.values):
+            work.prepare("plan", view.base, view.values)
+        st.html(_STYLE)
+        links(view, PAGES, name, brand=True)
+        sidebar(view)
+        with st.sidebar:
+            remember_visitor()
+        with st.container():
+            _notices(view, name)
+        body(view)
+    except (CaseError, SolverError) as error:
+        show_error(error)
+    except Exception:
+        logging.getLogger("gridhedge").exception("The page %s failed", name)
+        st.error(
+            "This page met a fault in Gridhedge. Your work is safe. Try the "
+            "back button, or Reset all."
+        )
+
+
+def _notices(view: View, page_name: str) -> None:
+    if page_name != "Data" and workspace().mistaken_draft(view.case_key):
+        st.warning(
+            "Your latest edits have mistakes, so this page, and the project file, use the case "
+            "as it was before them. Put them right on the Data page."
+        )
+    seen = st.session_state.setdefault("cases_seen", {})
+    if seen.get(view.case_key, view.base) != view.base and "Data" not in (
+        page_name,
+        st.session_state.get("page"),
+    ):
+        st.info(
+            "This case was changed in another tab. The figures below are for the case as it is now."
+        )
+    seen[view.case_key], st.session_state["page"] = view.base, page_name
+    if view.ignored:
+        st.warning(
+            f"Part of this link was ignored:\n\n{bullets(view.ignored)}", icon=":material/link_off:"
+        )
+    if view.needs_project:
+        st.warning(
+            "This link is to an edited case that this browser does not have, so "
+            "the paper's case is "
+            "shown. The project file is needed: ask the sender to download it "
+            "from the Export page.",
+            icon=":material/link_off:",
+        )
+        open_project("linked", go_to_its_view=False)
+    for trouble in troubles():
+        st.warning(plain(trouble))
+    if error := st.session_state.pop("refused", None):
+        show_error(error)
+    if done := st.session_state.pop("done", None):
+        st.toast(plain(done), icon=":material/check:")

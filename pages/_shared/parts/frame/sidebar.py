@@ -1,0 +1,174 @@
+"""The sidebar: the case, the world, the planner's choices, and the rest."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from model.case.case import Case
+from model.case.tree import evolutions
+from model.files.store import builtin_case, builtin_cases
+from model.reporting.words import SCOPE, Units, included_carbon_price, tonnes
+from model.runs.controls import (
+    CONTROLS,
+    carbon_price,
+    first_year_emissions,
+    in_effect,
+    read_cap_table,
+    shape_controls,
+    steady_growth,
+    write_cap_table,
+)
+
+from ...state import link
+from ...state.link import View
+from ...state.visitor import workspace
+from ..common.messages import plain
+from ..common.widgets import bound, control
+from .questions import questions
+
+_LARGE_FAN = 20
+_UNLISTED = ("texas-2025-2040", "us-2025-2050", "denmark-heat")  # kept for links and programs
+_IN_VIEW = ("demand_growth", "cost_weight")
+_ADVANCED = {
+    heading: [
+        name for name, spec in CONTROLS.items() if spec.group == group and name not in _IN_VIEW
+    ]
+    for group, heading in {
+        "world": "The world",
+        "choices": "Your choices",
+        "solver": "The solver",
+    }.items()
+}
+
+
+def sidebar(view: View) -> None:
+    with st.sidebar, st.container(gap="xsmall"):
+        _case(view)
+        st.subheader("Your choices", anchor=False)
+        _choices(view)
+        st.subheader("The world", anchor=False)
+        _world(view)
+        questions(view)
+        tucked = sum(name in view.values for names in _ADVANCED.values() for name in names)
+        advanced = st.expander("Advanced", key="advanced", on_change="rerun")
+        if tucked:
+            st.caption(f"Changed under Advanced: {tucked}")
+        if advanced.open:
+            with advanced:
+                for heading, names in _ADVANCED.items():
+                    st.markdown(f"**{heading}**")
+                    for name in filter(in_effect(view.base, view.values).__contains__, names):
+                        control(view, name)
+        st.button(
+            "Reset all",
+            icon=":material/restart_alt:",
+            on_click=link.go,
+            args=(view.case_key,),
+            disabled=not view.values,
+        )
+        st.caption(SCOPE)
+
+
+def _case(view: View) -> None:
+    builtin = [key for key in builtin_cases() if key not in _UNLISTED or key == view.case_key]
+    builtin.sort(key=lambda key: not key.startswith("paper"))
+    labels: dict[str, str] = {}
+    for key, case in [
+        *((key, builtin_case(key)) for key in builtin),
+        *workspace().project.cases.items(),
+    ]:
+        twins = sum(label.startswith(case.name) for label in labels.values())
+        labels[key] = f"{case.name} [{twins + 1}]" if case.name in labels.values() else case.name
+    st.selectbox(
+        "Case",
+        list(labels),
+        format_func=labels.__getitem__,
+        help=(
+            "The region, its plants and its demand. Add your own on the Data page. Another case "
+            "starts at its own defaults."
+        ),
+        filter_mode=None,
+        **bound("case", view.case_key, link.go),
+    )
+
+
+def _world(view: View) -> None:
+    base, now = view.base, in_effect(view.base, view.values)
+    steady, back = steady_growth(base), base.settings.demand_growth
+    if now["demand_growth"] is None and (steady is None or now["extra_growth"]):
+        control(view, "extra_growth")
+    else:
+        control(view, "demand_growth", position=round(steady or 0.0, 3))
+    if back is not None or (steady is None and now["demand_growth"] is not None):
+        st.checkbox(
+            "Use the case's yearly demand",
+            help="A steady growth replaces the demand row on the Data page, after its first year.",
+            **bound(
+                "own_demand",
+                now["demand_growth"] is None,
+                lambda on: link.change(demand_growth=None if on else back),
+            ),
+        )
+    control(view, "futures")
+    for name in shape_controls(now["futures"]):
+        control(view, name)
+    is_own_fan = (
+        now["futures"] == "case" and base.scenario_count > _LARGE_FAN and len(evolutions(base)) == 1
+    )
+    if is_own_fan or now["futures"] in ("fan", "history") or now["keep"]:
+        control(view, "keep")
+
+
+def _choices(view: View) -> None:
+    base, now = view.base, in_effect(view.base, view.values)
+    control(view, "cost_weight")
+    price = carbon_price(
+        base.with_settings(
+            cost_weight=now["cost_weight"], emission_price=now["emission_price"]
+        ).settings
+    )
+    text = (
+        f"Acts like a carbon price of {price:,.0f} {base.currency}/t."
+        if price
+        else "CO₂ carries no weight."
+    )
+    text = text if math.isfinite(price) else "CO₂ is cut at any price."
+    st.caption(plain(f"{text} {included_carbon_price(base)}"))
+    control(view, "cap")
+    if now["cap"] == "path":
+        control(view, "cut", label=f"Cut by {base.last_year}")
+        start = first_year_emissions(base)
+        st.caption(f"From {tonnes(start)} to {tonnes(start - abs(start) * now['cut'])} a year")
+    elif now["cap"] == "table":
+        _cap_table(base, now["cap_table"])
+    if (excess := now.get("excess_emission_cost")) is not None:
+        text = f"The cap is missed where keeping it costs over {excess:,.0f} {base.currency}/t"
+        st.caption(plain(text), help="Change that cost, or clear it, under Advanced.")
+
+
+def _cap_table(base: Case, text: str) -> None:
+    unit, given = Units.of(base).mass, read_cap_table(text)
+    years = sorted({*base.years.tolist(), *given})
+    column = f"Cap ({unit.name})"
+    frame = pd.DataFrame(
+        {"Year": years, column: [given.get(year, np.nan) / unit.size for year in years]}
+    )
+    key = f"cap_table_{text}"
+
+    def write() -> None:
+        for row, cells in st.session_state[key]["edited_rows"].items():
+            given[years[row]] = math.inf if cells[column] is None else cells[column] * unit.size
+        link.change(cap_table=write_cap_table(given))
+
+    st.data_editor(
+        frame,
+        key=key,
+        on_change=write,
+        disabled=["Year"],
+        hide_index=True,
+        height=250,
+        placeholder="",
+    )
+    st.caption("Blank years lie on a line between those given. There is no cap before the first.")

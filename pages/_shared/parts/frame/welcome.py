@@ -1,0 +1,33 @@
+"""The three ways in, for a visit that names no case and no settings."""
+
+import streamlit as st
+
+from ...state import link
+
+_TODAY = "texas-2027-2042"
+
+
+def welcome() -> None:
+    if st.query_params:
+        return
+    with st.container(
+        horizontal=True, vertical_alignment="center", border=True, gap="small", key="welcome"
+    ):
+        st.markdown("Which plants to build, and when. **Start from:**", width="content")
+        st.page_link(
+            "pages/Hindsight.py", label="The paper and its figures", icon=":material/menu_book:"
+        )
+        st.button(
+            "A region of today",
+            type="tertiary",
+            icon=":material/public:",
+            on_click=link.go,
+            args=(_TODAY,),
+            help="Texas. The sidebar has the US and Denmark too.",
+        )
+        st.page_link(
+            "pages/Data.py",
+            label="My own region",
+            icon=":material/upload:",
+            query_params={"task": "import"},
+        )

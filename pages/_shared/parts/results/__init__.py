@@ -1,0 +1,1 @@
+"""Draws plans and studies, and offers them as files."""

@@ -1,0 +1,91 @@
+"""What each question changes, which takes a solve without each of them."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import streamlit as st
+
+from model.plan.plan import Plan
+from model.reporting.content import Grid
+from model.reporting.views.plan.policy_views import EFFECTS_TITLE, question_effects
+from model.runs.controls import Values, without_each_question
+from model.runs.run import Run
+
+from ...state import work
+from ..common import progress
+from ..common.alarm import alarm
+from ..common.messages import plain
+from .render import show
+
+_DRAWING_SECONDS = 0.5  # left to the browser, which may share the server's cores
+_PATIENCE = 0.6  # seconds of waiting for one solve, in which the page's menus cannot open
+
+
+def _wanted(run: Run) -> dict[str, tuple[str, Values]]:
+    """By the name of its job, each card's words and the values without it."""
+    each = without_each_question(run.base, run.values)
+    return {f"without_{number}": pair for number, pair in enumerate(each.items())}
+
+
+def _table(run: Run, plans: Mapping[str, Plan]) -> Grid | None:
+    return question_effects(run.plan, plans) if plans else None
+
+
+def effects_of_questions(run: Run) -> Grid | None:
+    """Waits for the solves."""
+    others = {
+        text: progress.solved(run.base, values, name)
+        for name, (text, values) in _wanted(run).items()
+    }
+    return _table(run, {text: other.plan for text, other in others.items() if other})
+
+
+def _set_stage(stage: str) -> None:
+    st.session_state["effects"] = st.session_state["stamp"], stage
+
+
+def _stage() -> str:
+    """At the sidebar's settings: `drawing`, `solving` or `stopped`."""
+    stamp, stage = st.session_state.get("effects", (None, ""))
+    return stage if stamp == st.session_state["stamp"] else "drawing"
+
+
+def _solve_on() -> None:
+    if _stage() != "stopped":
+        _set_stage("solving")
+
+
+def _stop(name: str) -> None:
+    work.forget(name)
+    _set_stage("stopped")
+
+
+def _waiting(name: str, text: str, done: int, count: int) -> None:
+    with st.container(border=True, key="effects_waiting", gap="xsmall"):
+        st.markdown(f"**{EFFECTS_TITLE}**")
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+            if _stage() == "stopped":
+                st.caption("Stopped before there was a result.", width="stretch")
+                st.button("Try again", key="effects_again", on_click=partial(_set_stage, "solving"))
+                return
+            st.progress(done / count, plain(f"Plan {done + 1} of {count}, without: {text}"))
+            st.button(
+                "Stop", key="effects_stop", icon=":material/stop:", on_click=partial(_stop, name)
+            )
+        alarm("effects_alarm", _DRAWING_SECONDS, _solve_on)
+
+
+@st.fragment
+def effects_card(run: Run, basis: str) -> None:
+    """The table, or how far it has come. Its solves start once the plan has been drawn."""
+    wanted, plans = _wanted(run), {}
+    for done, (name, (text, values)) in enumerate(wanted.items()):
+        if not work.known_run(run.base, values) and not (
+            _stage() == "solving" and work.prepare(name, run.base, values).wait(_PATIENCE)
+        ):
+            _waiting(name, text, done, len(wanted))
+            return
+        if other := progress.solved(run.base, values, name):
+            plans[text] = other.plan
+    if grid := _table(run, plans):
+        show([grid], basis)

@@ -1,0 +1,234 @@
+"""Each study as a Section for the sidebar's run. The pages and the exports show the same ones."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import streamlit as st
+
+from model.case.futures import Ranges
+from model.parallel.jobs import unwatched
+from model.plan.plan import Plan
+from model.reporting.board.forecasts import forecasts
+from model.reporting.content import Item, Note, Section
+from model.reporting.series import names_of, weights
+from model.reporting.views import compare_views
+from model.reporting.views.plan import hours_views
+from model.reporting.views.studies import (
+    choice_views,
+    hedging_views,
+    hours_effect_views,
+    stress_views,
+)
+from model.reporting.words import basis
+from model.runs.run import Run
+from model.studies import hedging, prices, room, sensitivity, stress, tradeoffs
+from model.studies.forecasts import single_forecasts
+from model.studies.hours_effect import hours_effect
+
+from ...state import work
+from ...state.link import View
+from ...state.workspace import CURRENT
+from ..common import progress
+from .comparing import saved_in_region
+
+Found = tuple[list[Item], list[Plan]] | None  # what to show, and the plans whose gaps it rests on
+
+WEATHER_ALONE = {"study": "stress", "stress_demand": 0.0, "stress_fuel": 0.0}
+
+
+def _identity(plan: Plan) -> tuple[Any, ...]:
+    return plan.case.digest, plan.objective, plan.expected_cost, plan.expected_emissions
+
+
+def _compute(
+    name: str,
+    run: Run,
+    function: Callable[..., Any],
+    *arguments: Any,
+    also: Any = (),
+    **keywords: Any,
+) -> Any:
+    """A study of a run. `also` stands for whatever else it depends on."""
+    options = work.options(run.values)
+    key = _identity(run.plan), options, also
+    return progress.compute(name, key, "Working", function, *arguments, options, **keywords)
+
+
+def _with_saved(run: Run) -> tuple[dict[str, Plan], tuple[Any, ...]]:
+    saved = saved_in_region(run.base)[1 - compare_views.MOST_RUNS :]
+    plans = {CURRENT: run.plan} | {other.name: other.plan for other in saved}
+    return plans, tuple((name, _identity(plan)) for name, plan in plans.items())
+
+
+def _forecasts(view: View, run: Run) -> Found:
+    result = _compute("forecasts", run, single_forecasts, run.plan)
+    return result and (forecasts(result), [run.plan, *result.plans.values()])
+
+
+def _hedging(view: View, run: Run) -> Found:
+    case, notes = run.plan.case, []
+    if case.settings.foresight or case.settings.risk_weight:
+        notes.append(
+            Note(
+                "For this study, perfect foresight and the weight on bad outcomes are off.", "small"
+            )
+        )
+    start = None if case.settings.foresight else run.plan
+    result = _compute(
+        "hedging", run, hedging.worth_of_hedging, case.with_settings(foresight=False), start=start
+    )
+    return result and ([*hedging_views.hedging(result), *notes], [result.hedged])
+
+
+def _stress(view: View, run: Run) -> Found:
+    plans, also = _with_saved(run)
+    ranges, seed = (
+        Ranges(*(view.get(f"stress_{n}") for n in ("demand", "fuel", "weather"))),
+        view.get("stress_seed"),
+    )
+    result = _compute(
+        "stress",
+        run,
+        stress.stress_test,
+        run.plan.case,
+        plans,
+        ranges,
+        seed,
+        also=(also, ranges, seed),
+    )
+    return result and (stress_views.stress(result), list(plans.values()))
+
+
+def _risk(view: View, run: Run) -> Found:
+    sweep = _compute("risk", run, tradeoffs.risk_sweep, run.plan.case)
+    if sweep is None:
+        return None
+    plans, also = _with_saved(run)
+    regret = _compute("regret", run, stress.regret, run.plan.case, plans, also=also)
+    return [*choice_views.risk(sweep), *(stress_views.regret(regret) if regret else ())], sweep
+
+
+def frontier_points(run: Run) -> list[tradeoffs.Point] | None:
+    """The frontier does not depend on what adopting a point changes, so it stays in the cache."""
+    case = run.plan.case.with_settings(cost_weight=1, risk_weight=0, emission_budget=None)
+    options = work.options(run.values)
+    return progress.compute(
+        "frontier", (case.digest, options), "Working", tradeoffs.frontier, case, options
+    )
+
+
+def _frontier(view: View, run: Run) -> Found:
+    points = frontier_points(run)
+    return (choice_views.frontier(points), [point.plan for point in points]) if points else None
+
+
+def _prices(view: View, run: Run) -> Found:
+    result = _compute("prices", run, prices.marginal_prices, run.plan)
+    return (choice_views.prices(result), [run.plan]) if result else None
+
+
+def _tornado(view: View, run: Run) -> Found:
+    result = _compute("tornado", run, sensitivity.tornado, run.plan)
+    return result and (
+        choice_views.tornado(result),
+        [p for pair in result.swings.values() for p in pair],
+    )
+
+
+def _room(view: View, run: Run) -> Found:
+    slack = view.get("slack")
+    ranges = _compute("room", run, room.room_to_choose, run.plan, slack, also=slack)
+    return None if ranges is None else (choice_views.room(ranges, run.plan.case, slack), [run.plan])
+
+
+def _full_fan(view: View, run: Run) -> Found:
+    whole = replace(view, values={**view.values, "keep": None}).case
+    options = replace(work.options(run.values), gap=max(0.005, work.options(run.values).gap))
+    key = _identity(run.plan), whole.digest, options
+    result = progress.compute(
+        "full_fan",
+        key,
+        "Trying the plan on the full fan",
+        stress.try_on_full_fan,
+        whole,
+        run.plan,
+        options,
+    )
+    return (stress_views.full_fan(result), [run.plan, result.best]) if result else None
+
+
+def node_hours(view: View, run: Run) -> hours_views.NodeHours | None:
+    """The year and scenario of the link, or else the last year of the likeliest scenario."""
+    plan, names = run.plan, names_of(run.plan)
+    year = view.get("year") if view.get("year") in plan.case.years else plan.case.last_year
+    scenario = view.get("scenario")
+    scenario = scenario if scenario in names else names[int(weights(plan).argmax())]
+    key = _identity(plan), year, scenario
+    table = progress.compute(
+        "hours", key, "Dispatching", unwatched, Plan.hours, plan, year, scenario
+    )
+    return None if table is None else hours_views.NodeHours(plan, year, scenario, table)
+
+
+def _hours(view: View, run: Run) -> Found:
+    if node := node_hours(view, run):
+        where = Note(f"The hours of {node.year}, in the scenario '{node.scenario}'.")
+        return [where, *hours_views.hour_items(node, view.get("week"), view.get("map"))], [run.plan]
+    return None
+
+
+def _hours_effect(view: View, run: Run) -> Found:
+    result = _compute("hours_effect", run, hours_effect, run.plan)
+    return result and (hours_effect_views.hours_effect(result), [run.plan, result.yearly])
+
+
+@dataclass(frozen=True)
+class Study:
+    title: str
+    question: str
+    find: Callable[[View, Run], Found]
+
+    def section(self, view: View, run: Run) -> Section | None:
+        found = self.find(view, run)
+        if found is None:
+            return None
+        st.session_state.setdefault("opened", {})[self.title] = view.key
+        return Section(self.title, found[0], basis(view.base, view.values, found[1]))
+
+    def was_opened(self, view: View) -> bool:
+        """Whether this tab has shown the study at these settings."""
+        return st.session_state.get("opened", {}).get(self.title) == view.key
+
+
+STUDIES = {
+    "forecasts": Study(
+        "One forecast alone",
+        "Had we planned for the low, the middle or the high forecast alone, what would each "
+        "future cost us?",
+        _forecasts,
+    ),
+    "hedging": Study(
+        "Worth of hedging",
+        "If we could change course after the first orders, what would planning for several "
+        "futures still gain?",
+        _hedging,
+    ),
+    "stress": Study(
+        "Stress test",
+        "How do the builds hold up in futures that they were not made for?",
+        _stress,
+    ),
+    "risk": Study("Risk", "What does it cost to make the bad outcomes less bad?", _risk),
+    "frontier": Study("Frontier", "What does each further cut in CO₂ cost?", _frontier),
+    "prices": Study("Prices", "What would one more MWh, or one tonne less, cost?", _prices),
+    "tornado": Study("What matters most", "Which assumptions move cost and CO₂ most?", _tornado),
+    "room": Study(
+        "Room to choose",
+        "What is a must, what is optional, and what is never worth building?",
+        _room,
+    ),
+}
+HOURS = Study("Hours", "", _hours)
+HOURS_EFFECT = Study("What the hours changed", "", _hours_effect)
+FULL_FAN = Study("The plan on the full fan", "", _full_fan)
