@@ -16,7 +16,7 @@ from scipy.special import logit, ndtr, ndtri
 
 from model.weather.climate import Climate
 from model.weather.cycles import HOURS, Array, daylight, season_shares, waves, weekend_waves
-from model.weather.figures import SCORES, TABLES, Figures, Series
+from model.weather.figures import SCORES, TABLES, Figures, FittedSeries
 from model.weather.generator import weather_year
 from model.weather.net_load import MIXES, SPANS, net_load, tail
 from model.weather.spells import persistence
@@ -147,7 +147,7 @@ def fit_daylight(sun: Array, latitude: float) -> Array:
 
 def fit_series(
     name: str, level: Array, weight: Array, weekend: Array
-) -> tuple[Series, Array, Array]:
+) -> tuple[FittedSeries, Array, Array]:
     """A series' figures, its weekend weights, and its normal scores (NaN where unknown)."""
     time = np.arange(len(level), dtype=float)
     usual_terms, spread_terms = TERMS[name]
@@ -171,7 +171,7 @@ def fit_series(
         scores[chosen] = ndtri((residual[chosen].argsort().argsort() + 0.5) / chosen.sum())
     unchanged = np.array([[0.0, 100.0], [0.0, 100.0]])
     figures = usual.reshape(usual_terms), spread.reshape(spread_terms), np.array(departures)
-    return Series(*figures, unchanged), extra, scores
+    return FittedSeries(*figures, unchanged), extra, scores
 
 
 def fit_mixing(scores: Array) -> Array:

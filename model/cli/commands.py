@@ -129,7 +129,7 @@ def write_paper(arguments: Namespace) -> bool:
     from ..reporting.paper import paper_figures
 
     options, charts = _options(arguments), []
-    studies: list[paper.Study] = []
+    studies: list[paper.PaperStudy] = []
     for name, views in (
         (paper.PAPER_CASE, (paper_figures.hindsight, paper_figures.cutting)),
         (paper.OUTLOOK_CASE, (paper_figures.outlook,)),

@@ -1,4 +1,4 @@
-"""Translates the model of one hour, and its links to the yearly model, to arrays."""
+"""Translates the model of one hour, and its coupling to the yearly model, to arrays."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -15,7 +15,7 @@ from .build import build_model
 from .context import Expression
 from .hour import build_hour, shape_names
 from .matrix import compile_model, labelled
-from .program import HourProgram, Links, Program, labels, of_family
+from .program import Coupling, HourProgram, Program, labels, of_family
 from .scale import Scale
 
 
@@ -64,7 +64,7 @@ def compile_hour(tree: Tree) -> HourProgram:
     )
 
 
-def compile_with_hours(tree: Tree, scale: Scale) -> tuple[Program, HourProgram, Links]:
+def compile_with_hours(tree: Tree, scale: Scale) -> tuple[Program, HourProgram, Coupling]:
     """The yearly programme, which alone is a relaxation, and what its hours add."""
     hour = compile_hour(tree)
     with PauseGC():
@@ -77,4 +77,8 @@ def compile_with_hours(tree: Tree, scale: Scale) -> tuple[Program, HourProgram, 
     kinds = hour.columns[: hour.totals][["family", "technology"]].tolist()
     totals = [[position[family, *node, k] for family, k in kinds] for node in model.drivers]
     nodes = np.array(list(model.drivers))
-    return program, hour, Links(nodes, np.array(totals), drivers, constants.reshape(len(nodes), -1))
+    return (
+        program,
+        hour,
+        Coupling(nodes, np.array(totals), drivers, constants.reshape(len(nodes), -1)),
+    )

@@ -185,7 +185,7 @@ class HourProgram:
 
 
 @dataclass(frozen=True, eq=False)
-class Links:
+class Coupling:
     """Where each node's hours meet the yearly Program's columns x.
 
     `totals` [node, total] are columns, and a node's drivers are `constants` [node, driver] plus

@@ -47,7 +47,7 @@ _PLAIN_FRACTIONS = ("cost_weight", "risk_weight")
 
 
 @dataclass(frozen=True)
-class Unit:
+class DisplayUnit:
     name: str
     size: float
 
@@ -55,9 +55,9 @@ class Unit:
         return f"{significant(value / self.size, digits)} {self.name}"
 
 
-def money_unit(size: float, currency: str) -> Unit:
+def money_unit(size: float, currency: str) -> DisplayUnit:
     word, factor = fitting_unit(size, _MONEY)
-    return Unit(f"{word} {currency}".strip(), factor)
+    return DisplayUnit(f"{word} {currency}".strip(), factor)
 
 
 def money(value: float, currency: str, digits: int = 3) -> str:
@@ -76,10 +76,10 @@ def megawatts(value: float) -> str:
 class Units:
     """The units of a case's charts. They follow its size, so that they stay put as sliders move."""
 
-    energy: Unit
-    power: Unit
-    mass: Unit
-    money: Unit
+    energy: DisplayUnit
+    power: DisplayUnit
+    mass: DisplayUnit
+    money: DisplayUnit
 
     @classmethod
     def of(cls, case: Case) -> "Units":
@@ -88,22 +88,22 @@ class Units:
             case.technologies
         )
         return cls(
-            Unit(*fitting_unit(size / 5, ENERGY)),
-            Unit(*fitting_unit(size / HOURS_PER_YEAR / 20, POWER)),
-            Unit(*fitting_unit(size / 10, MASS)),
+            DisplayUnit(*fitting_unit(size / 5, ENERGY)),
+            DisplayUnit(*fitting_unit(size / HOURS_PER_YEAR / 20, POWER)),
+            DisplayUnit(*fitting_unit(size / 10, MASS)),
             money_unit(size * max(price, 1) / 5, case.currency),
         )
 
 
-def parameter_unit(name: str, case: Case) -> Unit:
+def parameter_unit(name: str, case: Case) -> DisplayUnit:
     """The unit in which a yearly input is drawn."""
     own, units = next(iter(PARAMETERS[name].units)), Units.of(case)
     if own in ("MWh", "t"):
         unit = units.energy if own == "MWh" else units.mass
-        return Unit(f"{unit.name} a year", unit.size)
+        return DisplayUnit(f"{unit.name} a year", unit.size)
     if own.startswith("per "):
-        return Unit(f"{case.currency}/{own.removeprefix('per ')}", 1)
-    return {"MW": units.power, "fraction": Unit("%", 0.01)}.get(own, Unit(own, 1))
+        return DisplayUnit(f"{case.currency}/{own.removeprefix('per ')}", 1)
+    return {"MW": units.power, "fraction": DisplayUnit("%", 0.01)}.get(own, DisplayUnit(own, 1))
 
 
 def percent(share: float, digits: int = 2) -> str:
@@ -141,20 +141,22 @@ def listed(names: Iterable[str], most: int = 4) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
-def shown_unit(name: str, case: Case) -> Unit:
+def shown_unit(name: str, case: Case) -> DisplayUnit:
     """The unit in which a control is shown: most fractions are per cent."""
     unit = CONTROLS[name].unit.format(currency=case.currency)
     if name == "emission_budget":
         return Units.of(case).mass
     if name == "extra_growth":
-        return Unit("points a year", 0.01)
+        return DisplayUnit("points a year", 0.01)
     if name in ("spread", "fan_demand"):
-        return Unit("points", 0.01)
+        return DisplayUnit("points", 0.01)
     if unit.startswith("fraction"):
         return (
-            Unit("", 1) if name in _PLAIN_FRACTIONS else Unit(unit.replace("fraction", "%"), 0.01)
+            DisplayUnit("", 1)
+            if name in _PLAIN_FRACTIONS
+            else DisplayUnit(unit.replace("fraction", "%"), 0.01)
         )
-    return Unit("" if unit == "year" else unit, 1)
+    return DisplayUnit("" if unit == "year" else unit, 1)
 
 
 def control_text(name: str, value: Any, case: Case) -> str:

@@ -22,7 +22,7 @@ from ..parallel.workers import IN_PROCESS
 from ..plan.decisions import Decisions, with_builds
 from ..solving.highs import Lp, OutOfTime
 from ..solving.hourly.loop import HourlySearch
-from ..solving.hourly.master import Master
+from ..solving.hourly.master import HourlyMaster
 from ..solving.hourly.nodes import Nodes
 from ..solving.mip.search import Search
 
@@ -78,7 +78,7 @@ class Relaxation:
     def solution(self, program: Program, hours: bool = True) -> Floats | None:
         """The optimum, or in whole blocks one near it. Raises OutOfTime."""
         if self.nodes and hours:
-            master = Master(self.nodes, program, self.clock, 1e-6)
+            master = HourlyMaster(self.nodes, program, self.clock, 1e-6)
             x = master.x if math.isfinite(master.solve()) else None
             program = master.taught()
         else:

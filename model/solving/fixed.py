@@ -10,7 +10,7 @@ from ..parallel.watch import Clock
 from ..parallel.workers import Workers
 from ..plan.decisions import Decisions, encode, with_builds
 from .hourly.loop import HourlySearch
-from .hourly.master import Master
+from .hourly.master import HourlyMaster
 from .hourly.nodes import Nodes
 
 _GAP = 1e-4
@@ -21,7 +21,7 @@ class FixedBuilds:
 
     def __init__(self, tree: Tree, decisions: Decisions, clock: Clock, workers: Workers) -> None:
         self.scale, self._decisions, self._clock = Scale.of(tree), decisions, clock
-        self._master: Master | None = None
+        self._master: HourlyMaster | None = None
         if tree.hours:
             nodes = Nodes(tree)
             search = HourlySearch(nodes, nodes.program, _GAP, clock, workers)
@@ -38,7 +38,7 @@ class FixedBuilds:
             program = compile_tree(tree, self.scale)
         else:
             nodes = Nodes(tree, self.scale)
-            twin = Master(nodes, nodes.program, self._clock, 0)
+            twin = HourlyMaster(nodes, nodes.program, self._clock, 0)
             twin.cuts, twin.given = self._master.cuts, self._master.given
             program = twin.taught()
         return with_builds(program, self.scale, self._decisions)

@@ -33,7 +33,7 @@ class Trio:
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class PaperStudy:
     """`cheapest` solves (1)–(11); `weighted` and `sweep` solve (12)–(13), which have no cap.
 
     `labels` gives the scenario that stands as S1, S2 and S3.
@@ -107,7 +107,7 @@ def paper_study(
     *,
     weighted: bool = True,
     sweep: bool = True,
-) -> Study:
+) -> PaperStudy:
     """Solves the known, single-forecast and scenario programmes, side by side."""
     at_most(case, 1000, "The paper's figures")
     forecast = projection(case)
@@ -125,7 +125,7 @@ def paper_study(
         return Trio(known[0] if known else None, single, tree)
 
     second = trio(len(tests)) if weighted else None
-    return Study(case, scenario_labels(case), trio(0), second, tuple(plans[len(cases) :]))
+    return PaperStudy(case, scenario_labels(case), trio(0), second, tuple(plans[len(cases) :]))
 
 
 def yearly(plan: Plan | None, column: str, scenario: str | None = None) -> "pd.Series[float]":
@@ -136,12 +136,12 @@ def yearly(plan: Plan | None, column: str, scenario: str | None = None) -> "pd.S
     return rows.set_index("year")[column]
 
 
-def _finite(columns: dict[str, "pd.Series[float]"], study: Study) -> pd.DataFrame:
+def _finite(columns: dict[str, "pd.Series[float]"], study: PaperStudy) -> pd.DataFrame:
     table = pd.DataFrame(columns).reindex(study.case.years).replace([np.inf, -np.inf], np.nan)
     return table.rename_axis("year").reset_index()
 
 
-def _scenarios(study: Study, column: str) -> dict[str, "pd.Series[float]"]:
+def _scenarios(study: PaperStudy, column: str) -> dict[str, "pd.Series[float]"]:
     return {
         label.lower(): yearly(
             study.cheapest.tree if label in study.labels else None, column, study.labels.get(label)
@@ -150,7 +150,7 @@ def _scenarios(study: Study, column: str) -> dict[str, "pd.Series[float]"]:
     }
 
 
-def table_1(study: Study) -> pd.DataFrame:
+def table_1(study: PaperStudy) -> pd.DataFrame:
     """Cost and generation: scenario ÷ known − 1, and for the actual figures 1 − known ÷ actual."""
     columns = {}
     for name, column in ("cost", "spending"), ("generation", "generation_mwh"):
@@ -162,7 +162,7 @@ def table_1(study: Study) -> pd.DataFrame:
     return _finite(columns, study)
 
 
-def table_2(study: Study) -> pd.DataFrame:
+def table_2(study: PaperStudy) -> pd.DataFrame:
     """CO₂: 1 − model ÷ actual."""
     models = {"known": yearly(study.cheapest.known, "emissions_t")} | _scenarios(
         study, "emissions_t"

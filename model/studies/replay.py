@@ -174,7 +174,7 @@ def _by_hour(
             shapes = [year[n] / hours.columns[n].mean() if n in year else flat for n in names]
             return replace(nodes.hour, shapes=np.array(shapes))
 
-        numbers = (nodes.links.nodes @ [7, 1]) % WEATHER_YEARS
+        numbers = (nodes.coupling.nodes @ [7, 1]) % WEATHER_YEARS
         tasks = [
             replace(task, hour=met(n)) for task, n in zip(tasks, numbers.tolist(), strict=True)
         ]

@@ -20,7 +20,7 @@ from ..solving.control import Options
 from ..solving.highs import OutOfTime
 from ..solving.hourly import cuts
 from ..solving.hourly.loop import HourlySearch
-from ..solving.hourly.master import Master
+from ..solving.hourly.master import HourlyMaster
 from ..solving.hourly.nodes import Nodes
 from ..solving.methods import Outcome
 from ..solving.mip.search import Search
@@ -116,7 +116,7 @@ def _extreme_with_hours(
     nodes, clock = search.nodes, search.clock
     try:
         for turn in range(_LESSONS + 1):
-            master = Master(nodes, program, clock, search.master.tolerance)
+            master = HourlyMaster(nodes, program, clock, search.master.tolerance)
             if math.isinf(master.solve()):
                 return None, -math.inf
             if turn < _LESSONS:

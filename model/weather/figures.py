@@ -14,7 +14,7 @@ SCORES = np.array([-3, -2.2, -1.4, -0.6, 0, 0.6, 1.4, 2.2, 3])
 
 
 @dataclass(frozen=True)
-class Series:
+class FittedSeries:
     """One series, on its own scale: a logarithm for demand, a logit for wind, clearness for sun."""
 
     usual: Array  # weights of daily (rows) and yearly (columns) waves
@@ -27,7 +27,7 @@ class Series:
 class Figures:
     """A climate. It has a `heat_demand` series only where one was measured."""
 
-    series: dict[str, Series]
+    series: dict[str, FittedSeries]
     mixing: Array  # by season, kind of spell, series and series
     weekend: Array
     daylight: Array  # latitude, noon and twilight
@@ -37,7 +37,7 @@ class Figures:
 def read_figures(path: Path) -> Figures:
     table = tomllib.loads(path.read_text(encoding="utf-8"))
     series = {
-        name: Series(**{key: np.array(rows, dtype=float) for key, rows in figures.items()})
+        name: FittedSeries(**{key: np.array(rows, dtype=float) for key, rows in figures.items()})
         for name, figures in table["series"].items()
     }
     triangles = np.array(table["mixing"], dtype=float)

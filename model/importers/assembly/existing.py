@@ -11,7 +11,7 @@ from ..fleet.fleet import BATTERIES, Capacity
 from ..generation.history import added
 from .evidence import ASSUMED, PUBLIC, YOURS, GivenFleet, Record, tidy
 from .generation import Generation
-from .kinds import KINDS, kind_of, standing
+from .source_defaults import KINDS, kind_of, standing
 
 _HEADROOM = 1.2  # how much more than in the last year a fleet that follows the load could make
 _MOST_RUNNING = 0.9

@@ -23,8 +23,8 @@ from .evidence import ASSUMED, PUBLIC, YOURS, GivenFleet, GivenHours, Record, ro
 from .existing import Existing, Stated, existing_plants, in_step, stated_capacity
 from .fuels import has_cheap_gas, priced
 from .generation import UNLISTED, Generation, generation_of
-from .kinds import kind_of, standing
 from .offers import falling_costs, with_offers
+from .source_defaults import kind_of, standing
 from .weather import Weather, with_weather, within_nameplate
 
 FIRST_YEARS = range(1950, 2101)

@@ -35,7 +35,7 @@ _WITH_UNIT = re.compile(r"(.*\d)\s*([a-z][a-z ]*)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Header:
+class ListHeader:
     """`headings` are all different. The plants begin at position `below`."""
 
     at: int
@@ -55,7 +55,7 @@ def split_unit(cell: Cell) -> tuple[Cell, str]:
     return cell, ""
 
 
-def find_header(top: Table, chosen: Mapping[str, str]) -> Header | None:
+def find_header(top: Table, chosen: Mapping[str, str]) -> ListHeader | None:
     """The row that best heads a list of plants. `chosen` columns replace the guessed ones."""
     texts = (
         at
@@ -66,7 +66,7 @@ def find_header(top: Table, chosen: Mapping[str, str]) -> Header | None:
     headers = [_header(top, at) for at in texts]
     wanted = {name_of(heading).casefold() for heading in chosen.values()}
 
-    def merit(header: Header) -> tuple[int, bool, int]:
+    def merit(header: ListHeader) -> tuple[int, bool, int]:
         named = len(wanted & {heading.casefold() for heading in header.headings})
         words = "|".join((_NAME, _FUEL, _SIZE, _CLOSES, r"\b[kmg]w\b"))
         cells = [words_of(text_of(cell)) for cell in top.rows[header.at]]
@@ -75,7 +75,7 @@ def find_header(top: Table, chosen: Mapping[str, str]) -> Header | None:
     return max(headers, key=merit, default=None)
 
 
-def confirmed(header: Header, chosen: Mapping[str, str], place: str) -> dict[str, str]:
+def confirmed(header: ListHeader, chosen: Mapping[str, str], place: str) -> dict[str, str]:
     """The guess, with the planner's choices in place of it."""
     by_key = {heading.casefold(): heading for heading in header.headings} | {"": ""}
     picked = {}
@@ -90,7 +90,7 @@ def confirmed(header: Header, chosen: Mapping[str, str], place: str) -> dict[str
     return kept | picked
 
 
-def _header(top: Table, at: int) -> Header:
+def _header(top: Table, at: int) -> ListHeader:
     width = max(
         i + 1 for row in top.rows[at:] for i, cell in enumerate(row) if cell not in (None, "")
     )
@@ -108,7 +108,7 @@ def _header(top: Table, at: int) -> Header:
     cells = {h: [r[i] for r in below if not is_blank(r[i])] for i, h in enumerate(headings)}
     columns, status, unit, sure = _guess(cells)
     sure = sure and not _is_series(headings, below, columns)
-    return Header(at, at + 1 + has_units, tuple(headings), columns, status, unit, sure)
+    return ListHeader(at, at + 1 + has_units, tuple(headings), columns, status, unit, sure)
 
 
 def _guess(cells: dict[str, list[Cell]]) -> tuple[dict[str, str], str, str, bool]:

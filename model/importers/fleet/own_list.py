@@ -15,7 +15,7 @@ from .book import Book
 from .cells import amount, body, is_blank, mw_per_unit, mwh_per_unit, year_in
 from .fleet import Fleet, FleetFile, Plant, summed
 from .fuels import STORES, source_of, unknown_note, words_of
-from .own_columns import Header, confirmed, find_header, split_unit
+from .own_columns import ListHeader, confirmed, find_header, split_unit
 
 _TOTAL = r"(sub ?|grand |zwischen)?(totals?|sum|summe|gesamt)"
 _ONLY_TOTAL = re.compile(rf"{_TOTAL}|all( (plants|fuels|sources|units|stations))?")
@@ -83,7 +83,9 @@ def read_own_list(book: Book, chosen: Mapping[str, str]) -> FleetFile | None:
     )
 
 
-def _unmerge(book: Book, title: str, table: Table, header: Header, columns: dict[str, str]) -> None:
+def _unmerge(
+    book: Book, title: str, table: Table, header: ListHeader, columns: dict[str, str]
+) -> None:
     """A cell that is merged over several rows holds for each, but an amount counts once."""
     amounts = {header.headings.index(columns[role]) for role in ("mw", "mwh") if columns[role]}
     for (first, at), (last, _) in book.merged(title):
@@ -93,7 +95,7 @@ def _unmerge(book: Book, title: str, table: Table, header: Header, columns: dict
                 row[at] = 0 if at in amounts else table.rows[first][at]
 
 
-def _fleet(table: Table, header: Header, columns: dict[str, str]) -> Fleet:
+def _fleet(table: Table, header: ListHeader, columns: dict[str, str]) -> Fleet:
     for role, what in (("fuel", "fuel"), ("mw", "capacity")):
         if not columns[role]:
             cause = f"No column is known to hold the {what}."

@@ -47,7 +47,7 @@ class History:
 
 
 @dataclass
-class Series:
+class StatisticsRow:
     """The cells of one row of statistics, by period, and where each stands in the file."""
 
     label: str
@@ -82,7 +82,9 @@ def read_period(cell: Cell) -> Period | None:
     return None
 
 
-def yearly_figures(table: Table, rows: dict[str, Series]) -> tuple[dict[str, Figures], list[str]]:
+def yearly_figures(
+    table: Table, rows: dict[str, StatisticsRow]
+) -> tuple[dict[str, Figures], list[str]]:
     """Each row's GWh in each whole year, and notes on the markers and part years that were met."""
     problems: list[Problem] = []
     marked: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))

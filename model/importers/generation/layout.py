@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from ...case.errors import CaseError, Problem, refusal
 from ...tables.table import Cell, Table, key_of, text_of
 from ..regions import US_CODES, find_region, folded
-from .history import TOTAL, Figures, History, Period, Series, read_period, yearly_figures
+from .history import TOTAL, Figures, History, Period, StatisticsRow, read_period, yearly_figures
 
 Combine = Callable[[dict[str, Figures], list[str]], dict[str, Figures]]
 
@@ -20,14 +20,14 @@ class Statistics:
     combine: Combine | None = None
     codes: dict[str, str] = field(default_factory=lambda: US_CODES)
     notes: list[str] = field(default_factory=list)
-    rows: dict[str, dict[str, Series]] = field(default_factory=dict)
+    rows: dict[str, dict[str, StatisticsRow]] = field(default_factory=dict)
     _spelling: dict[str, str] = field(default_factory=dict)
 
     @property
     def regions(self) -> list[str]:
         return list(self.rows)
 
-    def series(self, region: str, key: str, label: str, gwh_per_unit: float) -> Series:
+    def series(self, region: str, key: str, label: str, gwh_per_unit: float) -> StatisticsRow:
         if not region:
             raise refusal(
                 self.table.name, f"A row of {label} names no region.", "Download the file again."
@@ -35,7 +35,7 @@ class Statistics:
         region = self._spelling.setdefault(folded(region), region)
         rows = self.rows.setdefault(region, {})
         if key not in rows:
-            rows[key] = Series(label, gwh_per_unit)
+            rows[key] = StatisticsRow(label, gwh_per_unit)
         return rows[key]
 
     def history(self, region: str) -> History:

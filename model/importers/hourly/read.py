@@ -15,7 +15,7 @@ from . import meaning, values
 from .content import HourlyFile, HourlySeries, Ints, label_of, listed
 from .shapes import Records, is_filled, records
 from .sources import Progress, Source, open_sources
-from .times.clock import Clock, standard_time
+from .times.clock import IntervalStarts, standard_time
 from .times.timeline import usual_step, words_of
 
 _MOST_SERIES = 1000
@@ -239,7 +239,13 @@ def _described(
 
 
 def _in_hours(
-    one: HourlySeries, data: Floats, clock: Clock, minutes: Ints, rows: Ints, first: int, count: int
+    one: HourlySeries,
+    data: Floats,
+    clock: IntervalStarts,
+    minutes: Ints,
+    rows: Ints,
+    first: int,
+    count: int,
 ) -> HourlySeries:
     """The series with its mean power in each hour."""
     data, minutes, unit, notes = data[rows], minutes[rows], one.unit, list(one.notes)

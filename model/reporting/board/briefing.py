@@ -27,9 +27,10 @@ from ..views.plan.plan_views import fans, mixes
 from ..views.plan.policy_views import clean_share_chart
 from ..words import Units, basis, listed, megawatts, money, percent, tonnes
 from .actions import WAIT, action_table, recommendation, steps, timeline
+from .alternatives import alternatives
+from .assumptions import assumptions
 from .bills import LEFT_OUT, bills_chart, household_text, price_text, yearly_cost_per_mwh
 from .capacity import capacity_chart
-from .grounds import alternatives, assumptions
 from .headline import headline, penalty_line
 
 MOST_PARTS = 9  # with the cover, ten slides

@@ -9,7 +9,7 @@ from ...plan.plan import Plan
 from ..content import Chart, Grid, Item, Note, Trace
 from ..palette import line_style
 from ..series import by_technology, weights
-from ..words import Unit, Units, megawatts, money
+from ..words import DisplayUnit, Units, megawatts, money
 from .actions import recommendation
 from .bills import LEFT_OUT, household_use, yearly_cost_per_mwh
 from .capacity import peak_load
@@ -25,7 +25,9 @@ def _investment(plan: Plan) -> Floats:
     return by_technology(plan, plan.orders, "investment").sum(axis=1).to_numpy()
 
 
-def _lines(runs: Named, key: str, title: str, of: Callable[[Plan], Floats], unit: Unit) -> Chart:
+def _lines(
+    runs: Named, key: str, title: str, of: Callable[[Plan], Floats], unit: DisplayUnit
+) -> Chart:
     traces = [
         Trace(name, plan.case.years, of(plan) / unit.size, line_style(i)[0], dash=line_style(i)[1])
         for i, (name, plan) in runs.items()
@@ -56,7 +58,7 @@ def compare_board(runs: Named) -> list[Item]:
         "kWh a year."
     )
     return [
-        _lines(runs, "bills", "Cost per MWh", _price, Unit(f"{currency}/MWh", 1)),
+        _lines(runs, "bills", "Cost per MWh", _price, DisplayUnit(f"{currency}/MWh", 1)),
         _lines(
             runs, "investment", "Investment, by year of order", _investment, Units.of(case).money
         ),

@@ -24,7 +24,7 @@ from ...files.workbook import new_workbook
 from ..content import Chart
 from ..draw import map_range
 from ..palette import MAP_COLOURS
-from .slide_series import Series, series_of
+from .slide_series import SlideSeries, series_of
 from .slide_text import Box
 
 _DASHES = {"dash": MSO_LINE.DASH, "dot": MSO_LINE.ROUND_DOT, "dashdot": MSO_LINE.DASH_DOT}
@@ -153,7 +153,7 @@ def _label_ticks(axis: Any, names: list[str]) -> None:
     axis._element.insert_element_before(_element("tickLblSkip", step), "c:noMultiLvlLbl")
 
 
-def _legend(drawn: Any, series: list[Series], box: Box) -> None:
+def _legend(drawn: Any, series: list[SlideSeries], box: Box) -> None:
     """Floating bars have their names beside them."""
     drawn.has_legend = series[0].seen and series[0].trace.kind != "branches"
     if drawn.has_legend:
@@ -200,7 +200,7 @@ def _add_map(slide: Any, chart: Chart, box: Box) -> None:
             )
 
 
-def _style(series: Any, content: Series, accent: Any) -> None:
+def _style(series: Any, content: SlideSeries, accent: Any) -> None:
     trace = content.trace
     colour = RGBColor.from_string(trace.colour[1:])
     if trace.kind == "bar":
@@ -239,7 +239,7 @@ def _style(series: Any, content: Series, accent: Any) -> None:
         line.dash_style = _DASHES.get(trace.dash, MSO_LINE.SOLID)
 
 
-def _axes(drawn: Any, chart: Chart, series: list[Series], is_scatter: bool) -> None:
+def _axes(drawn: Any, chart: Chart, series: list[SlideSeries], is_scatter: bool) -> None:
     traces = [each.trace for each in series if each.seen]
     values = [y for each in series for y in each.values.values()] or [0]
     along, value = drawn.category_axis, drawn.value_axis

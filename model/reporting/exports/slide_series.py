@@ -10,7 +10,7 @@ from ..content import Chart, Trace
 
 
 @dataclass(frozen=True)
-class Series:
+class SlideSeries:
     """A series that is not `seen` only lifts others. One that is not `listed` has no legend."""
 
     trace: Trace
@@ -36,16 +36,19 @@ def _plain(chart: Chart) -> list[Trace]:
     return traces
 
 
-def _two_sided(trace: Trace, pairs: list[tuple[Any, float]]) -> list[Series]:
+def _two_sided(trace: Trace, pairs: list[tuple[Any, float]]) -> list[SlideSeries]:
     """One series, or where an x comes twice, one above 0 and one below."""
     if trace.kind != "bar" or len(dict(pairs)) == len(pairs):
-        return [Series(trace, dict(pairs))]
+        return [SlideSeries(trace, dict(pairs))]
     above = {x: 0.0 for x, _ in pairs} | {x: y for x, y in pairs if y > 0}
     below = {x: y for x, y in pairs if y < 0}
-    return [Series(trace, above), *([Series(trace, below, listed=False)] if below else [])]
+    return [
+        SlideSeries(trace, above),
+        *([SlideSeries(trace, below, listed=False)] if below else []),
+    ]
 
 
-def series_of(chart: Chart) -> list[Series]:
+def series_of(chart: Chart) -> list[SlideSeries]:
     """Bars come first. A floating bar stands on an unseen one, or on 0 where it crosses it."""
     found, lift = [], {}
     for trace in sorted(_plain(chart), key=lambda trace: trace.kind != "bar"):
@@ -59,5 +62,5 @@ def series_of(chart: Chart) -> list[Series]:
         found += _two_sided(trace, pairs)
     if lift:
         start = Trace("Start", list(lift), list(lift.values()), "#FFFFFF", "bar")
-        found.insert(0, Series(start, lift, listed=False, seen=False))
+        found.insert(0, SlideSeries(start, lift, listed=False, seen=False))
     return found

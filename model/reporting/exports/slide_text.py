@@ -99,7 +99,7 @@ def add_text(slide: Any, text: str, box: Box, size: float, style: str = "") -> f
 
 
 @dataclass(frozen=True)
-class Table:
+class MeasuredGrid:
     """A Grid measured at one size. `rows` and `heights` start with the headings."""
 
     rows: list[list[str]]
@@ -110,7 +110,7 @@ class Table:
     breaks_words: bool
 
     @classmethod
-    def of(cls, grid: Grid, width: float, size: float, most_rows: int = 60) -> "Table":
+    def of(cls, grid: Grid, width: float, size: float, most_rows: int = 60) -> "MeasuredGrid":
         rows = [[c if len(c) <= 400 else f"{c[:400]}…" for c in r] for r in grid.as_text()]
         rows, pad = rows[: most_rows + 1], 2 * _CELL_INSET + 2
 
@@ -142,7 +142,7 @@ class Table:
         return cls(rows, numeric, size, widths, heights, spare < 0)
 
     @classmethod
-    def fitting(cls, grid: Grid, box: Box, largest: int, smallest: int) -> "Table":
+    def fitting(cls, grid: Grid, box: Box, largest: int, smallest: int) -> "MeasuredGrid":
         for size in range(largest, smallest - 1, -1):
             table = cls.of(grid, box.width, size)
             if sum(table.heights) <= box.height and not table.breaks_words:

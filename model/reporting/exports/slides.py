@@ -13,7 +13,7 @@ from ...parallel.watch import NOBODY, Watch
 from ..content import Chart, Grid, Item, Metric, Metrics, Note, Section
 from ..words import SCOPE
 from .slide_charts import add_chart
-from .slide_text import Box, Table, add_text, fitted, one_line_size, text_height, write
+from .slide_text import Box, MeasuredGrid, add_text, fitted, one_line_size, text_height, write
 from .template import FOOTERS, Template, standard_template, title_of
 
 _GAP = 6
@@ -112,7 +112,7 @@ class _Writer:
         if isinstance(item, Chart):
             add_chart(slide, item, box, self.template.is_own)
             return
-        table = Table.fitting(item, box, 16 if box.width == self.body.width else 13, 9)
+        table = MeasuredGrid.fitting(item, box, 16 if box.width == self.body.width else 13, 9)
         rows = table.pages(box.height)[0]
         if len(rows) < len(item.frame):
             rows = table.pages(box.height - 20)[0]
@@ -150,13 +150,13 @@ class _Writer:
             self._panel(slide, panel, place)
 
     def _tables(self, grid: Grid, basis: str) -> None:
-        table, takeaway = Table.of(grid, self.body.width, 12), grid.takeaway
+        table, takeaway = MeasuredGrid.of(grid, self.body.width, 12), grid.takeaway
         if (shown := len(table.rows) - 1) < len(grid.frame):
             takeaway += f" The first {shown} of {len(grid.frame):,} rows; the HTML report has all."
         lead = min(text_height(takeaway, 15, self.body.width), 90) + _GAP
         room = self.body.first(self.body.height - _BASIS_HEIGHT - lead)
         if table.breaks_words or max(table.heights) > room.height / 2:
-            table = Table.of(grid, room.width, 9)
+            table = MeasuredGrid.of(grid, room.width, 9)
         for page, rows in enumerate(table.pages(room.height)):
             slide, box = self.slide(grid.title + " (continued)" * bool(page), basis, [takeaway])
             add_text(slide, takeaway, box.first(lead), 15)

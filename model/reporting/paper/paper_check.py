@@ -7,7 +7,7 @@ from ...case.case import Case
 from ...case.history import by_year
 from ...case.schema import Floats
 from ...case.units import HOURS_PER_YEAR
-from ...studies.paper import Study, table_1, table_2, yearly
+from ...studies.paper import PaperStudy, table_1, table_2, yearly
 from ..content import Grid, Item, Note
 from ..words import percent
 from .paper_figures import static_level
@@ -78,7 +78,7 @@ def _merit_order_cost(case: Case, demand: Floats) -> Floats:
     return (np.diff(served, axis=0, prepend=0) * np.take_along_axis(cost, order, 0)).sum(axis=0)
 
 
-def paper_check(past: Study, future: Study) -> list[Item]:
+def paper_check(past: PaperStudy, future: PaperStudy) -> list[Item]:
     """`past` and `future` are the two paper cases at the paper preset."""
     assert past.weighted and future.weighted
     first, second = table_1(past), table_2(past)
@@ -101,7 +101,7 @@ def paper_check(past: Study, future: Study) -> list[Item]:
         1 - _merit_order_cost(past.case, served.to_numpy() / 8.76) / past.actual["spending"]
     ).mean()
 
-    def mean_ratio(study: Study, weighted: bool, column: str, divisor: object) -> np.ndarray:
+    def mean_ratio(study: PaperStudy, weighted: bool, column: str, divisor: object) -> np.ndarray:
         trio = study.weighted if weighted and study.weighted else study.cheapest
         return np.array(
             [(yearly(trio.tree, column, study.labels[s]) / divisor).mean() for s in _LABELS]

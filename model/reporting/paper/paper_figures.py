@@ -8,12 +8,12 @@ import pandas as pd
 from ...case.history import by_year, has_history
 from ...plan.plan import Plan
 from ...runs.controls import carbon_price
-from ...studies.paper import Study, Trio, table_1, table_2, yearly
+from ...studies.paper import PaperStudy, Trio, table_1, table_2, yearly
 from ..content import Chart, Grid, Item, Note, Trace
 from ..palette import BLUE, GREY, ORANGE, PINK, PURPLE, scenario_styles
 from ..series import by_scenario, names_of, weights
 from ..views.inputs.tree_views import tree_chart
-from ..words import Unit, Units, change, money_unit, percent
+from ..words import DisplayUnit, Units, change, money_unit, percent
 
 NO_HISTORY = (
     "This needs real figures beyond the first year, and the case has none (actual_generation)."
@@ -22,7 +22,7 @@ _COLUMNS = {"generation": "generation_mwh", "cost": "spending", "CO₂": "emissi
 BASIS_NOTE = "As in the paper, Figures 2–6 and 12 minimise cost alone; 7–11 and 13 have no cap."
 
 
-def _unit(study: Study, what: str) -> Unit:
+def _unit(study: PaperStudy, what: str) -> DisplayUnit:
     units = Units.of(study.case)
     return {"generation": units.energy, "cost": units.money, "CO₂": units.mass}[what]
 
@@ -35,7 +35,7 @@ def _marks(name: str, values: pd.Series, colour: str, symbol: str) -> list[Trace
     return [replace(trace, kind="marks", pattern=symbol) for trace in _line(name, values, colour)]
 
 
-def _lines(study: Study, trio: Trio, what: str, divisor: float | pd.Series) -> list[Trace]:
+def _lines(study: PaperStudy, trio: Trio, what: str, divisor: float | pd.Series) -> list[Trace]:
     """Known, S1–S3 and single, over a band of all scenarios where there are more than those."""
     column, tree, traces = _COLUMNS[what], trio.tree, []
     if tree.found:
@@ -87,7 +87,7 @@ def _total(plan: Plan | None, what: str) -> float | None:
     )
 
 
-def _forecasts(study: Study, number: int, what: str, title: str) -> Chart:
+def _forecasts(study: PaperStudy, number: int, what: str, title: str) -> Chart:
     trio, unit = study.cheapest, _unit(study, what)
     traces = _lines(study, trio, what, unit.size)
     known, single = yearly(trio.known, _COLUMNS[what]), yearly(trio.single, _COLUMNS[what])
@@ -106,7 +106,7 @@ def _forecasts(study: Study, number: int, what: str, title: str) -> Chart:
     return _figure(number, title, takeaway, f"{unit.name} a year", traces)
 
 
-def _against_actual(study: Study, number: int, what: str, title: str) -> Chart:
+def _against_actual(study: PaperStudy, number: int, what: str, title: str) -> Chart:
     column, unit = _COLUMNS[what], _unit(study, what)
     known, real = yearly(study.cheapest.known, column), study.actual[column].dropna()
     if known.empty:
@@ -124,7 +124,7 @@ def _against_actual(study: Study, number: int, what: str, title: str) -> Chart:
     return replace(_figure(number, title, takeaway, f"{unit.name} a year", traces), from_zero=True)
 
 
-def _table(number: int, title: str, frame: pd.DataFrame, takeaway: str, study: Study) -> Grid:
+def _table(number: int, title: str, frame: pd.DataFrame, takeaway: str, study: PaperStudy) -> Grid:
     def heading(column: str) -> str:
         return " ".join(w.upper() if len(w) == 2 else w for w in column.capitalize().split("_"))
 
@@ -139,7 +139,7 @@ def _table(number: int, title: str, frame: pd.DataFrame, takeaway: str, study: S
     )
 
 
-def hindsight(study: Study) -> list[Item]:
+def hindsight(study: PaperStudy) -> list[Item]:
     """Figures 1–6 and the tables."""
     emissions = _forecasts(study, 6, "CO₂", "CO₂: actual, hindsight and forecasts")
     if (real := _against_actual(study, 6, "CO₂", "")).traces:
@@ -182,7 +182,7 @@ def hindsight(study: Study) -> list[Item]:
     ]
 
 
-def _weight_text(study: Study) -> str:
+def _weight_text(study: PaperStudy) -> str:
     settings = study.case.settings
     price = (
         f", a carbon price of {carbon_price(settings):,.0f} {study.case.currency}/t"
@@ -192,7 +192,7 @@ def _weight_text(study: Study) -> str:
     return f"λ = {settings.cost_weight:g}{price}"
 
 
-def cutting(study: Study) -> list[Item]:
+def cutting(study: PaperStudy) -> list[Item]:
     """Figures 7–11."""
     assert study.weighted
     cheapest, weighted = study.cheapest, study.weighted
@@ -226,7 +226,7 @@ def cutting(study: Study) -> list[Item]:
     return [*items, *_sweep(study)]
 
 
-def _sweep(study: Study) -> list[Chart]:
+def _sweep(study: PaperStudy) -> list[Chart]:
     plans = [plan for plan in study.sweep if plan.found]
     x = [plan.case.settings.cost_weight for plan in plans]
     charts = []
@@ -263,7 +263,7 @@ def _sweep(study: Study) -> list[Chart]:
     return charts
 
 
-def static_level(study: Study, what: str) -> tuple[int, float] | None:
+def static_level(study: PaperStudy, what: str) -> tuple[int, float] | None:
     """The year and size of the last real cost or CO₂ that was known when the plan was made."""
     year, recorded = study.case.first_year, by_year(study.case, "actual_emissions")
     if what == "CO₂" and year - 1 in recorded.index:
@@ -272,7 +272,7 @@ def static_level(study: Study, what: str) -> tuple[int, float] | None:
     return None if np.isnan(value) else (year, value)
 
 
-def outlook(study: Study) -> list[Item]:
+def outlook(study: PaperStudy) -> list[Item]:
     """Figures 12 and 13."""
     assert study.weighted
     case, items = study.case, _failures(study.cheapest) or _failures(study.weighted)
@@ -308,7 +308,7 @@ def outlook(study: Study) -> list[Item]:
     return [*items, *_what_happened(study)]
 
 
-def _what_happened(study: Study) -> list[Item]:
+def _what_happened(study: PaperStudy) -> list[Item]:
     unit, known = _unit(study, "generation"), study.cheapest.known
     real = yearly(known, "demand_mwh")
     if real.empty or not study.cheapest.tree.found:

@@ -22,7 +22,7 @@ from ..highs import Lp, OutOfTime, dispatch
 from ..mip.dive import fraction, round_up
 from ..mip.search import Search
 from ..ties import tie_room
-from .master import Master
+from .master import BendersMaster
 from .recourse import Batch, find_cuts, find_solutions
 
 # Cuts are summed over batches. Their number does not depend on the workers, so the answer does not.
@@ -61,7 +61,7 @@ class Benders:
         self._batches, self._workers = batches, workers
         self.template, self.first = batches[0].template, batches[0].first
         self._relaxed = bool(self.template.integer[~self.first].any())
-        self._master = Master(batches)
+        self._master = BendersMaster(batches)
         self.point: Floats | None = None
         self.objective, self.bound = math.inf, -math.inf
         self._seen: dict[bytes, float] = {}

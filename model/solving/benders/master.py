@@ -35,7 +35,7 @@ def _first_stage(batches: list[Batch]) -> Program:
     return stage
 
 
-class Master:
+class BendersMaster:
     """Its columns are the template's first stage, then one estimate of cost for each batch.
 
     CVaR's threshold has no limits. It is held at 0 until `release`, once cuts bound it.

@@ -37,13 +37,13 @@ def store_earnings(
     That is the most that one more lap adds at any level. It is exact once a lap adds the same at
     all levels, which the second does unless the store holds weeks of output.
     """
-    from .kernel import trade  # numba is slow to load
+    from .kernel import arbitrage  # numba is slow to load
 
     values, lengths = np.empty((2, 2 * _MOST_LAPS * len(prices) + 4))
     values[0], lengths[0], count = prices[-1], size, 1
     buying, selling, before = prices / efficiency, prices - cost, None
     for _ in range(_MOST_LAPS):
-        profit, count = trade(
+        profit, count = arbitrage(
             buying, selling, efficiency * power, power, size, values, lengths, count
         )
         now = (

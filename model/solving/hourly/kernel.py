@@ -433,7 +433,7 @@ def correct(
 
 
 @compiled
-def trade(
+def arbitrage(
     buying: Floats,
     selling: Floats,
     intake: float,

@@ -22,7 +22,7 @@ from ..control import Report, better_bound, is_proven, relative_gap, unheard
 from ..highs import OutOfTime
 from ..mip.search import Search
 from ..ties import tie_room
-from .master import Master
+from .master import HourlyMaster
 from .node import NodeResult, NodeTask, solve_node
 from .nodes import Nodes
 
@@ -56,7 +56,7 @@ class HourlySearch:
     ) -> None:
         self.nodes, self.gap, self.clock = nodes, gap, clock
         self._workers, self._report, self._preview = workers, report, preview
-        self.master = Master(nodes, program, clock, 0)
+        self.master = HourlyMaster(nodes, program, clock, 0)
         self.x: Floats | None = None
         self.results: list[NodeResult] = []
         self.objective, self.bound = math.inf, -math.inf

@@ -19,20 +19,24 @@ _MOST_ROUNDS = 200
 _CUTS_AT_ONCE = 2  # for one node
 
 
-class Master:
+class HourlyMaster:
     """`tolerance` is how far a node may break a cut, where peak demand is about 100."""
 
     def __init__(self, nodes: Nodes, program: Program, clock: Clock, tolerance: float) -> None:
         program = affordable(program)
         self.nodes, self.program, self.tolerance = nodes, program, tolerance
-        links, width = nodes.links, len(program.lower)
-        count, totals = links.totals.shape
-        size = totals + links.constants.shape[1]
+        coupling, width = nodes.coupling, len(program.lower)
+        count, totals = coupling.totals.shape
+        size = totals + coupling.constants.shape[1]
         picks = sparse.csr_array(
-            (np.ones(links.totals.size), links.totals.ravel(), np.arange(links.totals.size + 1)),
-            (links.totals.size, width),
+            (
+                np.ones(coupling.totals.size),
+                coupling.totals.ravel(),
+                np.arange(coupling.totals.size + 1),
+            ),
+            (coupling.totals.size, width),
         )
-        drivers = links.drivers.copy()
+        drivers = coupling.drivers.copy()
         drivers.resize((drivers.shape[0], width))
         by_node = np.hstack(
             [
@@ -41,7 +45,7 @@ class Master:
             ]
         )
         self._terms = sparse.vstack([picks, drivers], "csr")[by_node.ravel()]
-        self._constants = np.hstack([np.zeros((count, totals)), links.constants])
+        self._constants = np.hstack([np.zeros((count, totals)), coupling.constants])
         known = pool.known(nodes.hour.key)
         self.cuts = np.zeros((0, size)) if known is None else known
         self.given = np.zeros((0, 2), dtype=np.int64)  # (node, cut), as rows of the Lp
@@ -132,7 +136,7 @@ class Master:
         """The programme, or another on the same columns, with the cuts given so far."""
         taught = (program or self.program).with_cuts(*self.rows(self.given))
         added = taught.rows[len(taught.rows) - len(self.given) :]
-        added["scenario"], added["year"] = self.nodes.links.nodes[self.given[:, 0]].T
+        added["scenario"], added["year"] = self.nodes.coupling.nodes[self.given[:, 0]].T
         return taught
 
     def dispatch_objective(self) -> Floats:

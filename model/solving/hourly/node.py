@@ -146,7 +146,9 @@ class _Node:
         if not is_long:  # for a store that is not there, any values give a cut
             values = dict.fromkeys(range(len(hour.rows)), prices[0]) | values
             return solved, [cut_from(hour, costs, prices, values)]
-        step = 2.0 ** np.floor(np.log2(gap / 4))  # prices that differ by noise would slow `trade`
+        step = 2.0 ** np.floor(
+            np.log2(gap / 4)
+        )  # prices that differ by noise would slow `arbitrage`
         prices = np.round(prices / step) * step
         layers = (cut_from(hour, *layer, {}) for layer in layers_of(costs, prices))
         return solved, [cut_from(hour, costs, prices, values), *layers]

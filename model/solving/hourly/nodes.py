@@ -25,8 +25,8 @@ class Nodes:
 
     def __init__(self, tree: Tree, scale: Scale | None = None) -> None:
         self.tree, self.scale = tree, scale or Scale.of(tree)
-        self.program, self.hour, self.links = compile_with_hours(tree, self.scale)
-        program, totals = self.program, self.links.totals
+        self.program, self.hour, self.coupling = compile_with_hours(tree, self.scale)
+        program, totals = self.program, self.coupling.totals
         self.count = len(totals)
         sign = np.where(np.isfinite(program.row_upper), 1.0, -1.0)
         kept = ~of_family(program.rows, *_NOT_ROWS)
@@ -53,7 +53,7 @@ class Nodes:
     def index(self, s: int, t: int) -> int:
         """The node of a scenario in a year."""
         node = self.tree.dispatch_owner[s, t], t
-        return int(np.flatnonzero((self.links.nodes == node).all(axis=1))[0])
+        return int(np.flatnonzero((self.coupling.nodes == node).all(axis=1))[0])
 
     def accounts(self, x: Floats) -> Accounts:
         size = len(self.program.lower)
@@ -74,7 +74,7 @@ class Nodes:
     def _findings(self, results: list[NodeResult]) -> dict[str, Floats]:
         """What only the hours show, by [scenario, year]."""
         found = np.zeros((2, *self.tree.shape[:2]))
-        found[:, *self.links.nodes.T] = np.array([(r.short, r.doubled) for r in results]).T
+        found[:, *self.coupling.nodes.T] = np.array([(r.short, r.doubled) for r in results]).T
         short, doubled = found[:, self.tree.dispatch_owner, np.arange(self.tree.shape[1])]
         return {
             "short_hours": short * HOURS_PER_YEAR,
@@ -95,7 +95,7 @@ class Nodes:
         equal share of what is left.
         """
         x = x[: len(self.program.lower)]
-        drivers = self.links.drivers_at(x)
+        drivers = self.coupling.drivers_at(x)
         share = (self._limits - self._rows @ x) / np.maximum(self._sharing, 1)
         megawatts = self.accounts(x).megawatts if audit else None
         tasks = []
@@ -105,7 +105,7 @@ class Nodes:
                 rows, rows @ x[own] + share[where], self._is_output[where], drivers[n]
             )
             cost = self._cost(n, objective, gap)
-            barred = self.program.upper[self.links.totals[n]] <= 0
+            barred = self.program.upper[self.coupling.totals[n]] <= 0
             task = NodeTask(
                 self.hour,
                 drivers[n],
@@ -166,7 +166,7 @@ class Nodes:
         return cost
 
     def _inputs(self, n: int, megawatts: Floats) -> NodeInputs:
-        tree, (s, t) = self.tree, self.links.nodes[n]
+        tree, (s, t) = self.tree, self.coupling.nodes[n]
         assert tree.hours
         demand, large, heat = (
             float(a[s, t]) / HOURS_PER_YEAR

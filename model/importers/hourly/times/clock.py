@@ -35,7 +35,7 @@ _EPOCH = datetime(1970, 1, 1)
 
 
 @dataclass(frozen=True)
-class Clock:
+class IntervalStarts:
     """When each row's interval starts, in minutes, and how far that is ahead of UTC, in hours."""
 
     starts: Ints
@@ -45,7 +45,9 @@ class Clock:
     notes: list[str]
 
 
-def standard_time(line: Timeline, has_data: NDArray[np.bool_], groups: Ints, words: str) -> Clock:
+def standard_time(
+    line: Timeline, has_data: NDArray[np.bool_], groups: Ints, words: str
+) -> IntervalStarts:
     """`words` may name the zone. A time comes once in each of the `groups` of rows."""
     minutes, notes = line.minutes.astype(np.int64), list(line.notes)
     step = usual_step(minutes) or 60
@@ -61,7 +63,7 @@ def standard_time(line: Timeline, has_data: NDArray[np.bool_], groups: Ints, wor
         zone = "UTC" if is_utc else f"local standard time ({zone_name(standard / 60)})"
         notes.append(f"Times are in {zone}.")
         starts = minutes - line.offsets.astype(np.int64) + standard
-        return Clock(starts, step, standard / 60, is_utc, notes)
+        return IntervalStarts(starts, step, standard / 60, is_utc, notes)
 
     place, offset = _named_zone(words.lower().replace("_", " "))
     changes = _changes(minutes, has_data, groups, step, place) if line.has_year else None
@@ -75,7 +77,7 @@ def standard_time(line: Timeline, has_data: NDArray[np.bool_], groups: Ints, wor
     else:
         zone = "UTC" if is_utc else f"local standard time ({zone_name(offset / 60)})"
         notes.append(f"Times are in {zone}.")
-    return Clock(minutes, step, None if offset is None else offset / 60, is_utc, notes)
+    return IntervalStarts(minutes, step, None if offset is None else offset / 60, is_utc, notes)
 
 
 def _named_zone(words: str) -> tuple[str, int | None]:

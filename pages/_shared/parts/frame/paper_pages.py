@@ -26,7 +26,7 @@ _PAGES = {
 }
 
 
-def paper_study(view: View, sweep: bool) -> paper.Study | None:
+def paper_study(view: View, sweep: bool) -> paper.PaperStudy | None:
     case, options = view.case, work.options(view.values)
     name, key = "paper_sweep" if sweep else "paper", (case.digest, options)
     return work.cached(("paper_sweep", key)) or progress.compute(

@@ -9,7 +9,7 @@ from ..generation.history import PUMPED_STORAGE
 
 
 @dataclass(frozen=True)
-class Kind:
+class SourceDefaults:
     """`entry` of the catalogue lends its costs. Shares are of the year, at full capacity."""
 
     entry: str
@@ -23,27 +23,29 @@ class Kind:
     closes_below: float = 0.0  # a fleet that runs less than this is taken to have shrunk
 
 
-_GAS_LIKE = Kind("Natural gas", running=0.5, can_run=0.6, upkeep=20)
+_GAS_LIKE = SourceDefaults("Natural gas", running=0.5, can_run=0.6, upkeep=20)
 KINDS = {
-    "Coal": Kind("Coal", "Coal", 0.5, can_run=0.3, left=0.5, upkeep=50, closes_below=0.35),
-    "Natural gas": Kind("Natural gas", "Gas", 0.42, can_run=0.65, left=0.8, upkeep=20),
-    "Petroleum": Kind("Petroleum", "", 0.3, (0, 0.95), can_run=0.5, left=0.5, upkeep=20),
-    "Other gases": Kind("Natural gas", "", 0.5, upkeep=20, contracted=True),
-    "Nuclear": Kind("Nuclear", "Nuclear", believable=(0.3, 1), closes_below=0.7),
-    "Hydro": Kind("Hydro", "Hydro", believable=(0.05, 0.9)),
-    "Wind": Kind("Wind", "Wind", believable=(0.12, 0.55)),
-    "Solar": Kind("Solar", "Solar", believable=(0.07, 0.35)),
-    "Geothermal": Kind("Geothermal", "Geothermal"),
-    "Other renewables": Kind("Geothermal"),
-    "Wood": Kind("Biomass", "Biomass", 0.55, contracted=True),
-    "Biomass": Kind("Biomass", "Biomass", 0.55, contracted=True),
-    "Waste": Kind("Landfill gas", "Biomass", contracted=True),
-    BATTERIES: Kind("Battery, 4 hours", "Batteries", upkeep=20),
-    PUMPED_STORAGE: Kind("Pumped hydro"),
+    "Coal": SourceDefaults(
+        "Coal", "Coal", 0.5, can_run=0.3, left=0.5, upkeep=50, closes_below=0.35
+    ),
+    "Natural gas": SourceDefaults("Natural gas", "Gas", 0.42, can_run=0.65, left=0.8, upkeep=20),
+    "Petroleum": SourceDefaults("Petroleum", "", 0.3, (0, 0.95), can_run=0.5, left=0.5, upkeep=20),
+    "Other gases": SourceDefaults("Natural gas", "", 0.5, upkeep=20, contracted=True),
+    "Nuclear": SourceDefaults("Nuclear", "Nuclear", believable=(0.3, 1), closes_below=0.7),
+    "Hydro": SourceDefaults("Hydro", "Hydro", believable=(0.05, 0.9)),
+    "Wind": SourceDefaults("Wind", "Wind", believable=(0.12, 0.55)),
+    "Solar": SourceDefaults("Solar", "Solar", believable=(0.07, 0.35)),
+    "Geothermal": SourceDefaults("Geothermal", "Geothermal"),
+    "Other renewables": SourceDefaults("Geothermal"),
+    "Wood": SourceDefaults("Biomass", "Biomass", 0.55, contracted=True),
+    "Biomass": SourceDefaults("Biomass", "Biomass", 0.55, contracted=True),
+    "Waste": SourceDefaults("Landfill gas", "Biomass", contracted=True),
+    BATTERIES: SourceDefaults("Battery, 4 hours", "Batteries", upkeep=20),
+    PUMPED_STORAGE: SourceDefaults("Pumped hydro"),
 }
 
 
-def kind_of(source: str) -> Kind:
+def kind_of(source: str) -> SourceDefaults:
     return KINDS.get(source, _GAS_LIKE)
 
 
