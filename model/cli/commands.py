@@ -12,15 +12,12 @@ from typing import Any
 
 from ..case.case import Case
 from ..case.errors import refusal
-from ..files.store import builtin_case, read_case, read_file, save_case, write_file
-from ..importers.assembly.to_case import Choices
-from ..importers.identify import Dropped, read_dropped
-from ..importers.region_import import import_files, named_picks
+from ..files.store import builtin_case, read_case, write_file
 from ..plan.plan import Plan
 from ..reporting import words
 from ..reporting.board.actions import recommendation
 from ..reporting.board.headline import headline
-from ..reporting.content import Chart, Grid
+from ..reporting.content import Chart
 from ..reporting.views.plan import plan_views
 from ..reporting.views.plan.order_views import order_tables
 from ..runs.controls import apply
@@ -29,6 +26,8 @@ from ..solving.control import Options
 from ..studies import paper
 from ..studies.hedging import worth_of_hedging
 from .hours import write_hours
+from .imports import import_region
+from .printing import print_grid
 
 _PLAN_KEYS = (
     "status",
@@ -73,14 +72,6 @@ def _case(arguments: Namespace) -> Case:
     return reading.case.with_settings(**changes)
 
 
-def _print_grid(grid: Grid) -> None:
-    print(f"\n{grid.title}. {grid.takeaway}")
-    rows = grid.as_text()
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows if len(rows) > 1 else ():
-        print("  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)))
-
-
 def solve(arguments: Namespace) -> bool:
     options, began = _options(arguments), time.perf_counter()
     run = solve_run(_case(arguments), {}, options)
@@ -99,7 +90,7 @@ def solve(arguments: Namespace) -> bool:
         for note in plan_views.cautions(plan):
             print(note.text)
         for grid in order_tables(plan):
-            _print_grid(grid)
+            print_grid(grid)
     return plan.found
 
 
@@ -147,46 +138,6 @@ def write_paper(arguments: Namespace) -> bool:
     plans = [plan for study in studies for plan in study.plans]
     print(f"Wrote {len(charts)} figures and 2 tables to {arguments.out}. {words.gap_text(plans)}.")
     return all(plan.found for plan in plans)
-
-
-def _pairs(flag: str, texts: list[str]) -> dict[str, str]:
-    if wrong := [text for text in texts if "=" not in text]:
-        raise refusal(f"{flag} {wrong[0]}", "There is no heading.", f"Write {flag} role=heading.")
-    return {role.strip(): name for role, _, name in (text.partition("=") for text in texts)}
-
-
-def _dropped(path: Path, arguments: Namespace) -> Dropped:
-    data, columns = read_file(path), _pairs("--column", arguments.column)
-    return read_dropped(data, path.name, encoding=arguments.encoding, columns=columns)
-
-
-def import_region(arguments: Namespace) -> bool:
-    files = [_dropped(path, arguments) for path in dict.fromkeys(arguments.files)]
-    if arguments.column and not any(file.fleet and file.is_own for file in files):
-        raise refusal("--column", "No file is your own list of plants.", "Leave it out.")
-    southern = arguments.hemisphere and arguments.hemisphere == "south"
-    choices = Choices(arguments.first_year, arguments.climate, southern, arguments.demand)
-    picks = named_picks(files, arguments.region or "", _pairs("--series", arguments.series))
-    imported = import_files(files, arguments.region, choices, picks)
-    save_case(imported.case, arguments.out)
-    print(f"{imported.case.name}, from:")
-    for file in files:
-        print(f"- {file.name}. {file.what}")
-        if file.fleet and file.is_own:
-            columns = ", ".join(f"{role}={h}" for role, h in file.fleet.columns.items() if h)
-            print(f"  Its columns: {columns}. Change any with --column.")
-    _print_grid(Grid("figures", "Where each figure is from", imported.figures))
-    if len(imported.totals):
-        _print_grid(Grid("totals", "Totals against the file's own", imported.totals))
-    for title, lines in (
-        ("How the files were read", imported.notes),
-        ("Assumed", imported.assumptions),
-        ("Worth a second look", imported.warnings),
-    ):
-        if lines:
-            print(f"\n{title}:", *lines, sep="\n- ")
-    print(f"\nWrote the case to {arguments.out}")
-    return True
 
 
 def app(arguments: Namespace) -> bool:
