@@ -1,4 +1,4 @@
-"""Dates and times of day, however they are written."""
+"""The one reader of years, months, dates and times of day, however they are written."""
 
 import re
 from collections.abc import Sequence
@@ -7,12 +7,18 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from .table import Cell, text_of
+from ..case.limits import CALENDAR
+from .table import Cell, name_of
 
 DAY = 1440
 _EPOCH = date(1970, 1, 1).toordinal()
-_EXCEL_EPOCH = 25569
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_EXCEL_EPOCH = 25569  # Excel's number for 1 January 1970
+_FIRST_SHORT_YEAR = 1970  # two digits name one of the hundred years from here
+_MONTH_NAMES = (
+    "january", "february", "march", "april", "may", "june", "july", "august", "september",
+    "october", "november", "december",
+)  # fmt: skip
+MONTHS = tuple(name[:3] for name in _MONTH_NAMES)
 # Hours ahead of UTC in standard time, and the name in summer.
 _ZONES = {
     "utc": (0, ""), "gmt": (0, "bst"), "z": (0, ""), "wet": (0, "west"), "cet": (1, "cest"),
@@ -37,6 +43,19 @@ _TIME = re.compile(
     r" ?\(?(?P<zone>[a-z/*]*)\)?",
     re.ASCII,
 )
+_YEAR = re.compile(
+    r"(?:(?:fy|cy|fye|y|(?:fiscal|financial|calendar)(?: year)?|year)[ _-]?)?(\d{4})"
+    r"(?: ?[/–-] ?(\d{4}|\d\d))? ?(?:[aefpb]|fy|\(?(?:est|estimated?|actual|forecast|proj|"
+    r"projected|plan|budget|target|[aefp])\.?\)?)?\**"
+)
+
+
+class Period(NamedTuple):
+    """A year has 1, 4 or 12 parts, and `part` counts from 1."""
+
+    year: int
+    parts: int = 1
+    part: int = 1
 
 
 class TimeOfDay(NamedTuple):
@@ -49,7 +68,19 @@ class TimeOfDay(NamedTuple):
 
 
 def _plain(cell: Cell) -> str:
-    return " ".join(text_of(cell).lower().split())
+    return name_of(cell).lower()
+
+
+def full_year(year: int) -> int:
+    """70 to 99 are 1970 to 1999, and 0 to 69 are 2000 to 2069."""
+    return year if year >= 100 else _FIRST_SHORT_YEAR + (year - _FIRST_SHORT_YEAR) % 100
+
+
+def month_of(cell: Cell) -> int | None:
+    """The number of a month's name, in full or cut short."""
+    text = _plain(cell).removesuffix(".")
+    fits = (n for n, name in enumerate(_MONTH_NAMES, 1) if len(text) > 2 and name.startswith(text))
+    return next(fits, None)
 
 
 @lru_cache(maxsize=4096)
@@ -63,7 +94,7 @@ def _time(text: str) -> TimeOfDay | None:
         return None
     if match[4]:
         hour = hour % 12 + 12 * (match[4] == "p")
-    zone, offset = match["zone"] or text[-3:] * text.endswith(("utc", "gmt")), None
+    zone, offset = match["zone"] or ("utc" if text.endswith(("utc", "gmt")) else ""), None
     if match["sign"]:
         offset = int(match["hours"]) * 60 + int(match["minutes"] or 0)
         offset *= -1 if match["sign"] == "-" else 1
@@ -128,7 +159,7 @@ def _day(text: str | int, day_first: bool) -> int | None:
     else:
         day, month, year = map(int, parts)
         day, month = (day, month) if day_first else (month, day)
-    return day_number(year + (year < 100) * (2000 if year < 70 else 1900), month, day)
+    return day_number(full_year(year), month, day)
 
 
 def days_of(dates: Sequence[str | int], notes: list[str]) -> dict[str | int, int | None]:
@@ -146,3 +177,81 @@ def days_of(dates: Sequence[str | int], notes: list[str]) -> dict[str | int, int
         notes.append(f"'{distinct[0]}' could be either way round, and was read as {order}, year.")
         return readings[not day_first]
     return min(readings, key=misfit)
+
+
+def period_of(cell: Cell) -> Period | None:
+    """A year, quarter or month: `2023`, `Q1 2023`, `2023-01`, `202301`, `Jan-23` or its first day.
+
+    Month 13 is the whole year, as EIA writes it.
+    """
+    if isinstance(cell, date):
+        return Period(cell.year, 12, cell.month)
+    text = _ungrouped(cell)
+    if re.fullmatch(r"(1[89]|2\d)\d\d", text):
+        return Period(int(text))
+    if match := re.fullmatch(r"(\d{4})[-/m]?(0[1-9]|1[0-3])([-/]01( 00:00:00)?)?", text):
+        year, month = int(match[1]), int(match[2])
+        return Period(year) if month == 13 else Period(year, 12, month)
+    if match := re.fullmatch(r"q([1-4])[ -]?(\d{4})|(\d{4})[ -]?q([1-4])", text):
+        return Period(int(match[2] or match[3]), 4, int(match[1] or match[4]))
+    match = re.fullmatch(rf"({_MONTH})[ -](\d{{4}}|\d\d)|(\d{{4}}|\d\d?)[ -]({_MONTH})", text)
+    if match and (named := month_of(match[1] or match[4])):
+        return Period(full_year(int(match[2] or match[3])), 12, named)
+    return None
+
+
+def _ungrouped(cell: Cell) -> str:
+    """A whole number without what a spreadsheet's format adds, as in `2,030.00`."""
+    text = _plain(cell)
+    match = re.fullmatch(r"([12]|[12]\d\d)[,.' ]?(\d{3})([.,]0+)?", text)
+    return match[1] + match[2] if match else text
+
+
+def _named_year(cell: Cell) -> re.Match[str] | None:
+    """A year with words around it. A second year must be the next."""
+    text = re.sub(
+        r"^(?:fy|cy)[ '’]*(\d\d)(?!\d)", lambda m: f"fy{full_year(int(m[1]))}", _plain(cell)
+    )
+    match = _YEAR.fullmatch(text)
+    return match if match and str(int(match[1]) + 1).endswith(match[2] or "") else None
+
+
+def is_split_year(cell: Cell) -> bool:
+    """Whether a year is written as `2030/31`. It counts by its start."""
+    return bool((match := _named_year(cell)) and match[2])
+
+
+def year_of(cell: Cell) -> int | None:
+    """The year of a cell that is nothing else: 2030, FY30, 2030F, 2030/31, Jan 2030 or a date."""
+    text = _plain(cell)
+    if match := re.fullmatch(r"(\d{1,4})([.,]0+)?", text):
+        return int(match[1]) if int(match[1]) in CALENDAR else None
+    if match := _named_year(cell):
+        return int(match[1])
+    if not text.isdigit() and (pair := split(cell)):
+        return _year_of_day(pair[0])
+    period = period_of(cell) if re.match(_MONTH, text) else None
+    return period.year if period else None
+
+
+def _year_of_day(day: str | int) -> int | None:
+    number = _day(day, day_first=True) or _day(day, day_first=False)
+    return None if number is None else date.fromordinal(number + _EPOCH).year
+
+
+def year_in(cell: Cell) -> int | None:
+    """The year in a column that is known to hold dates, or None if the cell has not just one.
+
+    Beyond `year_of` it reads `2,030`, `20300131`, `end of 2030`, and a date that lost its format
+    in Excel. A small number is no year.
+    """
+    text = _ungrouped(cell)
+    if re.fullmatch(r"[1-9]\d{4}([.,]\d+)?", text):
+        return _year_of_day(int(text[:5]) - _EXCEL_EPOCH)
+    if len(years := re.findall(r"(?<!\d)(?:1[89]|2[01])\d\d(?!\d)", text)) == 1:
+        return int(years[0])
+    if pair := split(text):
+        return _year_of_day(pair[0])
+    if re.fullmatch(r"(19|20)\d{4}", text) and (period := period_of(text)):
+        return period.year
+    return None if re.fullmatch(r"[\d.,]+", text) else year_of(text)
