@@ -3,17 +3,34 @@
 from dataclasses import replace
 
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 from pytest import approx
 
 from model.case.tree import build_tree
-from model.formulation.constraints import FAMILIES
+from model.formulation.build import build_model
+from model.formulation.hour import NOW, build_hour, shape_names
 from model.formulation.matrix import compile_subtrees, compile_tree
 from model.formulation.scale import Scale
-from tests.helpers import COAL, GAS, HIGH_LOW, YEAR, branch, exact, known, series, small, tech
+from tests.helpers import (
+    COAL,
+    GAS,
+    HIGH_LOW,
+    YEAR,
+    branch,
+    exact,
+    known,
+    series,
+    small,
+    tech,
+    with_hours,
+)
 
 WIND = tech("Wind", block_size=10, max_blocks=9, build_cost=876, lifetime=10)  # 10 per MWh
 HEAT = series("heat_demand", "average MW", {2030: 30})
+RISING = series("demand", "average MW", {2030: 10, 2031: 100})
+SOLAR = tech("Solar", capacity=200, profile="sun")
+BATTERY = tech("Battery", capacity=30, storage_hours=9, efficiency=0.8)
 
 # The optimum, as average MW × price per MWh, summed over the years.
 BY_HAND = {
@@ -43,22 +60,151 @@ BY_HAND = {
         small(COAL, tech("Sun", capacity=100, variable=True), max_variable_share=0.25),
         75 * 30,
     ),
+    # a block ordered early would idle at 20 per MWh, to save 10 in the next year
     "order_rate": (
-        small(COAL, replace(WIND, max_blocks_per_year=2), years=2),
-        (20 + 40) * 10 + (80 + 60) * 30,
+        small(
+            COAL, replace(WIND, max_blocks_per_year=2, build_cost=1752), years=2, yearly=[RISING]
+        ),
+        (10 + 30) * 20 + 70 * 30,
     ),
-    # two blocks at a time, each for one year
+    # two blocks at a time, each for one year, though the first year takes only one
     "fleet_limit": (
-        small(COAL, replace(WIND, max_blocks=2, lifetime=1, build_cost=87.6), years=3),
-        3 * (20 * 10 + 80 * 30),
+        small(
+            COAL, replace(WIND, max_blocks=2, lifetime=1, build_cost=87.6), years=3, yearly=[RISING]
+        ),
+        10 * 10 + 2 * (20 * 10 + 80 * 30),
+    ),
+    "clean_share": (
+        small(
+            GAS,
+            tech("Hydro", capacity=100, cost=80),
+            yearly=[series("clean_share", "%", {2030: 40})],
+        ),
+        60 * 50 + 40 * 80,
+    ),
+    # a block costs 8.76 million
+    "build_budget": (
+        small(COAL, WIND, yearly=[series("build_budget", "million", {2030: 20})]),
+        20 * 10 + 80 * 30,
+    ),
+    "min_new_capacity": (
+        small(
+            COAL,
+            replace(WIND, build_cost=8760),
+            yearly=[series("min_new_capacity", "MW", {2030: 15}, "Wind")],
+        ),
+        20 * 100 + 80 * 30,
+    ),
+    "max_new_capacity": (
+        small(COAL, WIND, yearly=[series("max_new_capacity", "MW", {2030: 35}, "Wind")]),
+        30 * 10 + 70 * 30,
+    ),
+    # half of the plant idles in the first year, at an upkeep of 5 per MWh, to be there in the next
+    "closed_for_good": (
+        small(
+            replace(COAL, existing_fixed_cost=43.8, can_close=True),
+            years=2,
+            yearly=[series("demand", "average MW", {2030: 50, 2031: 100})],
+        ),
+        (50 + 100) * 30 + (100 + 100) * 5,
+    ),
+    # CVaR is the mean of the dearest three quarters: all of `high`, and half of `low`
+    "tail": (
+        small(
+            replace(COAL, capacity=200), years=2, branches=HIGH_LOW, risk_weight=1, risk_level=0.25
+        ),
+        (220 * 0.5 + 180 * 0.25) / 0.75 * 30,
+    ),
+    # of 50 and 150 MW, coal can give 50 and 100
+    "hourly_output": (with_hours(small(COAL, GAS), demand=[1, 3]), (150 * 30 + 50 * 50) / 2),
+    # the sun would be enough for the year, but half of it comes when nobody needs it
+    "hourly_balance": (with_hours(small(GAS, SOLAR), sun=[0, 1]), 100 * 50 / 2),
+    # 60 MW of heat are needed at night, and 15 MW of unserved power may not run the pump
+    "hourly_unserved": (
+        with_hours(
+            small(
+                SOLAR,
+                tech("Pump", "heat", capacity=60, power_use=0.25),
+                load=50,
+                yearly=[HEAT],
+                shortfall_cost=1000,
+            ),
+            demand=[0, 1],
+            heat_demand=[1, 0],
+            sun=[0, 1],
+        ),
+        60 * 1000 / 2,
+    ),
+    # one sunny hour puts 30 MWh in, and 24 come out
+    "store_charge": (
+        with_hours(small(GAS, SOLAR, BATTERY), sun=[0, 0, 0, 1]),
+        (300 - 24) * 50 / 4,
+    ),
+    # it holds 15 MWh
+    "store_size": (
+        with_hours(small(GAS, SOLAR, replace(BATTERY, storage_hours=0.5)), sun=[0, 1]),
+        (100 - 15) * 50 / 2,
+    ),
+    # the 30 MWh that it holds must last through both hours of the night
+    "store_level": (
+        with_hours(small(GAS, SOLAR, replace(BATTERY, storage_hours=1)), sun=[0, 0, 1, 1]),
+        (200 - 30) * 50 / 4,
     ),
 }
 
 
-@pytest.mark.parametrize("family", [family.__name__ for family in FAMILIES])
+def written_out(tree):
+    """The whole Pyomo model. A case with hours has one node, which gets a block for each row."""
+    model = build_model(tree, Scale.of(tree))
+    if not tree.hours:
+        return model
+    rows = [build_hour(tree) for _ in range(tree.hours.rows)]
+    model.ties = pyo.ConstraintList()
+    for h, row in enumerate(rows):
+        model.add_component(f"row_{h}", row)
+        for variable in row.component_data_objects(pyo.Var):
+            variable.setlb(0)
+        for j, name in enumerate(shape_names(tree)):
+            model.ties.add(row.driver[j] == model.drivers[NOW][j] * tree.hours.shape(name)[h])
+        for index in row.level:
+            model.ties.add(row.level_before[index] == rows[h - 1].level[index])
+    for variable in rows[0].component_objects(pyo.Var):
+        for index, total in getattr(model, variable.local_name, {}).items():
+            hourly = (row.component(variable.local_name)[index] for row in rows)
+            model.ties.add(total == sum(hourly) / len(rows))
+    return model
+
+
+def test_every_family_in_the_models_has_a_case():
+    trees = [build_tree(case) for case, _ in BY_HAND.values()]
+    models = [build_model(tree, Scale.of(tree)) for tree in trees]
+    models += [build_hour(tree) for tree in trees if tree.hours]
+    families = {c.local_name for model in models for c in model.component_objects(pyo.Constraint)}
+    assert families == set(BY_HAND)
+
+
+@pytest.mark.parametrize("family", BY_HAND)
 def test_each_family(family):
     case, cost = BY_HAND[family]
     assert exact(case).objective == approx(cost * YEAR)
+
+
+@pytest.mark.parametrize("family", BY_HAND)
+def test_each_case_is_cheaper_without_its_family(family):
+    case, cost = BY_HAND[family]
+    tree = build_tree(case)
+    model = written_out(tree)
+    model.floor = pyo.Constraint(expr=model.objective.expr >= 0)  # CVaR would fall for ever
+
+    def optimum():
+        pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0, "threads": 1})
+        return pyo.value(model.objective) * Scale.of(tree).money
+
+    assert optimum() == approx(cost * YEAR)
+    for constraint in model.component_objects(pyo.Constraint):
+        if constraint.local_name == family:
+            constraint.deactivate()
+    assert optimum() < 0.99 * cost * YEAR
 
 
 def test_lead_time_interest_and_discounting():
@@ -67,13 +213,6 @@ def test_lead_time_interest_and_discounting():
     yearly = 100_000 * (100 * 0.1 / (1 - 1.1**-2) + 5)
     assert plan.objective == approx(100 * YEAR * 30 + yearly / 1.25)
     assert plan.orders[["year", "in_service", "blocks"]].to_numpy().tolist() == [[2030, 2031, 1]]
-
-
-def test_cvar_is_the_mean_of_the_dearest_outcomes():
-    case = small(
-        replace(COAL, capacity=200), years=2, branches=HIGH_LOW, risk_weight=1, risk_level=0.25
-    )
-    assert exact(case).objective == approx((220 * 0.5 + 180 * 0.25) / 0.75 * 30 * YEAR)
 
 
 def test_a_low_weight_on_cost_does_not_buy_blackouts():
