@@ -84,6 +84,11 @@ def test_released_links_keep_their_names():
         assert set(path.read_text().split()) <= {*CONTROLS, *SHOWN}
 
 
+def test_every_folder_of_the_model_is_a_layer():
+    folders = {path.relative_to(ROOT / "model").parts[0] for path in ROOT.glob("model/*/**/*.py")}
+    assert folders == set(LAYERS)
+
+
 def test_a_layer_imports_only_from_those_above_it():
     for position, layer in enumerate(LAYERS):
         for path in (ROOT / "model" / layer).rglob("*.py"):
