@@ -48,6 +48,18 @@ def test_the_cap_is_missed_at_its_price():
         ),
         (small(GAS, emission_budget=300e3), "to keep the CO₂ budget"),
         (small(replace(GAS, variable=True), max_variable_share=0.5), "most variable share"),
+    ],
+)
+def test_unserved_energy_has_its_cause_and_a_remedy_that_works(case, cause):
+    case = case.with_settings(shortfall_cost=3000)
+    (remark,) = exact(case).remarks
+    assert cause in remark.text
+    assert not exact(case.with_settings(**remark.changes)).years["unserved_power_mwh"].any()
+
+
+@pytest.mark.parametrize(
+    ("case", "cause"),
+    [
         (small(replace(GAS, waste_rate=1, waste_limit=1000)), "Gas has reached its waste limit"),
         (small(replace(GAS, cost=4000)), "idle plants cost more to run than the 3,000 USD/MWh"),
         (small(SMALL_GAS), "No more plant can be there in time"),
@@ -55,12 +67,10 @@ def test_the_cap_is_missed_at_its_price():
         (small(replace(SMALL_GAS, block_size=1e5, build_cost=900)), "it would cost more than"),
     ],
 )
-def test_unserved_energy_has_its_cause_and_a_remedy_that_works(case, cause):
-    case = case.with_settings(shortfall_cost=3000)
-    (remark,) = exact(case).remarks
+def test_unserved_energy_that_lies_with_the_plants_has_its_cause_alone(case, cause):
+    (remark,) = exact(case.with_settings(shortfall_cost=3000)).remarks
     assert cause in remark.text
-    if remark.changes:
-        assert not exact(case.with_settings(**remark.changes)).years["unserved_power_mwh"].any()
+    assert not remark.changes
 
 
 def test_a_cap_from_the_sidebar_gives_way_before_the_lights_do():

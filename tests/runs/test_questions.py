@@ -1,7 +1,8 @@
+import math
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -70,6 +71,20 @@ def test_each_question_by_hand(values, per_hour):
     assert solve_run(CASE, values, EXACT).plan.objective == approx(per_hour * YEAR)
 
 
+# The load and the carbon price each part the future in two, in place of a case's own branchings
+# for them. Texas keeps its own for carbon, because the load has parted that year's branches again.
+SCENARIOS = {
+    "denmark-2027-2040": 2 * 4,
+    "denmark-heat": 6 * 4,
+    "paper-1998-2008": 3 * 4,
+    "paper-2009-2019": 3 * 4,
+    "texas-2025-2040": 9 * 4,
+    "texas-2027-2042": 2 * 2 * 4,
+    "us-2025-2050": 9 * 4,
+    "us-2027-2050": 2 * 4,
+}
+
+
 @pytest.mark.parametrize("name", builtin_cases())
 def test_all_questions_at_once_make_a_sound_case_of_every_built_in_one(name):
     base = load_case(name)
@@ -79,7 +94,7 @@ def test_all_questions_at_once_make_a_sound_case_of_every_built_in_one(name):
     )
     assert len(values) == len(CARDS)
     assert checked(case) == case
-    assert case.scenario_count == 4 * base.scenario_count or case.hours
+    assert case.scenario_count == SCENARIOS[name]
 
 
 def test_a_chance_parts_the_branches_of_its_year_and_a_large_tree_is_refused():
@@ -292,24 +307,46 @@ CASES = st.sampled_from(
 QUICK = Options(gap=1e-4, workers=1)
 
 
+TOO_MUCH = card("project", technology="Solar", mw=1000.0, year=2030)  # six blocks are 420 MW
+
+
 @settings(max_examples=40)
 @given(CASES, extremes([*QUESTIONS, "project2"]))
+@example(YEARLY, card("carbon"))
+@example(HOURLY, TOO_MUCH)
 def test_any_levers_at_their_extremes_give_a_plan_or_an_explanation(case, values):
     run = solve_run(case, values, QUICK)
-    assert run.plan.status in ("optimal", "infeasible")
-    if not run.plan.found:
+    if run.plan.found:
+        assert (run.plan.status, len(run.remedies)) == ("optimal", 0)
+        assert run.plan.gap <= QUICK.gap + 1e-8
+    else:
+        assert run.plan.status == "infeasible"
         assert "cannot be" in run.plan.message
         assert solve_run(case, changed(case, values, **run.remedies[0].changes), QUICK).plan.found
+
+
+def proven_range(case, values):
+    """Where the optimum lies. That of a case proven to have no plan is infinite."""
+    plan = solve_run(case, values, QUICK).plan
+    if plan.status == "infeasible":
+        return math.inf, math.inf
+    assert plan.status == "optimal"
+    return plan.bound - 1e-6 * abs(plan.bound), plan.objective
 
 
 @given(
     CASES, extremes(["load", "carbon", "credit", "trend"]), extremes(["clean", "project", "budget"])
 )
+@example(YEARLY, card("carbon"), card("project", technology="Solar", mw=70.0, year=2030))
+@example(YEARLY, card("carbon"), TOO_MUCH)
+@example(YEARLY, card("load", mw=1000.0, year=2031), card("budget"))
 def test_a_limit_never_lowers_the_objective_and_closures_never_raise_it(case, world, limits):
-    free, limited = (solve_run(case, values, QUICK).plan for values in (world, world | limits))
-    assert not limited.found or limited.objective >= free.bound - 1e-6 * abs(free.bound)
-    closing = solve_run(case, world | card("retire", upkeep=0.0), QUICK).plan
-    assert not free.found or closing.bound <= free.objective + 1e-6 * abs(free.objective)
+    (free_low, free_high), (_, limited_high), (closing_low, _) = (
+        proven_range(case, world | more) for more in ({}, limits, card("retire", upkeep=0.0))
+    )
+    assert limited_high >= free_low
+    assert closing_low <= free_high
+    assert math.isinf(closing_low) == math.isinf(free_high)  # closing a plant serves nobody
 
 
 def test_a_large_load_is_costed_against_none_even_where_it_replaces_a_larger_one():

@@ -8,13 +8,10 @@ from tests.helpers import KNOWN, exact, expected, known
 def assert_as_expected(plan, name):
     wanted = expected(name)
     assert plan.status == wanted["status"]
-    for key, tolerance in (
-        ("objective", 1e-6),
-        ("expected_cost", 1e-4),
-        ("expected_emissions", 1e-4),
-    ):
-        if key in wanted:
-            assert getattr(plan, key) == approx(wanted[key], rel=tolerance)
+    optimum = approx(wanted["objective"], rel=1e-6) if wanted["status"] == "optimal" else None
+    assert plan.objective == optimum
+    for key in wanted.keys() & {"expected_cost", "expected_emissions"}:
+        assert getattr(plan, key) == approx(wanted[key], rel=1e-4)
 
 
 @pytest.mark.parametrize("name", KNOWN)
@@ -37,14 +34,16 @@ TWO_STAGE = [
 ]
 
 
-@pytest.mark.parametrize("name", KNOWN)
+@pytest.mark.parametrize("name", TWO_STAGE)
 def test_forced_benders(name):
+    plan = exact(known(name), method="benders")
+    assert_as_expected(plan, name)
+    assert plan.method == "benders"
+
+
+@pytest.mark.parametrize("name", [name for name in KNOWN if name not in TWO_STAGE])
+def test_benders_needs_all_orders_shared_and_then_agrees(name):
     case = known(name)
-    if name in TWO_STAGE:
-        plan = exact(case, method="benders")
-        assert_as_expected(plan, name)
-        assert plan.method == "benders"
-        return
     with pytest.raises(CaseError, match="Not all orders are shared"):
         exact(case, method="benders")
     shared = case.with_settings(commit_until=case.last_year, foresight=False)

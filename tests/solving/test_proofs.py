@@ -98,8 +98,8 @@ def test_no_method_proves_more_than_is_true(case):
         for method in methods:
             plan = exact(variant, method=method, gap=1e-6)
             assert plan.bound <= optimum * (1 + 1e-6), method
-            if plan.status == "optimal":
-                assert plan.objective <= optimum * (1 + 3e-6), method
+            assert plan.status == "optimal", method
+            assert plan.objective <= optimum * (1 + 3e-6), method
 
 
 def test_a_need_for_a_sliver_of_a_block_builds_it():
