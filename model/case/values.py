@@ -22,6 +22,14 @@ class BadValue(ValueError):
         return Problem(self.args[0], self.args[1], table, row, column)
 
 
+class NotANumber(BadValue):
+    """Text stands where a number should. What may stand instead depends on the table."""
+
+
+class Ambiguous(BadValue):
+    """A number or a unit can be read in two ways."""
+
+
 def means_blank(text: str, spec: Spec) -> bool:
     """Whether the text asks for the default: blank, or `none` where the default is none."""
     return not text or (bool(spec.blank) and text.lower() in ("none", spec.blank))
@@ -51,7 +59,7 @@ def _read_number(text: str, spec: Spec) -> float:
     except ValueError:
         number = math.nan
     if not math.isfinite(number):
-        raise BadValue(f"'{text}' is not a number.", "Write a number, or leave it blank.")
+        raise NotANumber(f"'{text}' is not a number.", "Write a number, or leave it blank.")
     text = f"{number:,.10g}"
     if abs(number) > LARGEST_NUMBER:
         hint = f" For {spec.blank}, leave it blank." if spec.blank.startswith("no ") else ""

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from ..case.errors import Problem
 from ..case.schema import BranchRow, Settings, Technology, specs
 from ..tables.cells import year_of
-from ..tables.layout.headings import name_and_unit
+from ..tables.headings import name_and_unit
 from ..tables.table import Table, text_of
 from .reading.rows import SERIES_COLUMNS
 

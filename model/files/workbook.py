@@ -12,7 +12,7 @@ from ..case.case import Case
 from ..case.errors import Problem
 from ..case.parameters import PARAMETERS
 from ..case.schema import BranchRow, Settings, Spec, Technology, specs
-from ..tables.layout.headings import name_and_unit
+from ..tables.headings import name_and_unit
 from ..tables.sheets import read_sheets
 from ..tables.table import Cell, Table, key_of, name_of, text_of
 from ..tables.units import unit_of

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from ..case import limits
 from ..case.errors import refusal
 
+LONG_LINE = "A line is over 1 MB long.", "Check that it is the right file."
 _MOST_MEMBERS = 10_000
 _COLUMN = re.compile(rb"""r\s*=\s*["']([A-Za-z]{1,7})\d""")
 _ROW = re.compile(rb"""r\s*=\s*["'][A-Za-z]*(\d{4,12})""")
@@ -58,7 +59,7 @@ def check_text(name: str, pieces: Iterable[bytes]) -> None:
     counts = dict.fromkeys((b"\n", b"\r", b",", b";", b"\t", b"|"), 0)
     for piece in pieces:
         if len(piece) == limits.TEXT_BYTES and b"\n" not in piece and b"\r" not in piece:
-            raise refusal(name, "A line is over 1 MB long.", "Check that it is the right file.")
+            raise refusal(name, *LONG_LINE)
         counts = {mark: count + piece.count(mark) for mark, count in counts.items()}
         feeds, returns, *delimiters = counts.values()
         check_size(name, max(feeds, returns), max(delimiters))

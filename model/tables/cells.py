@@ -8,7 +8,8 @@ from typing import Any
 from ..case.errors import Problem
 from ..case.limits import CALENDAR
 from ..case.schema import Spec
-from ..case.values import BadValue, means_blank, read_value
+from ..case.values import BadValue, NotANumber, means_blank, read_value
+from .blanks import is_dash, is_nothing
 from .numbers import read_number, shifted
 from .table import Cell, Findings, Measured, Table, key_of, name_of, text_of
 from .units import currency_in, size_in, unit_of
@@ -17,8 +18,6 @@ _AS_PER_CENT = "If it is a fraction, multiply it by 100."
 _FREE_TEXT = ("source", "note", "description")
 _NAMES = ("technology", "branch", "name", "currency", "profile")
 _RARELY_NONE = ("capacity", "cost", "emission_rate")
-_DASH = re.compile(r"[-‐‑‒–—―−]{1,3}|[$€£] *-")
-_UNKNOWN = re.compile(r"n[/.]? ?a\.?|not (applicable|available)", re.IGNORECASE)
 _QUANTITY = re.compile(
     r"([+\-−]? ?)([$€£¥]?)( ?\d(?:[\d.,' ]*\d)?(?:[eE][+-]?\d+)?) ?([^\d.,' ].*)"
 )
@@ -58,15 +57,6 @@ class Place:
         if doubt and (self.table, doubt[0]) not in self.findings.doubts:
             self.findings.doubts.add((self.table, doubt[0]))
             self.warn(*doubt)
-
-
-def is_dash(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_DASH.fullmatch(text_of(cell)))
-
-
-def is_nothing(cell: Cell) -> bool:
-    """Whether the cell is a dash or says "n/a"."""
-    return is_dash(cell) or (isinstance(cell, str) and bool(_UNKNOWN.fullmatch(text_of(cell))))
 
 
 def year_of(cell: Cell, place: Place | None = None) -> int | None:
@@ -149,9 +139,7 @@ def read_cell(table: Table, cell: Cell, name: str, spec: Spec, place: Place, uni
             return read_value(year, spec)
         try:
             number, own = read_quantity(table, cell, place)
-        except BadValue as error:
-            if "blank" not in error.args[1]:
-                raise
+        except NotANumber as error:
             blank = "" if spec.required else f" {_blank(spec)}"
             raise BadValue(error.args[0], f"Write one number.{blank}") from None
         size = unit_size(own or unit, spec, name) if own or unit else 1.0

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
-from ..case.values import BadValue
+from ..case.values import Ambiguous, NotANumber
 
 _CURRENCY = r"(?:[$€£¥]|US\$|USD|EUR|GBP|kr\.?)"
 _NUMBER = re.compile(
@@ -43,7 +43,7 @@ def read_number(text: str, marks: set[str], delimiter: str = "") -> tuple[float,
     if _PLAIN.fullmatch(text):
         return float(text), False
     match = _NUMBER.fullmatch(text.translate(_TIDY))
-    wrong = BadValue(f"'{text}' is not a number.", "Write a number, or leave the cell blank.")
+    wrong = NotANumber(f"'{text}' is not a number.", "Write a number, or leave the cell blank.")
     if not match:
         raise wrong
     digits = match["digits"]
@@ -65,7 +65,7 @@ def _settle(text: str, digits: str, marks: set[str], delimiter: str) -> str:
     if not marks and (delimiter == "," or ("." in digits and delimiter != ";")):
         return "."
     whole, decimals = re.split(r"[.,]", digits)
-    raise BadValue(
+    raise Ambiguous(
         f"'{text}' is ambiguous: the separator could mark thousands or decimals.",
         f"Write {whole}{decimals} for thousands, or add a 0 to mark decimals: {digits}0.",
     )

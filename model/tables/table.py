@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from ..case.errors import Problem
-from ..case.values import BadValue
+from ..case.values import NotANumber
 from .numbers import decimal_marks, read_number
 
 Cell = Any  # text, a number, a flag, a date or None
@@ -83,7 +83,7 @@ class Table:
         """A cell's number, and whether it was a percentage. Raises BadValue."""
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             if cell - cell != 0:
-                raise BadValue(f"'{cell}' is not a number.", "Write a number, or leave it blank.")
+                raise NotANumber(f"'{cell}' is not a number.", "Write a number, or leave it blank.")
             return float(cell), False
         return read_number(text_of(cell), self.marks, self.delimiter)
 

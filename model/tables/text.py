@@ -41,10 +41,13 @@ CODE_PAGES = {
     "cp850": "Western European, DOS",
     "mac_roman": "Western European, Mac",
 }
-_GUESSED = "The file is not UTF-8. It was read as"
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 # Text that a spreadsheet would run as a formula. An apostrophe in front keeps it text.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+class CodePageGuess(Problem):
+    """The warning that a file's code page had to be guessed."""
 
 
 def decode(data: bytes, name: str, warnings: list[Problem], encoding: str | None = None) -> str:
@@ -98,7 +101,7 @@ def _as_chosen(data: bytes, name: str, encoding: str) -> str:
 
 def is_guess(warning: Problem) -> bool:
     """Whether the warning says that a code page was guessed."""
-    return warning.cause.startswith(_GUESSED)
+    return isinstance(warning, CodePageGuess)
 
 
 def _from_code_page(data: bytes, name: str, warnings: list[Problem]) -> str:
@@ -109,8 +112,8 @@ def _from_code_page(data: bytes, name: str, warnings: list[Problem]) -> str:
             encoding, text = best.encoding, str(best)
     sample = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
     warnings.append(
-        Problem(
-            f"{_GUESSED} {encoding}, giving '{sample and sample[0]}'.",
+        CodePageGuess(
+            f"The file is not UTF-8. It was read as {encoding}, giving '{sample and sample[0]}'.",
             "If that looks wrong, choose another encoding, or save it as CSV UTF-8.",
             name,
         )

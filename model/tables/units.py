@@ -1,12 +1,15 @@
 """Units in their usual spellings, and what they come to in the model's own."""
 
+import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 from ..case.units import HOURS_PER_YEAR
-from ..case.values import BadValue
+from ..case.values import Ambiguous, BadValue
 
 _BTU = 1055.05585262 / 3.6e9  # MWh
 _POUND = 0.45359237e-3  # t
@@ -107,6 +110,14 @@ _REWRITES = [
         (r"%", " % "),
     )
 ]
+# Power or energy within a longer text. Watts alone count only in brackets: W is also a name.
+_NAMED = re.compile(
+    r"(?<![a-z])(?:(?:thousand|million|billion) ?)?"
+    r"(?:[kmgt]w(?:h|el?|p|ac|dc)?|(?:kilo|mega|giga|tera)[ -]?watts?(?:[ -]?hours?)?|wh)(?![a-z])"
+    r"(?: h(?:ours?)?\b|-h(?:ours?)?\b)?|(?<=[(\[])w(?=[)\]])"
+)
+_PER = re.compile(r"(/|\bper )\s*$")
+_SPELLINGS = ("W", "kW", "MW", "GW", "TW", "Wh", "kWh", "MWh", "GWh", "TWh")
 
 
 @dataclass(frozen=True)
@@ -161,6 +172,46 @@ def unit_of(text: str) -> Unit | None:
     return _with_doubt(unit, text, parts)
 
 
+@lru_cache(maxsize=1024)
+def unit_in(text: str) -> str:
+    """The unit of power or energy that a heading or title names, spelt as `MW` or `GWh`.
+
+    Empty where there is none, or it is only part of a rate such as USD/MWh or MW/min.
+    """
+    plain = unicodedata.normalize("NFKC", text).lower().replace("_", " ")
+    found = list(_NAMED.finditer(plain))
+    if not found or any(_PER.search(plain, 0, match.start()) for match in found):
+        return ""
+    if re.match(r"/(?!(y|yr|year|a|h)\b)", plain[found[0].end() :]):
+        return ""
+    words = re.sub(r"(?<=w)(dc|[ -]h\w*)$", lambda m: "" if m[0] == "dc" else "h", found[0][0])
+    unit = unit_of(re.sub(r"(thousand|illion)", r"\1 ", words).replace("-", " "))
+    for spelling in _SPELLINGS:
+        known = unit_of(spelling)
+        if unit and known and unit.above == known.above and math.isclose(unit.size, known.size):
+            return spelling
+    return ""
+
+
+def size_named(text: str, target: str) -> float | None:
+    """How many `target`, such as MW or GWh, are in the unit that a text names, if it is alike."""
+    unit = unit_in(text)
+    return size_in(unit, target) if unit and unit[-1] == target[-1] else None
+
+
+def split_unit(cell: Any) -> tuple[Any, str]:
+    """A cell such as `500 kW` as its figure and its unit of power or energy, if it has one."""
+    match = isinstance(cell, str) and re.fullmatch(r"(.*\d)\s*([A-Za-z][A-Za-z ]*)", cell.strip())
+    unit = unit_in(f"({match[2]})") if match else ""
+    return (match[1], unit) if match and unit else (cell, "")
+
+
+def is_unit_row(texts: Iterable[str]) -> bool:
+    """Whether these cells, below a row of headings, hold nothing but units."""
+    said = [text for cell in texts if (text := cell.strip("()[] -"))]
+    return bool(said) and all(unit_of(t) and not re.match(r"[\d.,]+$", t) for t in said)
+
+
 def _with_doubt(unit: Unit, text: str, parts: list[list[str]]) -> Unit:
     words = {word.removesuffix("s") for part in parts for word in part}
     if words & {"mt", "mton"}:
@@ -188,7 +239,7 @@ def size_in(text: str, target: str, yearly: bool = False) -> float:
     if given is None or wanted is None:
         if re.search(r"\bmbtu", text, re.IGNORECASE):
             cause = f"'{text}' is ambiguous: it can mean a thousand or a million Btu."
-            raise BadValue(cause, "Write kBtu or MMBtu.")
+            raise Ambiguous(cause, "Write kBtu or MMBtu.")
         raise BadValue(f"'{text}' is not a known unit.", f"Convert the figures to {target}.")
     (size, kinds), (own, own_kinds) = _reduced(given, yearly), _reduced(wanted, yearly)
     if kinds == own_kinds and not ("money" in given.above and own_kinds[0]):

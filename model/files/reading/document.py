@@ -10,8 +10,9 @@ from ...case.limits import CALENDAR
 from ...case.parameters import PARAMETERS
 from ...case.schema import FORMAT, BranchRow, Settings, Spec, Technology, specs
 from ...case.values import BadValue
-from ...tables.cells import Place, is_nothing, read_cell
-from ...tables.layout.headings import name_and_unit
+from ...tables.blanks import is_nothing
+from ...tables.cells import Place, read_cell
+from ...tables.headings import name_and_unit
 from ...tables.names import remedy_for
 from ...tables.table import Cell, Findings, Table, key_of, name_of, text_of
 from ...tables.units import currency_in, same_currency

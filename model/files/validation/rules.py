@@ -9,7 +9,7 @@ from ...case.case import Case
 from ...case.errors import Problem, suggest
 from ...case.parameters import PARAMETERS
 from ...case.schema import BranchRow, Series, Technology
-from ...tables.cells import is_nothing
+from ...tables.blanks import is_nothing
 from ...tables.layout.totals import is_total
 
 Row = TypeVar("Row", Series, BranchRow)

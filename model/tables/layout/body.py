@@ -8,9 +8,11 @@ from typing import Any
 
 from ...case.schema import Spec
 from ...case.values import BadValue
-from ..cells import Place, is_dash, is_nothing, unit_size
+from ..blanks import is_dash, is_nothing
+from ..cells import Place, unit_size
+from ..headings import heading_row
 from ..table import Cell, Findings, Table, name_of, text_of
-from .headings import Header, heading_row, read_header
+from .headings import Header, read_header
 
 _FOOTNOTE = re.compile(r"#|\*|(sources?|notes?)\b", re.IGNORECASE)
 _IN_HEADING = "Give each unit in its column's heading, as in Capacity (kW)."

@@ -7,14 +7,13 @@ from typing import Any
 
 from ...case.schema import Spec
 from ...case.values import BadValue
-from ..cells import Place, is_nothing, unit_size, year_of
+from ..blanks import is_nothing
+from ..cells import Place, unit_size, year_of
+from ..headings import BRACKETED, name_and_unit
 from ..names import advice, misspelt
 from ..table import Cell, Findings, Table, key_of, name_of, text_of
 from ..units import unit_of
 
-_TITLE_ROWS = 50
-_PLURALS = {"notes": "note", "sources": "source", "units": "unit", "technologies": "technology"}
-_BRACKETED = re.compile(r"(.+?) ?[(\[](.*)[)\]]\**")
 _REMARKS = re.compile(r"note|remark|comment|source|reference")
 UNIT_WORDS = ("", "unit", "units", "name", "text", "year")
 
@@ -30,24 +29,6 @@ class Header:
     ignored: set[int] = field(default_factory=set)
 
 
-def name_and_unit(cell: Cell, known: Collection[str]) -> tuple[str, str]:
-    """`Capacity (kW)` or `capacity_kw` as capacity and kW. An unknown name comes back whole."""
-    key, text = key_of(cell), name_of(cell)
-    if key in known or not key or len(key) > 100:
-        return key, ""
-    if (plain := _PLURALS.get(key, key.strip("*:_"))) in known:
-        return plain, ""
-    if (match := _BRACKETED.fullmatch(text)) and key_of(match[1]) in known:
-        return key_of(match[1]), "" if is_nothing(match[2]) else match[2].strip()
-    for gap in reversed(list(re.finditer(r"[\s_,:/-]+", text))):
-        name, rest = key_of(text[: gap.start()]), text[gap.end() :]
-        unit = unit_of(rest)
-        is_word = key_of(rest) in ("factor", "share", "ratio", "unit", "units", "number", "year")
-        if name in known and unit and not is_word:
-            return name, rest
-    return key, ""
-
-
 def _heading(cell: Cell, known: Collection[str], years: bool) -> tuple[Any, str]:
     if years and (year := year_of(cell)):
         return year, ""
@@ -55,15 +36,6 @@ def _heading(cell: Cell, known: Collection[str], years: bool) -> tuple[Any, str]
     if match and (year := year_of(match[1])) and unit_of(match[2]):
         return year, match[2]
     return name_and_unit(cell, known)
-
-
-def heading_row(table: Table, known: Collection[str]) -> int | None:
-    """The position of the row that holds most of the known headings, below any titles."""
-    scores = [
-        len({name_and_unit(c, known)[0] for c in row[:200] if isinstance(c, str)} & set(known))
-        for row in table.rows[:_TITLE_ROWS]
-    ]
-    return scores.index(max(scores)) if any(scores) else None
 
 
 def read_header(
@@ -134,7 +106,7 @@ def _holds_units(table: Table, start: int, position: int) -> bool:
 def _unit_in(cell: Cell) -> str:
     """The unit that a heading over other headings gives."""
     text = name_of(cell)[:100]
-    text = match[2] if (match := _BRACKETED.fullmatch(text)) else text.strip("()[]")
+    text = match[2] if (match := BRACKETED.fullmatch(text)) else text.strip("()[]")
     unit = unit_of(text)
     return text if unit and (unit.below or unit.above not in (("time",), ("count",))) else ""
 
@@ -168,7 +140,7 @@ def _unknown(
     cell: Cell, known: Mapping[str, Spec], present: set[Any], years: bool, place: Place
 ) -> None:
     """An error where the column is close to a known one, and otherwise a warning."""
-    match = _BRACKETED.fullmatch(name_of(cell)[:200])
+    match = BRACKETED.fullmatch(name_of(cell)[:200])
     key = key_of(match[1] if match else cell).replace("₂", "2")[:100]
     near, hint = misspelt(key, known), advice(key, known)
     absent = [name for name, spec in known.items() if spec.kind != "text" and name not in present]

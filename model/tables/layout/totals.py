@@ -5,7 +5,8 @@ import re
 from itertools import accumulate
 
 from ...case.values import BadValue
-from ..cells import Place, is_nothing, read_quantity
+from ..blanks import is_nothing
+from ..cells import Place, read_quantity
 from ..table import Cell, Findings, Table, name_of, text_of
 from .body import Row
 
