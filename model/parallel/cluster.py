@@ -1,5 +1,7 @@
 """Workers on a Dask cluster. Dask gives a lost worker's tasks to the others."""
 
+import copyreg
+import io
 import logging
 import pickle
 import time
@@ -9,10 +11,11 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..case.errors import CaseError, refusal
-from .watch import SolverError
+from .watch import Clock, SolverError
 from .workers import Workers
 
 _CONNECT_SECONDS = 3
+_CHECK_SECONDS = 1  # between questions to the scheduler, which slow its work
 _EMPTY_SECONDS = 15  # how long a cluster may be without workers
 
 
@@ -24,6 +27,12 @@ class ClusterWorkers(Workers):
         self._client = client
         self._pool = client.get_executor(pure=False)
         self._checked = self._staffed = time.monotonic()
+        self._scheduler_ahead = client.run_on_scheduler(time.time) - time.perf_counter()
+
+    def _as_durations(self, clock: Clock) -> tuple[Any, ...]:
+        """Machines' clocks differ, so a task takes along the seconds that it has left."""
+        now = time.perf_counter()
+        return _on_arrival, (clock.left, clock.settle - now, now + self._scheduler_ahead)
 
     def _submit(self, function: Callable[[Any], Any], task: Any) -> "Future[Any]":
         # Nested, so that Dask sends its code. The package is `model` in a checkout and in the app,
@@ -39,7 +48,10 @@ class ClusterWorkers(Workers):
             function, task = pickle.loads(payload)
             return pickle.dumps(function(task))
 
-        future: Future[Any] = self._pool.submit(gridhedge_task, pickle.dumps((function, task)))
+        pickler = pickle.Pickler(payload := io.BytesIO())
+        pickler.dispatch_table = copyreg.dispatch_table | {Clock: self._as_durations}
+        pickler.dump((function, task))
+        future: Future[Any] = self._pool.submit(gridhedge_task, payload.getvalue())
         return future
 
     def _answer(self, future: "Future[Any]") -> Any:
@@ -59,7 +71,7 @@ class ClusterWorkers(Workers):
 
     def _check_alive(self) -> None:
         now = time.monotonic()
-        if now - self._checked < 1:
+        if now - self._checked < _CHECK_SECONDS:
             return
         self._checked = now
         try:
@@ -76,6 +88,15 @@ class ClusterWorkers(Workers):
 
     def _abandon(self, pending: "set[Future[Any]]") -> None:
         """Closing the client cancels what is left."""
+
+
+def _on_arrival(left: float, to_settle: float, sent: float) -> Clock:
+    """A task's clock on its worker, less its wait in the queue by the scheduler's clock."""
+    from distributed import get_worker
+
+    waited = max(0.0, time.time() + get_worker().scheduler_delay - sent)
+    began = time.perf_counter() - waited
+    return Clock(began + left, began + to_settle)
 
 
 @contextmanager

@@ -58,11 +58,8 @@ class Clock:
         return 0.0 if self.watch.stopped() else max(0.0, self.end - time.perf_counter())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Another process, or machine, gets the same deadline by the wall clock, and no watch."""
-        return _from_wall_clock, (
-            time.time() + self.left,
-            time.time() + self.settle - time.perf_counter(),
-        )
+        """Another process gets no watch. All on one machine share `time.perf_counter`."""
+        return Clock, (time.perf_counter() + self.left, self.settle)
 
     def earlier(self, seconds: float) -> Self:
         """A clock that leaves this much for what comes after."""
@@ -74,8 +71,3 @@ class Clock:
 
 
 NO_LIMIT = Clock()
-
-
-def _from_wall_clock(end: float, settle: float) -> Clock:
-    offset = time.perf_counter() - time.time()
-    return Clock(end + offset, settle + offset)

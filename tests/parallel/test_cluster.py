@@ -1,7 +1,8 @@
-"""A real Dask scheduler and two workers, on loopback."""
+"""A real Dask scheduler and two workers, on loopback. One's clock is ahead, one's behind."""
 
 import subprocess
 import sys
+import time
 from contextlib import suppress
 
 import psutil
@@ -10,7 +11,9 @@ from distributed import Client
 
 from model import CaseError, solve
 from model.case.futures import Ranges
-from model.parallel.watch import Watch
+from model.parallel.cluster import connect
+from model.parallel.watch import NOBODY, Clock, Watch
+from model.parallel.workers import Workers
 from model.solving.control import Options
 from model.solving.planner import find_plan
 from model.studies.stress import stress_test
@@ -18,21 +21,27 @@ from model.studies.tradeoffs import risk_sweep
 from tests.browser.driver import ROOT, free_port
 from tests.helpers import expected, known, known_2, speed
 
+DASK = """import runpy, time
+true_time = time.time
+time.time = lambda: true_time() + {}
+runpy.run_module("dask", run_name="__main__")"""
+
 
 @pytest.fixture
 def cluster(tmp_path):
     port, processes = free_port(), []
     address = f"tcp://127.0.0.1:{port}"
 
-    def dask(*arguments):
+    def dask(*arguments, ahead=0):
         common = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
-        command = [sys.executable, "-m", "dask", *arguments, *common]
+        command = [sys.executable, "-c", DASK.format(ahead), *arguments, *common]
         processes.append(psutil.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL))
 
     try:
         dask("scheduler", f"--port={port}")
-        for _ in range(2):
-            dask("worker", address, "--nthreads=1", "--no-nanny", f"--local-directory={tmp_path}")
+        for ahead in 7200, -7200:
+            folder = f"--local-directory={tmp_path}"
+            dask("worker", address, "--nthreads=1", "--no-nanny", folder, ahead=ahead)
         with Client(address, timeout=60) as client:
             client.wait_for_workers(2, timeout=60)
             yield address, processes[1:], client
@@ -90,3 +99,28 @@ def test_hours_are_dispatched_on_the_cluster(cluster):
     plan = solve(known_2("hours_1"), gap=1e-4, time_limit=300, scheduler=address)
     assert plan.objective == pytest.approx(expected("hours_1")["objective"], rel=1e-4)
     assert all(client.run(lambda dask_worker: dask_worker.state.executed_count > 0).values())
+
+
+def seconds_left(clock):
+    left = clock.left
+    time.sleep(1)
+    return left
+
+
+def check_time_left(workers):
+    """Six tasks of a second each on two workers: the last waits for two seconds at least."""
+    clock = Clock(time.perf_counter() + 3600)
+    left = workers.map(seconds_left, [clock] * 6, NOBODY)
+    assert all(clock.left - 60 < seconds <= 3600 for seconds in left)
+    assert min(left) < 3599
+
+
+def test_a_task_has_its_time_less_its_wait_whatever_the_workers_clock_says(cluster):
+    address, _, client = cluster
+    with connect(address) as workers:
+        check_time_left(workers)
+    assert all(client.run(lambda dask_worker: dask_worker.state.executed_count > 0).values())
+
+
+def test_a_local_task_has_its_time_less_its_wait():
+    check_time_left(Workers(2))
