@@ -7,23 +7,46 @@ from .case import Case
 from .schema import Technology
 
 NO_FUEL = "none"
-_TRACE = 0.1  # t/MWh
-_CLEAN = 0.05
+_TRACE = 0.1  # t/MWh: a plant that emits more burns something
+_CLEAN = 0.05  # t/MWh: enough for gas with capture, and for geothermal
+# The words for each source, in a technology's name and, through tables/fuels.py, in any import.
+WORDS = {
+    "Pumped storage": r"pumped",
+    "Wood": r"wood",
+    "Waste": r"landfill|(?<!coal[ -])waste(?![ -](heat|coal|oil))",
+    "Biomass": r"bio",
+    "Coal": r"coal|lignite",
+    "Nuclear": r"nuclear",
+    "Geothermal": r"geotherm",
+    "Petroleum": r"petrol|\boil|diesel",
+    "Natural gas": r"\bgas(es)?\b|\b[co]cgt\b",
+    "Wind": r"wind",
+    "Solar": r"solar",
+    "Hydro": r"hydro(?!gen)",
+    "Batteries": r"batter",
+}
+
+
+def _words(*sources: str) -> str:
+    return "|".join(WORDS[source] for source in sources)
+
+
 _FUELS = {
-    NO_FUEL: r"wind|solar|hydro(?!gen)|geotherm|heat pump|electric boiler|batter|stor(e|age)",
-    "biomass": r"bio|wood|landfill|waste",
-    "coal": r"coal|lignite",
-    "oil": r"petrol|\boil|diesel",
-    "gas": r"\bgas(es)?\b|combined cycle|turbine|\b[co]cgt\b",
-    "uranium": r"nuclear",
+    NO_FUEL: _words("Wind", "Solar", "Hydro", "Geothermal", "Batteries")
+    + r"|heat pump|electric boiler|stor(e|age)",
+    "biomass": _words("Biomass", "Wood", "Waste"),
+    "coal": WORDS["Coal"],
+    "oil": WORDS["Petroleum"],
+    "gas": WORDS["Natural gas"] + r"|combined cycle|turbine",
+    "uranium": WORDS["Nuclear"],
 }
 _KINDS = {
     "": r"capture|\bccs\b|co-?gen|\bchp\b|pumped|landfill|biogas",  # these keep their own names
-    "Batteries": r"batter",
-    "Wind": r"wind",
-    "Solar": r"solar|\bpv\b",
-    "Nuclear": r"nuclear",
-    "Coal": _FUELS["coal"],
+    "Batteries": WORDS["Batteries"],
+    "Wind": WORDS["Wind"],
+    "Solar": WORDS["Solar"] + r"|\bpv\b",
+    "Nuclear": WORDS["Nuclear"],
+    "Coal": WORDS["Coal"],
     "Gas": _FUELS["gas"],
 }
 

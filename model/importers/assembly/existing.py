@@ -7,7 +7,8 @@ import numpy as np
 
 from ...case.schema import Floats, Ints, Technology
 from ...case.units import HOURS_PER_YEAR, significant, spans
-from ..fleet.fleet import BATTERIES, Capacity
+from ...tables.fuels import BATTERIES
+from ..fleet.fleet import Capacity
 from ..generation.history import added
 from .evidence import ASSUMED, PUBLIC, YOURS, GivenFleet, Record, tidy
 from .generation import Generation

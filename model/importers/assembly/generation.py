@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from ...case.errors import refusal
-from ..generation.history import PUMPED_STORAGE, Figures, History, added
+from ...tables.fuels import PUMPED_STORAGE
+from ..generation.history import Figures, History, added
 from .evidence import Record
 
 UNLISTED = "Not itemised"

@@ -3,9 +3,8 @@
 from dataclasses import dataclass, replace
 
 from ...case.schema import Technology
+from ...tables.fuels import BATTERIES, PUMPED_STORAGE
 from ..catalogue import catalogue
-from ..fleet.fleet import BATTERIES
-from ..generation.history import PUMPED_STORAGE
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,11 @@
 """EIA's Existing Nameplate and Net Summer Capacity by Energy Source, Producer Type and State."""
 
 from ...case.errors import CaseError, Problem, refusal
+from ...tables.fuels import BATTERIES, EIA_SOURCES, source_of, unknown_note
 from ...tables.table import name_of, text_of
 from .book import Book
 from .cells import body, column, keys_of, mw_per_unit
-from .fleet import BATTERIES, Fleet, FleetFile, Plant, in_mw, summed
-from .fuels import EIA_SOURCES, source_of, unknown_note
+from .fleet import Fleet, FleetFile, Plant, in_mw, summed
 from .generators import CODES, state_of
 from .yearly import Yearly
 

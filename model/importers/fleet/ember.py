@@ -3,12 +3,12 @@
 import re
 
 from ...case.errors import CaseError, Problem, refusal
+from ...tables.fuels import source_of, unknown_note, words_of
 from ...tables.table import name_of, text_of
 from ..regions import UNITED_STATES, US_CODES
 from .book import Book
 from .cells import body, column, keys_of, mw_per_unit
 from .fleet import Fleet, FleetFile, Plant, in_mw, summed
-from .fuels import source_of, unknown_note, words_of
 from .yearly import Yearly
 
 _COLUMNS = {
@@ -148,7 +148,7 @@ def _fleet(yearly: Yearly, region: str, subtotals: set[str]) -> Fleet | None:
     fuels: dict[str, float] = {}
     for label, mw in given.items():
         if (key := _key(label)) not in _SUBTOTALS and key not in subtotals:
-            source = _OIL if key == "other fossil" else source_of(label)
+            source = source_of(label)
             if source is None:
                 notes.append(unknown_note(label))
             elif key == "other fossil" and mw:

@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 from ...case.errors import CaseError, Problem, refusal
 from ..regions import find_region
 
-BATTERIES = "Batteries"
-
 
 @dataclass(frozen=True)
 class Capacity:

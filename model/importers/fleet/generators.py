@@ -7,13 +7,12 @@ from functools import lru_cache
 
 from ...case.errors import Problem, refusal
 from ...case.values import BadValue
+from ...tables.fuels import BATTERIES, EIA_SOURCES, PUMPED_STORAGE, STORES, source_of, unknown_note
 from ...tables.table import Table, name_of, text_of
-from ..generation.history import PUMPED_STORAGE
 from ..regions import UNITED_STATES, US_CODES, folded
 from .book import Book
 from .cells import amount, body, column, keys_of, year_in
-from .fleet import BATTERIES, Fleet, FleetFile, Plant, in_mw, summed
-from .fuels import EIA_SOURCES, STORES, source_of, unknown_note
+from .fleet import Fleet, FleetFile, Plant, in_mw, summed
 
 CODES = US_CODES | {"PR": "Puerto Rico"}
 _COLUMNS = {

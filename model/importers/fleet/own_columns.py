@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from ...case.errors import refusal, suggest
 from ...case.values import BadValue
+from ...tables.fuels import source_of, words_of
 from ...tables.table import Cell, Table, name_of, text_of
 from .cells import is_blank, mw_per_unit, mwh_per_unit, year_in
-from .fuels import source_of, words_of
 
 ROLES = ("name", "fuel", "mw", "closes", "opens", "mwh")
 

@@ -10,11 +10,11 @@ from itertools import islice
 
 from ...case.errors import CaseError, Problem, refusal
 from ...case.values import BadValue
+from ...tables.fuels import STORES, source_of, unknown_note, words_of
 from ...tables.table import Cell, Table, name_of, text_of
 from .book import Book
 from .cells import amount, body, is_blank, mw_per_unit, mwh_per_unit, year_in
 from .fleet import Fleet, FleetFile, Plant, summed
-from .fuels import STORES, source_of, unknown_note, words_of
 from .own_columns import ListHeader, confirmed, find_header, split_unit
 
 _TOTAL = r"(sub ?|grand |zwischen)?(totals?|sum|summe|gesamt)"

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from ...case.errors import CaseError, Problem
 from ...case.units import spans
 from ...case.values import BadValue
+from ...tables.fuels import PUMPED_STORAGE as PUMPED_STORAGE
 from ...tables.table import Cell, Table, text_of
 
 TOTAL = "Total"
-PUMPED_STORAGE = "Pumped storage"
 
 Period = tuple[int, int, int]  # year, periods in a year (1, 4 or 12), and which of them
 Figures = dict[int, float]  # GWh by year

@@ -8,7 +8,6 @@ import pytest
 
 from model.case.errors import CaseError
 from model.importers.fleet.fleet import Capacity
-from model.importers.fleet.fuels import source_of
 from model.importers.fleet.read import read_fleet
 
 TWO = {"Coal": Capacity(500, retiring={2090: 500}), "Wind": Capacity(120.5)}
@@ -138,23 +137,3 @@ def test_a_bad_row_is_placed(row, message):
 )
 def test_other_things_are_not_taken_for_a_fleet(text):
     assert read_fleet(text.encode(), "a.csv") is None
-
-
-@pytest.mark.parametrize(
-    ("label", "source"),
-    [
-        ("Gas/oil", "Natural gas"),
-        ("Gas oil", "Petroleum"),
-        ("Landfill gas", "Waste"),
-        ("Biogas", "Biomass"),
-        ("Hydro, pumped", "Pumped storage"),
-        ("Waste coal", "Coal"),
-        ("Petroleum Coke", "Petroleum"),
-        ("Natural Gas with Compressed Air Storage", "Natural gas"),
-        ("Wood/Wood Waste Biomass", "Wood"),
-        ("Hydrogen", None),
-        ("Compressed air storage", None),
-    ],
-)
-def test_fuels(label, source):
-    assert source_of(label) == source
