@@ -14,14 +14,16 @@ from ..case.case import Case
 from ..case.errors import CaseError, Problem, refusal
 from ..case.hours import Hours
 from ..tables.archive import open_zip, read_member
+from ..tables.delimited import read_csv, read_top, write_csv
 from ..tables.table import Cell, Table, key_of
-from ..tables.text import decode, read_csv, write_csv
-from .lookalikes import HEADINGS, ignored, role_of
+from ..tables.text import decode
+from .lookalikes import ignored, role_of
 from .reading import hourly
 from .reading.document import HEAD, TABLES, Document, write_document
 
 _MOST_LOOKED_AT = 20  # other CSV files
 _TOP_BYTES = 16_384
+_NOT_A_TOTAL = "# not a total: "
 
 
 def read_files(
@@ -36,7 +38,7 @@ def read_files(
         w for name in ("branches.csv", "hourly.csv") for w in near_misses(rest, name, place)
     ]
     problems: list[Problem] = []
-    head, tables = Table("case.toml", [], first_row=0), {}
+    head, tables, names = Table("case.toml", [], first_row=0), {}, list[str]()
     for table in ("case", *TABLES):
         name = "case.toml" if table == "case" else f"{table}.csv"
         try:
@@ -45,38 +47,31 @@ def read_files(
                     remedy = "A case needs case.toml, technologies.csv and yearly.csv."
                     raise refusal(place, f"{name} is missing.", remedy)
             elif table == "case":
-                head = _read_toml(by_name[name](), warnings, encoding)
+                head, names = _read_toml(by_name[name](), warnings, encoding)
             else:
-                tables[table] = read_csv(by_name[name](), name, HEADINGS[table], warnings, encoding)
+                tables[table] = read_csv(by_name[name](), name, warnings, encoding)
         except CaseError as error:
             problems += error.problems
     hours = None
     try:
         if "hourly.csv" in by_name:
-            hours = read_hourly_csv(by_name["hourly.csv"](), "hourly.csv", warnings, encoding)
+            hours = read_csv(by_name["hourly.csv"](), "hourly.csv", warnings, encoding)
     except CaseError as error:
         problems += error.problems
-    return Document(head, tables, warnings, problems, hours)
+    return Document(head, tables, warnings, problems, hours, tuple(names))
 
 
 def _lookalikes(files: dict[str, Callable[[], bytes]]) -> dict[str, Problem]:
     own = {f"{table}.csv" for table in (*TABLES, "hourly")}
     others = sorted(n for n in files.keys() - own if n.endswith(".csv") and n[0] not in ".~")
-    headings = {name for names in HEADINGS.values() for name in names}
     found = {}
     for name in others[:_MOST_LOOKED_AT]:
         with suppress(CaseError):  # what cannot be read is not one of the case's tables
-            table = read_csv(files[name]()[:_TOP_BYTES], name, headings, [], "latin-1")
+            table = read_top(files[name](), name, _TOP_BYTES, "latin-1")
             if role := role_of(table):
                 proper = "case.toml" if role == "case" else f"{role}.csv"
                 found[name] = ignored(table, role, proper, proper in files)
     return found
-
-
-def read_hourly_csv(
-    data: bytes, name: str, warnings: list[Problem], encoding: str | None = None
-) -> Table:
-    return read_csv(data, name, hourly.HEADINGS, warnings, encoding)
 
 
 @lru_cache(maxsize=8)
@@ -91,7 +86,9 @@ def near_misses(names: Collection[str], optional: str, place: str) -> list[Probl
     return [Problem(f"'{name}' was ignored.", remedy, place) for name in near]
 
 
-def _read_toml(data: bytes, warnings: list[Problem], encoding: str | None) -> Table:
+def _read_toml(
+    data: bytes, warnings: list[Problem], encoding: str | None
+) -> tuple[Table, list[str]]:
     if len(data) > limits.TEXT_BYTES:
         raise refusal("case.toml", "The file is over 1 MB.", "Check that it is the right file.")
     text = decode(data, "case.toml", warnings, encoding)
@@ -106,7 +103,10 @@ def _read_toml(data: bytes, warnings: list[Problem], encoding: str | None) -> Ta
     for name, value in content.items():
         is_section = key_of(name) == "settings" and isinstance(value, dict)
         rows += [list(item) for item in value.items()] if is_section else [[name, value]]
-    return Table("case.toml", rows, first_row=0)
+    names = [
+        line[len(_NOT_A_TOTAL) :] for line in text.splitlines() if line.startswith(_NOT_A_TOTAL)
+    ]
+    return Table("case.toml", rows, first_row=0), names
 
 
 def read_zip(data: bytes, name: str, encoding: str | None = None) -> Document:
@@ -131,6 +131,7 @@ def write_files(case: Case) -> dict[str, bytes]:
     document = write_document(case)
     head = {name: value for name, value in document.head.rows if name in HEAD}
     settings = {name: value for name, value in document.head.rows if name not in HEAD}
-    files = {"case.toml": tomli_w.dumps(head | {"settings": settings}).encode()}
+    comments = "".join(f"{_NOT_A_TOTAL}{name}\n" for name in document.names)
+    files = {"case.toml": (tomli_w.dumps(head | {"settings": settings}) + comments).encode()}
     files |= {f"{name}.csv": write_csv(t.rows) for name, t in document.tables.items()}
     return files | ({"hourly.csv": hourly_csv(case.hours)} if case.hours else {})

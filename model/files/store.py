@@ -8,13 +8,12 @@ from ..case.case import Case
 from ..case.errors import CaseError, Problem, refusal, suggest
 from ..case.hours import Hours
 from ..tables.archive import check_upload, is_zip, write_zip
-from ..tables.sheets import is_workbook, read_sheets
-from ..tables.table import key_of
+from ..tables.book import Book
+from ..tables.table import Findings, Table, key_of
 from ..tables.text import check_encoding
-from .folder import read_files, read_hourly_csv, read_zip, write_files
+from .folder import read_files, read_zip, write_files
 from .reading.document import Reading, read_document
 from .reading.hourly import read_hours
-from .reading.rows import Findings
 from .workbook import read_workbook, write_workbook
 
 _BUILTIN = Path(__file__).parents[2] / "data"
@@ -64,8 +63,8 @@ def read_case(source: str | Path, encoding: str | None = None) -> Reading:
 
 def read_case_bytes(data: bytes, name: str, encoding: str | None = None) -> Reading:
     """The case in an uploaded zip or workbook."""
-    if is_workbook(data, name):
-        return read_document(read_workbook(data, name))
+    if (book := Book(data, name, is_named=False)).workbook:
+        return read_document(read_workbook(book))
     if is_zip(data):
         return read_document(read_zip(data, name, encoding))
     remedy = "Give a case's folder, zip or workbook. For a public download, use Import instead."
@@ -108,13 +107,11 @@ def save_case(case: Case, path: str | Path) -> None:
 
 def read_hours_bytes(data: bytes, name: str, case: Case) -> tuple[Hours, list[Problem]]:
     """The hourly table in an uploaded CSV file or workbook, and its warnings."""
-    findings = Findings()
-    if is_workbook(data, name):
-        sheets = read_sheets(data, name, lambda title: True)
-        named = [table for title, table in sheets.items() if key_of(title) == "hourly"]
-        table = (named or [max(sheets.values(), key=lambda table: len(table.rows))])[0]
-    else:
-        table = read_hourly_csv(data, name, findings.warnings)
+    book = Book(data, name)
+    named = [title for title in book.tops if key_of(title) == "hourly"]
+    tables = (book.table(title, typed=True) for title in named or book.tops)
+    table = max(tables, key=lambda table: len(table.rows), default=Table(name, []))
+    findings = Findings(warnings=book.warnings)
     profiles = [tech.profile for tech in case.technologies if tech.profile]
     hours = read_hours(table, profiles, None, findings)
     if hours is None:

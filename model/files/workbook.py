@@ -4,6 +4,7 @@ import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import zip_longest
 from typing import Any
 
 import xlsxwriter
@@ -12,12 +13,12 @@ from ..case.case import Case
 from ..case.errors import Problem
 from ..case.parameters import PARAMETERS
 from ..case.schema import BranchRow, Settings, Spec, Technology, specs
-from ..tables.headings import name_and_unit
-from ..tables.sheets import read_sheets
+from ..tables.book import Book
+from ..tables.headings import best_row, column, known_in, name_and_unit
 from ..tables.table import Cell, Table, key_of, name_of, text_of
 from ..tables.units import unit_of
 from .folder import near_misses
-from .lookalikes import TOP_ROWS, ignored, role_of
+from .lookalikes import ignored, role_of
 from .reading.document import HEAD, TABLES, Document, write_document
 from .reading.hourly import hours_table
 
@@ -38,13 +39,15 @@ _GUIDE = (
 )
 
 
-def read_workbook(data: bytes, name: str) -> Document:
-    expected = ("case", *TABLES, "hourly")
+def read_workbook(book: Book) -> Document:
+    name, expected = book.name, ("case", *TABLES, "hourly")
 
     def role(title: str) -> str:
         return key_of(title).removesuffix(".csv").removesuffix(".toml")
 
-    read = read_sheets(data, name, lambda title: role(title) in expected, TOP_ROWS)
+    read = {
+        t: book.table(t, typed=True) if role(t) in expected else top for t, top in book.tops.items()
+    }
     sheets = {role(title): table for title, table in read.items()}
     used = [sheets[sheet] for sheet in expected if sheet in sheets]
     others = {title: t for title, t in read.items() if not any(t is table for table in used)}
@@ -61,40 +64,40 @@ def read_workbook(data: bytes, name: str) -> Document:
     warnings += [w for sheet in expected[3:] for w in near_misses(unexplained, sheet, name)]
     head = _name_value_rows(sheets.get("case", Table("sheet case", [])), warnings)
     tables = {sheet: sheets[sheet] for sheet in TABLES if sheet in sheets}
-    return Document(head, tables, warnings, problems, sheets.get("hourly"))
+    choices = sheets["choices"].rows[1:] if "choices" in sheets else []
+    names = tuple(filter(None, (name_of(row[1]) for row in choices if len(row) > 1)))
+    return Document(head, tables, warnings, problems, sheets.get("hourly"), names)
 
 
 def _name_value_rows(sheet: Table, warnings: list[Problem]) -> Table:
     """The columns of names, values and units, wherever on the sheet they are."""
     known = HEAD | specs(Settings)
-    for at, row in enumerate(sheet.rows):
-        keys = [name_and_unit(cell, known)[0] for cell in row]
-        first = next((i for i, key in enumerate(keys) if key in known or key == "value"), None)
-        if first is None:
-            continue
-        value, unit, headed = first + 1, None, "value" in keys[: first + 3]
-        if headed:
-            value = keys.index("value")
-            unit = next((i for i, key in enumerate(keys) if key in ("unit", "units")), None)
-            first = max(0, value - 1 - (unit == value - 1))
-            for i, key in enumerate(keys):
-                if key and i not in (first, value, unit) and key.rstrip("s") not in _ASIDES:
-                    cause = "This column is not known, and was ignored."
-                    remedy = "Only the column 'value' counts."
-                    warnings.append(Problem(cause, remedy, sheet.name, at + 1, name_of(row[i])))
-        unnamed = unit is None and not (headed and any(keys[value + 1 : value + 2]))
-        cells = [dict(enumerate(row)) for row in sheet.rows]
-        for top, left, bottom, _ in sheet.merged:
-            for below in cells[top + 1 : bottom + 1] if left in (value, unit) else ():
-                below[left] = cells[top].get(left)
-        rows: list[list[Cell]] = []
-        for line in cells[at + headed :]:
-            beside = text_of(line.get(value + 1)) if unnamed else ""
-            said = line.get(unit) if unit is not None else beside if unit_of(beside) else None
-            is_section = key_of(line.get(first)) in ("[settings]", "settings")
-            rows.append([None, None] if is_section else [line.get(first), line.get(value), said])
-        return replace(sheet, rows=rows, first_row=at + headed + 1)
-    return replace(sheet, rows=[])
+    at = best_row(sheet, lambda at: bool(known_in(sheet.rows[at], {*known, "value"})))
+    if at is None:
+        return replace(sheet, rows=[])
+    keys = [name_and_unit(cell, known)[0] for cell in sheet.rows[at]]
+    first = next((i for i, key in enumerate(keys) if key in known or key == "value"), 0)
+    value, unit, headed = first + 1, None, "value" in keys[: first + 3]
+    if headed:
+        value, unit = keys.index("value"), column(keys, "units?")
+        first = max(0, value - 1 - (unit == value - 1))
+        for i, key in enumerate(keys):
+            if key and i not in (first, value, unit) and key.rstrip("s") not in _ASIDES:
+                cause, heading = "This column is not known, and was ignored.", sheet.rows[at][i]
+                remedy = "Only the column 'value' counts."
+                warnings.append(Problem(cause, remedy, sheet.name, at + 1, name_of(heading)))
+    unnamed = unit is None and not (headed and any(keys[value + 1 : value + 2]))
+    cells = [dict(enumerate(row)) for row in sheet.rows]
+    for top, left, bottom, _ in sheet.merged:
+        for below in cells[top + 1 : bottom + 1] if left in (value, unit) else ():
+            below[left] = cells[top].get(left)
+    rows: list[list[Cell]] = []
+    for line in cells[at + headed :]:
+        beside = text_of(line.get(value + 1)) if unnamed else ""
+        said = line.get(unit) if unit is not None else beside if unit_of(beside) else None
+        is_section = key_of(line.get(first)) in ("[settings]", "settings")
+        rows.append([None, None] if is_section else [line.get(first), line.get(value), said])
+    return replace(sheet, rows=rows, first_row=at + headed + 1)
 
 
 @contextmanager
@@ -168,7 +171,8 @@ def add_case_sheets(book: Any, case: Case) -> None:
     if case.hours:
         add_sheet(book, "hourly", hours_table(case.hours).rows, exact=True)
     # Excel allows 255 characters for a list that is not in cells.
-    add_sheet(book, "choices", [["choice"], *([name] for name in PARAMETERS)]).hide()
+    pairs = zip_longest(PARAMETERS, document.names)
+    add_sheet(book, "choices", [["choice", "not a total"], *map(list, pairs)]).hide()
 
 
 def write_workbook(case: Case) -> bytes:

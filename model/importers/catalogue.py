@@ -8,10 +8,11 @@ from pathlib import Path
 
 from ..case.case import Case
 from ..case.errors import CaseError
-from ..case.schema import Technology, specs
+from ..case.schema import Technology
 from ..case.units import HOURS_PER_YEAR
-from ..files.reading.rows import Findings, read_records
-from ..tables.text import read_csv
+from ..files.reading.rows import read_records
+from ..tables.delimited import read_csv
+from ..tables.table import Findings
 from ..weather.hours import matching_column
 
 CURRENCY = "USD"
@@ -22,7 +23,7 @@ _YEARLY_SHARE = 0.04  # a year's orders can make this share of demand
 @cache
 def catalogue() -> dict[str, Technology]:
     path, findings = Path(__file__).with_name("catalogue.csv"), Findings()
-    table = read_csv(path.read_bytes(), path.name, specs(Technology), findings.warnings)
+    table = read_csv(path.read_bytes(), path.name, findings.warnings)
     entries = read_records(table, Technology, findings)
     if findings.problems:
         raise CaseError(findings.problems)

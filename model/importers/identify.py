@@ -12,14 +12,14 @@ from ..case.hours import LOADS, Hours
 from ..files.reading.hourly import stamps
 from ..files.store import read_hours_bytes
 from ..tables.archive import check_upload, is_zip
+from ..tables.book import Book, Progress
 from ..tables.table import key_of
 from ..tables.text import decode, is_guess
-from .fleet.book import Progress
 from .fleet.fleet import FleetFile
 from .fleet.read import read_fleet
 from .generation.layout import Statistics
 from .generation.measures import check_format, unknown
-from .generation.recognise import read_tables, statistics_in
+from .generation.recognise import read_statistics
 from .hourly.content import HourlyFile
 from .hourly.read import read_hourly
 
@@ -96,14 +96,12 @@ def read_dropped(
         return found
     if not is_public and (hourly := read_hourly(data, name, progress)):
         return Dropped(name, hourly=hourly)
-    warnings: list[Problem] = []
-    tables = read_tables(data, name, warnings)
-    if statistics := statistics_in(tables):
-        statistics.notes += [f"{warning.cause} {warning.remedy}" for warning in warnings]
+    book = Book(data, name)
+    if statistics := read_statistics(book):
         return Dropped(name, statistics, found.fleet if is_public else None)
     if found.fleet:
         return found
-    raise failure or unknown(name, tables)
+    raise failure or unknown(book)
 
 
 def read_followed(data: bytes, name: str, *, watch: Follower, **options: Any) -> Dropped:

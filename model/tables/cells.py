@@ -2,34 +2,21 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
 from ..case.errors import Problem
-from ..case.limits import CALENDAR
 from ..case.schema import Spec
 from ..case.values import BadValue, NotANumber, means_blank, read_value
 from .blanks import is_dash, is_nothing
+from .dates import is_split_year, year_of
 from .numbers import read_number, shifted
-from .table import Cell, Findings, Measured, Table, key_of, name_of, text_of
+from .table import FREE_TEXT, NAMES, Cell, Findings, Measured, Table, key_of, name_of, text_of
 from .units import currency_in, size_in, unit_of
 
 _AS_PER_CENT = "If it is a fraction, multiply it by 100."
-_FREE_TEXT = ("source", "note", "description")
-_NAMES = ("technology", "branch", "name", "currency", "profile")
 _RARELY_NONE = ("capacity", "cost", "emission_rate")
 _QUANTITY = re.compile(
     r"([+\-−]? ?)([$€£¥]?)( ?\d(?:[\d.,' ]*\d)?(?:[eE][+-]?\d+)?) ?([^\d.,' ].*)"
-)
-_YEAR = re.compile(
-    r"(?:(?:fy|cy|fye|y|(?:fiscal|financial|calendar)(?: year)?|year)[ _-]?)?(\d{4})"
-    r"(?: ?[/–-] ?(\d{4}|\d\d))? ?(?:[aefpb]|fy|\(?(?:est|estimated?|actual|forecast|proj|"
-    r"projected|plan|budget|target|[aefp])\.?\)?)?\**"
-)
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
-_DATE = re.compile(
-    rf"(\d{{4}})[-/.]\d\d?[-/.]\d\d?(?:[ t][\d:]+)?|(?:\d\d?[-/.]\d\d?[-/.]|"
-    rf"(?:\d\d?[ -])?{_MONTH}[ -](?:\d\d?,? )?)(\d{{4}})"
 )
 
 
@@ -59,24 +46,14 @@ class Place:
             self.warn(*doubt)
 
 
-def year_of(cell: Cell, place: Place | None = None) -> int | None:
-    """The year that a heading or cell names: 2030, FY2030, FY30, 2030F, 2030/31 or a date."""
-    if isinstance(cell, date):
-        return cell.year
-    text = name_of(cell).lower()
-    if match := re.fullmatch(r"(\d{1,4})([.,]0+)?", text):
-        return int(match[1]) if int(match[1]) in CALENDAR else None
-    text = re.sub(r"^(fy|cy)[ '’]*(\d\d)(?!\d)", r"\g<1>20\2", text)
-    if match := _DATE.fullmatch(text):
-        return int(match[1] or match[2])
-    match = _YEAR.fullmatch(text)
-    if not match or (match[2] and not str(int(match[1]) + 1).endswith(match[2])):
-        return None
-    if match[2] and place and (place.table, "split year") not in place.findings.doubts:
+def read_year(cell: Cell, place: Place) -> int | None:
+    """`year_of`, with a warning, once for a table, where the year is split as in 2030/31."""
+    year = year_of(cell)
+    if is_split_year(cell) and (place.table, "split year") not in place.findings.doubts:
         place.findings.doubts.add((place.table, "split year"))
-        cause = f"'{name_of(cell)}' was read as {match[1]}: such years count by their start."
+        cause = f"'{name_of(cell)}' was read as {year}: such years count by their start."
         place.warn(cause, "If yours count by their end, write that year alone.")
-    return int(match[1])
+    return year
 
 
 def read_quantity(table: Table, cell: Cell, place: Place) -> tuple[float, str]:
@@ -130,12 +107,12 @@ def unit_size(text: str, spec: Spec, name: str) -> float:
 
 def read_cell(table: Table, cell: Cell, name: str, spec: Spec, place: Place, unit: str = "") -> Any:
     """A cell as its spec's type. `unit` holds unless the cell has its own. Raises BadValue."""
-    if name not in (*_FREE_TEXT, *_NAMES) and is_nothing(cell):
+    if name not in (*FREE_TEXT, *NAMES) and is_nothing(cell):
         if name == "availability" or (name in _RARELY_NONE and not is_dash(cell)):
             place.warn(f"'{text_of(cell)}' was read as blank. {_blank(spec)}", "Give the figure.")
         cell = None
     if spec.kind in ("number", "whole") and not means_blank(text_of(cell), spec):
-        if spec.unit == "year" and (year := year_of(cell, place)):
+        if spec.unit == "year" and (year := read_year(cell, place)):
             return read_value(year, spec)
         try:
             number, own = read_quantity(table, cell, place)
@@ -151,7 +128,7 @@ def read_cell(table: Table, cell: Cell, name: str, spec: Spec, place: Place, uni
         return read_value(converted(number, size), spec)
     if spec.choices:
         return read_value(key_of(cell), spec)
-    return read_value(text_of(cell) if name in _FREE_TEXT else name_of(cell), spec)
+    return read_value(text_of(cell) if name in FREE_TEXT else name_of(cell), spec)
 
 
 def _blank(spec: Spec) -> str:

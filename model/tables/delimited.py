@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
@@ -65,15 +66,18 @@ def _split(line: str, delimiter: str) -> list[str]:
 def _dialect(text: str) -> tuple[str, str, int]:
     """The text of the table, its delimiter, and the number of its first row.
 
-    Unless the file declares one, the delimiter is the one that leaves the cleanest cells.
+    Unless the file declares one, the delimiter is the one that gives most rows of one width
+    with clean cells.
     """
     if declared := _DECLARED.match(text):
         return text[declared.end() :], declared[1], 2
     lines = list(islice(_lines(text), _SAMPLE_LINES))
 
     def cleanness(delimiter: str) -> float:
-        rows = (_split(line, delimiter) for line in lines if delimiter in line)
-        return sum(sum(not _UNSPLIT.search(c) for c in r) / len(r) for r in rows if len(r) > 1)
+        by_width: dict[int, float] = defaultdict(float)
+        for row in (_split(line, delimiter) for line in lines if delimiter in line):
+            by_width[len(row)] += sum(not _UNSPLIT.search(cell) for cell in row) / len(row)
+        return max((clean for width, clean in by_width.items() if width > 1), default=0)
 
     best = max(DELIMITERS, key=cleanness)
     return text, best if cleanness(best) else ",", 1

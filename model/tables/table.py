@@ -14,6 +14,8 @@ from .numbers import decimal_marks, read_number
 Cell = Any  # text, a number, a flag, a date or None
 
 _INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\u200e\u200f\u2060\ufeff]")
+FREE_TEXT = ("source", "note", "description")
+NAMES = ("technology", "branch", "name", "currency", "profile")
 _TITLE_ROWS = 50
 _UNIT = re.compile(r"(?<=\d) ?(?:[kMGT]Wh?|[kM]?t|(?:[A-Z]{3}|[$€£]|t|kg)/\w+)$")
 
@@ -33,6 +35,11 @@ class Findings:
     currencies: dict[str, Problem] = field(default_factory=dict)  # where each was first named
     doubts: set[tuple[str, str]] = field(default_factory=set)  # already voiced, by table
     literal: bool = False  # every row counts, whatever it is called
+    names: Collection[str] = ()  # rows that count for the same reason: Gridhedge wrote them
+
+    def is_name(self, cell: Cell) -> bool:
+        """Whether a cell is known to name a plant or a branch, however it sounds."""
+        return self.literal or name_of(cell) in self.names
 
 
 def text_of(cell: Cell) -> str:
@@ -75,7 +82,11 @@ class Table:
 
     @cached_property
     def marks(self) -> set[str]:
-        texts = {cell for row in self.rows for cell in row if isinstance(cell, str)}
+        """The decimal marks that the figures show. A name or a note such as 1,5 shows none."""
+        headings = enumerate(self.rows[0] if self.rows else ())
+        words = {i for i, heading in headings if key_of(heading) in (*FREE_TEXT, *NAMES)}
+        cells = (cell for row in self.rows for i, cell in enumerate(row) if i not in words)
+        texts = {cell for cell in cells if isinstance(cell, str)}
         bare = (_UNIT.sub("", t) if t[-1:].isalpha() else t.strip() for t in texts)
         return decimal_marks(bare) or self.other_marks
 

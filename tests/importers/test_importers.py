@@ -10,7 +10,7 @@ from pytest import approx
 
 from model import CaseError, solve
 from model.importers.assembly.to_case import Choices, to_case
-from model.importers.generation.recognise import read_statistics
+from model.importers.identify import read_dropped
 from tests.helpers import SHARED, TESTS, needs_shared
 
 
@@ -84,6 +84,10 @@ def as_xlsx(text):
         book.active.append(list(map(typed, row)))
     book.save(buffer)
     return buffer.getvalue()
+
+
+def read_statistics(data, name):
+    return read_dropped(data, name).statistics
 
 
 def imported(text, region, save=str.encode):

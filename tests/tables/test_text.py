@@ -3,12 +3,13 @@
 import pytest
 
 from model.case.errors import CaseError
-from model.tables.text import decode, is_guess, read_csv
+from model.tables.delimited import read_csv
+from model.tables.text import decode, is_guess
 
 
 def test_a_chosen_code_page_replaces_the_guess():
     data, warnings = "name\nŁódź\n".encode("cp1250"), []
-    assert read_csv(data, "f", ["name"], warnings, encoding="cp1250").rows[1] == ["Łódź"]
+    assert read_csv(data, "f", warnings, encoding="cp1250").rows[1] == ["Łódź"]
     assert not warnings
     decode(data, "f", warnings)
     assert is_guess(warnings[0])

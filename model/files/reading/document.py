@@ -13,6 +13,7 @@ from ...case.values import BadValue
 from ...tables.blanks import is_nothing
 from ...tables.cells import Place, read_cell
 from ...tables.headings import name_and_unit
+from ...tables.layout.totals import may_be_total
 from ...tables.names import remedy_for
 from ...tables.table import Cell, Findings, Table, key_of, name_of, text_of
 from ...tables.units import currency_in, same_currency
@@ -44,6 +45,7 @@ class Document:
     warnings: list[Problem] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)  # met while opening the files
     hours: Table | Hours | None = None  # as it was opened, or as it was read before
+    names: tuple[str, ...] = ()  # that sound like totals, but were written as plants or branches
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,9 @@ def read_document(document: Document, literal: bool = False) -> Reading:
 
     `literal` is for one that Gridhedge wrote, in which no row is a total.
     """
-    findings = Findings(list(document.problems), list(document.warnings), literal=literal)
+    findings = Findings(
+        list(document.problems), list(document.warnings), literal=literal, names=document.names
+    )
     head, settings = _read_head(document.head, findings)
     technologies, yearly, branches = (
         _with_sibling_marks(document.tables.get(name, Table(name, [])), document) for name in TABLES
@@ -218,7 +222,11 @@ def write_document(case: Case, every_column: bool = False) -> Document:
         yearly.append([s.parameter, s.technology, s.unit, *points, s.source, s.note])
     rows = records(Technology, case.technologies), yearly, records(BranchRow, case.branches)
     tables = {name: Table(name, cells) for name, cells in zip(TABLES, rows, strict=True)}
-    return Document(Table("case", head, first_row=0), tables, hours=case.hours)
+    names = [name for tech in case.technologies for name in (tech.technology, tech.profile) if name]
+    doubtful = filter(may_be_total, dict.fromkeys([*names, *(row.branch for row in case.branches)]))
+    return Document(
+        Table("case", head, first_row=0), tables, hours=case.hours, names=tuple(doubtful)
+    )
 
 
 def _blanked(value: Cell, spec: Spec) -> Cell:

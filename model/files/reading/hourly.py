@@ -3,7 +3,6 @@
 import difflib
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 
@@ -15,18 +14,18 @@ from ...case.errors import Problem, suggest
 from ...case.hours import LOADS, Hours
 from ...case.schema import Floats, Technology
 from ...case.units import significant
-from ...case.values import BadValue
-from ...tables.table import Cell, Table, key_of, name_of, text_of
-from .rows import Findings
+from ...case.values import BadValue, NotANumber
+from ...tables.columns import MOST_FAULTS, marks_in, numbers
+from ...tables.headings import best_row
+from ...tables.table import Cell, Findings, Table, key_of, name_of, text_of
+from ...tables.units import is_unit_row
 from .time_labels import in_iso, late_rows, out_of_order
 from .time_labels import stamps as stamps
 from .time_labels import step_of as step_of
 
 LABELS = ("time", "source", "note")
 HEADINGS = (*LOADS, *LABELS)
-_MOST_PROBLEMS = 5  # in one column
 _SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|average|mean|max(imum)?|min(imum)?)\b\D*", re.I)
-_UNIT = re.compile(r"[(\[]?([kmg]?wh?|%|-|p\.?u\.?|per mw|units?|)[)\]]?", re.I)
 
 
 def read_hours(
@@ -40,12 +39,12 @@ def read_hours(
     filled = [i for i, row in enumerate(table.rows) if any(c not in (None, "") for c in row)]
     if not filled:
         return None
-    at = table.find_header(spelling)
+    at = best_row(table, lambda at: len(spelling.keys() & map(key_of, table.rows[at])))
     at = filled[0] if at is None else at
     rows, first = table.rows[at + 1 : filled[-1] + 1], table.first_row + at + 1
     timed = [i for i, heading in enumerate(table.rows[at]) if key_of(heading) == "time"]
-    numbers = _rows_of_hours(table.name, rows, first, timed[0] if timed else None, findings)
-    rows = [rows[number - first] for number in numbers]
+    row_numbers = _rows_of_hours(table.name, rows, first, timed[0] if timed else None, findings)
+    rows = [rows[number - first] for number in row_numbers]
     before = len(findings.problems)
 
     def report(cause: str, remedy: str, row: int | None = None, column: str = "") -> None:
@@ -62,7 +61,9 @@ def read_hours(
             cells[name] = column
         elif position and (stray := [i for i, cell in enumerate(column) if text_of(cell)]):
             cause = f"'{text_of(column[stray[0]])}' stands under no heading."
-            report(cause, "Name the column, or delete it.", numbers[stray[0]], str(position + 1))
+            report(
+                cause, "Name the column, or delete it.", row_numbers[stray[0]], str(position + 1)
+            )
     series = {name: column for name, column in cells.items() if name not in LABELS}
     if not (rows and series):
         report(
@@ -73,6 +74,7 @@ def read_hours(
     if len(findings.problems) > before:
         return None
 
+    marks = marks_in(series.values()) or {"."} if table.delimiter == "," else table.marks
     columns = {}
     for name, column in series.items():
         if name not in (*LOADS, *profiles):
@@ -80,15 +82,17 @@ def read_hours(
             if near:
                 report("This column is not known.", f"Did you mean '{near[0]}'?", first - 1, name)
                 continue
-        values, faults = _numbers(table, column)
+        values, faults = _numbers(column, marks, table.delimiter)
         if faults and name not in (*LOADS, *profiles):
             cause = "No technology has this profile, and it is not all numbers, so it was ignored."
-            findings.warnings.append(Problem(cause, "", table.name, numbers[faults[0][0]], name))
+            findings.warnings.append(
+                Problem(cause, "", table.name, row_numbers[faults[0][0]], name)
+            )
             continue
         for offset, error in faults:
-            report(error.args[0], error.args[1], numbers[offset], name)
+            report(error.args[0], error.args[1], row_numbers[offset], name)
         if not faults and not values.any():
-            last = numbers[-1]
+            last = row_numbers[-1]
             report(
                 f"Rows {first} to {last:,} are all 0.",
                 "Fill the column in, or delete it.",
@@ -102,14 +106,14 @@ def read_hours(
     for offset, cause in gaps:  # labels that are not ISO may be mere names, so they only warn
         remedy = "Add the missing rows, or correct the time or step_hours."
         found = findings.problems if as_iso is time else findings.warnings
-        found.append(Problem(cause, remedy, table.name, numbers[offset], "time"))
+        found.append(Problem(cause, remedy, table.name, row_numbers[offset], "time"))
     time = time if gaps else as_iso
     if (offset := out_of_order(as_iso)) > 0:
         cause = f"{time[offset]} is not after {time[offset - 1]}, but rows are used as they stand."
         remedy = "Sort the rows by time, and delete any that repeat."
-        findings.warnings.append(Problem(cause, remedy, table.name, numbers[offset], "time"))
+        findings.warnings.append(Problem(cause, remedy, table.name, row_numbers[offset], "time"))
     if len(rows) > 12 and columns and all(_ends_in_total(values) for values in columns.values()):
-        report("This row is the total of those above it.", "Delete it.", numbers[-1])
+        report("This row is the total of those above it.", "Delete it.", row_numbers[-1])
     if len(findings.problems) > before or not columns:
         return None
     source = next(filter(None, map(text_of, cells.get("source", ()))), "")
@@ -120,22 +124,19 @@ def _rows_of_hours(
     name: str, rows: list[list[Cell]], first: int, time: int | None, findings: Findings
 ) -> list[int]:
     """The rows' numbers, but for units and totals. Among times, a blank row is no gap."""
-    numbers = []
+    kept = []
     for number, row in enumerate(rows, first):
         label = text_of(row[time]) if time is not None and time < len(row) else ""
         if not label[:1].isdigit() and (time is not None or number == first):
             texts = [text for text in map(text_of, row) if text]
             if time is not None and not texts:
                 continue
-            is_units = number == first and all(map(_UNIT.fullmatch, texts))
-            if _SUMMARY.fullmatch(label) or (
-                is_units and (time is not None or re.search("[wW%u]", "".join(texts)))
-            ):
+            if _SUMMARY.fullmatch(label) or (number == first and is_unit_row(texts)):
                 cause = f"This row ('{label or texts[0]}') is not an hour, so it was left out."
                 findings.warnings.append(Problem(cause, "", name, number))
                 continue
-        numbers.append(number)
-    return numbers
+        kept.append(number)
+    return kept
 
 
 def _ends_in_total(values: Floats) -> bool:
@@ -147,33 +148,20 @@ def _label(cell: Cell) -> str:
     return cell.strftime("%Y-%m-%d %H:%M") if isinstance(cell, datetime) else text_of(cell)
 
 
-def _numbers(table: Table, column: list[Cell]) -> tuple[Floats, list[tuple[int, BadValue]]]:
+def _numbers(
+    column: list[Cell], marks: set[str], delimiter: str
+) -> tuple[Floats, list[tuple[int, BadValue]]]:
     """A column's values, and the first of its faults by their position."""
-    if table.delimiter in (",", "") and not any(isinstance(cell, bool) for cell in column):
-        with suppress(ValueError, TypeError):  # the usual case, many times quicker
-            values = np.array(column, dtype=float)
-            if ((values >= 0) & (values <= limits.LARGEST_NUMBER)).all():
-                return values, []
-    values, faults = np.zeros(len(column)), []
-    for position, cell in enumerate(column):
-        try:
-            if not text_of(cell):
-                raise BadValue("The value is missing.", "Fill it in: the hours can have no gap.")
-            try:
-                number, percent = table.number(cell)
-            except BadValue as error:
-                raise BadValue(
-                    error.args[0], error.args[1].replace(", or leave the cell blank", "")
-                ) from None
-            if not 0 <= number <= limits.LARGEST_NUMBER:
-                what = "negative" if number < 0 else "too large"
-                raise BadValue(f"{text_of(cell)} is {what}.", "Correct it, or use 0.")
-            values[position] = number / 100 if percent else number
-        except BadValue as error:
-            faults.append((position, error))
-            if len(faults) == _MOST_PROBLEMS:
-                break
-    return values, faults
+    column = [str(cell) if isinstance(cell, bool) else cell for cell in column]
+    values, faults = numbers(column, marks, delimiter)
+    for at in np.flatnonzero(~(values >= 0))[:MOST_FAULTS].tolist():
+        if values[at] < 0:
+            faults[at] = BadValue(f"{text_of(column[at])} is negative.", "Correct it, or use 0.")
+        elif not text_of(column[at]):
+            faults[at] = BadValue("The value is missing.", "Fill it in: the hours can have no gap.")
+        elif at not in faults or isinstance(faults[at], NotANumber):
+            faults[at] = BadValue(f"'{text_of(column[at])}' is not a number.", "Write a number.")
+    return values, sorted(faults.items())[:MOST_FAULTS]
 
 
 def with_known_profiles(rows: dict[int, Technology], hours: Hours | None) -> dict[int, Technology]:

@@ -7,7 +7,7 @@ from typing import TypeVar
 from ...case.parameters import PARAMETERS, Parameter
 from ...case.schema import BranchRow, Series, Spec, Technology, specs
 from ...case.units import BUDGET, ENERGY, MASS
-from ...case.values import BadValue, read_value
+from ...case.values import Ambiguous, BadValue, NotANumber, read_value
 from ...tables.blanks import is_nothing
 from ...tables.cells import Place, converted, read_cell, read_quantity
 from ...tables.headings import name_and_unit
@@ -16,8 +16,6 @@ from ...tables.layout.body import Row, body
 from ...tables.names import remedy_for
 from ...tables.table import Findings, Table, key_of, name_of, text_of
 from ...tables.units import size_in, unit_of
-
-__all__ = ["SERIES_COLUMNS", "Findings", "read_records", "read_series"]
 
 Record = TypeVar("Record")
 
@@ -40,7 +38,8 @@ def read_records(table: Table, kind: type[Record], findings: Findings) -> dict[i
         for name, cell in row.cells.items():
             place, spec = Place(findings, table.name, row.number, name), known[name]
             try:
-                cell = None if name == "profile" and is_nothing(cell) else cell
+                if name == "profile" and is_nothing(cell) and not findings.is_name(cell):
+                    cell = None
                 values[name] = read_cell(table, cell, name, spec, place, row.units.get(name, ""))
             except BadValue as error:
                 cause, remedy = error.args
@@ -68,7 +67,7 @@ def _size(text: str, parameter: Parameter) -> float:
     try:
         return size_in(text, next(iter(parameter.units)), yearly)
     except BadValue as error:
-        if unit_of(text) or "ambiguous" in error.args[0]:
+        if unit_of(text) or isinstance(error, Ambiguous):
             raise
         remedy = f"Convert the figures to one of: {', '.join(parameter.units)}."
         raise BadValue(error.args[0], remedy) from None
@@ -111,9 +110,11 @@ def _read_points(
                 value = read_value(converted(value, 1 if math.isclose(size, 1) else size), spec)
             unsaid |= not (text or said)
             points.append((year, float(value)))
+        except NotANumber as error:
+            remedy = "Write one number. A blank is filled in from the years around it."
+            there.refuse(error.args[0], remedy)
         except BadValue as error:
-            blank = "Write one number. A blank is filled in from the years around it."
-            there.refuse(error.args[0], blank if "cell blank" in error.args[1] else error.args[1])
+            there.refuse(*error.args)
     if unit == "%" and points and 0 < max(value for _, value in points) < 1:
         cause = f"{points[0][1]:g} was read as {points[0][1]:g} %, as its unit says."
         here.warn(cause, "If the row holds fractions, make its unit fraction.")

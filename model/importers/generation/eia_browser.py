@@ -3,12 +3,15 @@
 import re
 
 from ...case.errors import refusal
+from ...tables.dates import period_of
+from ...tables.headings import column, titles
 from ...tables.table import Table, name_of, text_of
+from ...tables.units import size_named
 from ..regions import UNITED_STATES
-from .history import PUMPED_STORAGE, TOTAL, Figures, added, read_period
-from .layout import Statistics, gwh_per_unit, headings, period_in, records
+from .history import PUMPED_STORAGE, TOTAL, Figures, added
+from .layout import Statistics, figures_below, period_in, with_headings
 
-HEADINGS = ("description", "units", "source_key", "year", "quarter", "month")
+_TIME = "year|quarter|month"
 _LAYOUT = "EIA Electricity Data Browser, net generation"
 _ALL_SECTORS = "99"
 _KEY = re.compile(r"ELEC\.(\w+)\.(\w+)-(\w+)-(\w+)\.", re.IGNORECASE)
@@ -56,22 +59,22 @@ _SOURCES = {
 
 
 def read_table_download(table: Table) -> Statistics | None:
-    at = table.find_header(HEADINGS[:3])
-    names = headings(table, at) if at is not None else []
-    if at is None or "description" not in names:
+    if not (found := with_headings(table, "description")):
         return None
-    periods = {i: period for i, cell in enumerate(table.rows[at]) if (period := read_period(cell))}
-    titles = " ".join(text_of(row[0]) for row in table.rows[: at + 2] if row).lower()
-    if not periods or re.search(r"\bsales\b|consumption", titles):
+    at, names = found
+    periods = {i: period for i, cell in enumerate(table.rows[at]) if (period := period_of(cell))}
+    if not periods or re.search(r"\bsales\b|consumption", titles(table, at + 2).lower()):
         return None
-    label = names.index("description")
-    columns = [label, *(names.index(n) if n in names else label for n in HEADINGS[1:3]), *periods]
+    columns = [
+        *(column(names, n, "description") for n in ("description", "units", "source_key")),
+        *periods,
+    ]
     by_sector: dict[str, Statistics] = {}
-    for number, (description, units, key, *cells) in records(table, at, columns):
+    for number, (description, units, key, *cells) in figures_below(table, at, columns):
         if not any(map(text_of, cells)):
             continue
         region, _, item = (part.strip() for part in name_of(description).partition(":"))
-        keyed, size = _KEY.match(text_of(key)), gwh_per_unit(text_of(units))
+        keyed, size = _KEY.match(text_of(key)), size_named(text_of(units), "GWh")
         if (
             size is None
             or (not keyed and text_of(key).upper().startswith("ELEC."))
@@ -89,8 +92,8 @@ def read_table_download(table: Table) -> Statistics | None:
         sector = keyed[4] if keyed else _ALL_SECTORS
         statistics = by_sector.setdefault(sector, Statistics(_LAYOUT, table, _combine))
         series = statistics.series(region, fuel, item or fuel, size)
-        for (column, period), cell in zip(periods.items(), cells, strict=True):
-            series.add(period, cell, number, text_of(table.rows[at][column]))
+        for (i, period), cell in zip(periods.items(), cells, strict=True):
+            series.add(period, cell, number, text_of(table.rows[at][i]))
     return _one_sector(by_sector, table)
 
 
@@ -114,10 +117,11 @@ def _one_sector(by_sector: dict[str, Statistics], table: Table) -> Statistics:
 
 def read_chart_download(table: Table) -> Statistics | None:
     """Periods down the side, and `region : fuel unit` across the top."""
-    at = table.find_header(HEADINGS[3:])
-    if at is None or not any("generation" in str(row).lower() for row in table.rows[:at]):
+    if not (found := with_headings(table, _TIME)):
         return None
-    time = next(i for i, name in enumerate(headings(table, at)) if name in HEADINGS[3:])
+    at, time = found[0], column(found[1], _TIME) or 0
+    if "generation" not in titles(table, at).lower():
+        return None
     statistics = Statistics(_LAYOUT, table, _combine)
     columns = {}
     for i, cell in enumerate(table.rows[at]):
@@ -126,10 +130,10 @@ def read_chart_download(table: Table) -> Statistics | None:
         fuel = next((part for part in reversed(parts) if part.lower() in _FUELS), None)
         if fuel:
             fuel = next((p for p in parts if _FUELS.get(p.lower(), "ALL") != "ALL"), fuel)
-            titled = re.search(r"Net generation, ([^,]+),", str(table.rows[:at]))
+            titled = re.search(r"Net generation, ([^,]+),", titles(table, at))
             region = parts[0] if parts[0] != fuel else titled[1] if titled else UNITED_STATES
             columns[i] = statistics.series(region, _FUELS[fuel.lower()], fuel, 1)
-    for number, (when, *cells) in records(table, at, [time, *columns]):
+    for number, (when, *cells) in figures_below(table, at, [time, *columns]):
         period = period_in(table, when, number, text_of(table.rows[at][time]))
         for series, cell in zip(columns.values(), cells, strict=True):
             series.add(period, cell, number, series.label)

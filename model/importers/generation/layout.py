@@ -1,12 +1,14 @@
 """What every layout's reader gives: the rows of each region, to be read when one is chosen."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ...case.errors import CaseError, Problem, refusal
-from ...tables.table import Cell, Table, key_of, text_of
+from ...tables.dates import Period, period_of
+from ...tables.headings import column, keys_of, matching_row, records
+from ...tables.table import Cell, Table, text_of
 from ..regions import US_CODES, find_region, folded
-from .history import TOTAL, Figures, History, Period, StatisticsRow, read_period, yearly_figures
+from .history import TOTAL, Figures, History, StatisticsRow, yearly_figures
 
 Combine = Callable[[dict[str, Figures], list[str]], dict[str, Figures]]
 
@@ -46,38 +48,23 @@ class Statistics:
         return History(region, self.layout, sources, total, (*self.notes, *notes))
 
 
-def records(table: Table, at: int, columns: list[int]) -> Iterator[tuple[int, list[Cell]]]:
-    """The number and the chosen cells of each row below the headings at `at`, bar footnotes."""
-    width, header = max(columns) + 1, table.rows[at]
-    for number, row in enumerate(table.rows[at + 1 :], table.first_row + at + 1):
-        cells = [padded[i] for padded in [row + [None] * (width - len(row))] for i in columns]
-        if row != header and sum(cell is not None and cell != "" for cell in cells) > 1:
+def figures_below(
+    table: Table, at: int, columns: Sequence[int | None]
+) -> Iterator[tuple[int, list[Cell]]]:
+    """The `records` below the headings at `at`, bar footnotes."""
+    for number, cells in records(table, at, columns):
+        if sum(cell not in (None, "") for cell in cells) > 1:
             yield number, cells
 
 
-def headings(table: Table, at: int) -> list[str]:
-    return [key_of(cell) for cell in table.rows[at]]
-
-
-def period_in(table: Table, cell: Cell, row: int, column: str) -> Period:
-    period = read_period(cell) or read_period(text_of(cell).translate(_SEPARATORS))
-    if period is None:
+def period_in(table: Table, cell: Cell, row: int, heading: str) -> Period:
+    if (period := period_of(cell)) is None:
         cause = f"'{text_of(cell)}' is not a year or a month."
-        raise CaseError([Problem(cause, "Write it as in the download.", table.name, row, column)])
+        raise CaseError([Problem(cause, "Write it as in the download.", table.name, row, heading)])
     return period
 
 
-_SEPARATORS = str.maketrans("", "", ",. '\u00a0\u202f")
-
-
-def gwh_per_unit(text: str) -> float | None:
-    """The size of a unit of electricity that the text names, if it names one."""
-    text = "".join(filter(str.isalpha, text.lower()))
-    for names, size in (
-        (("billionkilowatthours", "twh", "terawatthours"), 1e3),
-        (("thousandmegawatthours", "millionkilowatthours", "gwh", "gigawatthours"), 1.0),
-        (("megawatthours", "mwh", "thousandkilowatthours"), 1e-3),
-    ):
-        if any(name in text for name in names):
-            return size
-    return None
+def with_headings(table: Table, *needed: str) -> tuple[int, list[str]] | None:
+    """The position and the keys of the row with a heading for each of these patterns."""
+    at = matching_row(table, lambda keys: all(column(keys, name) is not None for name in needed))
+    return None if at is None else (at, keys_of(table.rows[at]))

@@ -2,14 +2,16 @@
 
 import re
 
+from ...tables.headings import column
 from ...tables.table import Table, key_of, name_of, text_of
+from ...tables.units import size_named
 from ..regions import UNITED_STATES, US_CODES
 from .history import PUMPED_STORAGE, TOTAL
-from .layout import Statistics, gwh_per_unit, headings, period_in, records
+from .layout import Statistics, figures_below, period_in, with_headings
 
 _STATE_HEADINGS = ("year", "state", "type_of_producer", "energy_source")
 _MER_HEADINGS = ("msn", "yyyymm", "value", "unit")
-HEADINGS = (*_STATE_HEADINGS, *_MER_HEADINGS)
+_MER_TIME = "annual_total|month"
 
 # A source by words in its name, in the order in which they are tried.
 _WORDS = {
@@ -57,27 +59,18 @@ def source_named(label: str) -> str | None:
     return next((name for word, name in _WORDS.items() if re.search(rf"\b{word}", label)), None)
 
 
-def columns_named(table: Table, needed: tuple[str, ...]) -> tuple[int, list[int]] | None:
-    at = table.find_header(needed)
-    names = headings(table, at) if at is not None else []
-    if at is None or not set(needed) <= set(names):
-        return None
-    return at, [names.index(name) for name in needed]
-
-
 def read_state_table(table: Table) -> Statistics | None:
-    if not (found := columns_named(table, _STATE_HEADINGS)):
+    if not (found := with_headings(table, *_STATE_HEADINGS)):
         return None
-    at, columns = found
-    names = headings(table, at)
-    value = next((i for i, name in enumerate(names) if name.startswith("generation")), None)
-    if value is None or not (size := gwh_per_unit(names[value])):
+    at, names = found
+    value = column(names, "generation.*")
+    if value is None or not (size := size_named(names[value], "GWh")):
         return None
     statistics = Statistics("EIA, net generation by state, producer and source", table)
     statistics.notes.append("Only Total Electric Power Industry was used: it holds all producers.")
-    month = names.index("month") if "month" in names else columns[0]
+    columns = [*map(names.index, _STATE_HEADINGS), value, column(names, "month")]
     sources: dict[str, str] = {}
-    for number, cells in records(table, at, [*columns, value, month]):
+    for number, cells in figures_below(table, at, columns):
         year, state, producer, label, figure, part = cells
         code = name_of(state)
         if not (code and text_of(producer).lower().startswith("total")):
@@ -95,14 +88,13 @@ def read_state_table(table: Table) -> Statistics | None:
 
 
 def read_monthly_energy_review(table: Table) -> Statistics | None:
-    if not (found := columns_named(table, _MER_HEADINGS)):
+    if not (found := with_headings(table, *_MER_HEADINGS)):
         return None
     statistics = Statistics("EIA Monthly Energy Review, table 7.2a", table)
-    for number, (code, when, figure, unit) in records(table, *found):
-        match, size = (
-            re.fullmatch(r"(\w\w)ETPUS", text_of(code).upper()),
-            gwh_per_unit(text_of(unit)),
-        )
+    columns = [*map(found[1].index, _MER_HEADINGS)]
+    for number, (code, when, figure, unit) in figures_below(table, found[0], columns):
+        match = re.fullmatch(r"(\w\w)ETPUS", text_of(code).upper())
+        size = size_named(text_of(unit), "GWh")
         if match and match[1] in _MER_SERIES and size:
             source = _MER_SERIES[match[1]]
             series = statistics.series(UNITED_STATES, source, source, size)
@@ -114,21 +106,22 @@ def read_monthly_energy_review(table: Table) -> Statistics | None:
 
 def read_monthly_energy_review_sheet(table: Table) -> Statistics | None:
     """Table 7.2a as EIA's own workbook: a column for each source, above a row of units."""
-    at = table.find_header(("annual_total", "month"))
-    if at is None or at + 1 >= len(table.rows):
+    if not (found := with_headings(table, _MER_TIME)) or found[0] + 1 >= len(table.rows):
         return None
+    at, time = found[0], column(found[1], _MER_TIME) or 0
     statistics = Statistics("EIA Monthly Energy Review, table 7.2a", table)
     columns = {}
     for i, (label, unit) in enumerate(zip(*table.rows[at : at + 2], strict=False)):
         match = re.fullmatch(
             r"electricity net generation (.*), all sectors", name_of(label).lower()
         )
-        if match and (source := source_named(match[1])) and (size := gwh_per_unit(text_of(unit))):
+        if (
+            match
+            and (source := source_named(match[1]))
+            and (size := size_named(text_of(unit), "GWh"))
+        ):
             columns[i] = statistics.series(UNITED_STATES, source, source, size)
-    time = next(
-        i for i, name in enumerate(headings(table, at)) if name in ("annual_total", "month")
-    )
-    for number, (when, *cells) in records(table, at + 1, [time, *columns]):
+    for number, (when, *cells) in figures_below(table, at + 1, [time, *columns]):
         for series, cell in zip(columns.values(), cells, strict=True):
             series.add(period_in(table, when, number, str(time + 1)), cell, number, series.label)
     return statistics if columns else None

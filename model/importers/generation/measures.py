@@ -1,10 +1,10 @@
 """Says what a file that cannot be imported seems to measure."""
 
 import re
-from collections.abc import Sequence
 
 from ...case.errors import CaseError, refusal
-from ...tables.table import Table, text_of
+from ...tables.book import Book
+from ...tables.table import text_of
 
 _TOP_ROWS = 8
 WANTED = (
@@ -55,11 +55,12 @@ def check_format(data: bytes, name: str) -> None:
             raise refusal(name, f"This seems to be {what}.", "Give the table as CSV or xlsx.")
 
 
-def unknown(name: str, tables: Sequence[Table]) -> CaseError:
+def unknown(book: Book) -> CaseError:
     """The refusal of a file that no reader knows."""
+    name = book.name
     rows = [
         cells
-        for table in tables[:1]
+        for table in list(book.tops.values())[:1]
         for row in table.rows[:_TOP_ROWS]
         if (cells := [text for cell in row if (text := text_of(cell))])
     ]

@@ -2,16 +2,17 @@
 
 import re
 
+from ...tables.headings import column
 from ...tables.table import Table, key_of, name_of, text_of
+from ...tables.units import size_named
 from ..regions import UNITED_STATES, US_CODES
 from .history import TOTAL, Figures, added
-from .layout import Statistics, gwh_per_unit, headings, period_in, records
-from .long_tables import columns_named, source_named
+from .layout import Statistics, figures_below, period_in, with_headings
+from .long_tables import source_named
 
 _PLACES = ("state", "area", "country_or_region", "country", "entity")  # the finest first
 _CODES = ("state_code", "iso_3_code", "country_code", "iso_code", "entity_code", "code")
 _VARIABLES = ("variable", "series")
-HEADINGS = (*_PLACES, *_CODES, *_VARIABLES, "year", "date", "category", "unit", "value")
 
 _OTHER_MEASURE = re.compile(
     r"%|share|capita|person|consum|primary|substitut|equivalent|capacity|emission|co2|co₂|price"
@@ -35,14 +36,13 @@ _EMBER_SUBTOTALS = re.compile(r"^(clean|fossil|renewables|demand|net imports)$| 
 
 
 def _by_column(
-    statistics: Statistics, at: int, place: int, year: int, sources: dict[int, str]
+    statistics: Statistics, at: int, names: list[str], place: str, sources: dict[int, str]
 ) -> Statistics:
     """Reads a row for each country and year, with a column for each source."""
     table = statistics.table
-    names = headings(table, at)
-    sizes = {i: gwh_per_unit(names[i]) or 1e3 for i in sources}
-    code = next((names.index(name) for name in _CODES if name in names), place)
-    for number, (name, iso, when, *cells) in records(table, at, [place, code, year, *sources]):
+    sizes = {i: size_named(names[i], "GWh") or 1e3 for i in sources}
+    columns = [column(names, place), column(names, *_CODES, place), column(names, "year"), *sources]
+    for number, (name, iso, when, *cells) in figures_below(table, at, columns):
         region, period = name_of(name), period_in(table, when, number, "Year")
         if not any(map(text_of, cells)):  # the main file has rows from before any statistics
             continue
@@ -54,10 +54,10 @@ def _by_column(
 
 def read_our_world_in_data(table: Table) -> Statistics | None:
     """A chart's download. Charts of other things have the same shape, so the headings decide."""
-    if not (found := columns_named(table, ("entity", "year"))):
+    if not (found := with_headings(table, "entity", "year")):
         return None
-    at, (entity, year) = found
-    names = headings(table, at)
+    at, keys = found
+    names = [key_of(cell) for cell in table.rows[at]]  # with their brackets and signs
     labels = {i: re.split(r"\(|chart", name)[0] for i, name in enumerate(names)}
     sources = {
         i: source
@@ -72,27 +72,26 @@ def read_our_world_in_data(table: Table) -> Statistics | None:
     if len(sources) < 2 or len(set(sources.values())) < len(sources):
         return None
     statistics = Statistics("Our World in Data, electricity production by source", table, codes={})
-    if not all(gwh_per_unit(names[i]) for i in sources):
+    if not all(size_named(names[i], "GWh") for i in sources):
         statistics.notes.append("The headings state no unit: TWh was assumed, as in the chart.")
     if not any(re.search(r"electric|generation", names[i]) for i in sources):
         statistics.notes.append(
             "The headings do not say what they measure. They were taken to be electricity: check "
             "that the chart was not one of primary energy."
         )
-    return _by_column(statistics, at, entity, year, sources)
+    return _by_column(statistics, at, keys, "entity", sources)
 
 
 def read_our_world_in_data_main_file(table: Table) -> Statistics | None:
-    if not (found := columns_named(table, ("country", "year"))):
+    if not (found := with_headings(table, "country", "year")):
         return None
-    at, (country, year) = found
-    names = headings(table, at)
+    at, names = found
     sources = {i: _MAIN_COLUMNS[name] for i, name in enumerate(names) if name in _MAIN_COLUMNS}
     if not set(sources.values()) - {TOTAL}:
         return None
     statistics = Statistics("Our World in Data, main energy file", table, _without_overlap, {})
     statistics.notes.append("Only the columns of electricity by source were used, in TWh.")
-    return _by_column(statistics, at, country, year, sources)
+    return _by_column(statistics, at, names, "country", sources)
 
 
 def _without_overlap(rows: dict[str, Figures], notes: list[str]) -> dict[str, Figures]:
@@ -104,32 +103,31 @@ def _without_overlap(rows: dict[str, Figures], notes: list[str]) -> dict[str, Fi
 
 def read_ember(table: Table) -> Statistics | None:
     """A row for each place, time and fuel: with a column of generation, or of values and units."""
-    at = table.find_header(HEADINGS)
-    names = headings(table, at) if at is not None else []
-
-    def column(*wanted: str) -> int | None:
-        return next((names.index(name) for name in wanted if name in names), None)
-
-    place, time, fuel = column(*_PLACES), column("year", "date"), column(*_VARIABLES)
-    stated = next((n for n in names if n.startswith("generation") and gwh_per_unit(n)), "")
-    value, category, unit = column(stated or "value"), column("category"), column("unit")
-    if at is None or place is None or time is None or fuel is None or value is None:
+    needed = "|".join(_PLACES), "year|date", "|".join(_VARIABLES), "generation.*|value"
+    if not (found := with_headings(table, *needed)):
         return None
-    if not stated and (category is None or unit is None):
+    at, names = found
+    place, time = column(names, *_PLACES) or 0, column(names, "year", "date") or 0
+    stated = next((n for n in names if n.startswith("generation") and size_named(n, "GWh")), "")
+    value, category, unit = (
+        column(names, name) for name in (stated or "value", "category", "unit")
+    )
+    if value is None or (not stated and (category is None or unit is None)):
         return None
     statistics = Statistics("Ember, electricity generation", table, _ember_sources)
     statistics.codes = dict(US_CODES) if names[place] == "state" else {}
     statistics.notes.append("Subtotals (clean, fossil, renewables) were not added to their parts.")
-    extras = (place if i is None else i for i in (column(*_CODES), category, unit))
+    code_or_name = column(names, *_CODES, names[place])
+    columns = [place, time, column(names, *_VARIABLES), value, code_or_name, category, unit]
     sources: dict[str, str | None] = {}
-    for number, cells in records(table, at, [place, time, fuel, value, *extras]):
+    for number, cells in figures_below(table, at, columns):
         where, when, variable, figure, code, measure, units = cells
         if not stated and key_of(measure) != "electricity_generation":
             continue
         if (label := name_of(variable)) not in sources:
             is_subtotal = _EMBER_SUBTOTALS.search(label.lower())
             sources[label] = None if is_subtotal else source_named(label) or label
-        source, size = sources[label], gwh_per_unit(stated or text_of(units))
+        source, size = sources[label], size_named(stated or text_of(units), "GWh")
         if source and size:
             region = name_of(where)
             region = UNITED_STATES if US_CODES.get(region.upper()) == UNITED_STATES else region

@@ -11,7 +11,7 @@ from plotly.offline import get_plotlyjs
 from ...case.errors import refusal
 from ...parallel.watch import NOBODY, Watch
 from ...tables.archive import write_zip
-from ...tables.text import write_csv
+from ...tables.delimited import write_csv
 from ..content import Chart, Section
 from ..draw import EXPORT_SIZE, standalone
 

@@ -9,8 +9,8 @@ import pandas as pd
 from ...files.workbook import add_case_sheets, add_sheet, new_workbook
 from ...plan.plan import Plan
 from ...runs.run import Run
+from ...tables.delimited import write_csv
 from ...tables.table import Cell
-from ...tables.text import write_csv
 from ..content import Chart, Grid, Metrics, Note, Section
 from ..costs import public_cash, total
 from ..series import by_scenario, by_technology, names_of, weights

@@ -97,7 +97,7 @@ def _row_units(
             name = header.columns[i]
             with suppress(BadValue):
                 unit_size(text, known[name], name)
-                fitting += [name] * (i in filled or not owner)
+                fitting += [name] if i in filled or not owner else []
         given = [name for i, name in header.columns.items() if i in filled and name in fitting]
         here = Place(place.findings, place.table, place.row, "unit")
         if not fitting:

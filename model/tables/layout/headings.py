@@ -8,14 +8,15 @@ from typing import Any
 from ...case.schema import Spec
 from ...case.values import BadValue
 from ..blanks import is_nothing
-from ..cells import Place, unit_size, year_of
+from ..cells import Place, read_year, unit_size
+from ..dates import year_of
 from ..headings import BRACKETED, name_and_unit
 from ..names import advice, misspelt
 from ..table import Cell, Findings, Table, key_of, name_of, text_of
 from ..units import unit_of
 
 _REMARKS = re.compile(r"note|remark|comment|source|reference")
-UNIT_WORDS = ("", "unit", "units", "name", "text", "year")
+_UNIT_WORDS = ("", "unit", "units", "name", "text", "year")
 
 
 @dataclass
@@ -66,7 +67,8 @@ def read_header(
     first = next(iter(known))
     key = next((i for i, c in cells.items() if _heading(c, known, years)[0] == first), None)
     under = row(end)
-    if key_of(under.get(key or 0)).strip("()[]:_") in UNIT_WORDS or is_nothing(under.get(key or 0)):
+    label = under.get(key or 0)
+    if is_unit_label(label) and not findings.is_name(label):
         texts = {i: name_of(c).strip("()[]") for i, c in under.items() if not is_nothing(c)}
         figures = (re.fullmatch(r"[\d.,%+ -]+(e[+-]\d+%)?", t) for t in texts.values() if t != "%")
         if any(map(unit_of, texts.values())) and not any(m and m[0] != "0-1" for m in figures):
@@ -85,7 +87,7 @@ def read_header(
         elif isinstance(name, int) or name in known:
             header.columns[position] = name
             if isinstance(name, int):
-                year_of(cell, place)
+                read_year(cell, place)
             if unit := _one_unit(name, known.get(name), unit, units.get(position, ""), place):
                 header.units[name] = unit
         elif owner and not years and (owner[1] in present or _holds_units(table, end, position)):
@@ -94,6 +96,11 @@ def read_header(
             header.ignored.add(position)
             _unknown(cell, known, present, years, place)
     return header
+
+
+def is_unit_label(cell: Cell) -> bool:
+    """Whether a row of units could begin with this cell."""
+    return key_of(cell).strip("()[]:_") in _UNIT_WORDS or is_nothing(cell)
 
 
 def _holds_units(table: Table, start: int, position: int) -> bool:
