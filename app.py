@@ -15,7 +15,7 @@ from model.reporting.views.plan.order_views import order_tables
 from model.reporting.views.plan.outcome_views import branch_outcomes, scenario_outcomes
 from model.reporting.views.plan.policy_views import policy_charts
 from model.reporting.views.plan.reality_views import reality_check
-from model.reporting.words import basis
+from model.reporting.words import basis_of
 from model.runs.run import Run
 from pages._shared.parts.common import progress
 from pages._shared.parts.common.actions import save_button
@@ -76,7 +76,7 @@ def household(view: View) -> float:
 
 def first_screen(view: View, run: Run, reference: Run | None, against: str) -> DeltaGenerator:
     """Gives the place in which a check or a refinement is followed."""
-    plan, rests_on = run.plan, basis(view.base, view.values, [run.plan])
+    plan, rests_on = run.plan, basis_of(run)
     st.markdown(f"##### {plain(recommendation(plan))}", anchors=False)
     show([headline(plan, reference.plan if reference else None, against)], rests_on)
     cautions = plan_views.cautions(plan)
@@ -125,7 +125,7 @@ def body(view: View) -> None:
         run = progress.provisional(view.base, view.values) or run_status.planned(view)
     if run is None:
         return
-    plan, rests_on = run.plan, basis(view.base, view.values, [run.plan])
+    plan, rests_on = run.plan, basis_of(run)
     reference = work.known_run(standard, {}) if differs else run
     if reference is None and not standard.hours:
         reference = progress.solved(standard, {}, "defaults")
@@ -144,7 +144,8 @@ def body(view: View) -> None:
 
     with st.container():
         show(further(view, plan), rests_on)
-    lead = "The case, before the sidebar's changes: " * bool(view.values and view.base.description)
+    is_changed = view.values and view.base.description
+    lead = "The case, before the sidebar's changes: " if is_changed else ""
     st.caption(plain(f"{lead}{view.base.description} {rests_on}"))
     if plan.provisional:
         run_status.finish_checking(view, waiting)

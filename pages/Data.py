@@ -23,11 +23,9 @@ def body(view: View) -> None:
     elif task == "files":
         case_files(view)
     else:
-        saving = (
-            "Changes are saved as you go."
-            if view.case_key.startswith(OWN)
-            else "Your first change makes a copy of it."
-        )
+        saving = "Your first change makes a copy of it."
+        if view.case_key.startswith(OWN):
+            saving = "Changes are saved as you go."
         st.markdown(f"**{plain(view.base.name)}.** {plain(view.base.description)} {saving}")
         editor(view)
 

@@ -11,7 +11,7 @@ from model.reporting.content import Item, Section
 from model.reporting.exports.tables import iamc_csv, results_workbook
 from model.reporting.views.compare_views import MOST_RUNS, READY_MADE
 from model.reporting.views.plan.plan_views import plan_sections
-from model.reporting.words import basis
+from model.reporting.words import basis_of
 from model.runs.controls import changed
 from model.runs.run import Run
 from model.tables.archive import file_stem
@@ -42,12 +42,8 @@ def further_sections(view: View, run: Run) -> list[Section]:
     studies = [*STUDIES.values(), *([FULL_FAN] if view.values.get("keep") else [])]
     studies = [HOURS, HOURS_EFFECT, *studies] if run.plan.case.hours_in_use else studies
     offered = [*(study.title for study in studies), _PAPER, _COMPARISON]
-    if "extras" in st.session_state:
-        st.session_state["extras"] = [
-            name for name in st.session_state["extras"] if name in offered
-        ]
-    if "extras" not in st.session_state:
-        st.session_state["extras"] = [study.title for study in studies if study.was_opened(view)]
+    opened = [study.title for study in studies if study.was_opened(view)]
+    st.session_state["extras"] = [n for n in st.session_state.get("extras", opened) if n in offered]
     chosen = st.pills(
         "Studies for the appendix, the report, the workbook and the zip",
         offered,
@@ -100,16 +96,14 @@ def run_files(view: View, run: Run) -> None:
     )
     documents = st.container()
     tables = st.container(horizontal=True)
-    st.caption(plain(basis(view.base, view.values, [run.plan])))
+    st.caption(plain(basis_of(run)))
     appendix = st.toggle("Add an appendix to the deck, with every chart and table")
     standard, against = reference_case(view)
     reference = progress.solved(standard, {}, "defaults")
     further = further_sections(view, run)
     template_upload()
     if grid := effects_of_questions(run):
-        further.insert(
-            0, Section("The questions", [grid], basis(view.base, view.values, [run.plan]))
-        )
+        further.insert(0, Section("The questions", [grid], basis_of(run)))
     sections = [*plan_sections(run, reference.plan if reference else None, against), *further]
     stem = file_stem(run.name)
     with tables:
@@ -139,15 +133,10 @@ def body(view: View) -> None:
     st.header("This run", anchor=False)
     files = st.container()
     st.header("A link", anchor=False)
-    needs = (
-        " This is your own case, so they also need your project file."
-        if view.case_key.startswith(OWN)
-        else ""
-    )
-    st.markdown(
-        "On any page, the address opens the same view for a colleague who "
-        f"can reach this server.{needs}"
-    )
+    text = "On any page, the address opens the same view for a colleague who can reach this server."
+    if view.case_key.startswith(OWN):
+        text += " This is your own case, so they also need your project file."
+    st.markdown(text)
     st.code(urljoin(st.context.url or "", f"./?{urlencode(view.query)}"), None, wrap_lines=True)
     st.header("Your project", anchor=False)
     st.markdown(

@@ -8,7 +8,7 @@ from model.reporting.exports.charts import frame_csv
 from model.reporting.series import names_of
 from model.reporting.views.plan import hours_views
 from model.reporting.views.plan.hours_views import MAPS, WEEKS, NodeHours
-from model.reporting.words import basis, hours_text
+from model.reporting.words import basis_of, hours_text
 from model.tables.archive import file_stem
 from pages._shared.parts.common.messages import plain
 from pages._shared.parts.common.widgets import bound, chooser
@@ -55,7 +55,7 @@ def body(view: View) -> None:
         return
     if not (run := planned(view)) or not (node := node_hours(view, run)):
         return
-    rests_on = basis(view.base, view.values, [run.plan])
+    rests_on = basis_of(run)
     choices(view, node)
     show([hours_views.figures(node), *hours_views.week_items(node, view.get("week"))], rests_on)
     st.caption(plain(f"Hours: {hours_text(view.base)}."))

@@ -8,7 +8,7 @@ from model.case.futures import ranges_from_history
 from model.reporting.views.inputs import tree_views
 from model.reporting.views.plan import plan_views
 from model.reporting.views.plan.outcome_views import branch_outcomes, scenario_outcomes
-from model.reporting.words import basis, listed, percent
+from model.reporting.words import basis, basis_of, listed, percent
 from model.runs.controls import in_effect
 from pages._shared.parts.frame.frame import page
 from pages._shared.parts.results import run_status
@@ -29,22 +29,18 @@ def fan_offers(view: View) -> None:
         )
         with st.container(horizontal=True):
             st.button("Draw a fan from ranges", on_click=partial(link.change, futures="fan"))
-            st.button(
-                "Draw a fan from the case's history",
-                on_click=partial(link.change, futures="history"),
-            )
+            from_history = partial(link.change, futures="history")
+            st.button("Draw a fan from the case's history", on_click=from_history)
         return
     if now["futures"] == "history":
         ranges, missing = ranges_from_history(view.base)
         text = (
             "Ranges with the variance of the case's history: demand growth "
-            f"±{100 * ranges.demand:.2g} "
-            f"points, fuel costs ±{percent(ranges.fuel)}, and wind, sun and hydro "
-            f"±{percent(ranges.weather)}."
+            f"±{100 * ranges.demand:.2g} points, fuel costs ±{percent(ranges.fuel)}, and wind, sun "
+            f"and hydro ±{percent(ranges.weather)}."
         )
-        st.info(
-            text + (f" The history shows no variation in: {listed(missing)}." if missing else "")
-        )
+        text += f" The history shows no variation in: {listed(missing)}." if missing else ""
+        st.info(text)
     if now["futures"] != "case" and "commit_until" not in view.values:
         st.markdown(
             "With a fan, one set of orders serves all scenarios in all years. Only the running "
@@ -68,7 +64,7 @@ def body(view: View) -> None:
     with solving:
         run = run_status.planned(view)
     if run and (outcomes := [*branch_outcomes(run.plan), *scenario_outcomes(run.plan)]):
-        show(outcomes, basis(view.base, view.values, [run.plan]))
+        show(outcomes, basis_of(run))
     else:
         show([tree_views.scenario_table(case)], inputs)
     with solving:
@@ -78,10 +74,7 @@ def body(view: View) -> None:
             if reduced:
                 show(reduced.items, reduced.basis)
             elif len(run.plan.scenarios) > _FEW or run.plan.seconds > 0.5:
-                show(
-                    [plan_views.convergence(run.plan.history, case.currency)],
-                    basis(view.base, view.values, [run.plan]),
-                )
+                show([plan_views.convergence(run.plan.history, case.currency)], basis_of(run))
             run_status.finish_refining(run, refining)
 
 

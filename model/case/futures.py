@@ -20,6 +20,7 @@ BRANCH_NAMES = {
     5: ("very low", "low", "central", "high", "very high"),
 }
 _LEAST_HISTORY = 5  # years
+_CANDIDATES = 500  # branches of a fan that are tried as its representatives, to bound the work
 
 
 def spread_branches(
@@ -144,7 +145,7 @@ def reduced_branches(case: Case, count: int) -> tuple[BranchRow, ...]:
         return case.branches
     tree, (fan,) = build_tree(case), steps
     points = tree.features(tree, slice(None))
-    candidates = np.unique(np.linspace(0, len(points) - 1, 500).astype(int))
+    candidates = np.unique(np.linspace(0, len(points) - 1, _CANDIDATES).astype(int))
     candidates = np.append(tree.demand.sum(axis=1).argmax(), candidates)
     distance = np.stack([np.linalg.norm(points - points[c], axis=1) for c in candidates])
     chosen = [0]

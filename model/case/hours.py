@@ -10,7 +10,7 @@ import numpy as np
 from .schema import Floats
 
 LOADS = ("demand", "heat_demand")
-SYNTHETIC = "Synthetic"
+SYNTHETIC = "Synthetic"  # saved cases mark generated weather with it, so it is fixed
 
 
 @dataclass(frozen=True, eq=False, repr=False)

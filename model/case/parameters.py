@@ -6,6 +6,7 @@ follow from the declaration. Only its constraint and its line in the checker are
 
 import math
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 
 from .units import (
     BUDGET,
@@ -45,6 +46,11 @@ class Parameter:
     since: int = 1  # the case format that brought it
     branches_since: int = 1
 
+
+# What a technology really did, in the years given and no others.
+_record = partial(
+    Parameter, per_technology=True, minimum=None, absent=math.nan, flat_before=False, history=True
+)
 
 PARAMETERS = {
     "demand": Parameter(
@@ -183,35 +189,12 @@ PARAMETERS = {
         minimum=None,
         branches=True,
     ),
-    "actual_generation": Parameter(
-        "Real output",
-        "Real output, for comparison only.",
-        ENERGY,
-        per_technology=True,
-        minimum=None,
-        absent=math.nan,
-        flat_before=False,
-        history=True,
-    ),
-    "actual_emissions": Parameter(
-        "Real CO₂",
-        "Real CO₂, for comparison only.",
-        MASS,
-        per_technology=True,
-        minimum=None,
-        absent=math.nan,
-        flat_before=False,
-        history=True,
-    ),
-    "actual_additions": Parameter(
+    "actual_generation": _record("Real output", "Real output, for comparison only.", ENERGY),
+    "actual_emissions": _record("Real CO₂", "Real CO₂, for comparison only.", MASS),
+    "actual_additions": _record(
         "Real additions",
         "Capacity that really entered service in the year, for comparison only.",
         POWER,
-        per_technology=True,
-        minimum=None,
-        absent=math.nan,
-        flat_before=False,
-        history=True,
         since=2,
     ),
 }

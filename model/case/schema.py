@@ -2,6 +2,7 @@
 
 import dataclasses
 from dataclasses import MISSING, dataclass
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -56,31 +57,28 @@ def spec_field(default: Any, label: str, help: str, kind: Kind = "number", **mor
     return dataclasses.field(default=default, metadata={"spec": spec})
 
 
+fraction_field = partial(spec_field, unit="fraction", minimum=0, maximum=1)
+
+
 def specs(record: type) -> dict[str, Spec]:
     """The specs of a record such as `Settings` or `Technology`, by name, in column order."""
     return {field.name: field.metadata["spec"] for field in dataclasses.fields(record)}
 
 
-_SOURCE: tuple[str, str, str, Kind] = (
-    "",
-    "Source",
-    "Where the figures come from, or that they are assumed.",
-    "text",
+_source_field = partial(
+    spec_field, "", "Source", "Where the figures come from, or that they are assumed.", "text"
 )
-_NOTE: tuple[str, str, str, Kind] = ("", "Note", "Anything else a reader should know.", "text")
+_note_field = partial(spec_field, "", "Note", "Anything else a reader should know.", "text")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """The `[settings]` of a case."""
 
-    cost_weight: float = spec_field(
+    cost_weight: float = fraction_field(
         1.0,
         "Weight on cost (λ)",
         "1 minimises cost alone, 0 minimises CO₂ alone. In between, it acts as a carbon price.",
-        unit="fraction",
-        minimum=0,
-        maximum=1,
         group="choices",
     )
     emission_price: float = spec_field(
@@ -227,13 +225,10 @@ class Settings:
         minimum=0,
         group="world",
     )
-    risk_weight: float = spec_field(
+    risk_weight: float = fraction_field(
         0.0,
         "Weight on bad outcomes",
         "0 minimises the average cost; 1 minimises the cost of the dearest scenarios (CVaR).",
-        unit="fraction",
-        minimum=0,
-        maximum=1,
         group="choices",
     )
     risk_level: float = spec_field(
@@ -271,27 +266,21 @@ class Technology:
     technology: str = spec_field(MISSING, "Technology", "Its name.", "text")
     output: str = spec_field(MISSING, "Output", "What it makes.", "text", choices=("power", "heat"))
     capacity: float = spec_field(0.0, "Capacity", "What exists already.", unit="MW", minimum=0)
-    availability: float | None = spec_field(
+    availability: float | None = fraction_field(
         None,
         "Availability",
         "Most energy in a year, as a share of running at capacity all year.",
-        unit="fraction",
         blank="1, or its profile's mean",
-        minimum=0,
-        maximum=1,
     )
     cost: float = spec_field(0.0, "Running cost", "Fuel and upkeep.", unit="{currency}/MWh")
     emission_rate: float = spec_field(
         0.0, "CO₂ rate", "CO₂ per MWh produced. It may be negative.", unit="t/MWh"
     )
-    power_share: float | None = spec_field(
+    power_share: float | None = fraction_field(
         None,
         "Power share",
         "The share of co-generated output that is power (γ); the rest is heat.",
-        unit="fraction",
         blank="cannot co-generate",
-        minimum=0,
-        maximum=1,
     )
     cogeneration_cost: float | None = spec_field(
         None,
@@ -340,13 +329,10 @@ class Technology:
         minimum=0,
         maximum=1000,
     )
-    firm_share: float = spec_field(
+    firm_share: float = fraction_field(
         0.0,
         "Firm share",
         "Power technologies: the share of capacity that counts towards the reserve.",
-        unit="fraction",
-        minimum=0,
-        maximum=1,
     )
     variable: bool = spec_field(
         False, "Variable", "Power technologies: counts towards the variable share.", "flag"
@@ -358,13 +344,10 @@ class Technology:
     profile: str = spec_field(
         "", "Profile", "The column of the hourly table that its output follows.", "text", since=2
     )
-    ready_share: float = spec_field(
+    ready_share: float = fraction_field(
         1.0,
         "Ready share",
         "With hours and no profile: the share of capacity that can run in any one hour.",
-        unit="fraction",
-        minimum=0,
-        maximum=1,
         since=2,
     )
     storage_hours: float = spec_field(
@@ -424,8 +407,8 @@ class Technology:
         "text",
         since=2,
     )
-    source: str = spec_field(*_SOURCE)
-    note: str = spec_field(*_NOTE)
+    source: str = _source_field()
+    note: str = _note_field()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -434,13 +417,8 @@ class BranchRow:
 
     year: int = spec_field(MISSING, "Year", "When the future branches.", "whole", unit="year")
     branch: str = spec_field(MISSING, "Branch", "Its name.", "text")
-    probability: float = spec_field(
-        MISSING,
-        "Probability",
-        "The same on each row of a branch. A year's branches add up to 1.",
-        unit="fraction",
-        minimum=0,
-        maximum=1,
+    probability: float = fraction_field(
+        MISSING, "Probability", "The same on each row of a branch. A year's branches add up to 1."
     )
     parameter: str = spec_field(
         "", "Parameter", "What changes. Blank: nothing.", "text", choices=BRANCH_PARAMETERS
@@ -455,8 +433,8 @@ class BranchRow:
         "Adds this share of the first year's value, each year from this one on.",
         unit="fraction a year",
     )
-    source: str = spec_field(*_SOURCE)
-    note: str = spec_field(*_NOTE)
+    source: str = _source_field()
+    note: str = _note_field()
 
 
 @dataclass(frozen=True, kw_only=True)

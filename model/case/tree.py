@@ -1,6 +1,7 @@
 """The scenario tree: a case's inputs for every scenario and year, and who knows what when."""
 
 import itertools
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -16,6 +17,8 @@ from .plants import is_clean
 from .schema import BranchRow, Flags, Floats, Ints, Settings, Technology
 
 BASE_SCENARIO = "base"
+# In the name of a branch that combines outcomes. Saved projects hold such names, so it is fixed.
+OUTCOME_SEPARATOR = ", "
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,19 @@ class Evolution:
     branches: tuple[str, ...]
     probabilities: tuple[float, ...]
     rows: tuple[tuple[BranchRow, ...], ...]
+
+    @property
+    def sides(self) -> list[list[str]]:
+        """For each uncertainty that the year settles, the outcome that each branch takes.
+
+        There are several only where the branches' names list every combination of outcomes.
+        """
+        parts = [name.split(OUTCOME_SEPARATOR) for name in self.branches]
+        if len(set(map(len, parts))) == 1:
+            sides = [list(side) for side in zip(*parts, strict=True)]
+            if math.prod(len(set(side)) for side in sides) == len(parts):
+                return sides
+        return [list(self.branches)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,6 +44,11 @@ def amount(value: float, units: dict[str, float], digits: int = 3) -> str:
     return f"{significant(value / factor, digits)} {name}"
 
 
+def capitalised(text: str) -> str:
+    """With a capital first letter. Unlike `str.capitalize`, it leaves names and units alone."""
+    return text[:1].upper() + text[1:]
+
+
 def spans(years: Iterable[int]) -> str:
     """Years as `2001–2003, 2007`."""
     runs: list[list[int]] = []

@@ -19,6 +19,7 @@ class Remark:
     text: str
     serious: bool = True
     changes: dict[str, Any] = field(default_factory=dict)
+    is_shortfall: bool = False  # whether it reports demand that goes unserved
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)

@@ -16,6 +16,9 @@ _NOISE = 1e-6  # of the largest demand
 _USUAL_SHORTFALL = 1e-4  # of demand; a least-cost plan for every hour leaves a little unserved
 _TIGHT_HOURS = 1e-3  # of demand; with hours, less than this is put down to a lack of plant
 NEAR_TARGET = 0.005  # of demand; a clean share that is missed by less is all but met
+_NEAR_CAP = 0.005  # of the cap; a smaller miss is not serious
+_SPENT = 0.7  # of a year's budget; orders come in blocks, so a budget binds before it is all spent
+_DETERRENT = 0.6  # of the cost of unserved energy; with fuel on top, such a penalty idles a plant
 
 
 def excess_cost_below_blackouts(case: Case) -> float:
@@ -75,7 +78,8 @@ class _Remarks:
                 lead += f", in {significant(hours, 2)} h)" if hours else ")"
                 share = unserved[at] / demand if self.tree.hours else 1
                 cause, changes = self._cause(output, *at, share <= _TIGHT_HOURS)
-                yield Remark(f"{lead}. {cause}", bool(share > _USUAL_SHORTFALL), changes)
+                serious = bool(share > _USUAL_SHORTFALL)
+                yield Remark(f"{lead}. {cause}", serious, changes, is_shortfall=True)
 
     def _held_by_budget(self, s: int, t: int) -> str:
         """Said where a year so far had little of its budget left, or too little for any block."""
@@ -84,7 +88,7 @@ class _Remarks:
         sizes = tree.column("block_size") * (tree.column("max_blocks") > 0)
         prices = 1000 * sizes * (tree.build_cost * (1 - tree.build_subsidy))[s, : t + 1]
         cheapest = prices[:, sizes > 0].min(axis=1) if sizes.any() else 0
-        held = (outlays >= 0.7 * budget) | (budget - outlays < cheapest)
+        held = (outlays >= _SPENT * budget) | (budget - outlays < cheapest)
         text = "The build budget holds new plant back. With a larger one, other limits may bind. "
         return text if held.any() else ""
 
@@ -99,49 +103,35 @@ class _Remarks:
         dirty = (idle & (tree.emission_rate[s, t] > 0)).any()
         near = self.noise * (300 if tree.hours else 1)  # hours are solved less finely
         excess = settings.excess_emission_cost
-        is_dearer = excess is None or (
-            excess * tree.emission_rate[s, t].max() > 0.6 * (settings.shortfall_cost or 0)
-        )
-        if (
-            dirty
-            and is_dearer
-            and self.accounts.emissions[s, t].sum() >= tree.emission_cap[s, t] - near
-        ):
+        deterrent = _DETERRENT * (settings.shortfall_cost or 0)
+        is_dearer = excess is None or excess * tree.emission_rate[s, t].max() > deterrent
+        at_cap = self.accounts.emissions[s, t].sum() >= tree.emission_cap[s, t] - near
+        if dirty and is_dearer and at_cap:
             price = excess_cost_below_blackouts(self.case)
             return (
                 "Plants stand idle to keep the CO₂ cap. Ease the cap, or let it be missed first: "
                 f"set the cost of missing it to {significant(price)} {self.case.currency}/t."
             ), {"excess_emission_cost": price}
         budget = settings.emission_budget
-        if (
-            dirty
-            and budget is not None
-            and self.accounts.expected_emissions >= budget - near * tree.shape[1]
-        ):
-            return "Plants stand idle to keep the CO₂ budget. Raise or clear it.", {
-                "emission_budget": None
-            }
+        emitted = self.accounts.expected_emissions
+        if dirty and budget is not None and emitted >= budget - near * tree.shape[1]:
+            text = "Plants stand idle to keep the CO₂ budget. Raise or clear it."
+            return text, {"emission_budget": None}
         target, missing = tree.clean_share[s, t], settings.clean_shortfall_cost
-        is_dearer = missing is None or missing > 0.6 * (settings.shortfall_cost or 0)
-        if (
-            (idle & ~tree.is_clean).any()
-            and is_dearer
-            and self.accounts.counted_clean_share[s, t] <= target + 1e-4
-        ):
+        is_dearer = missing is None or missing > deterrent
+        at_target = self.accounts.counted_clean_share[s, t] <= target + 1e-4
+        if (idle & ~tree.is_clean).any() and is_dearer and at_target:
             return (
-                "The clean share cannot be reached: plants stand idle to keep it on paper, "
-                "and only "
-                f"{significant(100 * self.accounts.clean_share[s, t])} % of the power served is "
-                f"clean. {self._held_by_budget(s, t)}Lower the share, or put a price on "
-                "missing it.",
-                {},
-            )
+                "The clean share cannot be reached: plants stand idle to keep it on paper, and "
+                f"only {significant(100 * self.accounts.clean_share[s, t])} % of the power served "
+                f"is clean. {self._held_by_budget(s, t)}Lower the share, or put a price on "
+                "missing it."
+            ), {}
         variable, share = tree.column("variable"), settings.max_variable_share
         used = (d.power + tree.column("power_share") * d.cogeneration)[s, t] @ variable
         if share is not None and idle @ variable and used >= share * tree.load[s, t] - near:
-            return "Wind and sun are held to their most variable share. Raise or clear it.", {
-                "max_variable_share": None
-            }
+            text = "Wind and sun are held to their most variable share. Raise or clear it."
+            return text, {"max_variable_share": None}
         waste = (d.output[s].sum(axis=0) + self.noise) * tree.column("waste_rate")
         for k in np.flatnonzero(idle & (waste > 0)):
             tech = tree.technologies[k]
@@ -154,14 +144,8 @@ class _Remarks:
         remedy += ", or than the budget leaves. Raise either." if held else ". Raise that cost."
         if (able & self._could_be_built(s, t)).any():
             return f"More plant could be there in time, but it would cost more than {remedy}", {}
-        if (
-            idle
-            & (
-                (tree.cost + tree.carbon_price[:, :, None] * tree.emission_rate)[s, t]
-                * settings.cost_weight
-                >= (settings.shortfall_cost or 0)
-            )
-        ).any():
+        running = tree.cost[s, t] + tree.carbon_price[s, t] * tree.emission_rate[s, t]
+        if (idle & (running * settings.cost_weight >= (settings.shortfall_cost or 0))).any():
             return f"The idle plants cost more to run than {remedy}", {}
         return (
             "No more plant can be there in time. In the case's data, keep existing plant for "
@@ -209,31 +193,24 @@ class _Remarks:
         )
 
     def other_misses(self) -> Iterator[Remark]:
-        if worst := self.worst(self.decisions.excess_emissions, MASS):
-            cap = amount(self.tree.emission_cap[worst.s, worst.t], MASS)
-            yield Remark(
-                f"The CO₂ cap is missed{worst.chance}: at worst by {worst.text}, when it is {cap}. "
-                + self._why(
-                    worst,
-                    "No way of cutting those tonnes costs under "
-                    f"{self.price('excess_emission_cost', 't')}. "
-                    "Ease the cap, or allow more clean plant in the case's data.",
-                ),
-                serious=bool(
-                    (self.decisions.excess_emissions > 0.005 * np.abs(self.tree.emission_cap)).any()
-                ),
+        excess, cap = self.decisions.excess_emissions, self.tree.emission_cap
+        if worst := self.worst(excess, MASS):
+            price = self.price("excess_emission_cost", "t")
+            dear = (
+                f"No way of cutting those tonnes costs under {price}. Ease the cap, or allow more "
+                "clean plant in the case's data."
             )
+            text = (
+                f"The CO₂ cap is missed{worst.chance}: at worst by {worst.text}, when it is "
+                f"{amount(cap[worst.s, worst.t], MASS)}. {self._why(worst, dear)}"
+            )
+            yield Remark(text, serious=bool((excess > _NEAR_CAP * np.abs(cap)).any()))
         yield from self._missed_clean()
         if worst := self.worst(self.decisions.missing_reserve, POWER):
-            yield Remark(
-                f"The reserve margin is missed{worst.chance}: at worst by {worst.text}. "
-                + self._why(
-                    worst,
-                    "Another block would come too late, or cost more than the penalty of "
-                    f"{self.price('reserve_shortfall_cost', 'kW-year')}.",
-                ),
-                serious=False,
-            )
+            price = self.price("reserve_shortfall_cost", "kW-year")
+            dear = f"Another block would come too late, or cost more than the penalty of {price}."
+            text = f"The reserve margin is missed{worst.chance}: at worst by {worst.text}."
+            yield Remark(f"{text} {self._why(worst, dear)}", serious=False)
 
     def waste(self) -> Iterator[Remark]:
         """Energy that is thrown away because making it earns something."""

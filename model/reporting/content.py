@@ -10,6 +10,7 @@ import pandas as pd
 TraceKind = Literal[
     "line", "limit", "marks", "step", "bar", "band", "points", "branches", "area", "map"
 ]
+Scale = Literal["any", "years", "percent", "fraction"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +36,15 @@ class Trace:
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """`key` names its files. With no traces, `takeaway` says why there is nothing to draw."""
+    """`key` names its files. With no traces, `takeaway` says why there is nothing to draw.
+
+    The scales say what the axes hold, and so how their ticks and ends are set.
+    """
 
     key: str
     title: str
     takeaway: str
-    x_title: str = "Year"
+    x_title: str = ""
     y_title: str = ""
     traces: list[Trace] = field(default_factory=list)
     stacked: bool = False
@@ -48,6 +52,9 @@ class Chart:
     from_zero: bool = False
     ticks: dict[float, str] = field(default_factory=dict)  # names for places along x
     order: list[str] = field(default_factory=list)  # of the names along x, if not as they come
+    x_scale: Scale = "any"
+    y_scale: Scale = "any"
+    finding: str = ""  # for the title of a slide
 
     def data(self) -> pd.DataFrame:
         """One row for each point drawn."""
@@ -72,6 +79,13 @@ class Chart:
         return pd.DataFrame(rows, columns=["Series", self.x_title, self.y_title or "Position"])
 
 
+def year_chart(
+    key: str, title: str, takeaway: str, unit: str, traces: list[Trace], **more: Any
+) -> Chart:
+    """A chart with the years along x."""
+    return Chart(key, title, takeaway, "Year", unit, traces, x_scale="years", **more)
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """A table. Units stand in its headings or its cells."""
@@ -93,29 +107,23 @@ class Grid:
         finite = np.abs(values[np.isfinite(values)].to_numpy())
         if np.allclose(finite, finite.round(), rtol=0, atol=1e-9):
             return 0
-        return (
-            min(max(3 - math.floor(math.log10(finite.max())), 0), 6)
-            if finite.max() >= 10
-            else 2 + (finite.max() < 1)
-        )
+        if finite.max() >= 10:
+            return max(3 - math.floor(math.log10(finite.max())), 0)
+        return 3 if finite.max() < 1 else 2
 
     def as_text(self) -> list[list[str]]:
         """The headings, and then the rows."""
-        columns = []
-        for name in self.frame:
-            places = self.decimals(name)
-            columns.append(
-                [str(name)]
-                + [
-                    ""
-                    if pd.isna(v)
-                    else str(v)
-                    if places is None
-                    else f"{round(v, places) + 0.0:,.{places}f}"
-                    for v in self.frame[name]
-                ]
-            )
+        columns = [
+            [str(name), *(_cell(value, places) for value in self.frame[name])]
+            for name, places in zip(self.frame, map(self.decimals, self.frame.columns), strict=True)
+        ]
         return [list(row) for row in zip(*columns, strict=True)]
+
+
+def _cell(value: Any, places: int | None) -> str:
+    if pd.isna(value):
+        return ""
+    return str(value) if places is None else f"{round(value, places) + 0.0:,.{places}f}"
 
 
 @dataclass(frozen=True)

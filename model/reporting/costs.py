@@ -9,18 +9,19 @@ from ..plan.plan import Plan
 from ..plan.tables import decisions_of
 from .content import Note
 from .series import (
-    by_scenario,
-    by_technology,
+    average,
     discount_factors,
     energy_noise,
     hours_short,
     missing_reserve,
+    ordered,
     unserved_energy,
     weights,
 )
 from .words import listed, megawatts, money
 
 _NOISE = 1e-8  # of the whole cost
+PENALTIES_TITLE = "Yearly penalties, on top of cost"
 
 
 def spent(plan: Plan) -> float:
@@ -54,6 +55,10 @@ def penalty_text(plan: Plan) -> str:
     return f"{listed(parts, 9)}."
 
 
+def serious_remarks(plan: Plan) -> list[str]:
+    return [remark.text for remark in plan.remarks if remark.serious]
+
+
 def penalty_notes(plans: Mapping[str, Plan]) -> list[Note]:
     """For a view that shows what these plans spend: the largest penalties that it leaves out."""
     penalised = {name: plan for name, plan in plans.items() if penalty_parts(plan)}
@@ -61,7 +66,7 @@ def penalty_notes(plans: Mapping[str, Plan]) -> list[Note]:
         return []
     name = max(penalised, key=lambda name: penalties(penalised[name]))
     plan = penalised[name]
-    serious = [remark.text for remark in plan.remarks if remark.serious]
+    serious = serious_remarks(plan)
     text = (
         f"Costs here are money spent. Penalties come on top for {len(penalised)} of the "
         f"{len(plans)} plans, and most for {name}: {penalty_text(plan)}"
@@ -86,7 +91,7 @@ def reliability_text(plan: Plan) -> str:
 
 def total(plan: Plan, column: str) -> float:
     """A column of a plan's `years`: discounted, and averaged over the scenarios."""
-    return float(weights(plan) @ by_scenario(plan, column) @ discount_factors(plan))
+    return float(average(plan, column) @ discount_factors(plan))
 
 
 def public_cash(plan: Plan) -> float:
@@ -94,8 +99,7 @@ def public_cash(plan: Plan) -> float:
     if not total(plan, "subsidies"):
         return 0.0
     on_output = (build_tree(plan.case).output_subsidy * decisions_of(plan).output).sum(axis=(1, 2))
-    on_orders = by_technology(plan, plan.orders, "subsidy").to_numpy().sum()
-    return float(weights(plan) @ on_output + on_orders)
+    return float(weights(plan) @ on_output + ordered(plan, "subsidy"))
 
 
 def transfer_notes(plan: Plan) -> list[Note]:
@@ -110,11 +114,6 @@ def transfer_notes(plan: Plan) -> list[Note]:
         )
         notes.append(Note(text, "info"))
     if carbon := total(plan, "carbon_cost"):
-        notes.append(
-            Note(
-                f"{money(carbon, currency)} of the cost is the carbon price, which goes to "
-                "the public.",
-                "info",
-            )
-        )
+        text = "of the cost is the carbon price, which goes to the public."
+        notes.append(Note(f"{money(carbon, currency)} {text}", "info"))
     return notes

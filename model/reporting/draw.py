@@ -37,6 +37,7 @@ _LEGEND = {
     "font": {"size": 13},
 }
 _MOST_NARROW = 14  # series in a chart that shares the page's width
+_HATCH: dict[str, Any] = {"fgcolor": "white", "size": 6}
 _SIZE = "%{customdata:+,.4~r}"
 
 
@@ -56,9 +57,9 @@ def _values(values: Any) -> list[Any]:
 def map_range(values: Any) -> tuple[float, float]:
     """The values at the ends of a map's colours. A few spikes must not wash out the rest."""
     low, high = np.nanmin(values), max(np.nanquantile(values, 0.99), 2 * np.nanmedian(values))
-    return float(low), float(
-        high if high > low + 1e-3 * abs(low) + 1e-6 else max(np.nanmax(values), low + 1)
-    )
+    if not high > low + 1e-3 * abs(low) + 1e-6:
+        high = max(np.nanmax(values), low + 1)
+    return float(low), float(high)
 
 
 def _map(trace: Trace) -> dict[str, Any]:
@@ -78,94 +79,57 @@ def _map(trace: Trace) -> dict[str, Any]:
     }
 
 
+def _bars(chart: Chart, trace: Trace) -> dict[str, Any]:
+    x, y = _values(trace.x), _values(trace.y)
+    marker: dict[str, Any] = {"color": trace.colour}
+    if trace.pattern:
+        marker["pattern"] = _HATCH | {"shape": trace.pattern, "fillmode": "overlay"}
+    bars: dict[str, Any] = {"type": "bar", "name": plain(trace.name), "marker": marker}
+    if trace.low is not None:
+        y = (np.asarray(trace.y) - np.asarray(trace.low)).tolist()
+        bars |= {"base": _values(trace.low), "customdata": y, "hovertemplate": _SIZE}
+        if chart.y_scale == "years":
+            bars |= {"hoverinfo": "skip", "hovertemplate": None}
+    return bars | ({"x": y, "y": x, "orientation": "h"} if chart.horizontal else {"x": x, "y": y})
+
+
 def _traces(chart: Chart, trace: Trace) -> list[dict[str, Any]]:
     if trace.kind == "map":
         return [_map(trace)]
-    x, y = _values(trace.x), _values(trace.y)
-    common: dict[str, Any] = {"name": plain(trace.name), "x": x, "y": y}
     if trace.kind == "bar":
-        marker: dict[str, Any] = {"color": trace.colour}
-        if trace.pattern:
-            marker["pattern"] = {
-                "shape": trace.pattern,
-                "fillmode": "overlay",
-                "fgcolor": "white",
-                "size": 6,
-            }
-        if trace.low is not None:
-            y = common["y"] = (np.asarray(trace.y) - np.asarray(trace.low)).tolist()
-            common |= {"base": _values(trace.low), "customdata": y, "hovertemplate": _SIZE}
-            common |= (
-                {"hoverinfo": "skip", "hovertemplate": None} if chart.y_title == "Year" else {}
-            )
-        turned = {"x": y, "y": x, "orientation": "h"} if chart.horizontal else {}
-        return [{"type": "bar", **common, "marker": marker, **turned}]
+        return [_bars(chart, trace)]
+    name, x, y = plain(trace.name), _values(trace.x), _values(trace.y)
+    scatter: dict[str, Any] = {"type": "scatter", "name": name, "x": x, "y": y, "mode": "lines"}
+    edge = scatter | {"line": {"width": 0, "color": trace.colour}}
     if trace.kind == "area":
-        hatch = {
-            "shape": trace.pattern,
-            "bgcolor": trace.colour,
-            "fgcolor": "white",
-            "size": 6,
-            "solidity": 0.2,
-        }
-        return [
-            {
-                "type": "scatter",
-                **common,
-                "mode": "lines",
-                "line": {"width": 0, "color": trace.colour},
-                "stackgroup": "below" if min(y) < 0 else "above",
-                "fillcolor": trace.colour,
-                **({"fillpattern": hatch} if trace.pattern else {}),
-            }
-        ]
+        area = edge | {"stackgroup": "below" if min(y) < 0 else "above", "fillcolor": trace.colour}
+        hatch = _HATCH | {"shape": trace.pattern, "bgcolor": trace.colour, "solidity": 0.2}
+        return [area | {"fillpattern": hatch} if trace.pattern else area]
     if trace.kind == "band":
         red, green, blue = (int(trace.colour[i : i + 2], 16) for i in (1, 3, 5))
-        edge = {
-            "type": "scatter",
-            **common,
-            "mode": "lines",
-            "line": {"width": 0, "color": trace.colour},
-            "legendgroup": common["name"],
-        }
+        edge["legendgroup"] = name
         fill = {"fill": "tonexty", "fillcolor": f"rgba({red},{green},{blue},0.3)"}
         return [edge | {"y": _values(trace.low), "showlegend": False}, edge | fill]
     if trace.kind == "points":
         marker = {"color": trace.colour, "size": 13, "symbol": trace.pattern or "circle"}
-        place = "top left" if chart.traces[0].kind == "branches" else "top center"
-        text = {"text": _values(trace.labels), "textposition": place} if trace.labels else {}
-        mode = "markers+text" if trace.labels else "markers"
-        return [
-            {
-                "type": "scatter",
-                **common,
-                "mode": mode,
-                "marker": marker,
-                "cliponaxis": False,
-                **text,
-            }
-        ]
+        scatter |= {"mode": "markers", "marker": marker, "cliponaxis": False}
+        if trace.labels:
+            place = "top left" if chart.traces[0].kind == "branches" else "top center"
+            scatter.update(mode="markers+text", text=_values(trace.labels), textposition=place)
+        return [scatter]
     if trace.kind == "marks":
         marker = {"color": trace.colour, "size": 10, "symbol": trace.pattern, "line": {"width": 2}}
-        return [{"type": "scatter", **common, "mode": "markers", "marker": marker}]
+        return [scatter | {"mode": "markers", "marker": marker}]
     line = {"color": trace.colour, "dash": trace.dash, "width": 2.5}
-    if trace.kind == "limit":
-        line["width"], common["opacity"] = 10, 0.35
     if trace.kind == "branches":
-        return [
-            {
-                "type": "scatter",
-                **common,
-                "mode": "lines",
-                "line": line | {"width": 1.2},
-                "hoverinfo": "skip",
-            }
-        ]
-    # A line that only joins points must not take their clicks.
-    quiet = {"hoverinfo": "skip"} if any(t.kind == "points" for t in chart.traces) else {}
+        return [scatter | {"line": line | {"width": 1.2}, "hoverinfo": "skip"}]
+    if trace.kind == "limit":
+        line["width"], scatter["opacity"] = 10, 0.35
+    if any(t.kind == "points" for t in chart.traces):  # or the line would take their clicks
+        scatter["hoverinfo"] = "skip"
     line["shape"] = "hv" if trace.kind == "step" else "linear"
     mode = "lines" if np.isfinite(np.asarray(y, dtype=float)).sum() > 1 else "markers"
-    return [{"type": "scatter", **common, "mode": mode, "line": line} | quiet]
+    return [scatter | {"mode": mode, "line": line}]
 
 
 def is_wide(chart: Chart) -> bool:
@@ -208,7 +172,7 @@ def _margin(chart: Chart) -> dict[str, Any]:
 
 def _hides_x_title(chart: Chart) -> bool:
     """Years need no title."""
-    return (chart.y_title if chart.horizontal else chart.x_title) == "Year"
+    return (chart.y_scale if chart.horizontal else chart.x_scale) == "years"
 
 
 def _layout(chart: Chart) -> dict[str, Any]:
@@ -226,7 +190,7 @@ def _layout(chart: Chart) -> dict[str, Any]:
     }
     along["tickfont"] = value["tickfont"] = _TYPE
     first = np.asarray(chart.traces[0].x)
-    if chart.x_title.startswith("Year"):
+    if chart.x_scale == "years":
         years = np.concatenate([trace.x for trace in chart.traces])
         step = next(s for s in (1, 2, 5, 10, 20) if np.ptp(years) / s <= 7 or s == 20)
         along |= {"tickformat": "d", "dtick": step, "tick0": 0, "tickangle": 0}
@@ -243,7 +207,7 @@ def _layout(chart: Chart) -> dict[str, Any]:
         along |= {"autorange": "reversed", "title": None, "categoryarray": _values(names)}
         along |= {"tickvals": _values(names), "ticktext": [_wrapped(n, _NAME_WIDTH) for n in names]}
     floats = any(trace.kind == "bar" and trace.low is not None for trace in chart.traces)
-    if chart.y_title == "Year":
+    if chart.y_scale == "years":
         span = min(min(t.low) for t in chart.traces), max(max(t.y) for t in chart.traces)
         value |= {"tickformat": "d", "separatethousands": False, "range": span, "showgrid": True}
         value |= {"tick0": 0, "dtick": next((s for s in (1, 2, 5) if np.ptp(span) <= 9 * s), 10)}

@@ -10,17 +10,13 @@ from collections.abc import Iterable, Sequence
 
 from ..case.case import Case
 
-BLUE, RED, GREEN, ORANGE, PINK, SKY = (
-    "#0077BB",
-    "#D55E00",
-    "#009E73",
-    "#E69F00",
-    "#CC79A7",
-    "#56B4E9",
-)
+BLUE, RED, GREEN = "#0077BB", "#D55E00", "#009E73"
+ORANGE, PINK, SKY = "#E69F00", "#CC79A7", "#56B4E9"
 PURPLE, GREY, OLIVE, WINE = "#8866CC", "#888888", "#999933", "#AA3366"
 
 UNSERVED = "#EE3377"
+LIMIT = "#AAAAAA"
+SLIVERS = "small others"  # ends the name of the series that the smallest are joined in
 MAP_COLOURS = ("#FFF7E0", ORANGE, "#7A1030")  # from low to high
 
 _FAMILIES = (
@@ -37,7 +33,7 @@ _FAMILIES = (
     (r"heat pump|electric", PINK),
     (r"combined cycle|turbine|capture", RED),
     (r"gas|boiler", ORANGE),
-    (r"purchas|import|small others", "#B5B5B5"),
+    (f"purchas|import|{SLIVERS}", "#B5B5B5"),
 )
 _SPARE = ("#77AACC", PINK, "#DDCC77", OLIVE, PURPLE, WINE, BLUE, RED)
 _HATCHES = ("", "/", ".", "x", "-", "\\", "+", "|")

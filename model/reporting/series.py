@@ -1,16 +1,18 @@
 """Averages over scenarios, and fans of them."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..case.case import Case
 from ..case.plants import kinds
-from ..case.schema import Floats, Ints
+from ..case.schema import Flags, Floats, Ints
 from ..case.units import HOURS_PER_YEAR
 from ..plan.plan import Plan
 from .content import Trace
-from .palette import BLUE, MOST_LINES, SKY, scenario_styles, styles_of
+from .palette import BLUE, MOST_LINES, SKY, SLIVERS, scenario_styles, styles_of
 
 
 def names_of(plan: Plan) -> list[str]:
@@ -27,6 +29,22 @@ def weights(plan: Plan, scenario: str | None = None) -> Floats:
 def by_scenario(plan: Plan, column: str) -> Floats:
     """A column of `years` as [scenario, year]."""
     return plan.years[column].to_numpy().reshape(len(plan.scenarios), -1)
+
+
+def average(plan: Plan, column: str, scenario: str | None = None) -> Floats:
+    """A column of `years` by year: the average over the scenarios, or one scenario's."""
+    return weights(plan, scenario) @ by_scenario(plan, column)
+
+
+def emitted(plan: Plan) -> float:
+    """Tonnes of CO₂ over all years, on average."""
+    return plan.expected_emissions or 0
+
+
+def over_cap(plan: Plan) -> Flags:
+    """By [scenario, year], whether CO₂ passes the cap by more than the solver's rounding."""
+    cap = by_scenario(plan, "emission_cap_t")
+    return by_scenario(plan, "emissions_t") > cap + 1e-5 * np.abs(cap).clip(1)
 
 
 def unserved_energy(plan: Plan) -> Floats:
@@ -92,14 +110,28 @@ def by_kind(
     plan: Plan, table: pd.DataFrame, column: str, scenario: str | None = None
 ) -> pd.DataFrame:
     """The same, with the technologies of one kind added up."""
-    return (
-        by_technology(plan, table, column, scenario).T.groupby(kinds(plan.case), sort=False).sum().T
-    )
+    return summed_by_kind(plan.case, by_technology(plan, table, column, scenario))
 
 
-def new_capacity(plan: Plan) -> float:
-    """MW ordered over the horizon, on average."""
-    return float(by_technology(plan, plan.orders, "capacity_mw").to_numpy().sum())
+def summed_by_kind(case: Case, frame: pd.DataFrame) -> pd.DataFrame:
+    """A table with a column for each technology, as one with a column for each kind."""
+    return frame.T.groupby(kinds(case), sort=False).sum().T
+
+
+def ordered(plan: Plan, column: str = "capacity_mw") -> float:
+    """A column of `orders` over the whole horizon, on average."""
+    return float(by_technology(plan, plan.orders, column).to_numpy().sum())
+
+
+def line(name: str, x: Any, y: Any, style: tuple[str, str]) -> Trace:
+    """A line in one of the palette's pairs of colour and dashes."""
+    return Trace(name, x, y, style[0], dash=style[1])
+
+
+def envelope(years: Ints, values: Floats, count: int, colour: str) -> Trace:
+    """A band from each year's lowest scenario to its highest."""
+    name = f"All {count:,} scenarios"
+    return Trace(name, years, values.max(axis=0), colour, "band", low=values.min(axis=0))
 
 
 def stack(frame: pd.DataFrame) -> list[Trace]:
@@ -118,7 +150,7 @@ def without_slivers(frame: pd.DataFrame, most: int = 8) -> pd.DataFrame:
     slivers = sizes.index[(sizes > 1e-9) & (sizes < 0.01)]
     if (sizes > 1e-9).sum() <= most or len(slivers) < 2:
         return frame
-    name = f"{len(slivers)} small others"
+    name = f"{len(slivers)} {SLIVERS}"
     return frame.drop(columns=slivers).assign(**{name: frame[slivers].sum(axis=1)})
 
 
@@ -132,22 +164,12 @@ def fan(years: Ints, values: Floats, names: Sequence[str], probability: Floats) 
         return [Trace("All scenarios", years, values[0], BLUE)]
     if len(names) <= MOST_LINES:
         styles = scenario_styles(names)
-        return [
-            Trace(name, years, row, styles[name][0], dash=styles[name][1])
-            for name, row in zip(names, values, strict=True)
-        ]
+        return [line(n, years, row, styles[n]) for n, row in zip(names, values, strict=True)]
     possible = probability > 0
     values, probability = values[possible], probability[possible]
     low, high = (quantile(values, probability, share) for share in (0.1, 0.9))
     return [
-        Trace(
-            f"All {len(names):,} scenarios",
-            years,
-            values.max(axis=0),
-            SKY,
-            "band",
-            low=values.min(axis=0),
-        ),
+        envelope(years, values, len(names), SKY),
         Trace("Middle 80 %", years, high, BLUE, "band", low=low),
         Trace("Average", years, probability @ values, BLUE),
     ]

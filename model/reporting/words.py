@@ -12,6 +12,7 @@ from ..case.units import ENERGY, HOURS_PER_YEAR, MASS, POWER, amount, fitting_un
 from ..plan.plan import Plan
 from ..runs.controls import CONTROLS, Values, in_effect, read_cap_table
 from ..runs.questions.cards import CARD_CONTROLS, asked, card_text
+from ..runs.run import Run
 
 SCOPE = (
     "There is no network, and no ramps or start-ups. With hours, dispatch knows the whole year's "
@@ -19,6 +20,7 @@ SCOPE = (
 )
 WITHIN_GAPS = "within solver gaps"
 SMALL_GAP = 0.005  # far less than any input is known to
+WIDE_GAP = 0.02  # beyond this a plan comes with a warning
 
 CHOICES = {
     "futures": {
@@ -84,9 +86,8 @@ class Units:
     @classmethod
     def of(cls, case: Case) -> "Units":
         size = float(case.base("demand")[0] + case.base("heat_demand")[0])
-        price = sum(abs(case.base("cost", t)[0]) for t in case.technologies) / len(
-            case.technologies
-        )
+        costs = [abs(case.base("cost", tech)[0]) for tech in case.technologies]
+        price = sum(costs) / len(costs)
         return cls(
             DisplayUnit(*fitting_unit(size / 5, ENERGY)),
             DisplayUnit(*fitting_unit(size / HOURS_PER_YEAR / 20, POWER)),
@@ -124,14 +125,27 @@ def within_gaps(new: float, old: float, *plans: Plan) -> bool:
     return bool(1e-9 * abs(old) < abs(new - old) < gaps * max(abs(new), abs(old)))
 
 
+def is_marked(new: float, old: float, *plans: Plan) -> bool:
+    """Whether `difference` gives a percentage, and marks it as within the gaps."""
+    return bool(old) and not _is_same(new, old) and within_gaps(new, old, *plans)
+
+
+def _is_same(new: float, old: float) -> bool:
+    return math.isclose(new, old, rel_tol=1e-7, abs_tol=1e-9)
+
+
 def difference(new: float, old: float, *plans: Plan) -> str:
     """`+1.2 %`, marked where it is smaller than the plans' gaps."""
-    if math.isclose(new, old, rel_tol=1e-7, abs_tol=1e-9):
+    if _is_same(new, old):
         return "same"
     if not old:
         return "up from 0" if new > 0 else "down from 0"
     text = f"{'+' if new > old else '−'}{percent(abs(new - old) / abs(old))}"
     return f"{text}, {WITHIN_GAPS}" if within_gaps(new, old, *plans) else text
+
+
+def range_text(low: str, high: str) -> str:
+    return high if low == high else f"{low} to {high}"
 
 
 def listed(names: Iterable[str], most: int = 4) -> str:
@@ -150,12 +164,10 @@ def shown_unit(name: str, case: Case) -> DisplayUnit:
         return DisplayUnit("points a year", 0.01)
     if name in ("spread", "fan_demand"):
         return DisplayUnit("points", 0.01)
+    if name in _PLAIN_FRACTIONS:
+        return DisplayUnit("", 1)
     if unit.startswith("fraction"):
-        return (
-            DisplayUnit("", 1)
-            if name in _PLAIN_FRACTIONS
-            else DisplayUnit(unit.replace("fraction", "%"), 0.01)
-        )
+        return DisplayUnit(unit.replace("fraction", "%"), 0.01)
     return DisplayUnit("" if unit == "year" else unit, 1)
 
 
@@ -164,10 +176,8 @@ def control_text(name: str, value: Any, case: Case) -> str:
     if value is None:
         return spec.blank
     if name == "cap_table":
-        return (
-            ", ".join(f"{tonnes(cap, 4)} in {year}" for year, cap in read_cap_table(value).items())
-            or "empty"
-        )
+        caps = read_cap_table(value).items()
+        return ", ".join(f"{tonnes(cap, 4)} in {year}" for year, cap in caps) or "empty"
     if spec.kind == "text":
         return CHOICES[name][value].lower() if name in CHOICES else value
     if spec.kind == "flag":
@@ -178,18 +188,23 @@ def control_text(name: str, value: Any, case: Case) -> str:
     return unit.text(value, 4).strip()
 
 
-def settings_text(case: Case, values: Values) -> str:
-    """What the sidebar changes in a case."""
+def settings_parts(case: Case, values: Values) -> list[tuple[str, str]]:
+    """What the sidebar changes in a case: each control's name, or a card's words, and its text."""
     now = in_effect(case, values)
     parts = [
-        f"{CONTROLS[name].label}: {control_text(name, now[name], case)}"
+        (name, f"{CONTROLS[name].label}: {control_text(name, now[name], case)}")
         for name in now
         if (name in values and name not in CARD_CONTROLS)
         or name in ("cut", "fan_size")
         or (name == "excess_emission_cost" and now[name] != case.settings.excess_emission_cost)
     ]
-    parts += [card_text(case, card, now) for card in asked(now)]
-    return "; ".join(parts) or "none changed in the sidebar"
+    cards = (card_text(case, card, now) for card in asked(now))
+    return parts + [(text, text) for text in cards]
+
+
+def settings_text(case: Case, values: Values) -> str:
+    texts = [text for _, text in settings_parts(case, values)]
+    return "; ".join(texts) or "none changed in the sidebar"
 
 
 def included_carbon_price(case: Case) -> str:
@@ -235,3 +250,7 @@ def basis(case: Case, values: Values, plans: Sequence[Plan]) -> str:
     gap = f" {gap_text(plans)}." if plans else ""
     hours = f" Hours: {hours_text(case)}." if in_effect(case, values).get("use_hours") else ""
     return f"Case: {case.name}. Settings: {settings_text(case, values)}.{hours}{gap}"
+
+
+def basis_of(run: Run) -> str:
+    return basis(run.base, run.values, [run.plan])

@@ -30,6 +30,7 @@ from ..plan.remarks import excess_cost_below_blackouts
 from ..solving.control import METHODS, Options
 from ..solving.planner import find_plan
 from .questions.cards import CARD_CONTROLS, CARDS, answered, asked, card_text, idle_controls, starts
+from .questions.edits import SOURCE, with_path
 
 Values = Mapping[str, Any]
 
@@ -37,7 +38,7 @@ _SHARE: dict[str, Any] = {"unit": "fraction", "minimum": 0}
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Levers:
+class _RunControls:
     """The controls that are not settings of a case."""
 
     extra_growth: float = spec_field(
@@ -142,10 +143,8 @@ class _Levers:
     cut: float = spec_field(
         0.2,
         "Cut by the last year",
-        (
-            "The cap falls in a straight line, from what the cheapest dispatch "
-            "emits in the first year."
-        ),
+        "The cap falls in a straight line, from what the cheapest dispatch emits in the first "
+        "year.",
         **_SHARE,
         maximum=1,
     )
@@ -180,20 +179,15 @@ class _Levers:
 
 
 _SETTINGS = {name: spec for name, spec in specs(Settings).items() if spec.group}
-CONTROLS: dict[str, Spec] = _SETTINGS | specs(_Levers) | CARD_CONTROLS
+CONTROLS: dict[str, Spec] = _SETTINGS | specs(_RunControls) | CARD_CONTROLS
 _FAN = ("fan_size", "fan_seed")
-_SHAPE = {
+SHAPE_CONTROLS: dict[str, tuple[str, ...]] = {  # that shape each kind of scenarios
     "case": (),
     "growth": ("spread", "branches", "evolutions"),
     "level": ("level_spread", "branches", "evolutions"),
     "fan": (*_FAN, "fan_demand", "fan_fuel", "fan_weather"),
     "history": _FAN,
 }
-
-
-def shape_controls(futures: str) -> tuple[str, ...]:
-    """The controls that shape this kind of scenarios."""
-    return _SHAPE[futures]
 
 
 def defaults(case: Case) -> dict[str, Any]:
@@ -205,7 +199,7 @@ def defaults(case: Case) -> dict[str, Any]:
 def _defaults(case: Case) -> dict[str, Any]:
     values = (
         {name: getattr(case.settings, name) for name in _SETTINGS}
-        | asdict(_Levers())
+        | asdict(_RunControls())
         | starts(case)
     )
     if not (case.settings.use_emission_cap and case.series("emission_cap")):
@@ -233,7 +227,8 @@ def in_effect(case: Case, values: Values) -> dict[str, Any]:
         every["commit_until"] = case.last_year
     if "excess_emission_cost" not in values:
         every["excess_emission_cost"] = _usual_excess_cost(case, every)
-    idle = {name for names in _SHAPE.values() for name in names} - set(_SHAPE[every["futures"]])
+    idle = {name for names in SHAPE_CONTROLS.values() for name in names}
+    idle -= set(SHAPE_CONTROLS[every["futures"]])
     idle |= {"cut", "cap_table"} - {{"path": "cut", "table": "cap_table"}.get(every["cap"])}
     idle |= {"excess_emission_cost"} if every["cap"] == "off" else set()
     idle |= idle_controls(case, every)
@@ -299,10 +294,8 @@ def read_controls(raw: Mapping[str, Any]) -> tuple[dict[str, Any], list[Problem]
 
 def read_cap_table(text: str) -> dict[int, float]:
     """Tonnes by year, from `2030:900000,2031:657000`."""
-    year, tonnes = (
-        Spec("", "", "whole", required=True, minimum=1, maximum=9999),
-        Spec("", "", required=True),
-    )
+    year = Spec("", "", "whole", required=True, minimum=1, maximum=9999)
+    tonnes = Spec("", "", required=True)
     pairs = (entry.partition(":") for entry in text.split(",") if entry)
     return {read_value(left, year): read_value(right, tonnes) for left, _, right in pairs}
 
@@ -330,11 +323,8 @@ def apply(case: Case, values: Values) -> Case:
     if now.get("extra_growth"):
         demand = case.with_settings(demand_growth=None).base("demand")
         demand = demand + demand[0] * now["extra_growth"] * (case.years - case.first_year)
-        points = tuple(zip(case.years.tolist(), np.maximum(demand, 0).tolist(), strict=True))
-        result = result.with_series(
-            Series(parameter="demand", unit="MWh", points=points, source="Set for this run")
-        )
-    if any(now[name] != standard[name] for name in ("futures", *_SHAPE[now["futures"]])):
+        result = with_path(result, "demand", np.maximum(demand, 0))
+    if any(now[name] != standard[name] for name in ("futures", *SHAPE_CONTROLS[now["futures"]])):
         result = replace(result, branches=_branches(case, now))
         if problems := list(rules.size_problems(result)):
             raise CaseError(problems)
@@ -358,7 +348,7 @@ def _capped(result: Case, case: Case, now: Values) -> Case:
         return result.with_settings(use_emission_cap=False)
     points = tuple(sorted(caps.items()))
     return result.with_series(
-        Series(parameter="emission_cap", unit="t", points=points, source="Set for this run")
+        Series(parameter="emission_cap", unit="t", points=points, source=SOURCE)
     )
 
 

@@ -45,7 +45,7 @@ UNKNOWN_CAUSE = "No plan can meet all of the case's requirements in all of its s
 
 
 class Relaxation:
-    """A tree's constraints, with no objective. Its hours count by the cuts learnt so far."""
+    """A tree's constraints, with no objective. Its hours count by the Benders cuts found so far."""
 
     def __init__(
         self, tree: Tree, clock: Clock, currency: str, committed: Decisions | None = None
@@ -170,10 +170,8 @@ def _short_in_some_hours(relaxed: Relaxation, later: np.ndarray) -> str:
 
 
 def _where(relaxed: Relaxation, label: Any) -> str:
-    several = len(relaxed.whole.scenarios) > 1
-    return (
-        f"In {relaxed.tree.years[label['year']]}" + f", in {_scenario(relaxed, label)}," * several
-    )
+    year = f"In {relaxed.tree.years[label['year']]}"
+    return f"{year}, in {_scenario(relaxed, label)}," if len(relaxed.whole.scenarios) > 1 else year
 
 
 def _scenario(relaxed: Relaxation, label: Any) -> str:

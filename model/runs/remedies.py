@@ -11,7 +11,7 @@ import numpy as np
 
 from ..case.case import Case
 from ..case.tree import build_tree
-from ..case.units import MASS, amount, rounded_up, significant
+from ..case.units import MASS, amount, capitalised, rounded_up, significant
 from ..formulation.program import of_family
 from ..parallel.watch import Clock, Watch
 from ..plan.remarks import excess_cost_below_blackouts
@@ -19,6 +19,7 @@ from ..solving.highs import OutOfTime
 from .controls import CONTROLS, Values, apply, changed, in_effect, write_cap_table
 from .diagnosis import UNKNOWN_CAUSE, Relaxation, explain
 from .questions.cards import asked, card_text
+from .questions.choices import BUDGET, CLEAN, PROJECT
 
 # A control, its most lenient value, its step, and how to name a value of it.
 _OWN_CONTROL = {
@@ -26,11 +27,11 @@ _OWN_CONTROL = {
     "reserve": ("reserve_margin", 0.0, 0.01, "A reserve margin of {} %"),
     "variable_share": ("max_variable_share", 1.0, 0.01, "Variable power of up to {} %"),
 }
-_OWN_CARD = {
-    "clean_share": "clean",
-    "min_new_capacity": "project",
-    "max_new_capacity": "project",
-    "build_budget": "budget",
+_OWN_QUESTION = {
+    "clean_share": CLEAN,
+    "min_new_capacity": PROJECT,
+    "max_new_capacity": PROJECT,
+    "build_budget": BUDGET,
 }
 _DEMAND_CONTROLS = (
     ("demand_growth", -0.02, 0.001, "Demand growth of {} % a year"),
@@ -97,10 +98,8 @@ class _Remedies:
 
     def _eased_questions(self, family: str) -> Iterator[Remedy | None]:
         """For each card that stands in the way, the nearest answers that work, or else none."""
-        cards = sorted(
-            asked(self.now), key=lambda card: not card.key.startswith(_OWN_CARD.get(family, "?"))
-        )
-        for card in cards:
+        own = _OWN_QUESTION.get(family)
+        for card in sorted(asked(self.now), key=lambda card: card.question is not own):
             if not self.works(card.removed()):
                 continue
             eased, answers = False, card.answers(self.now)
@@ -113,7 +112,7 @@ class _Remedies:
                 if value is not None and not (field.spec.unit == "MW" and value == 0):
                     value, eased = int(value) if field.spec.kind == "whole" else value, True
                     text = card_text(self.base, card, {**self.now, control: value})
-                    yield Remedy(f"{text[0].upper()}{text[1:]} {self.verb}.", {control: value})
+                    yield Remedy(f"{capitalised(text)} {self.verb}.", {control: value})
             if not eased:
                 text = card_text(self.base, card, self.now)
                 yield Remedy(f"Removing the question '{text}' {self.verb}.", card.removed())
@@ -135,11 +134,8 @@ class _Remedies:
             return None
         while abs(good - bad) > 1:
             middle = (good + bad) // 2
-            good, bad = (
-                (middle, bad)
-                if self.works({name: kind(round(middle * step, 6))})
-                else (good, middle)
-            )
+            works = self.works({name: kind(round(middle * step, 6))})
+            good, bad = (middle, bad) if works else (good, middle)
         return round(good * step, 6)
 
     def _raised(self, family: str) -> Remedy | None:
@@ -180,21 +176,17 @@ class _Remedies:
         if family == "emission_cap":
             priced = self.case.with_settings(shortfall_cost=self.now["shortfall_cost"] or price)
             tonne = excess_cost_below_blackouts(priced)
-            changes, text = (
-                {"excess_emission_cost": tonne},
-                f"CO₂ above the cap at {tonne:,.0f} {currency}/t",
-            )
+            changes = {"excess_emission_cost": tonne}
+            text = f"CO₂ above the cap at {tonne:,.0f} {currency}/t"
         if family == "clean_share":
             name = "clean_price" if self.now.get("clean") else "clean_shortfall_cost"
-            changes, text = (
-                {name: price / 4},
-                f"a missed clean share at {price / 4:,.0f} {currency}/MWh",
-            )
+            changes = {name: price / 4}
+            text = f"a missed clean share at {price / 4:,.0f} {currency}/MWh"
         if self.now.get(next(iter(changes))) is None and self.works(changes):
             return Remedy(f"Allowing {text} gives a plan that shows what is missing.", changes)
         if not everything:
             return None
-        limits = [card for card in asked(self.now) if card.key.startswith(("clean", "project"))]
+        limits = [card for card in asked(self.now) if card.question in (CLEAN, PROJECT)]
         all_of_it: dict[str, Any] = {**energy[0], **firm[0], "cap": "off", "emission_budget": None}
         all_of_it |= {"clean_shortfall_cost": price / 4} if self.base.series("clean_share") else {}
         all_of_it |= {card.key: False for card in limits}

@@ -15,13 +15,17 @@ from .remedies import Remedy, diagnose
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """`plan.case` is `base` with `values` applied. `remedies` would make an infeasible run work."""
+    """`plan.case` is `base` with `values` applied.
+
+    A run that was diagnosed as infeasible has the `cause`, and the `remedies` that give a plan.
+    """
 
     name: str
     base: Case
     values: Values
     plan: Plan
     remedies: tuple[Remedy, ...] = ()
+    cause: str = ""
 
 
 def solve_run(
@@ -49,7 +53,7 @@ def diagnosed(
     watch.progress(0.5, "No plan meets every requirement. Looking for the cause")
     cause, remedies = diagnose(base, values, watch, options.time_limit)
     message = " ".join([cause, *(remedy.text for remedy in remedies[:1])])
-    return Run(base.name, base, values, replace(plan, message=message), remedies)
+    return Run(base.name, base, values, replace(plan, message=message), remedies, cause)
 
 
 def warm_up() -> None:

@@ -57,12 +57,10 @@ class PaperStudy:
     def named_plans(self) -> dict[str, Plan]:
         named = {f"λ = {plan.case.settings.cost_weight:g}": plan for plan in self.sweep}
         for kind, trio in ("cheapest", self.cheapest), ("weighted", self.weighted):
-            tests = (
-                {"hindsight": trio.known, "one forecast": trio.single, "the scenarios": trio.tree}
-                if trio
-                else {}
-            )
-            named |= {f"the {kind} plan for {name}": plan for name, plan in tests.items() if plan}
+            if trio:
+                tests = {"hindsight": trio.known, "one forecast": trio.single}
+                tests["the scenarios"] = trio.tree
+                named |= {f"the {kind} plan for {n}": plan for n, plan in tests.items() if plan}
         return named
 
 

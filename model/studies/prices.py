@@ -40,6 +40,13 @@ class Prices:
     at_limit: bool
 
 
+def _solved(program: Program, clock: Clock) -> Lp:
+    lp = Lp(program, clock, presolve=True)
+    if math.isinf(lp.solve()):
+        raise SolverError("The plan's builds could not be dispatched again.")
+    return lp
+
+
 def marginal_prices(plan: Plan, options: Options | None = None, watch: Watch = NOBODY) -> Prices:
     """With the plan's builds fixed, the cost of one more MWh or one tonne less.
 
@@ -75,9 +82,7 @@ def marginal_prices(plan: Plan, options: Options | None = None, watch: Watch = N
             )
         lp = Lp(above, clock, presolve=True)
         if at_limit := math.isinf(lp.solve()):
-            lp = Lp(exact, clock, presolve=True)
-            if math.isinf(lp.solve()):
-                raise SolverError("The plan's builds could not be dispatched again.")
+            lp = _solved(exact, clock)
     except OutOfTime:
         raise Stopped from None
     duals = lp.duals
@@ -125,8 +130,5 @@ def budget_price(plan: Plan, workers: Workers) -> Floats:
     tree = build_tree(plan.case).with_settings(risk_weight=0.0)
     fixed = FixedBuilds(tree, decisions_of(plan), NO_LIMIT, workers)
     scale, program = fixed.scale, fixed.program(tree)
-    lp = Lp(program, presolve=True)
-    if math.isinf(lp.solve()):
-        raise SolverError("The plan's builds could not be dispatched again.")
-    dual = -lp.duals[of_family(program.rows, "emission_budget")].sum()
+    dual = -_solved(program, NO_LIMIT).duals[of_family(program.rows, "emission_budget")].sum()
     return np.asarray(dual * scale.price / ((tree.settings.cost_weight or 1) * tree.discount))

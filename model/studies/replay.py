@@ -32,6 +32,7 @@ _NOISE = 1e-6
 _HOURLY_GAP = 2e-4
 _FAILED = "A future could not be dispatched. Check the case's units."
 WEATHER_YEARS = 40
+_WEATHER_STRIDE = 7  # between futures; prime to WEATHER_YEARS, so each starts in a different year
 Weather = Callable[[int], Mapping[str, Floats]]  # a numbered year of the hourly table's columns
 
 
@@ -88,7 +89,7 @@ def follow(tree: Tree, futures: Tree) -> Ints:
     return following
 
 
-def _softened(futures: Tree) -> Tree:
+def _with_penalties(futures: Tree) -> Tree:
     """Futures that can all be dispatched, with the requirements ranked as the plan ranks them.
 
     What has a price keeps it. What must be met gets a price above those, and where both must be
@@ -174,20 +175,15 @@ def _by_hour(
             shapes = [year[n] / hours.columns[n].mean() if n in year else flat for n in names]
             return replace(nodes.hour, shapes=np.array(shapes))
 
-        numbers = (nodes.coupling.nodes @ [7, 1]) % WEATHER_YEARS
+        numbers = (nodes.coupling.nodes @ [_WEATHER_STRIDE, 1]) % WEATHER_YEARS
         tasks = [
             replace(task, hour=met(n)) for task, n in zip(tasks, numbers.tolist(), strict=True)
         ]
     keys = [(task.key, id(task.hour)) for task in tasks]  # futures that have not parted are alike
     distinct = dict(zip(keys, tasks, strict=True))
     label = label and f"{label}, years of hours"
-    answers = dict(
-        zip(
-            distinct,
-            workers.map_released(solve_node, list(distinct.values()), watch, label),
-            strict=True,
-        )
-    )
+    solved = workers.map_released(solve_node, list(distinct.values()), watch, label)
+    answers = dict(zip(distinct, solved, strict=True))
     results = [answers[key] for key in keys]
     if (x := nodes.with_results(lp.x, results)) is None:
         raise SolverError(_FAILED)
@@ -210,7 +206,7 @@ def replay(
     """
     followed = follow(build_tree(plan.case), futures) if followed is None else followed
     builds = decisions_of(plan).builds(followed)
-    tree, scale = _softened(_with_budget_priced(futures, plan, workers)), Scale.of(futures)
+    tree, scale = _with_penalties(_with_budget_priced(futures, plan, workers)), Scale.of(futures)
     if tree.hours:
         decisions = _by_hour(tree, builds, weather, workers, watch, label)
     else:

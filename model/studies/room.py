@@ -29,7 +29,7 @@ from ..solving.ties import tie_room
 from .solves import at_most, needed
 
 _GAP = 0.02  # of the MW built
-_LESSONS = 2  # samples of hours for each extreme
+_CUT_ROUNDS = 2  # for each extreme, each on a sample of the nodes' hours
 _NONE = 1e-6  # blocks
 
 
@@ -115,11 +115,11 @@ def _extreme_with_hours(
     """The bound holds for all hours. The plan has met them only at a sample of its nodes."""
     nodes, clock = search.nodes, search.clock
     try:
-        for turn in range(_LESSONS + 1):
+        for turn in range(_CUT_ROUNDS + 1):
             master = HourlyMaster(nodes, program, clock, search.master.tolerance)
             if math.isinf(master.solve()):
                 return None, -math.inf
-            if turn < _LESSONS:
+            if turn < _CUT_ROUNDS:
                 search.sample(master.x, nodes.program.objective)
         master.prune(100 * master.tolerance)
     except OutOfTime:

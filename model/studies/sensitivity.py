@@ -8,11 +8,14 @@ import numpy as np
 
 from ..case.case import Case
 from ..case.plants import burns_fuel, depends_on_weather
+from ..case.schema import Floats
 from ..case.tree import Tree, build_tree
 from ..parallel.watch import NOBODY, Watch
 from ..plan.plan import Plan
 from ..solving.control import Options
 from .solves import at_most, needed, solve_all
+
+Change = Callable[[int], Tree]  # of −1 for lower, or +1 for higher
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +26,8 @@ class Tornado:
     swings: dict[str, tuple[Plan, Plan]]
 
 
-def _changes(case: Case, tree: Tree) -> dict[str, Callable[[int], Tree]]:
-    """Each assumption that bears on this case, as a function of −1 or +1."""
+def _changes(case: Case, tree: Tree) -> dict[str, Change]:
+    """Each assumption that bears on this case."""
     fuels = np.array([burns_fuel(case, tech) for tech in tree.technologies])
     weather = np.array([depends_on_weather(tech) for tech in tree.technologies])
     ahead = np.arange(len(tree.years))
@@ -37,11 +40,18 @@ def _changes(case: Case, tree: Tree) -> dict[str, Callable[[int], Tree]]:
         step = 0.005 * sign * demand[:, :1] * ahead if len(ahead) > 1 else 0.05 * sign * demand
         return tree.with_inputs(**{name: np.maximum(demand + step, 0)})
 
-    def fuelled(sign: int) -> Tree:
-        factor = 1 + 0.25 * sign * fuels
-        return tree.with_inputs(
-            cost=tree.cost * factor, cogeneration_cost=tree.cogeneration_cost * factor
+    def scaled(share: float | Floats, *names: str) -> Change:
+        """Moves these inputs by a share, which may go by technology."""
+        return lambda sign: tree.with_inputs(
+            **{name: getattr(tree, name) * (1 + sign * share) for name in names}
         )
+
+    def weathered(sign: int) -> Tree:
+        availability = tree.availability * (1 + 0.1 * sign * weather)
+        return tree.with_inputs(availability=np.minimum(availability, 1))
+
+    def capped(sign: int) -> Tree:
+        return tree.with_inputs(emission_cap=cap + 0.05 * sign * cap_size)
 
     def rated(name: str, sign: int) -> Tree:
         now = getattr(tree.settings, name)
@@ -49,37 +59,15 @@ def _changes(case: Case, tree: Tree) -> dict[str, Callable[[int], Tree]]:
         return tree.with_settings(**{name: rate})
 
     growth = "growth ±0.5 points" if len(ahead) > 1 else "±5 %"
-    changes: list[tuple[str, bool, Callable[[int], Tree]]] = [
+    changes: list[tuple[str, bool | np.bool_, Change]] = [
         (f"Demand {growth}", True, lambda sign: grown("demand", sign)),
         (f"Heat demand {growth}", tree.has_heat, lambda sign: grown("heat_demand", sign)),
-        ("Fuel costs ±25 %", bool(fuels.any()), fuelled),
-        (
-            "Build costs ±25 %",
-            builds,
-            lambda sign: tree.with_inputs(build_cost=tree.build_cost * (1 + 0.25 * sign)),
-        ),
-        (
-            "Wind, sun and hydro yield ±10 %",
-            bool(weather.any()),
-            lambda sign: tree.with_inputs(
-                availability=np.minimum(tree.availability * (1 + 0.1 * sign * weather), 1)
-            ),
-        ),
-        (
-            "CO₂ cap ±5 %",
-            bool(cap_size.any()),
-            lambda sign: tree.with_inputs(emission_cap=cap + 0.05 * sign * cap_size),
-        ),
-        (
-            "New large load ±50 %",
-            bool(tree.large_load.any()),
-            lambda sign: tree.with_inputs(large_load=tree.large_load * (1 + 0.5 * sign)),
-        ),
-        (
-            "Carbon price ±50 %",
-            bool(tree.carbon_price.any()),
-            lambda sign: tree.with_inputs(carbon_price=tree.carbon_price * (1 + 0.5 * sign)),
-        ),
+        ("Fuel costs ±25 %", fuels.any(), scaled(0.25 * fuels, "cost", "cogeneration_cost")),
+        ("Build costs ±25 %", builds, scaled(0.25, "build_cost")),
+        ("Wind, sun and hydro yield ±10 %", weather.any(), weathered),
+        ("CO₂ cap ±5 %", cap_size.any(), capped),
+        ("New large load ±50 %", tree.large_load.any(), scaled(0.5, "large_load")),
+        ("Carbon price ±50 %", tree.carbon_price.any(), scaled(0.5, "carbon_price")),
         ("Interest rate ±2 points", builds, lambda sign: rated("interest_rate", sign)),
         ("Discount rate ±2 points", len(ahead) > 1, lambda sign: rated("discount_rate", sign)),
     ]

@@ -110,17 +110,10 @@ def stress_test(
         return unseen_weather(hours, own.settings.step_hours, seed) if hours else None
 
     with open_workers(options) as workers:
-        replays = {
-            name: replay(
-                plans[name],
-                draw_futures(own, ranges, seed, count),
-                workers,
-                watch,
-                name,
-                weather(own),
-            )
-            for name, own in usable.items()
-        }
+        replays = {}
+        for name, own in usable.items():
+            futures = draw_futures(own, ranges, seed, count)
+            replays[name] = replay(plans[name], futures, workers, watch, name, weather(own))
         actual = {
             name: replay(plans[name], build_tree(as_it_happened(own)), workers, watch)
             for name, own in usable.items()

@@ -11,11 +11,8 @@ from .figures import TABLES, read_figures
 from .heat import assumed_heat
 from .net_load import MIXES, SPANS, net_load, tail
 
-CLIMATES: dict[str, str] = {
-    "texas": "Texas (synthetic)",
-    "us": "United States (synthetic)",
-    "europe": "North-west Europe (synthetic)",
-}
+PLACES = {"texas": "Texas", "us": "United States", "europe": "North-west Europe"}
+CLIMATES = {climate: f"{place} (synthetic)" for climate, place in PLACES.items()}
 CANDIDATES = 40
 
 

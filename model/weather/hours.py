@@ -10,7 +10,7 @@ from ..case.case import Case
 from ..case.hours import SYNTHETIC, Hours
 from ..case.schema import Floats, Technology
 from ..case.units import HOURS_PER_YEAR
-from .generator import CLIMATES, typical_year, weather_year
+from .generator import CLIMATES, PLACES, typical_year, weather_year
 
 _SEED = 1
 _WORDS = {"wind": r"wind", "sun": r"solar|\bsun|\bpv|photovolt"}
@@ -19,8 +19,9 @@ _SEASON = 3  # weeks either side
 
 
 def _source(climate: str, southern: bool) -> str:
-    place = CLIMATES[climate].removesuffix(" (synthetic)")
-    return f"{SYNTHETIC} weather of {place}" + ", for the southern hemisphere" * southern
+    """A saved case keeps no other record of its climate, so these words are fixed."""
+    hemisphere = ", for the southern hemisphere" if southern else ""
+    return f"{SYNTHETIC} weather of {PLACES[climate]}{hemisphere}"
 
 
 def _flattened(output: Floats, mean: float) -> Floats:

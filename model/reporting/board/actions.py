@@ -15,6 +15,7 @@ import pandas as pd
 from ...case.plants import kinds
 from ...case.schema import Floats, Ints
 from ...case.tree import Tree, build_tree
+from ...case.units import capitalised
 from ...plan.plan import Plan
 from ...plan.tables import decisions_of
 from ..content import Chart, Grid, Trace
@@ -26,7 +27,7 @@ NOW, LATER, WAIT = "Order now", "Order later regardless", "Wait"
 _COLOURS = {NOW: GREEN, LATER: BLUE, WAIT: ORANGE}
 _MOST_BRANCHES = 8  # more are taken in thirds, by load
 _MOST_SIGNPOSTS = 6
-_MOST_BARS = {NOW: 4, LATER: 4, WAIT: 4}
+_MOST_BARS = 4  # for each step of the timeline
 _SMALL = 1e-3  # of the largest move
 
 
@@ -80,7 +81,7 @@ class Step:
         return ", and ".join(parts)
 
 
-class _Reader:
+class _Builds:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.tree, d = plan, build_tree(plan.case), decisions_of(plan)
         kind_of = kinds(plan.case)
@@ -115,7 +116,7 @@ class _Reader:
             return
         children = [group[tree.order_owner[group, t] == owner] for owner in owners]
         if thirds := len(children) > _MOST_BRANCHES:
-            children = np.array_split(group[np.argsort(_burden(tree)[group], kind="stable")], 3)
+            children = np.array_split(group[np.argsort(_rank_key(tree)[group], kind="stable")], 3)
         for child, sign in zip(
             children, conditions(tree, self.plan.case, children, t), strict=True
         ):
@@ -127,7 +128,7 @@ class _Reader:
                 yield from self.waits(child, t + 1, (*path, sign))
 
 
-def _burden(tree: Tree) -> Floats:
+def _rank_key(tree: Tree) -> Floats:
     """What ranks the scenarios of a fan: their load, or where that is the same, their costs."""
     load = tree.load.sum(axis=1)
     return np.asarray(load if np.ptp(load) else tree.cost.sum(axis=(1, 2)))
@@ -136,49 +137,52 @@ def _burden(tree: Tree) -> Floats:
 @lru_cache(4)
 def steps(plan: Plan) -> tuple[Step, ...]:
     """In the order of the tree. With foresight nothing waits on a signpost."""
-    reader = _Reader(plan)
-    sure = reader.done.min(axis=0)
+    builds = _Builds(plan)
+    sure = builds.done.min(axis=0)
     now = np.broadcast_to(sure[0], sure.shape)
-    found = [Step(NOW, reader.moves(now)), Step(LATER, reader.moves(sure - now))]
+    found = [Step(NOW, builds.moves(now)), Step(LATER, builds.moves(sure - now))]
     if not plan.case.settings.foresight:
-        found += reader.waits(np.arange(len(plan.scenarios)), 0, ())
+        found += builds.waits(np.arange(len(plan.scenarios)), 0, ())
     return tuple(step for step in found if step.moves)
 
 
 def recommendation(plan: Plan) -> str:
-    """What to do in the first year, in one sentence."""
+    return f"{advice(plan)}."
+
+
+def advice(plan: Plan) -> str:
+    """What to do in the first year, in one sentence without its full stop."""
     case, first = plan.case, steps(plan)[0] if steps(plan) else None
     orders = plan.orders[plan.orders["year"] == case.first_year]
+    orders = orders[orders["scenario"].cat.codes == 0]
     if case.settings.foresight and len(plan.scenarios) > 1:
-        return "With perfect foresight each scenario has a plan of its own, so none is recommended."
+        return "With perfect foresight each scenario has a plan of its own, so none is recommended"
     if first and first.when == NOW:
-        invested, credits = orders[orders["scenario"].cat.codes == 0][
-            ["investment", "subsidy"]
-        ].sum()
+        invested, credits = orders[["investment", "subsidy"]].sum()
         price = f", investing {money(invested, case.currency)}" if invested else ""
         price += f" ({money(invested - credits, case.currency)} after credits)" if credits else ""
-        return f"In {case.first_year}, {first.text}{price}."
+        return f"In {case.first_year}, {first.text}{price}"
     if first and first.when == LATER:
         year = min(move.first for move in first.moves)
-        return f"Order nothing in {case.first_year}; from {year}, {first.text}."
+        return f"Order nothing in {case.first_year}; from {year}, {first.text}"
     if len(plan.orders):
         year = plan.orders["year"].min()
-        return f"Order nothing yet: what to build from {year} depends on how the future turns out."
-    return f"Order nothing: no new plant is worth building before {case.last_year + 1}."
+        return f"Order nothing yet: what to build from {year} depends on how the future turns out"
+    return f"Order nothing: no new plant is worth building before {case.last_year + 1}"
 
 
-def _weightiest(plan: Plan) -> list[Step]:
+def _largest_steps(plan: Plan) -> list[Step]:
     waits = [step for step in steps(plan) if step.when == WAIT]
     kept = sorted(waits, key=lambda step: -step.chance * step.size)[:_MOST_SIGNPOSTS]
     return [step for step in steps(plan) if step.when != WAIT or step in kept]
 
 
 def action_table(plan: Plan) -> Grid:
-    shown = _weightiest(plan)
+    shown = _largest_steps(plan)
     rows = [
         (
             step.when,
-            f"{step.signpost}: {step.text}." if step.signpost else f"{_capital(step.text)}.",
+            f"{step.signpost}: {step.text}." if step.signpost else f"{capitalised(step.text)}.",
             step.years,
             percent(step.chance),
         )
@@ -193,14 +197,10 @@ def action_table(plan: Plan) -> Grid:
     return Grid("action_plan", "Steps and signposts", frame, takeaway if rows else "None.")
 
 
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def timeline(plan: Plan) -> Chart:
     """A bar for each kind of plant and step, from its first order until all of it serves."""
-    reader = _Reader(plan)
-    open_ended = reader.done.max(axis=0) - reader.done.min(axis=0)
+    builds = _Builds(plan)
+    open_ended = builds.done.max(axis=0) - builds.done.min(axis=0)
     waits = [move for step in steps(plan) if step.when == WAIT for move in step.moves]
 
     def until_the_last(move: Move) -> Move:
@@ -208,14 +208,15 @@ def timeline(plan: Plan) -> Chart:
         return replace(move, in_service=max(ends, default=move.in_service))
 
     by_step = {step.when: step.moves for step in steps(plan)}
-    by_step[WAIT] = tuple(map(until_the_last, reader.moves(open_ended)))
+    by_step[WAIT] = tuple(map(until_the_last, builds.moves(open_ended)))
     traces = []
     for when, moves in by_step.items():
-        if moves := moves[: _MOST_BARS[when]]:
+        if moves := moves[:_MOST_BARS]:
             lead = {NOW: "Now:", LATER: "Later:", WAIT: "Wait: up to"}[when]
             names = [f"{lead} {m.text}{' closed' if m.closes else ''}" for m in moves]
             begin, end = [m.first for m in moves], [m.in_service + 1 for m in moves]
             traces.append(Trace(when, names, end, _COLOURS[when], "bar", low=begin))
     takeaway = "Each bar runs from the first order to the first year that all of it serves."
     takeaway = takeaway if traces else "Nothing is ordered or closed."
-    return Chart("timeline", "The action plan", takeaway, "Step", "Year", traces, horizontal=True)
+    chart = Chart("timeline", "The action plan", takeaway, "Step", "Year", traces, horizontal=True)
+    return replace(chart, y_scale="years")

@@ -5,38 +5,25 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ...plan.plan import Plan
 from ...runs.run import Run
 from ..content import Grid, Item, Note
 from ..costs import penalties, spent
-from ..words import (
-    WITHIN_GAPS,
-    change,
-    difference,
-    money,
-    settings_text,
-    tonnes,
-    within_gaps,
-)
+from ..series import emitted
+from ..words import WITHIN_GAPS, change, difference, money, settings_parts, tonnes, within_gaps
 from .headline import reliability
 from .waterfall import waterfall
 
 THIS_PLAN = "this plan"
 
 
-def _co2(plan: Plan) -> float:
-    return plan.expected_emissions or 0
-
-
-def _set_apart(other: Run, run: Run) -> str:
+def _differences(other: Run, run: Run) -> str:
     """How another run's inputs differ."""
-    theirs, ours = (
-        settings_text(r.base, r.values).split("; ") if r.values else [] for r in (other, run)
-    )
-    labels = {text.split(":")[0] for text in theirs}
-    parts = [text for text in theirs if text not in ours]
-    parts += [f"not {text}" for text in ours if text.split(":")[0] not in labels]
-    return "; ".join(parts + ["other data"] * (other.base != run.base)) or "the same inputs"
+    theirs, ours = (settings_parts(r.base, r.values) if r.values else [] for r in (other, run))
+    parts = [text for name, text in theirs if (name, text) not in ours]
+    parts += [f"not {text}" for name, text in ours if name not in dict(theirs)]
+    if other.base != run.base:
+        parts.append("other data")
+    return "; ".join(parts) or "the same inputs"
 
 
 def alternatives(run: Run, others: Sequence[Run]) -> tuple[str, list[Item]]:
@@ -47,28 +34,29 @@ def alternatives(run: Run, others: Sequence[Run]) -> tuple[str, list[Item]]:
     for each in run, *others:
         own, row = each.plan, {"Plan": "This plan" if each is run else each.name, "Cost": "no plan"}
         if own.found:
-            row |= {"Cost": money(spent(own), currency, 4), "CO₂": tonnes(_co2(own))}
+            row |= {"Cost": money(spent(own), currency, 4), "CO₂": tonnes(emitted(own))}
             if each is not run:
                 row["Cost"] += f" ({difference(spent(own), spent(plan), own, plan)})"
-                row["CO₂"] += f" ({difference(_co2(own), _co2(plan))})"
+                row["CO₂"] += f" ({difference(emitted(own), emitted(plan))})"
             if penalised:
                 row["Penalties, on top"] = money(penalties(own), currency)
             row["Reliability"] = reliability(own).value
         rows.append(row)
-    settings = (f"{other.name} – {_set_apart(other, run)}." for other in others)
+    settings = (f"{other.name} – {_differences(other, run)}." for other in others)
     grid = Grid("alternatives", "Totals over all years", pd.DataFrame(rows).fillna(""))
     note = Note(" ".join(settings), "small")
     if not solved:
         return "No plan was found for any alternative", [grid, note]
-    chosen = min(solved, key=lambda other: _co2(other.plan))
-    if _co2(chosen.plan) >= _co2(plan) - 1e-6 * abs(_co2(plan)):
+    chosen = min(solved, key=lambda other: emitted(other.plan))
+    if emitted(chosen.plan) >= emitted(plan) - 1e-6 * abs(emitted(plan)):
         chosen = max(solved, key=lambda other: abs(spent(other.plan) - spent(plan)))
     own, chart = chosen.plan, waterfall(chosen, run, "alternatives_waterfall")
     title = (
-        f"'{chosen.name}' would emit {change(_co2(own), _co2(plan))} CO₂ than this plan, and cost "
-        f"{change(spent(own), spent(plan))}"
+        f"'{chosen.name}' would emit {change(emitted(own), emitted(plan))} CO₂ than this plan, "
+        f"and cost {change(spent(own), spent(plan))}"
     )
-    title += f" ({WITHIN_GAPS})" * within_gaps(spent(own), spent(plan), own, plan)
+    if within_gaps(spent(own), spent(plan), own, plan):
+        title += f" ({WITHIN_GAPS})"
     if penalties(own) - penalties(plan) > 1e-3 * abs(spent(plan)):
         title += ", with higher penalties on top"
     return title, [grid, *([chart] if chart.traces else []), note]

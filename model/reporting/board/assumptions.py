@@ -9,12 +9,7 @@ from ...plan.plan import Plan
 from ...runs.run import Run
 from ..content import Grid, Item, Note
 from ..series import by_scenario, weights
-from ..words import (
-    hours_text,
-    listed,
-    percent,
-    settings_text,
-)
+from ..words import hours_text, listed, percent, range_text, settings_text
 
 
 def _standing(sources: Sequence[str]) -> str:
@@ -35,8 +30,7 @@ def _demand(plan: Plan, column: str) -> str:
     case, each = plan.case, by_scenario(plan, column)
     text = f"{amount((weights(plan) @ each)[0], ENERGY)} in {case.first_year}"
     low, high = (amount(size, ENERGY) for size in (each[:, -1].min(), each[:, -1].max()))
-    last = f"; {high if low == high else f'{low} to {high}'} in {case.last_year}"
-    return text + last * (len(case.years) > 1)
+    return f"{text}; {range_text(low, high)} in {case.last_year}" if len(case.years) > 1 else text
 
 
 def assumptions(run: Run) -> tuple[str, list[Item]]:
@@ -51,7 +45,7 @@ def assumptions(run: Run) -> tuple[str, list[Item]]:
         what = listed(
             dict.fromkeys(r.parameter.replace("_", " ") for r in case.branches if r.parameter)
         )
-        text = f"{count:,}" + f", parting in {years} on {what}" * bool(what)
+        text = f"{count:,}, parting in {years} on {what}" if what else f"{count:,}"
         rows.append(("Scenarios", text, "Their chances are assumed"))
     plants = f"Capacity, costs and lead times of {len(case.technologies)} technologies"
     rows.append(("Plant", plants, _standing([tech.source for tech in case.technologies])))
@@ -74,7 +68,5 @@ def assumptions(run: Run) -> tuple[str, list[Item]]:
     frame = pd.DataFrame(rows, columns=["What", "Taken as", "Standing"])
     futures = f"{count:,} assumed scenarios" if count > 1 else "one assumed forecast"
     note = Note(f"The model leaves out the network, ramps, start-ups and {left_out}.")
-    return f"These findings rest on {futures} and on {weather}", [
-        note,
-        Grid("assumptions", "Key assumptions", frame),
-    ]
+    title = f"These findings rest on {futures} and on {weather}"
+    return title, [note, Grid("assumptions", "Key assumptions", frame)]

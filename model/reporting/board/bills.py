@@ -7,16 +7,20 @@ from ...case.case import Case
 from ...case.schema import Floats
 from ...case.units import significant
 from ...plan.plan import Plan
-from ..content import Chart, Item, Note, Trace
+from ..content import Chart, Item, Note, Trace, year_chart
 from ..costs import spent
 from ..palette import BLUE, GREEN, GREY, ORANGE
 from ..series import by_scenario, discount_factors, fan, names_of, wanted_energy, weights
 from ..words import change
 
 PARTS = {"Fuel and running": ORANGE, "Upkeep": GREY, "New plant": BLUE, "Carbon price": GREEN}
-LEFT_OUT = (
+NOT_A_TARIFF = (
     "This is not a tariff. It leaves out the network, retail, taxes and the capital of existing "
-    "plant. As that capital is paid off, real bills rise less than shown. Money is not discounted."
+    "plant."
+)
+LEFT_OUT = (
+    f"{NOT_A_TARIFF} As that capital is paid off, real bills rise less than shown. Money is not "
+    "discounted."
 )
 
 
@@ -69,13 +73,17 @@ def yearly_cost_per_mwh(plan: Plan) -> pd.DataFrame:
     return pd.DataFrame(parts, index=plan.case.years).fillna(0)
 
 
+def yearly_price(plan: Plan) -> Floats:
+    return yearly_cost_per_mwh(plan).sum(axis=1).to_numpy()
+
+
 def price_text(value: float, case: Case) -> str:
     return f"{significant(value)} {case.currency}/MWh"
 
 
 def household_text(plan: Plan, use: float = 0) -> str:
     """`use` is in MWh a year; with 0, it is assumed."""
-    case, average = plan.case, yearly_cost_per_mwh(plan).sum(axis=1).to_numpy()
+    case, average = plan.case, yearly_price(plan)
     mwh = use or household_use(case)
     each = _per(by_scenario(plan, "spending"), served(plan))[weights(plan) > 0]
     rises = mwh * np.nan_to_num(each[:, -1] - each[:, 0])
@@ -103,7 +111,7 @@ def bills_chart(plan: Plan, use: float = 0) -> Chart:
     ]
     heat = " of power and heat together" if case.series("heat_demand") else ""
     unit = f"{case.currency}/MWh"
-    return Chart("bills", f"Cost per MWh{heat}", takeaway, "Year", unit, traces, stacked=True)
+    return year_chart("bills", f"Cost per MWh{heat}", takeaway, unit, traces, stacked=True)
 
 
 def bills(plan: Plan, use: float = 0) -> list[Item]:
@@ -114,5 +122,5 @@ def bills(plan: Plan, use: float = 0) -> list[Item]:
         low, high = significant(each[:, -1].min()), price_text(each[:, -1].max(), case)
         traces = fan(case.years, each, names_of(plan), weights(plan))
         title, takeaway = "Cost per MWh, by scenario", f"In {case.last_year}: {low} to {high}."
-        items.append(Chart("bills_range", title, takeaway, "Year", f"{case.currency}/MWh", traces))
+        items.append(year_chart("bills_range", title, takeaway, f"{case.currency}/MWh", traces))
     return [*items, Note(LEFT_OUT)]

@@ -1,4 +1,4 @@
-"""A run as a board hears it: a Section for each slide, whose title is a finding."""
+"""A briefing for a board: a Section for each slide, whose title is a finding."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,8 +10,8 @@ from ...case.units import ENERGY, amount, fitting_unit, significant, spans
 from ...plan.plan import Plan
 from ...plan.remarks import NEAR_TARGET
 from ...runs.run import Run
-from ..content import Chart, Grid, Item, Note, Section, Trace
-from ..costs import transfer_notes
+from ..content import Chart, Grid, Item, Note, Section, Trace, year_chart
+from ..costs import serious_remarks, transfer_notes
 from ..palette import BLUE, GREEN, RED, UNSERVED
 from ..series import (
     by_scenario,
@@ -19,24 +19,26 @@ from ..series import (
     energy_noise,
     hours_short,
     missing_reserve,
+    over_cap,
     unserved_energy,
     unserved_share,
     weights,
 )
 from ..views.plan.plan_views import fans, mixes
 from ..views.plan.policy_views import clean_share_chart
-from ..words import Units, basis, listed, megawatts, money, percent, tonnes
-from .actions import WAIT, action_table, recommendation, steps, timeline
+from ..words import WIDE_GAP, Units, basis_of, listed, megawatts, money, percent, tonnes
+from .actions import WAIT, action_table, advice, steps, timeline
 from .alternatives import alternatives
 from .assumptions import assumptions
-from .bills import LEFT_OUT, bills_chart, household_text, price_text, yearly_cost_per_mwh
+from .bills import LEFT_OUT, bills_chart, household_text, price_text, yearly_price
 from .capacity import capacity_chart
 from .headline import headline, penalty_line
 
 MOST_PARTS = 9  # with the cover, ten slides
 _MOST_LINES = 3
 _ROOM_BESIDE_CHART = 330  # letters
-_WIDE_GAP = 0.02
+_SHOWN_SHARE = 5e-4  # a smaller miss is lost when the share is rounded for the title
+
 
 Part = tuple[str, list[Item]]
 
@@ -52,7 +54,7 @@ def _fan(plan: Plan, key: str) -> Chart:
 
 
 def _few_lines(plan: Plan, chart: Chart, each: Floats) -> Chart:
-    """Of more scenarios than a room can follow, each year's highest, average and lowest."""
+    """Where there are many scenarios, only each year's highest, average and lowest."""
     if len(plan.scenarios) <= _MOST_LINES:
         return chart
     years = plan.case.years
@@ -74,13 +76,13 @@ def _moves(first: float, last: float) -> str:
 
 
 def _on_average(plan: Plan) -> str:
-    return " on average" * (len(plan.scenarios) > 1)
+    return " on average" if len(plan.scenarios) > 1 else ""
 
 
 def warnings(plan: Plan) -> list[Note]:
     """What must stand beside the headline figures."""
-    texts = [remark.text for remark in plan.remarks if remark.serious]
-    if plan.gap is None or plan.gap > _WIDE_GAP:
+    texts = serious_remarks(plan)
+    if plan.gap is None or plan.gap > WIDE_GAP:
         size = "by an unknown margin" if plan.gap is None else f"by up to {percent(plan.gap)}"
         texts.append(
             f"The search stopped early: another plan may be better {size}. Refine the plan "
@@ -93,9 +95,10 @@ def warnings(plan: Plan) -> list[Note]:
 def _recommendation(plan: Plan) -> Part:
     items: list[Item] = [headline(plan), *warnings(plan)]
     if sum(len(item.text) for item in items if isinstance(item, Note)) < _ROOM_BESIDE_CHART:
-        items += [chart for chart in mixes(plan) if "_mix" in chart.key and chart.traces]
+        *supply, _orders = mixes(plan)
+        items += [chart for chart in supply if chart.traces]
     items += [Note(note.text, "small") for note in transfer_notes(plan)]
-    return recommendation(plan).removesuffix("."), items
+    return advice(plan), items
 
 
 def _actions(plan: Plan) -> list[Part]:
@@ -115,7 +118,7 @@ def _actions(plan: Plan) -> list[Part]:
     if parts:
         lead = "In every scenario we" if len(plan.scenarios) > 1 else "The plan is to"
         title = f"{lead} {listed(parts)} by {max(move.last for move in sure)}"
-        title += "; the rest can wait" * bool(waits)
+        title += "; the rest can wait" if waits else ""
     if not waits:
         return [(title, [chart, table] if found else [chart])]
     year = min(move.first for step in waits for move in step.moves)
@@ -124,8 +127,8 @@ def _actions(plan: Plan) -> list[Part]:
 
 
 def _bills(plan: Plan) -> Part:
-    case, price = plan.case, yearly_cost_per_mwh(plan).sum(axis=1).to_numpy()
-    title = f"A MWh costs {price_text(price[0], case).removesuffix('/MWh')} in {case.first_year}"
+    case, price = plan.case, yearly_price(plan)
+    title = f"A MWh costs {significant(price[0])} {case.currency} in {case.first_year}"
     items: list[Item] = [_bare(bills_chart(plan)), Note(LEFT_OUT, "small")]
     if len(price) > 1:
         title = (
@@ -148,9 +151,8 @@ def _emissions(plan: Plan) -> Part:
             f"Yearly CO₂ {_moves(first, last)}{_on_average(plan)}, from {tonnes(first)} in "
             f"{case.first_year} to {tonnes(last)} in {case.last_year}"
         )
-    cap = by_scenario(plan, "emission_cap_t")
-    if np.isfinite(cap).any():
-        missed = (each > cap + 1e-5 * np.abs(cap).clip(1)).any(axis=1)
+    if np.isfinite(by_scenario(plan, "emission_cap_t")).any():
+        missed = over_cap(plan).any(axis=1)
         where = "" if missed.all() else " in some scenarios"
         title += f"; the cap is missed{where}" if missed.any() else "; the cap is met"
     return title, [_fan(plan, "emissions")]
@@ -165,8 +167,9 @@ def _with_clean_target(plan: Plan, emissions: Part) -> Part:
     short = np.where(np.isfinite(target), target - share, 0).clip(0)
     missed, verdict = short[p > 0].max(axis=1) > NEAR_TARGET, "met"
     if missed.any():
-        t, verdict = int((p @ short).argmax()), "missed" + " in some scenarios" * (not missed.all())
-    elif short[p > 0].max() > 5e-4:
+        t = int((p @ short).argmax())
+        verdict = "missed" if missed.all() else "missed in some scenarios"
+    elif short[p > 0].max() > _SHOWN_SHARE:
         verdict = "all but met"
     title = (
         f"The clean target of {percent(target[t], 3)} is {verdict}: {percent((p @ share)[t], 3)} "
@@ -180,19 +183,17 @@ def _reliability(plan: Plan) -> Part:
     case, p = plan.case, weights(plan)
     unserved, hours = unserved_energy(plan), hours_short(plan)
     short = unserved > (0 if hours else energy_noise(plan))
-    capacity = capacity_chart(plan)
-    said = capacity.takeaway.replace(": Hours shows what does", "")  # a slide has no such page
-    items: list[Item] = [replace(capacity, takeaway=said)]
+    items: list[Item] = [capacity_chart(plan, name_pages=False)]
     if short.any():
         title = f"{percent(unserved_share(plan))} of demand goes unserved{_on_average(plan)}"
         if hours:
             title = f"Supply falls short for {significant(hours, 2)} h a year, on average"
         unit, size = fitting_unit(unserved.max(), ENERGY)
         worst = Trace("Unserved", case.years, unserved.max(axis=0) / size, UNSERVED, "bar")
-        name = "Unserved energy" + ", in each year's worst scenario" * (len(p) > 1)
+        name = "Unserved energy, in each year's worst scenario" if len(p) > 1 else "Unserved energy"
         when = spans(case.years[short.any(axis=0)].tolist())
         takeaway = f"Up to {amount(unserved.max(), ENERGY)} a year, in {when}."
-        items.append(Chart("unserved", name, takeaway, "Year", f"{unit} a year", [worst]))
+        items.append(year_chart("unserved", name, takeaway, f"{unit} a year", [worst]))
     elif case.hours_in_use:
         title = "All demand is served in every hour of the weather that was tried"
     else:
@@ -236,7 +237,7 @@ def briefing(
     others: Sequence[Run] = (),
 ) -> list[Section]:
     """`forecasts` is what `forecasts.forecasts` gives; `others` are runs of the same region."""
-    plan, rests_on = run.plan, basis(run.base, run.values, [run.plan])
+    plan, rests_on = run.plan, basis_of(run)
     if not plan.found:
         return [Section("No plan was found", [Note(plan.message, "warning")], rests_on)]
     actions = _actions(plan)
@@ -263,7 +264,6 @@ def opening(sections: Sequence[Section]) -> tuple[list[Section], list[Section]]:
         if (isinstance(item, Grid) and item.key == "comparison")
         or (isinstance(item, Note) and item.tone == "warning")
     ]
-    title = lead.takeaway.split(" It also has penalties")[0].removesuffix(".")
-    title = title if lead.key == "compare_tradeoff" else f"{lead.title}: {title}"
+
     left = replace(section, items=[item for item in section.items if item not in first])
-    return [Section(title, first, section.basis)], [left, *sections[1:]]
+    return [Section(lead.finding, first, section.basis)], [left, *sections[1:]]

@@ -1,15 +1,13 @@
 """Capacity against peak, what comes and goes, and what is invested."""
 
-import numpy as np
 import pandas as pd
 
-from ...case.plants import kinds
 from ...case.schema import Floats
 from ...case.units import HOURS_PER_YEAR
 from ...plan.plan import Plan
-from ..content import Chart, Trace
+from ..content import Chart, Trace, year_chart
 from ..palette import GREEN, UNSERVED
-from ..series import by_kind, by_scenario, by_technology, stack, weights
+from ..series import by_kind, by_scenario, by_technology, stack, summed_by_kind, weights
 from ..words import Units, megawatts, money, money_unit, percent
 
 
@@ -32,10 +30,11 @@ def peak_load(plan: Plan) -> Floats:
 def _power_plant(plan: Plan, frame: pd.DataFrame) -> pd.DataFrame:
     """Of a table by technology, those that make power, by kind."""
     names = [tech.technology for tech in plan.case.technologies if tech.output == "power"]
-    return frame[names].T.groupby(kinds(plan.case), sort=False).sum().T
+    return summed_by_kind(plan.case, frame[names])
 
 
-def capacity_chart(plan: Plan) -> Chart:
+def capacity_chart(plan: Plan, name_pages: bool = True) -> Chart:
+    """A slide has no pages of the app to point to, so it turns `name_pages` off."""
     case, unit = plan.case, Units.of(plan.case).power
     each = by_technology(plan, plan.dispatch, "capacity_mw")
     capacity, peak = _power_plant(plan, each), weights(plan) @ peak_load(plan)
@@ -43,14 +42,12 @@ def capacity_chart(plan: Plan) -> Chart:
         *stack(capacity / unit.size),
         Trace("Peak load", case.years, peak / unit.size, UNSERVED),
     ]
-    takeaway = (
-        f"In {case.last_year}, {megawatts(capacity.iloc[-1].sum())} of plant meets a peak of "
-        f"{megawatts(peak[-1])}."
-    )
+    takeaway = f"In {case.last_year}, {megawatts(capacity.iloc[-1].sum())} of plant "
     if case.hours_in_use:
-        takeaway += " Not all of it can run at once: Hours shows what does."
+        takeaway += f"meets a peak of {megawatts(peak[-1])}. Not all of it can run at once"
+        takeaway += ": Hours shows what does." if name_pages else "."
     else:
-        takeaway = takeaway.replace(" meets ", " stands against ")
+        takeaway += f"stands against a peak of {megawatts(peak[-1])}."
         firm = _power_plant(plan, each * [t.firm_share for t in case.technologies]).sum(axis=1)
         takeaway += f" The peak assumes a load factor of {percent(case.settings.load_factor)}."
         if case.settings.reserve_margin is None:
@@ -58,7 +55,7 @@ def capacity_chart(plan: Plan) -> Chart:
         else:
             traces.append(Trace("Firm capacity", case.years, firm / unit.size, GREEN, dash="dash"))
     title = "Capacity against peak"
-    return Chart("capacity", title, takeaway, "Year", unit.name, traces, stacked=True)
+    return year_chart("capacity", title, takeaway, unit.name, traces, stacked=True)
 
 
 def changes_chart(plan: Plan) -> Chart:
@@ -68,28 +65,20 @@ def changes_chart(plan: Plan) -> Chart:
     existing = (by_technology(plan, plan.dispatch, "capacity_mw") - new).diff().fillna(0)
     years = plan.case.years
     placed = by_technology(plan, plan.orders, "capacity_mw")
-    opened = pd.DataFrame(
-        {
-            t.technology: placed[t.technology].shift(t.lead_time, fill_value=0)
-            for t in plan.case.technologies
-        }
-    )
+    lead = {tech.technology: tech.lead_time for tech in plan.case.technologies}
+    opened = pd.DataFrame({name: placed[name].shift(lead[name], fill_value=0) for name in lead})
     closed = existing.clip(upper=0) + (new.diff().fillna(new) - opened).clip(upper=0)
     closed.iloc[0] -= by_technology(plan, plan.dispatch, "closed_mw").iloc[0]
     added, closed = (
-        frame.T.groupby(kinds(plan.case), sort=False).sum().T.round(6)
+        summed_by_kind(plan.case, frame).round(6)
         for frame in (opened + existing.clip(lower=0), closed)
     )
-    both = pd.concat([added, closed]) / unit.size
-    traces = [
-        Trace(t.name, np.tile(years, 2), t.y, t.colour, "bar", pattern=t.pattern)
-        for t in stack(both)
-    ]
+    traces = stack(pd.concat([added, closed]) / unit.size)
     takeaway = (
         f"{megawatts(added.to_numpy().sum())} opens and {megawatts(-closed.to_numpy().sum())} "
         f"closes by {years[-1]}."
     )
-    return Chart("changes", title, takeaway, "Year", f"{unit.name} a year", traces, stacked=True)
+    return year_chart("changes", title, takeaway, f"{unit.name} a year", traces, stacked=True)
 
 
 def investment_chart(plan: Plan) -> Chart:
@@ -104,7 +93,7 @@ def investment_chart(plan: Plan) -> Chart:
         f"{totals.idxmax()}: {money(totals.max(), currency)}."
     )
     traces = stack(yearly / unit.size)
-    return Chart("investment", title, takeaway, "Year", unit.name, traces, stacked=True)
+    return year_chart("investment", title, takeaway, unit.name, traces, stacked=True)
 
 
 def capacity_charts(plan: Plan) -> list[Chart]:

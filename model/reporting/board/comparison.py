@@ -6,38 +6,39 @@ import pandas as pd
 
 from ...case.schema import Floats
 from ...plan.plan import Plan
-from ..content import Chart, Grid, Item, Note, Trace
+from ..content import Chart, Grid, Item, Note, Trace, year_chart
 from ..palette import line_style
-from ..series import by_technology, weights
+from ..series import by_technology, line, weights
 from ..words import DisplayUnit, Units, megawatts, money
 from .actions import recommendation
-from .bills import LEFT_OUT, household_use, yearly_cost_per_mwh
+from .bills import LEFT_OUT, household_use, yearly_price
 from .capacity import peak_load
 
 Named = Mapping[int, tuple[str, Plan]]  # by the position that gives a run its colour
-
-
-def _price(plan: Plan) -> Floats:
-    return yearly_cost_per_mwh(plan).sum(axis=1).to_numpy()
 
 
 def _investment(plan: Plan) -> Floats:
     return by_technology(plan, plan.orders, "investment").sum(axis=1).to_numpy()
 
 
+def run_lines(runs: Named, of: Callable[[Plan], Floats], unit: DisplayUnit) -> list[Trace]:
+    """A line over the years for each run."""
+    return [
+        line(name, plan.case.years, of(plan) / unit.size, line_style(i))
+        for i, (name, plan) in runs.items()
+    ]
+
+
 def _lines(
     runs: Named, key: str, title: str, of: Callable[[Plan], Floats], unit: DisplayUnit
 ) -> Chart:
-    traces = [
-        Trace(name, plan.case.years, of(plan) / unit.size, line_style(i)[0], dash=line_style(i)[1])
-        for i, (name, plan) in runs.items()
-    ]
+    traces = run_lines(runs, of, unit)
     highest = max(traces, key=lambda trace: trace.y.max())
     takeaway = (
         f"{highest.name} goes highest, with {unit.text(highest.y.max() * unit.size)} in "
         f"{highest.x[highest.y.argmax()]}."
     )
-    return Chart(f"compare_{key}", title, takeaway, "Year", unit.name, traces)
+    return year_chart(f"compare_{key}", title, takeaway, unit.name, traces)
 
 
 def compare_board(runs: Named) -> list[Item]:
@@ -47,7 +48,7 @@ def compare_board(runs: Named) -> list[Item]:
     for name, plan in runs.values():
         power = [tech.technology for tech in plan.case.technologies if tech.output == "power"]
         capacity = by_technology(plan, plan.dispatch, "capacity_mw")[power].iloc[-1].sum()
-        peak, price = float(weights(plan) @ peak_load(plan)[:, -1]), _price(plan)
+        peak, price = float(weights(plan) @ peak_load(plan)[:, -1]), yearly_price(plan)
         rise = f"{use * (price[-1] - price[0]):+,.0f} {currency} a year".replace("-", "−")
         invested = money(_investment(plan).sum(), currency)
         against = f"{megawatts(capacity)} against {megawatts(peak)}"
@@ -57,13 +58,10 @@ def compare_board(runs: Named) -> list[Item]:
         f"The bill is the change from the first year to the last, for an assumed {1000 * use:,.0f} "
         "kWh a year."
     )
+    cash, frame = Units.of(case).money, pd.DataFrame(rows, columns=columns)
     return [
-        _lines(runs, "bills", "Cost per MWh", _price, DisplayUnit(f"{currency}/MWh", 1)),
-        _lines(
-            runs, "investment", "Investment, by year of order", _investment, Units.of(case).money
-        ),
-        Grid(
-            "compare_board", "What each run asks for", pd.DataFrame(rows, columns=columns), takeaway
-        ),
+        _lines(runs, "bills", "Cost per MWh", yearly_price, DisplayUnit(f"{currency}/MWh", 1)),
+        _lines(runs, "investment", "Investment, by year of order", _investment, cash),
+        Grid("compare_board", "What each run asks for", frame, takeaway),
         Note(LEFT_OUT, "small"),
     ]

@@ -16,15 +16,11 @@ _COLOURS = {"Low": GREEN, "Middle": ORANGE, "High": PINK}
 _NOISE = 1e-7  # of demand
 
 
-def _label(name: str) -> str:
-    return f"Planned for {name.lower()}"
-
-
 def outcomes(result: Forecasts) -> dict[str, dict[str, Floats]]:
     """Money spent, MWh unserved and tonnes over the cap: for each plan, by future."""
     plan, at = result.hedged, list(result.futures.values())
     figures = {
-        _label(name): {
+        f"Planned for {name.lower()}": {
             "spent": met.spending,
             "unserved": met.unserved.sum(axis=1),
             "over": met.over_cap.sum(axis=1),
@@ -57,33 +53,31 @@ def _chart(result: Forecasts, what: str, title: str, takeaway: str) -> Chart:
     return Chart(f"forecasts_{what}", title, takeaway, x_title, unit, traces if most else [])
 
 
-def forecast_findings(result: Forecasts) -> tuple[str, str]:
+def _findings(result: Forecasts) -> tuple[str, str]:
     """In money, and in blackouts."""
     figures, futures = outcomes(result), [name.lower() for name in result.futures]
     hedged, currency = figures.pop(HEDGED), result.hedged.case.currency
 
-    def worst(what: str) -> tuple[str, int]:
+    def worst(what: str) -> tuple[str, float, float]:
+        """Where a plan for one forecast does worst against the hedged plan, and their figures."""
         pairs = ((name, at) for name in figures for at in range(len(futures)))
-        return max(pairs, key=lambda pair: figures[pair[0]][what][pair[1]] - hedged[what][pair[1]])
+        name, at = max(pairs, key=lambda p: figures[p[0]][what][p[1]] - hedged[what][p[1]])
+        lead = f"Had we {name.lower()} and never changed course, and {futures[at]} came,"
+        return lead, figures[name][what][at], hedged[what][at]
 
-    name, at = worst("spent")
-    ours, theirs = hedged["spent"][at], figures[name]["spent"][at]
+    lead, theirs, ours = worst("spent")
     dear = "No plan for one forecast spends more than the hedged plan, in any of these futures."
     if theirs > ours + 1e-6 * abs(ours):
         dear = (
-            f"Had we {name.lower()} and never changed course, and {futures[at]} came, we "
-            "would spend "
-            f"{money(theirs - ours, currency)} more than with the hedged plan "
-            f"({change(theirs, ours)})."
+            f"{lead} we would spend {money(theirs - ours, currency)} more than with the hedged "
+            f"plan ({change(theirs, ours)})."
         )
-    name, at = worst("unserved")
-    ours, theirs = hedged["unserved"][at], figures[name]["unserved"][at]
+    lead, theirs, ours = worst("unserved")
     dark = "No plan for one forecast leaves more unserved than the hedged plan."
     if theirs > ours * 1.001:
         dark = (
-            f"Had we {name.lower()} and never changed course, and {futures[at]} came, "
-            f"{amount(theirs, ENERGY)} would go "
-            f"unserved, against {amount(ours, ENERGY) if ours else 'none'} with the hedged plan."
+            f"{lead} {amount(theirs, ENERGY)} would go unserved, against "
+            f"{amount(ours, ENERGY) if ours else 'none'} with the hedged plan."
         )
     return dear, dark
 
@@ -114,7 +108,7 @@ def forecasts(result: Forecasts) -> list[Item]:
     if not result.plans:
         text = "This run has one scenario, so there is nothing to hedge. Add some in the sidebar."
         return [Note(text, "info")]
-    dear, dark = forecast_findings(result)
+    dear, dark = _findings(result)
     caveat = (
         "A plan for one forecast keeps to all its builds, as in the paper, and the hedged plan "
         "follows its signposts. A planner who changed course would lose less: the worth of "

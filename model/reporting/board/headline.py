@@ -9,6 +9,7 @@ from ..costs import penalties, penalty_parts, penalty_text, spent
 from ..series import (
     by_scenario,
     clean_target_year,
+    emitted,
     energy_noise,
     hours_short,
     missing_reserve,
@@ -17,35 +18,29 @@ from ..series import (
     unserved_share,
 )
 from ..words import difference, listed, money, percent, tonnes, within_gaps
-from .bills import LEFT_OUT, cost_per_mwh, price_text
+from .bills import NOT_A_TARIFF, cost_per_mwh, price_text
 
 
 def reliability(plan: Plan) -> Metric:
     if plan.provisional:
         return Metric("Reliability", "Checking…", "on every hour")
-    unserved, thin = unserved_energy(plan), missing_reserve(plan)
-    worst = f"{amount(unserved.max(), ENERGY)} unserved in the worst year"
+    worst = unserved_energy(plan).max()
     if plan.case.hours_in_use:
-        hours = hours_short(plan)
+        is_short, scope = bool(hours_short(plan)), "in every hour"
+        shortage = f"{significant(hours_short(plan), 2)} h short", "a year, on average"
         help = (
             "Hours a year in which some demand goes unserved, averaged over years and scenarios, "
             "in the case's own weather. The stress test tries other weather."
         )
-        if not hours:
-            detail = "but the reserve is missed" if thin else "in every hour"
-            return Metric("Reliability", "All served", detail, help)
-        return Metric(
-            "Reliability",
-            f"{significant(hours, 2)} h short",
-            "a year, on average",
-            help + f" {worst}.",
-        )
-    help = "This run balances yearly totals. It cannot see a shortage in single hours."
-    if unserved.max() <= energy_noise(plan):
-        detail = "but the reserve is missed" if thin else "yearly totals only"
-        return Metric("Reliability", "All served", detail, help)
-    share = percent(unserved_share(plan))
-    return Metric("Reliability", f"{share} unserved", "of demand", f"{help} {worst}.")
+    else:
+        is_short, scope = worst > energy_noise(plan), "yearly totals only"
+        shortage = f"{percent(unserved_share(plan))} unserved" if is_short else "", "of demand"
+        help = "This run balances yearly totals. It cannot see a shortage in single hours."
+    if is_short:
+        help += f" {amount(worst, ENERGY)} unserved in the worst year."
+        return Metric("Reliability", *shortage, help)
+    detail = "but the reserve is missed" if missing_reserve(plan) else scope
+    return Metric("Reliability", "All served", detail, help)
 
 
 def headline(plan: Plan, reference: Plan | None = None, against: str = "defaults") -> Metrics:
@@ -62,9 +57,6 @@ def headline(plan: Plan, reference: Plan | None = None, against: str = "defaults
             return f"vs {against}: too close to call"
         return f"vs {against}: {difference(new, old)}"
 
-    def emissions(of: Plan) -> float:
-        return of.expected_emissions or 0
-
     discount = case.settings.discount_rate
     counted = (
         "Money spent: running costs, upkeep, any carbon price, and the yearly charges for new "
@@ -72,14 +64,14 @@ def headline(plan: Plan, reference: Plan | None = None, against: str = "defaults
         f"{f'discounted at {percent(discount)} a year' if discount else 'not discounted'}. "
         "Capital already sunk in existing plant is not counted, nor are penalties."
     )
-    steady = f"The steady price that would pay the cost. {LEFT_OUT.rsplit('. ', 2)[0]}."
+    steady = f"The steady price that would pay the cost. {NOT_A_TARIFF}"
     cost, price = money(spent(plan), case.currency, 4), price_text(cost_per_mwh(plan), case)
-    mass = tonnes(emissions(plan), 4)
+    mass = tonnes(emitted(plan), 4)
     return Metrics(
         [
             Metric(f"Cost, {span}", cost, detail(spent), counted + average),
             Metric("Cost per MWh", price, detail(cost_per_mwh), steady),
-            Metric(f"CO₂, {span}", mass, detail(emissions), f"All years together.{average}"),
+            Metric(f"CO₂, {span}", mass, detail(emitted), f"All years together.{average}"),
             reliability(plan),
         ]
     )
@@ -89,9 +81,8 @@ def penalty_line(plan: Plan) -> str:
     """What stands beside the cost, if anything."""
     if plan.provisional or not penalty_parts(plan):
         return ""
-    whole = f"{money(penalties(plan), plan.case.currency)} in all: " * (
-        len(penalty_parts(plan)) > 1
-    )
+    several = len(penalty_parts(plan)) > 1
+    whole = f"{money(penalties(plan), plan.case.currency)} in all: " if several else ""
     return (
         f"Penalties, on top of the cost: {whole}{penalty_text(plan)} They are the price put on "
         "what the plan misses; nobody pays them."
@@ -105,9 +96,8 @@ def scenario_line(plan: Plan, scenario: str) -> str:
     parts = [f"costs {money(own['spending'], case.currency, 4)}"]
     parts.append(f"emits {tonnes(own['emissions_t'], 4)} of CO₂")
     if (t := clean_target_year(plan)) is not None:
-        parts.append(
-            f"is {percent(by_scenario(plan, 'clean_share')[s, t], 3)} clean in {case.years[t]}"
-        )
+        share = by_scenario(plan, "clean_share")[s, t]
+        parts.append(f"is {percent(share, 3)} clean in {case.years[t]}")
     if not plan.provisional and (short := unserved_energy(plan)[s].sum()) > energy_noise(plan):
         parts.append(f"leaves {amount(short, ENERGY)} unserved over all years")
     return (

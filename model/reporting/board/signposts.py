@@ -1,6 +1,6 @@
-"""What tells one group of scenarios from its rivals, in words that can be watched for."""
+"""Signposts: the thresholds of load or prices that tell groups of scenarios apart."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +9,8 @@ from ...case.case import Case
 from ...case.parameters import PARAMETERS
 from ...case.schema import Floats, Ints
 from ...case.tree import Tree
-from ...case.units import ENERGY, amount, significant
-from ..words import listed, parameter_unit
+from ...case.units import ENERGY, fitting_unit, significant
+from ..words import DisplayUnit, listed, parameter_unit
 
 _MOST_SIGNS = 2
 _LOADS = ("demand", "large_load")
@@ -20,31 +20,29 @@ _LOADS = ("demand", "large_load")
 class _Sign:
     name: str
     values: Floats  # [scenario, year]
-    text: Callable[[float], str]
+    unit: DisplayUnit | None = None  # None for energy, whose unit follows its size
+
+    def unit_for(self, value: float) -> DisplayUnit:
+        name, size = fitting_unit(value, ENERGY)
+        return self.unit or DisplayUnit(f"{name} a year", size)
 
 
 def _signs(tree: Tree, case: Case) -> Iterator[_Sign]:
     if set(_LOADS) & set(tree.uncertain):
-        yield _Sign("load", tree.load, lambda x: f"{amount(x, ENERGY)} a year")
+        yield _Sign("load", tree.load)
     for name in tree.uncertain:
         if name in _LOADS or name not in PARAMETERS:
             continue
-        values, label, unit = (
-            getattr(tree, name),
-            PARAMETERS[name].label,
-            parameter_unit(name, case),
-        )
+        values, label = getattr(tree, name), PARAMETERS[name].label
+        unit = parameter_unit(name, case)
         label = f"the {label if label[1].isupper() else label.lower()}"
 
-        def text(x: float, name: str = unit.name, size: float = unit.size) -> str:
-            return f"{significant(x / size)} {name}"
-
         if values.ndim == 2:
-            yield _Sign(label, values, text)
+            yield _Sign(label, values, unit)
             continue
         # One technology stands for those that move with it: the largest today, or else the first.
         for k in np.argsort(-tree.capacity[0, 0], kind="stable"):
-            yield _Sign(f"{label} of {tree.technologies[k].technology}", values[:, :, k], text)
+            yield _Sign(f"{label} of {tree.technologies[k].technology}", values[:, :, k], unit)
 
 
 def _ranks(levels: Floats) -> tuple[int, ...]:
@@ -67,15 +65,18 @@ def conditions(tree: Tree, case: Case, groups: Sequence[Ints], start: int) -> li
             continue
         seen.add(_ranks(levels))
         year, steps = tree.years[start + apart[0]], np.unique(levels)
-        edges = [sign.text(x) for x in (steps[1:] + steps[:-1]) / 2]
+        limits = (steps[1:] + steps[:-1]) / 2
+        units = [sign.unit_for(x) for x in limits]
+        edges = [unit.text(x) for unit, x in zip(units, limits, strict=True)]
         for part, rank in zip(parts, _ranks(levels), strict=True):
             if rank == len(edges):
                 part.append(f"{sign.name} passes {edges[-1]} by {year}")
             elif rank == 0:
                 part.append(f"{sign.name} is under {edges[0]} in {year}")
             else:
-                low = edges[rank - 1].split(" ")[0]
-                low = low if edges[rank - 1][len(low) :] in edges[rank] else edges[rank - 1]
+                low = edges[rank - 1]
+                if units[rank - 1] == units[rank]:
+                    low = significant(limits[rank - 1] / units[rank].size)
                 part.append(f"{sign.name} is {low} to {edges[rank]} in {year}")
         if len(seen) >= _MOST_SIGNS and len({tuple(part) for part in parts}) == len(groups):
             break

@@ -53,10 +53,8 @@ def _item(item: Item) -> str:
 
 def html_report(title: str, sections: Sequence[Section], briefing: Sequence[Section] = ()) -> bytes:
     parts = [
-        (
-            '<!doctype html><html lang="en"><head><meta '
-            f'charset="utf-8"><title>{escape(title)}</title>'
-        ),
+        '<!doctype html><html lang="en"><head><meta charset="utf-8">'
+        f"<title>{escape(title)}</title>",
         f"<style>{_STYLE}</style><script>{get_plotlyjs()}</script></head><body>",
         f'<h1>{escape(title)}</h1><p class="small">Made with Gridhedge. {SCOPE}</p>',
     ]

@@ -37,6 +37,8 @@ _HATCHES = {
     "|": MSO_PATTERN.LIGHT_VERTICAL,
     "+": MSO_PATTERN.SMALL_GRID,
 }
+_WHITE, _BLACK = RGBColor(255, 255, 255), RGBColor(0, 0, 0)
+_DARK = 0.7  # of a map's range, above which black text cannot be read
 _ACCENTS = [getattr(MSO_THEME_COLOR, f"ACCENT_{n}") for n in range(1, 7)]
 _THEMED = ("timeline", "bills", "bills_range", "cost", "emissions", "demand")  # not by plant
 _BARS = {  # by horizontal, stacked
@@ -78,7 +80,7 @@ def add_chart(slide: Any, chart: Chart, box: Box, themed: bool = False) -> None:
     series = series_of(chart)
     kinds = {each.trace.kind for each in series}
     is_scatter = "bar" not in kinds and not (
-        kinds <= {"line", "limit", "marks"} and (chart.x_title.startswith("Year") or chart.ticks)
+        kinds <= {"line", "limit", "marks"} and (chart.x_scale == "years" or chart.ticks)
     )
     data: Any
     if is_scatter:
@@ -192,12 +194,10 @@ def _add_map(slide: Any, chart: Chart, box: Box) -> None:
             value = float(trace.y[steps][:, part == column].max())
             share, cell = (value - low) / (high - low), write(row + 1, column + 1, f"{value:,.0f}")
             cell.fill.solid()
-            cell.fill.fore_color.rgb = RGBColor(
-                *(int(np.interp(share, [0, 0.5, 1], end)) for end in ends.T)
-            )
-            cell.text_frame.paragraphs[0].runs[0].font.color.rgb = RGBColor(
-                *[255 if share > 0.7 else 0] * 3
-            )
+            shade = (int(np.interp(share, [0, 0.5, 1], end)) for end in ends.T)
+            cell.fill.fore_color.rgb = RGBColor(*shade)
+            font = cell.text_frame.paragraphs[0].runs[0].font
+            font.color.rgb = _WHITE if share > _DARK else _BLACK
 
 
 def _style(series: Any, content: SlideSeries, accent: Any) -> None:
@@ -214,17 +214,15 @@ def _style(series: Any, content: SlideSeries, accent: Any) -> None:
         elif trace.pattern:
             fill.patterned()
             fill.pattern = _HATCHES[trace.pattern]
-            fill.fore_color.rgb, fill.back_color.rgb = RGBColor(255, 255, 255), colour
+            fill.fore_color.rgb, fill.back_color.rgb = _WHITE, colour
         else:
             fill.solid()
             fill.fore_color.rgb = colour
         return
     line = series.format.line
     if trace.kind in ("points", "marks") or len(trace.x) == 1:
-        series.marker.style, series.marker.size = (
-            XL_MARKER_STYLE.CIRCLE,
-            7 if trace.kind == "marks" else 10,
-        )
+        series.marker.style = XL_MARKER_STYLE.CIRCLE
+        series.marker.size = 7 if trace.kind == "marks" else 10
         series.marker.format.fill.solid()
         series.marker.format.fill.fore_color.rgb = colour
         line.fill.background()
@@ -256,18 +254,18 @@ def _axes(drawn: Any, chart: Chart, series: list[SlideSeries], is_scatter: bool)
     if chart.from_zero and min(values) >= 0:
         value.minimum_scale = 0
     highest = max(values)
-    if chart.y_title.startswith("%") and 80 < highest <= 100 + 1e-9 and not chart.stacked:
+    if chart.y_scale == "percent" and 80 < highest <= 100 + 1e-9 and not chart.stacked:
         value.maximum_scale = 100
-    if is_scatter and chart.x_title.startswith("%"):
+    if is_scatter and chart.x_scale == "percent":
         along.minimum_scale, along.maximum_scale = 0, 100
-    if is_scatter and "λ" in chart.x_title:
+    if is_scatter and chart.x_scale == "fraction":
         along.minimum_scale, along.maximum_scale = 0, 1
     if chart.horizontal:
         along.reverse_order = True
         value.tick_label_position = XL_TICK_LABEL_POSITION.HIGH
     if traces[0].kind == "bar":
         drawn.plots[0].gap_width = 0 if chart.traces[0].kind == "area" else 50
-    if chart.y_title == "Year" and not series[0].seen:
+    if chart.y_scale == "years" and not series[0].seen:
         first, last = min(series[0].values.values()), max(max(trace.y) for trace in traces)
         value.minimum_scale, value.maximum_scale = float(first), float(last)
         value.major_unit = 1 + int(last - first) // 9
@@ -275,6 +273,6 @@ def _axes(drawn: Any, chart: Chart, series: list[SlideSeries], is_scatter: bool)
     elif max(map(abs, values)) >= 1000:
         value.tick_labels.number_format = "#,##0"
         value.tick_labels.number_format_is_linked = False
-    if is_scatter and chart.x_title == "Year":
+    if is_scatter and chart.x_scale == "years":
         along.minimum_scale, along.maximum_scale = min(traces[0].x), max(traces[0].x) + 1
         along.major_unit = 1 + (along.maximum_scale - along.minimum_scale) // 14

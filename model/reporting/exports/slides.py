@@ -22,11 +22,9 @@ _NOTES_ON_A_SLIDE = 1200  # letters
 
 
 def _is_drawn(item: Item) -> bool:
-    return (
-        bool(item.traces)
-        if isinstance(item, Chart)
-        else isinstance(item, Grid) and not item.frame.empty
-    )
+    if isinstance(item, Chart):
+        return bool(item.traces)
+    return isinstance(item, Grid) and not item.frame.empty
 
 
 def _as_note(item: Item) -> list[Note]:
@@ -158,7 +156,8 @@ class _Writer:
         if table.breaks_words or max(table.heights) > room.height / 2:
             table = MeasuredGrid.of(grid, room.width, 9)
         for page, rows in enumerate(table.pages(room.height)):
-            slide, box = self.slide(grid.title + " (continued)" * bool(page), basis, [takeaway])
+            title = f"{grid.title} (continued)" if page else grid.title
+            slide, box = self.slide(title, basis, [takeaway])
             add_text(slide, takeaway, box.first(lead), 15)
             table.add(slide, box.below(lead), rows)
 
@@ -172,7 +171,7 @@ class _Writer:
             pages[-1].append(replace(note, tone="plain") if note.tone == "small" else note)
             letters += len(note.text) + 80
         for items in filter(None, pages):
-            title = section.title + ": remarks" * (not isinstance(items[0], Metrics))
+            title = section.title if isinstance(items[0], Metrics) else f"{section.title}: remarks"
             self.composed(Section(title, items, section.basis))
 
     def in_full(self, section: Section) -> None:

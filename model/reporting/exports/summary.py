@@ -14,7 +14,7 @@ from ..board.capacity import capacity_chart, investment_chart
 from ..board.headline import headline
 from ..content import Chart
 from ..views.plan.plan_views import fans, mixes
-from ..words import basis
+from ..words import basis_of
 from .slide_series import series_of
 
 _LABEL_WIDTH, _TEXT_WIDTH = 24, 140  # letters
@@ -75,7 +75,7 @@ def add_summary(book: Any, run: Run) -> None:
         lines += [(m.label, f"{m.value} {m.detail}".strip()) for m in headline(plan).figures]
         lines += [("Warning" if n.tone == "warning" else "Note", n.text) for n in warnings(plan)]
         lines.append(("Cost per MWh by year", LEFT_OUT))
-    lines.append(("Basis", basis(run.base, run.values, [plan])))
+    lines.append(("Basis", basis_of(run)))
     label = book.add_format({"bold": True, "valign": "top", "font_color": "#0068A8"})
     for row, (name, text) in enumerate(lines):
         size = 11 if row else 14

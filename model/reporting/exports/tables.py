@@ -13,8 +13,8 @@ from ...tables.delimited import write_csv
 from ...tables.table import Cell
 from ..content import Chart, Grid, Metrics, Note, Section
 from ..costs import public_cash, total
-from ..series import by_scenario, by_technology, names_of, weights
-from ..words import CHOICES, SCOPE, basis, settings_text
+from ..series import average, by_technology, names_of, weights
+from ..words import CHOICES, SCOPE, basis_of, settings_text
 from .headings import heading
 from .summary import add_summary
 
@@ -47,12 +47,8 @@ def _section_rows(section: Section) -> list[list[Cell]]:
         elif isinstance(item, Metrics):
             rows += [[], *([m.label, m.value, m.detail] for m in item.figures)]
         elif isinstance(item, Chart | Grid):
-            rows += [
-                [],
-                [item.title],
-                [item.takeaway],
-                *_rows(item.frame if isinstance(item, Grid) else item.data()),
-            ]
+            frame = item.frame if isinstance(item, Grid) else item.data()
+            rows += [[], [item.title], [item.takeaway], *_rows(frame)]
     return rows
 
 
@@ -114,7 +110,7 @@ def iamc_csv(run: Run) -> bytes:
     mean = next(
         name for name in ("Expected value" + "*" * n for n in range(300)) if name not in names
     )
-    rests_on = basis(run.base, run.values, [plan])
+    rests_on = basis_of(run)
     rows: list[list[Cell]] = [
         ["Model", "Scenario", "Region", "Variable", "Unit", *case.years.tolist()]
     ]
@@ -123,7 +119,7 @@ def iamc_csv(run: Run) -> bytes:
         series = [
             ("Scenario Probability", "1", np.full(len(case.years), probability)),
             *(
-                (variable, unit, weights(plan, scenario) @ by_scenario(plan, column) / size)
+                (variable, unit, average(plan, column, scenario) / size)
                 for variable, unit, column, size in (
                     ("Demand|Electricity", "GWh/yr", "demand_mwh", 1e3),
                     ("Demand|Heat", "GWh/yr", "heat_demand_mwh", 1e3),

@@ -10,53 +10,17 @@ from ...case.units import HOURS_PER_YEAR
 from ...studies.paper import PaperStudy, table_1, table_2, yearly
 from ..content import Grid, Item, Note
 from ..words import percent
-from .paper_figures import static_level
+from .paper_figures import CO2, COST, static_level
 
 # Table 1, generation of S1, S2 and S3 against known, 1998–2008.
-PRINTED_GENERATION = {
-    "generation_s1": (
-        0,
-        -0.0021,
-        -0.018,
-        0.0062,
-        -0.0003,
-        0.0054,
-        0.0047,
-        -0.0069,
-        0.005,
-        -0.0093,
-        0.0083,
-    ),
-    "generation_s2": (
-        0,
-        0.0078,
-        0.0011,
-        0.0351,
-        0.0374,
-        0.0522,
-        0.06,
-        0.056,
-        0.0768,
-        0.0693,
-        0.096,
-    ),
-    "generation_s3": (
-        0,
-        -0.0119,
-        -0.037,
-        -0.0227,
-        -0.038,
-        -0.0413,
-        -0.0506,
-        -0.0698,
-        -0.0667,
-        -0.0878,
-        -0.0794,
-    ),
-}
+_S1 = (0, -0.0021, -0.018, 0.0062, -0.0003, 0.0054, 0.0047, -0.0069, 0.005, -0.0093, 0.0083)
+_S2 = (0, 0.0078, 0.0011, 0.0351, 0.0374, 0.0522, 0.06, 0.056, 0.0768, 0.0693, 0.096)
+_S3 = (0, -0.0119, -0.037, -0.0227, -0.038, -0.0413, -0.0506, -0.0698, -0.0667, -0.0878, -0.0794)
+PRINTED_GENERATION = {"generation_s1": _S1, "generation_s2": _S2, "generation_s3": _S3}
 _UNPRINTED = (
     "It rests on build costs, block sizes, caps and projections that the paper does not print."
 )
+_GWH_PER_AVERAGE_MW = HOURS_PER_YEAR / 1000  # the two units that the paper mixes
 _LABELS = ("S1", "S2", "S3")
 
 
@@ -66,7 +30,11 @@ def _three(values: object) -> str:
 
 def _merit_order_cost(case: Case, demand: Floats) -> Floats:
     """The yearly cost of serving this demand from existing plants, the cheapest first."""
-    cost = np.array([case.base("cost", tech) for tech in case.technologies])
+    cost, capacity, availability = (
+        np.array([case.base(name, tech) for tech in case.technologies])
+        for name in ("cost", "capacity", "availability")
+    )
+    most = HOURS_PER_YEAR * capacity * availability
     most = np.array(
         [
             HOURS_PER_YEAR * case.base("capacity", t) * case.base("availability", t)
@@ -88,18 +56,11 @@ def paper_check(past: PaperStudy, future: PaperStudy) -> list[Item]:
     served = yearly(known, "generation_mwh")
     real = by_year(past.case, "actual_generation")
     doubled = real.sum(axis=1) + real.filter(regex="Wind|Solar|Wood|Geothermal|Biomass").sum(axis=1)
-    cheapest = np.min(
-        [
-            past.case.base("cost", t)
-            for t in past.case.technologies
-            if past.case.base("cost", t).all()
-        ],
-        axis=0,
-    )
+    costs = (past.case.base("cost", tech) for tech in past.case.technologies)
+    cheapest = np.min([cost for cost in costs if cost.all()], axis=0)
     ceiling = (1 - cheapest * served / past.actual["spending"]).mean()
-    mixed_cost = (
-        1 - _merit_order_cost(past.case, served.to_numpy() / 8.76) / past.actual["spending"]
-    ).mean()
+    mixed = _merit_order_cost(past.case, served.to_numpy() / _GWH_PER_AVERAGE_MW)
+    mixed_cost = (1 - mixed / past.actual["spending"]).mean()
 
     def mean_ratio(study: PaperStudy, weighted: bool, column: str, divisor: object) -> np.ndarray:
         trio = study.weighted if weighted and study.weighted else study.cheapest
@@ -107,10 +68,11 @@ def paper_check(past: PaperStudy, future: PaperStudy) -> list[Item]:
             [(yearly(trio.tree, column, study.labels[s]) / divisor).mean() for s in _LABELS]
         )
 
-    static_cost, static_co2 = (static_level(future, what) for what in ("cost", "CO₂"))
+    static_cost, static_co2 = (static_level(future, what) for what in (COST, CO2))
     assert static_cost and static_co2
     ends = past.sweep[0], past.sweep[-1]
     last = first.iloc[-1]
+    apart = (1 + last["generation_s2"]) / (1 + last["generation_s1"]) - 1
     rows = [
         (
             "Table 1: generation of S1–S3 against known",
@@ -121,11 +83,7 @@ def paper_check(past: PaperStudy, future: PaperStudy) -> list[Item]:
         (
             "S2 and S3 lie above and below S1 by",
             "15 %",
-            (
-                "1 point of growth; "
-                f"{percent((1 + last['generation_s2']) / (1 + last['generation_s1']) - 1, 3)} by "
-                "2008"
-            ),
+            f"1 point of growth; {percent(apart, 3)} by 2008",
             "The paper's own Table 1 fits ±1 point of growth, not ±15 %. The sidebar offers both.",
         ),
         (
@@ -217,17 +175,16 @@ def paper_check(past: PaperStudy, future: PaperStudy) -> list[Item]:
             digits=4,
         ),
         Note(
-            "The appendix is used in corrected units: generation is GWh a "
-            "year (printed GW), demand "
-            "is average MW, costs are per MWh (printed per kWh), and "
-            "emissions are carbon (printed CO₂).",
+            "The appendix is used in corrected units: generation is GWh a year (printed GW), "
+            "demand is average MW, costs are per MWh (printed per kWh), and emissions are carbon "
+            "(printed CO₂).",
             "info",
         ),
         Note(
-            "Oddities that are kept: coal's cost is 0.90 × that of gas and "
-            "several others are derived "
-            "likewise; petroleum comes out cheaper than coal; and pumped storage, which uses more "
-            "power than it makes, is a source. No assumption was tuned to match the paper.",
+            "Oddities that are kept: coal's cost is 0.90 × that of gas and several others are "
+            "derived likewise; petroleum comes out cheaper than coal; and pumped storage, which "
+            "uses more power than it makes, is a source. No assumption was tuned to match the "
+            "paper.",
             "info",
         ),
     ]

@@ -1,30 +1,44 @@
 """The paper's Figures 1–13 and Tables 1–2, drawn from a Study."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ...case.history import by_year, has_history
+from ...case.units import capitalised
 from ...plan.plan import Plan
 from ...runs.controls import carbon_price
 from ...studies.paper import PaperStudy, Trio, table_1, table_2, yearly
-from ..content import Chart, Grid, Item, Note, Trace
+from ..content import Chart, Grid, Item, Note, Trace, year_chart
 from ..palette import BLUE, GREY, ORANGE, PINK, PURPLE, scenario_styles
-from ..series import by_scenario, names_of, weights
+from ..series import average, by_scenario, envelope, line, names_of, weights
 from ..views.inputs.tree_views import tree_chart
 from ..words import DisplayUnit, Units, change, money_unit, percent
 
 NO_HISTORY = (
     "This needs real figures beyond the first year, and the case has none (actual_generation)."
 )
-_COLUMNS = {"generation": "generation_mwh", "cost": "spending", "CO₂": "emissions_t"}
+
 BASIS_NOTE = "As in the paper, Figures 2–6 and 12 minimise cost alone; 7–11 and 13 have no cap."
 
 
-def _unit(study: PaperStudy, what: str) -> DisplayUnit:
-    units = Units.of(study.case)
-    return {"generation": units.energy, "cost": units.money, "CO₂": units.mass}[what]
+@dataclass(frozen=True)
+class Measure:
+    """What a figure shows: a `column` of a plan's years, in the field `units` of `Units`."""
+
+    noun: str
+    verb: str
+    column: str
+    units: str
+
+    def unit(self, study: PaperStudy) -> DisplayUnit:
+        return getattr(Units.of(study.case), self.units)
+
+
+GENERATION = Measure("generation", "generates", "generation_mwh", "energy")
+COST = Measure("cost", "costs", "spending", "money")
+CO2 = Measure("CO₂", "emits", "emissions_t", "mass")
 
 
 def _line(name: str, values: pd.Series, colour: str, dash: str = "solid") -> list[Trace]:
@@ -35,19 +49,14 @@ def _marks(name: str, values: pd.Series, colour: str, symbol: str) -> list[Trace
     return [replace(trace, kind="marks", pattern=symbol) for trace in _line(name, values, colour)]
 
 
-def _lines(study: PaperStudy, trio: Trio, what: str, divisor: float | pd.Series) -> list[Trace]:
+def _lines(study: PaperStudy, trio: Trio, what: Measure, divisor: float | pd.Series) -> list[Trace]:
     """Known, S1–S3 and single, over a band of all scenarios where there are more than those."""
-    column, tree, traces = _COLUMNS[what], trio.tree, []
+    column, tree, traces = what.column, trio.tree, []
     if tree.found:
         styles = scenario_styles(names_of(tree))
         if len(tree.scenarios) > len(study.labels):
             every = by_scenario(tree, column) / np.asarray(divisor)
-            name = f"All {len(every):,} scenarios"
-            traces.append(
-                Trace(
-                    name, study.case.years, every.max(axis=0), BLUE, "band", low=every.min(axis=0)
-                )
-            )
+            traces.append(envelope(study.case.years, every, len(every), BLUE))
         for label, scenario in study.labels.items():
             traces += _line(
                 f"{label} ({scenario})", yearly(tree, column, scenario) / divisor, *styles[scenario]
@@ -61,8 +70,8 @@ def _lines(study: PaperStudy, trio: Trio, what: str, divisor: float | pd.Series)
 def _figure(
     number: int, title: str, takeaway: str, y_title: str = "", traces: list[Trace] | None = None
 ) -> Chart:
-    return Chart(
-        f"figure_{number:02}", f"Figure {number}. {title}", takeaway, "Year", y_title, traces or []
+    return year_chart(
+        f"figure_{number:02}", f"Figure {number}. {title}", takeaway, y_title, traces or []
     )
 
 
@@ -79,18 +88,14 @@ def _failures(trio: Trio) -> list[Item]:
     ]
 
 
-def _total(plan: Plan | None, what: str) -> float | None:
-    return (
-        float((weights(plan) @ by_scenario(plan, _COLUMNS[what])).sum())
-        if plan and plan.found
-        else None
-    )
+def _total(plan: Plan, what: Measure) -> float | None:
+    return float(average(plan, what.column).sum()) if plan.found else None
 
 
-def _forecasts(study: PaperStudy, number: int, what: str, title: str) -> Chart:
-    trio, unit = study.cheapest, _unit(study, what)
+def _forecasts(study: PaperStudy, number: int, what: Measure, title: str) -> Chart:
+    trio, unit = study.cheapest, what.unit(study)
     traces = _lines(study, trio, what, unit.size)
-    known, single = yearly(trio.known, _COLUMNS[what]), yearly(trio.single, _COLUMNS[what])
+    known, single = yearly(trio.known, what.column), yearly(trio.single, what.column)
     if len(known) and len(single) and known.all():
         miss = (single / known - 1).abs()
         takeaway = (
@@ -98,7 +103,7 @@ def _forecasts(study: PaperStudy, number: int, what: str, title: str) -> Chart:
             f"{percent(miss.max())}."
         )
     elif trio.tree.found:
-        last = by_scenario(trio.tree, _COLUMNS[what])[:, -1]
+        last = by_scenario(trio.tree, what.column)[:, -1]
         takeaway = f"The scenarios end between {unit.text(last.min())} and {unit.text(last.max())}."
         takeaway += "" if trio.known else " The case has no history, so there is no hindsight line."
     else:
@@ -106,8 +111,8 @@ def _forecasts(study: PaperStudy, number: int, what: str, title: str) -> Chart:
     return _figure(number, title, takeaway, f"{unit.name} a year", traces)
 
 
-def _against_actual(study: PaperStudy, number: int, what: str, title: str) -> Chart:
-    column, unit = _COLUMNS[what], _unit(study, what)
+def _against_actual(study: PaperStudy, number: int, what: Measure, title: str) -> Chart:
+    column, unit = what.column, what.unit(study)
     known, real = yearly(study.cheapest.known, column), study.actual[column].dropna()
     if known.empty:
         return _figure(
@@ -116,11 +121,9 @@ def _against_actual(study: PaperStudy, number: int, what: str, title: str) -> Ch
     traces = _line("Actual", real / unit.size, GREY) + _line(
         "Known in hindsight", known / unit.size, PURPLE
     )
-    verb = {"generation": "generates", "cost": "costs", "CO₂": "emits"}[what]
-    takeaway = (
-        f"With hindsight, the cheapest plan {verb} {change(known[real.index].sum(), real.sum())} "
-        "than the real system did."
-    )
+
+    saving = change(known[real.index].sum(), real.sum())
+    takeaway = f"With hindsight, the cheapest plan {what.verb} {saving} than the real system did."
     return replace(_figure(number, title, takeaway, f"{unit.name} a year", traces), from_zero=True)
 
 
@@ -130,19 +133,14 @@ def _table(number: int, title: str, frame: pd.DataFrame, takeaway: str, study: P
 
     if not has_history(study.case):
         frame, takeaway = frame.iloc[:0], NO_HISTORY
-    return Grid(
-        f"table_{number}",
-        f"Table {number}. {title}",
-        frame.rename(columns=heading),
-        takeaway,
-        digits=4,
-    )
+    frame = frame.rename(columns=heading)
+    return Grid(f"table_{number}", f"Table {number}. {title}", frame, takeaway, digits=4)
 
 
 def hindsight(study: PaperStudy) -> list[Item]:
     """Figures 1–6 and the tables."""
-    emissions = _forecasts(study, 6, "CO₂", "CO₂: actual, hindsight and forecasts")
-    if (real := _against_actual(study, 6, "CO₂", "")).traces:
+    emissions = _forecasts(study, 6, CO2, "CO₂: actual, hindsight and forecasts")
+    if (real := _against_actual(study, 6, CO2, "")).traces:
         emissions = replace(
             emissions, traces=[*emissions.traces, real.traces[0]], takeaway=real.takeaway
         )
@@ -151,10 +149,10 @@ def hindsight(study: PaperStudy) -> list[Item]:
     return [
         *_failures(study.cheapest),
         tree_chart(study.case, "figure_01", "Figure 1. The scenario tree"),
-        _forecasts(study, 2, "generation", "Generation: hindsight against forecasts"),
-        _against_actual(study, 3, "generation", "Generation: actual against hindsight"),
-        _forecasts(study, 4, "cost", "Cost: hindsight against forecasts"),
-        _against_actual(study, 5, "cost", "Cost: actual against hindsight"),
+        _forecasts(study, 2, GENERATION, "Generation: hindsight against forecasts"),
+        _against_actual(study, 3, GENERATION, "Generation: actual against hindsight"),
+        _forecasts(study, 4, COST, "Cost: hindsight against forecasts"),
+        _against_actual(study, 5, COST, "Cost: actual against hindsight"),
         emissions,
         _table(
             1,
@@ -184,12 +182,10 @@ def hindsight(study: PaperStudy) -> list[Item]:
 
 def _weight_text(study: PaperStudy) -> str:
     settings = study.case.settings
-    price = (
-        f", a carbon price of {carbon_price(settings):,.0f} {study.case.currency}/t"
-        if settings.cost_weight
-        else ""
-    )
-    return f"λ = {settings.cost_weight:g}{price}"
+    text, price = f"λ = {settings.cost_weight:g}", carbon_price(settings)
+    if not settings.cost_weight:
+        return text
+    return f"{text}, a carbon price of {price:,.0f} {study.case.currency}/t"
 
 
 def cutting(study: PaperStudy) -> list[Item]:
@@ -202,21 +198,17 @@ def cutting(study: PaperStudy) -> list[Item]:
     if study.case.settings.cost_weight == 1:
         items.append(Note("λ is 1, so CO₂ carries no weight in Figures 7–9.", "info"))
     if not cheapest.known:
-        items.append(
-            Note(
-                "The case has no history, so Figures 7–9 are relative to the single forecast.",
-                "info",
-            )
-        )
-    for number, what in (7, "CO₂"), (8, "cost"), (9, "generation"):
-        title = f"{what[0].upper()}{what[1:]} when CO₂ counts too"
+        text = "The case has no history, so Figures 7–9 are relative to the single forecast."
+        items.append(Note(text, "info"))
+    for number, what in (7, CO2), (8, COST), (9, GENERATION):
+        title = f"{capitalised(what.noun)} when CO₂ counts too"
         old, new = _total(base, what), _total(other, what)
         if not old or new is None:
-            items.append(_figure(number, title, f"There is no cost-only {what} to divide by."))
+            items.append(_figure(number, title, f"There is no cost-only {what.noun} to divide by."))
             continue
-        divisor = yearly(base, _COLUMNS[what]).replace(0, np.nan)
+        divisor = yearly(base, what.column).replace(0, np.nan)
         takeaway = (
-            f"At {_weight_text(study)}, {what} "
+            f"At {_weight_text(study)}, {what.noun} "
             f"is {change(new, old, 'higher', 'lower')} with {against}."
         )
         traces = _lines(study, weighted, what, divisor)
@@ -230,45 +222,37 @@ def _sweep(study: PaperStudy) -> list[Chart]:
     plans = [plan for plan in study.sweep if plan.found]
     x = [plan.case.settings.cost_weight for plan in plans]
     charts = []
-    for number, what, column in (10, "cost", "spending"), (11, "CO₂", "emissions_t"):
-        title = f"Total {what} against the weight on cost"
+    for number, what in (10, COST), (11, CO2):
+        title = f"Total {what.noun} against the weight on cost"
         if len(plans) < 2:
             charts.append(_figure(number, title, "There is no plan at these settings."))
             continue
-        totals = np.array([plan.scenarios[column] for plan in plans])
+        totals = np.array([plan.scenarios[what.column] for plan in plans])
         mean = totals @ weights(plans[0])
-        unit = (
-            money_unit(mean.max() / 10, study.case.currency) if number == 10 else _unit(study, what)
-        )
+        unit = money_unit(mean.max() / 10, study.case.currency) if what is COST else CO2.unit(study)
         names, styles = names_of(plans[0]), scenario_styles(names_of(plans[0]))
         traces = [
-            Trace(
-                f"{label} ({name})",
-                x,
-                totals[:, names.index(name)] / unit.size,
-                styles[name][0],
-                dash=styles[name][1],
-            )
+            line(f"{label} ({name})", x, totals[:, names.index(name)] / unit.size, styles[name])
             for label, name in study.labels.items()
         ]
-        traces += (
-            [Trace("Average", x, mean / unit.size, GREY, dash="dot")] if len(names) > 1 else []
-        )
+        if len(names) > 1:
+            traces.append(Trace("Average", x, mean / unit.size, GREY, dash="dot"))
         takeaway = (
             f"On average {unit.text(mean[-1], 4)} at λ = {x[-1]:g}, and "
             f"{change(mean[0], mean[-1])} at λ = {x[0]:g}."
         )
         chart = _figure(number, title, takeaway, f"{unit.name}, all years", traces)
-        charts.append(replace(chart, x_title="Weight on cost, λ (0 = CO₂ alone, 1 = cost alone)"))
+        x_title = "Weight on cost, λ (0 = CO₂ alone, 1 = cost alone)"
+        charts.append(replace(chart, x_title=x_title, x_scale="fraction"))
     return charts
 
 
-def static_level(study: PaperStudy, what: str) -> tuple[int, float] | None:
+def static_level(study: PaperStudy, what: Measure) -> tuple[int, float] | None:
     """The year and size of the last real cost or CO₂ that was known when the plan was made."""
     year, recorded = study.case.first_year, by_year(study.case, "actual_emissions")
-    if what == "CO₂" and year - 1 in recorded.index:
+    if what is CO2 and year - 1 in recorded.index:
         return year - 1, float(recorded.loc[year - 1].sum())
-    value = float(study.actual[_COLUMNS[what]].iloc[0])
+    value = float(study.actual[what.column].iloc[0])
     return None if np.isnan(value) else (year, value)
 
 
@@ -277,10 +261,10 @@ def outlook(study: PaperStudy) -> list[Item]:
     assert study.weighted
     case, items = study.case, _failures(study.cheapest) or _failures(study.weighted)
     for number, what, trio, title in (
-        (12, "cost", study.cheapest, "Outlook for cost"),
-        (13, "CO₂", study.weighted, f"Outlook for CO₂ at λ = {case.settings.cost_weight:g}"),
+        (12, COST, study.cheapest, "Outlook for cost"),
+        (13, CO2, study.weighted, f"Outlook for CO₂ at λ = {case.settings.cost_weight:g}"),
     ):
-        unit, column = _unit(study, what), _COLUMNS[what]
+        unit, column = what.unit(study), what.column
         if not trio.tree.found:
             items.append(_figure(number, title, "The scenarios have no plan."))
             continue
@@ -301,65 +285,38 @@ def outlook(study: PaperStudy) -> list[Item]:
             takeaway += f"; the real average was {unit.text(real.mean())}"
         items.append(_figure(number, title, f"{takeaway}.", f"{unit.name} a year", traces))
     if not has_history(case):
-        return [
-            *items,
-            Note("The case has no real figures beyond its first year to set beside these.", "info"),
-        ]
+        text = "The case has no real figures beyond its first year to set beside these."
+        return [*items, Note(text, "info")]
     return [*items, *_what_happened(study)]
 
 
 def _what_happened(study: PaperStudy) -> list[Item]:
-    unit, known = _unit(study, "generation"), study.cheapest.known
+    unit, known = GENERATION.unit(study), study.cheapest.known
     real = yearly(known, "demand_mwh")
     if real.empty or not study.cheapest.tree.found:
         return []
-    traces = _lines(study, replace(study.cheapest, known=None), "generation", unit.size)
+    traces = _lines(study, replace(study.cheapest, known=None), GENERATION, unit.size)
     traces += _line("Real demand", real / unit.size, GREY)
     last, year = by_scenario(study.cheapest.tree, "demand_mwh")[:, -1], study.case.last_year
-    side = (
-        "below every scenario"
-        if real[year] < last.min()
-        else "above every scenario"
-        if real[year] > last.max()
-        else "within the scenarios"
-    )
+    side = "below every scenario" if real[year] < last.min() else "within the scenarios"
+    side = "above every scenario" if real[year] > last.max() else side
     takeaway = f"Real demand in {year} was {unit.text(real[year])}, {side}."
     assert study.weighted
-    rows = [
-        (name, yearly(plan, "spending").mean(), yearly(plan, "emissions_t").mean())
-        for name, plan in (
-            ("Cheapest plan", known),
-            (f"Plan at λ = {study.case.settings.cost_weight:g}", study.weighted.known),
-        )
-    ]
-    rows = rows[: 1 if study.case.settings.cost_weight == 1 else 2]
-    rows.append(
-        (
-            "What really happened",
-            study.actual["spending"].mean(),
-            study.actual["emissions_t"].mean(),
-        )
-    )
-    cash, mass = _unit(study, "cost"), _unit(study, "CO₂")
+    weight, cash, mass = study.case.settings.cost_weight, COST.unit(study), CO2.unit(study)
+    plans = {"Cheapest plan": known}
+    if weight != 1:
+        plans[f"Plan at λ = {weight:g}"] = study.weighted.known
+    rows = [(n, yearly(p, COST.column), yearly(p, CO2.column)) for n, p in plans.items()]
+    rows.append(("What really happened", study.actual[COST.column], study.actual[CO2.column]))
     frame = pd.DataFrame(
-        [(name, cost / cash.size, co2 / mass.size) for name, cost, co2 in rows],
+        [(name, cost.mean() / cash.size, co2.mean() / mass.size) for name, cost, co2 in rows],
         columns=["On the real demand", f"Cost ({cash.name} a year)", f"CO₂ ({mass.name} a year)"],
     )
+    title = "Demand: the scenarios against what happened"
+    like_for_like = "Like for like, on the demand that really came"
     return [
-        Chart(
-            "outlook_demand",
-            "Demand: the scenarios against what happened",
-            takeaway,
-            "Year",
-            f"{unit.name} a year",
-            traces,
-        ),
-        Grid(
-            "outlook_real",
-            "Like for like, on the demand that really came",
-            frame,
-            "Averages over the years.",
-        ),
+        year_chart("outlook_demand", title, takeaway, f"{unit.name} a year", traces),
+        Grid("outlook_real", like_for_like, frame, "Averages over the years."),
         Note(
             "Real CO₂ covers the same sources and producers as the model's. Real cost is real "
             "generation at the case's own costs per MWh, so it shows the effect of the mix and not "

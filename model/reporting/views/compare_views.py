@@ -1,6 +1,7 @@
 """Several runs against a reference."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,28 +15,32 @@ from ...runs.controls import CONTROLS, in_effect
 from ...runs.questions.cards import CARD_CONTROLS, QUESTIONS, asked, card_text
 from ...runs.run import Run
 from ..board.bills import cost_per_mwh, price_text
-from ..board.comparison import compare_board
+from ..board.comparison import Named, compare_board, run_lines
 from ..board.waterfall import waterfall
-from ..content import Chart, Grid, Item, Note, Section, Trace
+from ..content import Chart, Grid, Item, Note, Section, Trace, year_chart
 from ..costs import (
+    PENALTIES_TITLE,
     penalties,
     penalty_parts,
     penalty_text,
     public_cash,
     reliability_text,
+    serious_remarks,
     spent,
     total,
 )
 from ..palette import line_style
-from ..series import by_kind, by_scenario, new_capacity, stack, weights
+from ..series import average, by_kind, emitted, ordered, stack
 from ..words import (
     WITHIN_GAPS,
+    DisplayUnit,
     Units,
-    basis,
+    basis_of,
     change,
     control_text,
     difference,
     hours_text,
+    is_marked,
     listed,
     megawatts,
     money,
@@ -57,8 +62,7 @@ _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "star")
 def comparison(runs: Sequence[Run], reference: Run) -> Section:
     items: list[Item] = [_headlines(runs, reference)]
     for run in runs:
-        serious = [remark.text for remark in run.plan.remarks if remark.serious]
-        if texts := serious if run.plan.found else [run.plan.message]:
+        if texts := serious_remarks(run.plan) if run.plan.found else [run.plan.message]:
             items.append(Note(f"{run.name}: {' '.join(texts)}", "warning"))
     items.append(_inputs(runs))
     if not all(same_region(run.base, reference.base) for run in runs):
@@ -68,17 +72,18 @@ def comparison(runs: Sequence[Run], reference: Run) -> Section:
         )
         items.insert(0, Note(text, "warning"))
     solved = {position: run for position, run in enumerate(runs) if run.plan.found}
+    named = {position: (run.name, run.plan) for position, run in solved.items()}
     others = [r for r in solved.values() if _comparable(r, reference)]
     items += [waterfall(run, reference, f"waterfall_{i + 1}") for i, run in enumerate(others)]
     if len({run.base.currency for run in runs}) > 1:
         items.append(Note("Costs in different currencies are not compared or drawn.", "info"))
-        items += _over_time(solved)[1:2] if solved else []
+        items += _over_time(named)[1:2] if solved else []
     elif solved:
-        items += [*_over_time(solved), _cost_against_emissions(solved, reference)]
-        items += compare_board({i: (run.name, run.plan) for i, run in solved.items()})
+        items += [*_over_time(named), _cost_against_emissions(solved, reference)]
+        items += compare_board(named)
     if others:
         items += _differences(others, reference)
-    rests_on = " ".join(f"{run.name} – {basis(run.base, run.values, [run.plan])}" for run in runs)
+    rests_on = " ".join(f"{run.name} – {basis_of(run)}" for run in runs)
     return Section("Comparison of runs", items, rests_on)
 
 
@@ -88,7 +93,7 @@ def _comparable(run: Run, reference: Run) -> bool:
 
 
 def _headlines(runs: Sequence[Run], reference: Run) -> Grid:
-    old, rows = reference.plan, []
+    old, rows, marked = reference.plan, [], False
     subsidised = any(run.plan.found and total(run.plan, "subsidies") for run in runs)
     penalised = any(penalties(run.plan) for run in runs)
     for run in runs:
@@ -97,13 +102,14 @@ def _headlines(runs: Sequence[Run], reference: Run) -> Grid:
         measures: tuple[tuple[str, Callable[[Plan], float], Callable[[float], str]], ...] = (
             ("Cost", spent, partial(money, currency=currency, digits=4)),
             ("Cost per MWh", cost_per_mwh, partial(price_text, case=run.base)),
-            ("CO₂", lambda of: of.expected_emissions or 0, partial(tonnes, digits=4)),
-            ("New capacity", new_capacity, megawatts),
+            ("CO₂", emitted, partial(tonnes, digits=4)),
+            ("New capacity", ordered, megawatts),
         )
         for label, figure, text in measures if plan.found else ():
             row[label] = text(figure(plan))
             if _comparable(run, reference):
                 row[label] += f" ({difference(figure(plan), figure(old), plan, old)})"
+                marked |= is_marked(figure(plan), figure(old), plan, old)
         if plan.found and penalised:
             parts = listed(penalty_parts(plan))
             row["Penalties, on top"] = (
@@ -125,7 +131,7 @@ def _headlines(runs: Sequence[Run], reference: Run) -> Grid:
         takeaway += f" Money is discounted at {listed(sorted(rates))} a year."
     if penalised:
         takeaway += " Cost is money spent; a penalty is the price put on what a plan misses."
-    if WITHIN_GAPS in frame.to_string():
+    if marked:
         takeaway += f" A change marked '{WITHIN_GAPS}' may be no more than an unfinished search."
     return Grid("comparison", "Headline figures", frame, takeaway)
 
@@ -145,19 +151,14 @@ def _described(run: Run) -> dict[str, str]:
         for name, spec in specs(Technology).items():
             if name not in ("technology", "source", "note"):
                 value, unit = getattr(tech, name), spec.unit.format(currency=currency)
-                text = (
-                    spec.blank
-                    if value is None
-                    else value
-                    if spec.kind == "text"
-                    else f"{value:g} {unit}"
-                )
+                text = spec.blank
+                if value is not None:
+                    text = value if spec.kind == "text" else f"{value:g} {unit}"
                 described[f"{tech.technology}: {spec.label.lower()}"] = text
     for row in case.yearly:
         points = ", ".join(f"{year}: {value:g}" for year, value in row.points)
-        described[f"{row.technology or 'Region'}: {PARAMETERS[row.parameter].label} by year"] = (
-            f"{points} ({row.unit})"
-        )
+        label = f"{row.technology or 'Region'}: {PARAMETERS[row.parameter].label} by year"
+        described[label] = f"{points} ({row.unit})"
     described["The case's own branches"] = "; ".join(
         f"{b.year} {b.branch} {percent(b.probability)} {b.parameter} {b.technology} ×{b.level:g} "
         f"{b.trend:+g}/year"
@@ -177,76 +178,47 @@ def _inputs(runs: Sequence[Run]) -> Grid:
     return Grid("inputs", "Inputs that differ", frame.rename_axis(label).reset_index(), takeaway)
 
 
-def _over_time(runs: dict[int, Run]) -> list[Chart]:
-    units = Units.of(next(iter(runs.values())).base)
-    charts = []
-    for column, title, unit in (
-        ("spending", "Yearly cost", units.money),
-        ("emissions_t", "Yearly CO₂", units.mass),
-        ("shortfall_cost", "Yearly penalties, on top of cost", units.money),
-    ):
-        if column == "shortfall_cost" and not any(penalties(run.plan) for run in runs.values()):
-            continue
-        lines = {i: weights(run.plan) @ by_scenario(run.plan, column) for i, run in runs.items()}
-        traces = [
-            Trace(
-                runs[i].name,
-                runs[i].base.years,
-                line / unit.size,
-                line_style(i)[0],
-                dash=line_style(i)[1],
-            )
-            for i, line in lines.items()
-        ]
-        lowest = min(lines, key=lambda i: lines[i][-1])
-        takeaway = f"{runs[lowest].name} ends lowest, at {unit.text(lines[lowest][-1])}."
-        if column == "shortfall_cost":
-            most = max(runs.values(), key=lambda run: penalties(run.plan))
-            takeaway = f"{most.name} has most: {penalty_text(most.plan)}"
-        key = {"spending": "cost", "shortfall_cost": "penalties"}.get(column, column)
-        charts.append(
-            Chart(f"compare_{key}", title, takeaway, "Year", f"{unit.name} a year", traces)
-        )
+def _over_time(runs: Named) -> list[Chart]:
+    """Cost, CO₂ and any penalties, in that order."""
+    units = Units.of(next(iter(runs.values()))[1].case)
+
+    def chart(key: str, title: str, column: str, unit: DisplayUnit) -> Chart:
+        traces = run_lines(runs, partial(average, column=column), unit)
+        name, plan = min(runs.values(), key=lambda run: average(run[1], column)[-1])
+        lowest = f"{name} ends lowest, at {unit.text(average(plan, column)[-1])}"
+        drawn = year_chart(f"compare_{key}", title, f"{lowest}.", f"{unit.name} a year", traces)
+        return replace(drawn, finding=f"{title}: {lowest}")
+
+    cost = chart("cost", "Yearly cost", "spending", units.money)
+    charts = [cost, chart("emissions_t", "Yearly CO₂", "emissions_t", units.mass)]
+    name, plan = max(runs.values(), key=lambda run: penalties(run[1]))
+    if penalties(plan):
+        lines = chart("penalties", PENALTIES_TITLE, "shortfall_cost", units.money)
+        charts.append(replace(lines, takeaway=f"{name} has most: {penalty_text(plan)}"))
     return charts
 
 
 def _cost_against_emissions(runs: dict[int, Run], reference: Run) -> Chart:
-    totals = {i: (r.plan.expected_emissions or 0, spent(r.plan)) for i, r in runs.items()}
-    case, cleanest = reference.base, min(totals, key=totals.__getitem__)
-    mass, cash = Units.of(case).mass, money_unit(totals[cleanest][1] / 10, case.currency)
-    traces = [
-        Trace(
-            runs[i].name,
-            [co2 / mass.size],
-            [cost / cash.size],
-            line_style(i)[0],
-            "points",
-            pattern=_SYMBOLS[i % len(_SYMBOLS)],
+    cleanest = min(runs.values(), key=lambda run: (emitted(run.plan), spent(run.plan)))
+    case, new, old = reference.base, cleanest.plan, reference.plan
+    mass, cash = Units.of(case).mass, money_unit(spent(new) / 10, case.currency)
+    traces = []
+    for i, run in runs.items():
+        x, y = [emitted(run.plan) / mass.size], [spent(run.plan) / cash.size]
+        symbol = _SYMBOLS[i % len(_SYMBOLS)]
+        traces.append(Trace(run.name, x, y, line_style(i)[0], "points", pattern=symbol))
+    finding = f"{cleanest.name} emits least"
+    if _comparable(cleanest, reference):
+        unsure = f" ({WITHIN_GAPS})" if within_gaps(spent(new), spent(old), old, new) else ""
+        finding = (
+            f"{cleanest.name} emits {change(emitted(new), emitted(old))} than {reference.name}, "
+            f"and costs {change(spent(new), spent(old))}{unsure}"
         )
-        for i, (co2, cost) in totals.items()
-    ]
-    takeaway, old = f"{runs[cleanest].name} emits least.", reference.plan
-    if _comparable(runs[cleanest], reference):
-        (co2, cost), old_cost = totals[cleanest], spent(old)
-        unsure = (
-            f" ({WITHIN_GAPS})" if within_gaps(cost, old_cost, old, runs[cleanest].plan) else ""
-        )
-        takeaway = (
-            f"{runs[cleanest].name} emits {change(co2, old.expected_emissions or 0)} than "
-            f"{reference.name}, and costs {change(cost, old_cost)}{unsure}."
-        )
-    if any(remark.serious for remark in runs[cleanest].plan.remarks):
-        takeaway += f" It also has penalties of {penalty_text(runs[cleanest].plan)}" * bool(
-            penalties(runs[cleanest].plan)
-        )
-    return Chart(
-        "compare_tradeoff",
-        "Cost against CO₂",
-        takeaway,
-        f"Total CO₂ ({mass.name})",
-        f"Total cost ({cash.name})",
-        traces,
-    )
+    takeaway = f"{finding}."
+    if serious_remarks(new) and penalties(new):
+        takeaway += f" It also has penalties of {penalty_text(new)}"
+    axes = f"Total CO₂ ({mass.name})", f"Total cost ({cash.name})"
+    return Chart("compare_tradeoff", "Cost against CO₂", takeaway, *axes, traces, finding=finding)
 
 
 def _differences(runs: Sequence[Run], reference: Run) -> list[Chart]:
@@ -268,21 +240,10 @@ def _differences(runs: Sequence[Run], reference: Run) -> list[Chart]:
         size = shift.loc[run, technology]
         takeaway = "There is no difference."
         if size:
-            takeaway = (
-                f"Largest: {unit.text(abs(size))} {'more' if size > 0 else 'less'} {technology} "
-                f"in {run}."
-            )
+            side = "more" if size > 0 else "less"
+            takeaway = f"Largest: {unit.text(abs(size))} {side} {technology} in {run}."
         traces = stack(shift / unit.size)
-        title = f"{title}, difference from {reference.name}"
-        charts.append(
-            Chart(
-                f"compare_{key}",
-                title,
-                takeaway,
-                "Run",
-                f"{unit.name}, all years",
-                traces,
-                stacked=True,
-            )
-        )
+        title += f", difference from {reference.name}"
+        axes = "Run", f"{unit.name}, all years"
+        charts.append(Chart(f"compare_{key}", title, takeaway, *axes, traces, stacked=True))
     return charts

@@ -118,7 +118,7 @@ def answered(case: Case, base: Case, now: Mapping[str, Any]) -> Case:
             raise CaseError(problems)
         case = card.question.apply(case, answers)
     most = MOST_WITH_HOURS if case.hours_in_use else MOST_SCENARIOS
-    if case.scenario_count > max(most, 2 * before * (before > most)):
+    if case.scenario_count > (2 * before if before > most else most):
         cause = (
             f"They make {case.scenario_count:,} scenarios of {before:,}, and over {most} answer "
             "too slowly."
@@ -134,5 +134,5 @@ def card_text(case: Case, card: Card, now: Mapping[str, Any]) -> str:
 
 def card_remark(case: Case, card: Card, answers: Answers) -> str:
     gone = card.question.replaces(case)
-    instead = f"This replaces the case's own {gone}." * bool(gone)
+    instead = f"This replaces the case's own {gone}." if gone else ""
     return f"{card.question.remark(case, answers)} {instead}".strip()

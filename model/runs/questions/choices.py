@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...case.case import Case
+from ...case.parameters import PARAMETERS
 from ...case.plants import NO_FUEL, fuel_of, is_clean, kinds
 from ...case.schema import Spec, Technology
 from ...case.units import significant
@@ -16,6 +17,7 @@ from .question import (
     Question,
     list_field,
     mean_load,
+    price_field,
     round_figure,
     share_field,
     share_text,
@@ -37,6 +39,13 @@ def _clean(case: Case, a: Answers) -> Case:
         case.base("clean_share"), np.where(case.years >= a["year"], a["share"], -np.inf)
     )
     return with_path(case, "clean_share", target).with_settings(clean_shortfall_cost=a["price"])
+
+
+def _clean_text(case: Case, a: Answers) -> str:
+    text = f"{share_text(a['share'])} clean by {a['year']}"
+    if a["price"] is None:
+        return f"{text} without fail"
+    return f"{text}, or {significant(a['price'])} {case.currency}/MWh for missing it"
 
 
 def _clean_remark(case: Case, a: Answers) -> str:
@@ -72,14 +81,7 @@ CLEAN = Question(
         ),
     },
     _clean,
-    lambda case, a: (
-        f"{share_text(a['share'])} clean by {a['year']}"
-        + (
-            " without fail"
-            if a["price"] is None
-            else f", or {significant(a['price'])} {case.currency}/MWh for missing it"
-        )
-    ),
+    _clean_text,
     remark=_clean_remark,
 )
 
@@ -100,8 +102,11 @@ def _close_remark(case: Case, a: Answers) -> str:
     tech = named(case, a["technology"])
     lost = size_text(case.base("capacity", tech)[a["year"] - case.first_year])
     text = f"All {lost} is gone by {a['year']}. This question forces none of it out sooner."
-    text += " New blocks can still be built." * bool(tech.block_size and tech.max_blocks)
-    return text + " The case gives it no upkeep, so none is saved." * (not tech.existing_fixed_cost)
+    if tech.block_size and tech.max_blocks:
+        text += " New blocks can still be built."
+    if not tech.existing_fixed_cost:
+        text += " The case gives it no upkeep, so none is saved."
+    return text
 
 
 CLOSE = Question(
@@ -143,6 +148,15 @@ def _retire(case: Case, a: Answers) -> Case:
     return with_technologies(case, closable)
 
 
+def _retire_text(case: Case, a: Answers) -> str:
+    text = "upkeep counted, with no closures"
+    if a["allowed"]:
+        text = "the plan may close what does not pay"
+    if _without_upkeep(case):
+        text += f", at an assumed {significant(a['upkeep'])} {case.currency}/kW-year"
+    return text
+
+
 RETIRE = Question(
     "Which plants do not pay their upkeep?",
     "Close what does not pay",
@@ -152,28 +166,17 @@ RETIRE = Question(
             Spec("The plan may close plants", "Off counts their upkeep alone.", "flag"),
             lambda case: True,
         ),
-        "upkeep": Field(
-            Spec(
-                "Assumed upkeep",
-                "For plants that burn fuel and have no upkeep in the case.",
-                unit="{currency}/kW-year",
-                minimum=0,
-            ),
-            lambda case: round_figure(0.6 * usual_price(case)),
-            span=lambda case: up_to(5 * usual_price(case)),
+        "upkeep": price_field(
+            "Assumed upkeep",
+            "For plants that burn fuel and have no upkeep in the case.",
+            "kW-year",
+            start=0.6,
+            most=5,
             is_used=lambda case, a: bool(_without_upkeep(case)),
         ),
     },
     _retire,
-    lambda case, a: (
-        (
-            "the plan may close what does not pay"
-            if a["allowed"]
-            else "upkeep counted, with no closures"
-        )
-        + f", at an assumed {significant(a['upkeep'])} {case.currency}/kW-year"
-        * bool(_without_upkeep(case))
-    ),
+    _retire_text,
     remark=lambda case, a: (
         f"The case gives no upkeep for {', '.join(_without_upkeep(case))}. The assumed one "
         "adds to the cost."
@@ -193,12 +196,8 @@ def _project(case: Case, a: Answers) -> Case:
     most = np.where(
         case.years <= a["year"], a["mw"] * (a["rule"] == _LIMIT), tech.block_size * tech.max_blocks
     )
-    return with_path(
-        case,
-        "max_new_capacity",
-        np.minimum(case.base("max_new_capacity", tech), most),
-        tech.technology,
-    )
+    most = np.minimum(case.base("max_new_capacity", tech), most)
+    return with_path(case, "max_new_capacity", most, tech.technology)
 
 
 def _project_text(case: Case, a: Answers) -> str:
@@ -214,14 +213,15 @@ def _project_text(case: Case, a: Answers) -> str:
 
 def _project_remark(case: Case, a: Answers) -> str:
     tech = named(case, a["technology"])
-    return (
+    text = (
         f"It comes in blocks of {size_text(tech.block_size)}, from "
         f"{case.first_year + tech.lead_time} at the earliest, and "
         f"the case allows {size_text(tech.block_size * tech.max_blocks)}."
-    ) + (
-        f" Only {min(case.last_year - a['year'] + 1, tech.lifetime)} of its {tech.lifetime} yearly "
-        "charges need fall within the plan."
-    ) * (a["rule"] == _REQUIRE)
+    )
+    if a["rule"] == _REQUIRE:
+        charges = min(case.last_year - a["year"] + 1, tech.lifetime)
+        text += f" Only {charges} of its {tech.lifetime} yearly charges need fall within the plan."
+    return text
 
 
 def _project_year(case: Case) -> int:
@@ -310,17 +310,17 @@ def _credited(case: Case, a: Answers) -> list[str]:
 
 
 def _new_apart(case: Case, name: str) -> tuple[Case, str]:
-    """The case with a technology's new blocks as a technology of their own, and its name."""
+    """The case with a technology's new blocks as a technology of their own, and its name.
+
+    The new technology stands right after the old.
+    """
     tech, kind = named(case, name), kinds(case)[name]
     if not case.base("capacity", tech).any():
         return case, name
     fresh = free_name(case, f"{name} (new)")
     waste = tech.waste_limit  # shared in proportion to the most that each part could make
-    share = (
-        tech.block_size
-        * tech.max_blocks
-        / (tech.block_size * tech.max_blocks + case.base("capacity", tech).max())
-    )
+    most_new = tech.block_size * tech.max_blocks
+    share = most_new / (most_new + case.base("capacity", tech).max())
     old = replace(tech, block_size=0, kind=kind, waste_limit=waste and waste * (1 - share))
     new = replace(
         tech,
@@ -335,7 +335,7 @@ def _new_apart(case: Case, name: str) -> tuple[Case, str]:
         for row in case.yearly
         if row.technology == name
         and row.parameter != "capacity"
-        and not row.parameter.startswith("actual_")
+        and not PARAMETERS[row.parameter].history
     ]
     return replace(
         case,
@@ -357,7 +357,7 @@ def _credit(case: Case, a: Answers) -> Case:
     lasts = case.years <= a["year"]
     for name in _credited(case, a):
         if not named(case, name).block_size:  # an earlier card has set its new blocks apart
-            name = next(n for n in buildable(case) if n.startswith(f"{name} (new)"))
+            name = case.technologies[case.technologies.index(named(case, name)) + 1].technology
         if a["share"]:
             share = np.maximum(case.base("build_subsidy", named(case, name)), a["share"] * lasts)
             case = with_path(case, "build_subsidy", share, name)
@@ -369,8 +369,8 @@ def _credit(case: Case, a: Answers) -> Case:
 
 
 def _credit_text(case: Case, a: Answers) -> str:
-    parts = [f"{share_text(a['share'])} of the build cost"] * bool(a["share"])
-    parts += [f"{significant(a['per_mwh'])} {case.currency}/MWh"] * bool(a["per_mwh"])
+    parts = [f"{share_text(a['share'])} of the build cost"] if a["share"] else []
+    parts += [f"{significant(a['per_mwh'])} {case.currency}/MWh"] if a["per_mwh"] else []
     who = "clean plant" if a["technology"] == ALL_CLEAN else a["technology"]
     return f"a credit of {' and '.join(parts) or 'nothing'} for new {who} up to {a['year']}"
 
@@ -385,15 +385,8 @@ CREDIT = Question(
             "For", "Any that can be built.", lambda case: [ALL_CLEAN, *buildable(case)]
         ),
         "share": share_field("Share of build cost", "Paid on each order.", 0.3),
-        "per_mwh": Field(
-            Spec(
-                "On output",
-                "Paid on what new plants make. Stores get none.",
-                unit="{currency}/MWh",
-                minimum=0,
-            ),
-            lambda case: 0.0,
-            span=lambda case: up_to(2 * usual_price(case)),
+        "per_mwh": price_field(
+            "On output", "Paid on what new plants make. Stores get none.", "MWh", start=0, most=2
         ),
         "year": year_field("Until", "The last year of orders, and of output, that earn it.", 1.0),
     },

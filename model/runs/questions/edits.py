@@ -8,6 +8,7 @@ import numpy as np
 from ...case.case import Case
 from ...case.parameters import PARAMETERS
 from ...case.schema import BranchRow, Floats, Series, Technology
+from ...case.tree import OUTCOME_SEPARATOR
 
 SOURCE = "Set for this run"
 Fork = tuple[str, float, Sequence[tuple[str, str, float]]]  # name, chance, (parameter, who, level)
@@ -64,7 +65,7 @@ def with_forks(case: Case, year: int, forks: Sequence[Fork]) -> Case:
             probability = float(f"{chance * (own[0].probability if own else 1):.12g}")
             plain = BranchRow(
                 year=year,
-                branch=f"{before}, {name}".removeprefix(", "),
+                branch=before + OUTCOME_SEPARATOR + name if before else name,
                 probability=probability,
                 source=SOURCE,
             )

@@ -97,6 +97,16 @@ def size_field(label: str, help: str, share: float, **more: Any) -> Field:
     )
 
 
+def price_field(label: str, help: str, per: str, start: float, most: float, **more: Any) -> Field:
+    """Money per some unit. `start` and `most` are multiples of the case's usual price."""
+    return Field(
+        Spec(label, help, unit=f"{{currency}}/{per}", minimum=0),
+        lambda case: round_figure(start * usual_price(case)) if start else 0.0,
+        span=lambda case: up_to(most * usual_price(case)),
+        **more,
+    )
+
+
 def share_field(
     label: str,
     help: str,
@@ -124,7 +134,8 @@ def size_text(megawatts: float) -> str:
 
 
 def share_text(share: float, sign: bool = False) -> str:
-    return f"{'+−'[share < 0] * sign}{significant(100 * abs(share))} %"
+    mark = "−" if share < 0 else "+"
+    return f"{mark if sign else ''}{significant(100 * abs(share))} %"
 
 
 def chance_text(chance: float) -> str:

@@ -6,24 +6,21 @@ import numpy as np
 
 from ...case.case import Case
 from ...case.plants import NO_FUEL, fuel_of, kinds
-from ...case.schema import Spec, Technology
+from ...case.schema import Technology
 from ...case.units import HOURS_PER_YEAR, significant
 from ...weather.hours import matching_column
 from .edits import SOURCE, by_chance, free_name, named, with_forks, with_path, without_branches
 from .question import (
     Answers,
-    Field,
     Question,
     chance_field,
     chance_text,
     list_field,
-    round_figure,
+    price_field,
     share_field,
     share_text,
     size_field,
     size_text,
-    up_to,
-    usual_price,
     year_field,
 )
 
@@ -34,7 +31,9 @@ _ROOF_AVAILABILITY = 0.15  # where the case has no solar farm
 
 def _replaced(case: Case, parameter: str, what: str) -> str:
     branches = any(row.parameter == parameter for row in case.branches)
-    return f"{what}{' and its branches' * branches}" * bool(case.series(parameter))
+    if not case.series(parameter):
+        return ""
+    return f"{what} and its branches" if branches else what
 
 
 def _instead(case: Case, parameter: str) -> str:
@@ -74,11 +73,11 @@ LOAD = Question(
         f"{_instead(case, 'large_load')}"
     ),
     remark=lambda case, a: (
-        f"Whether it comes is known in {_load_known(case, a)}." * (0 < a["chance"] < 1)
+        f"Whether it comes is known in {_load_known(case, a)}." if 0 < a["chance"] < 1 else ""
     ),
     replaces=lambda case: _replaced(case, "large_load", f"{_own_load(case)} of large load"),
     undone={"mw": 0.0},
-    against=lambda case: "; against no large load at all" * bool(case.series("large_load")),
+    against=lambda case: "; against no large load at all" if case.series("large_load") else "",
 )
 
 
@@ -138,34 +137,29 @@ FUEL = Question(
     _fuel,
     lambda case, a: (
         f"{a['fuel']} plants' running cost {share_text(a['change'], True)} from {a['year']}"
-        + f", ±{share_text(a['spread'])}" * bool(a["spread"])
+        + (f", ±{share_text(a['spread'])}" if a["spread"] else "")
     ),
     remark=_fuel_remark,
     fits=lambda case: bool(_fuels(case)),
     times=3,
 )
 
+
+def _carbon(case: Case, a: Answers) -> Case:
+    path = a["price"] * (case.years >= a["year"])
+    return by_chance(case, "carbon_price", path, a["year"], a["chance"], "carbon price")
+
+
 CARBON = Question(
     "What does a carbon price do, if it comes?",
     "Carbon price",
     "Paid on every tonne of CO₂, and so part of the cost.",
     {
-        "price": Field(
-            Spec("Price", "It stays at this level.", unit="{currency}/t", minimum=0),
-            lambda case: round_figure(usual_price(case)),
-            span=lambda case: up_to(8 * usual_price(case)),
-        ),
+        "price": price_field("Price", "It stays at this level.", "t", start=1, most=8),
         "year": year_field("From", "The year in which it arrives, or is known not to.", 0.3),
         "chance": chance_field("That it arrives at all."),
     },
-    lambda case, a: by_chance(
-        case,
-        "carbon_price",
-        a["price"] * (case.years >= a["year"]),
-        a["year"],
-        a["chance"],
-        "carbon price",
-    ),
+    _carbon,
     lambda case, a: (
         f"a carbon price of {significant(a['price'])} {case.currency}/t from "
         f"{a['year']}{chance_text(a['chance'])}{_instead(case, 'carbon_price')}"
@@ -182,11 +176,9 @@ def _solar_farm(case: Case) -> Technology | None:
 
 def _roof_yield(case: Case) -> float:
     farm = _solar_farm(case)
-    return (
-        round(_ROOF_YIELD * float(case.base("availability", farm)[0]), 4)
-        if farm
-        else _ROOF_AVAILABILITY
-    )
+    if farm is None:
+        return _ROOF_AVAILABILITY
+    return round(_ROOF_YIELD * float(case.base("availability", farm)[0]), 4)
 
 
 def _rooftops(case: Case, a: Answers) -> Case:
@@ -224,10 +216,8 @@ ROOFTOPS = Question(
     {
         "mw": size_field("Size", "It grows in a line from nothing in the first year.", 0.2),
         "year": year_field("By", "The year in which it is all there.", 0.6),
-        "tariff": Field(
-            Spec("Tariff", "Paid to households, used or not.", unit="{currency}/MWh", minimum=0),
-            lambda case: round_figure(1.5 * usual_price(case)),
-            span=lambda case: up_to(8 * usual_price(case)),
+        "tariff": price_field(
+            "Tariff", "Paid to households, used or not.", "MWh", start=1.5, most=8
         ),
     },
     _rooftops,
@@ -255,12 +245,8 @@ def _new_first(case: Case) -> list[str]:
 
 def _trend(case: Case, a: Answers) -> Case:
     path = case.base("build_cost", named(case, a["technology"]))
-    return with_path(
-        case,
-        "build_cost",
-        path * (1 + a["change"]) ** (case.years - case.first_year),
-        a["technology"],
-    )
+    factor = (1 + a["change"]) ** (case.years - case.first_year)
+    return with_path(case, "build_cost", path * factor, a["technology"])
 
 
 def _trend_remark(case: Case, a: Answers) -> str:

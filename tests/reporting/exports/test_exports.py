@@ -202,5 +202,5 @@ def test_a_slides_sheet_has_names_as_they_were_typed(kind):
 
 def test_a_slides_axis_of_shares_ends_at_100():
     trace = Trace("a", [0, 100], [5, 100], "#000000")
-    chart = slide_chart(Chart("c", "", "", "% of futures", "% of futures", [trace]))
+    chart = slide_chart(Chart("c", "", "", "x", "y", [trace], x_scale="percent", y_scale="percent"))
     assert (chart.category_axis.maximum_scale, chart.value_axis.maximum_scale) == (100, 100)

@@ -35,7 +35,7 @@ def test_floating_bars_may_cross_zero_and_keep_their_order():
 
 
 def test_a_timelines_axis_spans_its_years():
-    axis = drawn(Trace("t", ["a"], [2034], BLACK, "bar", low=[2030]), unit="Year").value_axis
+    axis = drawn(Trace("t", ["a"], [2034], BLACK, "bar", low=[2030]), y_scale="years").value_axis
     assert (axis.minimum_scale, axis.maximum_scale) == (2030, 2034)
 
 

@@ -7,7 +7,7 @@ from ....case.parameters import INPUTS
 from ....case.schema import Floats
 from ....case.units import significant
 from ....runs.controls import Values, defaults, in_effect
-from ...content import Chart, Note, Trace
+from ...content import Chart, Note, Trace, year_chart
 from ...palette import BLUE, ORANGE
 from ...words import parameter_unit
 
@@ -36,7 +36,7 @@ def path_chart(base: Case, planned: Case, parameter: str, technology: str) -> Ch
         traces.append(Trace("In the plan", years, used, ORANGE, dash="dash"))
         takeaway += " The dashed line is what the plan uses, with the sidebar's settings."
     title = f"{INPUTS[parameter].label} {technology}".strip()
-    return Chart("path", title, takeaway, "Year", unit.name, traces, from_zero=True)
+    return year_chart("path", title, takeaway, unit.name, traces, from_zero=True)
 
 
 def turns_back(case: Case, parameter: str, technology: str, year: int) -> str:

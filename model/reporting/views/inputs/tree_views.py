@@ -9,7 +9,7 @@ from ....case.case import Case
 from ....case.parameters import INPUTS
 from ....case.tree import build_tree, evolutions
 from ....case.units import significant
-from ...content import Chart, Grid, Trace
+from ...content import Chart, Grid, Trace, year_chart
 from ...palette import BLUE, GREY, MOST_LINES, scenario_styles
 from ...series import fan
 from ...words import Units, listed, parameter_unit
@@ -53,22 +53,15 @@ def tree_chart(case: Case, key: str = "tree", title: str = "The scenario tree") 
         tree = build_tree(case)
         styles = scenario_styles(tree.scenarios)
         traces += [
-            Trace(
-                name,
-                [end],
-                [tips[s]],
-                styles[name][0],
-                "points",
-                labels=[f"{name}, {100 * p:.0f} %"],
-            )
-            for s, (name, p) in enumerate(zip(tree.scenarios, tree.probability, strict=True))
+            Trace(name, [end], [tips[s]], styles[name][0], "points", labels=[f"{name}, {p:.0f} %"])
+            for s, (name, p) in enumerate(zip(tree.scenarios, 100 * tree.probability, strict=True))
         ]
     takeaway = "The future does not branch: there is one scenario."
     if count > 1:
         forks = listed([f"{len(step.branches):,} ways in {step.year}" for step in steps], 6)
         takeaway = f"The future parts {forks}, giving {count:,} scenarios."
         takeaway += f" {len(tips)} of them are drawn." if len(tips) < count else ""
-    return Chart(key, title, takeaway, traces=traces)
+    return year_chart(key, title, takeaway, "", traces)
 
 
 def input_fans(case: Case) -> list[Chart]:
@@ -94,7 +87,7 @@ def input_fans(case: Case) -> list[Chart]:
         low, high = (significant(end(values[:, -1]), 4) for end in (np.min, np.max))
         takeaway = f"In {case.last_year}: {low} to {high} {unit.name}.{also}"
         traces = fan(case.years, values, tree.scenarios, tree.probability)
-        charts.append(Chart(f"input_{name}", title, takeaway, "Year", unit.name, traces))
+        charts.append(year_chart(f"input_{name}", title, takeaway, unit.name, traces))
     return charts
 
 

@@ -1,11 +1,14 @@
 """A case's hourly table, before anything is solved."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ....case.hours import LOADS, Hours
 from ...calendar import Calendar
-from ...content import Chart, Trace
+from ...content import Chart
 from ...palette import line_style
+from ...series import line
 
 
 def weather_charts(hours: Hours, step: float) -> list[Chart]:
@@ -17,14 +20,12 @@ def weather_charts(hours: Hours, step: float) -> list[Chart]:
     )
     through, daily = [], []
     for position, name in enumerate(hours.columns):
-        shape, (colour, dash) = 100 * hours.shape(name), line_style(position)
+        shape, style = 100 * hours.shape(name), line_style(position)
         means = shape[: len(shape) // size * size].reshape(-1, size).mean(axis=1)
-        through.append(
-            Trace(name, np.arange(len(means)) * size / per_day + 1, means, colour, dash=dash)
-        )
+        through.append(line(name, np.arange(len(means)) * size / per_day + 1, means, style))
         if has_days:
             day = shape[: int(calendar.days) * int(per_day)].reshape(-1, int(per_day)).mean(axis=0)
-            daily.append(Trace(name, np.arange(len(day)) * step, day, colour, dash=dash))
+            daily.append(line(name, np.arange(len(day)) * step, day, style))
     peaks = [
         f"{name} peaks at {100 * hours.shape(name).max():.0f} % of its mean"
         for name in LOADS
@@ -32,15 +33,7 @@ def weather_charts(hours: Hours, step: float) -> list[Chart]:
     ]
     takeaway = f"{', and '.join(peaks) or 'Demand is flat'}.".capitalize()
     unit = "Level (% of the mean)"
-    return [
-        Chart("weather_year", "Through the table", takeaway, "Day", unit, through, from_zero=True),
-        Chart(
-            "weather_day",
-            "The mean day",
-            "The sun should peak at about noon.",
-            "Hour",
-            unit,
-            daily,
-            from_zero=True,
-        ),
-    ][: 1 + has_days]
+    year = Chart("weather_year", "Through the table", takeaway, "Day", unit, through)
+    hint = "The sun should peak at about noon."
+    charts = [year, Chart("weather_day", "The mean day", hint, "Hour", unit, daily)]
+    return [replace(chart, from_zero=True) for chart in charts if chart.traces]

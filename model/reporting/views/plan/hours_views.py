@@ -2,23 +2,25 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ....case.plants import kinds
 from ....case.schema import Floats
 from ....case.units import ENERGY, HOURS_PER_YEAR, amount, significant
 from ....plan.plan import Plan
 from ...calendar import Calendar
 from ...content import Chart, Grid, Item, Metric, Metrics, Note, Trace
 from ...palette import GREY, UNSERVED, styles_of, technology_styles
+from ...series import line, summed_by_kind
 from ...words import Units, megawatts, percent
 
 WEEKS = {"hardest": "Hardest week", "summer": "Typical summer", "winter": "Typical winter"}
 MAPS = {"price": "Price", "shortfall": "Unserved"}
 _TIGHTEST = 100  # hours a year
+_VISIBLE = 1e-4  # of the peak load; less cannot be seen in a chart
 _CURTAILED = "#CCCCCC"
 
 
@@ -62,8 +64,8 @@ class NodeHours:
         years = self.plan.years
         return years[(years["scenario"] == self.scenario) & (years["year"] == self.year)].iloc[0]
 
-    def rows(self, week: str) -> tuple[range, str]:
-        """A week's rows and its name. One that the hours do not have gives the hardest."""
+    def named_week(self, week: str) -> tuple[range, str] | None:
+        """The rows and the name of a numbered or typical week, if the hours have it."""
         calendar = self.calendar
         if calendar.weeks == 1:
             return range(min(len(self.table), 2 * calendar.week_rows)), "all the hours"
@@ -71,9 +73,14 @@ class NodeHours:
             return calendar.week(int(week)), f"week {int(week)}"
         if week in ("summer", "winter") and (rows := calendar.typical_week(week, self.net_load)):
             return rows, f"a typical {week} week"
-        day = np.ones(max(1, calendar.week_rows // 7))
+        return None
+
+    def rows(self, week: str) -> tuple[range, str]:
+        """A week's rows and its name. One that the hours do not have gives the hardest."""
+        day = np.ones(max(1, self.calendar.week_rows // 7))
         strain = np.convolve(self.unserved, day, "same") if self.unserved.any() else self.net_load
-        return calendar.week_around(int(strain.argmax())), "the hardest week"
+        hardest = self.calendar.week_around(int(strain.argmax()))
+        return self.named_week(week) or (hardest, "the hardest week")
 
 
 def figures(node: NodeHours) -> Metrics:
@@ -81,12 +88,9 @@ def figures(node: NodeHours) -> Metrics:
     unserved = planned["unserved_power_mwh"] + planned["unserved_heat_mwh"]
     demand = planned["demand_mwh"] + planned["heat_demand_mwh"]
     curtailed = table["curtailed_mw"].mean()
-    made = table["generation_mw"].mean() + node.of("heat_supplied_mw", "heat").mean().reindex(
-        curtailed.index
-    ).fillna(0)
-    offered = (made + curtailed)[
-        [t.technology for t in node.plan.case.technologies if t.profile]
-    ].sum()
+    heat = node.of("heat_supplied_mw", "heat").mean().reindex(curtailed.index).fillna(0)
+    profiled = [t.technology for t in node.plan.case.technologies if t.profile]
+    offered = (table["generation_mw"].mean() + heat + curtailed)[profiled].sum()
     share = curtailed.sum() / offered if offered else 0
     return Metrics(
         [
@@ -137,22 +141,20 @@ def dispatch(node: NodeHours, output: str, rows: range, name: str) -> Chart:
     steady_first = sorted(
         case.technologies, key=lambda t: (bool(t.profile), case.base("cost", t)[0])
     )
-    by_kind = made[[t.technology for t in steady_first]].T.groupby(kinds(case), sort=False).sum().T
+    by_kind = summed_by_kind(case, made[[t.technology for t in steady_first]])
     parts = [(kind, by_kind[kind], *style) for kind, style in styles_of(by_kind.columns).items()]
     for quantity, sign, suffix in ("discharge_mw", 1, ""), ("charge_mw", -1, ", charging"):
         own = node.of(quantity, output).iloc[rows]
         parts += [
             (n + suffix, sign * own[n], styles[n][0], "x" if suffix else styles[n][1]) for n in own
         ]
-    unserved, curtailed = (
-        table[f"unserved_{output}_mw"],
-        node.of("curtailed_mw", output).iloc[rows].sum(axis=1),
-    )
+    unserved = table[f"unserved_{output}_mw"]
+    curtailed = node.of("curtailed_mw", output).iloc[rows].sum(axis=1)
     parts += [("Not served", unserved, UNSERVED, "x"), ("Curtailed", curtailed, _CURTAILED, "/")]
     traces = [
         Trace(label, x, (values.to_numpy() / unit.size).round(3), colour, "area", pattern=pattern)
         for label, values, colour, pattern in parts
-        if values.abs().max() > 1e-4 * load.max()
+        if values.abs().max() > _VISIBLE * load.max()
     ]
     traces.append(Trace("Load", x, (load.to_numpy() / unit.size).round(3), "#444444"))
     calendar, peak = node.calendar, rows[int(load.to_numpy().argmax())]
@@ -160,7 +162,7 @@ def dispatch(node: NodeHours, output: str, rows: range, name: str) -> Chart:
         f"In these days load peaks at {megawatts(load.max())} on "
         f"{calendar.day(peak)}{calendar.weather_year(peak)}. "
     )
-    short = unserved[unserved > 1e-4 * load.max()].sum() * calendar.step
+    short = unserved[unserved > _VISIBLE * load.max()].sum() * calendar.step
     takeaway += (
         f"Up to {megawatts(unserved.max())} is not served, {amount(short, ENERGY)} in all."
         if short
@@ -180,29 +182,13 @@ def levels(node: NodeHours, rows: range) -> list[Chart]:
     styles, (x, ticks) = technology_styles(case), _axis(node, rows)
     name, size = ("GWh", 1e3) if level.max().max() > 5e3 else ("MWh", 1.0)
     traces = [
-        Trace(
-            n,
-            x,
-            (level[n].to_numpy()[rows] / size).round(3),
-            styles[n][0],
-            dash=("solid", "dash", "dot")[i % 3],
-        )
-        for i, n in enumerate(stores)
+        line(n, x, (level[n].to_numpy()[rows] / size).round(3), (styles[n][0], dash))
+        for n, dash in zip(stores, cycle(("solid", "dash", "dot")))
     ]
     given = node.table["discharge_mw"].iloc[rows].to_numpy().sum() * node.calendar.step
     takeaway = f"The stores give {amount(given, ENERGY)} in these hours."
-    return [
-        Chart(
-            "hours_levels",
-            "What the stores hold",
-            takeaway,
-            "Day",
-            name,
-            traces,
-            from_zero=True,
-            ticks=ticks,
-        )
-    ]
+    key, title = "hours_levels", "What the stores hold"
+    return [Chart(key, title, takeaway, "Day", name, traces, from_zero=True, ticks=ticks)]
 
 
 def day_map(node: NodeHours, what: str, around: int) -> Chart:
@@ -223,8 +209,7 @@ def day_map(node: NodeHours, what: str, around: int) -> Chart:
         takeaway = (
             f"{mean:,.0f} {unit} on average, by load, and at most {values.max():,.0f} {unit}, on "
             f"{worst}. It includes any price on CO₂ and on blackouts. Spikes above the scale "
-            "have its "
-            "darkest colour."
+            "have its darkest colour."
         )
     elif values.any():
         unit, takeaway = "MW", f"The worst hour is on {worst}, with {megawatts(values.max())}."
@@ -272,7 +257,7 @@ def week_items(node: NodeHours, week: str) -> list[Item]:
     rows, name = node.rows(week)
     outputs = ["power", "heat"] if node.plan.case.series("heat_demand") else ["power"]
     items: list[Item] = [dispatch(node, output, rows, name) for output in outputs]
-    if week != "hardest" and name == "the hardest week":
+    if week != "hardest" and not node.named_week(week):
         items.insert(0, Note("These hours have no such week, so the hardest is shown.", "info"))
     return [*items, *levels(node, rows)]
 
@@ -304,8 +289,7 @@ def flat_table(node: NodeHours) -> pd.DataFrame:
         if last == "time":
             columns["time"] = values
         elif np.nan_to_num(values.astype(float)).round(3).any():
-            name = " ".join([*words, *["price"] * (last == "price")])
-            columns[f"{name}{f', {technology}' * bool(technology)} ({units[last]})"] = (
-                values.astype(float).round(3)
-            )
+            name = " ".join([*words, last] if last == "price" else words)
+            name += f", {technology}" if technology else ""
+            columns[f"{name} ({units[last]})"] = values.astype(float).round(3)
     return pd.DataFrame(columns)

@@ -77,21 +77,12 @@ def _orders_waiting(plan: Plan) -> Grid:
         )
     columns = ["Technology", "First order", "Least (MW)", "Average (MW)", "Most (MW)", "Chance (%)"]
     frame = pd.DataFrame(rows, columns=columns).sort_values("Average (MW)", ascending=False)
+    key, title = "orders_later", "Orders that wait on the future"
     if later.empty:
-        return Grid(
-            "orders_later",
-            "Orders that wait on the future",
-            frame,
-            "None: no order depends on the scenario.",
-        )
+        return Grid(key, title, frame, "None: no order depends on the scenario.")
     total = np.bincount(later["scenario"].cat.codes, later["capacity_mw"], len(probability))
     size = megawatts(total.max())
     size = f"{megawatts(total.min())} to {size}" if np.ptp(total) > 1e-6 else size
     takeaway = f"{size} more from {later['year'].min()} on, as the scenario becomes known."
     takeaway += " The action plan counts each kind's least as ordered regardless."
-    return Grid(
-        "orders_later",
-        "Orders that wait on the future",
-        frame.round(0 if total.max() > 100 else 2),
-        takeaway,
-    )
+    return Grid(key, title, frame.round(0 if total.max() > 100 else 2), takeaway)

@@ -1,13 +1,12 @@
 """What one plan comes to in each of its scenarios, and on each side of a branching."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ....case.schema import Floats
-from ....case.tree import Evolution, evolutions
+from ....case.tree import evolutions
 from ....case.units import ENERGY, MASS, fitting_unit, significant
 from ....plan.plan import Plan
 from ...board.bills import discounted_energy, price_text
@@ -84,16 +83,6 @@ def scenario_outcomes(plan: Plan, most: int = 1000) -> list[Grid]:
     return [replace(grid, frame=grid.frame.iloc[dearest].reset_index(drop=True), takeaway=takeaway)]
 
 
-def _sides(step: Evolution) -> list[list[str]]:
-    """Each branch's name; or, where questions share a year, its side of each of them."""
-    parts = [name.split(", ") for name in step.branches]
-    if len(set(map(len, parts))) == 1:
-        sides = [list(side) for side in zip(*parts, strict=True)]
-        if math.prod(len(set(side)) for side in sides) == len(parts):
-            return sides
-    return [list(step.branches)]
-
-
 def branch_outcomes(plan: Plan) -> list[Grid]:
     """A row for each branch that can happen, where the future branches more than once."""
     steps, p = evolutions(plan.case), weights(plan)
@@ -101,7 +90,7 @@ def branch_outcomes(plan: Plan) -> list[Grid]:
     forks = [
         (step.year, side, branch)
         for step, branch in zip(steps, taken, strict=True)
-        for side in _sides(step)
+        for side in step.sides
         if len(set(side)) > 1
     ]
     if len(forks) < 2 or sum(len(set(side)) for _, side, _ in forks) > _MOST_BRANCHES:

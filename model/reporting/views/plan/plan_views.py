@@ -12,26 +12,29 @@ from ...board.actions import action_table, recommendation, timeline
 from ...board.bills import bills
 from ...board.capacity import capacity_charts
 from ...board.headline import headline, penalty_line
-from ...content import Chart, Item, Note, Section, Trace
-from ...costs import penalty_parts, transfer_notes
-from ...palette import BLUE, MOST_LINES, RED, UNSERVED
+from ...content import Chart, Item, Note, Section, Trace, year_chart
+from ...costs import PENALTIES_TITLE, penalty_parts, transfer_notes
+from ...palette import BLUE, LIMIT, MOST_LINES, RED, UNSERVED
 from ...series import (
+    average,
     by_kind,
     by_scenario,
     by_technology,
     fan,
     names_of,
+    over_cap,
     stack,
     weights,
     without_slivers,
 )
-from ...words import Units, basis, change, megawatts, money_unit, percent
+from ...words import Units, basis_of, change, megawatts, money_unit, percent, range_text
 from .order_views import order_tables
 from .outcome_views import branch_outcomes, scenario_outcomes
 from .policy_views import policy_charts
 from .reality_views import reality_check
 
 _MOST_PRINTED = 36  # scenarios
+_NEAR_CAP, _NEAR_CAP_WITH_HOURS = 1e-6, 2e-3  # of the cap; hours are solved less finely
 
 
 def replaced_inputs(run: Run) -> list[Note]:
@@ -51,7 +54,7 @@ def cautions(plan: Plan) -> list[Note]:
     notes = [Note(r.text, "warning" if r.serious else "plain", r.changes) for r in plan.remarks]
     notes += [Note(line)] if (line := penalty_line(plan)) else []
     notes += transfer_notes(plan)
-    if not any("unserved" in remark.text for remark in plan.remarks):
+    if not any(remark.is_shortfall for remark in plan.remarks):
         span = "in every hour of" if plan.case.hours_in_use else "as yearly totals, in"
         notes.append(Note(f"All demand is served, {span} every scenario.", "small"))
     if plan.case.settings.foresight and len(plan.scenarios) > 1:
@@ -77,18 +80,9 @@ def mixes(plan: Plan, scenario: str | None = None) -> list[Chart]:
             continue
         made = by_kind(plan, plan.dispatch, column, scenario) / units.energy.size
         traces = stack(without_slivers(made))
-        unserved = weights(plan, scenario) @ by_scenario(plan, f"unserved_{key}_mwh")
+        unserved = average(plan, f"unserved_{key}_mwh", scenario) / units.energy.size
         if unserved.any():
-            traces.append(
-                Trace(
-                    "Not served",
-                    case.years,
-                    unserved / units.energy.size,
-                    UNSERVED,
-                    "bar",
-                    pattern="x",
-                )
-            )
+            traces.append(Trace("Not served", case.years, unserved, UNSERVED, "bar", pattern="x"))
         last = made.iloc[-1]
         takeaway = f"No {key} is made in {case.last_year}."
         if last.sum() > 0:
@@ -98,18 +92,8 @@ def mixes(plan: Plan, scenario: str | None = None) -> list[Chart]:
                 f"{percent(last.max() / last.sum())}"
             )
             takeaway += f", from {percent(first)} in {case.first_year}." if len(made) > 1 else "."
-        y_title = f"{units.energy.name} a year"
-        charts.append(
-            Chart(
-                f"{key}_mix{suffix}",
-                f"{title} by kind of plant{which}",
-                takeaway,
-                "Year",
-                y_title,
-                traces,
-                stacked=True,
-            )
-        )
+        title, unit = f"{title} by kind of plant{which}", f"{units.energy.name} a year"
+        charts.append(year_chart(f"{key}_mix{suffix}", title, takeaway, unit, traces, stacked=True))
     ordered = by_technology(plan, plan.orders, "capacity_mw", scenario)
     total = by_kind(plan, plan.orders, "capacity_mw", scenario).sum()
     takeaway = "Nothing is ordered."
@@ -119,19 +103,8 @@ def mixes(plan: Plan, scenario: str | None = None) -> list[Chart]:
             f"{megawatts(total.max())}."
         )
     traces = stack(ordered / units.power.size)
-    y_title = f"{units.power.name} ordered"
-    return [
-        *charts,
-        Chart(
-            f"orders{suffix}",
-            f"Orders by year{which}",
-            takeaway,
-            "Year",
-            y_title,
-            traces,
-            stacked=True,
-        ),
-    ]
+    title, unit = f"Orders by year{which}", f"{units.power.name} ordered"
+    return [*charts, year_chart(f"orders{suffix}", title, takeaway, unit, traces, stacked=True)]
 
 
 def fans(plan: Plan) -> list[Chart]:
@@ -143,7 +116,7 @@ def fans(plan: Plan) -> list[Chart]:
         ("heat_demand", "Heat demand", "heat_demand_mwh", units.energy),
         ("cost", "Yearly cost", "spending", units.money),
         ("emissions", "Yearly CO₂", "emissions_t", units.mass),
-        ("penalties", "Yearly penalties, on top of cost", "shortfall_cost", units.money),
+        ("penalties", PENALTIES_TITLE, "shortfall_cost", units.money),
     ):
         if key == "heat_demand" and case.series(key) is None:
             continue
@@ -152,24 +125,20 @@ def fans(plan: Plan) -> list[Chart]:
         values = by_scenario(plan, column)
         traces = fan(case.years, values / unit.size, names_of(plan), weights(plan))
         low, high = unit.text(values[:, -1].min()), unit.text(values[:, -1].max())
-        takeaway = f"In {case.last_year}: {high if low == high else f'{low} to {high}'}."
+        takeaway = f"In {case.last_year}: {range_text(low, high)}."
         cap = by_scenario(plan, "emission_cap_t")[0]
         if key == "emissions" and len(case.years) > 1:
             first, last = (weights(plan) @ values)[[0, -1]]
             takeaway += f" On average that is {change(last, first)} than in {case.first_year}."
         if key == "emissions" and np.isfinite(cap).any():
-            traces.insert(0, Trace("Cap", case.years, cap / unit.size, "#AAAAAA", "limit"))
-            binding = case.years[
-                (values >= cap - (2e-3 if case.hours_in_use else 1e-6) * np.abs(cap)).any(axis=0)
-            ]
-            takeaway += (
-                f" The cap first binds in {binding[0]}."
-                if len(binding)
-                else " The cap never binds."
-            )
-            missed = case.years[(values > cap + 1e-5 * np.abs(cap).clip(1)).any(axis=0)]
+            traces.insert(0, Trace("Cap", case.years, cap / unit.size, LIMIT, "limit"))
+            near = _NEAR_CAP_WITH_HOURS if case.hours_in_use else _NEAR_CAP
+            binds = case.years[(values >= cap - near * np.abs(cap)).any(axis=0)]
+            when = f"first binds in {binds[0]}" if len(binds) else "never binds"
+            takeaway += f" The cap {when}."
+            missed = case.years[over_cap(plan).any(axis=0)]
             takeaway += f" It is missed in {spans(missed.tolist())}." if len(missed) else ""
-        charts.append(Chart(key, title, takeaway, "Year", f"{unit.name} a year", traces))
+        charts.append(year_chart(key, title, takeaway, f"{unit.name} a year", traces))
     return charts
 
 
@@ -195,7 +164,7 @@ def plan_sections(
     run: Run, reference: Plan | None = None, against: str = "defaults"
 ) -> list[Section]:
     """The whole run, for a report."""
-    plan, rests_on = run.plan, basis(run.base, run.values, [run.plan])
+    plan, rests_on = run.plan, basis_of(run)
     if not plan.found:
         return [Section("No plan", [Note(plan.message, "warning")], rests_on)]
     each = names_of(plan) if 1 < len(plan.scenarios) <= MOST_LINES else []

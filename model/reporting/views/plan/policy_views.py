@@ -1,20 +1,25 @@
 """What a plan does about a clean share, a budget and closures, and what each question changes."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ....case.units import ENERGY, amount
+from ....case.units import ENERGY, amount, capitalised
 from ....plan.plan import Plan
-from ...content import Chart, Grid, Trace
+from ...content import Chart, Grid, Trace, year_chart
 from ...costs import penalties, public_cash, spent, total
+from ...palette import LIMIT
 from ...series import (
+    average,
     by_scenario,
     by_technology,
     clean_target_year,
+    emitted,
     fan,
     names_of,
+    ordered,
     stack,
     unserved_energy,
     weights,
@@ -32,6 +37,7 @@ from ...words import (
 )
 
 EFFECTS_TITLE = "What each question changes"
+_PAID_OUT = "Credits paid out"
 
 
 def clean_share_chart(plan: Plan, first: int) -> Chart:
@@ -39,7 +45,7 @@ def clean_share_chart(plan: Plan, first: int) -> Chart:
     years, p = plan.case.years, weights(plan)
     share, target = by_scenario(plan, "clean_share"), plan.case.base("clean_share")
     traces = [
-        Trace("Target", years[first:], 100 * target[first:], "#AAAAAA", "limit"),
+        Trace("Target", years[first:], 100 * target[first:], LIMIT, "limit"),
         *fan(years, 100 * share, names_of(plan), p),
     ]
     takeaway = (
@@ -47,9 +53,8 @@ def clean_share_chart(plan: Plan, first: int) -> Chart:
         f"{percent((p @ share)[first], 3)} in {years[first]} on "
         f"average, against a target of {percent(target[first], 3)}."
     )
-    return Chart(
-        "clean_share", "Clean share", takeaway, "Year", "% of power served", traces, from_zero=True
-    )
+    chart = year_chart("clean_share", "Clean share", takeaway, "% of power served", traces)
+    return replace(chart, from_zero=True, y_scale="percent")
 
 
 def policy_charts(plan: Plan) -> list[Chart]:
@@ -64,7 +69,7 @@ def policy_charts(plan: Plan) -> list[Chart]:
         given = np.isfinite(budget)
         unit = money_unit(budget[given].max(), case.currency)
         traces = [
-            Trace("Budget", years[given], budget[given] / unit.size, "#AAAAAA", "limit"),
+            Trace("Budget", years[given], budget[given] / unit.size, LIMIT, "limit"),
             *fan(years, outlays / unit.size, names, p),
         ]
         full = int((outlays >= 0.9 * budget).any(axis=0).sum())
@@ -72,17 +77,8 @@ def policy_charts(plan: Plan) -> list[Chart]:
             f"Orders take over nine tenths of the budget in {full} of {len(years)} years, in "
             "some scenario."
         )
-        charts.append(
-            Chart(
-                "budget",
-                "Orders against the budget",
-                takeaway,
-                "Year",
-                f"{unit.name} a year",
-                traces,
-                from_zero=True,
-            )
-        )
+        title, y_title = "Orders against the budget", f"{unit.name} a year"
+        charts.append(year_chart("budget", title, takeaway, y_title, traces, from_zero=True))
     if any(tech.can_close for tech in case.technologies):
         closed, unit = by_technology(plan, plan.dispatch, "closed_mw"), Units.of(case).power
         closed = closed.loc[:, closed.max() > 1e-4 * plan.dispatch["capacity_mw"].max()]
@@ -90,37 +86,17 @@ def policy_charts(plan: Plan) -> list[Chart]:
             f"up to {megawatts(mw.max())} of {name} from {(mw > 0.01 * mw.max()).idxmax()}"
             for name, mw in closed.items()
         ]
-        takeaway = (
-            f"The plan closes {listed(parts)}, on average."
-            if parts
-            else "Every plant is worth its upkeep."
-        )
-        traces = stack(closed / unit.size) if parts else []
-        charts.append(
-            Chart(
-                "closures",
-                "Closed before its time",
-                takeaway,
-                "Year",
-                unit.name,
-                traces,
-                stacked=True,
-            )
-        )
+        takeaway, traces = "Every plant is worth its upkeep.", []
+        if parts:
+            takeaway = f"The plan closes {listed(parts)}, on average."
+            traces = stack(closed / unit.size)
+        title = "Closed before its time"
+        charts.append(year_chart("closures", title, takeaway, unit.name, traces, stacked=True))
     return charts
 
 
 def _unserved(plan: Plan) -> float:
-    short = unserved_energy(plan)
-    return float(weights(plan) @ short.sum(axis=1))
-
-
-def _clean(plan: Plan, t: int) -> float:
-    return float(weights(plan) @ by_scenario(plan, "clean_share")[:, t])
-
-
-def _invested(plan: Plan) -> float:
-    return float(by_technology(plan, plan.orders, "investment").to_numpy().sum())
+    return float(weights(plan) @ unserved_energy(plan).sum(axis=1))
 
 
 def _finding(plan: Plan, without: Mapping[str, Plan]) -> str:
@@ -134,7 +110,7 @@ def _finding(plan: Plan, without: Mapping[str, Plan]) -> str:
     if name is None or abs(shares[name]) < 1e-7:
         return "No question is shown to change the cost"
     side = "more" if shares[name] > 0 else "less"
-    text = f"{name[0].upper()}{name[1:]}: the plan costs {percent(abs(shares[name]))} {side} for it"
+    text = f"{capitalised(name)}: the plan costs {percent(abs(shares[name]))} {side} for it"
     return text + _price_of_saving(plan, without[name])
 
 
@@ -145,7 +121,7 @@ def _price_of_saving(plan: Plan, free: Plan) -> str:
         return ""
     if _unserved(plan) - _unserved(free) > 1e-3 * float(plan.years["demand_mwh"].max()):
         return ", but serves less demand"
-    return ", but misses its targets by more" * (penalties(plan) - penalties(free) > saved)
+    return ", but misses its targets by more" if penalties(plan) - penalties(free) > saved else ""
 
 
 def _too_close(plan: Plan, free: Plan) -> str:
@@ -161,15 +137,12 @@ def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
     cash, t = public_cash(plan), clean_target_year(plan)
 
     def signed(text: str, change: float) -> str:
-        return f"{'+−'[change < 0]}{text}"
+        return f"−{text}" if change < 0 else f"+{text}"
 
     for name, free in without.items():
-        row = {"Question": name[0].upper() + name[1:], "Cost": "there is no plan without it"}
+        row = {"Question": capitalised(name), "Cost": "there is no plan without it"}
         if free.found:
-            more, dirtier = (
-                spent(plan) - spent(free),
-                (plan.expected_emissions or 0) - (free.expected_emissions or 0),
-            )
+            more, dirtier = spent(plan) - spent(free), emitted(plan) - emitted(free)
             row["Cost"] = (
                 f"{signed(money(abs(more), currency), more)} "
                 f"({difference(spent(plan), spent(free), plan, free)})"
@@ -178,7 +151,7 @@ def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
                 row["Cost"], is_open = _too_close(plan, free), True
             row["CO₂"] = signed(tonnes(abs(dirtier)), dirtier)
             if t is not None:
-                cleaner = 100 * (_clean(plan, t) - _clean(free, t))
+                cleaner = 100 * (average(plan, "clean_share")[t] - average(free, "clean_share")[t])
                 if abs(cleaner) >= 0.05:
                     label = f"Clean in {plan.case.years[t]}"
                     row[label] = signed(f"{abs(cleaner):.1f} points", cleaner)
@@ -187,9 +160,9 @@ def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
                 row["Unserved"] = signed(amount(abs(darker), ENERGY), darker)
             row["Cost"] += _price_of_saving(plan, free)
             for label, change in {
-                "Investment": _invested(plan) - _invested(free),
+                "Investment": ordered(plan, "investment") - ordered(free, "investment"),
                 "Penalties, on top": penalties(plan) - penalties(free),
-                "Credits paid out": cash - public_cash(free),
+                _PAID_OUT: cash - public_cash(free),
                 "Credits, counted like cost": total(plan, "subsidies") - total(free, "subsidies"),
             }.items():
                 if abs(change) > 1e-6 * abs(spent(plan)):
@@ -198,13 +171,13 @@ def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
     takeaway = (
         "This plan against the best plan without that one question, the others staying as they "
         "are. New plant counts in the cost only by its yearly charges up to "
-        f"{plan.case.last_year}; "
-        "the investment is its whole price."
+        f"{plan.case.last_year}; the investment is its whole price."
     )
-    takeaway += (
-        " Where the cost is too close to call, so are small changes in the other columns: plans "
-        "of equal cost differ in those."
-    ) * is_open
+    if is_open:
+        takeaway += (
+            " Where the cost is too close to call, so are small changes in the other columns: "
+            "plans of equal cost differ in those."
+        )
     frame = pd.DataFrame(rows).fillna("none")
-    takeaway += " Credits are not in the cost." * ("Credits paid out" in frame)
+    takeaway += " Credits are not in the cost." if _PAID_OUT in frame else ""
     return Grid("questions", EFFECTS_TITLE, frame, takeaway, finding=_finding(plan, without))

@@ -1,5 +1,7 @@
 """A plan's first years beside the real ones, and why they differ."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -63,9 +65,8 @@ def _mix(plan: Plan) -> list[Item]:
         for label, column, colour in zip(labels, shares, (GREY, BLUE), strict=True)
     ]
     y_title = "% of power generated"
-    items: list[Item] = [
-        Chart("first_year", title, takeaway, "Technology", y_title, traces, horizontal=True)
-    ]
+    chart = Chart("first_year", title, takeaway, "Technology", y_title, traces, horizontal=True)
+    items: list[Item] = [replace(chart, y_scale="percent")]
     text = Units.of(case).energy.text
     for kind, miss in off[off.abs() > (_MOVED if earlier else _FAR_OFF)].items():
         more = energy["model"][kind] > energy["real"][kind]
@@ -151,17 +152,10 @@ def _builds(plan: Plan) -> list[Item]:
         f"Of these kinds, the model adds {megawatts(pace['model'].sum())} a year in {span}, "
         f"against {megawatts(pace['real'].sum())} a year in the latest records."
     )
-    items: list[Item] = [
-        Chart(
-            "first_builds",
-            "The first years' builds against recent real ones",
-            takeaway,
-            "Technology",
-            "MW entering service a year",
-            [Trace(name, places, pace[column], colour, "bar") for name, column, colour in series],
-            horizontal=True,
-        )
-    ]
+    title = "The first years' builds against recent real ones"
+    axes = "Technology", "MW entering service a year"
+    traces = [Trace(name, places, pace[column], colour, "bar") for name, column, colour in series]
+    items: list[Item] = [Chart("first_builds", title, takeaway, *axes, traces, horizontal=True)]
     for kind in recent:
         real, given, model = (pace[column][kind] for column in ("real", "given", "model"))
         text = f"{kind}: {megawatts(model)} a year in {span}, against {megawatts(real)} in "

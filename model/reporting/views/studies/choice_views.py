@@ -10,7 +10,7 @@ from ....studies.prices import Prices
 from ....studies.room import Range
 from ....studies.sensitivity import Tornado
 from ....studies.tradeoffs import Point
-from ...content import Chart, Grid, Item, Note, Trace
+from ...content import Chart, Grid, Item, Note, Trace, year_chart
 from ...costs import penalties, penalty_notes, spent
 from ...palette import BLUE, GREY, ORANGE, PINK, RED, SKY
 from ...series import fan, names_of, weights
@@ -42,10 +42,8 @@ def risk(plans: list[Plan]) -> list[Item]:
     case = plans[0].case
     mean = np.array([spent(plan) for plan in plans])
     tail, tail_penalties = np.array([_tail(plan) for plan in plans]).T
-    unit, dearest = (
-        money_unit(mean[0] / 10, case.currency),
-        f"dearest {percent(1 - case.settings.risk_level)}",
-    )
+    unit = money_unit(mean[0] / 10, case.currency)
+    dearest = f"dearest {percent(1 - case.settings.risk_level)}"
     omegas = [float(plan.case.settings.risk_weight) for plan in plans]
     worst = tail + tail_penalties
     safest = int(worst.argmin())
@@ -83,8 +81,8 @@ def risk(plans: list[Plan]) -> list[Item]:
     if worst[0] - worst[safest] <= max(gaps, 1e-5) * abs(worst[0]):
         takeaway = (
             f"The {dearest} of outcomes cost {unit.text(tail[0], 4)}, against "
-            f"{unit.text(mean[0], 4)} on "
-            "average. Giving them more weight brings no proven gain above 0.001 %."
+            f"{unit.text(mean[0], 4)} on average. Giving them more weight brings no proven gain "
+            "above 0.001 %."
         )
         traces = []
     return [
@@ -106,41 +104,29 @@ def frontier(points: list[Point]) -> list[Item]:
         Trace("Plans", x, y, BLUE, "points", labels=list(map(str, numbers))),
     ]
     if skipped.any():
-        traces.append(
-            Trace(
-                "No weight on cost finds these",
-                x[skipped],
-                y[skipped],
-                RED,
-                "points",
-                pattern="diamond-open",
-            )
-        )
+        name = "No weight on cost finds these"
+        traces.append(Trace(name, x[skipped], y[skipped], RED, "points", pattern="diamond-open"))
     takeaway = "The cheapest plan is also the cleanest."
     if len(points) > 1:
         takeaway = (
-            f"The first tonnes saved cost {points[1].per_tonne:,.0f} "
-            f"{case.currency} each, and the last "
-            f"{points[-1].per_tonne:,.0f} {case.currency}. At most "
+            f"The first tonnes saved cost {points[1].per_tonne:,.0f} {case.currency} each, and the "
+            f"last {points[-1].per_tonne:,.0f} {case.currency}. At most "
             f"{mass.text(points[0].emissions - points[-1].emissions)} can be saved."
         )
-    remarks = [
-        listed(
-            ["no weight on cost (λ) finds it"] * point.skipped
-            + [f"step {WITHIN_GAPS}"]
-            * within_gaps(point.cost, before.cost, point.plan, before.plan)
-        )
-        for before, point in zip([points[0], *points], points, strict=False)
-    ]
+    remarks = []
+    for before, point in zip([points[0], *points], points, strict=False):
+        parts = ["no weight on cost (λ) finds it"] if point.skipped else []
+        if within_gaps(point.cost, before.cost, point.plan, before.plan):
+            parts.append(f"step {WITHIN_GAPS}")
+        remarks.append(listed(parts))
+    per_tonne = np.array([point.per_tonne for point in points], dtype=float)
     x_title, y_title = f"Total CO₂ ({mass.name})", f"Total cost ({cash.name})"
     frame = pd.DataFrame(
         {
             "Point": numbers,
             x_title: x,
             y_title: y,
-            f"From the point before ({case.currency}/t)": np.array(
-                [p.per_tonne for p in points], dtype=float
-            ),
+            f"From the point before ({case.currency}/t)": per_tonne,
             "Solver gap (%)": _gaps([point.plan for point in points]),
             "Remark": remarks,
         }
@@ -178,22 +164,16 @@ def prices(result: Prices) -> list[Item]:
             if not np.nanmax(values) > 1e-9:
                 traces = []
                 capped = plan.years["emission_cap_t"].notna().any()
-                takeaway = (
-                    "With these builds the cap never binds, so its price is 0."
-                    if capped
-                    else "This run has no cap."
-                )
+                never = "With these builds the cap never binds, so its price is 0."
+                takeaway = never if capped else "This run has no cap."
             for name, label, colour in (
                 ("weight", "On top, from the weight on CO₂", GREY),
                 ("budget", "On top, from the CO₂ budget", PINK),
             ):
                 extra = result.table[name].to_numpy()[: len(case.years)]
-                traces += (
-                    [Trace(label, case.years, extra, colour, dash="dot")] if extra.any() else []
-                )
-        items.append(
-            Chart(f"price_{column}", title, takeaway, "Year", unit, traces, from_zero=True)
-        )
+                if extra.any():
+                    traces.append(Trace(label, case.years, extra, colour, dash="dot"))
+        items.append(year_chart(f"price_{column}", title, takeaway, unit, traces, from_zero=True))
     text = (
         "The cost of one more MWh, or one tonne less, in that year and scenario and in that year's "
         "money, with the plan's builds fixed. A spike marks a year in which those builds are "
@@ -208,8 +188,7 @@ def prices(result: Prices) -> list[Item]:
     if case.settings.cost_weight < 1:
         text += (
             " With the weight on cost (λ) below 1, the costs of power and heat include its "
-            "carbon price, and count "
-            "shortfalls 1 ÷ λ times."
+            "carbon price, and count shortfalls 1 ÷ λ times."
         )
     if result.at_limit:
         text += (
@@ -236,28 +215,18 @@ def tornado(result: Tornado) -> list[Item]:
         ).T
         shifts = shifts.loc[shifts.abs().max(axis=1).sort_values(ascending=False).index]
         largest = np.nan_to_num(shifts.abs().max().max())
-        unit = money_unit(largest / 5, case.currency) if what != "CO₂" else Units.of(case).mass
+        unit = money_unit(largest / 5, case.currency)
+        unit = Units.of(case).mass if field == "expected_emissions" else unit
         traces = [
             Trace(side, list(shifts.index), shifts[side] / unit.size, c, "bar")
             for side, c in (("Lower", BLUE), ("Higher", ORANGE))
         ]
-        takeaway = (
-            f"{shifts.index[0]} moves it most: by up to {unit.text(largest)}."
-            if largest
-            else "Nothing moves it."
-        )
-        y_title = f"Change in total {what} ({unit.name})"
-        items.append(
-            Chart(
-                f"tornado_{field.replace('spending', 'cost')}",
-                f"What moves {what}",
-                takeaway,
-                "Assumption",
-                y_title,
-                traces,
-                horizontal=True,
-            )
-        )
+        takeaway = "Nothing moves it."
+        if largest:
+            takeaway = f"{shifts.index[0]} moves it most: by up to {unit.text(largest)}."
+        key = f"tornado_{field.replace('spending', 'cost')}"
+        axes = "Assumption", f"Change in total {what} ({unit.name})"
+        items.append(Chart(key, f"What moves {what}", takeaway, *axes, traces, horizontal=True))
     sides = [
         (f"{name} ({side})", plan)
         for name, pair in result.swings.items()
@@ -275,16 +244,11 @@ def tornado(result: Tornado) -> list[Item]:
         items.append(
             Note(f"The change in cost is {WITHIN_GAPS} for: {listed(unsure, 16)}.", "info")
         )
-    return [
-        *items,
-        Note(
-            (
-                "The plan is made anew for each bar, with one assumption changed. Rates do not "
-                "go below 0. The discount rate mostly changes how the same spending is counted."
-            ),
-            "small",
-        ),
-    ]
+    text = (
+        "The plan is made anew for each bar, with one assumption changed. Rates do not go below 0. "
+        "The discount rate mostly changes how the same spending is counted."
+    )
+    return [*items, Note(text, "small")]
 
 
 _VERDICTS = {
@@ -325,26 +289,14 @@ def room(ranges: list[Range], case: Case, slack: float) -> list[Item]:
     for label, field in columns.items():
         frame[f"{label} ({unit.name})"] = [getattr(r, field) / unit.size for r in ranges]
     title = f"What can be built within {percent(slack)} of this plan's objective"
+    axes = "Technology", f"{unit.name} ordered, average over scenarios"
+    caveat = "Each range holds alone: the extremes cannot all be taken together."
+    if case.hours_in_use:
+        caveat += (
+            " What is proven holds for every hour. The plans found were tried on a sample of "
+            "years' hours only, so their ranges may be a little too wide."
+        )
     return [
-        Chart(
-            "room",
-            title,
-            takeaway,
-            "Technology",
-            f"{unit.name} ordered, average over scenarios",
-            traces,
-            stacked=True,
-            horizontal=True,
-        ),
-        Grid(
-            "room_table",
-            "The ranges",
-            frame.replace(np.inf, np.nan),
-            "Each range holds alone: the extremes cannot all be taken together."
-            + (
-                " What is proven holds for every hour. The plans found were tried on a sample of "
-                "years' hours only, so their ranges may be a little too wide."
-            )
-            * bool(case.hours_in_use),
-        ),
+        Chart("room", title, takeaway, *axes, traces, stacked=True, horizontal=True),
+        Grid("room_table", "The ranges", frame.replace(np.inf, np.nan), caveat),
     ]

@@ -12,10 +12,19 @@ from ....studies.hedging import Estimate, Hedging
 from ...content import Chart, Grid, Item, Metric, Metrics, Note, Trace
 from ...costs import penalties, spent
 from ...palette import ORANGE, PINK
-from ...series import by_scenario, by_technology, names_of
+from ...series import by_technology, names_of, unserved_energy
 from ...words import money, money_unit, percent
 
 _MOST_BARS = 12
+_NOISE = 1e-8  # of the objective
+_VSS = (
+    "The value of the stochastic solution (VSS): how much worse it is to place the first orders "
+    "for the average forecast, and adapt as well as possible afterwards."
+)
+_EVPI = (
+    "The expected value of perfect information (EVPI): how much better one could do by knowing "
+    "the scenario from the start."
+)
 
 
 def _worth(label: str, estimate: Estimate | None, plan: Plan, help: str) -> Metric:
@@ -23,7 +32,7 @@ def _worth(label: str, estimate: Estimate | None, plan: Plan, help: str) -> Metr
         return Metric(label, "No figure", "see below", help)
     currency, size = plan.case.currency, abs(plan.objective or 0)
     value, low, high = (
-        x if x > 1e-8 * size else 0 for x in (estimate.value, estimate.low, estimate.high)
+        x if x > _NOISE * size else 0 for x in (estimate.value, estimate.low, estimate.high)
     )
     if math.isinf(high):
         detail = f"at least {money(low, currency)}"
@@ -41,45 +50,18 @@ def hedging(result: Hedging) -> list[Item]:
     if not plan.found:
         return [Note(result.reason, "warning")]
     if len(plan.scenarios) == 1:
-        return [
-            Note(
-                (
-                    "This run has one scenario, so there is nothing to hedge. "
-                    "Add branches in the sidebar."
-                ),
-                "info",
-            )
-        ]
-    items: list[Item] = [
-        Metrics(
-            [
-                _worth(
-                    "Saved by planning for several futures",
-                    result.vss,
-                    plan,
-                    "The value of the stochastic solution (VSS): how much worse it is to place the "
-                    "first orders for the average forecast, and adapt as "
-                    "well as possible afterwards.",
-                ),
-                _worth(
-                    "Most that a perfect forecast is worth",
-                    result.evpi,
-                    plan,
-                    "The expected value of perfect information (EVPI): how much "
-                    "better one could do "
-                    "by knowing the scenario from the start.",
-                ),
-            ]
-        )
-    ]
+        text = "This run has one scenario, so there is nothing to hedge."
+        return [Note(f"{text} Add branches in the sidebar.", "info")]
+    vss = _worth("Saved by planning for several futures", result.vss, plan, _VSS)
+    evpi = _worth("Most that a perfect forecast is worth", result.evpi, plan, _EVPI)
+    items: list[Item] = [Metrics([vss, evpi])]
     if result.reason:
         items.append(Note(result.reason, "warning"))
-    elif result.vss and result.vss.low <= 1e-8 * abs(plan.objective or 0):
+    elif result.vss and result.vss.low <= _NOISE * abs(plan.objective or 0):
         text = (
-            "No gain from hedging is proven here: the first orders for a "
-            "single forecast do about as "
-            "well. Hedging is worth more with a wider spread, a tight cap, "
-            "or orders committed for longer."
+            "No gain from hedging is proven here: the first orders for a single forecast do about "
+            "as well. Hedging is worth more with a wider spread, a tight cap, or orders committed "
+            "for longer."
         )
         items.append(Note(text, "info"))
     elif result.vss:
@@ -98,13 +80,8 @@ def hedging(result: Hedging) -> list[Item]:
                 )
                 items.append(Note(text))
     if case.settings.cost_weight < 1:
-        items.append(
-            Note(
-                "With the weight on cost (λ) below 1, these sums weigh cost and CO₂ "
-                "together. They are not cash.",
-                "small",
-            )
-        )
+        text = "With the weight on cost (λ) below 1, these sums weigh cost and CO₂ together."
+        items.append(Note(f"{text} They are not cash.", "small"))
     if result.forecast:
         items.append(_first_orders(plan, result.forecast))
     if result.committed and result.vss and result.vss.low > 0:
@@ -142,7 +119,7 @@ def _by_scenario(hedged: Plan, committed: Plan) -> list[Item]:
         f"{'less' if more < 0 else 'more'}"
     )
     takeaway += f", with {money(missed, currency)} more in penalties." if missed > 0 else "."
-    unserved = sum(by_scenario(committed, f"unserved_{kind}_mwh") for kind in ("power", "heat"))
+    unserved = unserved_energy(committed)
     if np.any(unserved):
         s, t = np.unravel_index(np.argmax(unserved), np.shape(unserved))
         takeaway += (

@@ -3,11 +3,12 @@
 import pandas as pd
 
 from ....case.units import ENERGY, amount, significant
+from ....plan.plan import Plan
 from ....studies.hours_effect import HoursEffect
-from ...content import Chart, Grid, Item, Trace
+from ...content import Chart, Grid, Item, Trace, year_chart
 from ...costs import penalties, spent
 from ...palette import BLUE, ORANGE
-from ...series import by_scenario, by_technology, unserved_energy, weights
+from ...series import average, by_technology, emitted, unserved_energy, weights
 from ...words import Units, megawatts, money, tonnes
 
 
@@ -25,22 +26,17 @@ def hours_effect(result: HoursEffect) -> list[Item]:
             f"{amount(unserved / years, ENERGY)} a year",
         ]
 
-    own, theirs = p @ by_scenario(hourly, "unserved_h"), p @ replayed.short_hours
-    unserved = [float((p @ (unserved_energy(plan))).sum()) for plan in (hourly, yearly)]
-    believed = column(
-        spent(yearly), penalties(yearly), yearly.expected_emissions or 0, 0, unserved[1]
-    )
+    def own_column(plan: Plan, hours: float) -> list[str]:
+        unserved = float((p @ unserved_energy(plan)).sum())
+        return column(spent(plan), penalties(plan), emitted(plan), hours, unserved)
+
+    own, theirs = average(hourly, "unserved_h"), p @ replayed.short_hours
+    believed = own_column(yearly, 0)
     believed[3] = "not known"
     frame = pd.DataFrame(
         {
             "Measure": ["Cost", "Penalties, on top", "CO₂", "Hours short", "Energy unserved"],
-            "This plan": column(
-                spent(hourly),
-                penalties(hourly),
-                hourly.expected_emissions or 0,
-                own.sum(),
-                unserved[0],
-            ),
+            "This plan": own_column(hourly, own.sum()),
             "The yearly model's, as it believes": believed,
             "The yearly model's, on every hour": column(
                 float(p @ replayed.spending),
@@ -75,6 +71,7 @@ def hours_effect(result: HoursEffect) -> list[Item]:
     bars = [
         Trace(n, list(builds.index), builds[n] / unit.size, c, "bar")
         for n, c in zip(builds, (BLUE, ORANGE), strict=True)
+        if len(builds)
     ]
     lines = [
         Trace("This plan", case.years, own, BLUE),
@@ -86,24 +83,10 @@ def hours_effect(result: HoursEffect) -> list[Item]:
         if case.settings.reserve_margin is None
         else "Its reserve margin stands in for them."
     )
+    axes = "Technology", f"{unit.name}, all years"
+    title, mean = "Hours short, by year", "The average over the scenarios."
     return [
         Grid("hours_effect", "The two plans", frame, takeaway),
-        Chart(
-            "hours_builds",
-            "What each plan orders",
-            largest,
-            "Technology",
-            f"{unit.name}, all years",
-            bars if len(builds) else [],
-            horizontal=True,
-        ),
-        Chart(
-            "hours_short",
-            "Hours short, by year",
-            "The average over the scenarios.",
-            "Year",
-            "Hours a year",
-            lines,
-            from_zero=True,
-        ),
+        Chart("hours_builds", "What each plan orders", largest, *axes, bars, horizontal=True),
+        year_chart("hours_short", title, mean, "Hours a year", lines, from_zero=True),
     ]

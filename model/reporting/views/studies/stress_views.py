@@ -1,27 +1,31 @@
 """How plans fare in futures that they were not made for."""
 
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from ....case.case import Case
+from ....case.schema import Floats, Ints
 from ....case.units import ENERGY, amount, significant
 from ....studies.replay import WEATHER_YEARS, Replay
 from ....studies.stress import YEARLY_DEMAND_NOISE, FullFan, Regret, Stress
 from ....weather.hours import unseen_text
-from ...content import Chart, Grid, Item, Metric, Metrics, Note, Trace
+from ...content import Chart, Grid, Item, Metric, Metrics, Note, Trace, year_chart
 from ...costs import penalty_notes, spent
 from ...palette import line_style
-from ...series import names_of, quantile
+from ...series import line, names_of, quantile
 from ...words import difference, listed, money, money_unit, percent, tonnes
 from ..plan.plan_views import convergence
 
+_NO_REGRET = "0, or within the gap"
 _FOLLOWING = (
-    "A plan that branches is followed like this: at each branching, a future "
-    "takes the branch whose "
-    "demand, costs and weather in that year are nearest its own, and places that branch's orders. "
-    "A plan made with perfect foresight follows its middle scenario throughout. Plants are then "
-    "run as that run would run them, by its own cap, weights and penalties. Where both demand and "
-    "the cap must be met and cannot be, demand comes first."
+    "A plan that branches is followed like this: at each branching, a future takes the branch "
+    "whose demand, costs and weather in that year are nearest its own, and places that branch's "
+    "orders. A plan made with perfect foresight follows its middle scenario throughout. Plants are "
+    "then run as that run would run them, by its own cap, weights and penalties. Where both demand "
+    "and the cap must be met and cannot be, demand comes first."
 )
 
 
@@ -50,27 +54,24 @@ def _risks(name: str, replay: Replay, currency: str) -> dict[str, str]:
     if np.isfinite(replay.futures.clean_share).any():
         row["Clean share missed: chance"] = percent(replay.chance(replay.missed_clean))
     if replay.futures.hours:
-        row["Loss-of-load hours"] = (
-            f"{significant(p @ replay.short_hours.mean(axis=1), 2)} h a year"
-        )
+        hours, unserved = p @ replay.short_hours.mean(axis=1), p @ replay.unserved.mean(axis=1)
+        row["Loss-of-load hours"] = f"{significant(hours, 2)} h a year"
         row["Loss-of-load hours, worst year"] = f"{significant(replay.short_hours.max(), 2)} h"
-        row["Unserved energy, average"] = (
-            f"{amount(p @ replay.unserved.mean(axis=1), ENERGY)} a year"
-        )
+        row["Unserved energy, average"] = f"{amount(unserved, ENERGY)} a year"
     if replay.futures.settings.reserve_margin is not None:
         row["Reserve missed: chance"] = percent(replay.chance(replay.missing_reserve))
     mean = float(p @ replay.spending)
     unit = money_unit(mean / 10, currency)
     low, high = (float(quantile(replay.spending, p, share)) for share in (0.05, 0.95))
     row["Average cost"] = unit.text(mean, 4)
-    row["Cost in 9 of 10 futures"] = f"{unit.text(low, 4).split()[0]} to {unit.text(high, 4)}"
+    row["Cost in 9 of 10 futures"] = f"{significant(low / unit.size, 4)} to {unit.text(high, 4)}"
     if replay.penalties.any():
         row["Average penalties, on top"] = money(float(p @ replay.penalties), currency)
     row["Average CO₂"] = tonnes(p @ replay.emissions.sum(axis=1), 4)
     return row
 
 
-def _turned(rows: list[dict[str, str]]) -> pd.DataFrame:
+def _by_run(rows: list[dict[str, str]]) -> pd.DataFrame:
     """One column for each run, which suits a few runs and many measures."""
     frame = pd.DataFrame(rows).fillna("none").set_index("Run").T.rename_axis(columns=None)
     return frame.rename_axis("Measure ").reset_index()
@@ -81,6 +82,36 @@ def _unpriced(case: Case, replays: dict[str, Replay]) -> list[Item]:
         text = "Unserved energy has no penalty here, so a plan that falls short looks cheaper."
         return [Note(text, "warning")]
     return []
+
+
+def _charts(case: Case, replays: dict[str, Replay]) -> Iterator[Chart]:
+    """Each has a line for every run, and a takeaway about the first."""
+    name, first = next(iter(replays.items()))
+
+    def lines(x: Ints, of: Callable[[Replay], Floats]) -> list[Trace]:
+        return [line(run, x, of(replays[run]), line_style(i)) for i, run in enumerate(replays)]
+
+    unit, shares = money_unit(first.spending.mean() / 10, case.currency), np.arange(0, 101, 2)
+    traces = lines(shares, lambda r: np.percentile(r.spending, shares) / unit.size)
+    low, high = unit.text(first.spending.min(), 4), unit.text(first.spending.max(), 4)
+    axes = "% of futures that cost less", f"Total cost ({unit.name})"
+    text = f"{name} costs from {low} to {high}."
+    yield Chart("stress_cost", "The spread of cost", text, *axes, traces, x_scale="percent")
+
+    traces = lines(case.years, lambda r: 100 * (r.unserved + r.over_cap > 0).mean(axis=0))
+    text = f"For {name}, neither happens in any of the futures."
+    if traces[0].y.any():
+        text = f"For {name} the riskiest year is {case.years[traces[0].y.argmax()]}."
+    title = "Chance of unserved energy or a missed cap"
+    chart = year_chart("stress_years", title, text, "% of futures", traces, from_zero=True)
+    yield replace(chart, y_scale="percent")
+
+    if case.hours_in_use:
+        traces = lines(case.years, lambda r: r.short_hours.mean(axis=0))
+        worst = case.years[traces[0].y.argmax()]
+        text = f"For {name} they are most in {worst}." if traces[0].y.any() else "None."
+        title, y_title = "Loss-of-load hours", "Hours a year, on average"
+        yield year_chart("stress_hours", title, text, y_title, traces, from_zero=True)
 
 
 def stress(result: Stress) -> list[Item]:
@@ -115,66 +146,12 @@ def stress(result: Stress) -> list[Item]:
             "Plants are ready at their ready share throughout: none breaks down or freezes."
         )
     rows = [_risks(run, replay, case.currency) for run, replay in replays.items()]
-    unit, shares = money_unit(first.spending.mean() / 10, case.currency), np.arange(0, 101, 2)
-    spread, trouble, short = [], [], []
-    for i, (run, replay) in enumerate(replays.items()):
-        colour, dash = line_style(i)
-        spread.append(
-            Trace(
-                run, shares, np.percentile(replay.spending, shares) / unit.size, colour, dash=dash
-            )
-        )
-        failing = ((replay.unserved + replay.over_cap) > 0).mean(axis=0)
-        short.append(Trace(run, case.years, replay.short_hours.mean(axis=0), colour, dash=dash))
-        trouble.append(Trace(run, case.years, 100 * failing, colour, dash=dash))
-    risky = trouble[0].y
-    worst_year = (
-        f"For {name} the riskiest year is {case.years[risky.argmax()]}."
-        if risky.any()
-        else f"For {name}, neither happens in any of the futures."
-    )
     items: list[Item] = [
         *_skipped(result.skipped),
-        Grid("stress", "Chances and costs", _turned(rows), takeaway),
+        Grid("stress", "Chances and costs", _by_run(rows), takeaway),
         *_unpriced(case, replays),
-        Chart(
-            "stress_cost",
-            "The spread of cost",
-            (
-                f"{name} costs from {unit.text(first.spending.min(), 4)} to "
-                f"{unit.text(first.spending.max(), 4)}."
-            ),
-            "% of futures that cost less",
-            f"Total cost ({unit.name})",
-            spread,
-        ),
-        Chart(
-            "stress_years",
-            "Chance of unserved energy or a missed cap",
-            worst_year,
-            "Year",
-            "% of futures",
-            trouble,
-            from_zero=True,
-        ),
+        *_charts(case, replays),
     ]
-    if hours:
-        worst = (
-            f"For {name} they are most in {case.years[short[0].y.argmax()]}."
-            if short[0].y.any()
-            else "None."
-        )
-        items.append(
-            Chart(
-                "stress_hours",
-                "Loss-of-load hours",
-                worst,
-                "Year",
-                "Hours a year, on average",
-                short,
-                from_zero=True,
-            )
-        )
     years = result.recorded
     real = [
         {
@@ -195,13 +172,11 @@ def stress(result: Stress) -> list[Item]:
         *items,
         Grid("stress_actual", "Against what really happened", pd.DataFrame(real), why),
         Note(
-            f"The futures (seed {result.seed}) are assumed, about the average "
-            "of this run's scenarios: "
-            f"demand growth ±{100 * ranges.demand:g} "
-            f"points with {percent(YEARLY_DEMAND_NOISE)} of yearly "
-            f"noise, fuel costs ±{percent(ranges.fuel)}, and {weather} Every run meets the "
-            "same demand, prices and "
-            f"weather, with its own plants. {_FOLLOWING}",
+            f"The futures (seed {result.seed}) are assumed, about the average of this run's "
+            f"scenarios: demand growth ±{100 * ranges.demand:g} points with "
+            f"{percent(YEARLY_DEMAND_NOISE)} of yearly noise, fuel costs ±{percent(ranges.fuel)}, "
+            f"and {weather} Every run meets the same demand, prices and weather, with its own "
+            f"plants. {_FOLLOWING}",
             "small",
         ),
     ]
@@ -218,13 +193,15 @@ def regret(result: Regret) -> list[Item]:
         extra = replay.spending - best["spending"].to_numpy()
         missed = replay.penalties - best["penalties"].to_numpy()
         noise = ((result.best[name].gap or 0) + 1e-8) * best["cost"].abs().to_numpy()
-        cells = [
-            (money(extra[s], case.currency) if abs(extra[s]) > floor else "0, or within the gap")
-            + f", and {money(missed[s], case.currency)} in penalties" * bool(abs(missed[s]) > floor)
-            + ", leaves demand unserved" * bool(replay.unserved[s].any())
-            + ", misses the cap" * bool(replay.over_cap[s].any())
-            for s, floor in enumerate(noise)
-        ]
+        cells = []
+        for s, floor in enumerate(noise):
+            parts = {
+                f"and {money(missed[s], case.currency)} in penalties": abs(missed[s]) > floor,
+                "leaves demand unserved": replay.unserved[s].any(),
+                "misses the cap": replay.over_cap[s].any(),
+            }
+            cost = money(extra[s], case.currency) if abs(extra[s]) > floor else _NO_REGRET
+            cells.append(", ".join([cost, *(text for text, holds in parts.items() if holds)]))
         columns[name] = [*cells, cells[int((extra + missed).argmax())]]
         if not (replay.unserved.any() or replay.over_cap.any()):
             worst[name] = (extra + missed).max()
@@ -250,47 +227,26 @@ def full_fan(result: FullFan) -> list[Item]:
     few = f"the {len(reduced.scenarios)}"
     replayed = result.replayed
     cost = spent(kept) if kept.found else float(replayed.futures.probability @ replayed.spending)
-    items: list[Item] = [
-        Metrics(
-            [
-                Metric(f"Cost on {few} scenarios", money(spent(reduced), currency, 4)),
-                Metric(
-                    f"That plan on all {count:,}",
-                    money(cost, currency, 4),
-                    difference(cost, spent(reduced)),
-                ),
-                Metric(
-                    f"A plan made for all {count:,}",
-                    money(spent(best), currency, 4),
-                    difference(spent(best), cost, best),
-                ),
-            ]
-        )
-    ]
+    figures = (
+        (f"Cost on {few} scenarios", spent(reduced), ""),
+        (f"That plan on all {count:,}", cost, difference(cost, spent(reduced))),
+        (f"A plan made for all {count:,}", spent(best), difference(spent(best), cost, best)),
+    )
+    metrics = [Metric(label, money(size, currency, 4), detail) for label, size, detail in figures]
+    items: list[Item] = [Metrics(metrics)]
     if kept.objective is not None and best.bound is not None:
-        loss = (kept.objective - best.bound) / (abs(kept.objective) or 1)
-        items.append(
-            Note(
-                f"On the full fan, the orders made for {few} are proven within "
-                f"{percent(max(loss, 0))} of the best possible."
-            )
-        )
+        loss = percent(max((kept.objective - best.bound) / (abs(kept.objective) or 1), 0))
+        text = f"the orders made for {few} are proven within {loss} of the best possible"
+        items.append(Note(f"On the full fan, {text}."))
     elif kept.status == "infeasible":
-        items.append(
-            Note(
-                (
-                    f"The orders made for {few} cannot meet every requirement in all of the fan. "
-                    "Keep more scenarios."
-                ),
-                "warning",
-            )
-        )
+        text = f"The orders made for {few} cannot meet every requirement in all of the fan."
+        items.append(Note(f"{text} Keep more scenarios.", "warning"))
     items += penalty_notes(
         {f"the plan on {few}": reduced, "that plan on all": kept, "the plan made for all": best}
     )
     rows = [_risks("The reduced fan's plan", result.replayed, currency)]
     return [
         *items,
-        Grid("full_fan", "The reduced plan on the full fan", _turned(rows)),
+        Grid("full_fan", "The reduced plan on the full fan", _by_run(rows)),
         convergence(best.history, currency),
     ]

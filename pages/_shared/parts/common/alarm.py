@@ -9,8 +9,8 @@ from collections.abc import Callable
 
 import streamlit as st
 
-# A ring carries the browser's address and widgets. Sent while a user's change is on its way, it
-# would undo that change or make it twice. So it waits until both the user and the app are still.
+# The rerun request carries the browser's address and widgets. Sent while a user's change is on its
+# way, it would undo that change or make it twice. So it waits until the user and the app are idle.
 _SCRIPT = """let touched = -Infinity;
 for (const kind of ["pointerdown", "pointerup", "click", "keydown", "popstate"])
     addEventListener(kind, () => { touched = performance.now() }, true);

@@ -69,10 +69,8 @@ def control(
 ) -> None:
     """A control with its help and its reset. A slider whose value is blank stands at `position`."""
     spec = CONTROLS[name]
-    value, standard = (
-        in_effect(view.base, view.values)[name],
-        standard_of(view.base, view.values, name),
-    )
+    value = in_effect(view.base, view.values)[name]
+    standard = standard_of(view.base, view.values, name)
     unit, whole = shown_unit(name, view.base), spec.kind == "whole"
     label, field, span = label or spec.label, FIELDS.get(name), _SLIDERS.get(name)
     if field and field.span:

@@ -18,11 +18,11 @@ from ..common.messages import plain
 from ..results.render import show
 from .frame import links, page
 
-_PAGES = {
-    "1. Hindsight against forecast": "pages/Hindsight.py",
-    "2. The price of cutting CO₂": "pages/Cutting.py",
-    "3. The outlook": "pages/Outlook.py",
-    "Paper check": "pages/Paper_check.py",
+_PAGES = {  # by title, the label of its link and its script
+    "Hindsight against forecast": ("1. Hindsight against forecast", "pages/Hindsight.py"),
+    "The price of cutting CO₂": ("2. The price of cutting CO₂", "pages/Cutting.py"),
+    "The outlook": ("3. The outlook", "pages/Outlook.py"),
+    "Paper check": ("Paper check", "pages/Paper_check.py"),
 }
 
 
@@ -38,11 +38,8 @@ def outlook_view(view: View) -> View:
     """The paper's first case looks ahead through its second, with the controls that fit both."""
     if view.case_key != paper.PAPER_CASE:
         return view
-    values = {
-        n: v
-        for n, v in view.values.items()
-        if n not in ("cap_table", "commit_until", "emission_budget")
-    }
+    unfit = "cap_table", "commit_until", "emission_budget"
+    values = {name: value for name, value in view.values.items() if name not in unfit}
     if values.get("cap") == "table":
         del values["cap"]
     return replace(
@@ -80,7 +77,7 @@ def paper_section(view: View, title: str) -> Section | None:
 
 
 def paper_heading(view: View, title: str, intro: str) -> None:
-    links(view, _PAGES, next(label for label in _PAGES if label.endswith(title)))
+    links(view, dict(_PAGES.values()), _PAGES[title][0])
     at_preset = view.case_key == paper.PAPER_CASE and view.values == paper.PRESET
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.title(title, anchor=False, width="stretch")

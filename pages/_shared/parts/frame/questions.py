@@ -45,7 +45,7 @@ def questions(view: View) -> None:
         if cards:
             without = apply(view.base, {n: v for n, v in view.values.items() if n not in CARDS})
             if (before := without.scenario_count) != (count := view.case.scenario_count):
-                slower = ", so answers take longer" * (count > before)
+                slower = ", so answers take longer" if count > before else ""
                 st.info(
                     f"With these questions there are {count:,} scenarios, not {before:,}{slower}."
                 )

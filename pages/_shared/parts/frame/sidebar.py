@@ -12,11 +12,11 @@ from model.files.store import builtin_case, builtin_cases
 from model.reporting.words import SCOPE, Units, included_carbon_price, tonnes
 from model.runs.controls import (
     CONTROLS,
+    SHAPE_CONTROLS,
     carbon_price,
     first_year_emissions,
     in_effect,
     read_cap_table,
-    shape_controls,
     steady_growth,
     write_cap_table,
 )
@@ -51,10 +51,10 @@ def sidebar(view: View) -> None:
         st.subheader("The world", anchor=False)
         _world(view)
         questions(view)
-        tucked = sum(name in view.values for names in _ADVANCED.values() for name in names)
+        changes = sum(name in view.values for names in _ADVANCED.values() for name in names)
         advanced = st.expander("Advanced", key="advanced", on_change="rerun")
-        if tucked:
-            st.caption(f"Changed under Advanced: {tucked}")
+        if changes:
+            st.caption(f"Changed under Advanced: {changes}")
         if advanced.open:
             with advanced:
                 for heading, names in _ADVANCED.items():
@@ -112,7 +112,7 @@ def _world(view: View) -> None:
             ),
         )
     control(view, "futures")
-    for name in shape_controls(now["futures"]):
+    for name in SHAPE_CONTROLS[now["futures"]]:
         control(view, name)
     is_own_fan = (
         now["futures"] == "case" and base.scenario_count > _LARGE_FAN and len(evolutions(base)) == 1
@@ -124,17 +124,11 @@ def _world(view: View) -> None:
 def _choices(view: View) -> None:
     base, now = view.base, in_effect(view.base, view.values)
     control(view, "cost_weight")
-    price = carbon_price(
-        base.with_settings(
-            cost_weight=now["cost_weight"], emission_price=now["emission_price"]
-        ).settings
-    )
-    text = (
-        f"Acts like a carbon price of {price:,.0f} {base.currency}/t."
-        if price
-        else "CO₂ carries no weight."
-    )
-    text = text if math.isfinite(price) else "CO₂ is cut at any price."
+    weights = {name: now[name] for name in ("cost_weight", "emission_price")}
+    price = carbon_price(base.with_settings(**weights).settings)
+    text = f"Acts like a carbon price of {price:,.0f} {base.currency}/t."
+    if not 0 < price < math.inf:
+        text = "CO₂ is cut at any price." if price else "CO₂ carries no weight."
     st.caption(plain(f"{text} {included_carbon_price(base)}"))
     control(view, "cap")
     if now["cap"] == "path":

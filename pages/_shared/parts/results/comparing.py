@@ -56,14 +56,11 @@ def run_names(view: View) -> tuple[list[str], list[str]]:
             )
         )
     alike = [run.name for run in saved_in_region(view.base)]
-    usual = (
-        [alike[0], *alike[1:][1 - compare_views.MOST_RUNS :]]
-        if len(alike) > 1
-        else [*compare_views.READY_MADE, *alike]
-    )
-    return every, list(dict.fromkeys(name for name in asked if name in every))[
-        : compare_views.MOST_RUNS
-    ] or usual
+    usual = [*compare_views.READY_MADE, *alike]
+    if len(alike) > 1:
+        usual = [alike[0], *alike[1:][1 - compare_views.MOST_RUNS :]]
+    chosen = list(dict.fromkeys(name for name in asked if name in every))
+    return every, chosen[: compare_views.MOST_RUNS] or usual
 
 
 def named_runs(view: View, names: list[str]) -> list[Run] | None:

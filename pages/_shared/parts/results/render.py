@@ -130,12 +130,10 @@ def grid_card(grid: Grid, basis: str) -> None:
             lines = (f"| {' | '.join(row)} |" for row in (header, aligned, *rows))
             st.markdown("\n".join(lines))
         else:
-            numbers = {
-                name: places for name in frame if (places := grid.decimals(name)) is not None
-            }
             formats = {
-                name: st.column_config.NumberColumn(format=f"%,.{n}f")
-                for name, n in numbers.items()
+                name: st.column_config.NumberColumn(format=f"%,.{places}f")
+                for name in frame
+                if (places := grid.decimals(name)) is not None
             }
             st.dataframe(frame, hide_index=True, column_config=formats, placeholder="")
 

@@ -5,15 +5,13 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from model.reporting.words import CHOICES, SMALL_GAP, percent
+from model.reporting.words import CHOICES, SMALL_GAP, WIDE_GAP, percent
 from model.runs.run import Run
 
 from ...state import link, work
 from ...state.link import View
 from ..common import progress
 from ..common.messages import plain
-
-_ROUGH = 0.02  # a gap
 
 
 def planned(view: View) -> Run | None:
@@ -26,9 +24,7 @@ def planned(view: View) -> Run | None:
         st.caption("The time limit is in the sidebar, under Advanced.")
         st.button("Try again", on_click=work.forget, args=("plan",))
         return None
-    cause = (
-        run.plan.message.removesuffix(run.remedies[0].text) if run.remedies else run.plan.message
-    )
+    cause = run.cause or run.plan.message
     st.error(f"**No plan is possible at these settings.** {plain(cause)}", icon=":material/block:")
     for number, remedy in enumerate(run.remedies):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -42,8 +38,8 @@ def planned(view: View) -> Run | None:
 def status(run: Run) -> DeltaGenerator:
     """The verdict, with the solver's detail a click away. Gives `finish_refining`'s place."""
     plan, gap = run.plan, run.plan.gap
-    close, checked = gap is not None and gap <= SMALL_GAP, "Checked on every hour. "
-    checked *= bool(plan.case.hours_in_use)
+    close = gap is not None and gap <= SMALL_GAP
+    checked = "Checked on every hour. " if plan.case.hours_in_use else ""
     with st.container(horizontal=True, vertical_alignment="center", key="status", gap="small"):
         if plan.status == "optimal":
             st.badge(f"{checked}Optimal", icon=":material/check:", color="green")
@@ -77,7 +73,7 @@ def status(run: Run) -> DeltaGenerator:
                 "may change. You can stop at any time.",
             )
     place = st.container()
-    if gap is None or gap > _ROUGH:
+    if gap is None or gap > WIDE_GAP:
         place.warning("This plan may be far from the best. Refine it before you rely on it.")
     elif not close and plan.status != "optimal":
         place.caption("A better plan may order other things. Refine before you rely on the orders.")

@@ -69,11 +69,8 @@ def _forecasts(view: View, run: Run) -> Found:
 def _hedging(view: View, run: Run) -> Found:
     case, notes = run.plan.case, []
     if case.settings.foresight or case.settings.risk_weight:
-        notes.append(
-            Note(
-                "For this study, perfect foresight and the weight on bad outcomes are off.", "small"
-            )
-        )
+        text = "For this study, perfect foresight and the weight on bad outcomes are off."
+        notes.append(Note(text, "small"))
     start = None if case.settings.foresight else run.plan
     result = _compute(
         "hedging", run, hedging.worth_of_hedging, case.with_settings(foresight=False), start=start
@@ -83,20 +80,10 @@ def _hedging(view: View, run: Run) -> Found:
 
 def _stress(view: View, run: Run) -> Found:
     plans, also = _with_saved(run)
-    ranges, seed = (
-        Ranges(*(view.get(f"stress_{n}") for n in ("demand", "fuel", "weather"))),
-        view.get("stress_seed"),
-    )
-    result = _compute(
-        "stress",
-        run,
-        stress.stress_test,
-        run.plan.case,
-        plans,
-        ranges,
-        seed,
-        also=(also, ranges, seed),
-    )
+    ranges = Ranges(*(view.get(f"stress_{n}") for n in ("demand", "fuel", "weather")))
+    case, seed = run.plan.case, view.get("stress_seed")
+    also += ranges, seed
+    result = _compute("stress", run, stress.stress_test, case, plans, ranges, seed, also=also)
     return result and (stress_views.stress(result), list(plans.values()))
 
 
@@ -146,15 +133,8 @@ def _full_fan(view: View, run: Run) -> Found:
     whole = replace(view, values={**view.values, "keep": None}).case
     options = replace(work.options(run.values), gap=max(0.005, work.options(run.values).gap))
     key = _identity(run.plan), whole.digest, options
-    result = progress.compute(
-        "full_fan",
-        key,
-        "Trying the plan on the full fan",
-        stress.try_on_full_fan,
-        whole,
-        run.plan,
-        options,
-    )
+    title, study = "Trying the plan on the full fan", stress.try_on_full_fan
+    result = progress.compute("full_fan", key, title, study, whole, run.plan, options)
     return (stress_views.full_fan(result), [run.plan, result.best]) if result else None
 
 
