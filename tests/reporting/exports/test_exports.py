@@ -22,7 +22,14 @@ from model.reporting.exports.tables import iamc_csv, results_workbook
 from model.reporting.views.compare_views import comparison
 from model.reporting.views.inputs.tree_views import tree_chart
 from model.reporting.views.plan.plan_views import plan_sections
-from model.reporting.views.studies import choice_views, hedging_views, stress_views
+from model.reporting.views.studies import (
+    hedging_views,
+    price_views,
+    room_views,
+    sensitivity_views,
+    stress_views,
+    tradeoff_views,
+)
 from model.runs.project import Project, read_project, write_project
 from model.runs.run import solve_run
 from model.studies import hedging, prices, room, sensitivity, stress, tradeoffs
@@ -50,11 +57,11 @@ def sections(run):
         *hedging_views.hedging(hedging.worth_of_hedging(case, EXACT)),
         *stress_views.stress(stress.stress_test(case, plans, Ranges(), 1, EXACT, count=20)),
         *stress_views.regret(stress.regret(case, plans, EXACT)),
-        *choice_views.risk(tradeoffs.risk_sweep(case, EXACT)),
-        *choice_views.frontier(tradeoffs.frontier(case, EXACT)),
-        *choice_views.prices(prices.marginal_prices(plan)),
-        *choice_views.tornado(sensitivity.tornado(plan, EXACT)),
-        *choice_views.room(room.room_to_choose(plan, 0.01, EXACT), case, 0.01),
+        *tradeoff_views.risk(tradeoffs.risk_sweep(case, EXACT)),
+        *tradeoff_views.frontier(tradeoffs.frontier(case, EXACT)),
+        *price_views.prices(prices.marginal_prices(plan)),
+        *sensitivity_views.tornado(sensitivity.tornado(plan, EXACT)),
+        *room_views.room(room.room_to_choose(plan, 0.01, EXACT), case, 0.01),
     ]
     other = replace(solve_run(run.base, {"cost_weight": 0.05}, EXACT), name=FORMULA)
     own = plan_sections(run)

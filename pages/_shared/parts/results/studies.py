@@ -15,10 +15,13 @@ from model.reporting.series import names_of, weights
 from model.reporting.views import compare_views
 from model.reporting.views.plan import hours_views
 from model.reporting.views.studies import (
-    choice_views,
     hedging_views,
     hours_effect_views,
+    price_views,
+    room_views,
+    sensitivity_views,
     stress_views,
+    tradeoff_views,
 )
 from model.reporting.words import basis
 from model.runs.run import Run
@@ -93,7 +96,7 @@ def _risk(view: View, run: Run) -> Found:
         return None
     plans, also = _with_saved(run)
     regret = _compute("regret", run, stress.regret, run.plan.case, plans, also=also)
-    return [*choice_views.risk(sweep), *(stress_views.regret(regret) if regret else ())], sweep
+    return [*tradeoff_views.risk(sweep), *(stress_views.regret(regret) if regret else ())], sweep
 
 
 def frontier_points(run: Run) -> list[tradeoffs.Point] | None:
@@ -107,18 +110,18 @@ def frontier_points(run: Run) -> list[tradeoffs.Point] | None:
 
 def _frontier(view: View, run: Run) -> Found:
     points = frontier_points(run)
-    return (choice_views.frontier(points), [point.plan for point in points]) if points else None
+    return (tradeoff_views.frontier(points), [point.plan for point in points]) if points else None
 
 
 def _prices(view: View, run: Run) -> Found:
     result = _compute("prices", run, prices.marginal_prices, run.plan)
-    return (choice_views.prices(result), [run.plan]) if result else None
+    return (price_views.prices(result), [run.plan]) if result else None
 
 
 def _tornado(view: View, run: Run) -> Found:
     result = _compute("tornado", run, sensitivity.tornado, run.plan)
     return result and (
-        choice_views.tornado(result),
+        sensitivity_views.tornado(result),
         [p for pair in result.swings.values() for p in pair],
     )
 
@@ -126,7 +129,7 @@ def _tornado(view: View, run: Run) -> Found:
 def _room(view: View, run: Run) -> Found:
     slack = view.get("slack")
     ranges = _compute("room", run, room.room_to_choose, run.plan, slack, also=slack)
-    return None if ranges is None else (choice_views.room(ranges, run.plan.case, slack), [run.plan])
+    return None if ranges is None else (room_views.room(ranges, run.plan.case, slack), [run.plan])
 
 
 def _full_fan(view: View, run: Run) -> Found:
