@@ -14,7 +14,7 @@ from ...files.reading.hourly import LABELS
 from ...tables.table import key_of
 from .content import HourlyFile, HourlySeries, ImportedHours, Ints, label_of, labels, listed
 from .gaps import filled
-from .periods import Track, common_hours, is_whole_years
+from .shared_hours import Track, common_hours, is_whole_years
 from .times.time_zones import night_warning, shifts_of
 
 Pick = tuple[HourlyFile, str, str]  # a file, a series' label, and its name in the result

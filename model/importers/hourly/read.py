@@ -11,11 +11,11 @@ from ...case import limits
 from ...case.errors import CaseError, Problem, refusal
 from ...case.schema import Floats
 from ...tables.table import Cell, name_of, text_of
-from . import meaning, values
+from . import resample, roles
 from .content import HourlyFile, HourlySeries, Ints, label_of, listed
 from .shapes import Records, is_filled, records
 from .sources import Progress, Source, open_sources
-from .times.clock import IntervalStarts, standard_time
+from .times.summer_time import IntervalStarts, standard_time
 from .times.timeline import usual_step, words_of
 
 _MOST_SERIES = 1000
@@ -41,7 +41,7 @@ def read_hourly(data: bytes, name: str, progress: Progress | None = None) -> Hou
         return None
     table, places = joined
     shape, line = sources[0].shape, table.line
-    publisher = meaning.publisher_of(shape.headings, shape.titles, shape.kind == "days")
+    publisher = roles.publisher_of(shape.headings, shape.titles, shape.kind == "days")
     line.ending = publisher.ending if line.ending is None else line.ending
 
     report(0.8, "Reading the numbers")
@@ -62,7 +62,7 @@ def read_hourly(data: bytes, name: str, progress: Progress | None = None) -> Hou
         raise refusal(name, cause, "Correct any wrong date, and delete what is not needed.")
 
     context = f"{PurePath(name).stem} {shape.titles}"
-    minutes, series = values.lengths(clock.starts, clock.step), dict[str, HourlySeries]()
+    minutes, series = resample.lengths(clock.starts, clock.step), dict[str, HourlySeries]()
     for group, key in enumerate(keys):
         rows = np.flatnonzero(groups == group)
         for column in columns:
@@ -74,7 +74,7 @@ def read_hourly(data: bytes, name: str, progress: Progress | None = None) -> Hou
             words = f"{key} {column.heading}".strip()
             one = _described(label, words, publisher, context, len(keys) * len(columns) == 1)
             one = replace(one, faults=column.faults, region=regions[group] or one.region)
-            if twice := values.clash(clock.starts[rows], column.values[rows]):
+            if twice := resample.clash(clock.starts[rows], column.values[rows]):
                 early, late = rows[list(twice)]
                 cause = f"This time is also in row {table.rows[early]}, with another value."
                 remedy = "Delete one of the rows, or correct its time."
@@ -83,10 +83,10 @@ def read_hourly(data: bytes, name: str, progress: Progress | None = None) -> Hou
             series[label] = _in_hours(one, column.values, clock, minutes, rows, first, count)
     if (np.diff(np.sort((clock.starts * len(keys) + groups)[has_data])) == 0).any():
         notes.append("Rows that repeat the time and values of another were counted once.")
-    found = meaning.with_capacities(list(series.values()))
+    found = roles.with_capacities(list(series.values()))
     if not any(np.isfinite(one.values).any() for one in found):
         raise CaseError(fault for one in found for fault in one.faults)
-    chosen = meaning.best([one for one in found if np.isfinite(one.values).any()])
+    chosen = roles.best([one for one in found if np.isfinite(one.values).any()])
     if re.search(r"(?i)o(n|ff)shore", chosen.get("wind", "")):
         notes.append(f"There is no column for all wind, so the default is '{chosen['wind']}'.")
     if not line.has_year:
@@ -159,13 +159,13 @@ def _columns(
     table: Records,
     places: list[str],
     delimiter: str,
-    publisher: meaning.Publisher,
+    publisher: roles.Publisher,
     notes: list[str],
 ) -> tuple[list[_Column], dict[str, Sequence[Cell]]]:
     """The columns of numbers, and those of text."""
     others = [at for at in range(len(table.headings)) if at not in table.line.used]
-    bare = {at: values.without_unit(table.columns[at]) for at in others}
-    marks = values.marks_in([cells for cells, _ in bare.values()])
+    bare = {at: resample.without_unit(table.columns[at]) for at in others}
+    marks = resample.marks_in([cells for cells, _ in bare.values()])
     columns, texts, empty, checks = [], {}, [], []
     for at in others:
         heading = table.headings[at] or f"column {at + 1}"
@@ -174,12 +174,12 @@ def _columns(
             continue
         heading = publisher.names.get(heading, heading)
         cells, unit = bare[at]
-        if unit and meaning.unit_of(heading) != unit:
-            if meaning.unit_of(heading):
+        if unit and roles.unit_of(heading) != unit:
+            if roles.unit_of(heading):
                 cause = f"The column '{heading}' has cells in {unit}."
                 raise refusal(places[0], cause, "Make the heading and the cells agree.")
             heading += f" ({unit})"
-        if not (read := values.numbers(cells, marks, delimiter)):
+        if not (read := resample.numbers(cells, marks, delimiter)):
             texts[heading] = table.columns[at]
         elif read[1] or np.isfinite(read[0]).any():
             faults = tuple(
@@ -221,20 +221,20 @@ def _groups(
 
 
 def _described(
-    label: str, words: str, publisher: meaning.Publisher, context: str, is_alone: bool
+    label: str, words: str, publisher: roles.Publisher, context: str, is_alone: bool
 ) -> HourlySeries:
     """A series with no values yet. The file's name and titles speak where a heading does not."""
     is_main = bool(re.search(publisher.main, words_of(words)))
-    region, notes = meaning.region_of(label), list[str]()
-    role = meaning.role_of(words, publisher.role * is_main)
-    unit = meaning.unit_of(words) or publisher.unit * is_main
-    if not role and (is_alone or region == label) and meaning.role_of(words, "unsaid"):
-        if role := meaning.role_of(context, ""):
+    region, notes = roles.region_of(label), list[str]()
+    role = roles.role_of(words, publisher.role * is_main)
+    unit = roles.unit_of(words) or publisher.unit * is_main
+    if not role and (is_alone or region == label) and roles.role_of(words, "unsaid"):
+        if role := roles.role_of(context, ""):
             notes.append(f"was taken as {role.replace('_', ' ')}, from the file's name or title")
-        elif re.fullmatch(rf"(value|column \d+|power|energy)? ?({meaning.UNIT})?", words_of(words)):
+        elif re.fullmatch(rf"(value|column \d+|power|energy)? ?({roles.UNIT})?", words_of(words)):
             role = "demand"
             notes.append("was taken as demand, though nothing in the file says what it measures")
-        unit = unit or meaning.unit_of(context.partition(" ")[2] + " ")
+        unit = unit or roles.unit_of(context.partition(" ")[2] + " ")
     return HourlySeries(label, role, unit, np.empty(0), region, notes=tuple(notes))
 
 
@@ -261,7 +261,7 @@ def _in_hours(
     if unit == "GW" or (unit in _IN_MW and one.role.endswith("demand")):
         notes.append(f"was converted from {unit} to MW")
         data, unit = data * _IN_MW[unit], "MW"
-    means, short = values.hourly(clock.starts[rows], minutes, data, first, count)
+    means, short = resample.hourly(clock.starts[rows], minutes, data, first, count)
     if short:
         notes.append(f"lacks part of {short:,} h, for which the mean of the rest was used")
     means.flags.writeable = False

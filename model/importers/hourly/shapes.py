@@ -11,7 +11,7 @@ import numpy as np
 from ...tables.dates import DAY, split, time_of
 from ...tables.table import Cell, name_of, text_of
 from .content import Ints
-from .meaning import UNIT, role_of
+from .roles import UNIT, role_of
 from .times.timeline import Timeline, counted, named_parts, read_days, read_timeline, usual_step
 
 TOP_ROWS = 500  # are enough to tell what a table is
