@@ -15,6 +15,8 @@ from ..files.store import read_file, write_file
 from ..importers.hourly.combine import Pick, combine
 from ..importers.hourly.content import HourlyFile, HourlySeries, listed
 from ..importers.hourly.read import read_hourly
+from ..importers.hourly.roles import FORECAST
+from ..importers.hourly.times.timeline import words_of
 from ..tables.table import key_of
 from ..tables.text import write_csv
 
@@ -48,7 +50,7 @@ def _usable(file: HourlyFile) -> tuple[list[HourlySeries], list[str]]:
     kept, left = list(main), []
     for one in (one for one in file.series if one not in main):
         why = ""
-        if re.search(r"(?i)forecast|day.ahead", one.label):
+        if re.search(FORECAST, words_of(one.label)):
             why = "a forecast"
         elif one.faults:
             why = str(one.faults[0])
@@ -61,7 +63,7 @@ def _usable(file: HourlyFile) -> tuple[list[HourlySeries], list[str]]:
         else:
             try:
                 pair = combine(_named(file, [main[0], one], False), per_capacity=False).hours
-                why = "a shorter period" * (pair.rows < hours.rows)
+                why = "a shorter period" if pair.rows < hours.rows else ""
             except CaseError:
                 why = "too many hours missing"
         if why:
@@ -86,24 +88,24 @@ def write_hours(arguments: Namespace) -> bool:
     if not series:
         series, left = _usable(file)
     picks = _named(file, series, bool(arguments.column))
-    imported = combine(picks, per_capacity=False)
+    imported = combine(picks, per_capacity=False, names_files=False)
     hours = imported.hours
     columns = [[float(f"{x:.12g}") for x in values.tolist()] for values in hours.columns.values()]
     rows = zip(hours.time, *columns, strict=True)
     write_file(arguments.out, write_csv([("time", *hours.columns), *rows]))
 
+    for warning in imported.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
     print(f"{name}, read as {file.layout}: {hours.rows:,} h, {hours.time[0]} to {hours.time[-1]}")
     for _, label, column in picks:
         values, unit = hours.columns[column], imported.units[column] or "(no unit given)"
-        origin = f" (from '{label}')" * (label != column)
+        origin = "" if label == column else f" (from '{label}')"
         figures = f"mean {values.mean():,.6g}, peak {values.max():,.6g} {unit}"
         if unit == "MW" and "capacity" not in label.lower():
             figures += f", in all {values.sum():,.0f} MWh"
         print(f"- {column}{origin}: {figures}")
-    notes = [note.removeprefix(f"{name}: ") for note in imported.notes]
-    notes += [f"Not written, unless asked for with --column: {listed(left, 50)}."] * bool(left)
-    print("\nHow the file was read:", *notes, sep="\n- ")
-    for warning in imported.warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+    print("\nHow the file was read:", *imported.notes, sep="\n- ")
+    if left:
+        print(f"- Not written, unless asked for with --column: {listed(left, 50)}.")
     print(f"\nWrote the hours to {arguments.out}")
     return True

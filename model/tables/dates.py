@@ -7,6 +7,9 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..case.limits import CALENDAR
 from .table import Cell, name_of
 
@@ -132,6 +135,8 @@ def split(cell: Cell, serial: bool = False) -> tuple[str | int, TimeOfDay] | Non
     if not (match := _DATE.fullmatch(text)):
         return None
     start, dash, _ = match[2].partition(" - ")
+    if re.search(r"\dt\d\d-(0\d|10)$", text):  # in ISO's style this is an offset, not a range
+        start = start.replace("-", ":00 utc-")
     moment = _time(start) if start else TimeOfDay(0)
     if moment and dash:
         moment = moment._replace(is_range=True)
@@ -144,6 +149,18 @@ def day_number(year: int, month: int, day: int) -> int | None:
     with suppress(ValueError, OverflowError):
         return date(year, month, day).toordinal() - _EPOCH if 1900 <= year < 2200 else None
     return None
+
+
+def iso_labels(minutes: NDArray[np.int64]) -> list[str]:
+    """Minutes from 1970 as `2023-01-31 17:00`."""
+    texts = np.datetime_as_string(minutes.astype("datetime64[m]")).tolist()
+    return [text.replace("T", " ") for text in texts]
+
+
+def may_change_clocks(day: int) -> bool:
+    """Whether this day from 1970 is a Sunday in a month in which clocks change, anywhere."""
+    when = date.fromordinal(day + _EPOCH)
+    return when.isoweekday() == 7 and when.month in (3, 4, 9, 10, 11)
 
 
 def _day(text: str | int, day_first: bool) -> int | None:

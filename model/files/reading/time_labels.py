@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...tables.dates import DAY, days_of, split
+from ...tables.dates import DAY, days_of, iso_labels, may_change_clocks, split
 
 _MOST_GAPS = 5  # that are reported
+_SLACK = 0.02  # hours: a label may be rounded to the minute
+_NIGHT_ENDS = 4  # o'clock, by which any change of the clocks is over
 
 
 def stamps(time: tuple[str, ...] | list[str]) -> np.ndarray | None:
@@ -26,6 +28,11 @@ def step_of(time: tuple[str, ...] | list[str]) -> float:
     return float(step) if step > 0 else 1.0
 
 
+def _is_change(stamp: np.datetime64) -> bool:
+    day, minute = divmod(int(stamp.astype(np.int64)), DAY)
+    return may_change_clocks(day) and minute // 60 <= _NIGHT_ENDS
+
+
 def late_rows(time: list[str], step: float) -> Iterator[tuple[int, str]]:
     """Rows that come too late. A clock change, a leap day and a new year may be skipped."""
     times = stamps(time)
@@ -33,16 +40,14 @@ def late_rows(time: list[str], step: float) -> Iterator[tuple[int, str]]:
         return
     late = np.diff(times).astype(float) / 60 - step
     found = 0
-    for position in (np.flatnonzero(late > 0.02) + 1).tolist():
+    for position in (np.flatnonzero(late > _SLACK) + 1).tolist():
         when, skipped = times[position].item(), late[position - 1]
-        is_spring = skipped == 1 and when.weekday() == 6 and when.month in (3, 4, 9, 10)
+        is_spring = skipped == 1 and _is_change(times[position])
         is_leap_day = skipped == 24 and (when.month, when.day) == (3, 1)
         is_new_year = (when.month, when.day) == (1, 1) and when.hour <= step
-        if not ((is_spring and when.hour <= 4) or is_leap_day or is_new_year):
-            yield (
-                position,
-                f"{skipped:g} h are missing between {time[position - 1]} and {time[position]}.",
-            )
+        if not (is_spring or is_leap_day or is_new_year):
+            before, after = time[position - 1 : position + 1]
+            yield position, f"{skipped:g} h are missing between {before} and {after}."
             if (found := found + 1) == _MOST_GAPS:
                 return
 
@@ -56,10 +61,7 @@ def in_iso(time: list[str]) -> list[str]:
     if len(pairs) < len(time) or doubts or None in days.values():
         return time
     minutes = np.array([(days[date] or 0) * DAY + moment.minute for date, moment in pairs])
-    if not (minutes % DAY).any():
-        return time
-    texts = np.datetime_as_string(minutes.astype("datetime64[m]")).tolist()
-    return [text.replace("T", " ") for text in texts]
+    return iso_labels(minutes) if (minutes % DAY).any() else time
 
 
 def out_of_order(time: list[str]) -> int:
@@ -70,7 +72,6 @@ def out_of_order(time: list[str]) -> int:
     steps = np.diff(times).astype(float) / 60
     for position in (np.flatnonzero(steps <= 0) + 1).tolist():
         when, back = times[position].item(), -steps[position - 1]
-        is_autumn = back < 1 and when.weekday() == 6 and when.month in (3, 4, 10, 11)
-        if not ((is_autumn and when.hour <= 3) or (back > 24 and when.day == 1)):
+        if not ((back < 1 and _is_change(times[position])) or (back > 24 and when.day == 1)):
             return position
     return 0

@@ -1,8 +1,6 @@
 """Lines up series from one file or several as a case's hours."""
 
-import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,84 +10,74 @@ from ...case.hours import LOADS, Hours
 from ...case.schema import Floats
 from ...files.reading.hourly import LABELS
 from ...tables.table import key_of
-from .content import HourlyFile, HourlySeries, ImportedHours, Ints, label_of, labels, listed
+from .content import HourlyFile, HourlySeries, ImportedHours, Ints, Place, Remarks, label_of, labels
 from .gaps import filled
 from .shared_hours import Track, common_hours, is_whole_years
 from .times.time_zones import night_warning, shifts_of
 
 Pick = tuple[HourlyFile, str, str]  # a file, a series' label, and its name in the result
-
-
-@dataclass
-class _Remarks:
-    notes: list[str]
-    warnings: list[str]
+_OWN_USE = 0.05  # of its peak: what a plant may draw while it stands still
+_ROUNDING = 1.001  # output may seem this far above capacity
+_MOST_PER_MW = 1.5  # a series that goes higher is in MW
+# A load is odd at this many times the hours next to it, its high values, and its low ones.
+_SPIKE, _TOO_HIGH, _TOO_LOW = 1.5, 2, 0.2
 
 
 def combine(
-    picks: Sequence[Pick], *, per_capacity: bool = True, later: Mapping[str, int] | None = None
+    picks: Sequence[Pick],
+    *,
+    per_capacity: bool = True,
+    later: Mapping[str, int] | None = None,
+    names_files: bool = True,
 ) -> ImportedHours:
     """The picked series over the hours that they share, in local standard time.
 
     With `per_capacity`, wind and sun are divided by their fleet's capacity. `later` moves the
-    times of the files that it names by that many hours.
+    times of the files that it names by that many hours. With `names_files`, each remark starts
+    with the name of its file.
     """
     _check_names([name for _, _, name in picks])
     chosen = [(file, file.find(label), name) for file, label, name in picks]
     if faults := [fault for _, series, _ in chosen for fault in series.faults]:
         raise CaseError(faults)
     files = list(dict.fromkeys(c[0] for c in sorted(chosen, key=lambda c: c[2] != "demand")))
-    said = _Remarks([f"{file.name}: {note}" for file in files for note in file.notes], [])
-    shifts = shifts_of(files, later or {}, said.notes, said.warnings)
+    said, places = Remarks(), {file: Place(file.name if names_files else "") for file in files}
+    for file, place in places.items():
+        said.note(place, *file.notes)
+        doubts = [*file.warnings, *(w for f, one, _ in chosen if f is file for w in one.warnings)]
+        said.warnings += [f"{place}: {doubt}" if names_files else doubt for doubt in doubts]
+    shifts = shifts_of([(file, series) for file, series, _ in chosen], places, later or {}, said)
     tracks, units = {}, {}
     for file, series, name in chosen:
-        place = f"{file.name}: '{series.label}'"
-        said.notes += [f"{place} {note}." for note in series.notes]
+        place = Place(places[file].file, series.label)
+        said.note(place, *(f"{note}." for note in series.notes))
         values, units[name] = _cleaned(series, name, place, said), series.unit
         if per_capacity and series.role in ("wind", "sun") and name not in LOADS:
             values, units[name] = _per_capacity(file, series, values, place, said)
         tracks[name] = Track.of(place, file.start + shifts[file], values, file.has_year)
     lead = tracks.get("demand") or max(tracks.values(), key=lambda track: track.has_year)
-    hours, lined_up = common_hours(lead, list(tracks.values()), said.notes)
+    hours, lined_up = common_hours(lead, list(tracks.values()), said)
 
     columns = {}
     for (file, series, name), values in zip(chosen, lined_up, strict=True):
         place = tracks[name].place
         columns[name], words, is_much = filled(values, hours, f"{file.name}, column {series.label}")
         if words:
-            (said.warnings if is_much else said.notes).append(f"{place} {words}.")
+            said.add(place, f"{words}.", is_much)
         if not columns[name].any():
             raise refusal(file.name, f"'{series.label}' is 0 in every hour.", "Leave it out.")
         if series.role == "sun" or key_of(name) in ("sun", "solar"):
-            said.warnings += night_warning(place, columns[name], hours)
+            said.warnings += night_warning(place, columns[name], hours, is_sun=True)
         if name == "demand":
             said.warnings += _odd_load(place, columns[name], hours)
+            if file.utc_offset is None:
+                said.warnings += night_warning(place, columns[name], hours, is_sun=False)
     if not (is_whole := is_whole_years(hours)):
         said.warnings.append(_part_of_a_year(hours))
-    source = "; ".join(f"{file.name} ({file.layout})" for file in files)
-    source = f"Imported from {source}"
+    source = "Imported from " + "; ".join(f"{file.name} ({file.layout})" for file in files)
     source += "" if is_whole else f"; not whole years: {len(hours):,} h"
-    return ImportedHours(
-        Hours.of(columns, labels(hours), source),
-        _gathered(said.notes),
-        tuple(dict.fromkeys(said.warnings)),
-        is_whole,
-        units,
-    )
-
-
-def _gathered(notes: list[str]) -> tuple[str, ...]:
-    """What is said of several series of one file is said once."""
-    series: dict[tuple[str, str], list[str]] = {}
-    for note in dict.fromkeys(notes):
-        if match := re.fullmatch(r"(.+?: )('.+?') ((?:is|was|has|lacks) .*)", note):
-            series.setdefault((match[1], match[3]), []).append(match[2])
-        else:
-            series[note, ""] = []
-    return tuple(
-        f"{start}{'Each of ' * (len(names) > 1)}{listed(names)} {rest}".strip()
-        for (start, rest), names in series.items()
-    )
+    table = Hours.of(columns, labels(hours), source)
+    return ImportedHours(table, said.sentences(), (*dict.fromkeys(said.warnings),), is_whole, units)
 
 
 def _check_names(names: list[str]) -> None:
@@ -103,52 +91,50 @@ def _check_names(names: list[str]) -> None:
         taken.add(key_of(name))
 
 
-def _cleaned(series: HourlySeries, name: str, place: str, said: _Remarks) -> Floats:
+def _cleaned(series: HourlySeries, name: str, place: Place, said: Remarks) -> Floats:
     """A negative load is a fault in the data. A plant that draws power gives none."""
     values, below = series.values, series.values < 0
     if not below.any():
         return values
-    start = f"{place} is negative in {below.sum():,} h, down to {np.nanmin(values):g} {series.unit}"
+    lowest = f"{np.nanmin(values):g} {series.unit}".strip()
+    start = f"is negative in {below.sum():,} h, down to {lowest}"
     if name in LOADS:
-        said.warnings.append(f"{start.strip()}. Those count as missing.")
+        said.warnings.append(f"{place} {start}. Those count as missing.")
         return np.where(below, np.nan, values)
     if series.role in ("wind", "sun"):
-        is_slight = -np.nanmin(values) < 0.05 * np.nanmax(values)
-        (said.notes if is_slight else said.warnings).append(f"{start.strip()}. Those are now 0.")
+        is_much = bool(-np.nanmin(values) >= _OWN_USE * np.nanmax(values))
+        said.add(place, f"{start}. Those are now 0.", is_much)
         return np.where(below, 0.0, values)
-    said.warnings.append(f"{start.strip()}, which a case's hours cannot be.")
+    said.warnings.append(f"{place} {start}, which a case's hours cannot be.")
     return values
 
 
 def _per_capacity(
-    file: HourlyFile, series: HourlySeries, values: Floats, place: str, said: _Remarks
+    file: HourlyFile, series: HourlySeries, values: Floats, place: Place, said: Remarks
 ) -> tuple[Floats, str]:
     if series.capacity:
         capacity = file.find(series.capacity).values
         if len(known := np.flatnonzero(capacity > 0)):
             values = values / np.interp(np.arange(len(values)), known, capacity[known])
-            said.notes.append(f"{place} was divided by '{series.capacity}', to give output per MW.")
-            if (peak := np.nanmax(values)) > 1.001:
+            said.note(place, f"was divided by '{series.capacity}', to give output per MW.")
+            if (peak := np.nanmax(values)) > _ROUNDING:
                 said.warnings.append(
-                    f"{place} is above '{series.capacity}' in {(values > 1.001).sum():,} h, and "
-                    f"reaches {100 * peak:.0f} % of it. Either that capacity is too low, and the "
-                    "output per MW too high, or those hours are faults."
+                    f"{place} is above '{series.capacity}' in {(values > _ROUNDING).sum():,} h, "
+                    f"and reaches {100 * peak:.0f} % of it. Either that capacity is too low, and "
+                    "the output per MW too high, or those hours are faults."
                 )
             return values, "per MW"
-    if series.unit in ("MW", "") and np.nanmax(values) > 1.5:
-        said.notes.append(
-            f"{place} has no capacity beside it, so any growth of the fleet within the year is in "
-            "its shape."
-        )
+    if series.unit in ("MW", "") and np.nanmax(values) > _MOST_PER_MW:
+        growth = "so any growth of the fleet within the year is in its shape"
+        said.note(place, f"has no capacity beside it, {growth}.")
     return values, series.unit
 
 
-def _odd_load(place: str, values: Floats, hours: Ints) -> list[str]:
+def _odd_load(place: Place, values: Floats, hours: Ints) -> list[str]:
     usual, high = np.percentile(values, [5, 99])
-    is_spike = (values > high) & (
-        values > 1.5 * np.maximum(np.roll(values, 1), np.roll(values, -1))
-    )
-    odd = np.flatnonzero(is_spike | (values > 2 * high) | (values < 0.2 * usual))
+    beside = np.maximum(np.roll(values, 1), np.roll(values, -1))
+    is_spike = (values > high) & (values > _SPIKE * beside)
+    odd = np.flatnonzero(is_spike | (values > _TOO_HIGH * high) | (values < _TOO_LOW * usual))
     if not len(odd):
         return []
     return [

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from ...case.errors import Problem, refusal, suggest
 from ...case.hours import Hours
 from ...case.schema import Floats
+from ...tables.dates import iso_labels
 from ...tables.table import key_of
 
 Ints = NDArray[np.int64]
@@ -21,7 +23,8 @@ class HourlySeries:
     """A value for each hour from the file's `start`, NaN where it has none.
 
     `role` is one of `ROLES`, or empty. `capacity` is the label of the fleet's MW. `faults` are
-    cells that cannot be read, and stop only an import that uses this series.
+    cells that cannot be read, and stop only an import that uses this series. Only such an
+    import shows its `warnings`.
     """
 
     label: str
@@ -32,6 +35,7 @@ class HourlySeries:
     capacity: str = ""
     notes: tuple[str, ...] = ()
     faults: tuple[Problem, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +43,7 @@ class HourlyFile:
     """`start` is when the first hour begins, in hours from 1970 on a clock that never changes.
 
     That clock is `utc_offset` hours ahead of UTC, where the file tells. It is local standard time
-    unless `is_utc`. Without `has_year` the year is a stand-in.
+    unless `is_utc`. Without `has_year` the year is a stand-in. `is_own`: of no known publisher.
     """
 
     name: str
@@ -52,6 +56,8 @@ class HourlyFile:
     utc_offset: float | None = None
     is_utc: bool = False
     has_year: bool = True
+    warnings: tuple[str, ...] = ()
+    is_own: bool = False
 
     def find(self, label: str) -> HourlySeries:
         """The series with this label or role, or the only one whose label has these words."""
@@ -84,10 +90,47 @@ class ImportedHours:
     units: Mapping[str, str] = field(default_factory=dict)
 
 
+class Place(NamedTuple):
+    """What a remark is about: a file, and one of its series. Either may be left unsaid."""
+
+    file: str = ""
+    label: str = ""
+
+    def __str__(self) -> str:
+        return ": ".join(filter(None, (self.file, self.label and f"'{self.label}'")))
+
+
+@dataclass
+class Remarks:
+    """Notes say how the hours were read. Warnings say what may have changed the result."""
+
+    warnings: list[str] = field(default_factory=list)
+    _labels: dict[tuple[str, str], list[str]] = field(default_factory=dict)
+
+    def note(self, place: Place, *texts: str) -> None:
+        """A text about a series goes on from its name: `is negative in 3 h.`"""
+        for text in texts:
+            self._labels.setdefault((place.file, text), []).append(place.label)
+
+    def add(self, place: Place, text: str, is_warning: bool) -> None:
+        if is_warning:
+            self.warnings.append(f"{place} {text}")
+        else:
+            self.note(place, text)
+
+    def sentences(self) -> tuple[str, ...]:
+        """The notes. What is said of several series of one file is said once."""
+        said = []
+        for (file, text), labels in self._labels.items():
+            names = [f"'{label}'" for label in dict.fromkeys(labels) if label]
+            subject = f"Each of {listed(names)}" if len(names) > 1 else listed(names)
+            said.append(" ".join(filter(None, (file and f"{file}:", subject, text))))
+        return tuple(said)
+
+
 def labels(hours: Ints) -> list[str]:
     """Hours from 1970 as `2023-01-31 17:00`."""
-    texts = np.datetime_as_string(hours.astype("datetime64[h]"), unit="m").tolist()
-    return [text.replace("T", " ") for text in texts]
+    return iso_labels(hours * 60)
 
 
 def label_of(hour: int) -> str:

@@ -8,7 +8,7 @@ from .content import Ints, label_of, listed
 
 _LINE_HOURS = 3  # the longest gap that a straight line may bridge
 _LONGEST_GAP = 7 * 24
-_MOST_MISSING = 0.05
+_MOST_MISSING, _MUCH_MISSING = 0.05, 0.01  # shares of the hours: for a refusal, and for a warning
 
 
 def runs(missing: np.ndarray) -> list[tuple[int, int]]:
@@ -38,6 +38,6 @@ def filled(values: Floats, hours: Ints, place: str) -> tuple[Floats, str, bool]:
                 if len(known := same[~missing[same]]):
                     days = positions[position : at + length : 24]
                     result[days] = np.interp(days, known, values[known])
-    where = [label_of(hours[at]) + f" ({length} h)" * (length > 1) for at, length in gaps]
+    where = [label_of(hours[at]) + (f" ({n} h)" if n > 1 else "") for at, n in gaps]
     words = f"lacks {total:,} h, filled from the hours or days on either side: {listed(where, 40)}"
-    return result, words, longest > 24 or total > max(0.01 * len(values), _LINE_HOURS)
+    return result, words, longest > 24 or total > max(_MUCH_MISSING * len(values), _LINE_HOURS)

@@ -10,17 +10,29 @@ import numpy as np
 from ...case import limits
 from ...case.errors import CaseError, Problem, refusal
 from ...case.schema import Floats
+from ...case.values import Ambiguous
+from ...tables.book import Book, Progress
+from ...tables.columns import MOST_FAULTS, marks_in, numbers
 from ...tables.table import Cell, name_of, text_of
+from ...tables.units import split_unit, unit_in
 from . import resample, roles
-from .content import HourlyFile, HourlySeries, Ints, label_of, listed
-from .shapes import Records, is_filled, records
-from .sources import Progress, Source, open_sources
-from .times.summer_time import IntervalStarts, standard_time
+from .content import HourlyFile, HourlySeries, Ints, Place, Remarks, label_of, listed
+from .publishers import Publisher, publisher_of
+from .shapes import Records
+from .sources import READING_SHARE, joined, open_sources
+from .times.summer_time import standard_time
 from .times.timeline import usual_step, words_of
 
 _MOST_SERIES = 1000
-_IN_MW = {"W": 1e-6, "kW": 1e-3, "GW": 1e3}
-_REGION = r"region|area|zone|country|respondent|\bba\b|authority|state"
+_KEY_GAIN = 1.1  # a column is a key if it tells this many times as many rows apart
+# Headings of columns that say where a row is from, what it measures, and how far it is trusted.
+_AREA = (
+    r"region|area|(?<!time )\bzone|country|respondent|\b(sub)?ba\b|authority|state|subsistema"
+    r"|perimetre|gebiet|\b(pais|pays|land)\b"
+)
+_MEASURE = r"\b(type|fuel\w*|variable|series|measure|parameter|units?)\b"
+_STATUS = r"statu[st]|quality|verified|nature|flag|estimated|scenario|version"
+Texts = dict[str, Sequence[Cell]]
 
 
 @dataclass(frozen=True)
@@ -30,239 +42,204 @@ class _Column:
     faults: tuple[Problem, ...]
 
 
+@dataclass(frozen=True)
+class _Group:
+    """The rows of one fuel or region. `about` is what their cells say of the measure and unit."""
+
+    name: str
+    region: str
+    about: str
+    rows: Ints
+
+
 def read_hourly(data: bytes, name: str, progress: Progress | None = None) -> HourlyFile | None:
     """None if the file is not hourly data. Raises CaseError if it is, but cannot be used."""
-    report, notes = progress or (lambda share, words: None), list[str]()
-    report(0.0, f"Opening {name}")
-    if not (sources := open_sources(data, name, report, notes)):
+    book, said = Book(data, name, progress), Remarks()
+    book.progress(0.0, f"Opening {name}")
+    if not (sources := open_sources(book, said)):
         return None
-    report(0.7, "Reading the times")
-    if not (joined := _joined(sources, notes)):
+    book.progress(READING_SHARE, "Reading the times and the numbers")
+    if not (timed := joined(sources, said)):
         return None
-    table, places = joined
-    shape, line = sources[0].shape, table.line
-    publisher = roles.publisher_of(shape.headings, shape.titles, shape.kind == "days")
+    (table, places), (first_table, shape) = timed, sources[0]
+    line, publisher = table.line, publisher_of(shape)
     line.ending = publisher.ending if line.ending is None else line.ending
-
-    report(0.8, "Reading the numbers")
-    columns, texts = _columns(table, places, sources[0].delimiter, publisher, notes)
-    keys, groups, regions = _groups(line.minutes, texts, notes)
-    has_data = np.any([np.isfinite(column.values) | bool(column.faults) for column in columns], 0)
-    zone = [publisher.zone, *(table.headings[at] for at in line.used[:2])]
-    zone += [text_of(table.columns[at][0]).partition("(")[2] for at in line.used[:1]]
-    zone += re.findall(r"(?i)time ?zone\W+(\S+)", shape.titles)
-    clock = standard_time(line, has_data, groups, " ".join(zone))
-    first = int(clock.starts.min()) // 60
-    count = (int(clock.starts.max()) + max(clock.step - 60, 0)) // 60 - first + 1
-    if count > limits.TABLE_ROWS or len(keys) * len(columns) > _MOST_SERIES:
+    columns, texts = _columns(table, places, first_table.delimiter, publisher, said)
+    groups, codes = _groups(line.minutes, texts, said)
+    if publisher.offsets and line.offsets is None:
+        cells = {cell for column in texts.values() for cell in column}
+        local = {publisher.offsets[code] for code in cells & publisher.offsets.keys()}
+        line.offsets = np.zeros(len(line.minutes))
+        line.standard = 60 * local.pop() if len(local) == 1 else 0
+    values = np.column_stack([column.values for column in columns])
+    has_data = np.asarray(np.isfinite(values).any(axis=1)) | any(c.faults for c in columns)
+    zone = f"{publisher.zone} {_zone_words(table, texts, shape.titles, name)}"
+    clock = standard_time(line, values, has_data, codes, zone)
+    if clock.hours > limits.TABLE_ROWS or len(groups) * len(columns) > _MOST_SERIES:
         cause = (
-            f"It has {len(keys) * len(columns):,} series, from {label_of(first)} to "
-            f"{label_of(first + count - 1)}, which is too much to read."
+            f"It has {len(groups) * len(columns):,} series, from {label_of(clock.first)} to "
+            f"{label_of(clock.first + clock.hours - 1)}, which is too much to read."
         )
         raise refusal(name, cause, "Correct any wrong date, and delete what is not needed.")
 
-    context = f"{PurePath(name).stem} {shape.titles}"
-    minutes, series = resample.lengths(clock.starts, clock.step), dict[str, HourlySeries]()
-    for group, key in enumerate(keys):
-        rows = np.flatnonzero(groups == group)
-        for column in columns:
-            if not (column.faults or np.isfinite(column.values[rows]).any()):
-                continue
-            label = key if key and len(columns) == 1 else f"{key} {column.heading}".strip()
-            while label in series:
-                label += " (again)"
-            words = f"{key} {column.heading}".strip()
-            one = _described(label, words, publisher, context, len(keys) * len(columns) == 1)
-            one = replace(one, faults=column.faults, region=regions[group] or one.region)
+    context = PurePath(name).stem, shape.titles, " ".join(texts)
+    series: dict[str, HourlySeries] = {}
+    for group in groups:
+        rows = group.rows
+        for column in (c for c in columns if c.faults or np.isfinite(c.values[rows]).any()):
+            one = _described(group, column, publisher, context, len(columns) == 1)
+            while one.label in series:
+                one = replace(one, label=f"{one.label} (again)")
             if twice := resample.clash(clock.starts[rows], column.values[rows]):
                 early, late = rows[list(twice)]
                 cause = f"This time is also in row {table.rows[early]}, with another value."
                 remedy = "Delete one of the rows, or correct its time."
                 fault = Problem(cause, remedy, places[late], int(table.rows[late]), column.heading)
                 one = replace(one, faults=(*one.faults, fault))
-            series[label] = _in_hours(one, column.values, clock, minutes, rows, first, count)
-    if (np.diff(np.sort((clock.starts * len(keys) + groups)[has_data])) == 0).any():
-        notes.append("Rows that repeat the time and values of another were counted once.")
+            series[one.label] = resample.in_hours(one, column.values, clock, rows)
+    if (np.diff(np.sort((clock.starts * len(groups) + codes)[has_data])) == 0).any():
+        said.note(Place(), "Rows that repeat the time and values of another were counted once.")
     found = roles.with_capacities(list(series.values()))
     if not any(np.isfinite(one.values).any() for one in found):
         raise CaseError(fault for one in found for fault in one.faults)
-    chosen = roles.best([one for one in found if np.isfinite(one.values).any()])
-    if re.search(r"(?i)o(n|ff)shore", chosen.get("wind", "")):
-        notes.append(f"There is no column for all wind, so the default is '{chosen['wind']}'.")
+    chosen = roles.defaults(found)
     if not line.has_year:
-        notes.append(f"The file is of no one year, so {label_of(first)[:4]} stands in.")
+        year = label_of(clock.first)[:4]
+        said.note(Place(), f"The file is of no one year, so {year} stands in.")
     areas = tuple(sorted({one.region for one in found if one.region}))
-    report(1.0, f"Read {name}")
+    book.progress(1.0, f"Read {name}")
     return HourlyFile(
         name,
         publisher.layout,
-        tuple(found),
+        tuple(roles.with_rivals(s, found) if s.label in chosen.values() else s for s in found),
         chosen,
-        tuple(dict.fromkeys([*clock.notes, *notes])),
+        (*line.notes, *said.sentences()),
         areas if len(areas) > 1 else (),
-        first,
+        clock.first,
         clock.utc_offset,
         clock.is_utc,
         line.has_year,
+        (*line.warnings, *said.warnings),
+        publisher.is_own,
     )
 
 
-def _joined(sources: list[Source], notes: list[str]) -> tuple[Records, list[str]] | None:
-    """The records that have a time, from all sheets and oldest first, and the place of each."""
-    tables, places = [], list[str]()
-    for source in sources:
-        filled = [at for at, row in enumerate(source.rows) if is_filled(row)]
-        numbers = np.array(filled) + source.shape.body + 1
-        if not (table := records(source.shape, [source.rows[at] for at in filled], numbers)):
-            return None
-        timeless = np.isnan(table.line.minutes)
-        _check_timeless(source, np.unique(table.rows[timeless]), table.rows[~timeless], notes)
-        tables.append(table)
-        places += [source.place] * len(table.rows)
-    minutes = np.concatenate([table.line.minutes for table in tables])
-    keep = np.flatnonzero(~np.isnan(minutes))
-    if (np.diff(minutes[keep]) < 0).sum() > (np.diff(minutes[keep]) > 0).sum():
-        keep = keep[::-1]
-    line = replace(tables[0].line, minutes=minutes[keep], offsets=None)
-    offsets = [table.line.offsets for table in tables if table.line.offsets is not None]
-    if len(offsets) == len(tables):
-        line.offsets = np.concatenate(offsets)[keep]
-        line.standard = min(table.line.standard or 0 for table in tables)
-    columns: list[Sequence[Cell]] = []
-    order = keep.tolist()
-    for parts in zip(*(table.columns for table in tables), strict=False):
-        cells = [cell for part in parts for cell in part]
-        columns.append([cells[at] for at in order])
-    rows = np.concatenate([table.rows for table in tables])[keep]
-    joined = Records(line, tables[0].headings[: len(columns)], columns, rows)
-    return joined, [places[at] for at in order]
-
-
-def _check_timeless(source: Source, timeless: Ints, timed: Ints, notes: list[str]) -> None:
-    """Totals, footnotes and repeated headings are passed over. Any other row needs a time."""
-    passed = []
-    for number in timeless.tolist():
-        texts = [name_of(cell) for cell in source.rows[number - source.shape.body - 1]]
-        start = next(filter(None, texts))
-        is_outside = not timed.min() < number < timed.max() and not start[0].isdigit()
-        is_total = re.match(r"(?i)(sub|grand )?total|sum|average|mean|#", start)
-        if not (is_outside or is_total or start in source.shape.headings):
-            cause = f"The row has no date and time that can be read: it starts '{start[:40]}'."
-            remedy = "Write the time as in the other rows, or delete the row."
-            raise CaseError([Problem(cause, remedy, source.place, number)])
-        passed.append(f"{number} ('{start[:20]}')")
-    if passed:
-        notes.append(f"Rows with no time were left out: {listed(passed)}.")
+def _zone_words(table: Records, texts: Texts, titles: str, name: str) -> str:
+    """Whatever may name the time zone: headings, the first time, a column, a title, the name."""
+    used = table.line.used
+    words = [table.headings[at] for at in used[:2]]
+    words += [text_of(table.columns[at][0]).partition("(")[2] for at in used[:1]]
+    zones = (set(cells) for h, cells in texts.items() if re.fullmatch("time ?zone|tz", words_of(h)))
+    words += [text_of(cells.pop()) for cells in zones if len(cells) == 1]
+    words += re.findall(r"(?i)(?:time ?zone|time(?:stamp)?s?(?: are| is)?(?: in)?)\W+(\S+)", titles)
+    return " ".join([*words, *re.findall(r"\butc\b(?! \d\d?\b)", words_of(name))])
 
 
 def _columns(
-    table: Records,
-    places: list[str],
-    delimiter: str,
-    publisher: roles.Publisher,
-    notes: list[str],
-) -> tuple[list[_Column], dict[str, Sequence[Cell]]]:
+    table: Records, places: list[str], delimiter: str, publisher: Publisher, said: Remarks
+) -> tuple[list[_Column], Texts]:
     """The columns of numbers, and those of text."""
-    others = [at for at in range(len(table.headings)) if at not in table.line.used]
-    bare = {at: resample.without_unit(table.columns[at]) for at in others}
-    marks = resample.marks_in([cells for cells, _ in bare.values()])
+    bare = {at: _without_unit(c) for at, c in enumerate(table.columns) if at not in table.line.used}
+    marks = marks_in(cells for cells, _ in bare.values())
     columns, texts, empty, checks = [], {}, [], []
-    for at in others:
+    for at, (cells, unit) in bare.items():
         heading = table.headings[at] or f"column {at + 1}"
-        if publisher.names and heading not in publisher.names:
+        if publisher.has_checks and words_of(heading) not in publisher.names:
             checks.append(heading)
             continue
-        heading = publisher.names.get(heading, heading)
-        cells, unit = bare[at]
+        heading = publisher.names.get(words_of(heading), heading)
         if unit and roles.unit_of(heading) != unit:
             if roles.unit_of(heading):
                 cause = f"The column '{heading}' has cells in {unit}."
                 raise refusal(places[0], cause, "Make the heading and the cells agree.")
             heading += f" ({unit})"
-        if not (read := resample.numbers(cells, marks, delimiter)):
+        values, wrong = numbers(cells, marks, delimiter)
+        words = sum(not isinstance(error, Ambiguous) for error in wrong.values())
+        is_code = re.fullmatch(rf"status|({_AREA}|{_STATUS}) (id|code)", words_of(heading))
+        if is_code or (2 * words > len(wrong) > np.isfinite(values).sum()):
             texts[heading] = table.columns[at]
-        elif read[1] or np.isfinite(read[0]).any():
-            faults = tuple(
-                Problem(error.args[0], error.args[1], places[i], int(table.rows[i]), heading)
-                for i, error in read[1].items()
-            )
-            columns.append(_Column(heading, read[0], faults))
+        elif wrong or np.isfinite(values).any():
+            first = list(wrong)[:MOST_FAULTS]
+            faults = (wrong[i].at(places[i], int(table.rows[i]), heading) for i in first)
+            columns.append(_Column(heading, values, tuple(faults)))
         elif table.headings[at]:
             empty.append(heading)
     if not columns:
-        raise refusal(
-            places[0], "It has times, but no column of numbers.", "Add the load or output."
-        )
+        cause = "It has times, but no column of numbers."
+        raise refusal(places[0], cause, "Add the load or output.")
     for what, names in ("with no numbers", empty), ("of checks and exchanges", checks):
         if names:
-            notes.append(f"Columns {what} were left out: {listed(names)}.")
+            said.note(Place(), f"Columns {what} were left out: {listed(names)}.")
     return columns, texts
 
 
-def _groups(
-    minutes: Floats, texts: dict[str, Sequence[Cell]], notes: list[str]
-) -> tuple[list[str], Ints, list[str]]:
-    """Where times repeat for each fuel or region: their names, each row's, and their regions."""
-    keys: dict[str, Sequence[Cell]] = {}
-    groups, distinct = np.zeros(len(minutes), dtype=np.int64), len(np.unique(minutes))
+def _without_unit(column: Sequence[Cell]) -> tuple[Sequence[Cell], str]:
+    """Cells such as `12 MW` as figures, and the unit of the first. Any other unit stays."""
+    if not (unit := split_unit(column[0])[1]):
+        return column, ""
+    return [pair[0] if (pair := split_unit(cell))[1] == unit else cell for cell in column], unit
+
+
+def _groups(minutes: Floats, texts: Texts, said: Remarks) -> tuple[list[_Group], Ints]:
+    """A group for each fuel or region for which the times repeat, and the group of each row."""
+    keys, codes = list[str](), np.zeros(len(minutes), dtype=np.int64)
+    distinct, parts = len(np.unique(minutes)), {}
     slots = (minutes - minutes.min()).astype(np.int64) // (usual_step(minutes) or 1)
-    for heading in sorted(texts, key=lambda h: "name" not in h.lower()):
-        codes = {cell: code for code, cell in enumerate(dict.fromkeys(texts[heading]))}
-        pairs = groups * len(codes) + np.array([codes[cell] for cell in texts[heading]])
-        finer = np.unique(pairs, return_inverse=True)[1].astype(np.int64)
-        if (told := len(np.unique(finer * (slots.max() + 1) + slots))) > 1.1 * distinct:
-            keys[heading], groups, distinct = texts[heading], finer, told
-    if unused := [heading for heading in texts if heading not in keys]:
-        notes.append(f"Columns of text were left out: {listed(unused)}.")
-    firsts = np.unique(groups, return_index=True)[1].tolist()
-    area = next((cells for h, cells in keys.items() if re.search(_REGION, words_of(h))), None)
-    names = [" ".join(name_of(cells[at]) for cells in keys.values()) for at in firsts]
-    return names, groups, [name_of(area[at]) if area else "" for at in firsts]
+    for heading in sorted(texts, key=lambda h: not re.search(r"name|\bnom", h.lower())):
+        known = {cell: code for code, cell in enumerate(dict.fromkeys(texts[heading]))}
+        parts[heading] = np.array([known[cell] for cell in texts[heading]])
+        finer = np.unique(codes * len(known) + parts[heading], return_inverse=True)[1]
+        if (told := len(np.unique(finer * (slots.max() + 1) + slots))) > _KEY_GAIN * distinct:
+            keys, codes, distinct = [*keys, heading], finer.astype(np.int64), told
+    firsts, unused = np.unique(codes, return_index=True)[1], []
+    for heading in (heading for heading in texts if heading not in keys):
+        varies = (parts[heading] != parts[heading][firsts][codes]).any()
+        if varies and re.search(f"{_AREA}|{_MEASURE}|{_STATUS}", words_of(heading)):
+            kinds = listed([name_of(cell) or "blank" for cell in dict.fromkeys(texts[heading])], 6)
+            said.warnings.append(
+                f"The column '{heading}' was not used, so rows of every kind in it count alike: "
+                f"{kinds}. Delete any rows that should not count."
+            )
+        else:
+            unused.append(heading)
+    if unused:
+        said.note(Place(), f"Columns of text were left out: {listed(unused)}.")
+    areas = [heading for heading in keys if re.search(_AREA, words_of(heading))]
+    measures = [heading for heading in texts if re.search(_MEASURE, words_of(heading))]
+
+    def cells(headings: list[str], at: int) -> str:
+        return " ".join(dict.fromkeys(name_of(texts[heading][at]) for heading in headings))
+
+    groups = []
+    for n, at in enumerate(firsts.tolist()):
+        rows = np.flatnonzero(codes == n)
+        groups.append(_Group(cells(keys, at), cells(areas[-1:], at), cells(measures, at), rows))
+    return groups, codes
 
 
 def _described(
-    label: str, words: str, publisher: roles.Publisher, context: str, is_alone: bool
+    group: _Group, column: _Column, publisher: Publisher, context: Sequence[str], is_only: bool
 ) -> HourlySeries:
-    """A series with no values yet. The file's name and titles speak where a heading does not."""
+    """A series with no values yet. `is_only` is whether the file has no other column of numbers.
+
+    Where a heading does not say what it measures, the `context` may: the file's name, its titles,
+    and its other headings.
+    """
+    words, is_bare = f"{group.name} {column.heading}".strip(), roles.is_bare(column.heading)
+    label = group.name if group.name and is_only else words
     is_main = bool(re.search(publisher.main, words_of(words)))
-    region, notes = roles.region_of(label), list[str]()
-    role = roles.role_of(words, publisher.role * is_main)
-    unit = roles.unit_of(words) or publisher.unit * is_main
-    if not role and (is_alone or region == label) and roles.role_of(words, "unsaid"):
-        if role := roles.role_of(context, ""):
+    region, notes = group.region or roles.region_of(label), list[str]()
+    unit = roles.unit_of(words) or unit_in(group.about) or (publisher.unit if is_main else "")
+    words = f"{words} {group.about}" if is_bare else words
+    role = roles.role_of(words, publisher.role if is_main else "")
+    is_alone = is_only and label == column.heading
+    is_bare = is_bare and roles.is_bare(group.about)
+    may_be_load = is_bare and (is_alone or group.region == label or roles.names_operator(words))
+    if not role and (is_alone or region == label or may_be_load) and roles.role_of(words, "unsaid"):
+        if role := roles.role_of(" ".join(context[:2]), "") or roles.role_of(context[2], ""):
             notes.append(f"was taken as {role.replace('_', ' ')}, from the file's name or title")
-        elif re.fullmatch(rf"(value|column \d+|power|energy)? ?({roles.UNIT})?", words_of(words)):
+        elif may_be_load:
             role = "demand"
             notes.append("was taken as demand, though nothing in the file says what it measures")
-        unit = unit or roles.unit_of(context.partition(" ")[2] + " ")
-    return HourlySeries(label, role, unit, np.empty(0), region, notes=tuple(notes))
-
-
-def _in_hours(
-    one: HourlySeries,
-    data: Floats,
-    clock: IntervalStarts,
-    minutes: Ints,
-    rows: Ints,
-    first: int,
-    count: int,
-) -> HourlySeries:
-    """The series with its mean power in each hour."""
-    data, minutes, unit, notes = data[rows], minutes[rows], one.unit, list(one.notes)
-    is_energy = unit.endswith("Wh")
-    if is_energy:
-        data, unit = data * 60 / minutes, unit[:-1]
-    if (minutes < 60).any():
-        how = f"is in {one.unit}, so it was added up" if is_energy else "was averaged"
-        doubt = "" if unit else " (it has no unit: if it is energy, put MWh in its heading)"
-        notes.append(f"{how} from steps of {minutes.min()} minutes to hours{doubt}")
-    elif clock.step > 60:
-        notes.append(f"has a value every {clock.step / 60:g} h, which was held for each hour")
-    if unit == "GW" or (unit in _IN_MW and one.role.endswith("demand")):
-        notes.append(f"was converted from {unit} to MW")
-        data, unit = data * _IN_MW[unit], "MW"
-    means, short = resample.hourly(clock.starts[rows], minutes, data, first, count)
-    if short:
-        notes.append(f"lacks part of {short:,} h, for which the mean of the rest was used")
-    means.flags.writeable = False
-    return replace(one, unit=unit, values=means, notes=tuple(notes))
+        unit = unit or unit_in(context[1])
+    return HourlySeries(label, role, unit, np.empty(0), region, "", tuple(notes), column.faults)

@@ -1,77 +1,13 @@
-"""A column's numbers, and their mean in each hour."""
+"""Turns values at any step into the mean power of each hour."""
 
-import re
-from collections.abc import Sequence
-from contextlib import suppress
-from unicodedata import normalize
+from dataclasses import replace
 
 import numpy as np
 
-from ...case import limits
 from ...case.schema import Floats
-from ...case.values import BadValue
-from ...tables.numbers import decimal_marks, read_number
-from ...tables.table import Cell, text_of
-from .content import Ints
-
-_MISSING = re.compile(r"[-–—.?]*|#?n/?[ae]|n\.a\.|nan|null|none|missing|#value!|#div/0!", re.I)
-_SAMPLE = 2000  # cells of a column that are searched for its decimal mark
-_MOST_FAULTS = 5
-
-
-def marks_in(columns: Sequence[Sequence[Cell]]) -> set[str]:
-    cells = (cell for column in columns for cell in column[:: len(column) // _SAMPLE + 1])
-    return decimal_marks({cell.strip() for cell in cells if isinstance(cell, str)})
-
-
-def numbers(
-    column: Sequence[Cell], marks: set[str], delimiter: str
-) -> tuple[Floats, dict[int, BadValue]] | None:
-    """The values, NaN where there is none, and the first faults by position. None for text."""
-    if marks == {"."} or (not marks and delimiter != ";"):
-        with suppress(ValueError, TypeError):  # the usual case, many times quicker
-            values = np.array([None if cell == "" else cell for cell in column], dtype=float)
-            if not (np.abs(values) > limits.LARGEST_NUMBER).any():
-                return values, {} if marks else _thousands(column, values)
-    known: dict[Cell, float] = {}
-    wrong: dict[Cell, BadValue] = {}
-    texts = 0
-    for cell in dict.fromkeys(column):
-        known[cell], text = np.nan, normalize("NFKC", text_of(cell))
-        if _MISSING.fullmatch(text):
-            continue
-        try:
-            is_number = isinstance(cell, int | float)
-            number, percent = (cell, False) if is_number else read_number(text, marks, delimiter)
-            if abs(number) > limits.LARGEST_NUMBER:
-                raise BadValue(f"{text} is too large.", "Correct it, or leave the cell blank.")
-            known[cell] = number / 100 if percent else number
-        except BadValue as error:
-            wrong[cell] = error
-            texts += "ambiguous" not in error.args[0]
-    values = np.array([known[cell] for cell in column], dtype=float)
-    places = [at for at, cell in enumerate(column) if cell in wrong] if wrong else []
-    if 2 * texts > len(wrong) and len(places) > np.isfinite(values).sum():
-        return None
-    return values, {at: wrong[column[at]] for at in places[:_MOST_FAULTS]}
-
-
-def _thousands(column: Sequence[Cell], values: Floats) -> dict[int, BadValue]:
-    """A fault where 1.234 stands among numbers such as 987, and no cell shows a decimal mark."""
-    dotted = np.array([isinstance(cell, str) and "." in cell for cell in column])
-    others = values[~dotted & (values > 0)]
-    if not (dotted.any() and len(others)) or np.median(others) < 50 * np.abs(values[dotted]).max():
-        return {}
-    cause = f"'{column[(at := int(dotted.argmax()))]}' is ambiguous: the point may mark thousands."
-    return {at: BadValue(cause, "Save the numbers with no mark between thousands.")}
-
-
-def without_unit(column: Sequence[Cell]) -> tuple[Sequence[Cell], str]:
-    """Cells such as `12 MW` as numbers, and the unit of the first."""
-    if not (match := re.fullmatch(r".*\d\s*([kMG]?Wh?)", text_of(column[0]))):
-        return column, ""
-    unit = re.compile(rf"(?<=\d)\s*{match[1]}$")
-    return [unit.sub("", text_of(cell)) for cell in column], match[1]
+from ...tables.units import size_named
+from .content import HourlySeries, Ints
+from .times.summer_time import IntervalStarts
 
 
 def clash(starts: Ints, values: Floats) -> tuple[int, int] | None:
@@ -82,30 +18,30 @@ def clash(starts: Ints, values: Floats) -> tuple[int, int] | None:
     return (int(order[found[0]]), int(order[found[0] + 1])) if len(found) else None
 
 
-def lengths(starts: Ints, step: int) -> Ints:
-    """The minutes that each row covers. A file may change from hours to quarter-hours midway."""
-    times, back = np.unique(starts, return_inverse=True)
-    if step > 60 or len(times) < 2:
-        return np.full(len(starts), step)
-    days = times // 1440 - times[0] // 1440
-    shortest = np.full(days[-1] + 1, 60)
-    np.minimum.at(shortest, days[:-1], np.diff(times))
-    shortest[np.bincount(days) < 2] = step
-    return shortest[days][back]
-
-
-def hourly(
-    starts: Ints, minutes: Ints, values: Floats, first: int, count: int
-) -> tuple[Floats, int]:
-    """The mean in each of `count` hours from `first`, and how many lack some of their intervals."""
-    valid = np.flatnonzero(np.isfinite(values))
-    valid = valid[np.unique(starts[valid], return_index=True)[1]]
-    hours, minutes, values = starts[valid] // 60 - first, minutes[valid], values[valid]
-    if len(minutes) and (span := int(minutes.max()) // 60) > 1:
-        hours, values = np.add.outer(hours, np.arange(span)).ravel(), np.repeat(values, span)
+def in_hours(one: HourlySeries, data: Floats, clock: IntervalStarts, rows: Ints) -> HourlySeries:
+    """The series with its mean power in each hour. Of rows that repeat a time, the first counts."""
+    unit, notes, shortest = one.unit, list(one.notes), clock.lengths[rows].min()
+    rows = rows[np.isfinite(data[rows])]
+    rows = rows[np.unique(clock.starts[rows], return_index=True)[1]]
+    data, minutes, hours = data[rows], clock.lengths[rows], clock.starts[rows] // 60 - clock.first
+    if is_energy := unit.endswith("Wh"):
+        data, unit = data * 60 / minutes, unit[:-1]
+    if shortest < 60:
+        how = f"is in {one.unit}, so it was added up" if is_energy else "was averaged"
+        doubt = "" if unit else " (it has no unit: if it is energy, put MWh in its heading)"
+        notes.append(f"{how} from steps of {shortest} minutes to hours{doubt}")
+    elif (span := clock.step // 60) > 1:
+        notes.append(f"has a value every {clock.step / 60:g} h, which was held for each hour")
+        hours, data = np.add.outer(hours, np.arange(span)).ravel(), np.repeat(data, span)
         minutes = np.full(len(hours), 60)
-    shares = minutes / 60
-    covered = np.bincount(hours, shares, count)
+    size = size_named(f"({unit})", "MW") or 1
+    if size > 1 or (size < 1 and one.role.endswith("demand")):  # one plant's output stays in kW
+        notes.append(f"was converted from {unit} to MW")
+        data, unit = data * size, "MW"
+    covered = np.bincount(hours, minutes, clock.hours)
     with np.errstate(invalid="ignore"):
-        means = np.bincount(hours, values * shares, count) / covered
-    return means, int(((covered > 0) & (covered < 0.999)).sum())
+        means = np.bincount(hours, data * (minutes / 60), clock.hours) / (covered / 60)
+    if short := int(((covered > 0) & (covered < 60)).sum()):
+        notes.append(f"lacks part of {short:,} h, for which the mean of the rest was used")
+    means.flags.writeable = False
+    return replace(one, unit=unit, values=means, notes=tuple(notes))

@@ -1,89 +1,47 @@
-"""What a series measures, from its heading and from the file's publisher."""
+"""What a series measures, from its heading, and which series is the default for each role."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
-from .content import ROLES, HourlySeries
+from ...tables.headings import BRACKETED
+from ...tables.units import unit_in
+from .content import ROLES, HourlySeries, listed
 from .times.timeline import words_of
 
-UNIT = r"[kmg]?wh?"
+# These are matched against `words_of` a heading, which has no capitals and no accents.
+FORECAST = r"forecast|day ahead|prognos|previs|programada|予測|预测"
 _OTHER_THINGS = (
-    r"\b(forecast\w*|prognose|day ahead|capacity(?! factor)|installed|price|cost|speed|direction"
-    r"|temp\w*|irradian\w*|radiation|curtail\w*|error|flag|missing|imputed|balance|residual"
-    r"|net load|pumped|storage|shed\w*|share|co2|emissions?|lmp|eur|usd|m s|m2)\b"
+    rf"{FORECAST}|\b(capacity(?! factor)|installed"
+    r"|price|cost|speed|direction|temp\w*|irradian\w*|radiation|curtail\w*|error|flag|missing"
+    r"|imputed|balance|residual\w*|net load|pumped|storage|shed\w*|share|change|co2|emissions?"
+    r"|ga[sz]|lmp|eur|usd|m s|m2)\b"
 )
 _ROLE_WORDS = {
-    "heat_demand": r"\b(heat|heating|wärme\w*|varme\w*)\b",
-    "wind": r"\bwind(power|kraft|energie)?\d*\b|\b(on|off)shore\b",
-    "sun": r"\b(solar|sun|pv|photovoltai\w+)\d*\b",
-    "demand": r"\b(load|demand|consumption|last|netzlast|verbrauch|demanda|consommation)\d*\b",
+    "heat_demand": r"\b(heat|heating|(fern)?warme\w*|(fjern)?varme\w*|chaleur)\b",
+    "wind": r"\b([wv]ind(power|gen\w*|kraft|energie)?|wnd|(on|off)shore|tuuli\w*|ruzgar)\d*\b"
+    r"|eoli(en|c)|wiatr|風力|风电",
+    "sun": r"\b(sun|pv|pvgr|sol(kraft|cell\w*)?|zon(ne\w+)?|aurinko\w*|gunes)\d*\b|solai?r"
+    r"|[fh]otov?oltai|fotowolta|太陽光|光伏",
+    "demand": r"\b((total|system|actual|grid|native)?load(mw)?|(netz|gesamt)?last|carico)\d*\b"
+    r"|demand|consum[op]|consommation|\bcarga|verbrauch|verbruik|belasting|forbru[gk]|kulutus"
+    r"|fabbisogno|zapotrzebowanie|spotreba|zatizeni|tuketim|需要|负荷",
 }
-_TOTAL = r"\b(total|system|all|ercot)\b"
-_EIA_CODES = {
-    "D": "Demand",
-    "DF": "Demand forecast",
-    "NG": "Net generation",
-    "TI": "Total interchange",
-    "NG: SUN": "Solar",
-    "NG: WND": "Wind",
-    "NG: COL": "Coal",
-    "NG: NG": "Natural gas",
-    "NG: NUC": "Nuclear",
-    "NG: OIL": "Petroleum",
-    "NG: WAT": "Hydro",
-    "NG: OTH": "Other",
-    "Published D": "Published demand",
-    "Adjusted D": "Adjusted demand",
-}
-
-
-@dataclass(frozen=True)
-class Publisher:
-    """What a known layout leaves unsaid.
-
-    `role` and `unit` are those of every series whose heading matches `main`. `names` gives words
-    for codes; where there are any, other columns are checks, and not series.
-    """
-
-    layout: str
-    role: str = ""
-    unit: str = ""
-    main: str = ""
-    zone: str = ""
-    ending: bool | None = None
-    names: dict[str, str] = field(default_factory=dict)
-
-
-def publisher_of(headings: Sequence[str], titles: str, has_day_rows: bool) -> Publisher:
-    words, titles = {words_of(heading) for heading in headings}, titles.lower()
-    text = " | ".join(headings).lower()
-    if {"coast", "ercot"} <= words:
-        return Publisher("ERCOT's native load", "demand", "MW", zone="CPT", ending=True)
-    if has_day_rows and {"fuel", "settlement type"} <= words:
-        return Publisher("ERCOT's fuel mix", unit="MWh", zone="CPT")
-    if {"ba", "utc time", "d"} <= words:
-        codes = {h: _EIA_CODES[c] for h in headings for c in _EIA_CODES if c.lower() == h.lower()}
-        return Publisher("EIA's hourly grid workbook", unit="MWh", ending=True, names=codes)
-    if {"ba", "utc time"} <= words or {"region code", "timestamp hour ending"} <= words:
-        return Publisher("EIA's hourly grid monitor", unit="MWh", ending=True)
-    if "renewables.ninja" in titles:
-        role = "wind" if "ninja wind" in titles else "sun" if re.search("solar|pv", titles) else ""
-        return Publisher("Renewables.ninja", role, "kW" * ("kw" in titles), "electricity")
-    if "pvwatts" in titles or "ac system output w" in words:
-        return Publisher("NREL's PVWatts", "sun", main="ac system output")
-    if re.search(r"actual total load|actual aggregated|\bmtu\b", text):
-        return Publisher("ENTSO-E's transparency platform")
-    if "utc timestamp" in words and re.search(r" (load|generation) actual", words_of(text)):
-        return Publisher("Open Power System Data", unit="MW", main=r"actual|forecast|capacity")
-    return Publisher("a table with a row for each day" if has_day_rows else "a table of times")
+_QUALIFIER = r"(?<=\w) (in[ck]l\w*|ex[ck]l\w*|with|without|plus|mit|ohne)\b.*"
+# A load that has more in it than the region's own use, or less.
+_OTHER_LOAD = r"\b(in[ck]l\w*|with|plus|mit|market|tsd|net)\b|^(?!.*(ex[ck]l|without)).*export"
+_OPERATORS = r"rto|ercot|pjm[ew]?|caiso|miso|nyiso|nyca|isone|spp|ail"
+_PART_OF_WIND = r"o(?:n|ff)shore|terrestre|en mer"
+_CAPACITY = r"capacity(?! factor)|installed"
+_LONGEST_UNIT = 8  # characters
 
 
 def role_of(heading: str, default: str) -> str:
-    words = words_of(heading)
-    if re.search(_OTHER_THINGS, words):
+    words = re.sub(_QUALIFIER, "", words_of(heading))
+    # `% of load` is a share, and ENTSO-E's `Solar - Actual Consumption` is the plants' own use.
+    if re.search(_OTHER_THINGS, words) or re.search(r"% of|- Actual Consumption", heading):
         return ""
     roles = [role for role, pattern in _ROLE_WORDS.items() if re.search(pattern, words)]
     if {"wind", "sun"} <= set(roles):
@@ -91,15 +49,24 @@ def role_of(heading: str, default: str) -> str:
     return roles[0] if roles else default
 
 
+def is_bare(heading: str) -> bool:
+    """Whether a heading, such as `value`, `MW` or `RTO`, does not say what it measures."""
+    empty = rf"value|column|\d+|power|energy|total|actual|[kmg]?wh?|\w+watt\w*|{_OPERATORS}"
+    return all(re.fullmatch(empty, word) for word in words_of(heading).split())
+
+
+def names_operator(heading: str) -> bool:
+    return bool(re.search(rf"\b({_OPERATORS})\b", words_of(heading)))
+
+
 def unit_of(heading: str) -> str:
-    if match := re.search(rf"(?<![^\W_])({UNIT})(?![^\W_]|/)", heading, re.IGNORECASE):
-        unit = match[1].upper().replace("K", "k").replace("H", "h")
-        if unit != "W" or re.search(r"[(\[]W[)\]]", heading):
-            return "" if f"/{match[1]}" in heading else unit
+    """A unit of power or energy, `per MW`, or any other that ends the heading in brackets."""
+    if unit := unit_in(heading):
+        return unit
     if re.search(r"\b(cf|capacity factor|profile|pu)\b", words_of(heading)):
         return "per MW"
-    other = re.search(r"[(\[]([^()\[\]]{1,8})[)\]]$", heading)
-    return other[1] if other else ""
+    other = BRACKETED.fullmatch(heading)
+    return other[2] if other and len(other[2]) <= _LONGEST_UNIT else ""
 
 
 def region_of(label: str) -> str:
@@ -117,41 +84,69 @@ def with_capacities(series: Sequence[HourlySeries]) -> list[HourlySeries]:
 
     def fleet(one: HourlySeries) -> tuple[str, str, list[str]]:
         words = re.sub(r"capacity|installed", "", words_of(one.label))
-        return one.region, role_of(words, ""), re.findall(r"o(?:n|ff)shore|\b\d\b", words)
+        return one.region, role_of(words, ""), re.findall(rf"{_PART_OF_WIND}|\b\d\b", words)
 
-    sizes = [s for s in series if re.search(r"capacity(?! factor)|installed", words_of(s.label))]
+    sizes = [s for s in series if re.search(_CAPACITY, words_of(s.label)) and "%" not in s.label]
 
     def capacity(one: HourlySeries) -> str:
         if one.role not in ("wind", "sun") or one.unit == "per MW":
             return ""
-        found = [s.label for s in sizes if fleet(s) == fleet(one) and s.unit in (one.unit, "")]
+        alike = (s for s in sizes if len({s.unit, one.unit} - {""}) < 2)
+        found = [s.label for s in alike if fleet(s) == fleet(one)]
         return found[0] if len(found) == 1 else ""
 
     return [replace(one, capacity=capacity(one)) for one in series]
 
 
-def best(series: Sequence[HourlySeries]) -> dict[str, str]:
-    """The default for each role: the most complete, then a cleaned one, then the largest.
+def defaults(series: Sequence[HourlySeries]) -> dict[str, str]:
+    """For each role, the most complete series; then a cleaned one, the region's own, the largest.
 
     There is none among regions that stand side by side, with no total.
     """
 
-    def rank(one: HourlySeries) -> tuple[float, bool, bool, float]:
+    def rank(one: HourlySeries) -> tuple[float, bool, bool, bool, float]:
         words = words_of(one.label)
         return (
             round(float(np.isfinite(one.values).mean()), 1),
             bool(re.search(r"cleaned|adjusted|published", words)),
+            one.role != "demand" or not re.search(_OTHER_LOAD, words),
             words.replace(" ", "_") == one.role,
             float(np.nanmean(one.values)),
         )
 
     chosen = {}
     for role in ROLES:
-        found = [s for s in series if s.role == role and np.nanmax(s.values) > 0]
-        if not found:
-            continue
-        top = max(found, key=rank)
-        others = {s.region for s in found if s.region and not s.region.startswith(top.region)}
-        if not others or re.search(_TOTAL, words_of(top.region)):
-            chosen[role] = top.label
+        if found := [s for s in series if s.role == role and (s.values > 0).any()]:
+            top = max(found, key=rank)
+            others = {s.region for s in found if s.region and not s.region.startswith(top.region)}
+            if not others or re.search(
+                rf"\b(total|system|all|{_OPERATORS})\b", words_of(top.region)
+            ):
+                chosen[role] = top.label
     return chosen
+
+
+def with_rivals(one: HourlySeries, series: Sequence[HourlySeries]) -> HourlySeries:
+    """A default, with a warning that names the series that could have been taken in its place."""
+
+    def is_rival(other: HourlySeries) -> bool:
+        is_part = [bool(re.search(_PART_OF_WIND, words_of(s.label))) for s in (other, one)]
+        return (
+            other.role == one.role
+            and (other.region == one.region or not (other.region and one.region))
+            and is_part != [True, False]  # offshore wind is no rival to all wind
+            and (one.role == "demand" or other.unit == one.unit)
+            and bool((other.values > 0).any())
+            and not np.array_equal(other.values, one.values, equal_nan=True)
+        )
+
+    def described(s: HourlySeries) -> str:
+        return f"'{s.label}' (mean {np.nanmean(s.values):,.5g})"
+
+    if not (rivals := [described(other) for other in series if is_rival(other)]):
+        return one
+    warning = (
+        f"{described(one)} was taken as the {one.role.replace('_', ' ')}, but there is also "
+        f"{listed(rivals, 6)}. If that is the one you want, choose it by name."
+    )
+    return replace(one, warnings=(warning,))

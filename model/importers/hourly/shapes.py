@@ -8,15 +8,17 @@ from unicodedata import normalize
 
 import numpy as np
 
+from ...case.schema import Floats
 from ...tables.dates import DAY, split, time_of
+from ...tables.headings import TITLE_ROWS
 from ...tables.table import Cell, name_of, text_of
+from ...tables.units import is_unit_row
 from .content import Ints
-from .roles import UNIT, role_of
+from .roles import role_of
 from .times.timeline import Timeline, counted, named_parts, read_days, read_timeline, usual_step
 
-TOP_ROWS = 500  # are enough to tell what a table is
-_TITLE_ROWS = 80
 _LONGEST_STEP = 360  # minutes
+_FIRST_CELLS = 16  # of a row, which are enough to tell data from headings
 Rows = Sequence[Sequence[Cell]]
 
 
@@ -60,11 +62,13 @@ def _times_across(headings: list[str]) -> dict[int, int]:
     if list(numbers.values())[:24] in (list(range(24)), list(range(1, 25))):
         step = {24: 60, 25: 60, 48: 30, 96: 15}.get(len(numbers))
         minutes = {at: n * step for at, n in numbers.items()} if step else {}
+        # A 25th hour is the one that ends at 02:00 for the second time, as clocks go back.
         return {at: 120 if minute == DAY + 60 else minute for at, minute in minutes.items()}
     clocks = {at: time_of(text) for at, text in enumerate(headings) if re.search(":|[mM]", text)}
     times = {at: time.minute for at, time in clocks.items() if time}
     first = next(iter(times.values()), 0)
-    return {at: m or DAY * bool(first) for at, m in times.items()} if len(times) >= 24 else {}
+    midnight = DAY if first else 0  # ends the day, unless it comes first
+    return {at: m or midnight for at, m in times.items()} if len(times) >= 24 else {}
 
 
 def _heading(cell: Cell) -> str:
@@ -76,23 +80,23 @@ def _heading(cell: Cell) -> str:
 
 def _is_data(row: Sequence[Cell]) -> bool:
     """Whether a row has a date or a time, or is mostly numbers."""
-    cells = list(islice(filter(text_of, row), 16))
+    cells = list(islice(filter(text_of, row), _FIRST_CELLS))
     numbers = sum(bool(re.fullmatch(r"[-+\d.,:'\s]+([eE][-+]?\d+)?%?", text_of(c))) for c in cells)
-    return any(map(split, cells[:8])) or 2 * numbers >= len(cells)
+    return any(map(split, cells[: _FIRST_CELLS // 2])) or 2 * numbers >= len(cells)
 
 
 def find_shape(top: Rows) -> Shape | None:
     """The shape of a table, from its first rows. None if it does not hold hours."""
     filled = [at for at, row in enumerate(top) if is_filled(row)]
-    is_data = [_is_data(top[at]) for at in filled[: _TITLE_ROWS + 1]]
-    for n, at in enumerate(filled[: min(_TITLE_ROWS, len(filled) - 1)]):
+    is_data = [_is_data(top[at]) for at in filled[: TITLE_ROWS + 1]]
+    for n, at in enumerate(filled[: min(TITLE_ROWS, len(filled) - 1)]):
         headings = [_heading(cell) for cell in top[at]]
         kind, body = "days" if _times_across(headings) else "times", filled[n + 1 :]
         if kind == "times" and n == 0 and is_data[0] and any(map(split, top[at])):
             headings, body = [], filled
         elif not is_data[n + 1] or (kind == "times" and is_data[n]):
             continue
-        elif n and all(re.fullmatch(rf"[(\[]?({UNIT}|%|-|)[)\]]?", h, re.I) for h in headings[1:]):
+        elif n and (is_unit_row(headings[1:]) or not "".join(headings[1:]).strip("-()[]")):
             pairs = zip_longest(map(_heading, top[filled[n - 1]]), headings, fillvalue="")
             headings = [f"{a} ({b.strip('()[]')})" if a and b else a or b for a, b in pairs]
         titles = "\n".join(" ".join(map(text_of, top[i])) for i in filled[:n])
@@ -100,17 +104,24 @@ def find_shape(top: Rows) -> Shape | None:
         rows = [top[i] for i in body]
         if found := records(shape, rows, np.array(body)):
             minutes = found.line.minutes
-            if 0 < usual_step(minutes) <= _LONGEST_STEP and np.isnan(minutes).mean() < 0.5:
+            # The top of a file that is not in order shows its step only in the times of day.
+            if (is_regular(minutes) or is_regular(minutes % DAY)) and np.isnan(
+                minutes
+            ).mean() < 0.5:
                 return shape
         elif _is_bare(headings, rows):
             return replace(shape, kind="bare")
     return None
 
 
+def is_regular(minutes: Floats) -> bool:
+    return 0 < usual_step(minutes) <= _LONGEST_STEP
+
+
 def _is_bare(headings: list[str], rows: Rows) -> bool:
     """Whether this is a long run of load, wind or sun with no time column."""
     return (
-        len(rows) >= _TITLE_ROWS
+        len(rows) >= TITLE_ROWS
         and not named_parts(headings)
         and any(role_of(heading, "") for heading in headings)
         and all(re.fullmatch(r"[-+\d.,e ]*", text_of(c)) for row in rows[1:9] for c in row)
@@ -122,7 +133,7 @@ def records(shape: Shape, rows: Rows, numbers: Ints) -> Records | None:
     headings, columns = _columns(shape.headings, rows)
     if shape.kind == "bare":
         years, over = divmod(len(rows), 8760)
-        is_years = years and over in range(0, 24 * (years // 4 + 2), 24)
+        is_years = years and over in range(0, 24 * (years // 4 + 2), 24)  # leap days
         line = counted(np.arange(float(len(rows))), []) if is_years else None
     elif shape.kind == "times":
         line = read_timeline(headings, columns)

@@ -7,11 +7,11 @@ import numpy as np
 
 from ...case.errors import refusal
 from ...case.schema import Floats
-from .content import Ints, label_of
+from ...case.units import HOURS_PER_YEAR as _YEAR
+from .content import Ints, Place, Remarks, label_of
 
 _EDGE = 24  # hours at either end that may be filled to complete a period
 _OVERHANG = 31 * 24  # hours beyond whole calendar years that are dropped
-_YEAR = 8760
 
 
 def _years(hours: Ints) -> Ints:
@@ -40,16 +40,18 @@ def _moved(hours: Ints, years: int) -> Ints:
 class Track:
     """A series from its first value, at hour `start`, to its last, before hour `end`."""
 
-    place: str
+    place: Place
     start: int
     end: int
     values: Floats
     has_year: bool
 
     @classmethod
-    def of(cls, place: str, start: int, values: Floats, has_year: bool) -> "Track":
+    def of(cls, place: Place, start: int, values: Floats, has_year: bool) -> "Track":
         if not len(known := np.flatnonzero(np.isfinite(values))):
-            raise refusal(place, "There is no value that can be used.", "Choose another series.")
+            raise refusal(
+                str(place), "There is no value that can be used.", "Choose another series."
+            )
         first, end = int(known[0]), int(known[-1]) + 1
         return cls(place, start + first, start + end, values[first:end], has_year)
 
@@ -79,9 +81,9 @@ def _period(lead: Track, tracks: Sequence[Track]) -> tuple[int, int]:
         low, high = max(start, track.start), min(end, track.end)
         enough = min(_YEAR - 2 * _EDGE, end - start, track.end - track.start) - _EDGE
         if track.has_year == lead.has_year and high - low >= max(enough, 1):
-            is_long = end - start >= _YEAR - _EDGE
-            start = low if low - start > _EDGE * is_long else start
-            end = high if end - high > _EDGE * is_long else end
+            slack = _EDGE if end - start >= _YEAR - _EDGE else 0
+            start = low if low - start > slack else start
+            end = high if end - high > slack else end
     years = _calendar_years(start, end)
     if years and (end - start) - (years[1] - years[0]) <= _OVERHANG:
         return years
@@ -104,31 +106,28 @@ def _by_date(track: Track, hours: Ints) -> tuple[Floats, np.ndarray, list[int]]:
             fits = (moved >= track.start) & (moved < track.end)
             fits &= _is_leap_day(moved) == _is_leap_day(hours[rows])
             values[rows[fits]], found[rows[fits]] = track.at(moved[fits]), True
-            used += [other] * bool(fits.sum() > _EDGE or (not used and fits.any()))
+            if fits.sum() > _EDGE or (not used and fits.any()):
+                used.append(other)
     return values, found, sorted(set(used))
 
 
-def _on_same_dates(track: Track, hours: Ints, notes: list[str]) -> Floats:
+def _on_same_dates(track: Track, hours: Ints, said: Remarks) -> Floats:
     """Whole years that were cut on another clock lend their spare hours to their other end."""
     values, start, end = track.at(hours), int(hours[0]), int(hours[-1]) + 1
     over = max(start - track.start, 0) + max(track.end - end, 0)
     if over and len(track.values) == len(hours) and is_whole_years(hours):
-        notes.append(
-            f"{track.place} has {over} h moved from one end to the other, to fit the same years "
-            "in local time."
+        moved = (
+            f"has {over} h moved from one end to the other, to fit the same years in local time."
         )
+        said.note(track.place, moved)
         return np.roll(track.values, track.start - start)
     if over:
-        notes.append(
-            f"{track.place} has {over:,} h outside {label_of(start)} to {label_of(end - 1)}, "
-            "which were left out."
-        )
+        period = f"{label_of(start)} to {label_of(end - 1)}"
+        said.note(track.place, f"has {over:,} h outside {period}, which were left out.")
     return values
 
 
-def common_hours(
-    lead: Track, tracks: Sequence[Track], notes: list[str]
-) -> tuple[Ints, list[Floats]]:
+def common_hours(lead: Track, tracks: Sequence[Track], said: Remarks) -> tuple[Ints, list[Floats]]:
     """The hours, on the lead's dates, and each track's values for them, NaN where missing."""
     start, end = _period(lead, tracks)
     hours = np.arange(start, end)
@@ -137,15 +136,16 @@ def common_hours(
         is_near = max(track.start - start, end - track.end) <= _EDGE
         overlaps = track.start < end and track.end > start
         if track is lead or (is_near and overlaps and track.has_year == lead.has_year):
-            values = _on_same_dates(track, hours, notes)
+            values = _on_same_dates(track, hours, said)
         else:
             values, found, used = _by_date(track, hours)
             if not _calendar_years(track.start, track.end):
                 keep &= found
             origin = ", ".join(map(str, used)) if track.has_year else "no one year"
-            notes.append(
-                f"{track.place} is from {origin}, and was matched by day of the year. Its weather "
-                "is not that of the other series, so calm or dark spells may miss the peaks."
+            said.note(
+                track.place,
+                f"is from {origin}, and was matched by day of the year. Its weather "
+                "is not that of the other series, so calm or dark spells may miss the peaks.",
             )
         columns.append(values)
     leap = _is_leap_day(hours)
@@ -153,8 +153,8 @@ def common_hours(
         day = leap & (_years(hours) == year)
         if day.sum() == 24 and any(np.isnan(values[day]).all() for values in columns):
             keep &= ~day
-            notes.append(f"29 February {year} was left out, because not every series has it.")
-    if not keep.any() or (np.diff(hours[keep]) > 25).any():
+            said.note(Place(), f"29 February {year} was left out, because not every series has it.")
+    if not keep.any() or (np.diff(hours[keep]) > 25).any():  # more than a leap day is missing
         periods = "; ".join(
             f"{t.place} runs from {label_of(t.start)} to {label_of(t.end - 1)}" for t in tracks
         )

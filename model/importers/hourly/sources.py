@@ -1,123 +1,93 @@
-"""Opens a CSV file or a workbook, and reads all of it only if it holds hours."""
+"""Gathers a file's rows that have a time, from one table or from several that continue it."""
 
-import csv
-import io
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Sequence
+from dataclasses import replace
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum
+import numpy as np
 
-from ...case import limits
 from ...case.errors import CaseError, Problem
-from ...tables.archive import (
-    check_reach,
-    check_sheets,
-    check_size,
-    check_upload,
-    is_zip,
-    open_zip,
-    unbroken_workbook,
-)
-from ...tables.sheets import is_workbook
-from ...tables.table import Cell
-from ...tables.text import decode, read_csv
-from .shapes import TOP_ROWS, Shape, find_shape
+from ...tables.book import Book
+from ...tables.table import Cell, Table, name_of
+from .content import Ints, Place, Remarks, listed
+from .shapes import Records, Shape, find_shape, is_filled, is_regular, records
 
-Progress = Callable[[float, str], None]
-_TOP_BYTES, _TOP_SHEET_ROWS, _TOP_COLUMNS = 256 * 1024, 100, 400
-_LONG_SHEET = 4 * limits.MEGABYTE  # of XML, above which a look at its top is quicker
+READING_SHARE = 0.7  # of the time that an import takes
+Source = tuple[Table, Shape]
 
 
-@dataclass(frozen=True)
-class Source:
-    """A table's rows of data. The user knows the first as number `shape.body` + 1."""
-
-    place: str
-    shape: Shape
-    rows: Sequence[Sequence[Cell]]
-    delimiter: str = ""
-
-
-def open_sources(data: bytes, name: str, progress: Progress, notes: list[str]) -> list[Source]:
-    """The file's table, or those of its sheets that continue one another."""
-    check_upload(name, len(data))
-    if is_workbook(data, name):
-        return _sheets(data, name, progress, notes)
-    return [] if is_zip(data) else _csv(data, name, notes)
-
-
-def _top_text(data: bytes, name: str) -> str:
-    top = data[:_TOP_BYTES]
-    if len(data) > len(top) and b"\0" not in top:
-        top = top[: max(top.rfind(b"\n"), top.rfind(b"\r")) + 1]
-    try:
-        return decode(top, name, [])
-    except CaseError:  # which is raised again if the file turns out to hold hours
-        return top.decode(errors="replace").replace("\0", "")
-
-
-def _csv(data: bytes, name: str, notes: list[str]) -> list[Source]:
-    lines = list(islice(io.StringIO(_top_text(data, name), newline=""), TOP_ROWS))
-    lines = [line.replace('"', "") if line.startswith("# ") else line for line in lines]
-    for delimiter in sorted("\t;|,", key=lambda mark: -sum(mark in line for line in lines)):
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-        try:
-            top = [(row, reader.line_num) for row in reader]
-        except csv.Error:
-            continue
-        shape = find_shape([row for row, _ in top])
-        if shape and (len(top[shape.body][0]) > 1 or shape.kind == "bare"):
-            break
-    else:
+def open_sources(book: Book, said: Remarks) -> list[Source]:
+    """The longest run of tables of hours that have the same headings. No others are read whole."""
+    shapes = {title: shape for title, top in book.tops.items() if (shape := find_shape(top.rows))}
+    if not book.workbook and len(shapes) < len(book.tops):  # a zip of other things, such as a case
         return []
-    problems: list[Problem] = []
-    above = top[shape.body - 1][1] if shape.body else 0
-    body = "".join(islice(io.StringIO(decode(data, name, problems), newline=""), above, None))
-    notes += [f"{problem.cause} {problem.remedy}" for problem in problems]
-    text = f"sep={delimiter}\n" + "\n" * shape.body + body  # titles need not be well-formed CSV
-    rows = read_csv(text.encode(), name, (), []).rows[shape.body :]
-    return [Source(name, shape, rows, delimiter)]
+    groups: dict[tuple[str, ...], dict[str, Source]] = {}
+    for at, (title, shape) in enumerate(shapes.items()):
+        book.progress(READING_SHARE * at / len(shapes), f"Reading {title or book.name}")
+        key = tuple(h for h in shape.headings if h and not re.search(r"\bDST\b", h))
+        groups.setdefault(key, {})[title] = book.table(title), shape
+
+    def size(group: dict[str, Source]) -> int:
+        return sum(len(table.rows) for table, _ in group.values())
+
+    used = max(groups.values(), key=size, default={})
+    said.note(Place(), *book.notes)
+    if unused := [title for title in book.tops if title not in used]:
+        said.note(Place(), f"Sheets not used: {listed(unused)}.")
+    rivals = (g for g in groups.values() if g is not used and 2 * size(g) > size(used))
+    if others := [title for group in rivals for title in group]:  # a short one is only an extract
+        said.warnings.append(
+            f"The hours in {listed(others)} were not read: their headings are not those of "
+            f"{listed(list(used))}. To use them, save each as a file of its own."
+        )
+    return list(used.values())
 
 
-def _sheets(data: bytes, name: str, progress: Progress, notes: list[str]) -> list[Source]:
-    with open_zip(data, name) as archive:
-        check_sheets(archive, name)
-        is_long = any(member.file_size > _LONG_SHEET for member in archive.infolist())
-    with unbroken_workbook(name):
-        if is_long and not any(map(find_shape, _tops(data))):
-            return []
-    try:
-        with open_zip(data, name) as archive:
-            check_reach(archive, name)
-    except CaseError:
-        with unbroken_workbook(name):
-            if not any(map(find_shape, _tops(data))):
-                return []
-        raise
-    with unbroken_workbook(name):
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    titles = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-    groups: dict[tuple[str, ...], list[Source]] = {}
-    for at, title in enumerate(titles):
-        progress(0.7 * at / len(titles), f"Reading sheet {title}")
-        with unbroken_workbook(name):
-            rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-        check_size(place := f"{name}, sheet {title}", len(rows), 0)
-        if shape := find_shape(rows[:_TOP_SHEET_ROWS]):
-            key = tuple(h for h in shape.headings if h and not re.search(r"\bDST\b", h))
-            groups.setdefault(key, []).append(Source(place, shape, rows[shape.body :]))
-    sources = max(groups.values(), key=lambda g: sum(len(s.rows) for s in g), default=[])
-    used = {source.place for source in sources}
-    if unused := [title for title in titles if f"{name}, sheet {title}" not in used]:
-        notes.append(f"Sheets not used: {', '.join(unused)}.")
-    return sources
+def joined(sources: list[Source], said: Remarks) -> tuple[Records, list[str]] | None:
+    """The records that have a time, and the place of each. None if they keep to no step."""
+    parts, places = [], list[str]()
+    for table, shape in sources:
+        filled = [at for at in range(shape.body, len(table.rows)) if is_filled(table.rows[at])]
+        numbers = np.array(filled) + table.first_row
+        if not (part := records(shape, [table.rows[at] for at in filled], numbers)):
+            return None
+        parts.append(part)
+        places += [table.name] * len(part.rows)
+    minutes = np.concatenate([part.line.minutes for part in parts])
+    if not is_regular(minutes):
+        return None
+    for source, part in zip(sources, parts, strict=True):
+        timeless = np.isnan(part.line.minutes)
+        _check_timeless(*source, np.unique(part.rows[timeless]), part.rows[~timeless], said)
+    keep = np.flatnonzero(~np.isnan(minutes))
+    if (np.diff(minutes[keep]) < 0).sum() > (np.diff(minutes[keep]) > 0).sum():
+        keep = keep[::-1]  # so that of an hour that clocks repeat, summer's comes first
+    line = replace(parts[0].line, minutes=minutes[keep], offsets=None)
+    offsets = [part.line.offsets for part in parts if part.line.offsets is not None]
+    if len(offsets) == len(parts):
+        line.offsets = np.concatenate(offsets)[keep]
+        line.standard = min(part.line.standard or 0 for part in parts)
+    columns: list[Sequence[Cell]] = []
+    order = keep.tolist()
+    for pieces in zip(*(part.columns for part in parts), strict=False):
+        cells = [cell for piece in pieces for cell in piece]
+        columns.append([cells[at] for at in order])
+    rows = np.concatenate([part.rows for part in parts])[keep]
+    whole = Records(line, parts[0].headings[: len(columns)], columns, rows)
+    return whole, [places[at] for at in order]
 
 
-def _tops(data: bytes) -> Iterator[list[Sequence[Cell]]]:
-    import openpyxl  # slow to load; unlike calamine, it can stop after a few rows
-
-    for sheet in openpyxl.load_workbook(io.BytesIO(data), True, data_only=True).worksheets:
-        sheet.reset_dimensions()
-        yield [row[:_TOP_COLUMNS] for row in islice(sheet.values, _TOP_SHEET_ROWS)]
+def _check_timeless(table: Table, shape: Shape, timeless: Ints, timed: Ints, said: Remarks) -> None:
+    """Totals, footnotes and repeated headings are passed over. Any other row needs a time."""
+    passed = []
+    for number in timeless.tolist():
+        start = next(filter(None, map(name_of, table.rows[number - table.first_row])))
+        is_outside = not timed.min() < number < timed.max() and not start[0].isdigit()
+        is_total = re.match(r"(?i)(sub|grand )?total|sum|average|mean|#", start)
+        if not (is_outside or is_total or start in shape.headings):
+            cause = f"The row has no date and time that can be read: it starts '{start[:40]}'."
+            remedy = "Write the time as in the other rows, or delete the row."
+            raise CaseError([Problem(cause, remedy, table.name, number)])
+        passed.append(f"{number} ('{start[:20]}')")
+    if passed:
+        said.note(Place(), f"Rows with no time were left out: {listed(passed)}.")

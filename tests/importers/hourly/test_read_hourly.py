@@ -199,13 +199,13 @@ def test_a_bad_row_is_named(row, error):
         combine([(file, "load", "demand")])
 
 
-def test_a_far_off_cell_is_refused_before_it_fills_memory():
+def test_a_far_off_cell_is_named_and_does_not_fill_memory():
     book = openpyxl.load_workbook(
         io.BytesIO(workbook(A=[["time", "load"], *([t, 1] for t in stamped("%Y-%m-%d %H:%M"))]))
     )
     book["A"]["ZZ90000"] = 1
     book.save(buffer := io.BytesIO())
-    with pytest.raises(CaseError, match="reaches to row 90,000 and column 702"):
+    with pytest.raises(CaseError, match="row 90000: The row has no date"):
         read_hourly(buffer.getvalue(), "far.xlsx")
 
 

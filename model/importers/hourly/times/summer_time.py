@@ -3,25 +3,24 @@
 import re
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ....case.schema import Floats
 from ....tables.dates import DAY, STANDARD, SUMMER
 from ..content import Ints, label_of, listed, zone_name
 from .timeline import Timeline, usual_step
 
-# A place for each common rule of when the clocks change.
-_RULES = (
-    "America/Chicago",
-    "Europe/Berlin",
-    "Australia/Sydney",
-    "Pacific/Auckland",
-    "America/Mexico_City",
-    "America/Santiago",
-)
+# A place for each common rule of when clocks change, and the earliest minute of the day at which
+# any that follow it skip or repeat an hour.
+_RULES = {
+    "America/Chicago": 60, "Europe/Berlin": 60, "Australia/Sydney": 60, "Pacific/Auckland": 60,
+    "America/Mexico_City": 60, "America/Santiago": -60,
+}  # fmt: skip
+_LATEST = 180  # and the latest
 _CHANGING = {
     r"cet ?/ ?cest|cet cest|mez ?/ ?mesz": ("Europe/Berlin", 60),
     r"eet ?/ ?eest": ("Europe/Helsinki", 120),
@@ -34,6 +33,9 @@ _CHANGING = {
 _EPOCH = datetime(1970, 1, 1)
 
 
+Flags = NDArray[np.bool_]
+
+
 @dataclass(frozen=True)
 class IntervalStarts:
     """When each row's interval starts, in minutes, and how far that is ahead of UTC, in hours."""
@@ -42,42 +44,60 @@ class IntervalStarts:
     step: int
     utc_offset: float | None
     is_utc: bool
-    notes: list[str]
+
+    @cached_property
+    def first(self) -> int:
+        return int(self.starts.min()) // 60
+
+    @cached_property
+    def hours(self) -> int:
+        return (int(self.starts.max()) + max(self.step - 60, 0)) // 60 - self.first + 1
+
+    @cached_property
+    def lengths(self) -> Ints:
+        """The minutes that each row covers. A file may go from hours to quarter-hours midway."""
+        times, back = np.unique(self.starts, return_inverse=True)
+        if self.step > 60 or len(times) < 2:
+            return np.full(len(self.starts), self.step)
+        days = times // DAY - times[0] // DAY
+        shortest = np.full(days[-1] + 1, 60)
+        np.minimum.at(shortest, days[:-1], np.diff(times))
+        shortest[np.bincount(days) < 2] = self.step
+        return shortest[days][back]
 
 
 def standard_time(
-    line: Timeline, has_data: NDArray[np.bool_], groups: Ints, words: str
+    line: Timeline, values: Floats, has_data: Flags, groups: Ints, words: str
 ) -> IntervalStarts:
-    """`words` may name the zone. A time comes once in each of the `groups` of rows."""
-    minutes, notes = line.minutes.astype(np.int64), list(line.notes)
-    step = usual_step(minutes) or 60
-    ending = line.ending
-    if ending is None:
-        ending = minutes.min() % DAY == step and minutes.max() % DAY == 0 and line.offsets is None
-    if ending:
-        minutes = minutes - step
-        notes.append("The file's times end their intervals. Each hour is now named by its start.")
-    if line.offsets is not None:
-        standard = int(line.standard or 0)
-        is_utc = not standard and not line.offsets.any()
-        zone = "UTC" if is_utc else f"local standard time ({zone_name(standard / 60)})"
-        notes.append(f"Times are in {zone}.")
-        starts = minutes - line.offsets.astype(np.int64) + standard
-        return IntervalStarts(starts, step, standard / 60, is_utc, notes)
+    """`words` may name the zone. A time comes once in each of the `groups` of rows.
 
+    What there is to say is added to the line's notes and warnings.
+    """
+    minutes = line.minutes.astype(np.int64)
+    step = usual_step(minutes) or 60
+    if line.ending is None and line.offsets is None:
+        line.ending = bool(minutes.min() % DAY == step and minutes.max() % DAY == 0)
+    if line.ending:
+        minutes = minutes - step
+        line.notes.append(
+            "The file's times end their intervals. Each hour is now named by its start."
+        )
     place, offset = _named_zone(words.lower().replace("_", " "))
-    changes = _changes(minutes, has_data, groups, step, place) if line.has_year else None
-    if changes is not None:
-        minutes = minutes - 60 * changes[0]
-        when = f" The clocks changed on {listed(changes[1])}." if changes[1] else ""
-        notes.append(f"Summer time was put back to standard time.{when}")
-    is_utc = offset == 0 and changes is None
+    in_summer = None
+    if line.offsets is not None:
+        offset = int(line.standard or 0)
+        minutes = minutes - line.offsets.astype(np.int64) + offset
+    elif line.has_year and step <= 60 and (place or offset != 0 or "utc" not in words.lower()):
+        repeats = _repeats(minutes, values, np.flatnonzero(has_data), groups)
+        in_summer = _in_summer(line, minutes, np.unique(minutes[has_data]), repeats, step, place)
+        minutes = minutes if in_summer is None else minutes - 60 * in_summer
+    is_utc = offset == 0 and in_summer is None and (line.offsets is None or not line.offsets.any())
     if offset is None:
-        notes.append("The file names no time zone, so its times were taken as local.")
+        line.notes.append("The file names no time zone, so its times were taken as local.")
     else:
         zone = "UTC" if is_utc else f"local standard time ({zone_name(offset / 60)})"
-        notes.append(f"Times are in {zone}.")
-    return IntervalStarts(minutes, step, None if offset is None else offset / 60, is_utc, notes)
+        line.notes.append(f"Times are in {zone}.")
+    return IntervalStarts(minutes, step, None if offset is None else offset / 60, is_utc)
 
 
 def _named_zone(words: str) -> tuple[str, int | None]:
@@ -99,40 +119,66 @@ def _summer(place: str, first: int, last: int) -> tuple[bool, ...]:
     return tuple(bool((noon + timedelta(day)).dst()) for day in range(first, last + 1))
 
 
-def _changes(
-    minutes: Ints, has_data: NDArray[np.bool_], groups: Ints, step: int, place: str
-) -> tuple[NDArray[np.bool_], list[str]] | None:
-    """Which rows are in summer time, and the days of change. None if the clock never changes.
-
-    Unless the `place` is known, an hour must be skipped or repeated on the days of some rule.
-    """
-    if step > 60:
-        return None
-    is_repeat = np.zeros(len(minutes), dtype=bool)
-    rows = np.flatnonzero(has_data)
+def _repeats(minutes: Ints, values: Floats, rows: Ints, groups: Ints) -> tuple[Ints, Ints]:
+    """The rows that are the second at their time, and those of them that differ from the first."""
     rows = rows[np.lexsort((minutes[rows], groups[rows]))]
-    is_repeat[rows[1:]] = (np.diff(minutes[rows]) == 0) & (np.diff(groups[rows]) == 0)
-    times = np.unique(minutes[has_data])
+    is_later = np.zeros(len(rows), dtype=bool)
+    is_later[1:] = (np.diff(minutes[rows]) == 0) & (np.diff(groups[rows]) == 0)
+    later, first = rows[is_later], rows[~is_later][np.cumsum(~is_later)[is_later] - 1]
+    differs = ~np.isclose(values[later], values[first], 0, 0, equal_nan=True).all(axis=1)
+    return later[differs | ~np.isin(first, first[differs])], later[differs]
+
+
+def _in_summer(
+    line: Timeline, minutes: Ints, times: Ints, repeats: tuple[Ints, Ints], step: int, place: str
+) -> Flags | None:
+    """Which rows are in summer time. None if the clock never changes.
+
+    Unless the `place` is known, the file must show the changes of some rule: it skips an hour in
+    every spring, or it has a whole hour twice in autumn, with other values. Equal values show
+    nothing, for a row may be there twice by mistake.
+    """
     skips = (times[:-1] + step)[np.diff(times) == 60 + step]
-    skipped = {t // DAY: t for t in skips.tolist() if t % DAY <= 180}
-    repeats = np.unique(minutes[is_repeat])[::-1].tolist()
-    repeated = {(t + 60) // DAY: t for t in repeats if (t + 60) % DAY <= 240}
-    if not (place or skipped or repeated):
+    twice, differing = (np.unique(minutes[rows]) for rows in repeats)
+    if not (place or len(skips) or len(twice)):
         return None
-    first, last = int(minutes.min() // DAY) - 1, int(minutes.max() // DAY)
-    for rule in (place,) if place else _RULES:
+
+    def in_night(found: Ints, day: int, earliest: int = -60) -> Ints:
+        return found[(found >= day * DAY + earliest) & (found < day * DAY + _LATEST + 60)]
+
+    first, last, doubts = int(minutes.min() // DAY) - 1, int(minutes.max() // DAY), []
+    for rule, earliest in ({place: 0} if place else _RULES).items():
+        earliest -= 60 if line.ending else 0  # an hour's end may be told on either clock
         summer = np.array(_summer(rule, first, last))
         days = (np.flatnonzero(np.diff(summer)) + first + 1).tolist()
         springs = [day for day in days if summer[day - first]]
-        is_shown = any(day in repeated for day in days if day not in springs)
-        if not (place or is_shown or (springs and all(day in skipped for day in springs))):
+        autumns = [
+            d for d in days if d not in springs and len(in_night(twice, d, earliest)) * step >= 60
+        ]
+        is_shown = any(len(in_night(differing, day, earliest)) for day in autumns)
+        is_shown |= bool(springs) and all(len(in_night(skips, d, earliest)) for d in springs)
+        if not (place or is_shown):
+            doubts += [] if springs else autumns
             continue
         in_summer = np.full(len(minutes), summer[0])
+        is_second = np.isin(np.arange(len(minutes)), repeats[0])
         for day in days:
             if day in springs:
-                in_summer[minutes >= skipped.get(day, day * DAY + 120) + 60] = True
+                in_summer[minutes >= min(in_night(skips, day, 0), default=day * DAY + 120) + 60] = (
+                    True
+                )
             else:
-                at = repeated.get(day, day * DAY + 60)
-                in_summer[(minutes >= at + 60) | ((minutes >= at) & is_repeat)] = False
-        return in_summer, [label_of(day * 24)[:10] for day in days]
+                latest = max(in_night(differing, day), default=None)
+                after = day * DAY + (0 if line.ending else 60) if latest is None else latest - 59
+                at = min(in_night(twice[twice >= after], day), default=day * DAY + 60)
+                in_summer[(minutes >= at + 60) | ((minutes >= at) & is_second)] = False
+        when = f" The clocks changed on {listed([label_of(d * 24)[:10] for d in days])}."
+        line.notes.append(f"Summer time was put back to standard time.{when if days else ''}")
+        return in_summer
+    if doubts:
+        line.warnings.append(
+            f"An hour comes twice with the same values on {label_of(doubts[0] * 24)[:10]}, and was "
+            "counted once. If clocks went back then, name the zone in the time's heading, as in "
+            "'time (CPT)' or 'time (CET/CEST)'."
+        )
     return None

@@ -2,14 +2,24 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from unicodedata import normalize
 
 import numpy as np
 
 from ....case.schema import Floats
-from ....tables.dates import DAY, MONTHS, TimeOfDay, day_number, days_of, split, time_of
+from ....tables.dates import (
+    DAY,
+    TimeOfDay,
+    day_number,
+    days_of,
+    may_change_clocks,
+    month_of,
+    split,
+    time_of,
+)
 from ....tables.table import Cell, text_of
-from ..content import Ints, label_of
+from ..content import Ints
 
 _TIME_WORDS = r"time|date|stamp|period|hour|utc|mtu|interval|zeit|datum|fecha|heure|^$"
 _ENDING = r"\bend(ing|s|ed)?\b|^he\b|hourending"
@@ -21,11 +31,17 @@ _PARTS = {
     r"( ?(ending|end|beginning|start|of (the )?(day|year)|number|index))?( \w{3})?|t|time ?(step)?",
     "minute": r"minute|min",
 }
+_FIRST_ROWS = 9  # which are enough to tell a column of dates
+_MOST_PERIODS = 100  # quarter-hours in the longest day; a larger number is a time, as in 1730
+_RISING = 0.99  # the share of numbered hours that must be above the one before
+_RARE = 0.1  # an offset from UTC that is this much rarer than the commonest is a slip
 _COMMON_YEAR, _LEAP_YEAR = 2001, 2004  # stand in where a file has no year
 
 
 def words_of(heading: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading).lower()))
+    """In lower case, without accents or punctuation: `ÉolienTotal_MW` is `eolien total mw`."""
+    plain = re.sub("[\u0300-\u036f]", "", normalize("NFKD", heading))
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain).lower()))
 
 
 @dataclass
@@ -43,6 +59,7 @@ class Timeline:
     ending: bool | None = None
     has_year: bool = True
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def usual_step(minutes: Floats | Ints) -> int:
@@ -65,8 +82,8 @@ def named_parts(headings: Sequence[str]) -> dict[str, int]:
 def _whole(column: Sequence[Cell]) -> Floats:
     def number(cell: Cell) -> float:
         text = text_of(cell).lower()
-        if text[:3] in MONTHS:
-            return MONTHS.index(text[:3]) + 1
+        if text[:1].isalpha():
+            return month_of(text[:3]) or np.nan
         text = re.sub(r"^(\d)[,.' \u00a0\u202f](\d{3})$", r"\1\2", text).replace(",", ".")
         is_number = re.fullmatch(r"\d{1,7}(\.\d+)?(e\+?0?\d)?", text)
         return float(text) if is_number and float(text).is_integer() else np.nan
@@ -111,7 +128,7 @@ def _dated(headings: Sequence[str], columns: Sequence[Sequence[Cell]]) -> list[i
     for position, (heading, column) in enumerate(zip(headings, columns, strict=True)):
         serial = bool(heading and re.search(_TIME_WORDS, heading.lower()))
         serial = serial and not re.search(r"mw|kw|load|demand|hourly", heading.lower())
-        top = column[:9]
+        top = column[:_FIRST_ROWS]
         if 2 * sum(split(cell, serial) is not None for cell in top) > len(top):
             found.append(position)
     return found
@@ -145,11 +162,6 @@ def counted(numbers: Floats, used: list[int]) -> Timeline:
     return Timeline(minutes, used, ending=False, has_year=False, notes=[note])
 
 
-def _may_change(day: float) -> bool:
-    """Whether clocks change in this day's month, anywhere."""
-    return label_of(int(day) * 24)[5:7] in ("03", "04", "09", "10", "11")
-
-
 def _add_hours(
     line: Timeline, headings: Sequence[str], columns: Sequence[Sequence[Cell]]
 ) -> Timeline | None:
@@ -169,7 +181,7 @@ def _add_hours(
     line.used += clocks or [at]
     line.ending = _says_ending(headings[at])
     numbers = _whole(columns[at])
-    if clocks or np.isnan(numbers).mean() > 0.5 or np.nanmax(numbers) > 100:
+    if clocks or np.isnan(numbers).mean() > 0.5 or np.nanmax(numbers) > _MOST_PERIODS:
         return _with_times(line, [time_of(cell) for cell in columns[at]])
     most, from_one = np.nanmax(numbers), np.nanmin(numbers) >= 1
     step = 60 if most <= 25 else 30 if most <= 50 else 15
@@ -179,11 +191,12 @@ def _add_hours(
     if line.ending is None:
         line.ending = bool(from_one and most >= 24)
     days = line.minutes // DAY
-    distinct, lasts = np.unique(days[::-1], return_index=True)
-    for day, last in zip(distinct, numbers[::-1][lasts], strict=True):
+    order = np.argsort(-numbers)
+    distinct, lasts = np.unique(days[order], return_index=True)
+    for day, last in zip(distinct[~np.isnan(distinct)], numbers[order][lasts], strict=False):
         extra = (last + (not from_one)) * step - DAY  # a day of 23 or 25 hours, counted through
         is_cut_short = extra < 0 and day == np.nanmax(days)
-        if abs(extra) == 60 and (day + 3) % 7 == 6 and not is_cut_short and _may_change(day):
+        if abs(extra) == 60 and not is_cut_short and may_change_clocks(int(day)):
             numbers[(days == day) & ((numbers - from_one) * step >= 120)] -= extra / step
     line.minutes = line.minutes + numbers * step
     return line
@@ -197,9 +210,10 @@ def read_timeline(headings: Sequence[str], columns: Sequence[Sequence[Cell]]) ->
     parts = named_parts(headings)
     if not timed:
         if days := read_days(headings, columns):
-            return _add_hours(days, headings, columns)
+            hours = _add_hours(days, headings, columns)
+            return hours and _among(hours, lines, headings)
         numbers = _whole(columns[parts["hour"]]) if "hour" in parts else np.array([])
-        if len(numbers) and numbers[0] in (0, 1) and (np.diff(numbers) > 0).mean() > 0.99:
+        if len(numbers) and numbers[0] in (0, 1) and (np.diff(numbers) > 0).mean() > _RISING:
             return counted(numbers, [parts["hour"]])
         times = [time_of(cell) for cell in columns[0]]
         if all(times) and ":" in text_of(columns[0][0]) and len(set(times)) == len(times):
@@ -211,19 +225,36 @@ def read_timeline(headings: Sequence[str], columns: Sequence[Sequence[Cell]]) ->
     def is_utc(line: Timeline) -> bool:
         if line.offsets is not None:
             return not np.nan_to_num(line.offsets).any()
-        return bool(re.search(r"\b(utc|gmt)\b(?! \d)", words_of(headings[line.used[0]])))
+        return bool(
+            re.search(r"(\b(utc|gmt)|(utc|gmt)\b)(?! \d)", words_of(headings[line.used[0]]))
+        )
 
-    timed.sort(key=lambda line: line.ending is True)  # a start before an end
+    timed.sort(key=lambda line: (False, None, True).index(line.ending))  # starts first, ends last
     utc = next(filter(is_utc, timed), None)
     local = next((line for line in timed if not is_utc(line)), None)
     named = [line for line in timed if "local" in words_of(headings[line.used[0]])]
     if not utc and len(timed) == 2 and len(named) == 1:  # the other is then UTC
         local, utc = timed if timed[0] is named[0] else timed[::-1]
+    if utc and not local and (dates := [line for line in lines if not is_utc(line)]):
+        local = _add_hours(replace(dates[0], used=dates[0].used[:]), headings, columns)
+        local = local if local and bool(local.ending) == bool(utc.ending) else None
     line = utc or timed[0]
     if utc:
         line.offsets, line.standard = np.zeros(len(line.minutes)), 0
         if local and not np.isnan(ahead := local.minutes - utc.minutes).all():
             sizes, counts = np.unique(ahead[~np.isnan(ahead)], return_counts=True)
-            line.standard = float(sizes[counts >= 0.1 * counts.max()].min())
-    line.used = [*line.used, *dated, *parts.values()]
+            line.standard = float(sizes[counts >= _RARE * counts.max()].min())
+    line.used += parts.values()
+    return _among(line, lines, headings)
+
+
+def _among(line: Timeline, dates: list[Timeline], headings: Sequence[str]) -> Timeline:
+    """Sets the other columns of dates aside, with a warning where one tells of other days."""
+    for other in dates:
+        if other.used[0] not in line.used and (abs(other.minutes - line.minutes) > 2 * DAY).any():
+            line.warnings.append(
+                f"The times are those in '{headings[line.used[0]]}'. '{headings[other.used[0]]}' "
+                "has other dates, and was not used. If those are the right ones, delete the first."
+            )
+        line.used = [*line.used, other.used[0]]
     return line

@@ -1,7 +1,7 @@
 """Gives a case its hours: synthetic ones, or the planner's own."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -74,9 +74,8 @@ def _synthetic(view: View) -> tuple[str, bool]:
         )
     if not view.base.hours:
         st.caption(
-            "Wind and solar plants get their profiles by name. Other plants are assumed to "
-            "be ready "
-            "in every hour at their firm share. Check both under Technologies."
+            "Wind and solar plants get their profiles by name. Other plants are assumed to be "
+            "ready in every hour at their firm share. Check both under Technologies."
         )
     return climate, southern
 
@@ -105,8 +104,8 @@ def _from_table(view: View, hours: Hours) -> Case:
 
 def _from_download(
     view: View, file: Dropped, climate: str, southern: bool
-) -> tuple[Case, list[Problem]] | None:
-    """What the download lacks is synthetic."""
+) -> tuple[Case, list[Problem], Sequence[str]] | None:
+    """The case, warnings and notes. What the download lacks is synthetic."""
     st.markdown(plain(f"{file.what}."))
     roles = [*SERIES, *(["heat_demand"] if view.base.series("heat_demand") else [])]
     if not (picks := pick_series([file], "", roles)):
@@ -114,9 +113,8 @@ def _from_download(
         return None
     (given, notes, warnings), record = given_hours(picks), Record()
     case = with_weather(view.base, Weather(climate, southern, given), record)
-    with st.expander("How the file was read"):
-        st.markdown(bullets(notes))
-    return case, [Problem(text, "") for text in (*warnings, *record.warnings, *record.assumptions)]
+    doubts = (*warnings, *record.warnings, *record.assumptions)
+    return case, [Problem(text, "") for text in doubts], notes
 
 
 def _own(view: View, climate: str, southern: bool) -> None:
@@ -140,26 +138,24 @@ def _own(view: View, climate: str, southern: bool) -> None:
         if isinstance(read, Dropped):
             made = _from_download(view, read, climate, southern)
         else:
-            made = _from_table(view, read[0]), read[1]
+            made = _from_table(view, read[0]), read[1], ()
     except CaseError as error:
         made = None
         show_error(error)
     if made is None:
         return
-    case, warnings = made
-    st.markdown(
-        plain(
-            f"Read: {hours_text(case)}. Only the shapes count: demand and availability stay "
-            "the case's."
-        )
-    )
+    case, warnings, notes = made
     try:
         show_warnings([*warnings, *_checked(case).warnings])
+        shapes = "Only the shapes count: demand and availability stay the case's."
+        st.markdown(plain(f"Read: {hours_text(case)}. {shapes}"))
         st.button(
             "Use these hours", type="primary", on_click=_adopt, args=(view, lambda: case, "own")
         )
     except CaseError as error:
         show_error(error)
+    if notes:
+        st.expander("How the file was read").markdown(bullets(notes))
     assert case.hours is not None
     charts = weather_charts(case.hours, case.settings.step_hours)
     show([replace(chart, key=f"new_{chart.key}") for chart in charts], upload.name)
