@@ -7,9 +7,10 @@ import os
 import pickle
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import psutil
 from loky.backend import get_context
@@ -22,7 +23,19 @@ Result = TypeVar("Result")
 
 _MOST_IDLE = 3
 _UNWANTED_SECONDS = 5  # long enough for a browser to reconnect
-_SLOTS = threading.BoundedSemaphore(8)  # jobs that run at once; the rest wait
+_POLL_SECONDS = 0.02  # too short for a user to notice
+_MOST_RUNNING = 8  # jobs; the rest wait
+_KEPT_FOR_QUICK = 2  # of those places, so that long jobs never hold up a slider
+
+
+class Owner(NamedTuple):
+    """Whose share of the places a job counts against. A visitor's long jobs have their own."""
+
+    visitor: str = ""
+    is_long: bool = False
+
+
+_ANYONE = Owner()
 
 
 class _PipeWatch(Watch):
@@ -36,7 +49,7 @@ class _PipeWatch(Watch):
 
     def stopped(self) -> bool:
         now = time.monotonic()
-        if not self._stopped and now - self._polled > 0.02:
+        if not self._stopped and now - self._polled > _POLL_SECONDS:
             self._polled, self._stopped = now, self._pipe.poll()
         return self._stopped
 
@@ -105,6 +118,8 @@ class _Runner:
 _lock = threading.Lock()
 _all: set[_Runner] = set()
 _idle: list[_Runner] = []
+_waiting: "list[Job[Any]]" = []
+_running: "list[Job[Any]]" = []
 
 
 def keep_warm(first: Callable[[], None], count: int = 2) -> None:
@@ -112,8 +127,28 @@ def keep_warm(first: Callable[[], None], count: int = 2) -> None:
     # A job that is ended leaves its semaphores to the resource tracker, which need not say so.
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     with _lock:
-        while len(_all) < count:
+        while len(_all) < count + sum(job.owner.is_long for job in _running):
             _idle.insert(0, _Runner(first))
+
+
+def _take_turn(job: "Job[Any]") -> bool:
+    """Whether a waiting job starts now.
+
+    An owner gets a further place only while it holds fewer than are free, so some are left for the
+    next. Whoever holds fewest goes first, and then whoever has waited longest.
+    """
+    with _lock:
+        held, free = Counter(other.owner for other in _running), _MOST_RUNNING - len(_running)
+        allowed = [
+            other
+            for other in _waiting
+            if held[other.owner] < free - (_KEPT_FOR_QUICK if other.owner.is_long else 0)
+        ]
+        if min(allowed, key=lambda other: held[other.owner], default=None) is not job:
+            return False
+        _waiting.remove(job)
+        _running.append(job)
+        return True
 
 
 def _take_runner() -> _Runner:
@@ -146,12 +181,15 @@ def unwatched(function: Callable[..., Result], *arguments: Any, watch: Watch) ->
 
 
 class Job(Generic[Result]):
-    """Starts `function(*arguments, watch=…, **keywords)` in another process.
+    """Starts `function(*arguments, watch=…, **named)` in another process, when its turn comes.
 
     A job whose `is_wanted` has been false for a few seconds is ended.
     """
 
-    def __init__(self, function: Callable[..., Result], *arguments: Any, **keywords: Any) -> None:
+    def __init__(
+        self, function: Callable[..., Result], *arguments: Any, owner: Owner = _ANYONE, **named: Any
+    ) -> None:
+        self.owner = owner
         self.progress: tuple[float, str] | None = None
         self.history: list[tuple[float, float, float]] = []
         self.news: dict[str, Any] = {}
@@ -162,7 +200,9 @@ class Job(Generic[Result]):
         self._kill_at: float | None = None
         self._answer: tuple[str, Any] = ("error", Stopped())
         self._finished = threading.Event()
-        message = pickle.dumps((function, arguments, keywords))
+        message = pickle.dumps((function, arguments, named))
+        with _lock:
+            _waiting.append(self)
         threading.Thread(target=self._supervise, args=(message,), daemon=True).start()
 
     @property
@@ -188,18 +228,16 @@ class Job(Generic[Result]):
 
     def _supervise(self, message: bytes) -> None:
         try:
-            while not _SLOTS.acquire(timeout=0.05):
-                self.progress = 0, "waiting for other visitors' work"
+            while not (self.stopping or _take_turn(self)):
+                self.progress = 0, "waiting for a turn on the server"
                 self._stop_if_unwanted()
-                if self.stopping:
-                    return
-            try:
-                if not self.stopping:
-                    self.progress = None
-                    self._run(_take_runner(), message)
-            finally:
-                _SLOTS.release()
+                time.sleep(_POLL_SECONDS)
+            if not self.stopping:
+                self.progress = None
+                self._run(_take_runner(), message)
         finally:
+            with _lock:
+                (_running if self in _running else _waiting).remove(self)
             self._finished.set()
 
     def _stop_if_unwanted(self) -> None:
@@ -217,7 +255,7 @@ class Job(Generic[Result]):
                 if self.stopping and not asked:
                     runner.pipe.send_bytes(b"")
                     asked = True
-                if not runner.pipe.poll(0.02):
+                if not runner.pipe.poll(_POLL_SECONDS):
                     if not runner.process.is_alive():
                         raise EOFError
                     continue

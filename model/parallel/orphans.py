@@ -6,6 +6,8 @@ import time
 
 import psutil
 
+_POLL_SECONDS = 0.5  # soon enough to free the cores, and next to no work
+
 
 def exit_with(parent: int) -> None:
     """Ends this process soon after that one has gone, however it went."""
@@ -14,7 +16,7 @@ def exit_with(parent: int) -> None:
         try:
             process = psutil.Process(parent)
             while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.5)
+                time.sleep(_POLL_SECONDS)
         except psutil.NoSuchProcess:
             pass
         os._exit(1)

@@ -15,6 +15,7 @@ Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
 _IDLE_SECONDS = 300
+_POLL_SECONDS = 0.02  # too short for a user who stops the work to notice
 _MOST_BY_DEFAULT = 8
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
@@ -53,27 +54,20 @@ class Workers:
         With `help_out`, this process takes tasks itself for as long as the workers are starting.
         """
         answers: list[Answer] = []
-
-        def check(done: int) -> None:
-            if label:
-                watch.progress(done / len(tasks), f"{label}: {done} of {len(tasks)}")
-            if watch.stopped():
-                raise Stopped
-
         try:
             starting = self.warm_up(function) if help_out and self.is_local else []
             for task in tasks:
-                if not (self.in_process or wait(starting, 0.02).not_done):
+                if not (self.in_process or wait(starting, _POLL_SECONDS).not_done):
                     break
-                check(len(answers))
+                _heed(watch, label, len(answers), len(tasks))
                 answers.append(function(task))
             futures = [self._submit(function, task) for task in tasks[len(answers) :]]
             pending = set(futures)
             try:
                 while pending:
-                    check(len(tasks) - len(pending))
+                    _heed(watch, label, len(tasks) - len(pending), len(tasks))
                     self._check_alive()
-                    _, pending = wait(pending, 0.05, FIRST_COMPLETED)
+                    _, pending = wait(pending, _POLL_SECONDS, FIRST_COMPLETED)
             finally:
                 if pending:
                     self._abandon(pending)
@@ -94,7 +88,7 @@ class Workers:
         """`map`, for a function that releases Python's lock: local workers are then threads, which
         start at once and share their inputs. A cluster gets the tasks in batches."""
         if not self.is_local:
-            size = max(1, len(tasks) // (2 * self.count))
+            size = max(1, len(tasks) // (2 * self.count))  # two each, to even out their lengths
             batches = [(function, tasks[at : at + size]) for at in range(0, len(tasks), size)]
             return [answer for part in self.map(_each, batches, watch, label) for answer in part]
         answers: list[Answer] = []
@@ -102,12 +96,7 @@ class Workers:
         futures = [pool.submit(function, task) for task in tasks]
         try:
             for future in futures:
-                if label:
-                    watch.progress(
-                        len(answers) / len(tasks), f"{label}: {len(answers)} of {len(tasks)}"
-                    )
-                if watch.stopped():
-                    raise Stopped
+                _heed(watch, label, len(answers), len(tasks))
                 answers.append(future.result())
         finally:
             for future in futures:
@@ -138,6 +127,13 @@ class Workers:
 
 
 IN_PROCESS = Workers(1)
+
+
+def _heed(watch: Watch, label: str, done: int, total: int) -> None:
+    if label:
+        watch.progress(done / total, f"{label}: {done} of {total}")
+    if watch.stopped():
+        raise Stopped
 
 
 @cache

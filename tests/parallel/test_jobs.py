@@ -1,4 +1,3 @@
-import threading
 import time
 
 import psutil
@@ -6,7 +5,7 @@ import pytest
 
 from model import CaseError, SolverError, load_case
 from model.parallel import jobs
-from model.parallel.jobs import Job
+from model.parallel.jobs import Job, Owner
 from model.parallel.watch import Stopped
 from model.runs.run import solve_run
 from model.solving.control import Options
@@ -26,7 +25,7 @@ def until(condition):
 
 
 def test_a_queued_job_can_be_stopped(monkeypatch):
-    monkeypatch.setattr(jobs, "_SLOTS", threading.Semaphore(0))
+    monkeypatch.setattr(jobs, "_MOST_RUNNING", 0)
     job = endless()
     assert "waiting" in until(lambda: job.progress)[1]
     job.stop()
@@ -64,3 +63,54 @@ def test_a_job_that_is_too_large_is_refused_before_it_is_built(size, seconds, ca
     options = Options(method="direct", time_limit=seconds, most_megabytes=1000)
     with pytest.raises(CaseError, match=cause):
         solve_run(load_case("us-2025-2050"), {"futures": "fan", "fan_size": size}, options)
+
+
+@pytest.fixture
+def start(monkeypatch):
+    """Starts jobs that hold their places until they are stopped, with no process behind them."""
+    started = []
+
+    def hold(job, *_):
+        job.pid = 1
+        until(lambda: job.stopping)
+
+    def start(visitor, is_long, count=1):
+        new = [Job(print, owner=Owner(visitor, is_long)) for _ in range(count)]
+        started.extend(new)
+        return new
+
+    monkeypatch.setattr(jobs, "_take_runner", lambda: None)
+    monkeypatch.setattr(Job, "_run", hold)
+    yield start
+    for job in started:
+        job.stop()
+        job.wait()
+
+
+def test_eight_refines_hold_up_nobody(start):
+    refines = start("greedy", True, 8)
+    until(lambda: all(job.pid for job in refines[:3]))
+    for visitor, is_long in ("second", True), ("second", False), ("greedy", False):
+        (job,) = start(visitor, is_long)
+        until(lambda job=job: job.pid)
+    assert not any(job.pid for job in refines[3:])
+
+
+def test_refines_leave_two_places_and_whoever_holds_fewest_is_next(start):
+    greedy = start("greedy", True, 8)
+    until(lambda: greedy[2].pid)
+    others = [start(visitor, True)[0] for visitor in "abcd"]
+    until(lambda: all(job.pid for job in others[:3]))
+    sliders = [start(visitor, False)[0] for visitor in "ef"]
+    until(lambda: all(job.pid for job in sliders))
+    assert not others[3].pid
+    for job in (*sliders, greedy[0]):
+        job.stop()
+    until(lambda: others[3].pid)
+    assert not greedy[3].pid
+
+
+def test_a_visitor_alone_gets_every_job_done_in_turn(start):
+    for job in start("alone", True, 8):
+        until(lambda job=job: job.pid)
+        job.stop()
