@@ -32,6 +32,7 @@ from .run import Run
 PROJECT_FORMAT = 2
 SUFFIX = ".gridhedge"
 _INDEX = "project.json"
+_INDEX_BYTES = 16 * limits.MEGABYTE  # room for thousands of runs; JSON swells when it is read
 _HOURS = "hours.txt"
 
 
@@ -100,7 +101,7 @@ def read_project(data: bytes, name: str) -> Project:
         raise not_one
     with open_zip(data, name, limits.PROJECT_BYTES) as archive:
         try:
-            if archive.getinfo(_INDEX).file_size > 16 * limits.MEGABYTE:
+            if archive.getinfo(_INDEX).file_size > _INDEX_BYTES:
                 raise not_one
             index = json.loads(archive.read(_INDEX))
             if index["format"] > PROJECT_FORMAT:

@@ -10,7 +10,7 @@ from model.reporting.views.inputs.path_views import overridden, turns_back
 from model.reporting.words import included_carbon_price
 from model.runs.controls import apply, steady_growth
 from pages._shared.state.drafts import Draft, as_text, from_text
-from pages._shared.state.edits import Edit, as_a_step, held_from, kept_in_step
+from pages._shared.state.edits import Edit, RowGone, as_a_step, held_from, kept_in_step
 from tests.helpers import COAL, GAS, YEAR, series, small
 
 CASE = small(
@@ -93,8 +93,11 @@ def test_edits_from_the_same_start_both_hold_and_undo_alone():
 
 def test_an_edit_of_a_row_that_has_gone_is_refused():
     renamed = typing(START, "technologies", 0, "technology", "Lignite").after
-    with pytest.raises(CaseError, match="renamed or deleted in another tab"):
+    with pytest.raises(RowGone, match=r"Coal, column Running cost: Your change to 5 was not saved"):
         typing(START, "technologies", 0, "cost", 5).applied_to(renamed)
+    deletion = Edit(START, START.with_frame("technologies", START.frames["technologies"][1:]))
+    with pytest.raises(RowGone, match=r"Coal: Your deletion .* renamed or deleted in another tab"):
+        deletion.applied_to(renamed)
 
 
 def test_numbers_are_read_as_people_type_them():

@@ -55,9 +55,6 @@ def test_damaged_work_is_named_and_left_alone(tmp_path):
     (tmp_path / "visitors").mkdir()
     (tmp_path / "visitors/me.gridhedge").write_bytes(b"PK broken")
     assert "still on the server, as me.gridhedge" in opened(tmp_path).troubles[0]
-    (tmp_path / "work.sqlite3").write_bytes(b"broken" * 100)
-    assert "cannot be written" in opened(tmp_path).troubles[0]
-    assert (tmp_path / "work.sqlite3").read_bytes() == b"broken" * 100
 
 
 def test_without_a_home_work_lasts_in_memory_and_the_page_is_told(tmp_path):

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -11,7 +12,7 @@ from model.case.case import Case
 from model.case.errors import CaseError, Problem
 from model.case.hours import Hours
 from model.case.limits import YEARS
-from model.case.schema import FORMAT, BranchRow, Technology, specs
+from model.case.schema import FORMAT, BranchRow, Spec, Technology, specs
 from model.case.values import BadValue
 from model.files.reading.document import Document, Reading, read_document, write_document
 from model.tables.numbers import shifted
@@ -20,12 +21,22 @@ from model.tables.table import Table, name_of, text_of
 RECORDS = {"technologies": Technology, "branches": BranchRow}
 
 
+def columns_of(table: str) -> Mapping[str, Spec]:
+    """The yearly table has no fixed ones."""
+    return specs(RECORDS[table]) if table in RECORDS else {}
+
+
+def label(table: str, column: str) -> str:
+    spec = columns_of(table).get(column)
+    return spec.label if spec else column
+
+
 def typed(table: str, frame: pd.DataFrame) -> pd.DataFrame:
     """A table with each of its columns, in the type that the editor needs."""
     if table not in RECORDS:
         return frame.astype({name: "float64" if name.isdigit() else "string" for name in frame})
     types = {"number": "float64", "whole": "float64", "flag": "boolean", "text": "string"}
-    known = {name: types[spec.kind] for name, spec in specs(RECORDS[table]).items()}
+    known = {name: types[spec.kind] for name, spec in columns_of(table).items()}
     return frame.reindex(columns=list(known)).astype(known)
 
 
@@ -86,21 +97,11 @@ class Draft:
         Raises CaseError, with rows named as the editor shows them.
         """
         tables = {
-            name: Table(
-                name,
-                [list(f), *cells(f)],
-                first_row=0,
-            )
-            for name, f in self.frames.items()
+            name: Table(name, [list(f), *cells(f)], first_row=0) for name, f in self.frames.items()
         }
+        head = Table("case", [list(item) for item in self.head.items()], first_row=0)
         try:
-            return read_document(
-                Document(
-                    Table("case", [list(i) for i in self.head.items()], first_row=0),
-                    tables,
-                    hours=hours,
-                )
-            )
+            return read_document(Document(head, tables, hours=hours), literal=True)
         except CaseError as error:
             raise CaseError(map(self._placed, error.problems)) from None
 
@@ -113,13 +114,8 @@ class Draft:
             for c in ("branch", "parameter", "technology")
             if isinstance(row.get(c), str) and row[c]
         ]
-        spec = (
-            specs(RECORDS[problem.table]).get(problem.column) if problem.table in RECORDS else None
-        )
         table = f"{problem.table}, row {problem.row}" + (f" ({' '.join(names)})" if names else "")
-        return replace(
-            problem, table=table, row=None, column=spec.label if spec else problem.column
-        )
+        return replace(problem, table=table, row=None, column=label(problem.table, problem.column))
 
     def with_head(self, **changes: Any) -> "Draft":
         """The yearly table gains a column for each new year of the horizon."""
@@ -177,10 +173,7 @@ def as_text(frame: pd.DataFrame) -> pd.DataFrame:
 
 def from_text(table: str, frame: pd.DataFrame) -> pd.DataFrame:
     """The editor's table with its numbers read. Raises CaseError where one is not a number."""
-    reader, known = (
-        Table("", [], other_marks={"."}),
-        specs(RECORDS[table]) if table in RECORDS else {},
-    )
+    reader, known = Table("", [], other_marks={"."}), columns_of(table)
     columns = typed(table, frame.iloc[:0]).select_dtypes("float64").columns
 
     def number(column: str, row: dict[str, Any]) -> float | None:
@@ -192,9 +185,7 @@ def from_text(table: str, frame: pd.DataFrame) -> pd.DataFrame:
             if percent and unit != "%" and not unit.startswith("fraction"):
                 raise BadValue(f"'{text}' is a percentage.", "Give it in the unit shown.")
         except BadValue as error:
-            raise CaseError(
-                [error.at("", None, known[column].label if known else column)]
-            ) from None
+            raise CaseError([error.at("", None, label(table, column))]) from None
         return shifted(value, -2) if percent and unit != "%" else value
 
     rows = filled_rows(frame)

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from model.case.errors import refusal
+from model.case.errors import CaseError, Problem
 from model.case.parameters import INPUTS
 from model.case.schema import Series
 from model.case.units import significant
+from model.tables.table import text_of
 
-from .drafts import Draft, filled_rows, typed
+from .drafts import Draft, filled_rows, label, typed
 
 _NAMING = {
     "technologies": ("technology",),
@@ -24,6 +25,10 @@ _NAMING = {
 }
 _MOST_UNDOS = 100
 Row = dict[str, Any]
+
+
+class RowGone(CaseError):
+    """An edit was dropped, because another tab has renamed or deleted its row."""
 
 
 def _rows(draft: Draft, table: str) -> dict[tuple[Any, ...], Row]:
@@ -56,7 +61,7 @@ class Edit:
         ]
 
     def applied_to(self, latest: Draft) -> Draft:
-        """Raises CaseError where a row that this changes is no longer there."""
+        """Raises RowGone where a row that this changes is no longer there."""
         if latest.equals(self.before):
             return self.after
         head = {
@@ -75,16 +80,24 @@ class Edit:
         for name, old in before.items():
             row = after.get(renamed.get(name, name))
             if row is None:
-                rows.pop(name, None)
+                if rows.pop(name, None) is None and table == "technologies":
+                    raise _row_gone(name, "", "Your deletion")
             elif changes := {c: row.get(c) for c in old | row if row.get(c) != old.get(c)}:
                 if name not in rows:
-                    place = " ".join(str(part) for part in name[:-1] if part)
-                    cause = "This row was renamed or deleted in another tab."
-                    raise refusal(place, cause, "The table shows it as it is now: edit it again.")
+                    column, value = next(iter(changes.items()))
+                    what = "Your change" if value is None else f"Your change to {text_of(value)}"
+                    raise _row_gone(name, label(table, column), what)
                 rows[name] |= changes
         added = [after[name] for name in new if not renamed]
         columns = list(dict.fromkeys([*latest.frames[table], *self.after.frames[table]]))
         return typed(table, pd.DataFrame([*rows.values(), *added], columns=columns))
+
+
+def _row_gone(name: tuple[Any, ...], column: str, what: str) -> RowGone:
+    place = " ".join(text_of(part) for part in name[:-1] if part)
+    cause = f"{what} was not saved, because this row was renamed or deleted in another tab."
+    remedy = "The Data page shows the table as it is now: make the change again there."
+    return RowGone([Problem(cause, remedy, place, column=column)])
 
 
 @dataclass
@@ -119,6 +132,11 @@ def _value(draft: Draft, at: Any, year: int) -> float | None:
     return float(series.at(np.array([year]))[0])
 
 
+def _tidy(value: float) -> float:
+    """Without the binary noise that a product leaves in the last digits."""
+    return float(f"{value:.10g}")
+
+
 def kept_in_step(edit: Edit) -> tuple[Draft, list[str]]:
     """The draft after an edit of a figure that both Technologies and a yearly row give.
 
@@ -136,7 +154,7 @@ def kept_in_step(edit: Edit) -> tuple[Draft, list[str]]:
             given, unit = yearly.loc[at, year_columns(yearly)].dropna(), yearly.loc[at, "unit"]
             shift = (row[name] - start) / INPUTS[name].units[unit]
             moved = given * row[name] / start if start else given + shift
-            yearly.loc[at, given.index] = [float(f"{value:.10g}") for value in moved]
+            yearly.loc[at, given.index] = [_tidy(value) for value in moved]
             how = f"×{significant(row[name] / start)}" if start else f"{shift:+g} {unit}"
             said.append(
                 f"{row['technology']} has its {INPUTS[name].label.lower()} under Year by year. "
@@ -149,9 +167,7 @@ def kept_in_step(edit: Edit) -> tuple[Draft, list[str]]:
                 name in technologies
                 and (start := _value(draft, at, draft.head["first_year"])) is not None
             ):
-                technologies.loc[technologies["technology"] == technology, name] = float(
-                    f"{start:.10g}"
-                )
+                technologies.loc[technologies["technology"] == technology, name] = _tidy(start)
     return Draft(draft.head, draft.frames | {"yearly": yearly, "technologies": technologies}), said
 
 
@@ -184,5 +200,5 @@ def as_a_step(edit: Edit, parameter: str, technology: str, year: int) -> Draft |
     ):
         return None
     size = INPUTS[parameter].units[yearly.loc[rows[1][0], "unit"]]
-    yearly.loc[rows[1][0], str(year - 1)] = float(f"{old / size:.10g}")
+    yearly.loc[rows[1][0], str(year - 1)] = _tidy(old / size)
     return Draft(edit.after.head, edit.after.frames | {"yearly": yearly})

@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 import secrets
+from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
@@ -52,43 +53,54 @@ def _open(token: str) -> Workspace:
     return Workspace(_store(), hashlib.sha256(token.encode()).hexdigest())
 
 
-def _token() -> str:
+def visitor_token() -> str:
     if "visitor" not in st.session_state:
         token = str(st.context.cookies.get(_COOKIE))
-        st.session_state["visitor"] = token if _TOKEN.fullmatch(token) else secrets.token_hex(16)
+        if not _TOKEN.fullmatch(token):
+            space = _open(token := secrets.token_hex(16))
+            with suppress(CaseError):
+                space.dismiss(space.losses)  # a newcomer has lost nothing
+        st.session_state["visitor"] = token
     return st.session_state["visitor"]
 
 
 def workspace() -> Workspace:
-    return _open(_token())
+    return _open(visitor_token())
 
 
 def troubles() -> list[str]:
-    """Why work would not be kept, or is not all there."""
+    """Why work would not be kept."""
     blocked = (
         "This browser keeps no cookie for Gridhedge, so your cases and saved runs last only until "
         "this tab is reloaded or closed. Allow cookies, or download the project from the Export "
         "page."
     )
-    return [blocked] * st.session_state.get("cookie_blocked", False) + workspace().troubles
+    found = workspace().troubles
+    return [blocked, *found] if st.session_state.get("cookie_blocked") else found
+
+
+def refusals() -> dict[str, CaseError]:
+    """What this tab could not do, by topic. Each stays until it is done or dismissed."""
+    return st.session_state.setdefault("refusals", {})
 
 
 def _hear_cookie() -> None:
     cookie = str(st.session_state["identity"].get("cookie"))
     st.session_state["cookie_blocked"] = not _TOKEN.fullmatch(cookie)
-    if _TOKEN.fullmatch(cookie) and cookie != _token():
+    if _TOKEN.fullmatch(cookie) and cookie != visitor_token():
         try:
-            _open(cookie).merge(workspace().project)
+            if (early := workspace().project).cases or early.runs:
+                _open(cookie).merge(early)
             st.session_state["visitor"] = cookie
         except CaseError as error:
-            st.session_state["refused"] = error
+            refusals()["cookie"] = error
 
 
 def remember_visitor() -> None:
     data = {
         "name": _COOKIE,
         "seconds": _COOKIE_SECONDS,
-        "token": _token(),
+        "token": visitor_token(),
         "blocked": st.session_state.get("cookie_blocked", False),
     }
     component = st.components.v2.component("identity", js=_SCRIPT)

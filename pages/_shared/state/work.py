@@ -14,14 +14,14 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from model.case.case import Case
-from model.parallel.jobs import Job
+from model.parallel.jobs import Job, Owner
 from model.runs.controls import Values, solve_options
 from model.runs.run import Run, solve_run
 from model.solving.control import Options
 from model.solving.hourly import cuts
 
 from .link import run_key
-from .visitor import workspace
+from .visitor import visitor_token, workspace
 
 Result = TypeVar("Result")
 
@@ -29,6 +29,8 @@ FIRST_PLAN_SECONDS = 0.5  # after this, the page takes the plan in hand and offe
 EARLY_SECONDS = 0.2  # or after this, where the rest of that time would gain next to nothing
 STUDY_SECONDS = 2.0  # for each of a study's solves
 _CACHE_BYTES = 1024**3
+_MOST_CACHED = 1000  # results, however small: each takes more memory than its pickle
+_MOST_SEEN = 12  # runs that a tab keeps: two comparisons of six
 _JOB_MEGABYTES = 1000
 
 _cache: LRUCache[Hashable, tuple[Any, int]] = LRUCache(
@@ -64,7 +66,7 @@ def _slots() -> dict[str, _Slot]:
 
 def _seen() -> LRUCache[Hashable, Run]:
     """The runs that this tab has shown, so that it keeps showing the very same plans."""
-    return st.session_state.setdefault("seen", LRUCache(12))
+    return st.session_state.setdefault("seen", LRUCache(_MOST_SEEN))
 
 
 def heed_user() -> None:
@@ -104,7 +106,8 @@ def start(
     """The job for this key, which replaces any other of the same name."""
     if name not in _slots() or _slots()[name].key != key:
         forget(name)
-        job = Job(function, *arguments, **keywords)
+        owner = Owner(visitor_token(), is_long=name == "refine")
+        job = Job(function, *arguments, owner=owner, **keywords)
         if (tab := get_script_run_ctx()) and runtime.exists():
             job.is_wanted = partial(runtime.get_instance().is_active_session, tab.session_id)
         _slots()[name] = _Slot(key, job, st.session_state["stamp"])
@@ -116,17 +119,14 @@ def keep(name: str, key: Hashable, result: Any, job: Job[Any]) -> None:
     cuts.learn(job.news.get("cuts", {}))
     if job.size < _CACHE_BYTES:
         with _cache_lock:
-            _cache[key] = result, max(job.size, _CACHE_BYTES // 1000)
+            _cache[key] = result, max(job.size, _CACHE_BYTES // _MOST_CACHED)
 
 
 def known_run(base: Case, values: Values) -> Run | None:
     """A run that needs no solve: one that this tab has shown, a saved one, or one in the cache."""
     key = run_key(base, values)
-    saved = (
-        r
-        for r in reversed(workspace().project.runs)
-        if r.plan.found and run_key(r.base, r.values) == key
-    )
+    newest_first = reversed(workspace().project.runs)
+    saved = (r for r in newest_first if r.plan.found and run_key(r.base, r.values) == key)
     return _seen().get(key) or next(saved, None) or cached(key)
 
 
@@ -148,12 +148,5 @@ def keep_refined(run: Run, job: Job[Run]) -> None:
 
 def refine(run: Run) -> None:
     """Starts a longer solve from the plan in hand."""
-    start(
-        "refine",
-        id(run.plan),
-        solve_run,
-        run.base,
-        run.values,
-        options(run.values, math.inf),
-        start=run.plan,
-    )
+    patient = options(run.values, math.inf)
+    start("refine", id(run.plan), solve_run, run.base, run.values, patient, start=run.plan)

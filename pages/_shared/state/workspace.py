@@ -4,15 +4,17 @@ import hashlib
 import secrets
 import sqlite3
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
 from model.case.case import Case
 from model.case.errors import CaseError, refusal
-from model.files.store import builtin_case, builtin_cases, case_zip, read_case_bytes
+from model.files.folder import read_zip
+from model.files.reading.document import read_document
+from model.files.store import builtin_case, builtin_cases, case_zip
 from model.reporting.views.compare_views import READY_MADE
 from model.runs.project import SUFFIX, Project, read_project, write_project
 from model.runs.run import Run
@@ -22,17 +24,20 @@ from .store import Store
 
 OWN = "own-"
 CURRENT = "Current settings"
-_DOWNLOAD = "Download the project from the Export page to keep it."
+LONGEST_NAME = 60  # of a run, so that it fits a chart's legend
 
 
 @dataclass(frozen=True, eq=False)
 class _Contents:
-    """`drafts` are edits that have mistakes, by case. `runs` go by their id in the store."""
+    """`drafts` are edits that have mistakes, by case. `runs` go by their id in the store.
 
-    cases: dict[str, Case]
-    drafts: dict[str, str]
-    runs: dict[str, Run]
-    unread: list[str]
+    `losses` tell what cannot be read, by a mark with which each can be dismissed.
+    """
+
+    cases: dict[str, Case] = field(default_factory=dict)
+    drafts: dict[str, Draft] = field(default_factory=dict)
+    runs: dict[str, Run] = field(default_factory=dict)
+    losses: dict[str, str] = field(default_factory=dict)
 
 
 class Workspace:
@@ -40,25 +45,28 @@ class Workspace:
 
     def __init__(self, store: Store, visitor: str) -> None:
         self._store, self._visitor = store, visitor
-        self._opened: dict[str, Any] = {}  # by a case's digest or a run's id
+        self._opened: dict[str, Any] = {}  # what has been read, or the error, by its mark
         self._lock = threading.RLock()
-        self._old_trouble = ""
-        self._migrate()
+        self._old_trouble = self._migrate()
 
-    def _migrate(self) -> None:
-        """Takes in the visitor's file of format 1, once. The file stays as it is."""
+    def _migrate(self) -> str:
+        """Takes in the visitor's file of format 1, once, or says why not. The file stays."""
         path = self._store.home / "visitors" / f"{self._visitor}{SUFFIX}"
         try:
             data = path.read_bytes()
-            mark = self._visitor, hashlib.sha256(data).hexdigest()
             with self._writing() as db:
-                if db.execute("INSERT OR IGNORE INTO migrated VALUES (?, ?)", mark).rowcount:
+                if self._mark(db, hashlib.sha256(data).hexdigest()):
                     self._merge(db, read_project(data, "Your earlier work"))
         except (FileNotFoundError, NotADirectoryError):
             pass
         except (CaseError, OSError) as error:
-            if not self._store.trouble:
-                self._old_trouble = f"{error} It is still on the server, as {path.name}."
+            return f"{error} It is still on the server, as {path.name}."
+        return ""
+
+    def _mark(self, db: sqlite3.Connection, mark: str) -> bool:
+        """Notes that something has been dealt with, and gives whether that is new."""
+        query = "INSERT OR IGNORE INTO migrated VALUES (?, ?)"
+        return bool(db.execute(query, (self._visitor, mark)).rowcount)
 
     @contextmanager
     def _writing(self) -> Iterator[sqlite3.Connection]:
@@ -66,42 +74,57 @@ class Workspace:
             with self._lock, self._store.writing() as db:
                 yield db
         except sqlite3.Error as error:
-            remedy = "What was saved before is safe. Ask whoever runs the server to check its disk."
+            remedy = "Try again. If it fails again, ask whoever runs the server to check its disk."
             raise refusal("Saved work", f"This could not be saved ({error}).", remedy) from None
 
     def _read(self, db: sqlite3.Connection) -> _Contents:
-        found, me = _Contents({}, {}, {}, []), (self._visitor,)
-        earlier, self._opened = self._opened, {}
+        found, me, now = _Contents(), (self._visitor,), {}
 
-        def opened(identity: str, query: str, row: int, read: Callable[[bytes], Any]) -> Any:
-            if identity not in earlier:
+        def opened(mark: str, what: str, column: str, row: int, read: Callable[[Any], Any]) -> Any:
+            if mark not in self._opened:
+                (stored,) = db.execute(f"SELECT {column} WHERE rowid = ?", (row,)).fetchone()
                 try:
-                    earlier[identity] = read(db.execute(query, (row,)).fetchone()[0])
-                except CaseError as error:
-                    earlier[identity] = error
-            item = self._opened[identity] = earlier[identity]
-            if isinstance(item, CaseError):
-                found.unread.append(f"{item} It is still on the server.")
-                return None
-            return item
+                    self._opened[mark] = read(stored)
+                except Exception as error:  # damaged bytes can fail in any way
+                    self._opened[mark] = error
+            item = now[mark] = self._opened[mark]
+            if not isinstance(item, Exception):
+                return item
+            cause = item.problems[0].cause if isinstance(item, CaseError) else "It is damaged."
+            found.losses[mark] = f"{what} cannot be opened. {cause} It is still on the server."
+            return None
 
         query = "SELECT rowid, key, digest, draft FROM cases WHERE visitor = ? ORDER BY rowid"
-        for row, key, digest, draft in db.execute(query, me).fetchall():
-            if case := opened(digest, "SELECT zip FROM cases WHERE rowid = ?", row, _case_in):
-                found.cases[key], found.drafts[key] = case, draft
+        for row, key, digest, text in db.execute(query, me).fetchall():
+            what = f"Your case {key}"
+            if case := opened(f"{key} {digest}", what, "zip FROM cases", row, _case_in):
+                found.cases[key] = case
+            if case and text:
+                mark = hashlib.sha256(repr((key, text)).encode()).hexdigest()
+                what = f"Your draft of {case.name}, with the edits that had mistakes,"
+                if draft := opened(mark, what, "draft FROM cases", row, Draft.from_json):
+                    found.drafts[key] = draft
         query = "SELECT rowid, id, name FROM runs WHERE visitor = ? ORDER BY rowid"
         for row, identity, name in db.execute(query, me).fetchall():
-            if run := opened(identity, "SELECT project FROM runs WHERE rowid = ?", row, _run_in):
-                run = run if run.name == name else replace(run, name=name)
-                found.runs[identity] = self._opened[identity] = run
+            if run := opened(identity, f"Your run '{name}'", "project FROM runs", row, _run_in):
+                run = run if run.name == name else replace(run, name=str(name))
+                found.runs[identity] = now[identity] = run
+        for name in self._store.damaged_files():
+            found.losses[name] = (
+                "The server's file of saved work was damaged. All that could be read is shown, but "
+                f"a run or a case may be missing. The damaged file is kept as {name}."
+            )
+        for (mark,) in db.execute("SELECT digest FROM migrated WHERE visitor = ?", me):
+            found.losses.pop(mark, None)
+        self._opened = now
         return found
 
     def _contents(self) -> _Contents:
         try:
-            with self._lock, self._store.reading() as db:
-                return self._read(db)
+            with self._lock:
+                return self._store.read(self._read)
         except sqlite3.Error as error:
-            return _Contents({}, {}, {}, [f"Your saved work cannot be read at present ({error})."])
+            return _Contents(losses={"": f"Your saved work cannot be read at present ({error})."})
 
     @property
     def project(self) -> Project:
@@ -109,22 +132,44 @@ class Workspace:
         return Project(contents.cases, tuple(contents.runs.values()))
 
     @property
+    def losses(self) -> dict[str, str]:
+        """What cannot be read, and has not been dismissed."""
+        return self._contents().losses
+
+    def dismiss(self, losses: Collection[str]) -> None:
+        if marks := set(filter(None, losses)):
+            with self._writing() as db:
+                for mark in marks:
+                    self._mark(db, mark)
+
+    @property
+    def is_temporary(self) -> bool:
+        return bool(self._store.trouble) and not self._store.is_read_only
+
+    @property
     def troubles(self) -> list[str]:
-        found = [self._old_trouble, *self._contents().unread]
-        if cause := self._store.trouble:
-            found.append(
-                f"Your work cannot be written to the server's disk ({cause}), so it lasts only "
-                f"until the app stops. {_DOWNLOAD}"
-            )
-        return [text for text in found if text]
+        """Why work would not be kept."""
+        if self._old_trouble and not self._store.trouble:
+            self._old_trouble = self._migrate()
+        if not self._store.trouble:
+            return [self._old_trouble] if self._old_trouble else []
+        effect = (
+            "What you save lasts only until the app stops: to keep it, download the project from "
+            "the Export page."
+            if self.is_temporary
+            else "Your saved work is read-only: runs cannot be saved, nor cases edited or added."
+        )
+        return [
+            f"The server's disk cannot be written to ({self._store.trouble}). {effect} "
+            "Gridhedge keeps trying. If this lasts, tell whoever runs the server."
+        ]
 
     def case(self, key: str) -> Case | None:
         return builtin_case(key) if key in builtin_cases() else self._contents().cases.get(key)
 
     def mistaken_draft(self, key: str) -> Draft | None:
         """The latest edits to a case, where they have mistakes and so are not in the case."""
-        text = self._contents().drafts.get(key)
-        return Draft.from_json(text) if text else None
+        return self._contents().drafts.get(key)
 
     def _put_case(self, db: sqlite3.Connection, case: Case, key: str | None = None) -> str:
         key = key or f"{OWN}{secrets.token_hex(4)}"
@@ -133,7 +178,7 @@ class Workspace:
             DO UPDATE SET digest = excluded.digest, zip = excluded.zip, draft = NULL""",
             (self._visitor, key, case.digest, case_zip(case)),
         )
-        self._opened[case.digest] = case
+        self._opened[f"{key} {case.digest}"] = case
         return key
 
     def put_case(self, case: Case) -> str:
@@ -147,8 +192,7 @@ class Workspace:
             contents = self._read(db)
             if key not in contents.cases:
                 raise refusal("", "This case was deleted in another tab.", "Choose another case.")
-            text = contents.drafts[key]
-            draft = change(Draft.from_json(text) if text else Draft.of(contents.cases[key]))
+            draft = change(contents.drafts.get(key) or Draft.of(contents.cases[key]))
             try:
                 self._put_case(db, draft.read(contents.cases[key].hours).case, key)
             except CaseError:
@@ -167,7 +211,7 @@ class Workspace:
 
     def _free_name(self, db: sqlite3.Connection, name: str, own: str = "") -> str:
         """The name, with a number after it if a run has it already."""
-        name = " ".join(name.split())[:60] or "Run"
+        name = " ".join(name.split())[:LONGEST_NAME] or "Run"
         rows = db.execute("SELECT name FROM runs WHERE visitor = ?", (self._visitor,))
         used = {CURRENT, *READY_MADE, *(taken for (taken,) in rows)} - {own}
         return next(n for i in count(1) if (n := name if i == 1 else f"{name} ({i})") not in used)
@@ -219,7 +263,7 @@ class Workspace:
 
 
 def _case_in(data: bytes) -> Case:
-    return read_case_bytes(data, "A saved case").case
+    return read_document(read_zip(data, "A saved case"), literal=True).case
 
 
 def _run_in(data: bytes) -> Run:

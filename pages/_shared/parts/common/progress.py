@@ -29,6 +29,9 @@ Result = TypeVar("Result")
 
 _PROVISIONAL_SECONDS = 6  # after this the page shows a progress bar, which can be stopped
 _QUIET_SECONDS = 0.6  # shorter work shows no progress bar
+_POLL_SECONDS = 0.02  # until then, so that a user's next change is heard at once
+_BAR_SECONDS = 0.2  # between drawings of the bar, each of which keeps the browser busy
+_CHART_AFTER, _CHART_SECONDS = 2, 1  # the same for the chart, which a short solve does without
 
 
 def follow(
@@ -39,7 +42,8 @@ def follow(
     With a currency, the plan and the bound are drawn as they converge.
     """
     place, bar, chart, drawn = st.empty(), None, None, 0
-    while not job.wait(0.03 if bar is None else 0.2):
+    chart_due: float = _CHART_AFTER
+    while not job.wait(_POLL_SECONDS if bar is None else _BAR_SECONDS):
         elapsed = time.monotonic() - job.started
         if elapsed < _QUIET_SECONDS:
             work.heed_user()
@@ -53,14 +57,8 @@ def follow(
         share, text = job.progress or (elapsed / seconds, _state(job))
         text = "Stopping" if job.stopping else text
         bar.progress(min(share, 1.0), plain(f"{title} · {elapsed:.0f} s · {text}".rstrip(" ·")))
-        if (
-            currency
-            and chart
-            and len(job.history) > drawn
-            and elapsed > 2
-            and int(elapsed * 5) % 5 == 0
-        ):
-            drawn = len(job.history)
+        if currency and chart and len(job.history) > drawn and elapsed > chart_due:
+            drawn, chart_due = len(job.history), elapsed + _CHART_SECONDS
             content = plan_views.convergence(history_table(job.history[:drawn]), currency)
             if content.traces:
                 chart.plotly_chart(draw.figure(content), key=f"live_{name}_{drawn}")
@@ -83,7 +81,7 @@ def provisional(base: Case, values: Values) -> Run | None:
     if work.known_run(base, values) or not apply(base, values).hours_in_use:
         return None
     job, place = work.prepare("plan", base, values), st.empty()
-    while not (job.wait(0.02) or "provisional" in job.news or job.stopping):
+    while not (job.wait(_POLL_SECONDS) or "provisional" in job.news or job.stopping):
         if (elapsed := time.monotonic() - job.started) > _PROVISIONAL_SECONDS:
             break
         if elapsed < _QUIET_SECONDS:

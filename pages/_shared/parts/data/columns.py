@@ -5,9 +5,9 @@ from typing import Any
 import streamlit as st
 
 from model.case.parameters import PARAMETERS
-from model.case.schema import Spec, specs
+from model.case.schema import Spec
 
-from ...state.drafts import RECORDS, Draft
+from ...state.drafts import Draft, columns_of
 from ..common.messages import plain
 
 
@@ -32,11 +32,8 @@ def _column(spec: Spec, currency: str, names: list[str], name: str) -> Any:
 
 def column_config(draft: Draft, table: str) -> dict[str, Any]:
     names = [name for name in draft.frames["technologies"]["technology"].dropna() if name]
-    if table in RECORDS:
-        return {
-            n: _column(s, draft.head["currency"], names, n)
-            for n, s in specs(RECORDS[table]).items()
-        }
+    if known := columns_of(table):
+        return {n: _column(spec, draft.head["currency"], names, n) for n, spec in known.items()}
     units = list(dict.fromkeys(unit for p in PARAMETERS.values() for unit in p.units))
     meanings = "\n".join(f"- {plain(f'{n}: {p.help}')}" for n, p in PARAMETERS.items())
     allowed = "\n".join(f"- {plain(n)}: {plain(', '.join(p.units))}" for n, p in PARAMETERS.items())

@@ -10,10 +10,10 @@ from model.case.hours import Hours
 from model.runs.controls import changed, in_effect, steady_growth
 
 from ...state import link
-from ...state.drafts import Draft
+from ...state.drafts import Draft, label
 from ...state.edits import Edit, Steps, kept_in_step
 from ...state.link import View
-from ...state.visitor import workspace
+from ...state.visitor import refusals, workspace
 from ...state.workspace import OWN
 from ..common.actions import action
 
@@ -42,14 +42,11 @@ class Editing:
             return error.problems, ()
 
 
-def _latest(view: View) -> Draft:
-    return workspace().mistaken_draft(view.case_key) or Draft.of(view.base)
-
-
 def editing_of(view: View) -> Editing:
     every = st.session_state.setdefault("editing", {})
     if view.case_key not in every:
-        every[view.case_key] = Editing(_latest(view))
+        latest = workspace().mistaken_draft(view.case_key) or Draft.of(view.base)
+        every[view.case_key] = Editing(latest)
     return every[view.case_key]
 
 
@@ -68,16 +65,20 @@ def catch_up(view: View, editing: Editing) -> bool:
 
 def _save(view: View, editing: Editing, edit: Edit) -> str:
     key, space = view.case_key, workspace()
-    if not key.startswith(OWN):
-        key = space.put_case(replace(view.base, name=f"{view.base.name}, edited"))
-        st.session_state["editing"][key] = st.session_state["editing"].pop(view.case_key)
-        link.go(key, view.values)
     try:
+        if not key.startswith(OWN):
+            key = space.put_case(replace(view.base, name=f"{view.base.name}, edited"))
+            st.session_state["editing"][key] = st.session_state["editing"].pop(view.case_key)
+            link.go(key, view.values)
         editing.draft = space.edit_case(key, edit.applied_to)
     except CaseError:
-        editing.version += 1
+        editing.version, editing.said, editing.year = editing.version + 1, [], None
         raise
-    editing.version += not Draft(edit.after.head, editing.draft.frames).equals(edit.after)
+    if not Draft(edit.after.head, editing.draft.frames).equals(edit.after):
+        editing.version += 1
+    for table in editing.draft.frames:  # an edit that was dropped has now been made again
+        for _, column, _ in edit.changed_cells(table):
+            refusals().pop(label(table, column), None)
     return key
 
 
@@ -97,14 +98,14 @@ def change(view: View, editing: Editing, draft: Draft, reload: bool = True) -> N
         own = view.base.settings.demand_growth
         usual = steady_growth(view.base) if own is None else own
         values.pop("demand_growth", None)
-        if usual is not None and round(growth - usual, 3):
-            values["extra_growth"] = round(growth - usual, 3)
+        if usual is not None and (extra := round(growth - usual, 3)):  # the slider's step
+            values["extra_growth"] = extra
         draft = Draft(draft.head | {"demand_growth": None}, draft.frames)
         editing.said.append("Demand now follows this row. The sidebar's growth comes on top of it.")
     edit = Edit(editing.draft, draft)
-    editing.version += reload
+    if reload:  # a button's change, which needs no second offer
+        editing.version, editing.year = editing.version + 1, None
     key = _save(view, editing, edit)
-    editing.year = editing.year if not reload else None  # a button's change needs no second offer
     editing.steps.add(edit)
     if values != view.values:
         link.go(key, changed(link.current().base, values))

@@ -34,6 +34,7 @@ _TABLES = {
     "hours": "Hours",
     "about": "Name and years",
 }
+_ROW, _TALLEST = 35, 420  # pixels: Streamlit's row, and what fits a laptop's first screen
 _HINTS = {
     "technologies": (
         "Double-click a cell to change it, and hover over a heading for help. Sources are in the "
@@ -62,13 +63,13 @@ def editor(view: View) -> None:
                 st.badge(f"Warnings below: {len(warnings)}", color="orange")
             else:
                 st.badge("No mistakes", color="gray")
-        for label, steps in ("Undo", editing.steps.done), ("Redo", editing.steps.undone):
+        for label, back in ("Undo", True), ("Redo", False):
             st.button(
                 label,
                 icon=f":material/{label.lower()}:",
                 on_click=step,
-                args=(view, editing, label == "Undo"),
-                disabled=not steps,
+                args=(view, editing, back),
+                disabled=not (editing.steps.done if back else editing.steps.undone),
             )
     if table == "hours":
         hours_tab(view)
@@ -115,7 +116,7 @@ def _table(view: View, editing: Editing, table: str) -> None:
         placeholder="",
         column_order=column_order(editing.draft, table),
         column_config=column_config(editing.draft, table),
-        height=min(420, 35 * len(given) + 110),
+        height=min(_TALLEST, _ROW * (len(given) + 3)),  # with headings, a new row and a spare
     )
     if not edited.equals(last):
         st.session_state["table_given"] = key, given, edited

@@ -69,12 +69,10 @@ def _side_effects(view: View, editing: Editing, year: int) -> None:
     row, last = editing.focus, editing.steps.done[-1]
     stepped = as_a_step(Edit(last.before, editing.draft), *row, year)
     later = turns_back(view.base, *row, year)
-    earlier = f"The years before {year} now lead up to it in a line, so they changed too." * bool(
-        stepped
-    )
-    if not (earlier or later):
+    if not (stepped or later):
         return
-    st.warning(plain(f"{earlier} {later}"))
+    earlier = f"The years before {year} now lead up to it in a line, so they changed too."
+    st.warning(plain(f"{earlier} {later}" if stepped else later))
     offers = {f"Change it in {year}, not before": stepped} if stepped else {}
     if later:
         offers = {f"Keep it level from {year} on": held_from(editing.draft, *row, year)}

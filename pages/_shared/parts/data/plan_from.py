@@ -40,7 +40,7 @@ def plan_from(view: View) -> None:
         def roll() -> str:
             case = checked(rolled.case)
             link.go(workspace().key_for(case))
-            reset = " The sidebar is back at the case's own settings." * bool(view.values)
+            reset = " The sidebar is back at the case's own settings." if view.values else ""
             return f"Made the case {case.name}.{reset}"
 
         st.button(f"Roll forward to {year}", icon=":material/fast_forward:", on_click=roll)

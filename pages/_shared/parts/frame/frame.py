@@ -2,8 +2,10 @@
 
 import logging
 from collections.abc import Callable
+from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from model.case.errors import CaseError
 from model.parallel.jobs import keep_warm
@@ -12,7 +14,8 @@ from model.runs.run import warm_up
 
 from ...state import link, work
 from ...state.link import View
-from ...state.visitor import remember_visitor, troubles, workspace
+from ...state.visitor import refusals, remember_visitor, troubles, workspace
+from ..common.actions import action
 from ..common.messages import bullets, plain, show_error
 from ..data.project_file import open_project
 from .sidebar import sidebar
@@ -76,10 +79,16 @@ def page(name: str, body: Callable[[View], None], needs_plan: bool = False) -> N
         show_error(error)
     except Exception:
         logging.getLogger("gridhedge").exception("The page %s failed", name)
-        st.error(
-            "This page met a fault in Gridhedge. Your work is safe. Try the "
-            "back button, or Reset all."
-        )
+        remedy = "Try the back button, or Reset all."
+        st.error(f"This page met a fault in Gridhedge. Your work is safe. {remedy}")
+
+
+def _dismissible(key: str, dismiss: Callable[..., Any], *arguments: Any) -> DeltaGenerator:
+    """The place for a message that stays, with the button that ends it."""
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        place = st.container()
+        st.button("Dismiss", key=f"dismiss_{key}", on_click=dismiss, args=arguments)
+    return place
 
 
 def _notices(view: View, page_name: str) -> None:
@@ -89,10 +98,8 @@ def _notices(view: View, page_name: str) -> None:
             "as it was before them. Put them right on the Data page."
         )
     seen = st.session_state.setdefault("cases_seen", {})
-    if seen.get(view.case_key, view.base) != view.base and "Data" not in (
-        page_name,
-        st.session_state.get("page"),
-    ):
+    may_have_edited = "Data" in (page_name, st.session_state.get("page"))
+    if seen.get(view.case_key, view.base) != view.base and not may_have_edited:
         st.info(
             "This case was changed in another tab. The figures below are for the case as it is now."
         )
@@ -103,16 +110,20 @@ def _notices(view: View, page_name: str) -> None:
         )
     if view.needs_project:
         st.warning(
-            "This link is to an edited case that this browser does not have, so "
-            "the paper's case is "
-            "shown. The project file is needed: ask the sender to download it "
-            "from the Export page.",
+            "This link is to an edited case that this browser does not have, so the paper's case "
+            "is shown. The project file is needed: ask the sender to download it from the Export "
+            "page.",
             icon=":material/link_off:",
         )
         open_project("linked", go_to_its_view=False)
     for trouble in troubles():
         st.warning(plain(trouble))
-    if error := st.session_state.pop("refused", None):
-        show_error(error)
+    if losses := workspace().losses:
+        with _dismissible("losses", action(workspace().dismiss), losses):
+            remedy = "If you have a project file with what is missing, open it on the Export page."
+            st.warning("\n\n".join(map(plain, [*losses.values(), remedy])))
+    for topic, error in refusals().items():
+        with _dismissible(topic, refusals().pop, topic, None):
+            show_error(error)
     if done := st.session_state.pop("done", None):
         st.toast(plain(done), icon=":material/check:")
