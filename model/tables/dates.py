@@ -126,6 +126,7 @@ def split(cell: Cell, serial: bool = False) -> tuple[str | int, TimeOfDay] | Non
         moment = time_of(cell.time()) if isinstance(cell, datetime) else None
         return cell.toordinal() - _EPOCH, moment or TimeOfDay(0)
     text = _plain(cell)
+    serial = serial and text[:5].isdigit()
     if serial and re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", text):
         day, minute = divmod(round(float(text.replace(",", ".")) * DAY), DAY)
         return day - _EXCEL_EPOCH, TimeOfDay(minute)
@@ -135,7 +136,7 @@ def split(cell: Cell, serial: bool = False) -> tuple[str | int, TimeOfDay] | Non
     if not (match := _DATE.fullmatch(text)):
         return None
     start, dash, _ = match[2].partition(" - ")
-    if re.search(r"\dt\d\d-(0\d|10)$", text):  # in ISO's style this is an offset, not a range
+    if start[2:3] == "-" and re.search(r"\dt\d\d-(0\d|10)$", text):  # ISO's offset, not a range
         start = start.replace("-", ":00 utc-")
     moment = _time(start) if start else TimeOfDay(0)
     if moment and dash:

@@ -82,7 +82,7 @@ def read_hourly(data: bytes, name: str, progress: Progress | None = None) -> Hou
         )
         raise refusal(name, cause, "Correct any wrong date, and delete what is not needed.")
 
-    context = PurePath(name).stem, shape.titles, " ".join(texts)
+    context = PurePath(name).stem, shape.titles
     series: dict[str, HourlySeries] = {}
     for group in groups:
         rows = group.rows
@@ -154,11 +154,12 @@ def _columns(
                 raise refusal(places[0], cause, "Make the heading and the cells agree.")
             heading += f" ({unit})"
         values, wrong = numbers(cells, marks, delimiter)
-        words = sum(not isinstance(error, Ambiguous) for error in wrong.values())
+        known = int(np.isfinite(values).sum())
+        words = len(wrong) - list(map(type, wrong.values())).count(Ambiguous)
         is_code = re.fullmatch(rf"status|({_AREA}|{_STATUS}) (id|code)", words_of(heading))
-        if is_code or (2 * words > len(wrong) > np.isfinite(values).sum()):
+        if is_code or (2 * words > len(wrong) > known):
             texts[heading] = table.columns[at]
-        elif wrong or np.isfinite(values).any():
+        elif wrong or known:
             first = list(wrong)[:MOST_FAULTS]
             faults = (wrong[i].at(places[i], int(table.rows[i]), heading) for i in first)
             columns.append(_Column(heading, values, tuple(faults)))
@@ -189,7 +190,8 @@ def _groups(minutes: Floats, texts: Texts, said: Remarks) -> tuple[list[_Group],
         known = {cell: code for code, cell in enumerate(dict.fromkeys(texts[heading]))}
         parts[heading] = np.array([known[cell] for cell in texts[heading]])
         finer = np.unique(codes * len(known) + parts[heading], return_inverse=True)[1]
-        if (told := len(np.unique(finer * (slots.max() + 1) + slots))) > _KEY_GAIN * distinct:
+        told = 1 + int(np.count_nonzero(np.diff(np.sort(finer * (slots.max() + 1) + slots))))
+        if told > _KEY_GAIN * distinct:
             keys, codes, distinct = [*keys, heading], finer.astype(np.int64), told
     firsts, unused = np.unique(codes, return_index=True)[1], []
     for heading in (heading for heading in texts if heading not in keys):
@@ -222,8 +224,7 @@ def _described(
 ) -> HourlySeries:
     """A series with no values yet. `is_only` is whether the file has no other column of numbers.
 
-    Where a heading does not say what it measures, the `context` may: the file's name, its titles,
-    and its other headings.
+    Where a heading does not say what it measures, the `context` may: the file's name and titles.
     """
     words, is_bare = f"{group.name} {column.heading}".strip(), roles.is_bare(column.heading)
     label = group.name if group.name and is_only else words
@@ -236,7 +237,7 @@ def _described(
     is_bare = is_bare and roles.is_bare(group.about)
     may_be_load = is_bare and (is_alone or group.region == label or roles.names_operator(words))
     if not role and (is_alone or region == label or may_be_load) and roles.role_of(words, "unsaid"):
-        if role := roles.role_of(" ".join(context[:2]), "") or roles.role_of(context[2], ""):
+        if role := roles.role_of(" ".join(context), ""):
             notes.append(f"was taken as {role.replace('_', ' ')}, from the file's name or title")
         elif may_be_load:
             role = "demand"

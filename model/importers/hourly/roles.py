@@ -120,7 +120,7 @@ def defaults(series: Sequence[HourlySeries]) -> dict[str, str]:
             top = max(found, key=rank)
             others = {s.region for s in found if s.region and not s.region.startswith(top.region)}
             if not others or re.search(
-                rf"\b(total|system|all|{_OPERATORS})\b", words_of(top.region)
+                rf"\b(total|system|sistema|all|{_OPERATORS})\b", words_of(top.region)
             ):
                 chosen[role] = top.label
     return chosen
@@ -147,6 +147,6 @@ def with_rivals(one: HourlySeries, series: Sequence[HourlySeries]) -> HourlySeri
         return one
     warning = (
         f"{described(one)} was taken as the {one.role.replace('_', ' ')}, but there is also "
-        f"{listed(rivals, 6)}. If that is the one you want, choose it by name."
+        f"{listed(rivals, 6)}. To use another, choose that series."
     )
     return replace(one, warnings=(warning,))

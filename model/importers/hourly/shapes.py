@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import islice, zip_longest
 from unicodedata import normalize
 
@@ -43,7 +44,7 @@ class Records:
 
 
 def is_filled(row: Sequence[Cell]) -> bool:
-    return any(text_of(cell) for cell in row if cell not in (None, ""))
+    return any(map(text_of, row)) if any(row) else 0 in row
 
 
 def _columns(headings: list[str], rows: Rows) -> tuple[list[str], list[Sequence[Cell]]]:
@@ -88,13 +89,13 @@ def _is_data(row: Sequence[Cell]) -> bool:
 def find_shape(top: Rows) -> Shape | None:
     """The shape of a table, from its first rows. None if it does not hold hours."""
     filled = [at for at, row in enumerate(top) if is_filled(row)]
-    is_data = [_is_data(top[at]) for at in filled[: TITLE_ROWS + 1]]
+    is_data = cache(lambda n: _is_data(top[filled[n]]))
     for n, at in enumerate(filled[: min(TITLE_ROWS, len(filled) - 1)]):
         headings = [_heading(cell) for cell in top[at]]
         kind, body = "days" if _times_across(headings) else "times", filled[n + 1 :]
-        if kind == "times" and n == 0 and is_data[0] and any(map(split, top[at])):
+        if kind == "times" and n == 0 and is_data(0) and any(map(split, top[at])):
             headings, body = [], filled
-        elif not is_data[n + 1] or (kind == "times" and is_data[n]):
+        elif not is_data(n + 1) or (kind == "times" and is_data(n)):
             continue
         elif n and (is_unit_row(headings[1:]) or not "".join(headings[1:]).strip("-()[]")):
             pairs = zip_longest(map(_heading, top[filled[n - 1]]), headings, fillvalue="")

@@ -4,6 +4,7 @@ import io
 import random
 import zipfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -16,8 +17,9 @@ from model.importers.hourly.combine import combine
 from model.importers.hourly.content import label_of
 from model.importers.hourly.read import read_hourly
 from model.importers.hourly.roles import role_of
-from model.importers.identify import read_dropped
+from model.importers.identify import read_any_hours, read_dropped
 from model.importers.region_import import given_hours, usual_picks
+from tests.helpers import GAS, small
 
 from .test_read_hourly import read, stamped, values, workbook
 
@@ -45,7 +47,7 @@ def table(headings, *cells, count=48):
         ("load-not-recognised", "2023-01-09 00:00", 72, 1015, ""),
     ],
 )
-def test_samples_through_the_command_and_the_import(
+def test_samples_through_the_command_the_import_and_the_page(
     fault, first, hours, mean, warning, tmp_path, capsys
 ):
     path, out = next((FAULTS / fault).iterdir()), tmp_path / "hours.csv"
@@ -58,6 +60,9 @@ def test_samples_through_the_command_and_the_import(
     given, _, doubts = given_hours(usual_picks([read_dropped(path.read_bytes(), path.name)], ""))
     assert given.hours.columns["demand"].tolist() == approx(load.tolist())
     assert warning in " ".join(doubts)
+    watch = SimpleNamespace(progress=lambda share, doing: None)
+    on_page = read_any_hours(path.read_bytes(), path.name, small(GAS), watch=watch)
+    assert given_hours(usual_picks([on_page], ""))[0].hours == given.hours
 
 
 def clock_rows(first, last, zone="America/Chicago", step="h"):
@@ -115,7 +120,7 @@ def test_a_shuffled_year_as_rte_exports_it():
     assert values(file) == list(range(1, len(rows) // 2 + 1))
 
 
-def test_shuffled_days_of_23_and_25_numbered_hours():
+def test_days_of_23_and_25_numbered_hours_newest_first():
     times = pd.date_range("2021-03-01", "2021-11-01", freq="h", tz="Europe/Madrid")[:-1]
     numbers = pd.Series(1, times.date).groupby(level=0).cumsum()
     rows = [f"{day},{hour},{i}" for i, (day, hour) in enumerate(numbers.items())]
