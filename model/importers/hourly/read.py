@@ -163,6 +163,8 @@ def _columns(
             first = list(wrong)[:MOST_FAULTS]
             faults = (wrong[i].at(places[i], int(table.rows[i]), heading) for i in first)
             columns.append(_Column(heading, values, tuple(faults)))
+        elif roles.role_of(heading, "") == "demand":
+            said.warnings.append(f"The load '{heading}' has no numbers, so it was left out.")
         elif table.headings[at]:
             empty.append(heading)
     if not columns:

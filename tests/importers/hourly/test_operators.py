@@ -135,6 +135,7 @@ def test_days_of_23_and_25_numbered_hours_newest_first():
         ("Netzlast inkl. Pumpspeicher;Netzlast;Residuallast", (120, 100, 90), "inkl."),
         ("Load and exports;Load without exports;Net demand", (120, 100, 90), "and exports"),
         ("Load A;Load B;Gas demand", (90, 100, 500), "'Load A'"),
+        ("Market Demand;Ontario Demand", (100, ""), "'Ontario Demand' has no numbers"),
     ],
 )
 def test_of_several_loads_the_regions_own_is_taken_and_the_rest_named(headings, loads, rival):
