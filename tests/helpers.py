@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -10,7 +11,9 @@ from model import load_case, solve
 from model.case.case import Case
 from model.case.hours import Hours
 from model.case.schema import BranchRow, Series, Settings, Technology
+from model.runs.run import Run, solve_run
 from model.solving.control import Options
+from model.studies.hedging import worth_of_hedging
 
 TESTS = Path(__file__).parent
 KNOWN = sorted(path.name for path in (TESTS / "cases/known").iterdir())
@@ -73,6 +76,32 @@ def small(*technologies, load=100, years=1, yearly=(), branches=(), **settings):
 
 def exact(case, **options):
     return solve(case, **{"gap": 1e-7, "workers": 1} | options)
+
+
+def sharing_solves(names):
+    """Parameters for `known_run` and `known_hedging`: a case's tests all go to one process."""
+    return [pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in names]
+
+
+def _to_solve(name):
+    if name in KNOWN:
+        return known(name), replace(EXACT, workers=2)
+    case = known_2(name)
+    return case, replace(EXACT, gap=1e-5) if case.hours else EXACT
+
+
+@cache
+def known_hedging(name):
+    return worth_of_hedging(*_to_solve(name))
+
+
+@cache
+def known_run(name):
+    """Solved once. Where the worth of hedging is known too, that study has the plan."""
+    case, options = _to_solve(name)
+    if "evpi" in expected(name):
+        return Run(case.name, case, {}, known_hedging(name).hedged)
+    return solve_run(case, {}, options)
 
 
 COAL = tech("Coal", capacity=100, cost=30, emission_rate=1)

@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from model import CaseError
-from tests.helpers import KNOWN, exact, expected, known
+from tests.helpers import KNOWN, exact, expected, known, known_run, sharing_solves
 
 
 def assert_as_expected(plan, name):
@@ -14,9 +14,9 @@ def assert_as_expected(plan, name):
         assert getattr(plan, key) == approx(wanted[key], rel=1e-4)
 
 
-@pytest.mark.parametrize("name", KNOWN)
+@pytest.mark.parametrize("name", sharing_solves(KNOWN))
 def test_known_optimum(name):
-    assert_as_expected(exact(known(name), workers=2), name)
+    assert_as_expected(known_run(name).plan, name)
 
 
 TWO_STAGE = [

@@ -19,21 +19,24 @@ from tests.helpers import (
     GAS,
     HIGH_LOW,
     KNOWN,
+    KNOWN_2,
     YEAR,
     branch,
     exact,
     expected,
     known,
+    known_hedging,
     series,
+    sharing_solves,
     small,
     speed,
     tech,
 )
 
 
-@pytest.mark.parametrize("name", [name for name in KNOWN if "evpi" in expected(name)])
+@pytest.mark.parametrize("name", sharing_solves(n for n in KNOWN if "evpi" in expected(n)))
 def test_known_evpi_and_vss(name):
-    result, wanted = worth_of_hedging(known(name), EXACT), expected(name)
+    result, wanted = known_hedging(name), expected(name)
     room = 1e-5 * wanted["objective"]
     assert result.evpi.value == approx(wanted["evpi"], abs=room)
     if wanted["vss"] is None:
@@ -41,6 +44,12 @@ def test_known_evpi_and_vss(name):
         assert "2031, in scenario 'high'" in result.reason
     else:
         assert result.vss.value == approx(wanted["vss"], abs=room)
+
+
+@pytest.mark.parametrize("name", sharing_solves(n for n in KNOWN_2 if "evpi" in expected(n)))
+def test_known_evpi_of_format_2(name):
+    wanted = expected(name)
+    assert known_hedging(name).evpi.value == approx(wanted["evpi"], abs=3e-5 * wanted["objective"])
 
 
 def test_the_range_that_loose_gaps_leave_holds_the_true_value():

@@ -21,8 +21,9 @@ from tests.helpers import (
     branch,
     exact,
     known,
-    known_2,
+    known_run,
     series,
+    sharing_solves,
     small,
     tech,
 )
@@ -102,9 +103,9 @@ def test_everything_together_is_nine_parts(coal, gas):
     assert "No coal: the plan costs 67 % more for it" in found
 
 
-@pytest.mark.parametrize("name", [*KNOWN, *KNOWN_2][::4])
+@pytest.mark.parametrize("name", sharing_solves([*KNOWN, *KNOWN_2][::4]))
 def test_any_case_is_briefed(name):
-    run = solve_run((known if name in KNOWN else known_2)(name), {}, EXACT)
+    run = known_run(name)
     parts = briefing(run)
     assert len(parts) <= 9
     assert not [p.title for p in parts if {"nan", "inf", "None"} & set(p.title.split())]

@@ -12,7 +12,6 @@ from model.runs.run import Run
 from model.solving.control import Options
 from model.solving.hourly import cuts
 from model.solving.planner import find_plan
-from model.studies.hedging import worth_of_hedging
 from model.weather.hours import with_synthetic_hours
 from tests.helpers import (
     COAL,
@@ -24,8 +23,10 @@ from tests.helpers import (
     exact,
     expected,
     known_2,
+    known_run,
     needs_shared,
     series,
+    sharing_solves,
     small,
     tech,
     with_hours,
@@ -35,17 +36,12 @@ BATTERY = tech("Battery", capacity=30, storage_hours=2, efficiency=0.8)
 SOLAR = tech("Solar", capacity=150, profile="sun")
 
 
-@pytest.mark.parametrize("name", KNOWN_2)
+@pytest.mark.parametrize("name", sharing_solves(KNOWN_2))
 def test_known_optima_of_format_2(name):
-    case, wanted = known_2(name), expected(name)
-    gap, room = (1e-5, 3e-5) if case.hours else (1e-7, 1e-6)
-    plan = exact(case, gap=gap)
+    plan, wanted = known_run(name).plan, expected(name)
     assert plan.status == "optimal"
-    assert plan.objective == approx(wanted["objective"], rel=room)
+    assert plan.objective == approx(wanted["objective"], rel=3e-5 if plan.case.hours else 1e-6)
     assert plan.bound <= wanted["objective"] * (1 + 1e-7)
-    if "evpi" in wanted:
-        evpi = worth_of_hedging(case, Options(gap=gap, workers=1)).evpi
-        assert evpi.value == approx(wanted["evpi"], abs=3e-5 * wanted["objective"])
 
 
 @pytest.mark.parametrize("method", ["direct", "subtrees", "benders"])
@@ -65,8 +61,8 @@ def test_a_day_repeated_costs_what_the_day_does(method):
         "course_thermal",
         "course_renewables",
         "pypsa_stochastic",
-        "grid_year",
-        "grid_year_two_stores",
+        pytest.param("grid_year", marks=pytest.mark.long),
+        pytest.param("grid_year_two_stores", marks=pytest.mark.long),
     ],
 )
 def test_real_hours(name):
@@ -196,6 +192,7 @@ def test_cuts_from_another_region_and_other_prices_do_no_harm():
     assert len(cuts.pools()) == 1
 
 
+@pytest.mark.long
 def test_texas_is_proven_on_every_hour():
     plan = solve(load_case("texas-2027-2042"), gap=0.005, time_limit=300)
     assert plan.status == "optimal"
