@@ -7,11 +7,11 @@ from tests.browser.steps import click, main, open_list, upload
 from tests.files.test_spreadsheets import DEMAND, GAS, TOML
 
 
-def test_another_code_page_can_be_chosen(visit, tmp_path):
+def test_another_code_page_can_be_chosen(look, tmp_path):
     plants = GAS.replace("Gas", "Łódź").encode("cp1250")
     files = {"case.toml": TOML, "technologies.csv": plants, "yearly.csv": DEMAND.encode()}
     (tmp_path / "case.zip").write_bytes(write_zip(files))
-    page = visit("Data")
+    page = look("Data")
     click(page, "Excel and zip", "radio")
     upload(page, tmp_path / "case.zip")
     expect(main(page)).to_contain_text("It was read as cp1252")

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import drag, settle
@@ -5,8 +6,9 @@ from tests.browser.steps import bring, card, choose, click, cost, download, main
 from tests.helpers import GAS, small, tech
 
 
-def test_a_provisional_plan_is_replaced_without_a_click(visit):
-    page = visit("?case=texas-2027-2042&futures=level&branches=2&time_limit=600")
+@pytest.mark.long
+def test_a_provisional_plan_is_replaced_without_a_click(look):
+    page = look("?case=texas-2027-2042&futures=level&branches=2&time_limit=600")
     expect(main(page)).to_contain_text("Checked on every hour")
     drag(page, "demand_growth", 0.55)
     page.mouse.up()
@@ -16,9 +18,10 @@ def test_a_provisional_plan_is_replaced_without_a_click(visit):
     expect(page.get_by_role("button", name="Save this run")).to_be_enabled()
 
 
-def test_a_case_gets_synthetic_hours_and_then_its_own(visit, tmp_path):
+@pytest.mark.long
+def test_a_case_gets_synthetic_hours_and_then_its_own(look, tmp_path):
     solar = tech("Solar", capacity=150, availability=0.25)
-    page = bring(visit, small(GAS, solar, shortfall_cost=1000), tmp_path)
+    page = bring(look, small(GAS, solar, shortfall_cost=1000), tmp_path)
     open_page(page, "Hours")
     click(page, "Use synthetic hours")
     expect(card(page, "hours_power")).to_contain_text("Power in the hardest week")

@@ -1,14 +1,16 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import bring, card, choose, click, cost, main, open_page, save_run, slide
 from tests.helpers import COAL, GAS, small, tech
 
 
-def test_a_question_is_added_answered_explained_and_removed(visit, tmp_path):
+@pytest.mark.long
+def test_a_question_is_added_answered_explained_and_removed(look, tmp_path):
     wind = tech("Wind", block_size=20, max_blocks=2, build_cost=3504, lifetime=10)
-    page = bring(visit, small(COAL, GAS, wind, years=2), tmp_path)
+    page = bring(look, small(COAL, GAS, wind, years=2), tmp_path)
     choose(page, "Add a question", "Should we close coal")
     expect(cost(page)).to_have_text("66.58 million USD")  # 8,760 × (3,000 + 40 × 40 + 60 × 50)
     expect(card(page, "questions")).to_contain_text("Coal closed by 2031")
@@ -30,8 +32,9 @@ def test_a_question_is_added_answered_explained_and_removed(visit, tmp_path):
     expect(card(page, "inputs")).to_contain_text("Coal closed by 2031")
 
 
-def test_the_solves_without_each_question_follow_the_plan_and_can_be_stopped(visit):
-    page = visit("")
+@pytest.mark.long
+def test_the_solves_without_each_question_follow_the_plan_and_can_be_stopped(look):
+    page = look("")
     page.goto(f"{page.url.split('?')[0]}?case=texas-2025-2040&fuel=true&close=true&carbon=true")
     waiting = page.locator(".st-key-effects_waiting")
     waiting.get_by_role("button", name="Stop").dispatch_event("click")
@@ -42,6 +45,7 @@ def test_the_solves_without_each_question_follow_the_plan_and_can_be_stopped(vis
     expect(waiting).to_have_count(0)
 
 
+@pytest.mark.long
 def test_the_solves_in_the_background_send_nothing_while_the_user_is_busy(visit):
     """Their messages carry the address, and could undo a change that is on its way."""
     page = visit("")

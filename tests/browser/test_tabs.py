@@ -63,6 +63,7 @@ def test_tabs_that_the_server_cannot_tell_apart_share_their_work(visit, app):
     expect(card(later, "comparison")).to_contain_text("Late")
 
 
+@pytest.mark.long
 def test_a_browser_that_keeps_no_cookie_is_told(visit):
     page = visit()
     expect(main(page)).not_to_contain_text("keeps no cookie")
@@ -99,9 +100,10 @@ def test_a_closed_tab_ends_its_solve_and_a_failed_image_says_why(visit, tmp_path
     own.log.write_text("")  # Streamlit logs why a download failed
 
 
-def test_a_typed_demand_outlasts_the_growth_slider(visit, tmp_path):
+@pytest.mark.long
+def test_a_typed_demand_outlasts_the_growth_slider(look, tmp_path):
     demand = series("demand", "GWh", {2030: 500, 2032: 500})
-    page = bring(visit, small(COAL, years=3, yearly=[demand]), tmp_path)
+    page = bring(look, small(COAL, years=3, yearly=[demand]), tmp_path)
     slide(page, "demand_growth", 0.5)
     expect(cost(page)).to_have_text("45.9 million USD")  # 2 %: (500 + 510 + 520) × 30
     open_page(page, "Data")
@@ -117,8 +119,8 @@ def test_a_typed_demand_outlasts_the_growth_slider(visit, tmp_path):
 
 
 @pytest.mark.long
-def test_compare_starts_with_runs_of_the_same_region(visit, app):
-    page = visit()
+def test_compare_starts_with_runs_of_the_same_region(look, app):
+    page = look()
     save_run(page, "From 1998")
     page.goto(f"{app.url}?case=texas-2025-2040")
     settle(page)

@@ -35,8 +35,8 @@ AWKWARD = "<b>x</b> =1+1 *y* $a$ :smile: :red[z] www.example.invalid"
 
 
 @pytest.mark.long
-def test_runs_are_saved_managed_and_private(visit):
-    page = visit()
+def test_runs_are_saved_managed_and_private(look):
+    page = look()
     standard = cost(page).inner_text()
     slide(page, "cost_weight", 0.4)
     greener = cost(page).inner_text()
@@ -60,7 +60,7 @@ def test_runs_are_saved_managed_and_private(visit):
     click(page, "Restore")
     open_page(page, "Plan")
     expect(cost(page)).to_have_text(greener)
-    expect(main(visit("Compare"))).to_contain_text("None yet")
+    expect(main(look("Compare"))).to_contain_text("None yet")
 
 
 @pytest.mark.long
@@ -103,8 +103,9 @@ def test_edits_survive_and_travel_in_the_project(visit, tmp_path):
     expect(card(colleague, "comparison")).to_contain_text("Cheap coal")
 
 
-def test_editing_a_built_in_case_makes_a_copy(visit):
-    page = visit("Data?case=denmark-heat")
+@pytest.mark.long
+def test_editing_a_built_in_case_makes_a_copy(look):
+    page = look("Data?case=denmark-heat")
     open_list(page, "Add a technology").fill("Wood gas")
     click(page, "Wood gasification", "option")
     page.get_by_role("button", name="Add", exact=True).click()
@@ -123,12 +124,13 @@ def plan_from(page, year):
     settle(page)
 
 
-def test_the_drop_zone_and_rolling_forward(visit, tmp_path):
+@pytest.mark.long
+def test_the_drop_zone_and_rolling_forward(look, tmp_path):
     plants = "Station,Fuel,MW,Derated\nŁódź,Coal,500,450\nHarbour,Gas,600,550\n"
     (tmp_path / "plants.csv").write_bytes(plants.encode("cp1250"))
     (tmp_path / "load.csv").write_text(load(48))
     (tmp_path / "other.csv").write_text("Entity,Year,carbon_intensity\nA,2020,300\n")
-    page = visit("Data?task=import")
+    page = look("Data?task=import")
     expect(main(page)).to_contain_text("EIA-860M has every generator")
     upload(page, sorted(tmp_path.glob("*.csv")))
     for text in "Your own list of plants", "seems to hold carbon intensity", "part of a year":
@@ -154,9 +156,10 @@ def test_the_drop_zone_and_rolling_forward(visit, tmp_path):
     expect(main(page)).to_contain_text("Hours: 72, part of a year, from longer.csv")
 
 
-def test_import_and_a_failed_upload(visit, tmp_path):
+@pytest.mark.long
+def test_import_and_a_failed_upload(look, tmp_path):
     (tmp_path / "eia.csv").write_text(BROWSER)
-    page = visit("Data?task=import")
+    page = look("Data?task=import")
     upload(page, tmp_path / "eia.csv")
     expect(main(page)).to_contain_text("'NM' means no figure")
     expect(card(page, "totals")).to_contain_text("1,105")
@@ -175,13 +178,14 @@ def test_import_and_a_failed_upload(visit, tmp_path):
     expect(cost(page)).to_have_text(before)
 
 
-def test_every_download_opens_and_names_stay_text(visit, tmp_path):
+@pytest.mark.long
+def test_every_download_opens_and_names_stay_text(look, tmp_path):
     case = known("by_hand")
     coal, wind, imports = case.technologies
     case = replace(
         case, name=AWKWARD, technologies=(coal, replace(wind, technology=AWKWARD), imports)
     )
-    page = bring(visit, case, tmp_path)
+    page = bring(look, case, tmp_path)
     for place in (
         page.get_by_role("heading", level=1),
         card(page, "action_plan"),
