@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run setup test test-all lint bench
+.PHONY: run setup test test-long test-all lint bench
 
 run: .venv/run.done
 	$(BIN)/python -m model app
@@ -9,10 +9,13 @@ run: .venv/run.done
 setup: .venv/dev.done
 
 test: .venv/dev.done
-	$(BIN)/python -m pytest -n 2 --dist worksteal -m "not long"
+	$(BIN)/python -m pytest -n 2 --dist loadgroup -m "not long"
 
-test-all: .venv/dev.done
-	$(BIN)/python -m pytest -n 2 --dist worksteal
+# Not by group: most of these need a browser, so each process starts one.
+test-long: .venv/dev.done
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m long
+
+test-all: test test-long
 
 lint: .venv/dev.done
 	$(BIN)/ruff check .

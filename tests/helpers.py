@@ -80,13 +80,15 @@ def exact(case, **options):
 
 def sharing_solves(names):
     """Parameters for `known_run` and `known_hedging`: a case's tests all go to one process."""
-    return [pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in names]
+    slow = {"mixed_13", "mixed_14", "both_3", "hours_4", "hours_5", "policy_5", "policy_6"}
+    return [
+        pytest.param(n, marks=[pytest.mark.xdist_group(n), *[pytest.mark.long] * (n in slow)])
+        for n in names
+    ]
 
 
 def _to_solve(name):
-    if name in KNOWN:
-        return known(name), replace(EXACT, workers=2)
-    case = known_2(name)
+    case = known(name) if name in KNOWN else known_2(name)
     return case, replace(EXACT, gap=1e-5) if case.hours else EXACT
 
 

@@ -101,11 +101,13 @@ def outcome(case, values):
     return run.plan.status
 
 
-def test_pairs_of_controls_at_their_extremes():
-    pairs = random.Random(1).sample(list(itertools.combinations(EXTREMES, 2)), 120)
+PAIRS = random.Random(1).sample(list(itertools.combinations(EXTREMES, 2)), 120)
+
+
+@pytest.mark.parametrize(
+    "pairs", [PAIRS[:30], pytest.param(PAIRS[30:], marks=pytest.mark.long)], ids=["some", "more"]
+)
+def test_pairs_of_controls_at_their_extremes(pairs):
     case = known("town_heat_units")
-    assert {outcome(case, first | second) for first, second in pairs} >= {
-        "optimal",
-        "infeasible",
-        "refused",
-    }
+    outcomes = {outcome(case, first | second) for first, second in pairs}
+    assert outcomes >= {"optimal", "infeasible", "refused"}

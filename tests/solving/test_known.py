@@ -19,6 +19,12 @@ def test_known_optimum(name):
     assert_as_expected(known_run(name).plan, name)
 
 
+@pytest.mark.long
+@pytest.mark.parametrize("name", KNOWN)
+def test_known_optimum_with_two_workers(name):
+    assert_as_expected(exact(known(name), workers=2), name)
+
+
 TWO_STAGE = [
     "by_hand",
     "cap_too_tight",

@@ -89,9 +89,7 @@ def by_highs_alone(case):
     return cost * scale.money
 
 
-@settings(max_examples=60)
-@given(wild_cases())
-def test_no_method_proves_more_than_is_true(case):
+def assert_true_bounds(case):
     foreseen = case.with_settings(foresight=True, risk_weight=0)
     for variant, methods in (case, ("direct", "subtrees", "benders")), (foreseen, ("scenarios",)):
         optimum = by_highs_alone(variant)
@@ -100,6 +98,19 @@ def test_no_method_proves_more_than_is_true(case):
             assert plan.bound <= optimum * (1 + 1e-6), method
             assert plan.status == "optimal", method
             assert plan.objective <= optimum * (1 + 3e-6), method
+
+
+@settings(max_examples=15)
+@given(wild_cases())
+def test_no_method_proves_more_than_is_true(case):
+    assert_true_bounds(case)
+
+
+@pytest.mark.long
+@settings(max_examples=45)
+@given(wild_cases())
+def test_no_method_proves_more_than_is_true_in_further_cases(case):
+    assert_true_bounds(case)
 
 
 def test_a_need_for_a_sliver_of_a_block_builds_it():

@@ -12,6 +12,8 @@ from model.solving.control import Options
 from model.studies import paper
 from tests.helpers import COAL, EXACT, SHARED, known, needs_shared, series, small
 
+pytestmark = pytest.mark.xdist_group("paper")  # so that one process makes the studies
+
 
 @pytest.fixture(scope="module")
 def studies():

@@ -36,6 +36,8 @@ from model.studies import hedging, prices, room, sensitivity, stress, tradeoffs
 from model.tables.archive import write_zip
 from tests.helpers import COAL, EXACT, branch, known, small
 
+pytestmark = pytest.mark.xdist_group("exports")  # so that one process makes the sections
+
 FORMULA, MARKUP = "=1+1", "<b>x</b>"
 
 
