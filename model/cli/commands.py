@@ -27,7 +27,7 @@ from ..studies import paper
 from ..studies.hedging import worth_of_hedging
 from .hours import write_hours
 from .imports import import_region
-from .printing import print_grid
+from .printing import Terminal, print_grid
 
 _PLAN_KEYS = (
     "status",
@@ -74,7 +74,7 @@ def _case(arguments: Namespace) -> Case:
 
 def solve(arguments: Namespace) -> bool:
     options, began = _options(arguments), time.perf_counter()
-    run = solve_run(_case(arguments), {}, options)
+    run = solve_run(_case(arguments), {}, options, Terminal())
     plan = run.plan
     if arguments.json:
         print_json(**_facts(plan, began))
@@ -96,9 +96,10 @@ def solve(arguments: Namespace) -> bool:
 
 def value(arguments: Namespace) -> bool:
     options, began = _options(arguments), time.perf_counter()
-    result = worth_of_hedging(_case(arguments), options)
+    result = worth_of_hedging(_case(arguments), options, Terminal())
     plan = diagnosed(result.hedged.case, {}, result.hedged, options).plan
-    message = " ".join([plan.message, *plan.warnings, result.reason * plan.found]).strip()
+    reason = result.reason if plan.found else ""
+    message = " ".join([plan.message, *plan.warnings, reason]).strip()
     estimates = {"evpi": result.evpi, "vss": result.vss}
     if arguments.json:
         facts = _facts(plan, began) | {"message": message}

@@ -1,6 +1,17 @@
-"""Tables on a terminal."""
+"""Tables and notices on a terminal."""
 
+import sys
+
+from ..parallel.watch import COMPILING, Watch
 from ..reporting.content import Grid
+
+
+class Terminal(Watch):
+    """Says why the wait is long, on standard error, so that the output stays the answer alone."""
+
+    def compiling(self, busy: bool) -> None:
+        if busy:
+            print(COMPILING, file=sys.stderr)
 
 
 def print_grid(grid: Grid) -> None:

@@ -5,6 +5,11 @@ import time
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+COMPILING = (
+    "Compiling the solver for this computer. That can take a minute, is normally needed only "
+    "once, and does not count against the time limit."
+)
+
 
 class Stopped(Exception):
     """The user stopped the work before it had a result."""
@@ -25,6 +30,10 @@ class Watch:
     def progress(self, share: float, text: str) -> None:
         """`share` of the work, from 0 to 1, is done."""
 
+    def compiling(self, busy: bool) -> None:
+        """Compiling has begun, or has ended."""
+        self.progress(0, COMPILING if busy else "")
+
     def bounds(self, seconds: float, objective: float, bound: float) -> None:
         """A solve has a better plan or a tighter bound. Either may be infinite."""
 
@@ -36,13 +45,16 @@ NOBODY = Watch()
 
 
 class Quiet(Watch):
-    """For the steps of a study: obeys the study's watch, and reports nothing to it."""
+    """For the steps of a study: obeys the study's watch, and reports only compiling to it."""
 
     def __init__(self, watch: Watch) -> None:
         self._watch = watch
 
     def stopped(self) -> bool:
         return self._watch.stopped()
+
+    def compiling(self, busy: bool) -> None:
+        self._watch.compiling(busy)
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ from ..plan.remarks import remarks
 from ..plan.tables import decisions_of, tables
 from .control import ROUNDING, Options, relative_gap
 from .hourly import cuts
+from .hourly.node import load_kernel
 from .hourly.redispatch import node_hours
 from .methods import Outcome, Task, choose_method, run_method
 
@@ -62,18 +63,20 @@ def find_plan(
             watch.news("provisional", replace(plan, provisional=True, message=_PROVISIONAL))
 
     cuts.learn(options.cuts)
-    clock = Clock(began + options.time_limit, began + options.settle_after, watch)
     orders = earlier.orders if earlier and earlier.orders.shape == tree.shape else None
     with open_workers(options) as workers:
+        spent = time.perf_counter() - began
+        load_kernel(tree, workers, watch)
+        zero = time.perf_counter() - spent  # so that the time limit leaves out compiling
         task = Task(
             tree,
             options.gap,
-            clock,
+            Clock(zero + options.time_limit, zero + options.settle_after, watch),
             orders,
             committed,
             report,
             preview if watch.shows_provisional else None,
-            began + options.settle_early_after,
+            zero + options.settle_early_after,
         )
         outcome = run_method(method, task, options, workers)
     if tree.hours:
@@ -166,8 +169,9 @@ def _hours_checked(tree: Tree) -> str:
     if not tree.hours:
         return ""
     rows = "hours" if tree.settings.step_hours == 1 else "rows of hours"
-    kind = "synthetic " * tree.hours.is_synthetic
-    return f" Checked on all {tree.hours.rows:,} {kind}{rows} of every year."
+    if tree.hours.is_synthetic:
+        rows = f"synthetic {rows}"
+    return f" Checked on all {tree.hours.rows:,} {rows} of every year."
 
 
 def _verdict(gap: float, optimal: bool) -> str:

@@ -116,14 +116,14 @@ def by_interior(p: Hourly, gap: float) -> Solved | None:
             primal, dual = 1 / max(most_primal, 1), 1 / max(most_dual, 1)
             reached = left * (1 - dual) + (primal - dual) * by_primal + primal * dual * by_both
             share = min(max(reached / left, 0), 1) ** 3
-            second = min(1, 10 * primal, 10 * dual)  # a predictor that is blocked says little
+            second = min(1.0, 10 * primal, 10 * dual)  # a predictor that is blocked says little
             kernel.correct(
                 hourly, *state, *steps, max(share * left, 0.1 * gap) / (2 * len(x)), second
             )
             most_primal, most_dual = find(1.0)[:2]
         except np.linalg.LinAlgError:
             break
-        primal, dual = (min(1, 0.98 / max(most, 1e-9)) for most in (most_primal, most_dual))
+        primal, dual = (min(1.0, 0.98 / max(most, 1e-9)) for most in (most_primal, most_dual))
         y += dual * dy
         yearly += dual * dyearly
         infeasible *= 1 - primal

@@ -3,25 +3,14 @@
 A column beyond `hourly` is the same in all hours, so only its first entry is used.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
-import numba
 import numpy as np
 
 from ...case.schema import Floats, Ints
+from ..compiling import compiled
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 _SMALLEST_PIVOT = 1e-14  # of its diagonal entry
-
-
-def compiled(function: Function) -> Function:
-    """Compiled on first use, and kept on disk where there is a place for that."""
-    options: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:
-        return cast(Function, numba.njit(**options)(function))
 
 
 @compiled

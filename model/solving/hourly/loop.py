@@ -23,7 +23,7 @@ from ..highs import OutOfTime
 from ..mip.search import Search
 from ..ties import tie_room
 from .master import HourlyMaster
-from .node import NodeResult, NodeTask, solve_node
+from .node import NodeResult, NodeTask, load_kernel, solve_node
 from .nodes import Nodes
 
 GOOD_GAP = 0.005  # the first plan is aimed at this, and one within it may be settled for
@@ -54,6 +54,7 @@ class HourlySearch:
         report: Report = unheard,
         preview: Callable[[Floats], None] | None = None,
     ) -> None:
+        load_kernel(nodes.tree, workers, clock.watch)
         self.nodes, self.gap, self.clock = nodes, gap, clock
         self._workers, self._report, self._preview = workers, report, preview
         self.master = HourlyMaster(nodes, program, clock, 0)

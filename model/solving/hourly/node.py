@@ -1,19 +1,23 @@
 """Dispatches one node's hours at given MW. This is what runs on the workers."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from ...case.schema import Flags, Floats
+from ...case.tree import Tree
 from ...formulation.program import HourProgram, of_family
-from ...parallel.watch import NO_LIMIT, Clock, SolverError
+from ...parallel.watch import NO_LIMIT, NOBODY, Clock, SolverError, Watch
+from ...parallel.workers import IN_PROCESS, Workers
 from ...plan.hour_checker import Flows, NodeInputs, check_hours
 from ..highs import OutOfTime
-from .cuts import cut_from, layers_of
+from .cuts import cut_from, layers_of, store_earnings
 from .problem import KERNEL_FROM, Hourly, Solved, by_highs
 
 _NOISE = 3e-7  # of the peak load
 _NONE = 1e-11  # likewise
+_BUILT_IN_STORES = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -237,18 +241,29 @@ def solve_node(task: NodeTask) -> NodeResult:
     return result
 
 
-def load_kernel() -> None:
-    """Loads the compiled loops for one and for two stores, compiling them if need be."""
-    from .cuts import store_earnings
+def _rehearse(stores: int) -> None:
+    """Dispatches a few hours with this many stores, for each count of which numba compiles anew."""
     from .interior import by_interior
 
-    for stores in 1, 2:
-        matrix = np.vstack([np.ones(1 + 2 * stores), np.eye(stores, 1 + 2 * stores, 1)])
-        matrix[1:, 1 + stores :] = np.eye(stores)
-        matrix[0, 1 + stores :] = 0
-        demand, upper = np.eye(1 + stores, 1) * np.ones(8), np.full((1 + 2 * stores, 8), 2.0)
-        levels, cost = np.arange(stores) + 1 + stores, np.ones(len(upper))
-        by_interior(
-            Hourly(matrix, levels, demand, upper, cost, np.zeros((0, len(cost))), np.zeros(0)), 1.0
-        )
-    store_earnings(np.ones(8), 0.0, 1.0, 1.0, 1.0)
+    matrix = np.vstack([np.ones(1 + 2 * stores), np.eye(stores, 1 + 2 * stores, 1)])
+    matrix[1:, 1 + stores :] = np.eye(stores)
+    matrix[0, 1 + stores :] = 0
+    demand, upper = np.eye(1 + stores, 1) * np.ones(8), np.full((1 + 2 * stores, 8), 2.0)
+    levels, cost = np.arange(stores) + 1 + stores, np.ones(len(upper))
+    by_interior(
+        Hourly(matrix, levels, demand, upper, cost, np.zeros((0, len(cost))), np.zeros(0)), 1.0
+    )
+
+
+def load_kernel(
+    tree: Tree | None = None, workers: Workers = IN_PROCESS, watch: Watch = NOBODY
+) -> None:
+    """Gets ready the compiled loops that this tree needs, or else those of the built-in cases."""
+    if tree and not (tree.hours and tree.hours.rows >= KERNEL_FROM):
+        return
+    from ..compiling import get_ready
+
+    stores = sum(bool(t.storage_hours) for t in tree.technologies) if tree else _BUILT_IN_STORES
+    earnings = partial(store_earnings, np.ones(8), 0.0, 1.0, 1.0, 1.0)
+    # A node leaves out the stores that it has none of, so any lesser count can occur.
+    get_ready([earnings, *(partial(_rehearse, n) for n in range(stores + 1))], workers, watch)

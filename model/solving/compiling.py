@@ -1,0 +1,101 @@
+"""Functions that numba compiles: `@compiled` marks one, and `get_ready` compiles ahead of a solve.
+
+Machine code is kept on disk where it can be. Whatever goes wrong there only means compiling again.
+Import this file late, because numba is slow to load.
+"""
+
+import gzip
+import hashlib
+import pickle
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import caching, event, serialize
+
+from ..parallel.watch import NOBODY, Watch
+from ..parallel.workers import Workers
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Rehearsal = Callable[[], object]  # calls compiled functions on tiny inputs of the real types
+
+# A function's machine code includes that of those it calls, so a change to any renews them all.
+_SOURCES = [
+    text
+    for path in sorted(Path(__file__).parents[1].rglob("*.py"))
+    if b"@compiled" in (text := path.read_bytes())
+]
+
+
+class _Cache(caching.FunctionCache):
+    """A file for each signature. numba's own files have no checksum, which gzip adds: damaged
+    machine code would crash the process. Nor do they tell `model` from `gridhedge.model`."""
+
+    def _file(self, signature: Any, codegen: Any) -> Path:
+        function, versions = self._py_func, (sys.version, numba.__version__)
+        key = function.__module__, self._index_key(signature, codegen), versions, _SOURCES
+        digest = hashlib.sha256(repr(key).encode()).hexdigest()[:16]
+        return Path(self.cache_path, f"{function.__name__}-{digest}.gz")
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        with suppress(Exception):
+            content = gzip.decompress(self._file(signature, context.codegen()).read_bytes())
+            return self._impl.rebuild(context, pickle.loads(content))
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if self._impl.check_cachable(result):
+            content = gzip.compress(serialize.dumps(self._impl.reduce(result)))
+            with suppress(OSError):
+                self._impl.locator.ensure_cache_path()
+                self._file(signature, result.codegen).write_bytes(content)
+
+
+def compiled(function: Function) -> Function:
+    """Compiled on first use, for the types of its arguments. It releases Python's lock."""
+    dispatcher: Any = numba.njit(nogil=True, fastmath=True, error_model="numpy")(function)
+    with suppress(RuntimeError):  # no folder can be written
+        dispatcher._cache = _Cache(function)
+    return cast(Function, dispatcher)
+
+
+class _Notice(event.Listener):
+    """Tells a watch, once, that something is being compiled."""
+
+    def __init__(self, watch: Watch = NOBODY) -> None:
+        self._watch, self.given = watch, False
+
+    def on_start(self, _: object = None) -> None:
+        if not self.given:
+            self.given = True
+            self._watch.compiling(True)
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+def _compiles(rehearsal: Rehearsal, notice: _Notice | None = None) -> bool:
+    notice = notice or _Notice()
+    with event.install_listener("numba:compile", notice):
+        rehearsal()
+    return notice.given
+
+
+def get_ready(rehearsals: Iterable[Rehearsal], workers: Workers, watch: Watch) -> None:
+    """Loads or compiles what the rehearsals call, here and on a cluster. Local workers are threads
+    of this process. A cluster is heard from only after each rehearsal, so put a short one first."""
+    notice = _Notice(watch)
+    for rehearsal in rehearsals:
+        if watch.stopped():
+            break
+        _compiles(rehearsal, notice)
+        if not workers.is_local and any(
+            workers.map(_compiles, [rehearsal] * workers.count, NOBODY)
+        ):
+            notice.on_start()
+    if notice.given:
+        watch.compiling(False)
