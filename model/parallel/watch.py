@@ -77,6 +77,10 @@ class Clock:
         """A clock that leaves this much for what comes after."""
         return replace(self, end=self.end - seconds)
 
+    def leaving(self, share: float, most: float = math.inf) -> Self:
+        """A clock that leaves this share of the time left, up to `most` seconds."""
+        return self if self.end == math.inf else self.earlier(min(share * self.left, most))
+
     def settled(self) -> Self:
         """A clock that ends at the time to settle."""
         return replace(self, end=min(self.end, self.settle))

@@ -13,7 +13,7 @@ from .hourly.loop import HourlySearch
 from .hourly.master import HourlyMaster
 from .hourly.nodes import Nodes
 
-_GAP = 1e-4
+_GAP = 1e-4  # the default for a plan, so that its prices are as exact as it is
 
 
 class FixedBuilds:

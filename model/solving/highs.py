@@ -15,6 +15,7 @@ from ..parallel.watch import NO_LIMIT, Clock, SolverError
 _Status = highspy.HighsModelStatus
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 _ZERO_PRICE = 1e-7  # HiGHS's dual feasibility tolerance
+WHOLE = 1e-11  # closer than this to a whole number is whole
 
 
 class OutOfTime(Exception):
@@ -160,7 +161,7 @@ class Lp:
         self.set_bounds(columns, lower, upper)
         value = self.solve()
         x = self.x[columns] if math.isfinite(value) else lower
-        if np.abs(x - np.clip(x, lower, upper)).max(initial=0) > 1e-11:
+        if np.abs(x - np.clip(x, lower, upper)).max(initial=0) > WHOLE:
             self._highs.clearSolver()
             self._highs.setOptionValue("presolve", "on")
             try:

@@ -28,6 +28,11 @@ _BENDERS_FROM = 20  # first branches, where all orders are shared
 _RELAXED_BENDERS_FROM = 150  # first branches, where subtrees order for themselves
 _WORKERS_FROM = 8000  # nodes × technologies; below it, processes cost more than they save
 _TIE_SHARE = 0.3  # of the time, kept for breaking ties where they could build for nothing
+_FINISH_SHARE = 0.2  # of the time, the most that is kept for the last dispatch and the tables
+_FINISH_BUILDS, _FINISH_SECONDS = 1.5, 0.01  # they take a little longer than building the model
+_TABLES_SHARE = 0.1  # of the time, kept for the tables where the search gives the dispatch too
+_HOURLY_TABLES_SECONDS, _BENDERS_TABLES_SECONDS = 0.1, 60  # at most; the latter has huge trees
+_FAIR_SHARES = 3  # of the time left, for a scenario with hours: the first find the others' cuts
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,47 +62,39 @@ class Task:
         return lambda objective, bound: self.report(objective * scale.money, bound * scale.money)
 
     def before_ties(self) -> Clock:
-        share = _TIE_SHARE if leaves_builds_open(self.tree) and self.clock.left < math.inf else 0
-        return self.clock.earlier(share and share * self.clock.left)
+        return self.clock.leaving(_TIE_SHARE if leaves_builds_open(self.tree) else 0)
 
 
-def is_large(tree: Tree) -> bool:
-    return cells(tree) >= _WORKERS_FROM
+def _obstacle(tree: Tree, method: str) -> str:
+    """Why a method does not apply, if it does not."""
+    settings = tree.settings
+    if method == "scenarios" and not settings.foresight:
+        return "Scenarios can be solved alone only with perfect foresight."
+    if method == "scenarios" and settings.risk_weight and settings.cost_weight:
+        return "A weight on bad outcomes ties the scenarios together."
+    if method == "benders" and tree.hours:  # cuts decompose the hours
+        return ""
+    foreseen = settings.foresight and len(tree.scenarios) > 1
+    if method == "benders" and (foreseen or _has_later_orders(tree)):
+        return "Not all orders are shared. Commit them until the last year, without foresight."
+    if method in ("scenarios", "benders") and settings.emission_budget is not None:
+        return "A CO₂ budget ties the scenarios together."
+    return ""
 
 
 def choose_method(tree: Tree, asked: str) -> str:
     """The method to use. A forced one that does not apply is an error."""
-    settings = tree.settings
-    budget = settings.emission_budget is not None
-    obstacles = {
-        "scenarios": {
-            "Scenarios can be solved alone only with perfect foresight.": not settings.foresight,
-            "A weight on bad outcomes ties the scenarios together.": bool(
-                settings.risk_weight * settings.cost_weight
-            ),
-            "A CO₂ budget ties the scenarios together.": budget,
-        },
-        "benders": {
-            "Not all orders are shared. Commit them until the last year, without foresight.": (
-                _has_later_orders(tree) or (settings.foresight and len(tree.scenarios) > 1)
-            ),
-            "A CO₂ budget ties the scenarios together.": budget,
-        },
-    }
-    why_not = {
-        name: [why for why, holds in all_.items() if holds] for name, all_ in obstacles.items()
-    }
-    if why_not.get(asked) and not (tree.hours and asked == "benders"):  # cuts decompose the hours
-        raise refusal(f"Method {asked}", why_not[asked][0], "The automatic method always applies.")
+    if obstacle := _obstacle(tree, asked):
+        raise refusal(f"Method {asked}", obstacle, "The automatic method always applies.")
     if asked != "auto":
         return asked
-    if len(tree.scenarios) > 1 and not why_not["scenarios"]:
+    if len(tree.scenarios) > 1 and not _obstacle(tree, "scenarios"):
         return "scenarios"
     if tree.hours:
         return "direct"
-    if first_branching(tree)[1] >= _BENDERS_FROM and not why_not["benders"]:
+    if first_branching(tree)[1] >= _BENDERS_FROM and not _obstacle(tree, "benders"):
         return "benders"
-    return "subtrees" if is_large(tree) else "direct"
+    return "subtrees" if cells(tree) >= _WORKERS_FROM else "direct"
 
 
 def _has_later_orders(tree: Tree) -> bool:
@@ -110,12 +107,10 @@ def _has_later_orders(tree: Tree) -> bool:
 def run_method(method: str, task: Task, options: Options, workers: Workers) -> Outcome:
     tree = task.tree
     count = first_branching(tree)[1]
+    if tree.hours and method == "scenarios":
+        return _hours_apart(task, workers)
     if tree.hours:
-        return (
-            _hours_apart(task, workers)
-            if method == "scenarios"
-            else _with_hours(task, options, workers)
-        )
+        return _with_hours(task, options, workers)
     separable = tree.settings.emission_budget is None and not tree.settings.foresight
     apart = method == "benders" or (
         method == "subtrees" and count >= _RELAXED_BENDERS_FROM and separable
@@ -124,7 +119,8 @@ def run_method(method: str, task: Task, options: Options, workers: Workers) -> O
         check_size(tree.subset(np.arange(len(tree.scenarios) // count)) if apart else tree, options)
     if method == "direct":
         return _whole(task, IN_PROCESS, threads=workers.count)
-    if not (options.scheduler or is_large(tree) or method == options.method == "subtrees"):
+    is_asked = options.scheduler or method == options.method == "subtrees"
+    if cells(tree) < _WORKERS_FROM and not is_asked:
         workers = IN_PROCESS
     if method == "scenarios":
         return _each_scenario(task, workers)
@@ -135,8 +131,8 @@ def run_method(method: str, task: Task, options: Options, workers: Workers) -> O
 def _whole(task: Task, workers: Workers = IN_PROCESS, threads: int = 1) -> Outcome:
     tree, scale, began = task.tree, Scale.of(task.tree), time.perf_counter()
     program = with_builds(compile_tree(tree, scale), scale, task.committed)
-    # The last dispatch and the tables take about as long as building the model did.
-    finish = min(1.5 * (time.perf_counter() - began) + 0.01, 0.2 * task.clock.left)
+    built = time.perf_counter() - began
+    finish = min(_FINISH_BUILDS * built + _FINISH_SECONDS, _FINISH_SHARE * task.clock.left)
     start = None if task.start is None else encode_orders(program.columns, task.start)
     search = Search(
         program,
@@ -175,7 +171,7 @@ def _with_hours(task: Task, options: Options, workers: Workers) -> Outcome:
         if task.preview:
             task.preview(nodes.accounts(x).decisions)
 
-    clock = task.before_ties().earlier(min(0.1, 0.1 * task.clock.left))
+    clock = task.before_ties().leaving(_TABLES_SHARE, _HOURLY_TABLES_SECONDS)
     search = HourlySearch(
         nodes, program, task.gap, clock, workers, task.scaled_report(scale), preview
     )
@@ -193,7 +189,7 @@ def _hours_apart(task: Task, workers: Workers) -> Outcome:
     parts = _scenario_tasks(task)
     outcomes = []
     for done, part in enumerate(parts):
-        clock = part.clock.earlier(min(part.clock.left, 1e6) * max(0, 1 - 3 / (len(parts) - done)))
+        clock = part.clock.leaving(max(0, 1 - _FAIR_SHARES / (len(parts) - done)))
         outcomes.append(_with_hours(replace(part, clock=clock), Options(), workers))
     return _joined(task.tree, outcomes)
 
@@ -207,7 +203,7 @@ def _decomposed(task: Task, workers: Workers) -> Outcome:
     if benders.point is None:
         return Outcome(benders.bound * scale.money)
     ties = tie_breakers(tree)
-    clock = task.clock.earlier(0.1 * min(task.clock.left, 600))
+    clock = task.clock.leaving(_TABLES_SHARE, _BENDERS_TABLES_SECONDS)
     x = benders.solutions(benders.point, ties, clock)
     if np.isnan(x).any() and benders.template.integer[~benders.first].any():
         return _whole(task, workers)  # whole blocks do not fit these shared orders in some subtree
@@ -233,7 +229,7 @@ def _scenario_tasks(task: Task) -> list[Task]:
 
 def _each_scenario(task: Task, workers: Workers) -> Outcome:
     turns = math.ceil(len(task.tree.scenarios) / workers.count)
-    share = 0.8 * task.clock.settled().left / turns
+    share = (1 - _FINISH_SHARE) * task.clock.settled().left / turns
     parts = [(part, share) for part in _scenario_tasks(task)]
     try:
         return _joined(

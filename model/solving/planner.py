@@ -26,6 +26,8 @@ from .hourly.node import load_kernel
 from .hourly.redispatch import node_hours
 from .methods import Outcome, Task, choose_method, run_method
 
+_NO_GAP = 1e-8  # a relative difference that is only rounding
+_AGREEMENT = 1e-6  # HiGHS's tolerance, within which the accounts must give its objective
 _PROVISIONAL = "Provisional: this plan has not been dispatched on every hour yet."
 
 
@@ -83,7 +85,7 @@ def find_plan(
         watch.news("cuts", cuts.pools())
     if resume and start and start.case == case and start.objective is not None:
         bound = max(outcome.bound, -math.inf if start.bound is None else start.bound)
-        if start.objective < outcome.objective - 1e-8 * abs(start.objective):
+        if start.objective < outcome.objective - _NO_GAP * abs(start.objective):
             outcome = Outcome(bound, start.objective, earlier)
         outcome = replace(outcome, bound=bound)
 
@@ -132,17 +134,14 @@ def make_plan(case: Case, tree: Tree, outcome: Outcome, gap_asked: float, method
     """The Plan of an outcome that has decisions, once it has passed the checker."""
     assert outcome.decisions
     accounts = Accounts(tree, outcome.decisions)
-    objective, bound, rounding = (
-        accounts.objective,
-        float(outcome.bound),
-        ROUNDING * Scale.of(tree).money,
-    )
+    objective, bound = accounts.objective, float(outcome.bound)
+    rounding = ROUNDING * Scale.of(tree).money
     # The solver may overstate CVaR, whose threshold it only estimates, but it may not understate.
-    room = 1e-6 * abs(objective) + 100 * rounding
+    room = _AGREEMENT * abs(objective) + 100 * rounding
     if not bound - room <= objective <= outcome.objective + room:
         raise SolverError(_UNSOUND.format("Its cost is not what the solver said"))
     gap = relative_gap(objective, bound, rounding)
-    optimal = gap <= gap_asked + 1e-8
+    optimal = gap <= gap_asked + _NO_GAP
     plan = Plan(
         case=case,
         status="optimal" if optimal else "feasible",
@@ -177,7 +176,7 @@ def _hours_checked(tree: Tree) -> str:
 def _verdict(gap: float, optimal: bool) -> str:
     if math.isinf(gap):
         return "How far this plan is from the best is not known yet."
-    if gap < 1e-8:
+    if gap < _NO_GAP:
         return "Optimal: no better plan exists."
     within = f"within {significant(100 * gap, 2)} % of the best possible."
     return f"Optimal: proven {within}" if optimal else f"This plan is proven {within}"

@@ -29,6 +29,15 @@ from .recourse import Batch, find_cuts, find_solutions
 _BATCHES = 8
 _GOOD_GAP = 0.02  # the first plans are guesses; one within this gap may be settled for
 _DAMPING = 0.3  # how far a trial point moves from the best so far towards the master's optimum
+_ROUGH_GAP = 1e-3  # close enough for the opening plan and the relaxation, which only give a start
+_MOST_RELAXED_PASSES = 200  # so that a relaxation that stalls leaves time for whole blocks
+# Kept for recovering a plan: so many passes, but at most this share of the time. Dives take long.
+_TO_DISPATCH, _TO_DIVE = (3, 0.25), (60, 0.7)
+# Steps from CVaR's threshold start at a share of its size, and grow until they pass any cost.
+_FIRST_STEP, _STEP_GROWTH, _MOST_STEPS = 0.01, 8, 40
+_TRUSTED = 0.05  # of the gap: a master that errs less is worth a thorough search
+_TIE_WEIGHTS = 1e3, 1e5  # the lighter first, because HiGHS's tolerances suit it better
+_MOST_RATIO = 10  # of cost to objective in those weights, which an objective of 0 would blow up
 
 
 def first_branching(tree: Tree) -> tuple[int, int]:
@@ -86,7 +95,7 @@ class Benders:
         is_good = relative_gap(self.objective, self.bound) <= _GOOD_GAP
         clock = self._clock.settled() if is_good else self._clock
         # The first pass also waits for the workers to start, so its time can be far too long.
-        passes, most = (60, 0.7) if self._relaxed else (3, 0.25)
+        passes, most = _TO_DIVE if self._relaxed else _TO_DISPATCH
         clock = replace(clock, settle=math.inf)  # nor may the master settle by itself
         return clock.earlier(
             0 if self.point is None else min(self._pass_seconds * passes, most * self._seconds)
@@ -136,7 +145,7 @@ class Benders:
     def _opening(self, start: Floats | None) -> Floats | None:
         """Tries the plan for one middling subtree, and gives its first stage."""
         middle = self._batches[len(self._batches) // 2]
-        search = Search(middle.whole(0), 1e-3, self._working).run(start, thorough=False)
+        search = Search(middle.whole(0), _ROUGH_GAP, self._working).run(start, thorough=False)
         if search.x is None:
             if search.bound == math.inf:
                 self._raise_bound(math.inf)
@@ -155,12 +164,12 @@ class Benders:
         threshold = self._master.threshold
         weight = float(self._master.stage.objective @ threshold)
         for side in -1, 1:
-            step = max(abs(float(point @ threshold)), abs(value) / weight, 1.0) * 1e-2
-            for _ in range(40):
+            step = max(abs(float(point @ threshold)), abs(value) / weight, 1.0) * _FIRST_STEP
+            for _ in range(_MOST_STEPS):
                 slope = self._add_cuts(point + side * step * threshold)[1]
                 if side * (slope @ threshold) >= -1e-9 * weight:
                     break
-                step *= 8
+                step *= _STEP_GROWTH
             else:
                 raise SolverError("The weight on bad outcomes could not be set. Try direct.")
         self._master.release()
@@ -168,14 +177,14 @@ class Benders:
     def _relaxed_phase(self, centre: Floats) -> None:
         """Gathers cuts near the relaxed optimum. Damping keeps the master from wild guesses."""
         best = self._evaluate(centre)
-        for _ in range(200):
+        for _ in range(_MOST_RELAXED_PASSES):
             lp = Lp(self._master.program())
             before, optimum = self.bound, lp.solve()
             self._raise_bound(optimum)
-            if self._proven or relative_gap(best, self.bound) <= max(self._gap / 2, 1e-3):
+            if self._proven or relative_gap(best, self.bound) <= max(self._gap / 2, _ROUGH_GAP):
                 return
             x = lp.x
-            self._master.forget_idle(x, patience=30)
+            self._master.drop_idle_cuts(x)
             step = _DAMPING if math.isfinite(best) and self.bound > before else 1
             trial = centre + step * (x[: len(centre)] - centre)
             value = self._evaluate(trial)
@@ -204,7 +213,7 @@ class Benders:
             stuck = len(self._seen) == seen
             if thorough and stuck:
                 return
-            thorough = thorough or stuck or max(errors, default=0) < self._gap / 20
+            thorough = thorough or stuck or max(errors, default=0) < _TRUSTED * self._gap
 
     def _with_estimates(self) -> Floats | None:
         return None if self.point is None else np.append(self.point, np.zeros(len(self._batches)))
@@ -216,8 +225,8 @@ class Benders:
         """
         objective, cost = self.total("objective", x), abs(self.total("cost", x))
         allowed = max(objective + tie_room(objective), self.bound + gap * abs(objective))
-        for heavy in 1e3, 1e5:
-            weight = heavy * min(max(cost, 1) / max(abs(objective), 1e-9), 10)
+        for heavy in _TIE_WEIGHTS:
+            weight = heavy * min(max(cost, 1) / max(abs(objective), 1e-9), _MOST_RATIO)
             again = Benders([batch.reweighted(weight) for batch in self._batches], self._workers)
             share = cost / (cost + weight * abs(objective) + 1e-9)
             again.run(max(gap * share, 1e-10), clock, unheard, x[0])

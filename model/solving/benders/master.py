@@ -10,6 +10,8 @@ from ...case.schema import Floats
 from ...formulation.program import Program, labels, of_family
 from .recourse import Batch, Cut
 
+_PATIENCE = 30  # points in a row; a cut that is slack for so long only slows the master
+
 
 def _first_stage(batches: list[Batch]) -> Program:
     """The shared decisions at their expected costs, with every subtree's rows on them alone.
@@ -71,12 +73,12 @@ class BendersMaster:
         self._limits.append(float(row[: self.size] @ point) - cut.value)
         self._idle.append(0)
 
-    def forget_idle(self, x: Floats, patience: int) -> None:
-        """Drops the optimality cuts that have been slack at this many points in a row."""
+    def drop_idle_cuts(self, x: Floats) -> None:
+        """Drops the optimality cuts that have been slack for long."""
         rows = np.array(self._rows)
         binding = (np.array(self._limits) - rows @ x < 1e-6) | ~rows[:, self.size :].any(axis=1)
         idle = np.where(binding, 0, np.array(self._idle) + 1)
-        keep = np.flatnonzero((idle <= patience) | (np.arange(len(idle)) < self._lasting))
+        keep = np.flatnonzero((idle <= _PATIENCE) | (np.arange(len(idle)) < self._lasting))
         self._rows = [self._rows[i] for i in keep]
         self._limits = [self._limits[i] for i in keep]
         self._idle = idle[keep].tolist()

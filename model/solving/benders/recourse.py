@@ -14,6 +14,7 @@ from ..highs import Lp, OutOfTime, dispatch, solve_mip
 from ..mip.dive import dive_program, round_up
 
 _MOST_FEASIBILITY_CUTS = 10  # from one batch in one pass
+_RESCUE_GAP = 0.01  # where rounding fails, any fair plan for the subtree will do
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,7 +182,7 @@ def find_solutions(task: tuple[Batch, Floats, Sequence[str], Clock]) -> Floats:
                 whole = None
             found = dispatch(program, round_up(lp.x) if whole is None else whole, ties)
             if found is None:  # a budget or a limit can rule rounding out
-                whole, _ = solve_mip(program, None, 0.01, max(clock.left, 1))
+                whole, _ = solve_mip(program, None, _RESCUE_GAP, max(clock.left, 1))
                 found = None if whole is None else dispatch(program, whole, ties)
             solutions[member] = found
         else:

@@ -190,7 +190,7 @@ class HourlySearch:
         for _ in range(5):
             if relative_gap(value, max(relaxed, self.bound)) <= self._aimed / 2:
                 break
-            clock = self.clock.earlier(0.5 * min(self.clock.left, 1e6))
+            clock = self.clock.leaving(0.5)
             if self.x is None and math.isfinite(value):  # a plan comes first
                 clock = replace(clock, end=min(clock.end, clock.end - clock.left + 1))
             search = Search(master.taught(), self._aimed / 3, replace(clock, settle=math.inf))
@@ -261,9 +261,7 @@ class HourlySearch:
         )
         with suppress(OutOfTime, Stopped):
             for _ in range(30):
-                search = Search(
-                    master.taught(tied), self._aimed, clock.earlier(0.5 * min(clock.left, 1e6))
-                ).run(self.x)
+                search = Search(master.taught(tied), self._aimed, clock.leaving(0.5)).run(self.x)
                 if (
                     search.x is None
                     or self.x is None

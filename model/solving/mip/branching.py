@@ -18,6 +18,7 @@ from ..highs import Lp
 from .dive import fraction
 
 _MOST_STORED = 3e7  # numbers held in open nodes, which bounds the memory
+_LONGEST_PLUNGE = 40  # solves, after which the node with the least bound has its turn again
 
 
 @dataclass(order=True)
@@ -68,11 +69,11 @@ class Branching:
         nodes = [node for node in self.open if node.bound < cutoff] or [self.root]
         return np.min([n.lower for n in nodes], axis=0), np.max([n.upper for n in nodes], axis=0)
 
-    def step(self, cutoff: float, most_solves: int = 40) -> None:
+    def step(self, cutoff: float) -> None:
         """Expands the best node, and plunges from it until the largest blocks are whole."""
         node = heapq.heappop(self.open)
         try:
-            for _ in range(most_solves):
+            for _ in range(_LONGEST_PLUNGE):
                 if node.x is None:
                     self._solve(node)
                     if node.settled or node.bound >= cutoff:

@@ -15,10 +15,10 @@ from ...formulation.program import Program
 from ..highs import Lp
 
 QUICK, CAREFUL = (0.5,), (0.1, 1.0, 5.0)  # how firmly to keep to the relaxation's mix
-_NEAREST = 1e6
+_NEAREST = 1e6  # a firmness at which only the distance from the relaxation counts
 _REACH = 3  # blocks on either side of the relaxation's
 _MOST_KEPT = 200  # part-filled knapsacks
-_ROOM = 1e-7
+_ROOM = 1e-7  # HiGHS's tolerance
 
 
 @dataclass(frozen=True)

@@ -15,12 +15,11 @@ from ...case.schema import Flags, Floats
 from ...formulation.program import Program
 from ...parallel.watch import Clock
 from ...parallel.workers import IN_PROCESS, Workers
-from ..highs import Lp, OutOfTime, dispatch
+from ..highs import WHOLE, Lp, OutOfTime, dispatch
 from .budget_dive import CAREFUL, QUICK, budget_dive
 from .budgets import has_budget
 from .subtrees import shared_columns, split
 
-WHOLE = 1e-11  # closer than this to a whole number is whole
 _LUMPY = 3  # blocks this many times the median are settled first, in all years
 
 
@@ -49,7 +48,9 @@ class _Diver:
         # Lumpy blocks by size and then year; the others by year and then size.
         keys = np.where(self.lumpy, year, -size), np.where(self.lumpy, -size - 1, year)
         self.rank = np.argsort(np.lexsort(keys))
-        self.step = np.where(self.lumpy, labels["technology"], -1) * 1000 + year
+        self.step = (
+            np.where(self.lumpy, labels["technology"], -1) * (year.max(initial=0) + 1) + year
+        )
 
     def fractional(self) -> Flags:
         return fraction(np.clip(self.x[self.columns], self.lower, self.upper)) > 0

@@ -22,7 +22,14 @@ from .dive import dive, quick_dive, round_up
 from .subtrees import improve, pieces
 
 _MOST_COLUMNS_FOR_HIGHS = 10_000  # beyond this its branch and cut hardly leaves the root
-_CLOSE_GAP = 0.001
+_CLOSE_GAP = 0.001  # within this, a moment more seldom changes the plan
+_DIVE_SHARE = 0.6  # of the time, kept from branching for a dive: only that gives a better plan
+_STEPS = 40, 80, 160, 320  # of branching before each dive, so that good plans come early
+_SLIVER = 1e-8  # in a row: more than rounding noise
+# Subtrees start small, for quick gains, and grow to what HiGHS can still improve in the time.
+_FIRST_COLUMNS, _MOST_COLUMNS = 300, 3000
+_FIRST_SECONDS, _MOST_SECONDS = 0.1, 1.0
+_LAST_ROUND_SECONDS = 10  # once branching is spent, longer rounds would only repeat themselves
 
 
 class Search:
@@ -108,7 +115,7 @@ class Search:
     def _leans_on_fractions(self, x: Floats) -> bool:
         """Whether a solution uses a sliver of a block that counts as not built."""
         sliver = np.where(self.program.integer, x - np.round(x), 0)
-        return bool(np.abs(self.program.matrix @ sliver).max(initial=0) > 1e-8)
+        return bool(np.abs(self.program.matrix @ sliver).max(initial=0) > _SLIVER)
 
     def _try(self, x: Floats | None) -> float:
         """Offers the best dispatch of these orders, and gives its objective.
@@ -139,20 +146,17 @@ class Search:
 
     def _large_blocks(self) -> None:
         """Branches until the largest blocks are settled, diving from the best choices of them."""
-        steps, dived = 40, False
-        while not self.done:
-            time_to_dive = self.clock.earlier(self.clock.left * 0.6)
+        for steps in _STEPS:
+            time_to_dive = self.clock.leaving(_DIVE_SHARE)
             for _ in range(steps):
                 if self.done or self.tree.settled or self.tree.spent or not time_to_dive.left:
                     break
                 self._branch()
             promising = self._best_start()
-            if promising or not dived:
+            if promising or steps == _STEPS[0]:
                 self._dive(promising or self.tree.root)
-                dived = True
-            if self.tree.spent or steps > 200 or (self.tree.settled and not promising):
+            if self.done or self.tree.spent or (self.tree.settled and not promising):
                 return
-            steps *= 2
 
     def _branch(self) -> None:
         self.tree.step(self.objective)
@@ -215,8 +219,8 @@ class Search:
 
     def _polish(self, leave: Callable[[], bool]) -> None:
         """Re-solves ever larger subtrees of the plan, and branches on in between."""
-        most_columns, seconds = 300, 0.1
-        while not (self.done or leave() or (self.tree.spent and seconds > 10)):
+        most_columns, seconds = _FIRST_COLUMNS, _FIRST_SECONDS
+        while not (self.done or leave() or (self.tree.spent and seconds > _LAST_ROUND_SECONDS)):
             began = time.perf_counter()
             self._improve_subtrees(most_columns, seconds, leave)
             until = time.perf_counter() + max(time.perf_counter() - began, seconds)
@@ -224,7 +228,7 @@ class Search:
                 self._branch()
             if self.tree.open and not leave():
                 self._dive(self._best_start() or self.tree.open[0])
-            most_columns, seconds = min(most_columns * 3, 3000), seconds * 2
+            most_columns, seconds = min(most_columns * 3, _MOST_COLUMNS), seconds * 2
 
     def _improve_subtrees(self, columns: int, seconds: float, leave: Callable[[], bool]) -> None:
         if self.x is None:
@@ -236,7 +240,7 @@ class Search:
             if self.done or leave():
                 return
             chosen = parts[first : first + batch]
-            limit = min(seconds, 1.0, self.clock.left)
+            limit = min(seconds, _MOST_SECONDS, self.clock.left)
             tasks = [(part, x[where], self.gap / 2, limit) for where, part in chosen]
             answers = self._workers.map(improve, tasks, self.clock.watch)
             for (where, _), answer in zip(chosen, answers, strict=True):
