@@ -1,9 +1,11 @@
 """From letting go of a slider, or clicking a link, to the redrawn page, in Chromium."""
 
+import math
 import statistics
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from playwright.sync_api import Page
@@ -45,19 +47,22 @@ _STOPWATCH = """idle => { window.timing = new Promise((resolve, reject) => {
     }, {once: true, capture: true});
 }) }"""
 
-_THREE = "fuel=true&close=true&carbon=true"
+PAPER_CASES = "paper-1998-2008", "paper-2009-2019"
+THREE_QUESTIONS = "fuel=true&close=true&carbon=true"
 _BRANCHING = "load=true&load_chance=0.5&fuel=true&clean=true"  # twice the scenarios
 _QUESTIONS = {
     "paper-2009-2019": ("", "credit=true&retire=true&budget=true", _BRANCHING),
     "texas-2025-2040": (
         "",
-        _THREE,
+        THREE_QUESTIONS,
         "credit=true&rooftop=true&retire=true",
         "load=true&load_chance=1&clean=true&budget=true",
         "trend=true&project=true&carbon=true",
         _BRANCHING,
     ),
 }
+
+_WARM_UP_MS = 8000  # in which the app starts its job processes
 
 Seconds = tuple[float, float]  # until the window is drawn, and until the whole page is
 
@@ -69,95 +74,118 @@ def _timed(page: Page, act: Callable[[], None]) -> Seconds:
     return window, whole
 
 
-def _median(goes: Iterable[Seconds]) -> Seconds:
-    window, whole = zip(*goes, strict=True)
-    return statistics.median(window), statistics.median(whole)
+def _median(goes: Iterable[Seconds]) -> str:
+    window, whole = map(statistics.median, zip(*goes, strict=True))
+    return f"window {window:.2f} s, page {whole:.2f} s"
 
 
-def timings() -> Iterator[tuple[str, Seconds]]:
-    """The median of several goes at each action."""
+@contextmanager
+def _app() -> Iterator[Callable[[str], Page]]:
+    """Starts the app, and gives a function that opens a tab on a query."""
     with tempfile.TemporaryDirectory() as home, App(Path(home)) as app, chromium() as browser:
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
 
-        def slide(share: float) -> Seconds:
-            drag(page, "cost_weight", share)
-            return _timed(page, page.mouse.up)
-
-        def switch(name: str) -> Seconds:
-            return _timed(page, page.get_by_role("link", name=name, exact=True).click)
-
-        shares = 0.8, 0.3, 0.6, 0.1, 0.45
-        for case in "paper-1998-2008", "paper-2009-2019":
-            page.goto(f"{app.url}?case={case}")
+        def tab(query: str) -> Page:
+            page = browser.new_page(viewport={"width": 1366, "height": 768})
+            page.goto(f"{app.url}?{query}")
             settle(page)
-            page.wait_for_timeout(2000)
-            yield f"{case}: a new slider position", _median(map(slide, shares))
-        yield "a cached slider position", _median(map(slide, shares))
-        page.goto(f"{app.url}?case=paper-2009-2019")
-        settle(page)
+            return page
+
+        tab("").wait_for_timeout(_WARM_UP_MS)
+        browser.contexts[0].close()
+        yield tab
+
+
+def _slide(page: Page, share: float) -> Seconds:
+    drag(page, "cost_weight", share)
+    return _timed(page, page.mouse.up)
+
+
+def slider_timings(case: str) -> Iterator[tuple[str, str]]:
+    """The same five positions twice: first solved, and then cached."""
+    with _app() as tab:
+        page = tab(f"case={case}")
+        for kind in "new", "cached":
+            goes = [_slide(page, share) for share in (0.8, 0.3, 0.6, 0.1, 0.45)]
+            yield f"{case}: a {kind} slider position", _median(goes)
+
+
+def page_timings() -> Iterator[tuple[str, str]]:
+    """Four rounds of the pages, of which the first fills the cache."""
+    with _app() as tab:
+        page = tab("case=paper-2009-2019")
         names = "Compare", "Why this plan", "Data", "The paper", "Export", "Plan"
-        rounds = [[switch(name) for name in names] for _ in range(4)]
+        links = [page.get_by_role("link", name=name, exact=True) for name in names]
+        rounds = [[_timed(page, link.click) for link in links] for _ in range(4)]
         for name, goes in zip(names, zip(*rounds[1:], strict=True), strict=True):
             yield f"a switch to {name}, cached", _median(goes)
 
 
-def question_timings() -> Iterator[tuple[str, Seconds]]:
+def question_timings() -> Iterator[tuple[str, str]]:
     """A slider with no question, and with sets of three that cover them all.
 
     The sets take turns, so that a machine whose speed drifts treats them alike.
     """
-    with tempfile.TemporaryDirectory() as home, App(Path(home)) as app, chromium() as browser:
+    with _app() as tab:
         for case, queries in _QUESTIONS.items():
-            pages = {q: browser.new_page(viewport={"width": 1366, "height": 768}) for q in queries}
-            for query, page in pages.items():
-                page.goto(f"{app.url}?case={case}&{query}")
-                settle(page)
+            pages = {query: tab(f"case={case}&{query}") for query in queries}
             goes: dict[str, list[Seconds]] = {query: [] for query in queries}
             for share in 0.8, 0.3, 0.65, 0.1, 0.45, 0.72, 0.2, 0.9, 0.52, 0.38, 0.96:
                 for query, page in pages.items():
-                    drag(page, "cost_weight", share)
-                    goes[query].append(_timed(page, page.mouse.up))
+                    goes[query].append(_slide(page, share))
             for query, page in pages.items():
                 page.close()
                 yield f"{case}, {query or 'no question'}: a slider", _median(goes[query])
 
 
-def texas_timings() -> Iterator[tuple[str, str]]:
-    """Each built-in case's first opening, and then sliders on Texas with its hours."""
-    with tempfile.TemporaryDirectory() as home, App(Path(home)) as app, chromium() as browser:
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
-        page.goto(app.url)
-        page.wait_for_timeout(8000)
-        cost = page.get_by_test_id("stMetricValue").first
+def _until(page: Page, condition: str) -> float:
+    """The time at which a condition in JavaScript holds, on the `status` and the progress `bar`."""
+    script = f"""() => {{
+        const status = document.querySelector('.st-key-status')?.innerText;
+        const bar = document.querySelector('[data-testid=stProgress]');
+        return {condition};
+    }}"""
+    page.wait_for_function(script, polling=20, timeout=600_000)
+    return time.perf_counter()
 
-        def until(text: str) -> float:
-            shown = "text => document.querySelector('.st-key-status')?.innerText.includes(text)"
-            page.wait_for_function(shown, arg=text, polling=20, timeout=120_000)
-            return time.perf_counter() - began
 
+def opening_timings() -> Iterator[tuple[str, str]]:
+    """From asking for each built-in case to its first plan."""
+    with _app() as tab:
+        page = tab("")
+        url = page.url.partition("?")[0]
         for case in builtin_cases():
             began = time.perf_counter()
-            page.goto(f"{app.url}?case={case}")
-            yield f"first opening of {case}", f"{until(''):.1f} s"
+            page.goto(f"{url}?case={case}")
+            yield f"first opening of {case}", f"{_until(page, 'status') - began:.1f} s"
             settle(page)
-        for query in "", _THREE:
-            page.goto(f"{app.url}?case=texas-2027-2042&{query}")
+
+
+def texas_timings(query: str) -> Iterator[tuple[str, str]]:
+    """Six sliders on Texas with its hours. A provisional plan that comes late is not shown, and
+    counts as never."""
+    with _app() as tab:
+        page = tab(f"case=texas-2027-2042&{query}")
+
+        def cost() -> float:
+            return float(page.get_by_test_id("stMetricValue").first.inner_text().split()[0])
+
+        shown, checked, off = [], [], []
+        for name, share in zip(
+            ["demand_growth", "cost_weight"] * 3, (0.5, 0.8, 0.35, 0.6, 0.45, 0.9), strict=True
+        ):
+            drag(page, name, share)
+            began = time.perf_counter()
+            page.mouse.up()
+            first = _until(page, "status?.includes('Provisional') || bar")
+            provisional = page.locator(".st-key-status", has_text="Provisional")
+            early = cost() if provisional.count() else None
+            shown.append(first - began if early else math.inf)
+            checked.append(_until(page, "status?.includes('Checked') && !bar") - began)
             settle(page)
-            goes = []
-            for name, share in zip(
-                ["demand_growth", "cost_weight"] * 3, (0.5, 0.8, 0.35, 0.6, 0.45, 0.9), strict=True
-            ):
-                drag(page, name, share)
-                began = time.perf_counter()
-                page.mouse.up()
-                shown, early = until("Provisional"), float(cost.inner_text().split()[0])
-                checked = until("Checked")
-                settle(page)
-                goes.append((shown, checked, abs(early / float(cost.inner_text().split()[0]) - 1)))
-            shown, checked, off = map(statistics.median, zip(*goes, strict=True))
-            worst = max(go[2] for go in goes)
-            yield (
-                f"a slider on Texas, {query or 'no question'}, provisional",
-                f"{shown:.2f} s, {off:.1%} off (at worst {worst:.1%})",
-            )
-            yield "the same, checked", f"{checked:.1f} s"
+            if early:
+                off.append(abs(early / cost() - 1))
+        text = f"{statistics.median(shown):.2f} s"
+        if off:
+            text += f", {statistics.median(off):.1%} off (at worst {max(off):.1%})"
+        yield f"a slider on Texas, {query or 'no question'}, provisional", text
+        yield "the same, checked", f"{statistics.median(checked):.1f} s"

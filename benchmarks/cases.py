@@ -1,15 +1,22 @@
-"""The cases that are measured: those in tests/cases, and larger or shifted ones made from them."""
+"""The cases that are measured: those in tests/cases, and others made from them or from Texas."""
 
 import json
+import os
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from model import Case, load_case
 from model.case.futures import Ranges, fan_branches
+from model.case.schema import BranchRow, Series, Settings, Technology
+from model.weather.hours import with_synthetic_hours
 
-CASES = Path(__file__).parents[1] / "tests" / "cases"
+ROOT = Path(__file__).parents[1]
+CASES = ROOT / "tests" / "cases"
+REAL_HOURS = Path(os.environ.get("GRIDHEDGE_REAL_HOURS", ROOT.parent / "shared/cases/real_hours"))
 
 
 def best_known(name: str) -> float:
@@ -52,3 +59,61 @@ def two_stage(count: int) -> Case:
     """One year, whole blocks, and a fan: what PyPSA's stochastic networks can express."""
     case = load_case(CASES / "known" / "two_stage_pypsa")
     return replace(case, branches=fan_branches(case, Ranges(0.15, 0.5, 0.2), count, seed=1))
+
+
+def grid_tree(long_store: bool = False, weather_years: int = 1) -> Case:
+    """The built-in Texas under a falling CO₂ cap, with one battery, no closures and no subsidies.
+
+    Three years are shared, four have three futures and nine have nine: 96 years of hours.
+    """
+    texas = load_case("texas-2027-2042")
+    plants = [
+        replace(t, can_close=False, existing_fixed_cost=Technology.existing_fixed_cost)
+        for t in texas.technologies
+        if t.block_size or not t.storage_hours
+    ]
+    kept = "demand", "large_load", "capacity", "build_cost", "cost"
+    names = {"", *(t.technology for t in plants)}
+    yearly = [s for s in texas.yearly if s.parameter in kept and s.technology in names]
+    if long_store:
+        battery = next(t for t in plants if t.storage_hours)
+        plants.append(
+            replace(
+                battery, technology="Long store", storage_hours=72, efficiency=0.5, build_cost=1800
+            )
+        )
+    cap = (2027, 250.0), (2042, 30.0 if long_store else 80.0)
+    yearly.append(Series(parameter="emission_cap", unit="Mt", points=cap))
+    gas = [t.technology for t in plants if t.fuel == "gas"]
+    branches = [
+        BranchRow(year=year, branch=name, probability=1 / 3, parameter=p, technology=t, level=level)
+        for year, p, technologies in ((2030, "large_load", [""]), (2034, "cost", gas))
+        for name, level in (("low", 0.6), ("middle", 1.0), ("high", 1.4))
+        for t in technologies
+    ]
+    case = replace(
+        texas,
+        settings=Settings(discount_rate=0.05, shortfall_cost=10_000, excess_emission_cost=400),
+        technologies=tuple(plants),
+        yearly=tuple(yearly),
+        branches=tuple(branches),
+    )
+    return with_synthetic_hours(case, "texas", years=weather_years)
+
+
+def grid_year(long_store: bool = False) -> Case:
+    """That tree's last year alone, in fractions of blocks: what PyPSA can express."""
+    tree = grid_tree(long_store)
+    at_once = (replace(t, lead_time=0, max_blocks_per_year=None) for t in tree.technologies)
+    case = replace(tree, first_year=tree.last_year, technologies=tuple(at_once), branches=())
+    return case.with_settings(whole_blocks=False, excess_emission_cost=None)
+
+
+# Each stands in for the case of its name in REAL_HOURS, which a clone does not have.
+ON_SYNTHETIC_HOURS: dict[str, Callable[[], Case]] = {
+    "grid_year": grid_year,
+    "grid_year_two_stores": partial(grid_year, long_store=True),
+    "grid_tree": grid_tree,
+    "grid_tree_two_stores": partial(grid_tree, long_store=True),
+    "grid_tree_four_years": partial(grid_tree, weather_years=4),
+}

@@ -4,6 +4,7 @@ Each prints a JSON object. Its clock starts when the case is read, after Python 
 """
 
 import json
+import os
 import sys
 import tempfile
 import time
@@ -16,6 +17,7 @@ from model.case.tree import build_tree
 from model.formulation.build import build_model
 from model.formulation.objective import capital_recovery
 from model.formulation.scale import Scale
+from model.solving.hourly.node import load_kernel
 
 
 def gridhedge(path: str, gap: float, seconds: float, target: float | None = None) -> dict[str, Any]:
@@ -96,7 +98,7 @@ def pypsa(path: str, gap: float) -> dict[str, Any]:
     return {"seconds": time.perf_counter() - began, "objective": network.objective}
 
 
-def pypsa_hours(path: str, solver: str) -> dict[str, Any]:
+def pypsa_hours(path: str) -> dict[str, Any]:
     """A one-year case with hours and fractional blocks: one bus, stores, the cap, yearly limits."""
     import pypsa
 
@@ -106,6 +108,7 @@ def pypsa_hours(path: str, solver: str) -> dict[str, Any]:
     assert hours
     network = pypsa.Network()
     network.set_snapshots(range(hours.rows))
+    network.snapshot_weightings[["objective", "generators"]] = 8760 / hours.rows
     network.add("Bus", "grid")
     load = (tree.demand[0, 0] * hours.shape("demand") + tree.large_load[0, 0]) / 8760
     network.add("Load", "demand", bus="grid", p_set=load)
@@ -148,11 +151,11 @@ def pypsa_hours(path: str, solver: str) -> dict[str, Any]:
                 n.model["Generator-p"].loc[:, name].sum(),
                 n.model["Generator-p_nom"].loc[name],
             )
-            n.model.add_constraints(made - 8760 * share * size <= 0, name=name)
+            n.model.add_constraints(made - hours.rows * share * size <= 0, name=name)
 
     network.optimize(
         solver_name="highs",
-        solver_options={"solver": solver, "run_crossover": "off"},
+        solver_options={"solver": "ipm", "run_crossover": "off"},
         extra_functionality=yearly_limits,
         include_objective_constant=False,
     )
@@ -178,11 +181,18 @@ def synthetic_against_real(folder: str) -> dict[str, Any]:
     }
 
 
+def compiling() -> dict[str, Any]:
+    """The loops for up to two stores, with an empty cache."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["NUMBA_CACHE_DIR"] = folder
+        began = time.perf_counter()
+        load_kernel()
+        return {"seconds": time.perf_counter() - began}
+
+
 def figures() -> dict[str, Any]:
     """`paper --out`, with its worker processes still to be started."""
-    import model.commands  # noqa: F401
-
-    from model.cli.parser import main
+    from model.cli import commands, main  # noqa: F401
 
     with tempfile.TemporaryDirectory() as folder:
         began = time.perf_counter()

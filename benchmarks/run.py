@@ -1,7 +1,4 @@
-"""Measures every speed target beside its baseline, and prints the table in docs/performance.md.
-
-python -m benchmarks.run [GROUP ...] [--no-baseline]
-"""
+"""Measures the figures of the README and of docs/performance.md, and prints them as a table."""
 
 import argparse
 import json
@@ -9,20 +6,29 @@ import os
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from itertools import chain
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import psutil
 
 from model import Case, save_case
+from model.solving.hourly.node import load_kernel
 
-from . import cases
+from . import browser, cases
 
 Row = tuple[str, str, str, str]  # case, measure, ours, the other's
-HALF_PERCENT = 0.005
+HALF_PERCENT, EXACT = 0.005, 1e-4  # gaps
+README = (
+    "paper/paper-1998-2008",
+    "browser/slider",
+    "trees/tree_27",
+    "fans/fan_10000",
+    "hours/grid_tree",
+    "texas/slider",
+)
 
 
 def measure(contender: str, **arguments: Any) -> dict[str, Any]:
@@ -51,9 +57,15 @@ def proven(result: dict[str, Any]) -> str:
     return f"{seconds(result['seconds'])}, {gap if result['objective'] else 'no plan'}"
 
 
+def beside_pypsa(ours: dict[str, Any], theirs: dict[str, Any]) -> str:
+    apart = abs(ours["objective"] / theirs["objective"] - 1)
+    return f"PyPSA: {seconds(theirs['seconds'])}, objective {100 * apart:.3f} % apart"
+
+
 class Suite:
-    def __init__(self, folder: Path, with_baseline: bool) -> None:
+    def __init__(self, folder: Path, with_baseline: bool, with_real_hours: bool) -> None:
         self.folder, self.with_baseline = folder, with_baseline
+        self.with_real_hours = with_real_hours
 
     def path(self, case: str | Case) -> str:
         if isinstance(case, str):
@@ -61,137 +73,140 @@ class Suite:
         save_case(case, self.folder / case.digest)
         return str(self.folder / case.digest)
 
-    def to_target(self, name: str, room: float, limit: float, baseline_limit: float) -> Row:
+    def paper(self, name: str) -> Iterator[Row]:
+        ours = measure("gridhedge", path=name, gap=EXACT, seconds=60)
+        other = proven(measure("baseline", path=name, seconds=60)) if self.with_baseline else ""
+        yield name, "proven 0.01 %", proven(ours), other
+
+    def timed(self, name: str, what: str, contender: str, **arguments: Any) -> Iterator[Row]:
+        yield name, what, seconds(measure(contender, **arguments)["seconds"]), ""
+
+    def to_best_known(
+        self, name: str, room: float, limit: float, baseline_limit: float
+    ) -> Iterator[Row]:
         path, target = self.path(name), cases.best_known(name) * (1 + room)
-        ours = measure("gridhedge", path=path, gap=1e-4, seconds=limit, target=target)
-        excess = 100 * (ours["objective"] / cases.best_known(name) - 1)
-        text = (
-            f"{seconds(ours['reached'])}; {excess:+.2f} % at the {limit:g} s limit, "
-            f"{ours['memory']:.1f} GB"
-        )
-        other = ""
+        ours = measure("gridhedge", path=path, gap=EXACT, seconds=limit, target=target)
+        text, other = seconds(ours["reached"]), ""
+        if ours["objective"]:
+            excess = 100 * (ours["objective"] / cases.best_known(name) - 1)
+            text += f"; {excess:+.2f} % at the {limit:g} s limit, {ours['memory']:.1f} GB"
         if self.with_baseline:
             base = measure("baseline", path=path, seconds=baseline_limit, target=target)
             reached = base["objective"] and base["objective"] <= target
             other = f"{'' if reached else 'not in '}{seconds(base['seconds'])}"
-            other += (
-                f" ({'' if reached else 'over '}{base['seconds'] / ours['reached']:.0f} ×)"
-                if ours["reached"]
-                else ""
-            )
-        return (
-            name,
-            f"within {100 * room:g} % of best known" if room else "at or below best known",
-            text,
-            other,
-        )
+        yield name, f"within {100 * room:g} % of best known" if room else "best known", text, other
 
-    def to_proof(self, name: str, case: str | Case, limit: float, baseline_limit: float = 0) -> Row:
-        path = self.path(case)
+    def to_proof(
+        self, name: str, limit: float, baseline_limit: float = 0, case: Case | None = None
+    ) -> Iterator[Row]:
+        path, other = self.path(case or name), ""
         ours = measure("gridhedge", path=path, gap=HALF_PERCENT, seconds=limit)
-        other = ""
         if self.with_baseline and baseline_limit:
             other = proven(measure("baseline", path=path, seconds=baseline_limit, gap=HALF_PERCENT))
-        return name, "proven 0.5 %", f"{proven(ours)}, {ours['memory']:.1f} GB", other
+        yield name, "proven 0.5 %", f"{proven(ours)}, {ours['memory']:.1f} GB", other
 
-    def paper(self) -> Iterator[Row]:
-        for name in "paper-1998-2008", "paper-2009-2019":
-            ours = measure("gridhedge", path=name, gap=1e-4, seconds=60)
-            other = proven(measure("baseline", path=name, seconds=60)) if self.with_baseline else ""
-            yield name, "proven 0.01 %", proven(ours), other
-        yield "paper cases", "all 13 figures, cold", seconds(measure("figures")["seconds"]), ""
-        yield (
-            "paper-1998-2008",
-            "plan and stress test",
-            seconds(measure("stress", path="paper-1998-2008")["seconds"]),
-            "",
-        )
-
-    def trees(self) -> Iterator[Row]:
-        yield self.to_target("tree_3", 0.001, 0.5, 60)
-        yield self.to_target("tree_27", 0, 3, 120)
-        yield self.to_proof("tree_27", "tree_27", 30, 120)
-        yield self.to_target("tree_243", 0, 20, 200)
-        yield self.to_proof("tree_243", "tree_243", 60)
-
-    def fans(self) -> Iterator[Row]:
-        yield self.to_proof("fan_100", "fan_100", 60, 120)
-        yield self.to_proof("fan_1000", "fan_1000", 120)
+    def relaxation(self, name: str) -> Iterator[Row]:
         if self.with_baseline:
-            relaxed = measure("baseline", path=self.path("fan_1000"), seconds=600, relax=True)
-            yield "fan_1000", "the relaxation alone", "", seconds(relaxed["seconds"])
-        yield self.to_proof("10,000 scenarios", cases.large_fan(10_000), 600)
+            relaxed = measure("baseline", path=self.path(name), seconds=600, relax=True)
+            yield name, "the relaxation alone", "", seconds(relaxed["seconds"])
 
-    def shifted(self) -> Iterator[Row]:
-        for name in "tree_27", "tree_243", "fan_100", "fan_1000":
-            for seed in 1, 2:
-                yield self.to_proof(f"{name}, shifted {seed}", cases.shifted(name, seed), 60)
+    def shifted(self, name: str) -> Iterator[Row]:
+        for seed in 1, 2:
+            yield from self.to_proof(f"{name}, shifted {seed}", 60, case=cases.shifted(name, seed))
 
-    def pypsa(self) -> Iterator[Row]:
-        for count in 3, 100, 1000:
-            path = self.path(cases.two_stage(count))
-            ours, theirs = (
-                measure("gridhedge", path=path, gap=1e-4, seconds=120),
-                measure("pypsa", path=path, gap=1e-4),
-            )
-            apart = abs(ours["objective"] / theirs["objective"] - 1)
-            yield (
-                f"one year, {count:,} scenarios",
-                "proven 0.01 %",
-                proven(ours),
-                f"PyPSA: {seconds(theirs['seconds'])}, objective {100 * apart:.3f} % apart",
-            )
+    def two_stage(self, count: int) -> Iterator[Row]:
+        path, other = self.path(cases.two_stage(count)), ""
+        ours = measure("gridhedge", path=path, gap=EXACT, seconds=120)
+        if self.with_baseline:
+            other = beside_pypsa(ours, measure("pypsa", path=path, gap=EXACT))
+        yield f"one year, {count:,} scenarios", "proven 0.01 %", proven(ours), other
 
-    def hours(self) -> Iterator[Row]:
-        """On the public hours in GRIDHEDGE_REAL_HOURS, each with an empty pool of cuts."""
-        folder = os.environ.get("GRIDHEDGE_REAL_HOURS", "../shared/cases/real_hours")
-        for name in "grid_year", "grid_year_two_stores":
-            path, other = f"{folder}/{name}", ""
-            ours = measure("gridhedge", path=path, gap=1e-4, seconds=600)
-            if self.with_baseline:
-                theirs = measure("pypsa_hours", path=path, solver="ipm")
-                apart = abs(ours["objective"] / theirs["objective"] - 1)
-                other = f"PyPSA: {seconds(theirs['seconds'])}, objective {100 * apart:.3f} % apart"
-            yield name, "proven 0.01 %", proven(ours), other
-        for name in "grid_tree", "grid_tree_two_stores", "grid_tree_four_years":
-            ours = measure("gridhedge", path=f"{folder}/{name}", gap=HALF_PERCENT, seconds=600)
-            yield name, "proven 0.5 %", f"{proven(ours)}, {ours['memory']:.1f} GB", ""
+    def hours(self, name: str) -> Iterator[Row]:
+        if self.with_real_hours:
+            path, label = str(cases.REAL_HOURS / name), f"{name}, real hours"
+        else:
+            path, label = self.path(cases.ON_SYNTHETIC_HOURS[name]()), f"{name}, synthetic hours"
+        is_tree, other = name.startswith("grid_tree"), ""
+        gap = HALF_PERCENT if is_tree else EXACT
+        ours = measure("gridhedge", path=path, gap=gap, seconds=600)
+        if self.with_baseline and not is_tree:
+            other = beside_pypsa(ours, measure("pypsa_hours", path=path))
+        yield label, f"proven {100 * gap:g} %", f"{proven(ours)}, {ours['memory']:.1f} GB", other
 
-    def synthetic(self) -> Iterator[Row]:
-        folder = os.environ.get("GRIDHEDGE_REAL_HOURS", "../shared/cases/real_hours")
-        found = measure("synthetic_against_real", folder=folder)
-        text = (
-            f"{100 * found['over_plan']:+.1f} %; {100 * found['over_bound']:+.1f} % over its bound"
-        )
+    def weather(self) -> Iterator[Row]:
+        text = "not measured: it needs real hours"
+        if self.with_real_hours:
+            found = measure("synthetic_against_real", folder=str(cases.REAL_HOURS))
+            text = f"{found['over_plan']:+.1%}; {found['over_bound']:+.1%} over its bound"
         yield "grid_tree", "a plan on synthetic hours, against one on real ones", text, ""
 
-    def texas(self) -> Iterator[Row]:
-        from .browser import texas_timings
 
-        for action, text in texas_timings():
-            yield "in Chromium", action, text, ""
+def in_chromium(timings: Callable[..., Iterable[tuple[str, str]]], *given: str) -> Iterator[Row]:
+    for action, text in timings(*given):
+        yield "in Chromium", action, text, ""
 
-    def browser(self) -> Iterator[Row]:
-        from .browser import question_timings, timings
 
-        for action, (window, whole) in chain(timings(), question_timings()):
-            yield "in Chromium", action, f"window {seconds(window)}, page {seconds(whole)}", ""
+def measurements(suite: Suite) -> dict[str, Callable[[], Iterable[Row]]]:
+    """By group/name."""
+    first, second = browser.PAPER_CASES
+    return {
+        f"paper/{first}": partial(suite.paper, first),
+        f"paper/{second}": partial(suite.paper, second),
+        "paper/figures": partial(suite.timed, "paper cases", "all 13 figures, cold", "figures"),
+        "paper/stress": partial(suite.timed, first, "plan and stress test", "stress", path=first),
+        "trees/tree_3-best": partial(suite.to_best_known, "tree_3", 0.001, 0.5, 60),
+        "trees/tree_27-best": partial(suite.to_best_known, "tree_27", 0, 3, 120),
+        "trees/tree_27": partial(suite.to_proof, "tree_27", 30, 120),
+        "trees/tree_243-best": partial(suite.to_best_known, "tree_243", 0, 20, 200),
+        "trees/tree_243": partial(suite.to_proof, "tree_243", 60),
+        "fans/fan_100": partial(suite.to_proof, "fan_100", 60, 120),
+        "fans/fan_1000": partial(suite.to_proof, "fan_1000", 120),
+        "fans/fan_1000-relaxation": partial(suite.relaxation, "fan_1000"),
+        "fans/fan_10000": lambda: suite.to_proof("fan_10000", 600, case=cases.large_fan(10_000)),
+        **{
+            f"shifted/{name}": partial(suite.shifted, name)
+            for name in ("tree_27", "tree_243", "fan_100", "fan_1000")
+        },
+        **{f"pypsa/{count}": partial(suite.two_stage, count) for count in (3, 100, 1000)},
+        "hours/compiling": partial(suite.timed, "two stores", "compiling", "compiling"),
+        **{f"hours/{name}": partial(suite.hours, name) for name in cases.ON_SYNTHETIC_HOURS},
+        "hours/weather": suite.weather,
+        "browser/slider": partial(in_chromium, browser.slider_timings, first),
+        "browser/slider-2009": partial(in_chromium, browser.slider_timings, second),
+        "browser/pages": partial(in_chromium, browser.page_timings),
+        "browser/questions": partial(in_chromium, browser.question_timings),
+        "texas/opening": partial(in_chromium, browser.opening_timings),
+        "texas/slider": partial(in_chromium, browser.texas_timings, ""),
+        "texas/questions": partial(in_chromium, browser.texas_timings, browser.THREE_QUESTIONS),
+    }
 
 
 def main() -> None:
-    groups = "paper", "trees", "fans", "shifted", "pypsa", "hours", "synthetic", "browser", "texas"
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("groups", nargs="*", metavar="GROUP", help=", ".join(groups))
-    parser.add_argument("--no-baseline", action="store_true", help="skip the slow baseline")
+    parser.add_argument(
+        "names", nargs="*", metavar="NAME", help="readme, a group, or group/name; by default all"
+    )
+    parser.add_argument("--list", action="store_true", help="give the names, and measure nothing")
+    parser.add_argument("--no-baseline", action="store_true", help="skip HiGHS alone and PyPSA")
+    parser.add_argument("--synthetic", action="store_true", help="even where real hours are found")
     arguments = parser.parse_args()
-    if unknown := set(arguments.groups) - set(groups):
-        parser.error(f"no such group: {', '.join(unknown)}")
-    print(f"{os.cpu_count()} cores\n\n| case | measure | Gridhedge | baseline |\n|---|---|---|---|")
+    real = cases.REAL_HOURS.is_dir() and not arguments.synthetic
     with tempfile.TemporaryDirectory() as folder:
-        suite = Suite(Path(folder), not arguments.no_baseline)
-        for name in arguments.groups or groups:
-            group: Callable[[], Iterator[Row]] = getattr(suite, name)
-            for row in group():
+        known = measurements(Suite(Path(folder), not arguments.no_baseline, real))
+        chosen: list[str] = [] if arguments.names else list(known)
+        for asked in arguments.names:
+            matches = [name for name in known if asked in (name, name.split("/")[0])]
+            if not matches and asked != "readme":
+                parser.error(f"nothing is called {asked}; --list gives the names")
+            chosen += matches or README
+        if arguments.list:
+            print("\n".join(chosen))
+            return
+        load_kernel()  # so that no measurement includes compiling
+        print(f"{os.cpu_count()} cores\n\n| case | measure | Gridhedge | baseline |")
+        print("|---|---|---|---|")
+        for name in chosen:
+            for row in known[name]():
                 print(f"| {' | '.join(row)} |", flush=True)
 
 
