@@ -18,7 +18,7 @@ from ..plan.plan import Plan
 from ..plan.tables import decisions_of, tidy
 from ..runs.controls import carbon_price
 from ..solving.control import Options
-from ..solving.fixed import FixedBuilds
+from ..solving.fixed_builds import FixedBuilds
 from ..solving.highs import Lp, OutOfTime
 from ..solving.hourly import cuts
 from ..solving.size import check_size
