@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ..case.errors import CaseError, refusal, suggest
 from ..case.units import HOURS_PER_YEAR
-from .assembly.evidence import PUBLIC, YOURS, GivenFleet, GivenHours
+from .assembly.provenance import PUBLIC, YOURS, GivenFleet, GivenHours
 from .assembly.to_case import Choices, Imported, to_case
 from .assembly.weather import SERIES
 from .generation.history import History

@@ -11,7 +11,7 @@ from model.case.roll_forward.adequacy import shortage
 from model.cli.parser import main
 from model.files.reading.document import read_document, write_document
 from model.importers.assembly.climates import nearest_climate
-from model.importers.assembly.evidence import YOURS, GivenFleet
+from model.importers.assembly.provenance import YOURS, GivenFleet
 from model.importers.assembly.to_case import Choices, to_case
 from model.importers.fleet.fleet import Capacity, Fleet
 from model.importers.generation.history import History

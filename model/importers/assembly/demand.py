@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from ...case.schema import BranchRow, Series
 from ...case.units import HOURS_PER_YEAR, significant
-from .evidence import ASSUMED, PUBLIC, YOURS, GivenHours, Record, row
 from .existing import Existing
 from .generation import Generation
+from .provenance import ASSUMED, PUBLIC, YOURS, GivenHours, Record, row
 from .weather import Weather
 
 _GROWTH = 0.01

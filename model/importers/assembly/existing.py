@@ -10,8 +10,8 @@ from ...case.units import HOURS_PER_YEAR, significant, spans
 from ...tables.fuels import BATTERIES
 from ..fleet.fleet import Capacity
 from ..generation.history import added
-from .evidence import ASSUMED, PUBLIC, YOURS, GivenFleet, Record, tidy
 from .generation import Generation
+from .provenance import ASSUMED, PUBLIC, YOURS, GivenFleet, Record, tidy
 from .source_defaults import KINDS, kind_of, standing
 
 _HEADROOM = 1.2  # how much more than in the last year a fleet that follows the load could make

@@ -8,7 +8,7 @@ import pandas as pd
 from ...case.errors import refusal
 from ...tables.fuels import PUMPED_STORAGE
 from ..generation.history import Figures, History, added
-from .evidence import Record
+from .provenance import Record
 
 UNLISTED = "Not itemised"
 _UNLISTED_SHARE = 0.005  # a larger gap to the file's total becomes a source of its own

@@ -19,11 +19,11 @@ from ..catalogue import catalogue
 from ..generation.history import History
 from .climates import nearest_climate
 from .demand import Demand, branches, demand_row, starting_demand
-from .evidence import ASSUMED, PUBLIC, YOURS, GivenFleet, GivenHours, Record, row, tidy
 from .existing import Existing, Stated, existing_plants, in_step, stated_capacity
-from .fuels import has_cheap_gas, priced
+from .fuel_prices import has_cheap_gas, priced
 from .generation import UNLISTED, Generation, generation_of
-from .offers import falling_costs, with_offers
+from .new_plants import falling_costs, with_offers
+from .provenance import ASSUMED, PUBLIC, YOURS, GivenFleet, GivenHours, Record, row, tidy
 from .source_defaults import kind_of, standing
 from .weather import Weather, with_weather, within_nameplate
 

@@ -11,7 +11,7 @@ from ...case.units import HOURS_PER_YEAR, significant
 from ...files.reading.hourly import stamps, step_of
 from ...weather.generator import CLIMATES, typical_year, weather_year
 from ...weather.hours import with_hours, with_synthetic_hours
-from .evidence import ASSUMED, GivenHours, Record
+from .provenance import ASSUMED, GivenHours, Record
 
 SERIES = {"demand": "load", "wind": "wind", "sun": "sun"}
 _COLUMNS = {"Wind": "wind", "Solar": "sun"}

@@ -4,10 +4,10 @@ from ...case.errors import CaseError, Problem, refusal
 from ...tables.fuels import BATTERIES, EIA_SOURCES, source_of, unknown_note
 from ...tables.table import name_of, text_of
 from .book import Book
+from .capacity_by_year import Yearly
 from .cells import body, column, keys_of, mw_per_unit
+from .eia_generators import CODES, state_of
 from .fleet import Fleet, FleetFile, Plant, in_mw, summed
-from .generators import CODES, state_of
-from .yearly import Yearly
 
 _COLUMNS = (
     ("year",),

@@ -7,9 +7,9 @@ from ...tables.fuels import source_of, unknown_note, words_of
 from ...tables.table import name_of, text_of
 from ..regions import UNITED_STATES, US_CODES
 from .book import Book
+from .capacity_by_year import Yearly
 from .cells import body, column, keys_of, mw_per_unit
 from .fleet import Fleet, FleetFile, Plant, in_mw, summed
-from .yearly import Yearly
 
 _COLUMNS = {
     "region": ("state", "area", "country(_or_region)?", "entity"),

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 from .book import Book, Progress
+from .eia_generators import read_generators
 from .eia_states import read_state_capacity
 from .ember import is_ember, read_ember
 from .fleet import FleetFile
-from .generators import read_generators
 from .own_list import read_own_list
 
 

@@ -13,7 +13,7 @@ from model.case.hours import LOADS, Hours
 from model.files.folder import hourly_csv
 from model.files.reading.document import Reading, read_document, write_document
 from model.files.reading.hourly import step_of
-from model.importers.assembly.evidence import Record
+from model.importers.assembly.provenance import Record
 from model.importers.assembly.weather import SERIES, Weather, with_weather
 from model.importers.identify import Dropped, read_any_hours
 from model.importers.region_import import given_hours

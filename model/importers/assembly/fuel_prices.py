@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ...case.schema import Technology
 from ..regions import US_CODES, folded
-from .evidence import ASSUMED, Record
+from .provenance import ASSUMED, Record
 
 # USD/MMBtu: in the catalogue, and assumed on the world market.
 _PRICES = {"gas": (3.75, 10.0), "coal": (2.5, 3.5)}

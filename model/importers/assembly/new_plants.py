@@ -6,7 +6,7 @@ from dataclasses import replace
 from ...case.schema import Series, Technology
 from ...case.units import significant
 from ..catalogue import catalogue, sized_for
-from .evidence import ASSUMED, Record, row
+from .provenance import ASSUMED, Record, row
 
 # Each entry of the catalogue, and how many times its usual pace and limit it is allowed.
 _OFFERS = {
