@@ -32,6 +32,8 @@ def import_region(arguments: Namespace) -> bool:
     picks = named_picks(files, arguments.region or "", _pairs("--series", arguments.series))
     imported = import_files(files, arguments.region, choices, picks)
     save_case(imported.case, arguments.out)
+    if imported.warnings:
+        print("Worth a second look:", *imported.warnings, sep="\n- ", end="\n\n")
     print(f"{imported.case.name}, from:")
     for file in files:
         print(f"- {file.name}. {file.what}")
@@ -44,7 +46,6 @@ def import_region(arguments: Namespace) -> bool:
     for title, lines in (
         ("How the files were read", imported.notes),
         ("Assumed", imported.assumptions),
-        ("Worth a second look", imported.warnings),
     ):
         if lines:
             print(f"\n{title}:", *lines, sep="\n- ")

@@ -1,7 +1,6 @@
 """Several files as one region: which regions and series they offer, and the case that they give."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from ..case.errors import CaseError, refusal, suggest
@@ -9,11 +8,13 @@ from ..case.units import HOURS_PER_YEAR
 from .assembly.provenance import PUBLIC, YOURS, GivenFleet, GivenHours
 from .assembly.to_case import Choices, Imported, to_case
 from .assembly.weather import SERIES
+from .fleet.fleet import FleetFile
 from .generation.history import History
+from .generation.layout import Statistics
 from .hourly.combine import combine
 from .hourly.content import listed
 from .identify import Dropped
-from .regions import find_region, folded
+from .regions import COUNTRIES, EIA_CODES, US_CODES, Place, folded, place_of, region_named
 
 Picks = Mapping[str, tuple[Dropped, str]]  # for a role, a file and the label of its series
 
@@ -26,22 +27,21 @@ def regions_of(files: Sequence[Dropped]) -> tuple[list[str], list[str]]:
     return sorted(every.values(), key=folded), sorted(shared, key=folded)
 
 
+def _parts(files: Sequence[Dropped]) -> list[Statistics | FleetFile]:
+    return [part for file in files for part in (file.statistics, file.fleet) if part]
+
+
 def _spellings(files: Sequence[Dropped], region: str) -> set[str]:
     """A region's names and codes. Publishers name a country differently, but share its code."""
-    parts = [part for file in files for part in (file.statistics, file.fleet) if part]
-    names = {region}
-    for part in parts:
-        with suppress(CaseError):
-            names.add(find_region(region, part.regions, part.codes, ""))
+    parts = _parts(files)
+    names = {region, *(region_named(region, part.regions, part.codes) or region for part in parts)}
     codes = {code for part in parts for code, name in part.codes.items() if name in names}
-    return names | {code for code in codes if len(code) == 3}
+    return names | {code for code in codes if len(code) == len("USA")}
 
 
-def _named(spellings: set[str], regions: Sequence[str], codes: dict[str, str]) -> str | None:
-    for name in sorted(spellings, key=len, reverse=True):
-        with suppress(CaseError):
-            return find_region(name, regions, codes, "")
-    return None
+def _named(spellings: set[str], part: Statistics | FleetFile) -> str | None:
+    names = sorted(spellings, key=len, reverse=True)
+    return next(filter(None, (region_named(n, part.regions, part.codes) for n in names)), None)
 
 
 def usual_picks(files: Sequence[Dropped], region: str, roles: Sequence[str] = (*SERIES,)) -> Picks:
@@ -109,14 +109,15 @@ def import_files(
     fleets: list[GivenFleet] = []
     for file in files:
         count = len(histories) + len(fleets)
-        if (table := file.statistics) and (name := _named(spellings, table.regions, table.codes)):
+        if (table := file.statistics) and (name := _named(spellings, table)):
             histories.append((file.name, table.history(name)))
         if plants := file.fleet:
-            name = _named(spellings, plants.regions, plants.codes)
+            name = _named(spellings, plants)
             if name or not plants.regions:
                 publisher = f"your list, {file.name}" if file.is_own else plants.layout
                 origin = YOURS if file.is_own else PUBLIC
-                fleets.append(GivenFleet(plants.fleet(name), publisher, origin))
+                fleet = plants.fleet(name or region, choices.first_year if choices else None)
+                fleets.append(GivenFleet(fleet, publisher, origin))
         if not file.hourly and count == len(histories) + len(fleets):
             warnings.append(f"{file.name} was not used: it has nothing on {region}.")
     histories.sort(key=lambda pair: _merit(pair[1]), reverse=True)
@@ -133,12 +134,27 @@ def import_files(
         if file.hourly and not any(file is picked for picked, _ in picks.values())
     ]
     history = histories[0][1] if histories else None
-    imported = to_case(history, choices, region=region, fleets=fleets, hours=hours)
+    place = _place(files, region, fleets)
+    imported = to_case(history, choices, region=region, place=place, fleets=fleets, hours=hours)
     return replace(
         imported,
         notes=(*imported.notes, *notes),
         warnings=(*warnings, *doubts, *imported.warnings),
     )
+
+
+def _place(files: Sequence[Dropped], region: str, fleets: list[GivenFleet]) -> Place | None:
+    """What the files tell of it: Georgia is a state in EIA's, and a country in others'."""
+    named = place_of(region)
+    for part in _parts([file for file in files if not file.is_own]):
+        if _named(_spellings(files, region), part):
+            if set(US_CODES.values()) <= set(part.codes.values()) <= set(EIA_CODES.values()):
+                return named or COUNTRIES["usa"]
+            return COUNTRIES.get(folded(region)) or named or Place(region)
+    country = next((given.fleet.country for given in fleets if given.fleet.country), "")
+    if not country or (named and named.within == country):
+        return named
+    return COUNTRIES.get(folded(country), Place(country))
 
 
 def _merit(history: History) -> tuple[int, int]:
@@ -154,12 +170,19 @@ def _region(files: Sequence[Dropped], asked: str | None) -> str:
         return " ".join((asked or "").split()) or "My region"
     if not asked and len(shared) == 1:
         return shared[0]
-    if not asked:
-        first = next(file.regions for file in files if file.regions)
-        names = [name for name in first if name in shared] or every
-        remedy = f"Add --region with one of: {', '.join(names)}."
-        raise refusal(place, f"There are {len(names)} regions.", remedy)
-    for part in (part for file in files for part in (file.statistics, file.fleet) if part):
-        if name := _named({asked}, part.regions, part.codes):
+    for part in _parts(files):
+        if name := region_named(asked or "", part.regions, part.codes):
             return name
-    raise refusal(place, f"'{asked}' is not a region here.", suggest(asked, every))
+    first = next(file.regions for file in files if file.regions)
+    names = [name for name in first if name in shared] or every
+    cause, remedy = (
+        f"There are {len(names)} regions.",
+        f"Add --region with one of: {', '.join(names)}.",
+    )
+    if asked:
+        cause, remedy = f"'{asked}' is not a region here.", suggest(asked, every)
+    if any(file.is_own and file.regions for file in files):
+        remedy += (
+            " Or add --column region=HEADING for another column, with no heading for all rows."
+        )
+    raise refusal(place, cause, remedy)

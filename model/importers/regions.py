@@ -1,25 +1,31 @@
-"""The names of US states, so that `TX` and `Texas` both find a region."""
+"""Countries and US states: their names, so that `TX` finds Texas, and what is assumed of each.
 
+places.csv has the names and codes of ISO 3166-1, with everyday and native names beside them.
+"""
+
+import csv
+import re
 import unicodedata
 from collections.abc import Collection
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
 
 from ..case.errors import refusal, suggest
 from ..tables.table import name_of
 
 UNITED_STATES = "United States"
-_STATES = (
-    "AL Alabama,AK Alaska,AZ Arizona,AR Arkansas,CA California,CO Colorado,CT Connecticut,"
-    "DE Delaware,DC District of Columbia,FL Florida,GA Georgia,HI Hawaii,ID Idaho,IL Illinois,"
-    "IN Indiana,IA Iowa,KS Kansas,KY Kentucky,LA Louisiana,ME Maine,MD Maryland,MA Massachusetts,"
-    "MI Michigan,MN Minnesota,MS Mississippi,MO Missouri,MT Montana,NE Nebraska,NV Nevada,"
-    "NH New Hampshire,NJ New Jersey,NM New Mexico,NY New York,NC North Carolina,ND North Dakota,"
-    "OH Ohio,OK Oklahoma,OR Oregon,PA Pennsylvania,RI Rhode Island,SC South Carolina,"
-    "SD South Dakota,TN Tennessee,TX Texas,UT Utah,VT Vermont,VA Virginia,WA Washington,"
-    "WV West Virginia,WI Wisconsin,WY Wyoming"
-)
-US_CODES = {entry[:2]: entry[3:] for entry in _STATES.split(",")} | dict.fromkeys(
-    ("US", "USA", "U.S.", "US-TOTAL", "US TOTAL"), UNITED_STATES
-)
+
+
+class Place(NamedTuple):
+    name: str
+    code: str = ""
+    long_code: str = ""
+    other_names: str = ""
+    within: str = ""  # the country of a state or a grid
+    climate: str = "us"  # the nearest of the synthetic ones
+    hemisphere: str = "north"
+    gas: str = "world"  # or `cheap`, where it costs about what it does in the US
 
 
 def folded(name: str) -> str:
@@ -27,11 +33,47 @@ def folded(name: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold())) or name
 
 
-def find_region(asked: str, regions: Collection[str], codes: dict[str, str], place: str) -> str:
+def _by_name(places: list[Place]) -> dict[str, Place]:
+    names = {p: (p.name, p.code, p.long_code, *p.other_names.split("|")) for p in places}
+    return {folded(name): place for place in places for name in names[place] if name}
+
+
+_, *_ROWS = csv.reader(Path(__file__).with_name("places.csv").read_text("utf-8").splitlines())
+_PLACES = [Place(*row) for row in _ROWS]
+COUNTRIES = _by_name([place for place in _PLACES if not place.within])
+_STATES = _by_name([place for place in _PLACES if place.within])
+US_CODES = {place.code: place.name for place in _STATES.values() if place.code} | dict.fromkeys(
+    ("US", "USA", "U.S.", "US-TOTAL", "US TOTAL"), UNITED_STATES
+)
+EIA_CODES = US_CODES | {"PR": "Puerto Rico"}
+
+
+@lru_cache(maxsize=4096)
+def country_named(name: str) -> str:
+    """A country's everyday name, from any of its names or codes. Another name stays as it is."""
+    return COUNTRIES.get(folded(name), Place(name)).name
+
+
+@lru_cache(maxsize=256)
+def state_of(code: str) -> str:
+    return EIA_CODES.get(code.upper()) or EIA_CODES.get(folded(code).upper(), code)
+
+
+def place_of(region: str) -> Place | None:
+    """The state or country in a name such as `Ohio`, `India` or `Gujarat, India`."""
+    parts = map(folded, (region, *re.split(r"[,()]", region)))
+    return next(filter(None, (_STATES.get(part) or COUNTRIES.get(part) for part in parts)), None)
+
+
+def region_named(asked: str, regions: Collection[str], codes: dict[str, str]) -> str | None:
     """The region that a name or code means, in any letter case."""
     asked = name_of(asked)
-    by_name = {folded(region): region for region in regions}
-    for name in (asked, codes.get(asked.upper(), "")):
-        if folded(name) in by_name:
-            return by_name[folded(name)]
+    by_name = {folded(spelt(r)): r for spelt in (country_named, state_of, str) for r in regions}
+    names = map(folded, (asked, codes.get(asked.upper(), ""), country_named(asked)))
+    return next((by_name[name] for name in names if name in by_name), None)
+
+
+def find_region(asked: str, regions: Collection[str], codes: dict[str, str], place: str) -> str:
+    if region := region_named(asked, regions, codes):
+        return region
     raise refusal(place, f"'{asked}' is not a region in this file.", suggest(asked, regions))

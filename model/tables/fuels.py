@@ -96,9 +96,9 @@ def source_of(label: str, *details: str) -> str | None:
     They mark a store, choose among two fuels, and stand in for an unknown one. Otherwise the first
     fuel counts.
     """
-    named = sources_in(label)
-    told = [sources[0] for sources in map(sources_in, details) if sources]
-    if PUMPED_STORAGE in told and named[:1] in ((), ("Hydro",), (BATTERIES,), ("Other",)):
+    named, *more = list(filter(None, map(sources_in, (label, *details)))) or [()]
+    told = [sources[0] for sources in more]
+    if PUMPED_STORAGE in told and named[0] in ("Hydro", BATTERIES, "Other"):
         return PUMPED_STORAGE
     if told[:1] == [BATTERIES] and "Hydro" not in named:  # hydro's `storage` is a reservoir
         return PUMPED_STORAGE if PUMPED_STORAGE in named else BATTERIES

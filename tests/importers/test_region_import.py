@@ -10,9 +10,9 @@ from model import CaseError, load_case
 from model.case.roll_forward.adequacy import shortage
 from model.cli.parser import main
 from model.files.reading.document import read_document, write_document
-from model.importers.assembly.climates import nearest_climate
 from model.importers.assembly.provenance import YOURS, GivenFleet
 from model.importers.assembly.to_case import Choices, to_case
+from model.importers.assembly.weather import nearest_climate
 from model.importers.fleet.fleet import Capacity, Fleet
 from model.importers.generation.history import History
 from model.importers.identify import Dropped, code_page_guess, read_any_hours, read_dropped

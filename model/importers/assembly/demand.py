@@ -15,6 +15,7 @@ _BRANCH_AFTER = 2  # years
 _BRANCHES = ("low", 0.25, -0.01), ("central", 0.5, 0), ("high", 0.25, 0.01)
 _MARGIN = 1.1  # of firm capacity over the peak, where only the fleet tells how large demand is
 _LEAST_USE = 0.02  # a load below this share of the fleet is a shape, or that of a small part
+_MISMATCH = 0.05  # between the hourly load and demand: more than losses and weather explain
 _GWH = HOURS_PER_YEAR / 1000  # in a year of one MW
 
 
@@ -62,7 +63,7 @@ def starting_demand(
             f"No file gives demand, so {significant(demand.gwh)} GWh a year is a guess from the "
             "size of the fleet. Give the real figure, or add a file of generation or hourly load."
         )
-    if load and abs(load.gwh / demand.gwh - 1) > 0.05:
+    if load and abs(load.gwh / demand.gwh - 1) > _MISMATCH:
         record.warnings.append(
             f"The hourly load comes to {significant(load.gwh)} GWh a year, while demand is "
             f"{significant(demand.gwh)} GWh. Only the load's shape is used: check that both "

@@ -17,7 +17,12 @@ from .source_defaults import KINDS, kind_of, standing
 _HEADROOM = 1.2  # how much more than in the last year a fleet that follows the load could make
 _MOST_RUNNING = 0.9
 _HYDRO_PEAKING = 0.29  # the catalogue's firm share less its availability
+_FULLEST = 0.95  # of the year that any fleet can run, and of its MW that can be firm
 _BATTERY_HOURS = 2.0
+_FIRM_PER_HOUR = 0.3  # of a store's MW, for each hour that it lasts
+_MOST_GROWTH = 1.5  # in one year, when wind or sun is carried forward
+_DOUBT = 1.1  # by which the share that a fleet ran may pass the believable one, for bad data
+_RAISE_ABOVE, _LOWER_BELOW = 1.05, 0.8  # of an older list, within which it fits later generation
 _FAMILIES = ("Biomass", "Wood", "Waste"), ("Other renewables", "Geothermal")
 
 Stated = dict[str, tuple[Capacity, GivenFleet]]
@@ -39,6 +44,7 @@ def stated_capacity(fleets: Sequence[GivenFleet], record: Record) -> Stated:
     for given in sorted(fleets, key=lambda f: (f.origin != YOURS, -(f.fleet.year or 0))):
         fleet = given.fleet
         record.notes += fleet.notes
+        record.warnings += fleet.warnings
         if passed := [name for name in fleet.sources if name in stated]:
             used = ", ".join(dict.fromkeys(stated[name][1].citation for name in passed))
             record.notes.append(f"{', '.join(passed)}: {used} was used, and not {given.citation}.")
@@ -99,7 +105,8 @@ def existing_plants(
             continue
         if plant.mw.any():
             size = f"{significant(plant.mw[0], 4)} MW in {years[0]}"
-            size += f", {plant.tech.storage_hours:g} hours" * bool(plant.tech.storage_hours)
+            if plant.tech.storage_hours:
+                size += f", {plant.tech.storage_hours:g} hours"
             record.figure(f"{name} capacity", size, origin, basis)
         if given:
             _record_changes(name, capacity, given, years, record)
@@ -137,7 +144,7 @@ def _measured(name: str, capacity: Capacity, year: int, generation: Generation) 
         return None
     gwh = figures[year]
     if standing(name).variable:
-        growth = min(max(gwh / (figures.get(year - 1) or gwh), 1), 1.5)
+        growth = min(max(gwh / (figures.get(year - 1) or gwh), 1), _MOST_GROWTH)
         gwh = (gwh + figures.get(year + 1, gwh * growth)) / 2
     return gwh * 1000 / HOURS_PER_YEAR / capacity.mw
 
@@ -162,32 +169,28 @@ def _listed(
     share = _measured(name, capacity, listed_in, generation)
     low, high = kind.believable
     running = share if share and low <= share <= high else typical
-    if share and share > high * 1.1 and origin == YOURS:
+    is_too_small = bool(share and share > high * _DOUBT)
+    if is_too_small and origin == YOURS:
         record.warnings.append(
             f"Your {significant(capacity.mw)} MW of {name} could not have made the region's "
             f"{significant(generation.sources[name][listed_in])} GWh. If the list covers only "
             "part of the region, leave the file of generation out."
         )
-    is_older = listed_in < generation.year or (share and share > high * 1.1)
+    is_older = listed_in < generation.year or is_too_small
     if origin == PUBLIC and is_older and name in generation.sources:
         made = generation.latest.get(name, 0) * 1000 / HOURS_PER_YEAR
         then = float(_at(capacity, np.array([generation.year]))[0])
         needed = made / (running if tech.variable else max(running, typical) * _HEADROOM)
-        needed = max(needed, made / min(high, 0.95))
-        floor = min(kind.closes_below, 0.8 * running)
-        if needed > 1.05 * then:
+        needed = max(needed, made / min(high, _FULLEST))
+        floor = min(kind.closes_below, _LOWER_BELOW * running)
+        fitted = f"to fit generation in {generation.year}"
+        if needed > _RAISE_ABOVE * then:
             mw, then = mw + needed - then, needed
-            origin, basis = (
-                ASSUMED,
-                f"{given.citation}, raised to fit generation in {generation.year}",
-            )
+            origin, basis = ASSUMED, f"{given.citation}, raised {fitted}"
         elif made < floor * then:
             smaller = made / min(typical, running)
             mw, then = mw * smaller / then, smaller
-            origin, basis = (
-                ASSUMED,
-                f"{given.citation}, lowered to fit generation in {generation.year}",
-            )
+            origin, basis = ASSUMED, f"{given.citation}, lowered {fitted}"
         if then and not tech.variable and made / then >= low:
             running = made / then
     return Existing(tech, mw, running, given.citation), origin, basis
@@ -202,7 +205,7 @@ def _store(tech: Technology, capacity: Capacity, record: Record) -> Technology:
         hours = _BATTERY_HOURS if is_battery else tech.storage_hours
         record.assumptions.append(f"No file gives the MWh of {tech.technology}: {hours:g} hours.")
     return replace(
-        tech, storage_hours=hours, firm_share=round(min(tech.firm_share, 0.3 * hours), 2)
+        tech, storage_hours=hours, firm_share=round(min(tech.firm_share, _FIRM_PER_HOUR * hours), 2)
     )
 
 
@@ -214,12 +217,11 @@ def _record_changes(
             when = spans(due) if len(due) < 3 else f"{min(due)}–{max(due)}"
             value = f"{significant(sum(due.values()), 4)} MW, {when}"
             record.figure(f"{name} {what}", value, given.origin, given.citation)
-    committed = (
-        "Units under construction are committed: they join existing capacity in their year, and "
-        "the cost of building them is not the plan's."
-    )
-    if capacity.coming and committed not in record.assumptions:
-        record.assumptions.append(committed)
+    if capacity.coming:
+        record.assumptions.append(
+            "Units under construction are committed: they join existing capacity in their year, "
+            "and the cost of building them is not the plan's."
+        )
 
 
 def _finished(plant: Existing, basis: str) -> Existing:
@@ -228,7 +230,7 @@ def _finished(plant: Existing, basis: str) -> Existing:
     if can_run is not None:
         share = max(min(share * _HEADROOM, _MOST_RUNNING), share, can_run)
     if tech.technology == "Hydro":  # rivers that run for more of the year are firmer too
-        firm = min(max(tech.firm_share, share + _HYDRO_PEAKING), 0.95)
+        firm = min(max(tech.firm_share, share + _HYDRO_PEAKING), _FULLEST)
         tech = replace(tech, firm_share=round(firm, 2))
     tech = replace(
         tech,

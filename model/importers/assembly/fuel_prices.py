@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ...case.schema import Technology
-from ..regions import US_CODES, folded
+from ..regions import Place
 from .provenance import ASSUMED, Record
 
 # USD/MMBtu: in the catalogue, and assumed on the world market.
@@ -16,20 +16,18 @@ _HEAT_RATES = {
     "gas": 7.64,
     "coal": 10.6,
 }
-_CHEAP_GAS = (
-    "ERCOT,North America,Canada,Mexico,Middle East,Algeria,Argentina,Azerbaijan,Bahrain,Bolivia,"
-    "Brunei,Egypt,Iran,Iraq,Kazakhstan,Kuwait,Libya,Nigeria,Oman,Qatar,Russia,Saudi Arabia,"
-    "Trinidad and Tobago,Turkmenistan,United Arab Emirates,Uzbekistan,Venezuela"
-)
 
 
-def has_cheap_gas(region: str) -> bool:
-    names = {*US_CODES.values(), *_CHEAP_GAS.split(",")} - {"Hawaii"}
-    return folded(region.partition("(")[0]) in map(folded, names)
-
-
-def priced(technologies: list[Technology], imported: bool, record: Record) -> list[Technology]:
-    """The technologies at world prices where fuel is `imported`, and else as they are."""
+def priced(
+    technologies: list[Technology], region: str, place: Place | None, record: Record
+) -> list[Technology]:
+    """The technologies at world prices, but where gas is cheap or the country is not known."""
+    imported = place is not None and place.gas != "cheap"
+    if not place:
+        record.warnings.append(
+            f"Nothing says which country {region} is in, so fuel has US prices, well below the "
+            f"world market's. If it is elsewhere, name it like '{region}, India'."
+        )
     prices = ", ".join(f"{fuel} {both[imported]:g}" for fuel, both in _PRICES.items())
     basis = "Round world-market prices" if imported else "Round US prices"
     record.figure("Fuel prices", f"{prices} USD/MMBtu", ASSUMED, basis)

@@ -12,6 +12,8 @@ from .provenance import Record
 
 UNLISTED = "Not itemised"
 _UNLISTED_SHARE = 0.005  # a larger gap to the file's total becomes a source of its own
+_ROUNDING = 3  # GWh: EIA rounds each row to a GWh
+_CARRIED = 2  # years for which a source with no newer figure keeps its last
 _COLUMNS = ("Imported sources", "Pumped storage", "File's total", UNLISTED)
 
 
@@ -47,12 +49,12 @@ def generation_of(history: History, first_year: int, record: Record) -> Generati
     latest = {}
     for name, row in sources.items():
         last = max(known for known in row if known <= year) if min(row) <= year else None
-        if last is not None and last >= year - 2:
+        if last is not None and last >= year - _CARRIED:
             latest[name] = max(row[last], 0)
             if last < year and row[last]:
                 notes.append(f"{name} has no figure for {year}: its size is from {last}.")
     unlisted = history.total.get(year, 0) - storage.get(year, 0) - sum(latest.values())
-    if unlisted > _UNLISTED_SHARE * itemised[year] + 3:  # EIA rounds each row to a GWh
+    if unlisted > _UNLISTED_SHARE * itemised[year] + _ROUNDING:
         latest[UNLISTED] = unlisted
         sources[UNLISTED] = {year: unlisted}
         notes.append(f"{unlisted:,.0f} GWh of the {year} total has no source: it is '{UNLISTED}'.")

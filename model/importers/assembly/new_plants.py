@@ -19,7 +19,7 @@ _OFFERS = {
     "Battery, 4 hours": 2,
     "Battery, 8 hours": 1,
 }
-_SCARCE = ("Hydro", "Geothermal")  # only where some exists, and at most a fifth more
+_SCARCE, _SCARCE_GROWTH = ("Hydro", "Geothermal"), 0.2  # only where some exists, and a fifth more
 _NEW_NUCLEAR = "New nuclear"
 _LARGEST_BLOCK = 0.5  # of the average load
 _OF_NEW_BLOCKS = (
@@ -48,7 +48,7 @@ def with_offers(
         pace = _OFFERS.get(name, 1)
         most = math.ceil(new.max_blocks * pace)
         if name in _SCARCE:
-            most = min(most, int(0.2 * (old.capacity if old else 0) / new.block_size))
+            most = min(most, int(_SCARCE_GROWTH * (old.capacity if old else 0) / new.block_size))
         if not most or new.block_size > _LARGEST_BLOCK * load:
             if name in _OFFERS:
                 record.assumptions.append(f"{name} is not offered: one block is too large here.")

@@ -17,15 +17,15 @@ from ...files.reading.document import checked
 from ...weather.generator import CLIMATES
 from ..catalogue import catalogue
 from ..generation.history import History
-from .climates import nearest_climate
+from ..regions import Place, place_of
 from .demand import Demand, branches, demand_row, starting_demand
 from .existing import Existing, Stated, existing_plants, in_step, stated_capacity
-from .fuel_prices import has_cheap_gas, priced
+from .fuel_prices import priced
 from .generation import UNLISTED, Generation, generation_of
 from .new_plants import falling_costs, with_offers
 from .provenance import ASSUMED, PUBLIC, YOURS, GivenFleet, GivenHours, Record, row, tidy
 from .source_defaults import kind_of, standing
-from .weather import Weather, with_weather, within_nameplate
+from .weather import Weather, nearest_climate, with_weather, within_nameplate
 
 FIRST_YEARS = range(1950, 2101)
 _HORIZON = 15
@@ -35,7 +35,11 @@ _SETTINGS = Settings(
 _STANDBY = "Purchases and standby"
 _LEAST_STANDBY, _MUCH_STANDBY = 0.05, 0.4  # of the average load
 _YEARS_TO_BUILD = 4  # until plant that is ordered once demand has branched can open
-_STALE = 2  # years
+_STALE = 2  # years, after which a public list has missed too many openings and closures
+_ENERGY_ROOM, _PEAK_ROOM = 1.5, 1.02  # standby above a year's mean gap, and above its worst hour
+_NEGLIGIBLE = 0.01  # of demand: a smaller gap is left to the standby
+_REST_AVAILABLE = 0.8  # of the year, for the plant that stands for sources that no list covers
+_MOST_DEMAND = 1e9  # GWh: thirty times the world's
 _CONVENTIONAL = ("Coal", "Natural gas", "Petroleum", "Nuclear")
 
 
@@ -67,6 +71,7 @@ def to_case(
     choices: Choices | None = None,
     *,
     region: str = "",
+    place: Place | None = None,
     fleets: Sequence[GivenFleet] = (),
     hours: GivenHours | None = None,
 ) -> Imported:
@@ -98,7 +103,7 @@ def to_case(
 
     load = demand.at(first) * 1000 / HOURS_PER_YEAR
     technologies = with_offers([plant.tech for plant in plants], load, usual, record)
-    technologies = priced(technologies, _imports_fuel(region, generation, fleets), record)
+    technologies = priced(technologies, region, place or place_of(region), record)
     yearly += [
         row("capacity", "MW", points, plant.path, technology=plant.tech.technology)
         for plant in plants
@@ -133,19 +138,10 @@ def _first_year(choices: Choices) -> int:
     if choices.climate is not None and choices.climate not in CLIMATES:
         cause = f"'{choices.climate}' is not a climate."
         raise refusal("Climate", cause, suggest(choices.climate, CLIMATES))
-    if choices.demand is not None and not 0 < choices.demand < 1e9:
+    if choices.demand is not None and not 0 < choices.demand < _MOST_DEMAND:
         remedy = "Give the first year's demand in GWh, above 0."
         raise refusal("Demand", f"{choices.demand:g} GWh cannot be a region's demand.", remedy)
     return first
-
-
-def _imports_fuel(region: str, generation: Generation, fleets: Sequence[GivenFleet]) -> bool:
-    """Not where the region is known only by a name of the planner's own."""
-    publishers = [generation.publisher, *(f.publisher for f in fleets if f.origin == PUBLIC)]
-    if any("EIA" in publisher for publisher in publishers):
-        return region == "Hawaii"
-    is_known = any(publishers) or nearest_climate(region) != nearest_climate("")
-    return is_known and not has_cheap_gas(region)
 
 
 def _listed(fleets: Sequence[GivenFleet]) -> set[str]:
@@ -168,9 +164,9 @@ def _check_cover(
     lists = [given.fleet.year or first for given in fleets if given.origin == PUBLIC]
     if first - (known := max(lists or [first if fleets else generation.year])) > _STALE:
         record.warnings.append(
-            f"The newest figures of capacity are from {known}. Plants that have opened or "
-            "closed since "
-            "are missing, unless a file announced them: add a newer file, or edit the capacities."
+            f"The newest figures of capacity are from {known}. Plants that have opened or closed "
+            "since are missing, unless a file announced them: add a newer file, or edit the "
+            "capacities."
         )
     if later := [given.citation for given in fleets if (given.fleet.year or 0) > first]:
         record.warnings.append(f"The capacity in {', '.join(later)} is that of after {first}.")
@@ -194,11 +190,11 @@ def _rest_of_fleet(
     """Where lists cover only some sources, plant like gas makes the rest of a known demand."""
     running = kind_of(UNLISTED).running or 1
     rest = demand.at(first) * 1000 / HOURS_PER_YEAR - sum(p.mw[0] * p.running for p in plants)
-    if rest <= 0.01 * demand.gwh * 1000 / HOURS_PER_YEAR:
+    if rest <= _NEGLIGIBLE * demand.gwh * 1000 / HOURS_PER_YEAR:
         return []
     mw, basis = tidy(rest / running, 3), "The rest of demand, priced like gas"
     record.figure(f"{UNLISTED} capacity", f"{significant(mw)} MW", ASSUMED, basis)
-    tech = replace(standing(UNLISTED), capacity=mw, availability=0.8)
+    tech = replace(standing(UNLISTED), capacity=mw, availability=_REST_AVAILABLE)
     tech = replace(tech, source=f"Capacity: {basis} (assumed). {tech.source}")
     return [Existing(tech, np.full(_HORIZON + 1, mw), running)]
 
@@ -219,8 +215,8 @@ def _history_rows(generation: Generation) -> list[Series]:
 def _with_standby(case: Case, load: float, record: Record) -> Case:
     """The region keeps its lights on today, so a gap in the first years is one in our figures."""
     short, early = shortage(case), slice(_YEARS_TO_BUILD)
-    gap = max(short.worst_hour[early].max(), 1.5 * short.energy[early].max())
-    mw = rounded_up(max(_LEAST_STANDBY * load, 1.02 * gap, short.reserve[early].max()))
+    gap = max(short.worst_hour[early].max(), _ENERGY_ROOM * short.energy[early].max())
+    mw = rounded_up(max(_LEAST_STANDBY * load, _PEAK_ROOM * gap, short.reserve[early].max()))
     standby = replace(
         catalogue()["Purchases"], technology=_STANDBY, kind=_STANDBY, firm_share=1.0, capacity=mw
     )

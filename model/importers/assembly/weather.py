@@ -11,11 +11,14 @@ from ...case.units import HOURS_PER_YEAR, significant
 from ...files.reading.hourly import stamps, step_of
 from ...weather.generator import CLIMATES, typical_year, weather_year
 from ...weather.hours import with_hours, with_synthetic_hours
+from ..regions import Place, place_of
 from .provenance import ASSUMED, GivenHours, Record
 
 SERIES = {"demand": "load", "wind": "wind", "sun": "sun"}
 _COLUMNS = {"Wind": "wind", "Solar": "sun"}
 _SEED = 1
+_PER_MW = 0.3, 1.05  # the best hour of a series that is output per MW lies between these
+_NOTICEABLE = 1.02  # a smaller cut in the share that a plant runs needs no warning
 _NEAR = 2  # hours by which daily patterns may differ without being in other time zones
 
 
@@ -28,7 +31,7 @@ class Weather:
     @property
     def place(self) -> str:
         name = CLIMATES[self.climate].removesuffix(" (synthetic)")
-        return name + ", southern hemisphere" * self.southern
+        return f"{name}, southern hemisphere" if self.southern else name
 
     @property
     def synthetic(self) -> dict[str, Floats]:
@@ -51,22 +54,28 @@ class Weather:
         for source, name in _COLUMNS.items():
             values = self.columns.get(name)
             is_whole = self.given is not None and self.given.is_whole_years
-            if values is None or not (is_whole and 0.3 < values.max() <= 1.05):
+            if values is None or not (is_whole and _PER_MW[0] < values.max() <= _PER_MW[1]):
                 values = self.synthetic[name]
             shares[source] = round(float(values.mean()), 3)
         return shares
 
 
+def nearest_climate(region: str) -> tuple[str, bool]:
+    """The climate, and whether it is in the southern hemisphere. An unknown name gets `us`."""
+    place = place_of(region) or Place(region)
+    return place.climate, place.hemisphere == "south"
+
+
 def with_weather(case: Case, weather: Weather, record: Record) -> Case:
     generated, given = with_synthetic_hours(case, weather.climate, weather.southern), weather.given
     absent = [words for name, words in SERIES.items() if name not in weather.columns]
-    absent += ["heat"] * bool(case.series("heat_demand") and "heat_demand" not in weather.columns)
+    if case.series("heat_demand") and "heat_demand" not in weather.columns:
+        absent.append("heat")
     if absent:
+        apart = " So they do not share their hot, cold or calm days with the hours that were read."
         record.assumptions.append(
             f"The hours of {_joined(absent)} are synthetic: they are like the weather of "
-            f"{weather.place}, and are no record of this region's."
-            + " So they do not share their hot, cold or calm days with the hours that were read."
-            * bool(given)
+            f"{weather.place}, and are no record of this region's.{apart if given else ''}"
         )
     for name, words in SERIES.items():
         if given and name in given.origins:
@@ -85,7 +94,8 @@ def with_weather(case: Case, weather: Weather, record: Record) -> Case:
     for name in {*loads, *profiles.values()} - columns.keys():
         columns[name] = generated.hours.columns[name][rows]
     source = f"from {', '.join(dict.fromkeys(file for _, file in given.origins.values()))}"
-    source += f", with synthetic {_joined(absent)}" * bool(absent)
+    if absent:
+        source += f", with synthetic {_joined(absent)}"
     if not given.is_whole_years:
         source = f"part of a year, {source}"
     columns = {n: columns[n] for n in sorted({*loads, *profiles.values()}) if columns[n].any()}
@@ -100,7 +110,7 @@ def _joined(words: list[str]) -> str:
 
 def _length(given: GivenHours) -> str:
     hours = given.hours.rows * step_of(given.hours.time)
-    return f"{hours:,.0f} hours" + f", {hours / 24:,.0f} days" * (not given.is_whole_years)
+    return f"{hours:,.0f} hours" + ("" if given.is_whole_years else f", {hours / 24:,.0f} days")
 
 
 def _hours_of_year(hours: Hours, weather: Weather, record: Record) -> Ints:
@@ -130,7 +140,7 @@ def within_nameplate(case: Case, record: Record) -> Case:
     for tech in case.technologies:
         most = np.floor(1e4 / hours.shape(tech.profile).max()) / 1e4 if tech.profile else 1
         if tech.availability and tech.availability > most:
-            if tech.availability > 1.02 * most:
+            if tech.availability > _NOTICEABLE * most:
                 record.warnings.append(
                     f"{tech.technology} runs {significant(100 * most)} % of the year in place of "
                     f"{significant(100 * tech.availability)} %: with these hours, any more would "

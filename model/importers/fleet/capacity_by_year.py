@@ -1,12 +1,13 @@
 """What the tables of capacity by region, year and fuel share: each region's latest figures."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ...case.errors import CaseError, Problem
 from ...case.values import BadValue
 from ...tables.table import Cell, Table, name_of, text_of
 from ..regions import folded
-from .cells import amount, year_in
+from .fleet import Fleet, amount, year_given
 
 Entry = tuple[str, Cell, float, int]  # the label, its figure, MW per unit, and the row
 
@@ -31,7 +32,7 @@ class Yearly:
         years = self.entries.setdefault(region, {})
         try:
             if when not in self._years:
-                self._years[when] = year_in(when)
+                self._years[when] = year_given(when)
             if (year := self._years[when]) is None:
                 raise BadValue("The year is blank.", "Write it as in the download.")
         except BadValue as error:
@@ -39,6 +40,17 @@ class Yearly:
             self.problems.setdefault(region, []).append(problem)
         else:
             years.setdefault(year, []).append(entry)
+
+    def fleets(self, read: Callable[[str], Fleet | None]) -> dict[str, Fleet | tuple[Problem, ...]]:
+        """Each region's fleet or its problems, so that a bad figure spoils only its own region."""
+        fleets: dict[str, Fleet | tuple[Problem, ...]] = {}
+        for region in self.entries:
+            try:
+                if fleet := read(region):
+                    fleets[region] = fleet
+            except CaseError as error:
+                fleets[region] = error.problems
+        return fleets
 
     def figures(self, region: str, year: int) -> dict[str, float | None]:
         """MW by label, with None for a blank. A repeated row counts once. Raises CaseError."""

@@ -2,19 +2,19 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import partial
 
 from ...case.errors import Problem, refusal
 from ...case.values import BadValue
+from ...tables.book import Book
 from ...tables.fuels import BATTERIES, EIA_SOURCES, PUMPED_STORAGE, STORES, source_of, unknown_note
-from ...tables.table import Table, name_of, text_of
-from ..regions import UNITED_STATES, US_CODES, folded
-from .book import Book
-from .cells import amount, body, column, keys_of, year_in
-from .fleet import Fleet, FleetFile, Plant, in_mw, summed
+from ...tables.headings import column, keys_of, records, titles
+from ...tables.table import Cell, Table, name_of, text_of
+from ..regions import EIA_CODES, UNITED_STATES, US_CODES, state_of
+from .fleet import Fleet, FleetFile, Plant, amount, in_mw, summed, year_given
 
-CODES = US_CODES | {"PR": "Puerto Rico"}
 _COLUMNS = {
     "state": ("plant_state", "state"),
     "plant": ("plant_id", "plant_code"),
@@ -37,6 +37,7 @@ _ONLY = {
 }
 _MOVERS = {"PS": PUMPED_STORAGE, "BA": BATTERIES, "WT": "Wind", "WS": "Wind", "PV": "Solar"}
 _OPERABLE, _BUILDING = {"OP", "SB", "OA", "OS"}, {"U", "V", "TS"}
+_PROGRESS_ROWS = 5000  # between reports: a few each second
 _PLANNED, _GONE = {"P", "L", "T", "OT"}, {"RE", "CN", "IP"}
 
 
@@ -58,11 +59,6 @@ class _List:
     opened: int = 0
 
 
-@lru_cache(maxsize=256)
-def state_of(code: str) -> str:
-    return CODES.get(code.upper()) or CODES.get(folded(code).upper(), code)
-
-
 def _is_header(keys: list[str]) -> bool:
     if "generator_id" not in keys:
         return False
@@ -74,10 +70,7 @@ def read_generators(book: Book) -> FleetFile | None:
     if not (found := book.find(_is_header)):
         return None
     keys = {title: keys_of(book.tops[title].rows[at]) for title, at in found.items()}
-    above = {
-        title: " ".join(text_of(cell) for row in book.tops[title].rows[:at] for cell in row)
-        for title, at in found.items()
-    }
+    above = {title: titles(book.tops[title], at) for title, at in found.items()}
     wanted = [
         title
         for title in found
@@ -95,7 +88,7 @@ def read_generators(book: Book) -> FleetFile | None:
     for done, title in enumerate(wanted):
         start = 0.8 + 0.2 * done / len(wanted) if done else 0.05  # the first is by far the longest
         book.progress(start, f"Reading {book.tops[title].name}")
-        table = book.table(title, found[title])
+        table = book.table(title)
         _read_sheet(book, table, found[title], listed, (0.4, 0.75) if not done else (start, start))
     if not listed.regions:
         raise refusal(book.name, "The list has no generators.", "Download the file again.")
@@ -124,7 +117,7 @@ def read_generators(book: Book) -> FleetFile | None:
     kind = f"{_ONLY[listed.only][0]} " if listed.only else ""
     fleets = _fleets(listed, year)
     return FleetFile(
-        book.name, f"{form}, list of {kind}generators", "EIA", fleets, (*notes,), CODES
+        book.name, f"{form}, list of {kind}generators", "EIA", fleets, (*notes,), EIA_CODES
     )
 
 
@@ -138,8 +131,13 @@ def _read_sheet(
     keys = keys_of(table.rows[at])
     places = {role: column(keys, *patterns) for role, patterns in _COLUMNS.items()}
     planned = _is_planned(keys) and "operating_year" not in keys
-    for number, cells in body(table, at, list(places.values())):
-        if number % 5000 == 0:
+    readers: dict[str, Callable[[Cell], object]] = {
+        **dict.fromkeys(("mw", "mwh"), partial(amount, table)),
+        **dict.fromkeys(("opens", "closes", "opened"), year_given),
+        "status": lambda cell: _status(text_of(cell), planned),
+    }
+    for number, cells in records(table, at, list(places.values())):
+        if number % _PROGRESS_ROWS == 0:
             share = shares[0] + (shares[1] - shares[0]) * number / (len(table.rows) + 1)
             book.progress(share, f"Adding up row {number:,} of {len(table.rows):,}")
         row = dict(zip(places, cells, strict=True))
@@ -147,24 +145,15 @@ def _read_sheet(
         if not unit and not (state and plant):  # a footnote or a total
             continue
         region = listed.regions[state_of(state)]
-        role = "mw"
         try:
-            mw = amount(table, row[role])
-            role = "mwh"
-            mwh = amount(table, row[role])
-            role = "opens"
-            opens = year_in(row[role])
-            role = "closes"
-            closes = year_in(row[role])
-            role = "opened"
-            listed.opened = max(listed.opened, year_in(row[role]) or 0)
-            role = "status"
-            status = _status(text_of(row[role]), planned)
+            for role, read in readers.items():
+                row[role] = read(row[role])
         except BadValue as error:
-            region.problems.append(
-                error.at(table.name, number, name_of(table.rows[at][places[role] or 0]))
-            )
+            heading = name_of(table.rows[at][places[role] or 0])
+            region.problems.append(error.at(table.name, number, heading))
             continue
+        mw, status, opens = row["mw"], row["status"], row["opens"]
+        listed.opened = max(listed.opened, row["opened"] or 0)
         label = name_of(row["technology"]) or name_of(row["fuel"])
         source = _MOVERS.get(text_of(row["mover"]).upper()) or source_of(label)
         if not (source or label):
@@ -191,9 +180,9 @@ def _read_sheet(
                 region.remarks["{} that name no fuel were counted as Other."] += mw
             if not source:
                 listed.unknown.add(label)
-            stored = mwh if source in STORES else None
+            stored = row["mwh"] if source in STORES else None
             opens = opens if status in _BUILDING else None
-            region.plants.append(Plant(source or label, mw, stored, opens, closes))
+            region.plants.append(Plant(source or label, mw, stored, opens, row["closes"]))
         listed.seen.add(key)
 
 
@@ -209,7 +198,7 @@ def _status(text: str, planned: bool) -> str:
 def _fleets(listed: _List, year: int) -> dict[str, Fleet | tuple[Problem, ...]]:
     """Each state's fleet. The nation's is their sum, unless the list was cut to a few of them."""
     regions = {name: listed.regions[name] for name in sorted(listed.regions) if name}
-    states = [part for name, part in listed.regions.items() if name != CODES["PR"]]
+    states = [part for name, part in listed.regions.items() if name != EIA_CODES["PR"]]
     if len(states) > len(set(US_CODES.values())) / 2:
         remarks: Counter[str] = Counter()
         for state in states:

@@ -1,12 +1,13 @@
 """EIA's Existing Nameplate and Net Summer Capacity by Energy Source, Producer Type and State."""
 
-from ...case.errors import CaseError, Problem, refusal
+from ...case.errors import refusal
+from ...tables.book import Book
 from ...tables.fuels import BATTERIES, EIA_SOURCES, source_of, unknown_note
+from ...tables.headings import column, keys_of, records, titles
 from ...tables.table import name_of, text_of
-from .book import Book
+from ...tables.units import size_named
+from ..regions import EIA_CODES, state_of
 from .capacity_by_year import Yearly
-from .cells import body, column, keys_of, mw_per_unit
-from .eia_generators import CODES, state_of
 from .fleet import Fleet, FleetFile, Plant, in_mw, summed
 
 _COLUMNS = (
@@ -17,6 +18,7 @@ _COLUMNS = (
     ("nameplate_capacity.*", "(net_)?summer_capacity.*"),
 )
 _TOTALS = ("all sources", "total")
+_ROUNDING = 0.001  # of a total, by which its rounded parts may miss it
 
 
 def read_state_capacity(book: Book) -> FleetFile | None:
@@ -24,18 +26,18 @@ def read_state_capacity(book: Book) -> FleetFile | None:
     if not found:
         return None
     title, at = next(iter(found.items()))
-    above = " ".join(text_of(cell) for row in book.tops[title].rows[:at] for cell in row)
+    above = titles(book.tops[title], at)
     if any(word in f"{title} {above}".lower() for word in ("planned", "proposed")):
         cause = "This is EIA's table of proposed capacity, not of existing capacity."
         raise refusal(book.name, cause, "Download existcapacity_annual.xlsx.")
     book.progress(0.1, f"Reading {book.tops[title].name}")
-    table = book.table(title, at)
+    table = book.table(title)
     places = [column(keys_of(table.rows[at]), *names) for names in _COLUMNS]
     heading = name_of(table.rows[at][places[-1] or 0])
-    size = mw_per_unit(heading) or 1.0
+    size = size_named(heading, "MW") or 1.0
     yearly = Yearly(table, "Year", heading)
     book.progress(0.7, "Adding up the states")
-    for number, (year, state, producer, fuel, mw) in body(table, at, places):
+    for number, (year, state, producer, fuel, mw) in records(table, at, places):
         if text_of(producer).lower().startswith("total") and (code := name_of(state)):
             yearly.add(state_of(code), year, (text_of(fuel), mw, size, number))
     if not yearly.entries:
@@ -43,12 +45,7 @@ def read_state_capacity(book: Book) -> FleetFile | None:
         raise refusal(table.name, cause, "Give EIA's table with all its producer types.")
     labels = {e[0] for years in yearly.entries.values() for es in years.values() for e in es}
     has_batteries = BATTERIES in map(source_of, labels)
-    fleets: dict[str, Fleet | tuple[Problem, ...]] = {}
-    for region in yearly.entries:
-        try:
-            fleets[region] = _fleet(yearly, region, has_batteries)
-        except CaseError as error:
-            fleets[region] = error.problems
+    fleets = yearly.fleets(lambda region: _fleet(yearly, region, has_batteries))
     basis = "nameplate" if heading.lower().startswith("nameplate") else "net summer"
     notes = (
         f"MW are {basis} capacity.",
@@ -56,7 +53,7 @@ def read_state_capacity(book: Book) -> FleetFile | None:
         "The table gives no planned retirements and no units under construction.",
         *book.notes,
     )
-    return FleetFile(book.name, "EIA, existing capacity by state", "EIA", fleets, notes, CODES)
+    return FleetFile(book.name, "EIA, existing capacity by state", "EIA", fleets, notes, EIA_CODES)
 
 
 def _fleet(yearly: Yearly, region: str, has_batteries: bool) -> Fleet:
@@ -81,7 +78,7 @@ def _fleet(yearly: Yearly, region: str, has_batteries: bool) -> Fleet:
         raise refusal(yearly.table.name, cause, "Give EIA's table with all its fuels.")
     covers = [*EIA_SOURCES, *([BATTERIES] if has_batteries else [])]
     listed = sum(plant.mw for plant in plants)
-    if total is None or abs(total - listed) > max(1, 0.001 * total):
+    if total is None or abs(total - listed) > max(1, _ROUNDING * total):
         covers = []
         whole = "no total" if total is None else f"a total of {in_mw(total)}"
         notes.append(

@@ -3,12 +3,14 @@
 import re
 
 from ...case.errors import CaseError, Problem, refusal
+from ...tables.archive import is_zip
+from ...tables.book import Book
 from ...tables.fuels import source_of, unknown_note, words_of
+from ...tables.headings import column, keys_of, records
 from ...tables.table import name_of, text_of
-from ..regions import UNITED_STATES, US_CODES
-from .book import Book
+from ...tables.units import size_named
+from ..regions import US_CODES, country_named
 from .capacity_by_year import Yearly
-from .cells import body, column, keys_of, mw_per_unit
 from .fleet import Fleet, FleetFile, Plant, in_mw, summed
 
 _COLUMNS = {
@@ -36,79 +38,49 @@ _SUBTOTALS = {
     "clean": (*_RENEWABLE, "Nuclear"),
 }
 _NOT_FUELS = re.compile(r"total.*|production|net imports|demand")
-# The everyday names of countries that the capacity table gives by their official ones.
-_EVERYDAY = {
-    "USA": UNITED_STATES,
-    "GBR": "United Kingdom",
-    "RUS": "Russia",
-    "KOR": "South Korea",
-    "PRK": "North Korea",
-    "IRN": "Iran",
-    "BOL": "Bolivia",
-    "VEN": "Venezuela",
-    "VNM": "Vietnam",
-    "LAO": "Laos",
-    "SYR": "Syria",
-    "MDA": "Moldova",
-    "TZA": "Tanzania",
-    "TWN": "Taiwan",
-    "BRN": "Brunei",
-    "PSE": "Palestine",
-    "COD": "Democratic Republic of Congo",
-}
+_ROUNDING = 0.005  # of a subtotal, by which its rounded parts may miss it
+_MINOR = 0.01  # of the largest fuel: a year that lacks only smaller ones counts as full
 
 
-def _is_header(keys: list[str]) -> bool:
+def is_ember(keys: list[str]) -> bool:
     has = {role for role, patterns in _COLUMNS.items() if column(keys, *patterns) is not None}
     measured = column(keys, _COLUMNS["value"][0]) is not None or {"category", "unit"} <= has
     return measured and {"region", "year", "variable", "value"} <= has
 
 
-def is_ember(book: Book) -> bool:
-    return bool(book.find(_is_header))
-
-
-def read_ember(book: Book) -> FleetFile | None:
-    if not (found := book.find(_is_header)):
-        return None
+def read_ember(book: Book, found: dict[str, int]) -> FleetFile | None:
     title, at = next(iter(found.items()))
-    if not (book.is_workbook or b"capacity" in book.data.lower().replace(b"\0", b"")):
+    if not (is_zip(book.data) or b"capacity" in book.data.lower().replace(b"\0", b"")):
         return None
     book.progress(0.1, f"Reading {book.tops[title].name}")
-    table = book.table(title, at)
+    table = book.table(title)
     headings = [name_of(cell) for cell in table.rows[at]]
     places = [column(keys_of(headings), *patterns) for patterns in _COLUMNS.values()]
     year_heading, value_heading = headings[places[3] or 0], headings[places[5] or 0]
-    stated = mw_per_unit(value_heading)
-    yearly, codes = Yearly(table, year_heading, value_heading), dict(US_CODES)
+    stated = size_named(value_heading, "MW")
+    yearly = Yearly(table, year_heading, value_heading)
+    codes = dict(US_CODES) if "state" in keys_of(headings) else {}
     subtotals: set[str] = set()
     book.progress(0.6, "Adding up the regions")
-    for number, cells in body(table, at, places):
+    for number, cells in records(table, at, places):
         area, country, code, year, variable, value, category, subcategory, unit = cells
         if not (stated or text_of(category).lower() == "capacity"):
             continue
         region, label, iso = name_of(area), name_of(variable), text_of(code).upper()
         if not (region and label) or text_of(unit) == "%":
             continue
-        if not (size := stated or mw_per_unit(text_of(unit))):
+        if not (size := stated or size_named(text_of(unit), "MW")):
             cause = f"'{text_of(unit)}' is not a unit of capacity."
             raise CaseError([Problem(cause, "Write GW, MW or kW.", table.name, number, "Unit")])
         spelt = region
         if region.lower() in ("total", "us total") and text_of(country):
             region = name_of(country)
-        region = _EVERYDAY.get(iso) or US_CODES.get(region.upper(), region)
-        region = UNITED_STATES if region.lower() == "united states of america" else region
+        region = US_CODES.get(region.upper()) or country_named(region)
         codes[spelt.upper()] = codes[iso or spelt.upper()] = region
         if text_of(subcategory).lower().startswith(("aggregate", "total")):
             subtotals.add(_key(label))
         yearly.add(region, year, (label, value, size, number))
-    fleets: dict[str, Fleet | tuple[Problem, ...]] = {}
-    for region in yearly.entries:
-        try:
-            if fleet := _fleet(yearly, region, subtotals):
-                fleets[region] = fleet
-        except CaseError as error:
-            fleets[region] = error.problems
+    fleets = yearly.fleets(lambda region: _fleet(yearly, region, subtotals))
     if not fleets:
         if not (stated or yearly.entries):
             return None
@@ -137,7 +109,7 @@ def _latest(yearly: Yearly, region: str) -> tuple[int, dict[str, float], int | N
     year, given = next(filled, (0, {}))
     earlier, before = next(filled, (0, {}))
     missing = [mw for label, mw in before.items() if label not in given]
-    if max(missing, default=0) > 0.01 * max(before.values(), default=0):
+    if max(missing, default=0) > _MINOR * max(before.values(), default=0):
         return earlier, before, year
     return year, given, None
 
@@ -161,7 +133,7 @@ def _fleet(yearly: Yearly, region: str, subtotals: set[str]) -> Fleet | None:
             continue
         whole, blank = given[labels[key]], [part for part in parts if part not in covers]
         rest = whole - sum(fuels.get(part, 0) for part in parts)
-        if rest <= 0.005 * whole:
+        if rest <= _ROUNDING * whole:
             covers += blank
         elif blank and set(blank) <= set(_FOSSIL):
             source = "Natural gas" if "Natural gas" in blank else blank[-1]

@@ -1,10 +1,17 @@
 """A region's capacity by source, whichever layout it came in."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from ...case import limits
 from ...case.errors import CaseError, Problem, refusal
+from ...case.values import BadValue
+from ...tables.blanks import is_blank
+from ...tables.dates import year_in
+from ...tables.table import Cell, Table, text_of
 from ..regions import find_region
+
+_NOISE = 1e-9  # that a spreadsheet's subtraction may leave below 0
 
 
 @dataclass(frozen=True)
@@ -26,11 +33,13 @@ class Fleet:
     covers: tuple[str, ...]
     sources: dict[str, Capacity]
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    country: str = ""  # where the file says
 
 
 @dataclass(frozen=True)
 class FleetFile:
-    """A recognised file. `notes` hold for all of it; a fleet's notes include them.
+    """A recognised file. `notes` and `warnings` hold for all of it; a fleet's include them.
 
     `fleets` has each region's fleet or its problems, under "" for a list with no region.
     """
@@ -43,12 +52,13 @@ class FleetFile:
     codes: dict[str, str] = field(default_factory=dict)
     headings: tuple[str, ...] = ()
     columns: dict[str, str] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
 
     @property
     def regions(self) -> tuple[str, ...]:
         return tuple(region for region in self.fleets if region)
 
-    def fleet(self, region: str | None = None) -> Fleet:
+    def fleet(self, region: str | None = None, first_year: int | None = None) -> Fleet:
         """Raises CaseError for an unknown region, or one whose rows cannot be used."""
         if region and self.regions:
             found = self.fleets[find_region(region, self.regions, self.codes, self.name)]
@@ -59,7 +69,7 @@ class FleetFile:
             raise refusal(self.name, cause, f"Choose one, such as {self.regions[0]}.")
         if not isinstance(found, Fleet):
             raise CaseError(found)
-        return Fleet(found.year, found.covers, found.sources, (*self.notes, *found.notes))
+        return replace(found, notes=(*self.notes, *found.notes))
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,6 +107,25 @@ def summed(plants: Iterable[Plant]) -> tuple[dict[str, Capacity], list[str]]:
             _by_year((p.opens, p.mwh or p.mw * hours) for p in group if sized),
         )
     return sources, notes
+
+
+def amount(table: Table, cell: Cell) -> float | None:
+    """A capacity, or None for a blank. Raises BadValue."""
+    if is_blank(cell):
+        return None
+    value, percent = table.number(cell)
+    if percent or not -_NOISE < value < limits.LARGEST_NUMBER:
+        raise BadValue(f"'{text_of(cell)}' is not a capacity.", "Write a number of 0 or more.")
+    return max(value, 0)
+
+
+def year_given(cell: Cell) -> int | None:
+    """The year of a number or a date, or None for a blank. Raises BadValue."""
+    if is_blank(cell):
+        return None
+    if (found := year_in(cell)) is None:
+        raise BadValue(f"'{text_of(cell)}' is not a year.", "Write one year, such as 2035.")
+    return found
 
 
 def in_mw(mw: float) -> str:

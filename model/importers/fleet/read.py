@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from .book import Book, Progress
+from ...tables.book import Book, Progress
 from .eia_generators import read_generators
 from .eia_states import read_state_capacity
 from .ember import is_ember, read_ember
@@ -24,7 +24,8 @@ def read_fleet(
     book = Book(data, name, progress)
     found = read_generators(book) or read_state_capacity(book)
     if found is None:
-        found = read_ember(book) if is_ember(book) else read_own_list(book, columns or {})
+        ember = book.find(is_ember)
+        found = read_ember(book, ember) if ember else read_own_list(book, columns or {})
     if found:
         book.progress(1.0, f"Read {name}")
     return found

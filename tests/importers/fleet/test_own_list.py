@@ -67,6 +67,8 @@ def test_the_guess_is_shown_and_can_be_overridden():
         "closes": "Closes",
         "opens": "",
         "mwh": "",
+        "status": "",
+        "region": "",
     }
     assert "Columns that were not used: Summer MW, Owner." in found.notes
     assert fleet(text, mw="summer mw", closes="").sources == {"Coal": Capacity(90)}
@@ -85,7 +87,7 @@ def test_stores_projects_closed_plants_and_unknown_fuels():
     }
     assert (found.year, found.covers) == (None, ("Batteries", "Peat"))
     for words in ("C (row 4)", "F (row 7)", "'Peat'"):
-        assert words in " ".join(found.notes)
+        assert words in " ".join(found.notes + found.warnings)
 
 
 def test_a_workbook_with_merged_cells_and_dates():

@@ -23,6 +23,8 @@ _COLUMNS = {
     "closes": "Closing year",
     "opens": "Opening year",
     "mwh": "Storage (MWh)",
+    "status": "Status",
+    "region": "Country/state",
 }
 _ROLES = {"demand": "Load", "heat_demand": "Heat load", "wind": "Wind", "sun": "Sun"}
 
@@ -79,19 +81,21 @@ def _read(data: bytes, name: str, tag: str) -> Dropped | None:
 def _confirm_columns(fleet: FleetFile, tag: str) -> dict[str, str]:
     options, columns = ["", *fleet.headings], {}
     st.markdown("Are these the right columns?")
-    with st.container(horizontal=True):
-        for role, heading in fleet.columns.items():
-            columns[role] = st.selectbox(
-                _COLUMNS[role],
-                options,
-                options.index(heading),
-                format_func=lambda heading: heading or "None",
-                key=f"column_{role}_{tag}",
-            )
+    for box, (role, heading) in zip(st.columns(len(_COLUMNS)), fleet.columns.items(), strict=True):
+        columns[role] = box.selectbox(
+            _COLUMNS[role],
+            options,
+            options.index(heading),
+            format_func=lambda heading: heading or "None",
+            key=f"column_{role}_{tag}",
+        )
     return columns
 
 
 def _show_plants(file: FleetFile) -> bool:
+    if file.regions:
+        st.caption("Choose one region below. To take every row, set Country/state to None.")
+        return True
     try:
         sources = file.fleet().sources
     except CaseError as error:
@@ -106,7 +110,7 @@ def pick_series(files: Sequence[Dropped], region: str, roles: Sequence[str]) -> 
     """A choice for each role, among the series of all the files of hours."""
     hourly = [(file, file.hourly) for file in files if file.hourly]
     series = [(file, one) for file, table in hourly for one in table.series]
-    labels = [one.label + f" · {file.name}" * (len(hourly) > 1) for file, one in series]
+    labels = [f"{one.label} · {f.name}" if len(hourly) > 1 else one.label for f, one in series]
     usual, picks = usual_picks(files, region, roles), {}
     tag = hashlib.sha256(repr((labels, region)).encode()).hexdigest()[:20]
     with st.container(horizontal=True):

@@ -2,13 +2,13 @@
 
 import datetime
 from dataclasses import replace
+from pathlib import Path
 
 import streamlit as st
 
 from model.case.errors import Problem
-from model.importers.assembly.climates import nearest_climate
 from model.importers.assembly.to_case import FIRST_YEARS, Choices, Imported
-from model.importers.assembly.weather import SERIES
+from model.importers.assembly.weather import SERIES, nearest_climate
 from model.importers.identify import Dropped
 from model.importers.region_import import import_files, regions_of
 from model.reporting.content import Grid
@@ -21,29 +21,6 @@ from ..common.messages import bullets, plain, show_warnings
 from ..results.render import grid_card, show
 from .dropped import pick_series, read_uploads
 
-_DOWNLOADS = """
-| For | United States | Elsewhere |
-|:--|:--|:--|
-| **Generation** by source and year | [EIA Electricity Data Browser]\
-(https://www.eia.gov/electricity/data/browser/): Net generation, all fuels. Or \
-[generation by state](https://www.eia.gov/electricity/data/state/) | [Our World in Data]\
-(https://ourworldindata.org/grapher/electricity-prod-source-stacked), or \
-[Ember's yearly data](https://ember-energy.org/data/yearly-electricity-data/) |
-| **Plants** | [EIA-860M](https://www.eia.gov/electricity/data/eia860m/) has every generator, with \
-retirements and construction. Or [EIA-860](https://www.eia.gov/electricity/data/eia860/), or \
-[capacity by state](https://www.eia.gov/electricity/data/state/) | [Ember's yearly data]\
-(https://ember-energy.org/data/yearly-electricity-data/) |
-| **Hours** of load | [EIA's grid monitor](https://www.eia.gov/electricity/gridmonitor/), or \
-[ERCOT](https://www.ercot.com/gridinfo/load/load_hist) | [ENTSO-E]\
-(https://transparency.entsoe.eu/), or [Open Power System Data]\
-(https://data.open-power-system-data.org/time_series/) |
-| **Hours** of wind and sun | The same, or [PVWatts](https://pvwatts.nrel.gov/) | The same, or \
-[Renewables.ninja](https://www.renewables.ninja/) |
-
-Your own files work too, under any headings: a list of plants (name, fuel, MW, closing year), and \
-any table with a column of times.
-"""
-
 
 def import_region() -> None:
     uploads = st.file_uploader(
@@ -53,7 +30,7 @@ def import_region() -> None:
         key="statistics",
     )
     with st.expander("Where to download them", expanded=not uploads):
-        st.markdown(_DOWNLOADS)
+        st.markdown(Path(__file__).with_name("downloads.md").read_text("utf-8"))
     with st.container(gap="xsmall"):
         files = read_uploads(uploads or [])
     if not files:
@@ -71,14 +48,13 @@ def import_region() -> None:
         choices = _choices(region)
     imported = import_files(files, region, choices, pick_series(files, region, [*SERIES]))
     case = imported.case
+    show_warnings([Problem(text, "") for text in imported.warnings])
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button(plain(f"Plan {case.name}"), type="primary", icon=":material/arrow_forward:"):
             st.switch_page("app.py", query_params={"case": workspace().key_for(case)})
-        left_out = len({upload.getvalue() for upload in uploads}) - len(files)
-        st.caption(
-            f"Files that could not be used are left out: {left_out}. " * bool(left_out)
-            + "You can change every figure afterwards, under Edit."
-        )
+        if left_out := len({upload.getvalue() for upload in uploads}) - len(files):
+            st.caption(f"Files that could not be used are left out: {left_out}.", width="content")
+        st.caption("You can change every figure afterwards, under Edit.")
     _evidence(imported)
 
 
@@ -130,7 +106,6 @@ def _choices(region: str) -> Choices:
 
 def _evidence(imported: Imported) -> None:
     case, origins = imported.case, imported.figures["Origin"].value_counts()
-    show_warnings([Problem(text, "") for text in imported.warnings])
     counts = ", ".join(f"{origin.lower()} {count}" for origin, count in origins.items())
     figures = Grid("figures", "Where each figure is from", imported.figures, f"Figures: {counts}.")
     grid_card(figures, case.description)
