@@ -182,6 +182,16 @@ def test_the_command_takes_several_files(tmp_path, capsys):
         assert main([*command, *wrong]) == 2
 
 
+def test_a_second_load_is_warned_of_before_anything_else(tmp_path, capsys):
+    head, *rows = load(72).splitlines()
+    lines = [f"{head},Load with exports (MW)", *(f"{row},900" for row in rows)]
+    (tmp_path / "load.csv").write_text("\n".join(lines))
+    (tmp_path / "plants.csv").write_text(PLANTS)
+    assert main(["import", *map(str, tmp_path.iterdir()), "--out", str(tmp_path / "case")]) == 0
+    top = capsys.readouterr().out.split("\n\n")[0]
+    assert top.startswith("Worth a second look") and "Load with exports" in top
+
+
 def test_a_list_beside_a_regions_old_file_is_pointed_out():
     own = GivenFleet(Fleet(None, (), {"Coal": Capacity(100)}), "mine", YOURS)
     state = Fleet(2080, (), {"Coal": Capacity(900), "Hydro": Capacity(50)})

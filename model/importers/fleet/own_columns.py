@@ -48,7 +48,7 @@ _TIME = r"((settlement|local|utc) )?(date|time|date ?time|time ?stamp|hour|perio
 _STATUS = r"(\w+ )?(status|statut|stato|estado)( code)?|\w+status|state of operation|etat|situac\w+"
 _UNIT = r"(capacity )?units?( of measure\w*)?|uom|einheit"
 _COUNTRY = r"countr|\b(nation|land|staat|pays|pais|paese|kraj|iso ?[23])\b"
-_AREA = r"\b(state|provinc\w+|(sub)?region|zone|area|territory|bundesland|market|location)\b"
+_AREA = r"\b(state|provinc\w+|(sub)?region|zone|area|territory|bundesland|market|location|iso)\b"
 OWNER = r"owner|operator|parent|company|utility|betreiber|note|remark|comment"
 # Other columns that bear on how much plant there is, or on how it runs.
 _BEARS = (
@@ -70,10 +70,10 @@ class ListHeader:
     below: int
     headings: tuple[str, ...]
     columns: dict[str, str]
-    kinds: tuple[str, ...]
-    places: tuple[str, ...]
-    countries: tuple[str, ...]  # those of the places that are countries
-    telling: tuple[str, ...]
+    kinds: list[str]
+    places: list[str]
+    countries: list[str]  # those of the places that are countries
+    telling: list[str]
     sure: bool  # that it is a list of plants
 
     def merit(self, chosen: Collection[str]) -> tuple[int, bool, int]:
@@ -146,7 +146,8 @@ class _Columns:
         self.cells, self.free = cells, list(cells)
         self.words = {heading: words_of(heading) for heading in cells}
         self.numeric = [h for h in cells if self.share(h, _is_number) >= _MOST]
-        self.dated = [h for h in cells if self.share(h, _year) >= _MOST]
+        readers = {h: year_in if self.says(h, r"\b(date|datum|fecha)") else _year for h in cells}
+        self.dated = [h for h in cells if self.share(h, readers[h]) >= _MOST]
         self.texts = [h for h in cells if cells[h] and h not in self.numeric + self.dated]
 
     def says(self, heading: str, pattern: str) -> bool:
@@ -204,7 +205,7 @@ class _Columns:
             {
                 h: 2 * says(h, _NAME) + says(h, "name") + len(set(cells[h])) / len(cells[h])
                 for h in self.texts
-                if not says(h, "note|remark|comment") and not (h in fuels and says(h, _KIND))
+                if not says(h, OWNER) and not (h in fuels and says(h, _KIND))
             }
         )
         years = [h for h in self.free if h in self.dated and not says(h, f"^({_TIME})$")]
@@ -231,8 +232,7 @@ class _Columns:
             for h in cells
             if cells[h] and (h in self.dated or power.get(h) or statuses.get(h) or says(h, _BEARS))
         ]
-        others = (tuple(headings) for headings in (kinds, places, countries, telling))
-        return ListHeader(at, below, tuple(cells), columns, *others, sure)
+        return ListHeader(at, below, tuple(cells), columns, kinds, places, countries, telling, sure)
 
     def _holds_countries(self, heading: str) -> bool:
         is_other = self.says(heading, f"{_NAME}|{_AREA}")

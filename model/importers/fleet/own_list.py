@@ -12,7 +12,7 @@ from ...tables.fuels import words_of
 from ...tables.headings import records
 from ...tables.table import Cell, Table, name_of
 from ..hourly.content import listed
-from ..regions import US_CODES, country_named, region_named
+from ..regions import US_CODES, country_named, folded, region_named
 from .fleet import Fleet, FleetFile
 from .list_rows import ListRows, Row
 from .own_columns import OWNER, ROLES, ListHeader, confirmed, find_header, header_at
@@ -27,7 +27,7 @@ class OwnList(FleetFile):
     is_whole: bool  # the planner has said that no column divides it into regions
 
     @cached_property
-    def regions(self) -> tuple[str, ...]:  # type: ignore[override]
+    def regions(self) -> tuple[str, ...]:
         places = self._by_place(self.header.columns["region"], self._rows).keys() - {""}
         return tuple(sorted(places)) if len(places) > 1 else ()
 
@@ -58,7 +58,7 @@ class OwnList(FleetFile):
             if (cell := row.get(heading)) not in names:
                 name = "" if is_blank(cell) else name_of(cell)
                 name = country_named(name) if heading in self.header.countries else name
-                names[cell] = spelling.setdefault(name.casefold(), name)
+                names[cell] = spelling.setdefault(folded(name), name)
             places.setdefault(names[cell], []).append((number, row))
         return places
 
@@ -75,7 +75,7 @@ class OwnList(FleetFile):
             if is_place:
                 name = region_named(region, places, US_CODES)
             else:  # only in full: the NO in a column of yes and no is not Norway
-                name = next((n for n in places if n.casefold() == region.casefold()), None)
+                name = next((n for n in places if folded(n) == folded(region)), None)
             if name and len(places) == 1:
                 return self._rows, []
             if name and not self.is_whole:

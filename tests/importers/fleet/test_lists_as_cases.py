@@ -149,6 +149,11 @@ def test_regions_under_any_heading(heading, ours, theirs, region):
     assert "is blank: row 5" in " ".join(found.warnings)
 
 
+def test_a_region_is_one_however_it_is_typed():
+    text = "Name,Fuel,MW,Country\nA,Gas,1,Norland\nB,Gas,2,NORLAND.\nC,Gas,40,Sudland"
+    assert megawatts(fleet(text, "Norland")) == {"Natural gas": 3}
+
+
 def test_a_utilitys_list_may_span_states_and_owners():
     found = fleet("Name,Fuel,MW,State,Owner\nA,Coal,5,TX,Us\nB,Coal,7,OK,Them", "Us")
     assert megawatts(found) == {"Coal": 12}
@@ -172,6 +177,11 @@ def test_dates_under_any_heading(headings):
         f"Name,Fuel,MW,{headings}\nA,Coal,9,1960,2001\nB,Gas,5,2088-03-01,2095\nC,Gas,2,1999,9999"
     )
     assert fleet(text).sources == {"Natural gas": Capacity(2, None, {2095: 5}, {2088: 5})}
+
+
+def test_dates_that_lost_their_format_in_excel():
+    found = fleet("Name,Fuel,MW,Date In,Date Out\nA,Gas,5,30000,69600")  # 1982 and 2090
+    assert found.sources == {"Natural gas": Capacity(5, retiring={2090: 5})}
 
 
 def test_a_column_of_dates_that_is_empty_near_the_top():
@@ -221,6 +231,7 @@ def test_pumped_storage_wherever_it_is_said(text):
         ("Name,Fuel,MW\nA,Gas,50\nB,Gas,7\nA,Gas,50", 57, "count once: A (row 4)"),
         ("ID,Fuel,MW\n1,Gas,50\n1,Gas,50", 50, "count once: 1 (row 3)"),
         ("Fuel,MW\nGas,50\nGas,50", 100, "count as further units: Gas (row 3)"),
+        ("Owner,Fuel,MW\nUs,Gas,50\nUs,Gas,50", 100, "count as further units"),
         ("Name,Unit,Fuel,MW\nA,1,Gas,50\nA,2,Gas,50", 100, ""),
         ("Name,Fuel,MW,Status\nA,Gas,50,Limbo", 50, "'Limbo' is not a known status"),
         ("Name,Fuel,MW,Overhaul\nA,Gas,50,2019", 50, "change the result: 'Overhaul'"),
