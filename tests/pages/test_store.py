@@ -87,6 +87,16 @@ def test_a_file_that_is_cut_short(whole, size, tmp_path):
     check_recovery(whole, whole[:size], tmp_path)
 
 
+@pytest.mark.parametrize(
+    ("right", "wrong"), [(b"project BLOB", b"prnject BLOB"), (b"tablecases", b"tablec\xe1ses")]
+)
+def test_one_wrong_bit_in_the_list_of_tables(whole, right, wrong, tmp_path):
+    running = opened(home_with(whole, tmp_path / "running"))
+    home_with(whole.replace(right, wrong), tmp_path / "running")
+    assert names(running) == NAMES
+    check_recovery(whole, whole.replace(right, wrong), tmp_path)
+
+
 def test_without_its_header_nothing_is_lost(whole, tmp_path):
     space = opened(home_with(zeroed(whole, 0), tmp_path))
     ((key, case),) = space.project.cases.items()

@@ -67,7 +67,7 @@ class Store:
     def read(self, query: Callable[[sqlite3.Connection], Found]) -> Found:
         if self.trouble and time.monotonic() - self._tried > _RETRY_SECONDS:
             self._open()
-        with suppress(sqlite3.Error), _transaction(self._source, "DEFERRED") as db:
+        with suppress(sqlite3.Error, ValueError), _transaction(self._source, "DEFERRED") as db:
             return query(db)
         self._open()
         with _transaction(self._source, "DEFERRED") as db:
@@ -165,7 +165,11 @@ def _is_damaged(file: Path) -> bool:
         with closing(_connect(file)) as db:
             if _format(db) > FORMAT:
                 return False
-            return not _format(db) or db.execute("PRAGMA integrity_check").fetchone() != ("ok",)
+            schema = str(db.execute("SELECT sql FROM sqlite_master").fetchall())
+            has_tables = all(columns in schema for columns in _COLUMNS.values())
+            return not has_tables or db.execute("PRAGMA integrity_check").fetchone() != ("ok",)
+    except UnicodeDecodeError:  # SQLite's message quotes the damaged bytes
+        return True
     except sqlite3.Error as error:
         if error.sqlite_errorcode & 0xFF in _DAMAGE:  # without the extended code's detail
             return True
