@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import App, settle
-from tests.browser.steps import bring, click, cost, edit_cell, main, open_page, save_run
+from tests.browser.steps import bring, click, cost, edit_cell, main, open_page, save_run, slide
 from tests.helpers import COAL, GAS, small
 
 pytestmark = pytest.mark.long
@@ -73,3 +73,20 @@ def test_work_outlasts_a_restart_a_lost_page_and_a_folder_that_cannot_be_written
         expect(main(page)).not_to_contain_text("damaged")
         names = page.get_by_role("textbox", name="Name")
         assert [name.input_value() for name in names.all()] == ["Before", "After"]
+
+
+def test_one_visitors_refines_leave_room_for_another_on_a_server_with_no_disk(visit, tmp_path):
+    (tmp_path / "file").touch()
+    with App(tmp_path, GRIDHEDGE_HOME=str(tmp_path / "file/home")) as own:
+        other, first = visit(at=own), visit("?case=denmark-heat&gap=0&time_limit=3600", at=own)
+        tabs = [first, *(first.context.new_page() for _ in range(3))]
+        for tab in tabs[1:]:
+            reopen(tab, first.url)
+        for tab in tabs:
+            tab.get_by_role("button", name="Refine").click()
+            expect(tab.get_by_test_id("stProgress")).to_contain_text("Refining")
+        expect(main(tabs[-1])).to_contain_text("waiting for a turn on the server")
+        standard = cost(other).inner_text()
+        slide(other, "cost_weight", 0.4)
+        expect(cost(other)).not_to_have_text(standard)
+        expect(main(other)).to_contain_text("What you save lasts only until the app stops")
