@@ -9,7 +9,7 @@ from ...case.hours import LOADS, Hours
 from ...case.schema import Floats, Ints
 from ...case.units import HOURS_PER_YEAR, significant
 from ...files.reading.hourly import stamps, step_of
-from ...weather.generator import CLIMATES, typical_year, weather_year
+from ...weather.generator import PLACES, typical_year, weather_year
 from ...weather.hours import with_hours, with_synthetic_hours
 from ..regions import Place, place_of
 from .provenance import ASSUMED, GivenHours, Record
@@ -30,7 +30,7 @@ class Weather:
 
     @property
     def place(self) -> str:
-        name = CLIMATES[self.climate].removesuffix(" (synthetic)")
+        name = PLACES[self.climate]
         return f"{name}, southern hemisphere" if self.southern else name
 
     @property

@@ -14,7 +14,7 @@ from model.importers.region_import import import_files, regions_of
 from model.reporting.content import Grid
 from model.reporting.views.inputs.weather_views import weather_charts
 from model.reporting.words import hours_text
-from model.weather.generator import CLIMATES
+from model.weather.generator import PLACES
 
 from ...state.visitor import workspace
 from ..common.messages import bullets, plain, show_warnings
@@ -93,9 +93,9 @@ def _choices(region: str) -> Choices:
     )
     climate = st.selectbox(
         "Weather like",
-        list(CLIMATES),
-        list(CLIMATES).index(climate),
-        format_func=lambda name: CLIMATES[name].removesuffix(" (synthetic)"),
+        list(PLACES),
+        list(PLACES).index(climate),
+        format_func=PLACES.__getitem__,
         help="For the synthetic hours that stand in for any that no file gives.",
         key=f"climate_{region}",
         width=190,
