@@ -8,17 +8,7 @@ import math
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
 
-from .units import (
-    BUDGET,
-    CARBON_PRICE,
-    ENERGY,
-    ENERGY_PRICE,
-    INTENSITY,
-    MASS,
-    POWER,
-    POWER_PRICE,
-    SHARE,
-)
+from . import units
 
 
 @dataclass(frozen=True)
@@ -47,6 +37,8 @@ class Parameter:
     branches_since: int = 1
 
 
+_by_technology = partial(Parameter, per_technology=True)
+_from_given_year = partial(Parameter, flat_before=False, since=2)
 # What a technology really did, in the years given and no others.
 _record = partial(
     Parameter, per_technology=True, minimum=None, absent=math.nan, flat_before=False, history=True
@@ -54,25 +46,23 @@ _record = partial(
 
 PARAMETERS = {
     "demand": Parameter(
-        "Power demand", "Power to be served in the year.", ENERGY, branches=True, world=True
+        "Power demand", "Power to be served in the year.", units.ENERGY, branches=True, world=True
     ),
     "heat_demand": Parameter(
-        "Heat demand", "Heat to be served in the year.", ENERGY, branches=True, world=True
+        "Heat demand", "Heat to be served in the year.", units.ENERGY, branches=True, world=True
     ),
-    "large_load": Parameter(
+    "large_load": _from_given_year(
         "New large load",
         "Load that is flat around the clock, such as data centres. 0 before the first year given.",
-        ENERGY,
-        flat_before=False,
+        units.ENERGY,
         branches=True,
         world=True,
-        since=2,
         branches_since=2,
     ),
     "emission_cap": Parameter(
         "CO₂ cap",
         "Most CO₂ in the year. There is no cap before the first year given.",
-        MASS,
+        units.MASS,
         minimum=None,
         absent=math.inf,
         flat_before=False,
@@ -80,121 +70,98 @@ PARAMETERS = {
         trends=False,
         branches_since=2,
     ),
-    "carbon_price": Parameter(
+    "carbon_price": _from_given_year(
         "Carbon price",
         "Paid on each tonne of CO₂. 0 before the first year given.",
-        CARBON_PRICE,
-        flat_before=False,
+        units.CARBON_PRICE,
         branches=True,
         world=True,
-        since=2,
         branches_since=2,
     ),
-    "clean_share": Parameter(
+    "clean_share": _from_given_year(
         "Clean share",
         "The least share of power that is clean. There is no target before the first year given.",
-        SHARE,
+        units.SHARE,
         maximum=1,
         absent=-math.inf,
-        flat_before=False,
-        since=2,
     ),
-    "build_budget": Parameter(
+    "build_budget": _from_given_year(
         "Build budget",
         "The most that a year's orders may cost, after subsidy. No limit before the first "
         "year given.",
-        BUDGET,
+        units.BUDGET,
         absent=math.inf,
-        flat_before=False,
-        since=2,
     ),
-    "capacity": Parameter(
-        "Capacity", "Existing capacity; let it fall for retirements.", POWER, per_technology=True
+    "capacity": _by_technology(
+        "Capacity", "Existing capacity; let it fall for retirements.", units.POWER
     ),
-    "availability": Parameter(
+    "availability": _by_technology(
         "Availability",
         "Most output as a share of running all year.",
-        SHARE,
-        per_technology=True,
+        units.SHARE,
         maximum=1,
         absent=1.0,
         branches=True,
     ),
-    "cost": Parameter(
+    "cost": _by_technology(
         "Running cost",
         "Running cost, fuel included.",
-        ENERGY_PRICE,
-        per_technology=True,
+        units.ENERGY_PRICE,
         minimum=None,
         branches=True,
         world=True,
     ),
-    "cogeneration_cost": Parameter(
+    "cogeneration_cost": _by_technology(
         "Co-generation cost",
         "Running cost when co-generating.",
-        ENERGY_PRICE,
-        per_technology=True,
+        units.ENERGY_PRICE,
         minimum=None,
         follows="cost",
         world=True,
     ),
-    "build_cost": Parameter(
+    "build_cost": _by_technology(
         "Build cost",
         "Cost of a block ordered in the year.",
-        POWER_PRICE,
-        per_technology=True,
+        units.POWER_PRICE,
         branches=True,
         world=True,
         branches_since=2,
     ),
-    "build_subsidy": Parameter(
+    "build_subsidy": _from_given_year(
         "Subsidy on building",
         "The share of a block's build cost that the public pays. 0 before the first year given.",
-        SHARE,
+        units.SHARE,
         per_technology=True,
         maximum=1,
-        flat_before=False,
-        since=2,
     ),
-    "output_subsidy": Parameter(
+    "output_subsidy": _from_given_year(
         "Subsidy on output",
         "Paid by the public on all that the technology makes. 0 before the first year given.",
-        ENERGY_PRICE,
+        units.ENERGY_PRICE,
         per_technology=True,
-        flat_before=False,
-        since=2,
     ),
-    "min_new_capacity": Parameter(
+    "min_new_capacity": _from_given_year(
         "Least new capacity",
         "New blocks that must be in service. None before the first year given.",
-        POWER,
+        units.POWER,
         per_technology=True,
-        flat_before=False,
-        since=2,
     ),
-    "max_new_capacity": Parameter(
+    "max_new_capacity": _from_given_year(
         "Most new capacity",
         "The most new blocks in service. No limit before the first year given.",
-        POWER,
+        units.POWER,
         per_technology=True,
         absent=math.inf,
-        flat_before=False,
-        since=2,
     ),
-    "emission_rate": Parameter(
-        "CO₂ rate",
-        "CO₂ per unit of output.",
-        INTENSITY,
-        per_technology=True,
-        minimum=None,
-        branches=True,
+    "emission_rate": _by_technology(
+        "CO₂ rate", "CO₂ per unit of output.", units.INTENSITY, minimum=None, branches=True
     ),
-    "actual_generation": _record("Real output", "Real output, for comparison only.", ENERGY),
-    "actual_emissions": _record("Real CO₂", "Real CO₂, for comparison only.", MASS),
+    "actual_generation": _record("Real output", "Real output, for comparison only.", units.ENERGY),
+    "actual_emissions": _record("Real CO₂", "Real CO₂, for comparison only.", units.MASS),
     "actual_additions": _record(
         "Real additions",
         "Capacity that really entered service in the year, for comparison only.",
-        POWER,
+        units.POWER,
         since=2,
     ),
 }

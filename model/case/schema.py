@@ -35,6 +35,7 @@ class Spec:
     default: Any = None
     required: bool = False
     blank: str = ""
+    is_limit: bool = False  # so a blank lifts it
     minimum: float | None = None
     maximum: float | None = None
     above: float | None = None
@@ -57,7 +58,21 @@ def spec_field(default: Any, label: str, help: str, kind: Kind = "number", **mor
     return dataclasses.field(default=default, metadata={"spec": spec})
 
 
+def _amount_field(label: str, help: str, unit: str, **more: Any) -> Any:
+    return spec_field(0.0, label, help, unit=unit, minimum=0, **more)
+
+
+def _penalty_field(
+    label: str, help: str, per: str, blank: str = "none allowed", **more: Any
+) -> Any:
+    return spec_field(None, label, help, unit=f"{{currency}}/{per}", blank=blank, minimum=0, **more)
+
+
 fraction_field = partial(spec_field, unit="fraction", minimum=0, maximum=1)
+_ratio_field = partial(spec_field, unit="fraction", above=0, maximum=1)
+_rate_field = partial(spec_field, unit="fraction a year", minimum=-0.2, maximum=1, group="world")
+_years_field = partial(spec_field, kind="whole", unit="years", maximum=1000)
+_limit_field = partial(spec_field, None, blank="no limit", is_limit=True)
 
 
 def specs(record: type) -> dict[str, Spec]:
@@ -92,8 +107,7 @@ class Settings:
     use_emission_cap: bool = spec_field(
         True, "Enforce the CO₂ cap", "Keep to the yearly cap, where the case has one.", "flag"
     )
-    emission_budget: float | None = spec_field(
-        None,
+    emission_budget: float | None = _limit_field(
         "CO₂ budget",
         "Most CO₂ over all years together, as an average over the scenarios.",
         unit="t",
@@ -110,23 +124,13 @@ class Settings:
         maximum=1,
         group="world",
     )
-    discount_rate: float = spec_field(
-        0.0,
-        "Discount rate",
-        "How much less a cost counts for each year that it lies ahead.",
-        unit="fraction a year",
-        minimum=-0.2,
-        maximum=1,
-        group="world",
+    discount_rate: float = _rate_field(
+        0.0, "Discount rate", "How much less a cost counts for each year that it lies ahead."
     )
-    interest_rate: float = spec_field(
+    interest_rate: float = _rate_field(
         0.07,
         "Interest rate",
         "Turns the cost of building into a yearly charge over the plant's life.",
-        unit="fraction a year",
-        minimum=-0.2,
-        maximum=1,
-        group="world",
     )
     commit_until: int | None = spec_field(
         None,
@@ -151,37 +155,29 @@ class Settings:
         "flag",
         group="solver",
     )
-    shortfall_cost: float | None = spec_field(
-        None,
+    shortfall_cost: float | None = _penalty_field(
         "Cost of unserved energy",
         "What each MWh of power or heat that is not served costs.",
-        unit="{currency}/MWh",
-        blank="none allowed",
-        minimum=0,
+        "MWh",
         group="world",
     )
-    excess_emission_cost: float | None = spec_field(
-        None,
+    excess_emission_cost: float | None = _penalty_field(
         "Cost of missing the cap",
         "What each tonne of CO₂ above the yearly cap costs.",
-        unit="{currency}/t",
+        "t",
         blank="the cap must be met",
-        minimum=0,
         since=2,
         group="choices",
     )
-    clean_shortfall_cost: float | None = spec_field(
-        None,
+    clean_shortfall_cost: float | None = _penalty_field(
         "Cost of missing the clean share",
         "What each MWh by which the clean share is missed costs.",
-        unit="{currency}/MWh",
+        "MWh",
         blank="the share must be met",
-        minimum=0,
         since=2,
         group="choices",
     )
-    reserve_margin: float | None = spec_field(
-        None,
+    reserve_margin: float | None = _limit_field(
         "Reserve margin",
         "Firm capacity required above peak load.",
         unit="fraction",
@@ -189,30 +185,22 @@ class Settings:
         minimum=-1,
         group="choices",
     )
-    load_factor: float = spec_field(
+    load_factor: float = _ratio_field(
         0.6,
         "Load factor",
         "Average load divided by peak load. It sets the peak for the reserve margin.",
-        unit="fraction",
-        above=0,
-        maximum=1,
         group="world",
     )
-    reserve_shortfall_cost: float | None = spec_field(
-        None,
+    reserve_shortfall_cost: float | None = _penalty_field(
         "Cost of missing reserve",
         "What each kW of missing firm capacity costs in a year.",
-        unit="{currency}/kW-year",
-        blank="none allowed",
-        minimum=0,
+        "kW-year",
         group="world",
     )
-    max_variable_share: float | None = spec_field(
-        None,
+    max_variable_share: float | None = _limit_field(
         "Most variable power",
         "Most power from wind, sun and other variable sources, as a share of demand.",
         unit="fraction",
-        blank="no limit",
         minimum=0,
         maximum=10,
         group="choices",
@@ -265,7 +253,7 @@ class Technology:
 
     technology: str = spec_field(MISSING, "Technology", "Its name.", "text")
     output: str = spec_field(MISSING, "Output", "What it makes.", "text", choices=("power", "heat"))
-    capacity: float = spec_field(0.0, "Capacity", "What exists already.", unit="MW", minimum=0)
+    capacity: float = _amount_field("Capacity", "What exists already.", "MW")
     availability: float | None = fraction_field(
         None,
         "Availability",
@@ -289,46 +277,26 @@ class Technology:
         unit="{currency}/MWh",
         blank="that year's cost",
     )
-    power_use: float = spec_field(
-        0.0, "Power use", "Heat technologies: power drawn per MWh.", unit="MWh/MWh", minimum=0
+    power_use: float = _amount_field(
+        "Power use", "Heat technologies: power drawn per MWh.", "MWh/MWh"
     )
-    block_size: float = spec_field(
-        0.0,
-        "Block size",
-        "Size of one new plant, called a block. 0: cannot be built.",
-        unit="MW",
-        minimum=0,
+    block_size: float = _amount_field(
+        "Block size", "Size of one new plant, called a block. 0: cannot be built.", "MW"
     )
     max_blocks: int = spec_field(
         1, "Most blocks", "Most new blocks in service at once.", "whole", unit="blocks", minimum=0
     )
-    max_blocks_per_year: int | None = spec_field(
-        None,
-        "Most blocks a year",
-        "Most blocks ordered in one year.",
-        "whole",
-        unit="blocks",
-        blank="no limit",
-        minimum=0,
+    max_blocks_per_year: int | None = _limit_field(
+        "Most blocks a year", "Most blocks ordered in one year.", "whole", unit="blocks", minimum=0
     )
-    build_cost: float = spec_field(
-        0.0, "Build cost", "Overnight cost of new blocks.", unit="{currency}/kW", minimum=0
+    build_cost: float = _amount_field(
+        "Build cost", "Overnight cost of new blocks.", "{currency}/kW"
     )
-    fixed_cost: float = spec_field(
-        0.0, "Fixed cost", "Yearly upkeep of new blocks.", unit="{currency}/kW-year", minimum=0
+    fixed_cost: float = _amount_field(
+        "Fixed cost", "Yearly upkeep of new blocks.", "{currency}/kW-year"
     )
-    lifetime: int = spec_field(
-        30, "Lifetime", "Years in service.", "whole", unit="years", minimum=1, maximum=1000
-    )
-    lead_time: int = spec_field(
-        0,
-        "Lead time",
-        "Years from order to service.",
-        "whole",
-        unit="years",
-        minimum=0,
-        maximum=1000,
-    )
+    lifetime: int = _years_field(30, "Lifetime", "Years in service.", minimum=1)
+    lead_time: int = _years_field(0, "Lead time", "Years from order to service.", minimum=0)
     firm_share: float = fraction_field(
         0.0,
         "Firm share",
@@ -337,9 +305,9 @@ class Technology:
     variable: bool = spec_field(
         False, "Variable", "Power technologies: counts towards the variable share.", "flag"
     )
-    waste_rate: float = spec_field(0.0, "Waste rate", "Waste per MWh.", unit="t/MWh", minimum=0)
-    waste_limit: float | None = spec_field(
-        None, "Waste limit", "Most waste over all years.", unit="t", blank="no limit", minimum=0
+    waste_rate: float = _amount_field("Waste rate", "Waste per MWh.", "t/MWh")
+    waste_limit: float | None = _limit_field(
+        "Waste limit", "Most waste over all years.", unit="t", minimum=0
     )
     profile: str = spec_field(
         "", "Profile", "The column of the hourly table that its output follows.", "text", since=2
@@ -350,22 +318,14 @@ class Technology:
         "With hours and no profile: the share of capacity that can run in any one hour.",
         since=2,
     )
-    storage_hours: float = spec_field(
-        0.0,
+    storage_hours: float = _amount_field(
         "Storage",
         "Above 0: a store of its output, which holds this many MWh for each MW.",
-        unit="h",
-        minimum=0,
+        "h",
         since=2,
     )
-    efficiency: float = spec_field(
-        1.0,
-        "Round trip",
-        "The share of what a store takes in that it gives back.",
-        unit="fraction",
-        above=0,
-        maximum=1,
-        since=2,
+    efficiency: float = _ratio_field(
+        1.0, "Round trip", "The share of what a store takes in that it gives back.", since=2
     )
     clean: bool | None = spec_field(
         None,
@@ -375,12 +335,10 @@ class Technology:
         blank="if its first year's CO₂ rate is at most 0.05",
         since=2,
     )
-    existing_fixed_cost: float = spec_field(
-        0.0,
+    existing_fixed_cost: float = _amount_field(
         "Upkeep of existing plant",
         "Yearly upkeep of the existing capacity that is kept.",
-        unit="{currency}/kW-year",
-        minimum=0,
+        "{currency}/kW-year",
         since=2,
     )
     can_close: bool = spec_field(

@@ -44,6 +44,14 @@ def amount(value: float, units: dict[str, float], digits: int = 3) -> str:
     return f"{significant(value / factor, digits)} {name}"
 
 
+def tonnes(value: float, digits: int = 3) -> str:
+    return amount(value, MASS, digits)
+
+
+def megawatts(value: float) -> str:
+    return amount(value, POWER)
+
+
 def capitalised(text: str) -> str:
     """With a capital first letter. Unlike `str.capitalize`, it leaves names and units alone."""
     return text[:1].upper() + text[1:]

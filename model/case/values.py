@@ -62,7 +62,7 @@ def _read_number(text: str, spec: Spec) -> float:
         raise NotANumber(f"'{text}' is not a number.", "Write a number, or leave it blank.")
     text = f"{number:,.10g}"
     if abs(number) > LARGEST_NUMBER:
-        hint = f" For {spec.blank}, leave it blank." if spec.blank.startswith("no ") else ""
+        hint = f" For {spec.blank}, leave it blank." if spec.is_limit else ""
         raise BadValue(f"{text} is too large.", f"Check its unit.{hint}")
     if spec.kind == "whole" and not number.is_integer():
         raise BadValue(f"{text} is not a whole number.", "Check its unit, then round it.")
@@ -86,9 +86,8 @@ def read_settings(raw: Mapping[str, Any]) -> tuple[dict[str, Any], list[Problem]
     values, problems = {}, []
     for name, value in raw.items():
         if name not in known:
-            problems.append(
-                Problem(f"'{name}' is not a setting.", suggest(name, known), "settings")
-            )
+            cause = f"'{name}' is not a setting."
+            problems.append(Problem(cause, suggest(name, known), "settings"))
             continue
         try:
             values[name] = read_value(value, known[name])

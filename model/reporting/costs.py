@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ..case.tree import build_tree
-from ..case.units import ENERGY, amount, significant
+from ..case.units import ENERGY, amount, megawatts, significant
 from ..formulation.kinds import PENALTIES
 from ..plan.plan import Plan
 from ..plan.tables import decisions_of
@@ -18,7 +18,7 @@ from .series import (
     unserved_energy,
     weights,
 )
-from .words import listed, megawatts, money
+from .words import listed, money
 
 _NOISE = 1e-8  # of the whole cost
 PENALTIES_TITLE = "Yearly penalties, on top of cost"

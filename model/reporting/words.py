@@ -8,7 +8,7 @@ from typing import Any
 
 from ..case.case import Case
 from ..case.parameters import PARAMETERS
-from ..case.units import ENERGY, HOURS_PER_YEAR, MASS, POWER, amount, fitting_unit, significant
+from ..case.units import ENERGY, HOURS_PER_YEAR, MASS, POWER, fitting_unit, significant, tonnes
 from ..plan.plan import Plan
 from ..runs.controls import CONTROLS, Values, in_effect, read_cap_table
 from ..runs.questions.cards import CARD_CONTROLS, asked, card_text
@@ -64,14 +64,6 @@ def money_unit(size: float, currency: str) -> DisplayUnit:
 
 def money(value: float, currency: str, digits: int = 3) -> str:
     return money_unit(value, currency).text(value, digits)
-
-
-def tonnes(value: float, digits: int = 3) -> str:
-    return amount(value, MASS, digits)
-
-
-def megawatts(value: float) -> str:
-    return amount(value, POWER)
 
 
 @dataclass(frozen=True)

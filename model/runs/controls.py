@@ -7,22 +7,16 @@ the link and of the project file, so a name or a meaning never changes.
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
+from ..case import futures
 from ..case.case import Case
 from ..case.errors import CaseError, Problem, suggest
-from ..case.futures import (
-    BRANCH_NAMES,
-    Ranges,
-    fan_branches,
-    ranges_from_history,
-    reduced_branches,
-    spread_branches,
-)
-from ..case.schema import BranchRow, Series, Settings, Spec, spec_field, specs
+from ..case.futures import BRANCH_NAMES, Ranges, spread_branches
+from ..case.schema import BranchRow, Series, Settings, Spec, fraction_field, spec_field, specs
 from ..case.units import rounded_up
 from ..case.values import BadValue, read_value
 from ..files.validation import rules
@@ -34,7 +28,7 @@ from .questions.edits import SOURCE, with_path
 
 Values = Mapping[str, Any]
 
-_SHARE: dict[str, Any] = {"unit": "fraction", "minimum": 0}
+_count_field = partial(spec_field, kind="whole", minimum=1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,77 +51,66 @@ class _RunControls:
         "text",
         choices=("case", "growth", "level", "fan", "history"),
     )
-    spread: float = spec_field(
+    spread: float = fraction_field(
         0.01,
         "Spread of growth",
         "Demand growth in the outer branches is this much higher and lower.",
-        **_SHARE,
         maximum=0.05,
     )
-    level_spread: float = spec_field(
+    level_spread: float = fraction_field(
         0.15,
         "Spread of demand",
         "Demand in the outer branches steps up and down by this share.",
-        **_SHARE,
         maximum=0.5,
     )
-    branches: int = spec_field(
+    branches: int = _count_field(
         3,
         "Branches",
         "How many ways the future parts each time.",
-        "whole",
         unit="branches",
-        minimum=1,
         maximum=max(BRANCH_NAMES),
     )
-    evolutions: int = spec_field(
+    evolutions: int = _count_field(
         1,
         "Turning points (evolutions)",
         "How many times the future parts.",
-        "whole",
         unit="times",
-        minimum=1,
         maximum=5,
     )
-    fan_size: int = spec_field(
+    fan_size: int = _count_field(
         100,
         "Size of the fan",
         "How many futures to draw.",
-        "whole",
         unit="scenarios",
         minimum=2,
         maximum=10_000,
     )
-    fan_seed: int = spec_field(
-        1, "Seed", "The same seed draws the same futures.", "whole", minimum=0, maximum=999_999
+    fan_seed: int = _count_field(
+        1, "Seed", "The same seed draws the same futures.", minimum=0, maximum=999_999
     )
-    fan_demand: float = spec_field(
+    fan_demand: float = fraction_field(
         Ranges.demand,
         "Range of growth",
         "Demand growth is up to this much higher or lower.",
-        **_SHARE,
         maximum=0.05,
     )
-    fan_fuel: float = spec_field(
+    fan_fuel: float = fraction_field(
         Ranges.fuel,
         "Range of fuel costs",
         "Plants that emit CO₂ cost up to this much more or less to run.",
-        **_SHARE,
         maximum=0.9,
     )
-    fan_weather: float = spec_field(
+    fan_weather: float = fraction_field(
         Ranges.weather,
         "Range of weather",
         "Wind, sun and hydro yield up to this much more or less.",
-        **_SHARE,
         maximum=0.9,
     )
-    keep: int | None = spec_field(
+    keep: int | None = _count_field(
         None,
         "Reduce the fan to",
         "Plan for a few weighted scenarios that stand for the whole fan, which is much quicker. "
         "The Scenarios page shows how that plan does on all of them.",
-        "whole",
         unit="scenarios",
         blank="all scenarios",
         minimum=2,
@@ -140,22 +123,19 @@ class _RunControls:
         "text",
         choices=("case", "off", "path", "table"),
     )
-    cut: float = spec_field(
+    cut: float = fraction_field(
         0.2,
         "Cut by the last year",
         "The cap falls in a straight line, from what the cheapest dispatch emits in the first "
         "year.",
-        **_SHARE,
-        maximum=1,
     )
     cap_table: str = spec_field(
         "", "Cap by year", "The cap in each year. Years in between are interpolated.", "text"
     )
-    gap: float = spec_field(
+    gap: float = fraction_field(
         1e-4,
         "Gap to prove",
         "A plan counts as optimal once it is proven to be this close to the best possible.",
-        **_SHARE,
         maximum=0.1,
         group="solver",
     )
@@ -197,11 +177,8 @@ def defaults(case: Case) -> dict[str, Any]:
 
 @lru_cache(maxsize=32)
 def _defaults(case: Case) -> dict[str, Any]:
-    values = (
-        {name: getattr(case.settings, name) for name in _SETTINGS}
-        | asdict(_RunControls())
-        | starts(case)
-    )
+    values = {name: getattr(case.settings, name) for name in _SETTINGS}
+    values |= asdict(_RunControls()) | starts(case)
     if not (case.settings.use_emission_cap and case.series("emission_cap")):
         values["cap"] = "off"
     count = len(case.branches)
@@ -259,12 +236,8 @@ def changed(case: Case, values: Values, **changes: Any) -> dict[str, Any]:
         tonnes = cap.at(years) if cap else [first_year_emissions(case)]
         changes["cap_table"] = write_cap_table(dict(zip(years.tolist(), tonnes, strict=True)))
     values = {**values, **changes}
-    gone = {
-        name
-        for key, card in CARDS.items()
-        if not values.get(key)
-        for name in card.controls.values()
-    }
+    absent = (card for key, card in CARDS.items() if not values.get(key))
+    gone = {name for card in absent for name in card.controls.values()}
     values = {name: value for name, value in values.items() if name not in gone}
     standard["excess_emission_cost"] = _usual_excess_cost(case, standard | values)
     return {name: value for name, value in values.items() if value != standard[name]}
@@ -307,19 +280,15 @@ def write_cap_table(caps: Mapping[int, float]) -> str:
 
 
 def solve_options(values: Values, **more: Any) -> Options:
-    asked = {
-        name: values.get(name, CONTROLS[name].default) for name in ("gap", "time_limit", "method")
-    }
-    return Options(**asked | more)
+    names = "gap", "time_limit", "method"
+    return Options(**{name: values.get(name, CONTROLS[name].default) for name in names} | more)
 
 
 def apply(case: Case, values: Values) -> Case:
     """The case that a run solves. Raises CaseError where the controls do not go together."""
     now, standard = in_effect(case, values), defaults(case)
-    result = replace(
-        case,
-        settings=replace(case.settings, **{name: now[name] for name in _SETTINGS if name in now}),
-    )
+    settings = {name: now[name] for name in _SETTINGS if name in now}
+    result = replace(case, settings=replace(case.settings, **settings))
     if now.get("extra_growth"):
         demand = case.with_settings(demand_growth=None).base("demand")
         demand = demand + demand[0] * now["extra_growth"] * (case.years - case.first_year)
@@ -329,7 +298,7 @@ def apply(case: Case, values: Values) -> Case:
         if problems := list(rules.size_problems(result)):
             raise CaseError(problems)
     if now["keep"]:
-        result = replace(result, branches=reduced_branches(result, now["keep"]))
+        result = replace(result, branches=futures.reduced_branches(result, now["keep"]))
     if now["cap"] != standard["cap"]:
         result = _capped(result, case, now)
     return answered(result, case, now)
@@ -362,8 +331,8 @@ def _branches(case: Case, now: Values) -> tuple[BranchRow, ...]:
     if kind == "fan":
         ranges = Ranges(now["fan_demand"], now["fan_fuel"], now["fan_weather"])
     else:
-        ranges = ranges_from_history(case)[0]
-    return fan_branches(case, ranges, now["fan_size"], now["fan_seed"])
+        ranges = futures.ranges_from_history(case)[0]
+    return futures.fan_branches(case, ranges, now["fan_size"], now["fan_seed"])
 
 
 def first_year_emissions(case: Case) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..case.case import Case
 from ..case.tree import build_tree
-from ..case.units import MASS, amount, capitalised, rounded_up, significant
+from ..case.units import capitalised, rounded_up, significant, tonnes
 from ..formulation.program import of_family
 from ..parallel.watch import Clock, Watch
 from ..plan.remarks import excess_cost_below_blackouts
@@ -149,16 +149,14 @@ class _Remedies:
             return None
         if family == "emission_budget":
             budget = rounded_up((tree.settings.emission_budget or 0) + misses[0], 4)
-            return Remedy(
-                f"A budget of {amount(budget, MASS, 4)} works.", {"emission_budget": budget}
-            )
+            return Remedy(f"A budget of {tonnes(budget, 4)} works.", {"emission_budget": budget})
         caps = dict(zip(tree.years.tolist(), tree.emission_cap[0].tolist(), strict=True))
         raised = {
             year: rounded_up(caps[year] + miss, 4)
             for year, miss in zip(caps, misses, strict=False)
             if miss > 1e-6 * self.relaxed.scale.energy
         }
-        levels = [f"{amount(cap, MASS, 4)} in {year}" for year, cap in raised.items()]
+        levels = [f"{tonnes(cap, 4)} in {year}" for year, cap in raised.items()]
         listed = ", ".join(levels if len(levels) <= 4 else [*levels[:2], "…", levels[-1]])
         changes = {"cap": "table", "cap_table": write_cap_table(caps | raised)}
         return Remedy(f"Raising the cap to {listed} {self.verb}.", changes) if raised else None
@@ -168,10 +166,8 @@ class _Remedies:
         dearest = float(np.abs(self.relaxed.tree.cost).max()) or 100
         price, currency = rounded_up(20 * dearest, 1), self.case.currency
         energy = {"shortfall_cost": price}, f"unserved energy at {price:,.0f} {currency}/MWh"
-        firm = (
-            {"reserve_shortfall_cost": price / 10},
-            f"missing reserve at {price / 10:,.0f} {currency}/kW-year",
-        )
+        kw = price / 10
+        firm = {"reserve_shortfall_cost": kw}, f"missing reserve at {kw:,.0f} {currency}/kW-year"
         changes, text = firm if family == "reserve" else energy
         if family == "emission_cap":
             priced = self.case.with_settings(shortfall_cost=self.now["shortfall_cost"] or price)

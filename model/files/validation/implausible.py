@@ -1,9 +1,7 @@
 """Warnings about figures that are allowed but look wrong, most of them by a factor of 1,000."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import pairwise
-from typing import Any
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -18,14 +16,8 @@ _CHECK = "Check for a slip of 1,000 ×: {}."
 
 
 def slips(case: Case) -> list[Problem]:
-    return [
-        *_sizes(case),
-        *_prices(case),
-        *_jumps(case),
-        *_reopenings(case),
-        *_unused(case),
-        *_idle_policy(case),
-    ]
+    checks = _sizes, _prices, _jumps, _reopenings, _unused, _idle_policy
+    return [problem for check in checks for problem in check(case)]
 
 
 def _sizes(case: Case) -> Iterator[Problem]:
@@ -101,45 +93,33 @@ def _jumps(case: Case) -> Iterator[Problem]:
 
 def _reopenings(case: Case) -> Iterator[Problem]:
     for series in case.yearly:
-        points = series.points if series.parameter == "capacity" else ()
-        for (_, first), (year, then), (later, last) in zip(
-            points, points[1:], points[2:], strict=False
-        ):
+        if series.parameter != "capacity":
+            continue
+        for ((_, first), (year, then)), (_, (later, last)) in pairwise(pairwise(series.points)):
             if first and not then and last:
                 cause = (
                     f"{series.technology} closes in {year}, and then grows back to "
                     f"{significant(last, 6)} {series.unit} by {later}."
                 )
-                yield Problem(
-                    cause,
-                    "To close it for good, clear the later years.",
-                    "yearly",
-                    None,
-                    str(later),
-                )
+                remedy = "To close it for good, clear the later years."
+                yield Problem(cause, remedy, "yearly", None, str(later))
 
 
 def _idle_policy(case: Case) -> Iterator[Problem]:
     techs = {tech.technology: tech for tech in case.technologies}
-    for row in dict.fromkeys(
-        replace(r, branch="", year=0, probability=0, level=1, trend=1)
-        for r in case.branches
-        if r.trend
-    ):
-        owners = [techs[row.technology]] if row.technology else case.technologies
-        if not any(
-            case.base(row.parameter, t if PARAMETERS[row.parameter].per_technology else None)[0]
-            for t in owners
-        ):
-            what = f"{row.parameter} {row.technology}".strip()
+    trends = dict.fromkeys((row.parameter, row.technology) for row in case.branches if row.trend)
+    for parameter, name in trends:
+        owners = [techs[name]] if name else case.technologies
+        is_own = PARAMETERS[parameter].per_technology
+        if not any(case.base(parameter, tech if is_own else None)[0] for tech in owners):
+            what = f"{parameter} {name}".strip()
             cause = (
                 f"A trend is a share of the first year's {what}, which is 0, so it does nothing."
             )
             remedy = "Give its values by year in the yearly table, and a level here to scale them."
             yield Problem(cause, remedy, "branches", None, "trend")
-    for name in (
-        {row.parameter for row in case.branches} - {row.parameter for row in case.yearly} - {""}
-    ):
+    given = {row.parameter for row in case.yearly}
+    for name in {row.parameter for row in case.branches} - given - {""}:
         if not PARAMETERS[name].per_technology:
             cause = f"A branch changes {name}, but the case has none."
             yield Problem(cause, f"Add a yearly row for {name}.", "branches", None, "parameter")
@@ -147,13 +127,8 @@ def _idle_policy(case: Case) -> Iterator[Problem]:
         is_for_new = series.parameter in ("build_subsidy", "min_new_capacity", "max_new_capacity")
         if is_for_new and not techs[series.technology].block_size:
             cause = f"{series.technology} has a {series.parameter}, but cannot be built."
-            yield Problem(
-                cause,
-                "Give it a block_size, max_blocks and build_cost.",
-                "yearly",
-                None,
-                "technology",
-            )
+            remedy = "Give it a block_size, max_blocks and build_cost."
+            yield Problem(cause, remedy, "yearly", None, "technology")
     for tech in case.technologies:
         if tech.can_close and not (tech.existing_fixed_cost or tech.paid_if_unused):
             cause = f"{tech.technology} can close, but costs nothing to keep, so it never will."
@@ -165,29 +140,20 @@ def _unused(case: Case) -> Iterator[Problem]:
     if heaters and case.series("heat_demand") is None:
         cause = f"There is no heat demand, so {', '.join(heaters)} will not be used."
         yield Problem(cause, "Add a row with the parameter heat_demand.", "yearly")
-    for tech, row in (
-        (t, r) for t in case.technologies for r in case.yearly if r.technology == t.technology
-    ):
-        cell: Any = getattr(tech, row.parameter, None)
-        spec = specs(Technology).get(row.parameter)
-        if (
-            spec
-            and cell != spec.default
-            and not np.isclose(cell, case.base(row.parameter, tech)[0], 1e-3)
-        ):
+    columns = specs(Technology)
+    for tech, row in product(case.technologies, case.yearly):
+        name = row.parameter
+        if row.technology != tech.technology or name not in columns:
+            continue
+        cell = getattr(tech, name)
+        if cell != columns[name].default and not np.isclose(cell, case.base(name, tech)[0], 1e-3):
             cause = (
                 f"{tech.technology}'s {significant(cell, 4)} is not used, because a yearly row "
-                f"gives its {row.parameter}."
+                f"gives its {name}."
             )
-            yield Problem(
-                cause, "Change that row, or clear this cell.", "technologies", None, row.parameter
-            )
-    demand = case.series("demand")
-    if (
-        demand
-        and case.settings.demand_growth is None
-        and demand.points[0][0] < demand.points[-1][0] < case.last_year
-    ):
+            yield Problem(cause, "Change that row, or clear this cell.", "technologies", None, name)
+    demand = case.series("demand") if case.settings.demand_growth is None else None
+    if demand and demand.points[0][0] < demand.points[-1][0] < case.last_year:
         cause = f"Demand is given up to {demand.points[-1][0]}, and stays flat from then on."
         yield Problem(cause, f"Give a value for {case.last_year}.", "yearly")
     commit_until = case.settings.commit_until

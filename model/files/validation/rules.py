@@ -25,17 +25,12 @@ def size_problems(case: Case) -> Iterator[Problem]:
     if years < 1:
         cause = f"last_year ({case.last_year}) is before first_year ({case.first_year})."
         yield Problem(cause, "Swap or correct them.", "case")
+    cells, each = scenarios * years * technologies, "scenarios × years × technologies"
     for count, most, what, remedy, table in (
         (years, limits.YEARS, "years", "Shorten the horizon.", "case"),
         (technologies, limits.TECHNOLOGIES, "technologies", "Merge similar ones.", "technologies"),
         (scenarios, limits.SCENARIOS, "scenarios", "Branch less often or less widely.", "branches"),
-        (
-            scenarios * years * technologies,
-            limits.TREE_CELLS,
-            "scenarios × years × technologies",
-            "Use fewer of one of them.",
-            "case",
-        ),
+        (cells, limits.TREE_CELLS, each, "Use fewer of one of them.", "case"),
     ):
         if count > most:
             shown = f"{count:,}" if count < 1e15 else "far too many"
@@ -62,10 +57,8 @@ def technology_problems(table: str, rows: dict[int, Technology]) -> Iterator[Pro
             yield Problem(cause, remedy, table, number, column)
         for column in ("profile", "power_share", "power_use") if tech.storage_hours else ():
             if getattr(tech, column):
-                cause = f"{column} does not apply to a store."
-                yield Problem(
-                    cause, "Leave it blank, or clear storage_hours.", table, number, column
-                )
+                remedy = "Leave it blank, or clear storage_hours."
+                yield Problem(f"{column} does not apply to a store.", remedy, table, number, column)
         if tech.paid_if_unused and (tech.storage_hours or tech.power_share is not None):
             cause = "paid_if_unused does not apply to a store or to co-generation."
             yield Problem(cause, "Leave it blank.", table, number, "paid_if_unused")
@@ -152,10 +145,8 @@ def branch_problems(
             )
             yield Problem(cause, remedy, table, number, "trend")
         first = first_rows.setdefault(row.year, {}).setdefault(row.branch, number)
-        if abs(rows[first].probability - row.probability) > 1e-9:
-            cause = (
-                f"'{row.branch}' has the probability {rows[first].probability:g} in row {first}."
-            )
+        if abs((given := rows[first].probability) - row.probability) > 1e-9:
+            cause = f"'{row.branch}' has the probability {given:g} in row {first}."
             yield Problem(cause, "Use the same on all its rows.", table, number, "probability")
         change = (row.year, row.branch, row.parameter, row.technology, row.level, row.trend)
         if (twin := changes.setdefault(change, number)) != number:

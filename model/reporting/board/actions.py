@@ -15,12 +15,12 @@ import pandas as pd
 from ...case.plants import kinds
 from ...case.schema import Floats, Ints
 from ...case.tree import Tree, build_tree
-from ...case.units import capitalised
+from ...case.units import capitalised, megawatts
 from ...plan.plan import Plan
 from ...plan.tables import decisions_of
 from ..content import Chart, Grid, Trace
 from ..palette import BLUE, GREEN, ORANGE
-from ..words import listed, megawatts, money, percent
+from ..words import listed, money, percent
 from .signposts import conditions
 
 NOW, LATER, WAIT = "Order now", "Order later regardless", "Wait"

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import pandas as pd
 
+from ...case.units import tonnes
 from ...runs.run import Run
 from ..content import Grid, Item, Note
 from ..costs import penalties, spent
 from ..series import emitted
-from ..words import WITHIN_GAPS, change, difference, money, settings_parts, tonnes, within_gaps
+from ..words import WITHIN_GAPS, change, difference, money, settings_parts, within_gaps
 from .headline import reliability
 from .waterfall import waterfall
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...case.schema import Floats
-from ...case.units import ENERGY, amount, fitting_unit, significant, spans
+from ...case.units import ENERGY, amount, fitting_unit, megawatts, significant, spans, tonnes
 from ...plan.plan import Plan
 from ...plan.remarks import NEAR_TARGET
 from ...runs.run import Run
@@ -26,7 +26,7 @@ from ..series import (
 )
 from ..views.plan.plan_views import fans, mixes
 from ..views.plan.policy_views import clean_share_chart
-from ..words import WIDE_GAP, Units, basis_of, listed, megawatts, money, percent, tonnes
+from ..words import WIDE_GAP, Units, basis_of, listed, money, percent
 from .actions import WAIT, action_table, advice, steps, timeline
 from .alternatives import alternatives
 from .assumptions import assumptions

@@ -3,12 +3,12 @@
 import pandas as pd
 
 from ...case.schema import Floats
-from ...case.units import HOURS_PER_YEAR
+from ...case.units import HOURS_PER_YEAR, megawatts
 from ...plan.plan import Plan
 from ..content import Chart, Trace, year_chart
 from ..palette import GREEN, UNSERVED
 from ..series import by_kind, by_scenario, by_technology, stack, summed_by_kind, weights
-from ..words import Units, megawatts, money, money_unit, percent
+from ..words import Units, money, money_unit, percent
 
 
 def peak_load(plan: Plan) -> Floats:

@@ -5,11 +5,12 @@ from collections.abc import Callable, Mapping
 import pandas as pd
 
 from ...case.schema import Floats
+from ...case.units import megawatts
 from ...plan.plan import Plan
 from ..content import Chart, Grid, Item, Note, Trace, year_chart
 from ..palette import line_style
 from ..series import by_technology, line, weights
-from ..words import DisplayUnit, Units, megawatts, money
+from ..words import DisplayUnit, Units, money
 from .actions import recommendation
 from .bills import LEFT_OUT, household_use, yearly_price
 from .capacity import peak_load

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from ...case.schema import Floats
-from ...case.units import ENERGY, amount, fitting_unit
+from ...case.units import ENERGY, amount, fitting_unit, megawatts, tonnes
 from ...studies.forecasts import Forecasts
 from ..content import Chart, Grid, Item, Note, Trace
 from ..palette import BLUE, GREEN, ORANGE, PINK
 from ..series import by_scenario, names_of, unserved_energy
-from ..words import change, listed, megawatts, money, money_unit, tonnes
+from ..words import change, listed, money, money_unit
 
 HEDGED = "The hedged plan"
 _COLOURS = {"Low": GREEN, "Middle": ORANGE, "High": PINK}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ...case.units import ENERGY, amount, significant
+from ...case.units import ENERGY, amount, significant, tonnes
 from ...plan.plan import Plan
 from ..content import Metric, Metrics
 from ..costs import penalties, penalty_parts, penalty_text, spent
@@ -17,7 +17,7 @@ from ..series import (
     unserved_energy,
     unserved_share,
 )
-from ..words import difference, listed, money, percent, tonnes, within_gaps
+from ..words import difference, listed, money, percent, within_gaps
 from .bills import NOT_A_TARIFF, cost_per_mwh, price_text
 
 

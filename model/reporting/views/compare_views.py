@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...case.parameters import PARAMETERS
 from ...case.schema import Technology, specs
+from ...case.units import megawatts, tonnes
 from ...case.world import same_region
 from ...plan.plan import Plan
 from ...runs.controls import CONTROLS, in_effect
@@ -42,11 +43,9 @@ from ..words import (
     hours_text,
     is_marked,
     listed,
-    megawatts,
     money,
     money_unit,
     percent,
-    tonnes,
     within_gaps,
 )
 

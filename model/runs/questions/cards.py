@@ -99,11 +99,8 @@ def problems_of(case: Case, card: Card, answers: Answers) -> Iterator[Problem]:
     for name, field in card.question.fields.items():
         value = answers[name]
         if field.options and value not in field.options(case):
-            yield Problem(
-                f"'{value}' is not among the choices.",
-                suggest(str(value), field.options(case)),
-                place,
-            )
+            remedy = suggest(str(value), field.options(case))
+            yield Problem(f"'{value}' is not among the choices.", remedy, place)
         if field.spec.unit == "year" and value not in case.years:
             remedy = f"Use a year from {case.first_year} to {case.last_year}."
             yield Problem(f"{value} is outside the case's years.", remedy, place)

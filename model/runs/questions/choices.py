@@ -9,23 +9,18 @@ from ...case.case import Case
 from ...case.parameters import PARAMETERS
 from ...case.plants import NO_FUEL, fuel_of, is_clean, kinds
 from ...case.schema import Spec, Technology
-from ...case.units import significant
-from .edits import free_name, named, with_path, with_technologies
+from ...case.units import megawatts, significant
+from . import fields
+from .edits import free_name, named, with_path
 from .question import (
     Answers,
     Field,
     Question,
-    list_field,
     mean_load,
-    price_field,
     round_figure,
-    share_field,
     share_text,
-    size_field,
-    size_text,
     up_to,
     usual_price,
-    year_field,
 )
 from .world import buildable
 
@@ -49,12 +44,9 @@ def _clean_text(case: Case, a: Answers) -> str:
 
 
 def _clean_remark(case: Case, a: Answers) -> str:
-    plants = [
-        t.technology
-        for t in case.technologies
-        if t.output == "power" and not t.storage_hours and is_clean(case, t)
-    ]
-    return f"Clean here: {', '.join(plants) or 'nothing'}."
+    plants = (t for t in case.technologies if t.output == "power" and not t.storage_hours)
+    names = ", ".join(t.technology for t in plants if is_clean(case, t))
+    return f"Clean here: {names or 'nothing'}."
 
 
 CLEAN = Question(
@@ -62,12 +54,10 @@ CLEAN = Question(
     "Clean share",
     "The least share of power that is clean, from that year on.",
     {
-        "share": share_field(
+        "share": fields.share(
             "Share", "Of all the power used.", 0.8, (0, 1, 0.01), lenient=lambda c, a: 0
         ),
-        "year": year_field(
-            "By", "There is no target before.", 0.5, lenient=lambda c, a: c.last_year
-        ),
+        "year": fields.deadline("By", "There is no target before.", 0.5),
         "price": Field(
             Spec(
                 "Price of missing it",
@@ -100,7 +90,7 @@ def _close(case: Case, a: Answers) -> Case:
 
 def _close_remark(case: Case, a: Answers) -> str:
     tech = named(case, a["technology"])
-    lost = size_text(case.base("capacity", tech)[a["year"] - case.first_year])
+    lost = megawatts(case.base("capacity", tech)[a["year"] - case.first_year])
     text = f"All {lost} is gone by {a['year']}. This question forces none of it out sooner."
     if tech.block_size and tech.max_blocks:
         text += " New blocks can still be built."
@@ -114,10 +104,8 @@ CLOSE = Question(
     "Close early",
     "All existing capacity of this technology is gone from that year on.",
     {
-        "technology": list_field("Technology", "Any that exists.", _existing),
-        "year": year_field(
-            "Closed by", "The first year without it.", 0.3, lenient=lambda c, a: c.last_year
-        ),
+        "technology": fields.choice("Technology", "Any that exists.", _existing),
+        "year": fields.deadline("Closed by", "The first year without it.", 0.3),
     },
     _close,
     lambda case, a: f"{a['technology']} closed by {a['year']}",
@@ -139,13 +127,10 @@ def _retire(case: Case, a: Answers) -> Case:
 
     def closable(tech: Technology) -> Technology:
         upkeep = a["upkeep"] if tech.technology in assumed else tech.existing_fixed_cost
-        return replace(
-            tech,
-            existing_fixed_cost=upkeep,
-            can_close=tech.can_close or bool(upkeep and a["allowed"]),
-        )
+        can_close = tech.can_close or bool(upkeep and a["allowed"])
+        return replace(tech, existing_fixed_cost=upkeep, can_close=can_close)
 
-    return with_technologies(case, closable)
+    return replace(case, technologies=tuple(map(closable, case.technologies)))
 
 
 def _retire_text(case: Case, a: Answers) -> str:
@@ -157,6 +142,12 @@ def _retire_text(case: Case, a: Answers) -> str:
     return text
 
 
+def _retire_remark(case: Case, a: Answers) -> str:
+    if names := ", ".join(_without_upkeep(case)):
+        return f"The case gives no upkeep for {names}. The assumed one adds to the cost."
+    return "Each plant's upkeep is the case's, under Technologies."
+
+
 RETIRE = Question(
     "Which plants do not pay their upkeep?",
     "Close what does not pay",
@@ -166,7 +157,7 @@ RETIRE = Question(
             Spec("The plan may close plants", "Off counts their upkeep alone.", "flag"),
             lambda case: True,
         ),
-        "upkeep": price_field(
+        "upkeep": fields.price(
             "Assumed upkeep",
             "For plants that burn fuel and have no upkeep in the case.",
             "kW-year",
@@ -177,12 +168,7 @@ RETIRE = Question(
     },
     _retire,
     _retire_text,
-    remark=lambda case, a: (
-        f"The case gives no upkeep for {', '.join(_without_upkeep(case))}. The assumed one "
-        "adds to the cost."
-        if _without_upkeep(case)
-        else "Each plant's upkeep is the case's, under Technologies."
-    ),
+    remark=_retire_remark,
     fits=lambda case: bool(_existing(case)),
     undone={"allowed": False},
 )
@@ -204,19 +190,19 @@ def _project_text(case: Case, a: Answers) -> str:
     if a["rule"] == _FORBID:
         return f"no new {a['technology']} up to {a['year']}"
     limit, span = ("at least", "by") if a["rule"] == _REQUIRE else ("at most", "up to")
-    text = f"{limit} {size_text(a['mw'])} of new {a['technology']} {span} {a['year']}"
+    text = f"{limit} {megawatts(a['mw'])} of new {a['technology']} {span} {a['year']}"
     size = next((t.block_size for t in case.technologies if t.technology == a["technology"]), 0)
     whole = size * math.ceil(a["mw"] / size - 1e-9) if size and case.settings.whole_blocks else 0
     rounded = a["rule"] == _REQUIRE and whole > 1.05 * a["mw"]
-    return f"{text} ({size_text(whole)} in whole plants)" if rounded else text
+    return f"{text} ({megawatts(whole)} in whole plants)" if rounded else text
 
 
 def _project_remark(case: Case, a: Answers) -> str:
     tech = named(case, a["technology"])
     text = (
-        f"It comes in blocks of {size_text(tech.block_size)}, from "
+        f"It comes in blocks of {megawatts(tech.block_size)}, from "
         f"{case.first_year + tech.lead_time} at the earliest, and "
-        f"the case allows {size_text(tech.block_size * tech.max_blocks)}."
+        f"the case allows {megawatts(tech.block_size * tech.max_blocks)}."
     )
     if a["rule"] == _REQUIRE:
         charges = min(case.last_year - a["year"] + 1, tech.lifetime)
@@ -240,13 +226,13 @@ PROJECT = Question(
     "Require or rule out",
     "New capacity in service. The Plan page gives what that costs against the free plan.",
     {
-        "rule": list_field(
+        "rule": fields.choice(
             "Rule",
             "Require from the year on; limit or forbid up to it.",
             lambda case: [_REQUIRE, _LIMIT, _FORBID],
         ),
-        "technology": list_field("Technology", "Any that can be built.", buildable),
-        "mw": size_field(
+        "technology": fields.choice("Technology", "Any that can be built.", buildable),
+        "mw": fields.size(
             "Size",
             "Of new blocks in service.",
             0.02,
@@ -254,7 +240,7 @@ PROJECT = Question(
             is_used=lambda case, a: a["rule"] != _FORBID,
         ),
         "year": replace(
-            year_field(
+            fields.year(
                 "Year",
                 "Require: in service by then. Limit and forbid: the last year that it holds.",
                 1.0,
@@ -322,21 +308,10 @@ def _new_apart(case: Case, name: str) -> tuple[Case, str]:
     most_new = tech.block_size * tech.max_blocks
     share = most_new / (most_new + case.base("capacity", tech).max())
     old = replace(tech, block_size=0, kind=kind, waste_limit=waste and waste * (1 - share))
-    new = replace(
-        tech,
-        technology=fresh,
-        capacity=0,
-        kind=kind,
-        can_close=False,
-        waste_limit=waste and waste * share,
-    )
-    theirs = [
-        row
-        for row in case.yearly
-        if row.technology == name
-        and row.parameter != "capacity"
-        and not PARAMETERS[row.parameter].history
-    ]
+    new = replace(tech, technology=fresh, capacity=0, kind=kind, can_close=False)
+    new = replace(new, waste_limit=waste and waste * share)
+    own = (row for row in case.yearly if row.technology == name and row.parameter != "capacity")
+    theirs = [row for row in own if not PARAMETERS[row.parameter].history]
     return replace(
         case,
         technologies=tuple(
@@ -381,14 +356,14 @@ CREDIT = Question(
     "For new plants only. The plan's cost is after the credit, and what the public pays is "
     "shown apart.",
     {
-        "technology": list_field(
+        "technology": fields.choice(
             "For", "Any that can be built.", lambda case: [ALL_CLEAN, *buildable(case)]
         ),
-        "share": share_field("Share of build cost", "Paid on each order.", 0.3),
-        "per_mwh": price_field(
+        "share": fields.share("Share of build cost", "Paid on each order.", 0.3),
+        "per_mwh": fields.price(
             "On output", "Paid on what new plants make. Stores get none.", "MWh", start=0, most=2
         ),
-        "year": year_field("Until", "The last year of orders, and of output, that earn it.", 1.0),
+        "year": fields.year("Until", "The last year of orders, and of output, that earn it.", 1.0),
     },
     _credit,
     _credit_text,

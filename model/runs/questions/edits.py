@@ -21,18 +21,13 @@ def named(case: Case, name: str) -> Technology:
 def with_path(case: Case, parameter: str, values: Floats, technology: str = "") -> Case:
     """The case with this value in each year, in the model's unit. Infinite ones are left out."""
     given = np.isfinite(values)
-    points = tuple(
-        zip(case.years[given].tolist(), values[given].astype(float).tolist(), strict=True)
-    )
+    years, values = case.years[given], values[given].astype(float)
+    points = tuple(zip(years.tolist(), values.tolist(), strict=True))
     unit = next(iter(PARAMETERS[parameter].units))
     row = Series(
         parameter=parameter, technology=technology, unit=unit, points=points, source=SOURCE
     )
     return case.with_series(row) if points else case
-
-
-def with_technologies(case: Case, change: Callable[[Technology], Technology]) -> Case:
-    return replace(case, technologies=tuple(map(change, case.technologies)))
 
 
 def free_name(case: Case, name: str) -> str:
@@ -47,9 +42,8 @@ def without_branches(case: Case, is_dropped: Callable[[BranchRow], bool]) -> Cas
         BranchRow(year=r.year, branch=r.branch, probability=r.probability) if is_dropped(r) else r
         for r in case.branches
     ]
-    emptied = {r.year for r in case.branches if is_dropped(r)} - {
-        r.year for r in rows if r.parameter
-    }
+    emptied = {r.year for r in case.branches if is_dropped(r)}
+    emptied -= {r.year for r in rows if r.parameter}
     return replace(case, branches=tuple(dict.fromkeys(r for r in rows if r.year not in emptied)))
 
 
@@ -63,25 +57,13 @@ def with_forks(case: Case, year: int, forks: Sequence[Fork]) -> Case:
     for before, own in (old or {"": []}).items():
         for name, chance, changes in forks:
             probability = float(f"{chance * (own[0].probability if own else 1):.12g}")
-            plain = BranchRow(
-                year=year,
-                branch=before + OUTCOME_SEPARATOR + name if before else name,
-                probability=probability,
-                source=SOURCE,
-            )
-            new = [
-                replace(row, branch=plain.branch, probability=probability)
-                for row in own
-                if row.parameter
-            ]
-            new += [
-                replace(plain, parameter=p, technology=who, level=level)
-                for p, who, level in changes
-            ]
+            branch = before + OUTCOME_SEPARATOR + name if before else name
+            plain = BranchRow(year=year, branch=branch, probability=probability, source=SOURCE)
+            new = [replace(r, branch=branch, probability=probability) for r in own if r.parameter]
+            new += [replace(plain, parameter=p, technology=t, level=x) for p, t, x in changes]
             # The same change twice multiplies, but two equal rows would pass for a mistake.
-            rows += [replace(r, level=r.level ** new.count(r)) for r in dict.fromkeys(new)] or [
-                plain
-            ]
+            merged = [replace(r, level=r.level ** new.count(r)) for r in dict.fromkeys(new)]
+            rows += merged or [plain]
     return replace(case, branches=tuple(rows))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...case.case import Case
 from ...case.schema import Spec
-from ...case.units import HOURS_PER_YEAR, POWER, amount, significant
+from ...case.units import HOURS_PER_YEAR, significant
 
 Answers = Mapping[str, Any]  # by the name of the field
 
@@ -57,9 +57,8 @@ class Question:
 def round_figure(value: float) -> float:
     """The nearest of 1, 2 and 5 times a power of ten."""
     power = 10.0 ** math.floor(math.log10(max(value, 1e-6)))
-    return float(
-        f"{power * min((1, 2, 5, 10), key=lambda m: abs(math.log(m * power / max(value, 1e-6)))):g}"
-    )
+    nearest = min((1, 2, 5, 10), key=lambda m: abs(math.log(m * power / max(value, 1e-6))))
+    return float(f"{power * nearest:g}")
 
 
 def mean_load(case: Case) -> float:
@@ -75,62 +74,6 @@ def usual_price(case: Case) -> float:
 
 def up_to(most: float) -> tuple[float, float, float]:
     return 0.0, round_figure(most), round_figure(most) / 100
-
-
-def year_field(label: str, help: str, share: float, **more: Any) -> Field:
-    """A year that starts this far through the horizon."""
-    return Field(
-        Spec(label, help, "whole", "year", minimum=1, maximum=9999),
-        lambda case: case.first_year + math.ceil(share * (case.last_year - case.first_year)),
-        span=lambda case: (case.first_year, max(case.last_year, case.first_year + 1), 1),
-        **more,
-    )
-
-
-def size_field(label: str, help: str, share: float, **more: Any) -> Field:
-    """MW that start at about this share of the mean load."""
-    return Field(
-        Spec(label, help, unit="MW", minimum=0),
-        lambda case: round_figure(share * mean_load(case)),
-        span=lambda case: up_to(mean_load(case)),
-        **more,
-    )
-
-
-def price_field(label: str, help: str, per: str, start: float, most: float, **more: Any) -> Field:
-    """Money per some unit. `start` and `most` are multiples of the case's usual price."""
-    return Field(
-        Spec(label, help, unit=f"{{currency}}/{per}", minimum=0),
-        lambda case: round_figure(start * usual_price(case)) if start else 0.0,
-        span=lambda case: up_to(most * usual_price(case)),
-        **more,
-    )
-
-
-def share_field(
-    label: str,
-    help: str,
-    start: float,
-    span: tuple[float, float, float] = (0, 1, 0.05),
-    **more: Any,
-) -> Field:
-    unit = more.pop("unit", "fraction")
-    spec = Spec(label, help, unit=unit, minimum=span[0], maximum=span[1])
-    return Field(spec, lambda case: start, span=lambda case: span, **more)
-
-
-def list_field(label: str, help: str, options: Callable[[Case], list[str]]) -> Field:
-    return Field(
-        Spec(label, help, "text"), lambda case: next(iter(options(case)), ""), options=options
-    )
-
-
-def chance_field(help: str, start: float = 1.0) -> Field:
-    return share_field("Chance", f"{help} Below 100 %, the future branches.", start)
-
-
-def size_text(megawatts: float) -> str:
-    return amount(megawatts, POWER)
 
 
 def share_text(share: float, sign: bool = False) -> str:

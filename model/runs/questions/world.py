@@ -7,22 +7,11 @@ import numpy as np
 from ...case.case import Case
 from ...case.plants import NO_FUEL, fuel_of, kinds
 from ...case.schema import Technology
-from ...case.units import HOURS_PER_YEAR, significant
+from ...case.units import HOURS_PER_YEAR, megawatts, significant
 from ...weather.hours import matching_column
+from . import fields
 from .edits import SOURCE, by_chance, free_name, named, with_forks, with_path, without_branches
-from .question import (
-    Answers,
-    Question,
-    chance_field,
-    chance_text,
-    list_field,
-    price_field,
-    share_field,
-    share_text,
-    size_field,
-    size_text,
-    year_field,
-)
+from .question import Answers, Question, chance_text, share_text
 
 _NOTICE_YEARS = 3  # over which a large load grows, once it is known to come
 _ROOF_YIELD = 0.8  # of a solar farm's
@@ -45,7 +34,7 @@ def _load_known(case: Case, a: Answers) -> int:
 
 
 def _own_load(case: Case) -> str:
-    return size_text(float(case.base("large_load").max()) / HOURS_PER_YEAR)
+    return megawatts(float(case.base("large_load").max()) / HOURS_PER_YEAR)
 
 
 def _load(case: Case, a: Answers) -> Case:
@@ -59,17 +48,15 @@ LOAD = Question(
     "New large load",
     "Load that is flat around the clock. It grows over three years, and then stays.",
     {
-        "mw": size_field(
+        "mw": fields.size(
             "Size", "Its average power once it is all there.", 0.1, lenient=lambda c, a: 0
         ),
-        "year": year_field(
-            "By", "The year in which it is all there.", 0.4, lenient=lambda c, a: c.last_year
-        ),
-        "chance": chance_field("That it comes at all.", 0.5),
+        "year": fields.deadline("By", "The year in which it is all there.", 0.4),
+        "chance": fields.chance("That it comes at all.", 0.5),
     },
     _load,
     lambda case, a: (
-        f"{size_text(a['mw'])} of new large load by {a['year']}{chance_text(a['chance'])}"
+        f"{megawatts(a['mw'])} of new large load by {a['year']}{chance_text(a['chance'])}"
         f"{_instead(case, 'large_load')}"
     ),
     remark=lambda case, a: (
@@ -122,12 +109,12 @@ FUEL = Question(
     "Fuel price",
     "Moves the whole running cost of every plant that burns this fuel.",
     {
-        "fuel": list_field("Fuel", "As declared under Technologies, or else guessed.", _fuels),
-        "change": share_field(
+        "fuel": fields.choice("Fuel", "As declared under Technologies, or else guessed.", _fuels),
+        "change": fields.share(
             "Change", "Against the case's own running costs.", 0.5, (-0.9, 3, 0.05)
         ),
-        "year": year_field("From", "The first year at the new price.", 0.01),
-        "spread": share_field(
+        "year": fields.year("From", "The first year at the new price.", 0.01),
+        "spread": fields.share(
             "Uncertainty, ±",
             "Above 0, the future branches evenly: this much cheaper, or dearer.",
             0.0,
@@ -155,9 +142,9 @@ CARBON = Question(
     "Carbon price",
     "Paid on every tonne of CO₂, and so part of the cost.",
     {
-        "price": price_field("Price", "It stays at this level.", "t", start=1, most=8),
-        "year": year_field("From", "The year in which it arrives, or is known not to.", 0.3),
-        "chance": chance_field("That it arrives at all."),
+        "price": fields.price("Price", "It stays at this level.", "t", start=1, most=8),
+        "year": fields.year("From", "The year in which it arrives, or is known not to.", 0.3),
+        "chance": fields.chance("That it arrives at all."),
     },
     _carbon,
     lambda case, a: (
@@ -214,15 +201,15 @@ ROOFTOPS = Question(
     "Rooftop solar",
     "Households pay for their own panels, and are paid for all that those could make.",
     {
-        "mw": size_field("Size", "It grows in a line from nothing in the first year.", 0.2),
-        "year": year_field("By", "The year in which it is all there.", 0.6),
-        "tariff": price_field(
+        "mw": fields.size("Size", "It grows in a line from nothing in the first year.", 0.2),
+        "year": fields.year("By", "The year in which it is all there.", 0.6),
+        "tariff": fields.price(
             "Tariff", "Paid to households, used or not.", "MWh", start=1.5, most=8
         ),
     },
     _rooftops,
     lambda case, a: (
-        f"{size_text(a['mw'])} of rooftop solar by {a['year']}, paid "
+        f"{megawatts(a['mw'])} of rooftop solar by {a['year']}, paid "
         f"{significant(a['tariff'])} {case.currency}/MWh"
     ),
     remark=lambda case, a: (
@@ -261,8 +248,8 @@ TREND = Question(
     "Build cost trend",
     "Compounds each year, on top of the case's own build costs.",
     {
-        "technology": list_field("Technology", "Any that can be built.", _new_first),
-        "change": share_field(
+        "technology": fields.choice("Technology", "Any that can be built.", _new_first),
+        "change": fields.share(
             "Change", "Below 0 it gets cheaper.", -0.05, (-0.2, 0.1, 0.005), unit="fraction a year"
         ),
     },

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from ....case.schema import Floats
-from ....case.units import ENERGY, HOURS_PER_YEAR, amount, significant
+from ....case.units import ENERGY, HOURS_PER_YEAR, amount, megawatts, significant
 from ....plan.plan import Plan
 from ...calendar import Calendar
 from ...content import Chart, Grid, Item, Metric, Metrics, Note, Trace
 from ...palette import GREY, UNSERVED, styles_of, technology_styles
 from ...series import line, summed_by_kind
-from ...words import Units, megawatts, percent
+from ...words import Units, percent
 
 WEEKS = {"hardest": "Hardest week", "summer": "Typical summer", "winter": "Typical winter"}
 MAPS = {"price": "Price", "shortfall": "Unserved"}

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from ....case.units import spans
+from ....case.units import megawatts, spans
 from ....plan.plan import Plan
 from ...content import Grid
 from ...series import weights
-from ...words import listed, megawatts, money, money_unit
+from ...words import listed, money, money_unit
 
 
 def order_tables(plan: Plan) -> list[Grid]:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ....case.units import spans
+from ....case.units import megawatts, spans
 from ....plan.plan import Plan
 from ....runs.questions.cards import asked
 from ....runs.run import Run
@@ -27,7 +27,7 @@ from ...series import (
     weights,
     without_slivers,
 )
-from ...words import Units, basis_of, change, megawatts, money_unit, percent, range_text
+from ...words import Units, basis_of, change, money_unit, percent, range_text
 from .order_views import order_tables
 from .outcome_views import branch_outcomes, scenario_outcomes
 from .policy_views import policy_charts

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ....case.units import ENERGY, amount, capitalised
+from ....case.units import ENERGY, amount, capitalised, megawatts, tonnes
 from ....plan.plan import Plan
 from ...content import Chart, Grid, Trace, year_chart
 from ...costs import penalties, public_cash, spent, total
@@ -24,17 +24,7 @@ from ...series import (
     unserved_energy,
     weights,
 )
-from ...words import (
-    Units,
-    difference,
-    listed,
-    megawatts,
-    money,
-    money_unit,
-    percent,
-    tonnes,
-    within_gaps,
-)
+from ...words import Units, difference, listed, money, money_unit, percent, within_gaps
 
 EFFECTS_TITLE = "What each question changes"
 _PAID_OUT = "Credits paid out"

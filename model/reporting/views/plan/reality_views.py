@@ -9,12 +9,12 @@ from ....case.case import Case
 from ....case.history import by_year
 from ....case.plants import kinds
 from ....case.schema import Technology
-from ....case.units import HOURS_PER_YEAR, spans
+from ....case.units import HOURS_PER_YEAR, megawatts, spans
 from ....plan.plan import Plan
 from ...content import Chart, Item, Note, Trace
 from ...palette import BLUE, GREY, SKY
 from ...series import by_kind, by_technology
-from ...words import Units, megawatts, percent
+from ...words import Units, percent
 
 _OLDEST = 5  # years before the first
 _FAR_OFF = 0.10  # of share

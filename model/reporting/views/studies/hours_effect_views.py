@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from ....case.units import ENERGY, amount, significant
+from ....case.units import ENERGY, amount, megawatts, significant, tonnes
 from ....plan.plan import Plan
 from ....studies.hours_effect import HoursEffect
 from ...content import Chart, Grid, Item, Trace, year_chart
 from ...costs import penalties, spent
 from ...palette import BLUE, ORANGE
 from ...series import average, by_technology, emitted, unserved_energy, weights
-from ...words import Units, megawatts, money, tonnes
+from ...words import Units, money
 
 
 def hours_effect(result: HoursEffect) -> list[Item]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ....case.case import Case
 from ....case.schema import Floats, Ints
-from ....case.units import ENERGY, amount, significant
+from ....case.units import ENERGY, amount, significant, tonnes
 from ....studies.replay import WEATHER_YEARS, Replay
 from ....studies.stress import YEARLY_DEMAND_NOISE, FullFan, Regret, Stress
 from ....weather.hours import unseen_text
@@ -16,7 +16,7 @@ from ...content import Chart, Grid, Item, Metric, Metrics, Note, Trace, year_cha
 from ...costs import penalty_notes, spent
 from ...palette import line_style
 from ...series import line, names_of, quantile
-from ...words import difference, listed, money, money_unit, percent, tonnes
+from ...words import difference, listed, money, money_unit, percent
 from ..plan.plan_views import convergence
 
 _NO_REGRET = "0, or within the gap"

@@ -1,6 +1,7 @@
 """The sidebar: the case, the world, the planner's choices, and the rest."""
 
 import math
+from itertools import chain, count
 
 import numpy as np
 import pandas as pd
@@ -8,18 +9,11 @@ import streamlit as st
 
 from model.case.case import Case
 from model.case.tree import evolutions
+from model.case.units import tonnes
 from model.files.store import builtin_case, builtin_cases
-from model.reporting.words import SCOPE, Units, included_carbon_price, tonnes
-from model.runs.controls import (
-    CONTROLS,
-    SHAPE_CONTROLS,
-    carbon_price,
-    first_year_emissions,
-    in_effect,
-    read_cap_table,
-    steady_growth,
-    write_cap_table,
-)
+from model.reporting.words import SCOPE, Units, included_carbon_price
+from model.runs import controls
+from model.runs.controls import CONTROLS, SHAPE_CONTROLS, in_effect
 
 from ...state import link
 from ...state.link import View
@@ -31,15 +25,10 @@ from .questions import questions
 _LARGE_FAN = 20
 _UNLISTED = ("texas-2025-2040", "us-2025-2050", "denmark-heat")  # kept for links and programs
 _IN_VIEW = ("demand_growth", "cost_weight")
+_GROUPS = {"world": "The world", "choices": "Your choices", "solver": "The solver"}
 _ADVANCED = {
-    heading: [
-        name for name, spec in CONTROLS.items() if spec.group == group and name not in _IN_VIEW
-    ]
-    for group, heading in {
-        "world": "The world",
-        "choices": "Your choices",
-        "solver": "The solver",
-    }.items()
+    heading: [n for n, spec in CONTROLS.items() if spec.group == group and n not in _IN_VIEW]
+    for group, heading in _GROUPS.items()
 }
 
 
@@ -75,12 +64,10 @@ def _case(view: View) -> None:
     builtin = [key for key in builtin_cases() if key not in _UNLISTED or key == view.case_key]
     builtin.sort(key=lambda key: not key.startswith("paper"))
     labels: dict[str, str] = {}
-    for key, case in [
-        *((key, builtin_case(key)) for key in builtin),
-        *workspace().project.cases.items(),
-    ]:
-        twins = sum(label.startswith(case.name) for label in labels.values())
-        labels[key] = f"{case.name} [{twins + 1}]" if case.name in labels.values() else case.name
+    cases = {key: builtin_case(key) for key in builtin} | dict(workspace().project.cases)
+    for key, case in cases.items():
+        names = chain([case.name], (f"{case.name} [{number}]" for number in count(2)))
+        labels[key] = next(name for name in names if name not in labels.values())
     st.selectbox(
         "Case",
         list(labels),
@@ -96,7 +83,7 @@ def _case(view: View) -> None:
 
 def _world(view: View) -> None:
     base, now = view.base, in_effect(view.base, view.values)
-    steady, back = steady_growth(base), base.settings.demand_growth
+    steady, back = controls.steady_growth(base), base.settings.demand_growth
     if now["demand_growth"] is None and (steady is None or now["extra_growth"]):
         control(view, "extra_growth")
     else:
@@ -125,7 +112,7 @@ def _choices(view: View) -> None:
     base, now = view.base, in_effect(view.base, view.values)
     control(view, "cost_weight")
     weights = {name: now[name] for name in ("cost_weight", "emission_price")}
-    price = carbon_price(base.with_settings(**weights).settings)
+    price = controls.carbon_price(base.with_settings(**weights).settings)
     text = f"Acts like a carbon price of {price:,.0f} {base.currency}/t."
     if not 0 < price < math.inf:
         text = "CO₂ is cut at any price." if price else "CO₂ carries no weight."
@@ -133,7 +120,7 @@ def _choices(view: View) -> None:
     control(view, "cap")
     if now["cap"] == "path":
         control(view, "cut", label=f"Cut by {base.last_year}")
-        start = first_year_emissions(base)
+        start = controls.first_year_emissions(base)
         st.caption(f"From {tonnes(start)} to {tonnes(start - abs(start) * now['cut'])} a year")
     elif now["cap"] == "table":
         _cap_table(base, now["cap_table"])
@@ -143,7 +130,7 @@ def _choices(view: View) -> None:
 
 
 def _cap_table(base: Case, text: str) -> None:
-    unit, given = Units.of(base).mass, read_cap_table(text)
+    unit, given = Units.of(base).mass, controls.read_cap_table(text)
     years = sorted({*base.years.tolist(), *given})
     column = f"Cap ({unit.name})"
     frame = pd.DataFrame(
@@ -154,7 +141,7 @@ def _cap_table(base: Case, text: str) -> None:
     def write() -> None:
         for row, cells in st.session_state[key]["edited_rows"].items():
             given[years[row]] = math.inf if cells[column] is None else cells[column] * unit.size
-        link.change(cap_table=write_cap_table(given))
+        link.change(cap_table=controls.write_cap_table(given))
 
     st.data_editor(
         frame,
