@@ -51,6 +51,9 @@ def undelete(run: Run) -> None:
     st.session_state["deleted"].remove(run)
 
 
+_ACTIONS = {"Restore": restore, "Duplicate": duplicate, "Delete": delete}
+
+
 def saved_runs() -> None:
     st.header("Saved runs", anchor=False)
     if not workspace().project.runs:
@@ -68,11 +71,7 @@ def saved_runs() -> None:
                     args=(run, key),
                     label_visibility="collapsed",
                 )
-                for label, callback in (
-                    ("Restore", restore),
-                    ("Duplicate", duplicate),
-                    ("Delete", delete),
-                ):
+                for label, callback in _ACTIONS.items():
                     st.button(label, key=f"{label}_{id(run)}", on_click=callback, args=(run,))
             st.caption(plain(f"{run.base.name}. Settings: {settings_text(run.base, run.values)}."))
     for run in st.session_state.get("deleted", ()):
@@ -98,13 +97,8 @@ def body(view: View) -> None:
             ),
             **bound("runs", chosen, lambda names: link.change(runs=json.dumps(names))),
         )
-        reference = view.get("reference")
-        st.selectbox(
-            "Reference",
-            chosen,
-            width=240,
-            **bound("reference", reference if reference in chosen else chosen[0]),
-        )
+        reference = view.get("reference") if view.get("reference") in chosen else chosen[0]
+        st.selectbox("Reference", chosen, width=240, **bound("reference", reference))
     if section := comparison(view, chosen):
         show(section.items, section.basis)
         with st.container(horizontal=True):

@@ -20,12 +20,7 @@ from pages._shared.parts.common.messages import plain
 from pages._shared.parts.data.project_file import download_project, open_project
 from pages._shared.parts.frame.frame import page
 from pages._shared.parts.frame.paper_pages import PAPER_PARTS, paper_section
-from pages._shared.parts.results.comparing import (
-    comparison,
-    reference_case,
-    run_names,
-    saved_in_region,
-)
+from pages._shared.parts.results import comparing
 from pages._shared.parts.results.exports import document_buttons, figures_button, template_upload
 from pages._shared.parts.results.question_effects import effects_of_questions
 from pages._shared.parts.results.render import download
@@ -58,13 +53,15 @@ def further_sections(view: View, run: Run) -> list[Section]:
     if _PAPER in chosen:
         sections += [paper_section(view, title) for title in PAPER_PARTS]
     if _COMPARISON in chosen:
-        sections.append(comparison(view, run_names(view)[1]))
+        sections.append(comparing.comparison(view, comparing.run_names(view)[1]))
     return [section for section in sections if section]
 
 
 def other_runs(view: View, run: Run, has_questions: bool) -> list[Run]:
     """The region's saved runs. With no alternative at all, this run at other weights on cost."""
-    saved = [other for other in saved_in_region(run.base) if other.plan.case != run.plan.case]
+    saved = [
+        other for other in comparing.saved_in_region(run.base) if other.plan.case != run.plan.case
+    ]
     if saved or has_questions:
         return saved[1 - MOST_RUNS :]
     wanted = {
@@ -98,7 +95,7 @@ def run_files(view: View, run: Run) -> None:
     tables = st.container(horizontal=True)
     st.caption(plain(basis_of(run)))
     appendix = st.toggle("Add an appendix to the deck, with every chart and table")
-    standard, against = reference_case(view)
+    standard, against = comparing.reference_case(view)
     reference = progress.solved(standard, {}, "defaults")
     further = further_sections(view, run)
     template_upload()
@@ -107,20 +104,11 @@ def run_files(view: View, run: Run) -> None:
     sections = [*plan_sections(run, reference.plan if reference else None, against), *further]
     stem = file_stem(run.name)
     with tables:
-        download(
-            "Excel workbook",
-            partial(results_workbook, run, further),
-            f"{stem}-results.xlsx",
-            icon=":material/table:",
-            help="Inputs and results, with units.",
-        )
-        download(
-            "IAMC CSV",
-            partial(iamc_csv, run),
-            f"{stem}-iamc.csv",
-            icon=":material/table:",
-            help="For pyam and scenario databases.",
-        )
+        table_file = partial(download, icon=":material/table:")
+        workbook, iamc = partial(results_workbook, run, further), partial(iamc_csv, run)
+        contents = "Inputs and results, with units."
+        table_file("Excel workbook", workbook, f"{stem}-results.xlsx", help=contents)
+        table_file("IAMC CSV", iamc, f"{stem}-iamc.csv", help="For pyam and scenario databases.")
     figures_button(run.name, sections)
     with documents:  # last, so that the other files need not wait for its solves
         forecasts, others = forecast_items(view, run, further), other_runs(view, run, bool(grid))

@@ -49,10 +49,8 @@ def fan_offers(view: View) -> None:
     if now["keep"]:
         st.button("Plan for the full fan", on_click=partial(link.change, keep=None))
     elif view.case.scenario_count > _FEW and len({row.year for row in view.case.branches}) == 1:
-        st.button(
-            f"Reduce to {_FEW} scenarios, for quick sliders",
-            on_click=partial(link.change, keep=_FEW),
-        )
+        label = f"Reduce to {_FEW} scenarios, for quick sliders"
+        st.button(label, on_click=partial(link.change, keep=_FEW))
 
 
 def body(view: View) -> None:

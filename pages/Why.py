@@ -46,15 +46,9 @@ def study_controls(view: View, name: str) -> None:
             ):
                 unit = "± %, plants with no hours" if view.case.hours_in_use else "± %"
                 percent_slider(view, "stress_weather", unit, 5.0)
-            seed = SHOWN["stress_seed"]
-            st.number_input(
-                seed.label,
-                0,
-                int(seed.maximum or 0),
-                help=seed.help,
-                width=120,
-                **bound("stress_seed", view.get("stress_seed")),
-            )
+            seed, state = SHOWN["stress_seed"], bound("stress_seed", view.get("stress_seed"))
+            most = int(seed.maximum or 0)
+            st.number_input(seed.label, 0, most, help=seed.help, width=120, **state)
         elif name == "risk":
             control(view, "risk_weight", place="page")
             control(view, "risk_level", place="page")

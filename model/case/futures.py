@@ -86,11 +86,8 @@ def ranges_from_history(case: Case) -> tuple[Ranges, tuple[str, ...]]:
         return float(np.diff(np.log(values)).std(ddof=1))
 
     past = case.years[np.isin(case.years, output.index)]
-    fuels = [
-        case.base("cost", t)[past - case.first_year]
-        for t in case.technologies
-        if burns_fuel(case, t)
-    ]
+    burners = (t for t in case.technologies if burns_fuel(case, t))
+    fuels = [case.base("cost", t)[past - case.first_year] for t in burners]
     weather = [t.technology for t in case.technologies if depends_on_weather(t)]
     even = 3**0.5  # an even range of ±r has a standard deviation of r ÷ √3
     found = {
@@ -114,10 +111,8 @@ def fan_branches(case: Case, ranges: Ranges, count: int, seed: int) -> tuple[Bra
     for number, (demand, fuel, *skies) in enumerate(draws, 1):
         changes = [("demand", "", 0.0, demand * ranges.demand)]
         changes += [("cost", name, fuel * ranges.fuel, 0.0) for name in fuels]
-        changes += [
-            ("availability", n, s * ranges.weather, 0.0)
-            for n, s in zip(weather, skies, strict=True)
-        ]
+        for name, sky in zip(weather, skies, strict=True):
+            changes.append(("availability", name, sky * ranges.weather, 0.0))
         rows += [
             BranchRow(
                 year=year,

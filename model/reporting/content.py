@@ -153,6 +153,10 @@ class Note:
 Item = Chart | Grid | Metrics | Note
 
 
+def is_warning(item: Item) -> bool:
+    return isinstance(item, Note) and item.tone == "warning"
+
+
 @dataclass(frozen=True, eq=False)
 class Section:
     """`basis` states the case, the settings and the gap behind it."""

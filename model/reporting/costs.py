@@ -7,17 +7,9 @@ from ..case.units import ENERGY, amount, megawatts, significant
 from ..formulation.kinds import PENALTIES
 from ..plan.plan import Plan
 from ..plan.tables import decisions_of
+from . import series
 from .content import Note
-from .series import (
-    average,
-    discount_factors,
-    energy_noise,
-    hours_short,
-    missing_reserve,
-    ordered,
-    unserved_energy,
-    weights,
-)
+from .series import average, unserved_energy, weights
 from .words import listed, money
 
 _NOISE = 1e-8  # of the whole cost
@@ -42,17 +34,13 @@ def penalty_parts(plan: Plan) -> dict[str, float]:
         if (price := kind.penalty(plan.case.settings))
     }
     least = _NOISE * abs(plan.expected_cost or 0)
-    return {
-        name: parts[name] for name in sorted(parts, key=lambda n: -parts[n]) if parts[name] > least
-    }
+    largest_first = sorted(parts.items(), key=lambda part: -part[1])
+    return {name: size for name, size in largest_first if size > least}
 
 
 def penalty_text(plan: Plan) -> str:
-    parts = [
-        f"{money(size, plan.case.currency)} for {what}"
-        for what, size in penalty_parts(plan).items()
-    ]
-    return f"{listed(parts, 9)}."
+    parts, currency = penalty_parts(plan).items(), plan.case.currency
+    return listed((f"{money(size, currency)} for {what}" for what, size in parts), 9) + "."
 
 
 def serious_remarks(plan: Plan) -> list[str]:
@@ -77,21 +65,21 @@ def penalty_notes(plans: Mapping[str, Plan]) -> list[Note]:
 def reliability_text(plan: Plan) -> str:
     """What the plan leaves short, in a few words."""
     parts, worst = [], unserved_energy(plan).max()
-    if hours := hours_short(plan):
+    if hours := series.hours_short(plan):
         parts.append(f"short {significant(hours, 2)} h a year")
     parts.append(
         f"up to {amount(worst, ENERGY)} a year unserved"
-        if hours or worst > energy_noise(plan)
+        if hours or worst > series.energy_noise(plan)
         else "all demand served"
     )
-    if reserve := missing_reserve(plan):
+    if reserve := series.missing_reserve(plan):
         parts.append(f"reserve up to {megawatts(reserve)} short")
     return "; ".join(parts)
 
 
 def total(plan: Plan, column: str) -> float:
     """A column of a plan's `years`: discounted, and averaged over the scenarios."""
-    return float(average(plan, column) @ discount_factors(plan))
+    return float(average(plan, column) @ series.discount_factors(plan))
 
 
 def public_cash(plan: Plan) -> float:
@@ -99,7 +87,7 @@ def public_cash(plan: Plan) -> float:
     if not total(plan, "subsidies"):
         return 0.0
     on_output = (build_tree(plan.case).output_subsidy * decisions_of(plan).output).sum(axis=(1, 2))
-    return float(weights(plan) @ on_output + ordered(plan, "subsidy"))
+    return float(weights(plan) @ on_output + series.ordered(plan, "subsidy"))
 
 
 def transfer_notes(plan: Plan) -> list[Note]:

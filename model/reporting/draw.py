@@ -223,7 +223,7 @@ def _layout(chart: Chart) -> dict[str, Any]:
         "showlegend": "branches" not in kinds,
         "legend": _LEGEND,
         "margin": _margin(chart),
-        "font": {"size": 14},
+        "font": _TYPE,
         "dragmode": False,
     }
 

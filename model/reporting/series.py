@@ -57,6 +57,11 @@ def wanted_energy(plan: Plan) -> Floats:
     return by_scenario(plan, "demand_mwh") + by_scenario(plan, "heat_demand_mwh")
 
 
+def total_unserved(plan: Plan) -> float:
+    """MWh over all years, on average."""
+    return float(weights(plan) @ unserved_energy(plan).sum(axis=1))
+
+
 def energy_noise(plan: Plan) -> float:
     """The MWh in a year below which a shortage is the solver's rounding."""
     return 1e-6 * float(wanted_energy(plan).max())
@@ -77,8 +82,7 @@ def hours_short(plan: Plan) -> float:
 
 def unserved_share(plan: Plan) -> float:
     """Of all demand, on average."""
-    p = weights(plan)
-    return float(p @ unserved_energy(plan).sum(axis=1) / (p @ wanted_energy(plan).sum(axis=1)))
+    return total_unserved(plan) / float(weights(plan) @ wanted_energy(plan).sum(axis=1))
 
 
 def clean_target_year(plan: Plan) -> int | None:
@@ -118,9 +122,13 @@ def summed_by_kind(case: Case, frame: pd.DataFrame) -> pd.DataFrame:
     return frame.T.groupby(kinds(case), sort=False).sum().T
 
 
+def orders_of(plan: Plan, column: str = "capacity_mw") -> pd.DataFrame:
+    return by_technology(plan, plan.orders, column)
+
+
 def ordered(plan: Plan, column: str = "capacity_mw") -> float:
     """A column of `orders` over the whole horizon, on average."""
-    return float(by_technology(plan, plan.orders, column).to_numpy().sum())
+    return float(orders_of(plan, column).to_numpy().sum())
 
 
 def line(name: str, x: Any, y: Any, style: tuple[str, str]) -> Trace:
@@ -173,3 +181,13 @@ def fan(years: Ints, values: Floats, names: Sequence[str], probability: Floats) 
         Trace("Middle 80 %", years, high, BLUE, "band", low=low),
         Trace("Average", years, probability @ values, BLUE),
     ]
+
+
+def fan_of(plan: Plan, values: Floats) -> list[Trace]:
+    return fan(plan.case.years, values, names_of(plan), weights(plan))
+
+
+def bars(frame: pd.DataFrame, *colours: str) -> list[Trace]:
+    """A bar for each column, with the rows' names along x."""
+    pairs = zip(frame, colours, strict=False)
+    return [Trace(name, list(frame.index), frame[name], colour, "bar") for name, colour in pairs]

@@ -117,6 +117,10 @@ def within_gaps(new: float, old: float, *plans: Plan) -> bool:
     return bool(1e-9 * abs(old) < abs(new - old) < gaps * max(abs(new), abs(old)))
 
 
+def gap_mark(new: float, old: float, *plans: Plan) -> str:
+    return f" ({WITHIN_GAPS})" if within_gaps(new, old, *plans) else ""
+
+
 def is_marked(new: float, old: float, *plans: Plan) -> bool:
     """Whether `difference` gives a percentage, and marks it as within the gaps."""
     return bool(old) and not _is_same(new, old) and within_gaps(new, old, *plans)
@@ -203,9 +207,8 @@ def included_carbon_price(case: Case) -> str:
     """What the case says of a carbon price that is folded into its running costs, if anything."""
     texts = [case.description, *(t.note for t in case.technologies)]
     sentences = (sentence for text in texts for sentence in re.split(r"(?<=[.!?])\s+", text))
-    return next(
-        (s for s in sentences if re.search(r"(?i)includ.*(carbon|CO[2₂]) (price|tax)", s)), ""
-    )
+    included = re.compile(r"(?i)includ.*(carbon|CO[2₂]) (price|tax)")
+    return next(filter(included.search, sentences), "")
 
 
 def gap_text(plans: Iterable[Plan]) -> str:

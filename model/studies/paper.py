@@ -82,9 +82,8 @@ def projection(case: Case) -> Case:
             slope = np.polyfit(recorded - years[0], np.interp(recorded, given, values), 1)[0]
             line = first + slope * (years - years[0])
             line = np.maximum(line, 0) if min(values) >= 0 else line
-            projected.append(
-                replace(row, points=tuple(zip(years.tolist(), line.tolist(), strict=True)))
-            )
+            points = tuple(zip(years.tolist(), line.tolist(), strict=True))
+            projected.append(replace(row, points=points))
     return case.with_series(*projected)
 
 
@@ -140,12 +139,8 @@ def _finite(columns: dict[str, "pd.Series[float]"], study: PaperStudy) -> pd.Dat
 
 
 def _scenarios(study: PaperStudy, column: str) -> dict[str, "pd.Series[float]"]:
-    return {
-        label.lower(): yearly(
-            study.cheapest.tree if label in study.labels else None, column, study.labels.get(label)
-        )
-        for label in ("S1", "S2", "S3")
-    }
+    found = {s: yearly(study.cheapest.tree, column, name) for s, name in study.labels.items()}
+    return {s.lower(): found.get(s, pd.Series(dtype=float)) for s in ("S1", "S2", "S3")}
 
 
 def table_1(study: PaperStudy) -> pd.DataFrame:
@@ -154,17 +149,13 @@ def table_1(study: PaperStudy) -> pd.DataFrame:
     for name, column in ("cost", "spending"), ("generation", "generation_mwh"):
         known = yearly(study.cheapest.known, column)
         columns[f"{name}_actual"] = 1 - known / study.actual[column]
-        columns |= {
-            f"{name}_{s}": values / known - 1 for s, values in _scenarios(study, column).items()
-        }
+        for label, values in _scenarios(study, column).items():
+            columns[f"{name}_{label}"] = values / known - 1
     return _finite(columns, study)
 
 
 def table_2(study: PaperStudy) -> pd.DataFrame:
     """CO₂: 1 − model ÷ actual."""
-    models = {"known": yearly(study.cheapest.known, "emissions_t")} | _scenarios(
-        study, "emissions_t"
-    )
-    return _finite(
-        {name: 1 - values / study.actual["emissions_t"] for name, values in models.items()}, study
-    )
+    column = "emissions_t"
+    models = {"known": yearly(study.cheapest.known, column)} | _scenarios(study, column)
+    return _finite({name: 1 - own / study.actual[column] for name, own in models.items()}, study)

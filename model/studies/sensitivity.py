@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -33,12 +32,12 @@ def _changes(case: Case, tree: Tree) -> dict[str, Change]:
     ahead = np.arange(len(tree.years))
     builds = bool((tree.build_cost * tree.column("block_size")).any())
     cap = tree.emission_cap
-    cap_size = np.where(np.isfinite(cap), np.abs(cap), 0)
+    step = 0.05 * np.where(np.isfinite(cap), np.abs(cap), 0)
 
     def grown(name: str, sign: int) -> Tree:
         demand = getattr(tree, name)
-        step = 0.005 * sign * demand[:, :1] * ahead if len(ahead) > 1 else 0.05 * sign * demand
-        return tree.with_inputs(**{name: np.maximum(demand + step, 0)})
+        more = 0.005 * sign * demand[:, :1] * ahead if len(ahead) > 1 else 0.05 * sign * demand
+        return tree.with_inputs(**{name: np.maximum(demand + more, 0)})
 
     def scaled(share: float | Floats, *names: str) -> Change:
         """Moves these inputs by a share, which may go by technology."""
@@ -50,13 +49,9 @@ def _changes(case: Case, tree: Tree) -> dict[str, Change]:
         availability = tree.availability * (1 + 0.1 * sign * weather)
         return tree.with_inputs(availability=np.minimum(availability, 1))
 
-    def capped(sign: int) -> Tree:
-        return tree.with_inputs(emission_cap=cap + 0.05 * sign * cap_size)
-
     def rated(name: str, sign: int) -> Tree:
         now = getattr(tree.settings, name)
-        rate: Any = max(now + 0.02 * sign, min(now, 0))
-        return tree.with_settings(**{name: rate})
+        return tree.with_settings(**{name: max(now + 0.02 * sign, min(now, 0))})
 
     growth = "growth ±0.5 points" if len(ahead) > 1 else "±5 %"
     changes: list[tuple[str, bool | np.bool_, Change]] = [
@@ -65,7 +60,7 @@ def _changes(case: Case, tree: Tree) -> dict[str, Change]:
         ("Fuel costs ±25 %", fuels.any(), scaled(0.25 * fuels, "cost", "cogeneration_cost")),
         ("Build costs ±25 %", builds, scaled(0.25, "build_cost")),
         ("Wind, sun and hydro yield ±10 %", weather.any(), weathered),
-        ("CO₂ cap ±5 %", cap_size.any(), capped),
+        ("CO₂ cap ±5 %", step.any(), lambda sign: tree.with_inputs(emission_cap=cap + sign * step)),
         ("New large load ±50 %", tree.large_load.any(), scaled(0.5, "large_load")),
         ("Carbon price ±50 %", tree.carbon_price.any(), scaled(0.5, "carbon_price")),
         ("Interest rate ±2 points", builds, lambda sign: rated("interest_rate", sign)),

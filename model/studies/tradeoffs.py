@@ -67,9 +67,8 @@ def efficient(plans: list[Plan]) -> list[Point]:
         _, dirtier, before = kept[i - 1]
         extra = (plan.expected_spending or 0) - (before.expected_spending or 0)
         per_tonne = extra / (dirtier - emissions) if i else None
-        points.append(
-            Point(plan, cost, emissions, per_tonne, bool(min(chords, default=np.inf) < floor))
-        )
+        skipped = bool(min(chords, default=np.inf) < floor)
+        points.append(Point(plan, cost, emissions, per_tonne, skipped))
     return points
 
 

@@ -117,9 +117,8 @@ class _Builds:
         children = [group[tree.order_owner[group, t] == owner] for owner in owners]
         if thirds := len(children) > _MOST_BRANCHES:
             children = np.array_split(group[np.argsort(_rank_key(tree)[group], kind="stable")], 3)
-        for child, sign in zip(
-            children, conditions(tree, self.plan.case, children, t), strict=True
-        ):
+        signs = conditions(tree, self.plan.case, children, t)
+        for child, sign in zip(children, signs, strict=True):
             more = self.done[child].min(axis=0) - sure
             chance = float(tree.probability[child].sum())
             if chance and (moves := self.moves(more)):
@@ -179,15 +178,10 @@ def _largest_steps(plan: Plan) -> list[Step]:
 
 def action_table(plan: Plan) -> Grid:
     shown = _largest_steps(plan)
-    rows = [
-        (
-            step.when,
-            f"{step.signpost}: {step.text}." if step.signpost else f"{capitalised(step.text)}.",
-            step.years,
-            percent(step.chance),
-        )
-        for step in shown
-    ]
+    rows = []
+    for step in shown:
+        what = f"{step.signpost}: {step.text}" if step.signpost else capitalised(step.text)
+        rows.append((step.when, f"{what}.", step.years, percent(step.chance)))
     frame = pd.DataFrame(rows, columns=["Step", "What to do", "When", "Chance"])
     takeaway = "Each step comes on top of those that lead to it." if len(rows) > 1 else ""
     if any(step.signpost for step in shown):

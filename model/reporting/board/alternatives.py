@@ -10,7 +10,7 @@ from ...runs.run import Run
 from ..content import Grid, Item, Note
 from ..costs import penalties, spent
 from ..series import emitted
-from ..words import WITHIN_GAPS, change, difference, money, settings_parts, within_gaps
+from ..words import change, difference, gap_mark, money, settings_parts
 from .headline import reliability
 from .waterfall import waterfall
 
@@ -54,10 +54,8 @@ def alternatives(run: Run, others: Sequence[Run]) -> tuple[str, list[Item]]:
     own, chart = chosen.plan, waterfall(chosen, run, "alternatives_waterfall")
     title = (
         f"'{chosen.name}' would emit {change(emitted(own), emitted(plan))} CO₂ than this plan, "
-        f"and cost {change(spent(own), spent(plan))}"
+        f"and cost {change(spent(own), spent(plan))}{gap_mark(spent(own), spent(plan), own, plan)}"
     )
-    if within_gaps(spent(own), spent(plan), own, plan):
-        title += f" ({WITHIN_GAPS})"
     if penalties(own) - penalties(plan) > 1e-3 * abs(spent(plan)):
         title += ", with higher penalties on top"
     return title, [grid, *([chart] if chart.traces else []), note]

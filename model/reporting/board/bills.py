@@ -7,10 +7,11 @@ from ...case.case import Case
 from ...case.schema import Floats
 from ...case.units import significant
 from ...plan.plan import Plan
+from .. import series
 from ..content import Chart, Item, Note, Trace, year_chart
 from ..costs import spent
 from ..palette import BLUE, GREEN, GREY, ORANGE
-from ..series import by_scenario, discount_factors, fan, names_of, wanted_energy, weights
+from ..series import by_scenario, fan_of, unserved_energy, wanted_energy, weights
 from ..words import change
 
 PARTS = {"Fuel and running": ORANGE, "Upkeep": GREY, "New plant": BLUE, "Carbon price": GREEN}
@@ -46,13 +47,12 @@ def spending_parts(plan: Plan) -> dict[str, Floats]:
 
 def served(plan: Plan) -> Floats:
     """MWh of power and heat by [scenario, year]."""
-    wanted = wanted_energy(plan)
-    return wanted - by_scenario(plan, "unserved_power_mwh") - by_scenario(plan, "unserved_heat_mwh")
+    return wanted_energy(plan) - unserved_energy(plan)
 
 
 def discounted_energy(plan: Plan) -> Floats:
     """The MWh served in each scenario, discounted as its cost is."""
-    return served(plan) @ discount_factors(plan)
+    return served(plan) @ series.discount_factors(plan)
 
 
 def _per(money: Floats, energy: Floats) -> Floats:
@@ -120,7 +120,7 @@ def bills(plan: Plan, use: float = 0) -> list[Item]:
     if len(plan.scenarios) > 1:
         each = np.nan_to_num(_per(by_scenario(plan, "spending"), served(plan)))
         low, high = significant(each[:, -1].min()), price_text(each[:, -1].max(), case)
-        traces = fan(case.years, each, names_of(plan), weights(plan))
+        traces = fan_of(plan, each)
         title, takeaway = "Cost per MWh, by scenario", f"In {case.last_year}: {low} to {high}."
         items.append(year_chart("bills_range", title, takeaway, f"{case.currency}/MWh", traces))
     return [*items, Note(LEFT_OUT)]

@@ -10,20 +10,11 @@ from ...case.units import ENERGY, amount, fitting_unit, megawatts, significant, 
 from ...plan.plan import Plan
 from ...plan.remarks import NEAR_TARGET
 from ...runs.run import Run
-from ..content import Chart, Grid, Item, Note, Section, Trace, year_chart
+from .. import series
+from ..content import Chart, Grid, Item, Note, Section, Trace, is_warning, year_chart
 from ..costs import serious_remarks, transfer_notes
 from ..palette import BLUE, GREEN, RED, UNSERVED
-from ..series import (
-    by_scenario,
-    clean_target_year,
-    energy_noise,
-    hours_short,
-    missing_reserve,
-    over_cap,
-    unserved_energy,
-    unserved_share,
-    weights,
-)
+from ..series import by_scenario, clean_target_year, energy_noise, weights
 from ..views.plan.plan_views import fans, mixes
 from ..views.plan.policy_views import clean_share_chart
 from ..words import WIDE_GAP, Units, basis_of, listed, money, percent
@@ -152,7 +143,7 @@ def _emissions(plan: Plan) -> Part:
             f"{case.first_year} to {tonnes(last)} in {case.last_year}"
         )
     if np.isfinite(by_scenario(plan, "emission_cap_t")).any():
-        missed = over_cap(plan).any(axis=1)
+        missed = series.over_cap(plan).any(axis=1)
         where = "" if missed.all() else " in some scenarios"
         title += f"; the cap is missed{where}" if missed.any() else "; the cap is met"
     return title, [_fan(plan, "emissions")]
@@ -181,11 +172,11 @@ def _with_clean_target(plan: Plan, emissions: Part) -> Part:
 
 def _reliability(plan: Plan) -> Part:
     case, p = plan.case, weights(plan)
-    unserved, hours = unserved_energy(plan), hours_short(plan)
+    unserved, hours = series.unserved_energy(plan), series.hours_short(plan)
     short = unserved > (0 if hours else energy_noise(plan))
     items: list[Item] = [capacity_chart(plan, name_pages=False)]
     if short.any():
-        title = f"{percent(unserved_share(plan))} of demand goes unserved{_on_average(plan)}"
+        title = f"{percent(series.unserved_share(plan))} of demand goes unserved{_on_average(plan)}"
         if hours:
             title = f"Supply falls short for {significant(hours, 2)} h a year, on average"
         unit, size = fitting_unit(unserved.max(), ENERGY)
@@ -198,7 +189,7 @@ def _reliability(plan: Plan) -> Part:
         title = "All demand is served in every hour of the weather that was tried"
     else:
         title = "All demand is served as yearly totals; single hours were not tested"
-    if reserve := missing_reserve(plan):
+    if reserve := series.missing_reserve(plan):
         title += f"; the reserve is up to {megawatts(reserve)} short"
     limit = "Yearly totals cannot show a shortage in single hours."
     if case.hours and case.hours_in_use:
@@ -261,8 +252,7 @@ def opening(sections: Sequence[Section]) -> tuple[list[Section], list[Section]]:
     first: list[Item] = [
         item
         for item in section.items
-        if (isinstance(item, Grid) and item.key == "comparison")
-        or (isinstance(item, Note) and item.tone == "warning")
+        if (isinstance(item, Grid) and item.key == "comparison") or is_warning(item)
     ]
 
     left = replace(section, items=[item for item in section.items if item not in first])

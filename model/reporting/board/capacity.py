@@ -5,9 +5,10 @@ import pandas as pd
 from ...case.schema import Floats
 from ...case.units import HOURS_PER_YEAR, megawatts
 from ...plan.plan import Plan
+from .. import series
 from ..content import Chart, Trace, year_chart
 from ..palette import GREEN, UNSERVED
-from ..series import by_kind, by_scenario, by_technology, stack, summed_by_kind, weights
+from ..series import by_scenario, by_technology, orders_of, stack, summed_by_kind
 from ..words import Units, money, money_unit, percent
 
 
@@ -37,11 +38,9 @@ def capacity_chart(plan: Plan, name_pages: bool = True) -> Chart:
     """A slide has no pages of the app to point to, so it turns `name_pages` off."""
     case, unit = plan.case, Units.of(plan.case).power
     each = by_technology(plan, plan.dispatch, "capacity_mw")
-    capacity, peak = _power_plant(plan, each), weights(plan) @ peak_load(plan)
-    traces = [
-        *stack(capacity / unit.size),
-        Trace("Peak load", case.years, peak / unit.size, UNSERVED),
-    ]
+    capacity, peak = _power_plant(plan, each), series.weights(plan) @ peak_load(plan)
+    traces = stack(capacity / unit.size)
+    traces.append(Trace("Peak load", case.years, peak / unit.size, UNSERVED))
     takeaway = f"In {case.last_year}, {megawatts(capacity.iloc[-1].sum())} of plant "
     if case.hours_in_use:
         takeaway += f"meets a peak of {megawatts(peak[-1])}. Not all of it can run at once"
@@ -63,27 +62,22 @@ def changes_chart(plan: Plan) -> Chart:
     unit, title = Units.of(plan.case).power, "Additions and closures"
     new = by_technology(plan, plan.dispatch, "new_capacity_mw")
     existing = (by_technology(plan, plan.dispatch, "capacity_mw") - new).diff().fillna(0)
-    years = plan.case.years
-    placed = by_technology(plan, plan.orders, "capacity_mw")
+    placed = orders_of(plan)
     lead = {tech.technology: tech.lead_time for tech in plan.case.technologies}
     opened = pd.DataFrame({name: placed[name].shift(lead[name], fill_value=0) for name in lead})
     closed = existing.clip(upper=0) + (new.diff().fillna(new) - opened).clip(upper=0)
     closed.iloc[0] -= by_technology(plan, plan.dispatch, "closed_mw").iloc[0]
-    added, closed = (
-        summed_by_kind(plan.case, frame).round(6)
-        for frame in (opened + existing.clip(lower=0), closed)
-    )
+    added = summed_by_kind(plan.case, opened + existing.clip(lower=0)).round(6)
+    closed = summed_by_kind(plan.case, closed).round(6)
     traces = stack(pd.concat([added, closed]) / unit.size)
-    takeaway = (
-        f"{megawatts(added.to_numpy().sum())} opens and {megawatts(-closed.to_numpy().sum())} "
-        f"closes by {years[-1]}."
-    )
+    opens, closes = megawatts(added.to_numpy().sum()), megawatts(-closed.to_numpy().sum())
+    takeaway = f"{opens} opens and {closes} closes by {plan.case.last_year}."
     return year_chart("changes", title, takeaway, f"{unit.name} a year", traces, stacked=True)
 
 
 def investment_chart(plan: Plan) -> Chart:
     currency, title = plan.case.currency, "Investment, by year of order"
-    yearly = by_kind(plan, plan.orders, "investment")
+    yearly = series.by_kind(plan, plan.orders, "investment")
     totals = yearly.sum(axis=1)
     if not totals.any():
         return Chart("investment", title, "Nothing is invested.")

@@ -9,7 +9,7 @@ from ...case.units import megawatts
 from ...plan.plan import Plan
 from ..content import Chart, Grid, Item, Note, Trace, year_chart
 from ..palette import line_style
-from ..series import by_technology, line, weights
+from ..series import by_technology, line, orders_of, weights
 from ..words import DisplayUnit, Units, money
 from .actions import recommendation
 from .bills import LEFT_OUT, household_use, yearly_price
@@ -19,7 +19,7 @@ Named = Mapping[int, tuple[str, Plan]]  # by the position that gives a run its c
 
 
 def _investment(plan: Plan) -> Floats:
-    return by_technology(plan, plan.orders, "investment").sum(axis=1).to_numpy()
+    return orders_of(plan, "investment").sum(axis=1).to_numpy()
 
 
 def run_lines(runs: Named, of: Callable[[Plan], Floats], unit: DisplayUnit) -> list[Trace]:

@@ -4,19 +4,10 @@ from collections.abc import Callable
 
 from ...case.units import ENERGY, amount, significant, tonnes
 from ...plan.plan import Plan
+from .. import series
 from ..content import Metric, Metrics
 from ..costs import penalties, penalty_parts, penalty_text, spent
-from ..series import (
-    by_scenario,
-    clean_target_year,
-    emitted,
-    energy_noise,
-    hours_short,
-    missing_reserve,
-    names_of,
-    unserved_energy,
-    unserved_share,
-)
+from ..series import emitted, energy_noise, hours_short, unserved_energy, unserved_share
 from ..words import difference, listed, money, percent, within_gaps
 from .bills import NOT_A_TARIFF, cost_per_mwh, price_text
 
@@ -39,7 +30,7 @@ def reliability(plan: Plan) -> Metric:
     if is_short:
         help += f" {amount(worst, ENERGY)} unserved in the worst year."
         return Metric("Reliability", *shortage, help)
-    detail = "but the reserve is missed" if missing_reserve(plan) else scope
+    detail = "but the reserve is missed" if series.missing_reserve(plan) else scope
     return Metric("Reliability", "All served", detail, help)
 
 
@@ -91,12 +82,12 @@ def penalty_line(plan: Plan) -> str:
 
 def scenario_line(plan: Plan, scenario: str) -> str:
     """One scenario's own figures, to stand under the averages."""
-    case, s = plan.case, names_of(plan).index(scenario)
+    case, s = plan.case, series.names_of(plan).index(scenario)
     own = plan.scenarios.iloc[s]
     parts = [f"costs {money(own['spending'], case.currency, 4)}"]
     parts.append(f"emits {tonnes(own['emissions_t'], 4)} of CO₂")
-    if (t := clean_target_year(plan)) is not None:
-        share = by_scenario(plan, "clean_share")[s, t]
+    if (t := series.clean_target_year(plan)) is not None:
+        share = series.by_scenario(plan, "clean_share")[s, t]
         parts.append(f"is {percent(share, 3)} clean in {case.years[t]}")
     if not plan.provisional and (short := unserved_energy(plan)[s].sum()) > energy_noise(plan):
         parts.append(f"leaves {amount(short, ENERGY)} unserved over all years")

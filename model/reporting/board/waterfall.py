@@ -10,7 +10,7 @@ from ..content import Chart, Trace
 from ..costs import penalties, spent, total
 from ..palette import BLUE, GREEN, RED
 from ..series import by_technology, discount_factors
-from ..words import WITHIN_GAPS, money, money_unit, within_gaps
+from ..words import gap_mark, money, money_unit
 
 _MOST_STEPS = 7
 
@@ -18,10 +18,8 @@ _MOST_STEPS = 7
 def cost_items(plan: Plan) -> "pd.Series[float]":
     """The cost, by what it is spent on."""
     case, worth = plan.case, discount_factors(plan)
-    items = {
-        "Carbon price": total(plan, "carbon_cost"),
-        "Upkeep of old plant": total(plan, "upkeep"),
-    }
+    items = {"Carbon price": total(plan, "carbon_cost")}
+    items["Upkeep of old plant"] = total(plan, "upkeep")
     for column, label in ("running_cost", "Running {}"), ("block_charges", "New {}"):
         each = worth @ by_technology(plan, plan.dispatch, column)
         for kind, cost in each.groupby(kinds(case), sort=False).sum().items():
@@ -39,7 +37,7 @@ def waterfall(run: Run, reference: Run, key: str) -> Chart:
         return Chart(key, f"{run.name} against {reference.name}", "They cost the same.")
     largest = shift[shift.abs().nlargest(_MOST_STEPS).index].sort_values(ascending=False)
     takeaway = f"{money(abs(whole), currency)} {'less' if whole < 0 else 'more'}"
-    takeaway += f" ({WITHIN_GAPS})." if within_gaps(spent(new), spent(old), new, old) else "."
+    takeaway += f"{gap_mark(spent(new), spent(old), new, old)}."
     if largest.iloc[0] > 0:
         takeaway += f" {largest.index[0]} adds most, {money(largest.iloc[0], currency)}."
     if largest.iloc[-1] < 0:

@@ -39,6 +39,11 @@ def frame_csv(frame: pd.DataFrame) -> bytes:
     return write_csv([list(frame.columns), *frame.astype(object).to_numpy().tolist()])
 
 
+def _pages(charts: Sequence[tuple[Chart, str]], plotly: bool | str) -> list[bytes]:
+    figures = (standalone(*pair) for pair in charts)
+    return [figure.to_html(PLOTLY_CONFIG, include_plotlyjs=plotly).encode() for figure in figures]
+
+
 def chart_files(
     charts: Sequence[tuple[Chart, str]], format: str, watch: Watch = NOBODY
 ) -> list[bytes]:
@@ -46,8 +51,7 @@ def chart_files(
     if format == "csv":
         return [frame_csv(chart.data().assign(Basis=basis)) for chart, basis in charts]
     if format == "html":
-        pages = (standalone(*pair).to_html(PLOTLY_CONFIG, include_plotlyjs=True) for pair in charts)
-        return [page.encode() for page in pages]
+        return _pages(charts, True)
     browser = find_browser()
     if browser is None:
         raise refusal(format.upper(), *NO_BROWSER)
@@ -55,9 +59,8 @@ def chart_files(
         return asyncio.run(_images(charts, format, browser, watch))
     except Exception as error:  # kaleido and its browser library have no common error
         cause = f"The browser that draws images failed ({type(error).__name__})."
-        raise refusal(
-            format.upper(), cause, "Try again, check BROWSER_PATH, or export HTML."
-        ) from error
+        remedy = "Try again, check BROWSER_PATH, or export HTML."
+        raise refusal(format.upper(), cause, remedy) from error
 
 
 async def _images(
@@ -65,12 +68,8 @@ async def _images(
 ) -> list[bytes]:
     import kaleido
 
-    options = {
-        "format": format,
-        "width": EXPORT_SIZE[0],
-        "height": EXPORT_SIZE[1],
-        "scale": 2 if format == "png" else 1,
-    }
+    (width, height), scale = EXPORT_SIZE, 2 if format == "png" else 1
+    options = {"format": format, "width": width, "height": height, "scale": scale}
     files: list[bytes] = []
     async with kaleido.Kaleido(mathjax=False, path=browser) as renderer:  # MathJax would be fetched
         for chart, basis in charts:
@@ -82,17 +81,12 @@ async def _images(
 def figures_zip(sections: Sequence[Section], format: str, watch: Watch = NOBODY) -> bytes:
     """Every chart in this format, each with its data."""
     charts = [(chart, section.basis) for section in sections for chart in section.charts]
-    files = {}
+    files: dict[str, bytes] = {}
     for kind in dict.fromkeys((format, "csv")):
         if kind == "html":  # one copy of Plotly beside them, not one inside each
             files["plotly.min.js"] = get_plotlyjs().encode()
-            contents = [
-                standalone(*c).to_html(PLOTLY_CONFIG, include_plotlyjs="directory").encode()
-                for c in charts
-            ]
+            contents = _pages(charts, "directory")
         else:
             contents = chart_files(charts, kind, watch)
-        files |= {
-            f"{chart.key}.{kind}": data for (chart, _), data in zip(charts, contents, strict=True)
-        }
+        files |= zip((f"{chart.key}.{kind}" for chart, _ in charts), contents, strict=True)
     return write_zip(files)

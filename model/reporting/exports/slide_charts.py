@@ -256,10 +256,8 @@ def _axes(drawn: Any, chart: Chart, series: list[SlideSeries], is_scatter: bool)
     highest = max(values)
     if chart.y_scale == "percent" and 80 < highest <= 100 + 1e-9 and not chart.stacked:
         value.maximum_scale = 100
-    if is_scatter and chart.x_scale == "percent":
-        along.minimum_scale, along.maximum_scale = 0, 100
-    if is_scatter and chart.x_scale == "fraction":
-        along.minimum_scale, along.maximum_scale = 0, 1
+    if is_scatter and (whole := {"percent": 100, "fraction": 1}.get(chart.x_scale)):
+        along.minimum_scale, along.maximum_scale = 0, whole
     if chart.horizontal:
         along.reverse_order = True
         value.tick_label_position = XL_TICK_LABEL_POSITION.HIGH

@@ -42,10 +42,8 @@ def _two_sided(trace: Trace, pairs: list[tuple[Any, float]]) -> list[SlideSeries
         return [SlideSeries(trace, dict(pairs))]
     above = {x: 0.0 for x, _ in pairs} | {x: y for x, y in pairs if y > 0}
     below = {x: y for x, y in pairs if y < 0}
-    return [
-        SlideSeries(trace, above),
-        *([SlideSeries(trace, below, listed=False)] if below else []),
-    ]
+    both = [SlideSeries(trace, above), SlideSeries(trace, below, listed=False)]
+    return both if below else both[:1]
 
 
 def series_of(chart: Chart) -> list[SlideSeries]:

@@ -10,7 +10,7 @@ from pptx.enum.shapes import PP_PLACEHOLDER as PLACE
 from pptx.util import Pt
 
 from ...parallel.watch import NOBODY, Watch
-from ..content import Chart, Grid, Item, Metric, Metrics, Note, Section
+from ..content import Chart, Grid, Item, Metric, Metrics, Note, Section, is_warning
 from ..words import SCOPE
 from .slide_charts import add_chart
 from .slide_text import Box, MeasuredGrid, add_text, fitted, one_line_size, text_height, write
@@ -175,10 +175,7 @@ class _Writer:
             self.composed(Section(title, items, section.basis))
 
     def in_full(self, section: Section) -> None:
-        has_headline = any(
-            isinstance(item, Metrics) or (isinstance(item, Note) and item.tone == "warning")
-            for item in section.items
-        )
+        has_headline = any(isinstance(item, Metrics) or is_warning(item) for item in section.items)
         if has_headline:
             self._remarks(section)
         for item in filter(_is_drawn, section.items):

@@ -23,20 +23,16 @@ _MOST_IAMC_SCENARIOS = 250
 
 
 def _rows(frame: pd.DataFrame) -> list[list[Cell]]:
-    return [
-        list(frame.columns),
-        *frame.replace([np.inf, -np.inf], np.nan).astype(object).to_numpy().tolist(),
-    ]
+    finite = frame.replace([np.inf, -np.inf], np.nan)
+    return [list(frame.columns), *finite.astype(object).to_numpy().tolist()]
 
 
 def _averaged(plan: Plan, table: pd.DataFrame) -> pd.DataFrame:
     keys = [key for key in ("year", "technology", "in_service", "shared") if key in table]
-    weighted = table.drop(columns=["scenario", *keys]).mul(
-        weights(plan)[table["scenario"].cat.codes], axis=0
-    )
-    return (
-        weighted.groupby([table[key] for key in keys], observed=True).sum(min_count=1).reset_index()
-    )
+    chance = weights(plan)[table["scenario"].cat.codes]
+    weighted = table.drop(columns=["scenario", *keys]).mul(chance, axis=0)
+    groups = weighted.groupby([table[key] for key in keys], observed=True)
+    return groups.sum(min_count=1).reset_index()
 
 
 def _section_rows(section: Section) -> list[list[Cell]]:
@@ -85,9 +81,8 @@ def results_workbook(run: Run, sections: Sequence[Section] = ()) -> bytes:
             table = getattr(plan, name)
             if len(table) > _MOST_ROWS:
                 name, table = f"{name}, average", _averaged(plan, table)
-            add_sheet(
-                book, f"result {name}", _rows(table.rename(columns=lambda c: heading(c, currency)))
-            )
+            table = table.rename(columns=lambda column: heading(column, currency))
+            add_sheet(book, f"result {name}", _rows(table))
         for section in sections:
             add_sheet(book, section.title[:31], _section_rows(section)).set_column(0, 0, 34)
         add_case_sheets(book, plan.case)
@@ -107,9 +102,9 @@ def iamc_csv(run: Run) -> bytes:
     plan, case = run.plan, run.plan.case
     cash = f"{case.currency}/yr"
     names = names_of(plan) if len(plan.scenarios) <= _MOST_IAMC_SCENARIOS else []
-    mean = next(
-        name for name in ("Expected value" + "*" * n for n in range(300)) if name not in names
-    )
+    mean = "Expected value"
+    while mean in names:
+        mean += "*"
     rests_on = basis_of(run)
     rows: list[list[Cell]] = [
         ["Model", "Scenario", "Region", "Variable", "Unit", *case.years.tolist()]

@@ -9,6 +9,7 @@ from ...case.schema import Floats
 from ...case.units import HOURS_PER_YEAR
 from ...studies.paper import PaperStudy, table_1, table_2, yearly
 from ..content import Grid, Item, Note
+from ..series import emitted
 from ..words import percent
 from .paper_figures import CO2, COST, static_level
 
@@ -35,12 +36,6 @@ def _merit_order_cost(case: Case, demand: Floats) -> Floats:
         for name in ("cost", "capacity", "availability")
     )
     most = HOURS_PER_YEAR * capacity * availability
-    most = np.array(
-        [
-            HOURS_PER_YEAR * case.base("capacity", t) * case.base("availability", t)
-            for t in case.technologies
-        ]
-    )
     order = cost.argsort(axis=0)
     served = np.minimum(np.take_along_axis(most, order, 0).cumsum(axis=0), demand)
     return (np.diff(served, axis=0, prepend=0) * np.take_along_axis(cost, order, 0)).sum(axis=0)
@@ -70,7 +65,8 @@ def paper_check(past: PaperStudy, future: PaperStudy) -> list[Item]:
 
     static_cost, static_co2 = (static_level(future, what) for what in (COST, CO2))
     assert static_cost and static_co2
-    ends = past.sweep[0], past.sweep[-1]
+    least_cost = min(past.sweep, key=lambda plan: plan.expected_cost or 0)
+    is_extreme = past.sweep[-1] is least_cost is max(past.sweep, key=emitted)
     last = first.iloc[-1]
     apart = (1 + last["generation_s2"]) / (1 + last["generation_s1"]) - 1
     rows = [
@@ -131,10 +127,7 @@ def paper_check(past: PaperStudy, future: PaperStudy) -> list[Item]:
         (
             "λ = 1 is cheapest and emits most",
             "yes",
-            "yes"
-            if ends[1] is min(past.sweep, key=lambda p: p.expected_cost or 0)
-            and ends[1] is max(past.sweep, key=lambda p: p.expected_emissions or 0)
-            else "no",
+            "yes" if is_extreme else "no",
             "Figures 10 and 11.",
         ),
         (
@@ -161,19 +154,11 @@ def paper_check(past: PaperStudy, future: PaperStudy) -> list[Item]:
     for column in printed:
         label = column[-2:].upper()
         cells |= {f"{label}, paper": printed[column], f"{label}, ours": first[column]}
+    claims = pd.DataFrame(rows, columns=["Claim", "Paper", "Ours", "Why"])
+    title, key = "Table 1, generation: printed and solved", "Fractions: scenario ÷ known − 1."
     return [
-        Grid(
-            "claims",
-            "The paper's claims and our figures",
-            pd.DataFrame(rows, columns=["Claim", "Paper", "Ours", "Why"]),
-        ),
-        Grid(
-            "table_1_check",
-            "Table 1, generation: printed and solved",
-            pd.DataFrame(cells),
-            "Fractions: scenario ÷ known − 1.",
-            digits=4,
-        ),
+        Grid("claims", "The paper's claims and our figures", claims),
+        Grid("table_1_check", title, pd.DataFrame(cells), key, digits=4),
         Note(
             "The appendix is used in corrected units: generation is GWh a year (printed GW), "
             "demand is average MW, costs are per MWh (printed per kWh), and emissions are carbon "

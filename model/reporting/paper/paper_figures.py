@@ -58,32 +58,25 @@ def _lines(study: PaperStudy, trio: Trio, what: Measure, divisor: float | pd.Ser
             every = by_scenario(tree, column) / np.asarray(divisor)
             traces.append(envelope(study.case.years, every, len(every), BLUE))
         for label, scenario in study.labels.items():
-            traces += _line(
-                f"{label} ({scenario})", yearly(tree, column, scenario) / divisor, *styles[scenario]
-            )
-    traces += _marks(
-        "Single forecast", yearly(trio.single, column) / divisor, ORANGE, "circle-open"
-    )
-    return traces + _line("Known in hindsight", yearly(trio.known, column) / divisor, PURPLE)
+            own = yearly(tree, column, scenario) / divisor
+            traces += _line(f"{label} ({scenario})", own, *styles[scenario])
+    single, known = (yearly(plan, column) / divisor for plan in (trio.single, trio.known))
+    traces += _marks("Single forecast", single, ORANGE, "circle-open")
+    return traces + _line("Known in hindsight", known, PURPLE)
 
 
 def _figure(
     number: int, title: str, takeaway: str, y_title: str = "", traces: list[Trace] | None = None
 ) -> Chart:
-    return year_chart(
-        f"figure_{number:02}", f"Figure {number}. {title}", takeaway, y_title, traces or []
-    )
+    key = f"figure_{number:02}"
+    return year_chart(key, f"Figure {number}. {title}", takeaway, y_title, traces or [])
 
 
 def _failures(trio: Trio) -> list[Item]:
-    tests = (
-        ("Known in hindsight", trio.known),
-        ("Single forecast", trio.single),
-        ("Scenarios", trio.tree),
-    )
+    names = "Known in hindsight", "Single forecast", "Scenarios"
     return [
         Note(f"{name}: {plan.message} The Plan page shows what to change.", "warning")
-        for name, plan in tests
+        for name, plan in zip(names, (trio.known, trio.single, trio.tree), strict=True)
         if plan and not plan.found
     ]
 
@@ -98,10 +91,8 @@ def _forecasts(study: PaperStudy, number: int, what: Measure, title: str) -> Cha
     known, single = yearly(trio.known, what.column), yearly(trio.single, what.column)
     if len(known) and len(single) and known.all():
         miss = (single / known - 1).abs()
-        takeaway = (
-            f"The single forecast is furthest from hindsight in {miss.idxmax()}, by "
-            f"{percent(miss.max())}."
-        )
+        where = f"in {miss.idxmax()}, by {percent(miss.max())}"
+        takeaway = f"The single forecast is furthest from hindsight {where}."
     elif trio.tree.found:
         last = by_scenario(trio.tree, what.column)[:, -1]
         takeaway = f"The scenarios end between {unit.text(last.min())} and {unit.text(last.max())}."
@@ -115,13 +106,10 @@ def _against_actual(study: PaperStudy, number: int, what: Measure, title: str) -
     column, unit = what.column, what.unit(study)
     known, real = yearly(study.cheapest.known, column), study.actual[column].dropna()
     if known.empty:
-        return _figure(
-            number, title, "Hindsight has no plan." if study.cheapest.known else NO_HISTORY
-        )
-    traces = _line("Actual", real / unit.size, GREY) + _line(
-        "Known in hindsight", known / unit.size, PURPLE
-    )
-
+        why = "Hindsight has no plan." if study.cheapest.known else NO_HISTORY
+        return _figure(number, title, why)
+    traces = _line("Actual", real / unit.size, GREY)
+    traces += _line("Known in hindsight", known / unit.size, PURPLE)
     saving = change(known[real.index].sum(), real.sum())
     takeaway = f"With hindsight, the cheapest plan {what.verb} {saving} than the real system did."
     return replace(_figure(number, title, takeaway, f"{unit.name} a year", traces), from_zero=True)
@@ -141,11 +129,16 @@ def hindsight(study: PaperStudy) -> list[Item]:
     """Figures 1–6 and the tables."""
     emissions = _forecasts(study, 6, CO2, "CO₂: actual, hindsight and forecasts")
     if (real := _against_actual(study, 6, CO2, "")).traces:
-        emissions = replace(
-            emissions, traces=[*emissions.traces, real.traces[0]], takeaway=real.takeaway
-        )
+        traces = [*emissions.traces, real.traces[0]]
+        emissions = replace(emissions, traces=traces, takeaway=real.takeaway)
     first, second = table_1(study), table_2(study)
-    worst = first.filter(regex="generation_s").abs().max().max()
+    worst = percent(np.nan_to_num(first.filter(regex="generation_s").abs().max().max()))
+    furthest = (
+        f"A scenario's generation is at most {worst} from hindsight. Cells are fractions: "
+        "scenario ÷ known − 1, and for actual 1 − known ÷ actual."
+    )
+    saved = f"Hindsight saves {percent(np.nan_to_num(second['known'].mean()))} on average."
+    saved += " Cells are fractions: 1 − model ÷ actual."
     return [
         *_failures(study.cheapest),
         tree_chart(study.case, "figure_01", "Figure 1. The scenario tree"),
@@ -154,24 +147,8 @@ def hindsight(study: PaperStudy) -> list[Item]:
         _forecasts(study, 4, COST, "Cost: hindsight against forecasts"),
         _against_actual(study, 5, COST, "Cost: actual against hindsight"),
         emissions,
-        _table(
-            1,
-            "Cost and generation against hindsight",
-            first,
-            "A scenario's generation is at most "
-            f"{percent(np.nan_to_num(worst))} from hindsight. Cells are "
-            "fractions: scenario ÷ known − 1, and for actual 1 − known ÷ actual.",
-            study,
-        ),
-        _table(
-            2,
-            "CO₂ saved against what was emitted",
-            second,
-            f"Hindsight saves {percent(np.nan_to_num(second['known'].mean()))} "
-            "on average. Cells are "
-            "fractions: 1 − model ÷ actual.",
-            study,
-        ),
+        _table(1, "Cost and generation against hindsight", first, furthest, study),
+        _table(2, "CO₂ saved against what was emitted", second, saved, study),
         Note(
             "Actual cost is real generation at the case's own costs per MWh. Real generation also "
             "covers network losses, which the model does not have.",
@@ -207,14 +184,11 @@ def cutting(study: PaperStudy) -> list[Item]:
             items.append(_figure(number, title, f"There is no cost-only {what.noun} to divide by."))
             continue
         divisor = yearly(base, what.column).replace(0, np.nan)
-        takeaway = (
-            f"At {_weight_text(study)}, {what.noun} "
-            f"is {change(new, old, 'higher', 'lower')} with {against}."
-        )
+        moved = change(new, old, "higher", "lower")
+        takeaway = f"At {_weight_text(study)}, {what.noun} is {moved} with {against}."
+        y_title = f"Ratio to cost-only, with {against}"
         traces = _lines(study, weighted, what, divisor)
-        items.append(
-            _figure(number, title, takeaway, f"Ratio to cost-only, with {against}", traces)
-        )
+        items.append(_figure(number, title, takeaway, y_title, traces))
     return [*items, *_sweep(study)]
 
 

@@ -15,39 +15,15 @@ from ...plan.plan import Plan
 from ...runs.controls import CONTROLS, in_effect
 from ...runs.questions.cards import CARD_CONTROLS, QUESTIONS, asked, card_text
 from ...runs.run import Run
+from .. import costs, words
 from ..board.bills import cost_per_mwh, price_text
 from ..board.comparison import Named, compare_board, run_lines
 from ..board.waterfall import waterfall
 from ..content import Chart, Grid, Item, Note, Section, Trace, year_chart
-from ..costs import (
-    PENALTIES_TITLE,
-    penalties,
-    penalty_parts,
-    penalty_text,
-    public_cash,
-    reliability_text,
-    serious_remarks,
-    spent,
-    total,
-)
+from ..costs import PENALTIES_TITLE, penalties, penalty_text, serious_remarks, spent, total
 from ..palette import line_style
 from ..series import average, by_kind, emitted, ordered, stack
-from ..words import (
-    WITHIN_GAPS,
-    DisplayUnit,
-    Units,
-    basis_of,
-    change,
-    control_text,
-    difference,
-    hours_text,
-    is_marked,
-    listed,
-    money,
-    money_unit,
-    percent,
-    within_gaps,
-)
+from ..words import WITHIN_GAPS, DisplayUnit, Units, change, difference, listed, money, percent
 
 MOST_RUNS = 6
 READY_MADE: dict[str, dict[str, Any]] = {
@@ -82,7 +58,7 @@ def comparison(runs: Sequence[Run], reference: Run) -> Section:
         items += compare_board(named)
     if others:
         items += _differences(others, reference)
-    rests_on = " ".join(f"{run.name} – {basis_of(run)}" for run in runs)
+    rests_on = " ".join(f"{run.name} – {words.basis_of(run)}" for run in runs)
     return Section("Comparison of runs", items, rests_on)
 
 
@@ -108,19 +84,15 @@ def _headlines(runs: Sequence[Run], reference: Run) -> Grid:
             row[label] = text(figure(plan))
             if _comparable(run, reference):
                 row[label] += f" ({difference(figure(plan), figure(old), plan, old)})"
-                marked |= is_marked(figure(plan), figure(old), plan, old)
-        if plan.found and penalised:
-            parts = listed(penalty_parts(plan))
-            row["Penalties, on top"] = (
-                f"{money(penalties(plan), currency)}: {parts}" if parts else "none"
-            )
+                marked |= words.is_marked(figure(plan), figure(old), plan, old)
         if plan.found:
+            if penalised:
+                size, parts = money(penalties(plan), currency), listed(costs.penalty_parts(plan))
+                row["Penalties, on top"] = f"{size}: {parts}" if parts else "none"
             if subsidised:
-                row["Paid by the public"] = (
-                    f"{money(public_cash(plan), currency)} "
-                    f"({money(total(plan, 'subsidies'), currency)} counted like cost)"
-                )
-            row["Reliability"] = reliability_text(plan)
+                cash, counted = costs.public_cash(plan), money(total(plan, "subsidies"), currency)
+                row["Paid by the public"] = f"{money(cash, currency)} ({counted} counted like cost)"
+            row["Reliability"] = costs.reliability_text(plan)
             row["Solver gap"] = "not known" if plan.gap is None else percent(round(plan.gap, 8))
         rows.append(row)
     frame = pd.DataFrame(rows).fillna("")
@@ -139,10 +111,12 @@ def _described(run: Run) -> dict[str, str]:
     """Every input of a run as text, by its name."""
     case, currency = run.base, run.base.currency
     described = {"Case": case.name, "Years": f"{case.first_year}–{case.last_year}"}
-    described["Hours"] = hours_text(case) + (f" [{case.hours.digest[:4]}]" if case.hours else "")
+    described["Hours"] = words.hours_text(case) + (
+        f" [{case.hours.digest[:4]}]" if case.hours else ""
+    )
     now = in_effect(case, run.values)
     for name in (name for name in now if name not in CARD_CONTROLS):
-        described[CONTROLS[name].label] = control_text(name, now[name], case)
+        described[CONTROLS[name].label] = words.control_text(name, now[name], case)
     for question in QUESTIONS.values():
         texts = [card_text(case, card, now) for card in asked(now) if card.question is question]
         described[question.label] = "; ".join(texts) or "not asked"
@@ -200,7 +174,7 @@ def _over_time(runs: Named) -> list[Chart]:
 def _cost_against_emissions(runs: dict[int, Run], reference: Run) -> Chart:
     cleanest = min(runs.values(), key=lambda run: (emitted(run.plan), spent(run.plan)))
     case, new, old = reference.base, cleanest.plan, reference.plan
-    mass, cash = Units.of(case).mass, money_unit(spent(new) / 10, case.currency)
+    mass, cash = Units.of(case).mass, words.money_unit(spent(new) / 10, case.currency)
     traces = []
     for i, run in runs.items():
         x, y = [emitted(run.plan) / mass.size], [spent(run.plan) / cash.size]
@@ -208,7 +182,7 @@ def _cost_against_emissions(runs: dict[int, Run], reference: Run) -> Chart:
         traces.append(Trace(run.name, x, y, line_style(i)[0], "points", pattern=symbol))
     finding = f"{cleanest.name} emits least"
     if _comparable(cleanest, reference):
-        unsure = f" ({WITHIN_GAPS})" if within_gaps(spent(new), spent(old), old, new) else ""
+        unsure = words.gap_mark(spent(new), spent(old), old, new)
         finding = (
             f"{cleanest.name} emits {change(emitted(new), emitted(old))} than {reference.name}, "
             f"and costs {change(spent(new), spent(old))}{unsure}"

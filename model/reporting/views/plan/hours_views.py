@@ -40,19 +40,16 @@ class NodeHours:
 
     def of(self, quantity: str, output: str) -> pd.DataFrame:
         """A quantity for the technologies that make power or heat, in the case's order."""
-        return self.table[quantity][
-            [t.technology for t in self.plan.case.technologies if t.output == output]
-        ]
+        names = [t.technology for t in self.plan.case.technologies if t.output == output]
+        return self.table[quantity][names]
 
     @cached_property
     def net_load(self) -> Floats:
         """Power demand less what the weather offers."""
         offered = self.of("generation_mw", "power") + self.of("curtailed_mw", "power")
-        weather = [
-            t.technology for t in self.plan.case.technologies if t.profile and t.output == "power"
-        ]
+        weather = [t.technology for t in self.plan.case.technologies if t.profile]
         need = self.table["demand_mw"] + self.table["power_for_heat_mw"].sum(axis=1)
-        return (need - offered[weather].sum(axis=1)).to_numpy()
+        return (need - offered.filter(weather).sum(axis=1)).to_numpy()
 
     @cached_property
     def unserved(self) -> Floats:
@@ -229,21 +226,12 @@ def tightest(node: NodeHours) -> Grid:
     table, dispatched = node.table, node.plan.dispatch
     count = max(1, round(len(table) * _TIGHTEST / HOURS_PER_YEAR))
     rows = np.argsort(-node.net_load)[:count]
-    given = (
-        node.of("generation_mw", "power")
-        + node.of("discharge_mw", "power")
-        - node.of("charge_mw", "power")
-    )
-    given = given.iloc[rows].mean()
+    made, out, taken = (node.of(f"{q}_mw", "power") for q in ("generation", "discharge", "charge"))
+    given = (made + out - taken).iloc[rows].mean()
     here = dispatched[(dispatched["scenario"] == node.scenario) & (dispatched["year"] == node.year)]
     capacity = here.set_index(here["technology"].astype(str))["capacity_mw"][given.index]
-    frame = pd.DataFrame(
-        {
-            "Capacity (MW)": capacity,
-            "Gave (MW)": given,
-            "Share of capacity (%)": 100 * given / capacity,
-        }
-    )
+    frame = pd.DataFrame({"Capacity (MW)": capacity, "Gave (MW)": given})
+    frame["Share of capacity (%)"] = 100 * given / capacity
     frame = frame[capacity > 0].sort_values("Gave (MW)", ascending=False)
     hours = significant(count * HOURS_PER_YEAR / len(table), 2)
     takeaway = f"The mean over the {hours} hours a year with most load left after wind and sun."
@@ -263,12 +251,8 @@ def week_items(node: NodeHours, week: str) -> list[Item]:
 
 
 def hour_items(node: NodeHours, week: str, what: str) -> list[Item]:
-    return [
-        figures(node),
-        *week_items(node, week),
-        day_map(node, what, node.rows(week)[0][0]),
-        tightest(node),
-    ]
+    the_map = day_map(node, what, node.rows(week)[0][0])
+    return [figures(node), *week_items(node, week), the_map, tightest(node)]
 
 
 def flat_table(node: NodeHours) -> pd.DataFrame:
@@ -282,9 +266,8 @@ def flat_table(node: NodeHours) -> pd.DataFrame:
         "day": [node.calendar.day(row) for row in range(len(rows))],
         "hours since the first row": rows * node.calendar.step,
     }
-    for (quantity, technology), values in zip(
-        node.table.columns, node.table.to_numpy().T, strict=True
-    ):
+    table = node.table
+    for (quantity, technology), values in zip(table.columns, table.to_numpy().T, strict=True):
         *words, last = quantity.split("_")
         if last == "time":
             columns["time"] = values

@@ -67,20 +67,16 @@ def _orders_committed(later: pd.DataFrame) -> Grid:
 
 def _orders_waiting(plan: Plan) -> Grid:
     """The orders that depend on the scenario, by technology."""
-    later, probability = plan.orders[~plan.orders["shared"]], weights(plan)
-    rows = []
+    later, p, rows = plan.orders[~plan.orders["shared"]], weights(plan), []
     for name, own in later.groupby("technology", observed=True):
-        total = np.bincount(own["scenario"].cat.codes, own["capacity_mw"], len(probability))
-        chance = 100 * probability @ (total > 0)
-        rows.append(
-            (name, own["year"].min(), total.min(), probability @ total, total.max(), chance)
-        )
+        mw = np.bincount(own["scenario"].cat.codes, own["capacity_mw"], len(p))
+        rows.append((name, own["year"].min(), mw.min(), p @ mw, mw.max(), 100 * p @ (mw > 0)))
     columns = ["Technology", "First order", "Least (MW)", "Average (MW)", "Most (MW)", "Chance (%)"]
     frame = pd.DataFrame(rows, columns=columns).sort_values("Average (MW)", ascending=False)
     key, title = "orders_later", "Orders that wait on the future"
     if later.empty:
         return Grid(key, title, frame, "None: no order depends on the scenario.")
-    total = np.bincount(later["scenario"].cat.codes, later["capacity_mw"], len(probability))
+    total = np.bincount(later["scenario"].cat.codes, later["capacity_mw"], len(p))
     size = megawatts(total.max())
     size = f"{megawatts(total.min())} to {size}" if np.ptp(total) > 1e-6 else size
     takeaway = f"{size} more from {later['year'].min()} on, as the scenario becomes known."

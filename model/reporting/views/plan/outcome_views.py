@@ -9,17 +9,11 @@ from ....case.schema import Floats
 from ....case.tree import evolutions
 from ....case.units import ENERGY, MASS, fitting_unit, significant
 from ....plan.plan import Plan
+from ... import series
 from ...board.bills import discounted_energy, price_text
 from ...content import Grid
 from ...costs import penalty_parts
-from ...series import (
-    by_scenario,
-    clean_target_year,
-    energy_noise,
-    names_of,
-    unserved_energy,
-    weights,
-)
+from ...series import by_scenario, names_of, unserved_energy, weights
 from ...words import Units, money_unit
 
 _MOST_BRANCHES = 20  # of all branchings together
@@ -45,11 +39,11 @@ def _outcomes(
         f"Cost ({case.currency}/MWh)": price,
         f"CO₂ ({mass})": each(own["emissions_t"]) / tonnes,
     }
-    if (t := clean_target_year(plan)) is not None:
+    if (t := series.clean_target_year(plan)) is not None:
         share = each(by_scenario(plan, "clean_share")[:, t])
         columns[f"Clean in {case.years[t]} (%)"] = 100 * share
     if not plan.provisional:  # its shortfalls are a guess until the hours are dispatched
-        if (short := each(unserved_energy(plan).sum(axis=1))).max() > energy_noise(plan):
+        if (short := each(unserved_energy(plan).sum(axis=1))).max() > series.energy_noise(plan):
             name, size = fitting_unit(short.max(), ENERGY)
             columns[f"Unserved ({name})"] = short / size
         if penalty_parts(plan):

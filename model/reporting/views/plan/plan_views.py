@@ -8,6 +8,7 @@ from ....plan.plan import Plan
 from ....runs.questions.cards import asked
 from ....runs.run import Run
 from ....tables.archive import file_stem
+from ... import series
 from ...board.actions import action_table, recommendation, timeline
 from ...board.bills import bills
 from ...board.capacity import capacity_charts
@@ -15,18 +16,7 @@ from ...board.headline import headline, penalty_line
 from ...content import Chart, Item, Note, Section, Trace, year_chart
 from ...costs import PENALTIES_TITLE, penalty_parts, transfer_notes
 from ...palette import BLUE, LIMIT, MOST_LINES, RED, UNSERVED
-from ...series import (
-    average,
-    by_kind,
-    by_scenario,
-    by_technology,
-    fan,
-    names_of,
-    over_cap,
-    stack,
-    weights,
-    without_slivers,
-)
+from ...series import average, by_kind, by_scenario, fan_of, names_of, stack
 from ...words import Units, basis_of, change, money_unit, percent, range_text
 from .order_views import order_tables
 from .outcome_views import branch_outcomes, scenario_outcomes
@@ -72,14 +62,11 @@ def mixes(plan: Plan, scenario: str | None = None) -> list[Chart]:
     which = f": {scenario or 'average'}" if several else ""
     suffix = f"_{names_of(plan).index(scenario) + 1}_{file_stem(scenario)}" if scenario else ""
     charts = []
-    for key, title, column in (
-        ("power", "Power", "generation_mwh"),
-        ("heat", "Heat", "heat_supplied_mwh"),
-    ):
+    for key, column in ("power", "generation_mwh"), ("heat", "heat_supplied_mwh"):
         if key == "heat" and case.series("heat_demand") is None:
             continue
         made = by_kind(plan, plan.dispatch, column, scenario) / units.energy.size
-        traces = stack(without_slivers(made))
+        traces = stack(series.without_slivers(made))
         unserved = average(plan, f"unserved_{key}_mwh", scenario) / units.energy.size
         if unserved.any():
             traces.append(Trace("Not served", case.years, unserved, UNSERVED, "bar", pattern="x"))
@@ -92,16 +79,14 @@ def mixes(plan: Plan, scenario: str | None = None) -> list[Chart]:
                 f"{percent(last.max() / last.sum())}"
             )
             takeaway += f", from {percent(first)} in {case.first_year}." if len(made) > 1 else "."
-        title, unit = f"{title} by kind of plant{which}", f"{units.energy.name} a year"
+        title, unit = f"{key.capitalize()} by kind of plant{which}", f"{units.energy.name} a year"
         charts.append(year_chart(f"{key}_mix{suffix}", title, takeaway, unit, traces, stacked=True))
-    ordered = by_technology(plan, plan.orders, "capacity_mw", scenario)
-    total = by_kind(plan, plan.orders, "capacity_mw", scenario).sum()
+    ordered = series.by_technology(plan, plan.orders, "capacity_mw", scenario)
+    total = series.summed_by_kind(case, ordered).sum()
     takeaway = "Nothing is ordered."
     if total.any():
-        takeaway = (
-            f"{megawatts(total.sum())} in all; {total.idxmax()} has most, with "
-            f"{megawatts(total.max())}."
-        )
+        most = f"{total.idxmax()} has most, with {megawatts(total.max())}"
+        takeaway = f"{megawatts(total.sum())} in all; {most}."
     traces = stack(ordered / units.power.size)
     title, unit = f"Orders by year{which}", f"{units.power.name} ordered"
     return [*charts, year_chart(f"orders{suffix}", title, takeaway, unit, traces, stacked=True)]
@@ -123,12 +108,12 @@ def fans(plan: Plan) -> list[Chart]:
         if key == "penalties" and not penalty_parts(plan):
             continue
         values = by_scenario(plan, column)
-        traces = fan(case.years, values / unit.size, names_of(plan), weights(plan))
+        traces = fan_of(plan, values / unit.size)
         low, high = unit.text(values[:, -1].min()), unit.text(values[:, -1].max())
         takeaway = f"In {case.last_year}: {range_text(low, high)}."
         cap = by_scenario(plan, "emission_cap_t")[0]
         if key == "emissions" and len(case.years) > 1:
-            first, last = (weights(plan) @ values)[[0, -1]]
+            first, last = (series.weights(plan) @ values)[[0, -1]]
             takeaway += f" On average that is {change(last, first)} than in {case.first_year}."
         if key == "emissions" and np.isfinite(cap).any():
             traces.insert(0, Trace("Cap", case.years, cap / unit.size, LIMIT, "limit"))
@@ -136,7 +121,7 @@ def fans(plan: Plan) -> list[Chart]:
             binds = case.years[(values >= cap - near * np.abs(cap)).any(axis=0)]
             when = f"first binds in {binds[0]}" if len(binds) else "never binds"
             takeaway += f" The cap {when}."
-            missed = case.years[over_cap(plan).any(axis=0)]
+            missed = case.years[series.over_cap(plan).any(axis=0)]
             takeaway += f" It is missed in {spans(missed.tolist())}." if len(missed) else ""
         charts.append(year_chart(key, title, takeaway, f"{unit.name} a year", traces))
     return charts

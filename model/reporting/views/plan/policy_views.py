@@ -8,22 +8,11 @@ import pandas as pd
 
 from ....case.units import ENERGY, amount, capitalised, megawatts, tonnes
 from ....plan.plan import Plan
+from ... import series
 from ...content import Chart, Grid, Trace, year_chart
 from ...costs import penalties, public_cash, spent, total
 from ...palette import LIMIT
-from ...series import (
-    average,
-    by_scenario,
-    by_technology,
-    clean_target_year,
-    emitted,
-    fan,
-    names_of,
-    ordered,
-    stack,
-    unserved_energy,
-    weights,
-)
+from ...series import average, clean_target_year, emitted, fan_of, ordered, stack, total_unserved
 from ...words import Units, difference, listed, money, money_unit, percent, within_gaps
 
 EFFECTS_TITLE = "What each question changes"
@@ -32,15 +21,12 @@ _PAID_OUT = "Credits paid out"
 
 def clean_share_chart(plan: Plan, first: int) -> Chart:
     """`first` is the index of the target's first year."""
-    years, p = plan.case.years, weights(plan)
-    share, target = by_scenario(plan, "clean_share"), plan.case.base("clean_share")
-    traces = [
-        Trace("Target", years[first:], 100 * target[first:], LIMIT, "limit"),
-        *fan(years, 100 * share, names_of(plan), p),
-    ]
+    years, target = plan.case.years, plan.case.base("clean_share")
+    limit = Trace("Target", years[first:], 100 * target[first:], LIMIT, "limit")
+    traces = [limit, *fan_of(plan, 100 * series.by_scenario(plan, "clean_share"))]
+    mean = average(plan, "clean_share")
     takeaway = (
-        f"From {percent((p @ share)[0])} in {years[0]} to "
-        f"{percent((p @ share)[first], 3)} in {years[first]} on "
+        f"From {percent(mean[0])} in {years[0]} to {percent(mean[first], 3)} in {years[first]} on "
         f"average, against a target of {percent(target[first], 3)}."
     )
     chart = year_chart("clean_share", "Clean share", takeaway, "% of power served", traces)
@@ -49,19 +35,16 @@ def clean_share_chart(plan: Plan, first: int) -> Chart:
 
 def policy_charts(plan: Plan) -> list[Chart]:
     case, charts, years = plan.case, [], plan.case.years
-    names, p = names_of(plan), weights(plan)
     if (first := clean_target_year(plan)) is not None:
         charts.append(clean_share_chart(plan, first))
     if np.isfinite(budget := 1e6 * case.base("build_budget")).any():
-        outlays, orders = np.zeros((len(names), len(years))), plan.orders
+        outlays, orders = np.zeros((len(plan.scenarios), len(years))), plan.orders
         where = orders["scenario"].cat.codes, orders["year"] - case.first_year
         np.add.at(outlays, where, orders["investment"] - orders["subsidy"])
         given = np.isfinite(budget)
         unit = money_unit(budget[given].max(), case.currency)
-        traces = [
-            Trace("Budget", years[given], budget[given] / unit.size, LIMIT, "limit"),
-            *fan(years, outlays / unit.size, names, p),
-        ]
+        limit = Trace("Budget", years[given], budget[given] / unit.size, LIMIT, "limit")
+        traces = [limit, *fan_of(plan, outlays / unit.size)]
         full = int((outlays >= 0.9 * budget).any(axis=0).sum())
         takeaway = (
             f"Orders take over nine tenths of the budget in {full} of {len(years)} years, in "
@@ -70,7 +53,7 @@ def policy_charts(plan: Plan) -> list[Chart]:
         title, y_title = "Orders against the budget", f"{unit.name} a year"
         charts.append(year_chart("budget", title, takeaway, y_title, traces, from_zero=True))
     if any(tech.can_close for tech in case.technologies):
-        closed, unit = by_technology(plan, plan.dispatch, "closed_mw"), Units.of(case).power
+        closed, unit = series.by_technology(plan, plan.dispatch, "closed_mw"), Units.of(case).power
         closed = closed.loc[:, closed.max() > 1e-4 * plan.dispatch["capacity_mw"].max()]
         parts = [
             f"up to {megawatts(mw.max())} of {name} from {(mw > 0.01 * mw.max()).idxmax()}"
@@ -83,10 +66,6 @@ def policy_charts(plan: Plan) -> list[Chart]:
         title = "Closed before its time"
         charts.append(year_chart("closures", title, takeaway, unit.name, traces, stacked=True))
     return charts
-
-
-def _unserved(plan: Plan) -> float:
-    return float(weights(plan) @ unserved_energy(plan).sum(axis=1))
 
 
 def _finding(plan: Plan, without: Mapping[str, Plan]) -> str:
@@ -109,7 +88,7 @@ def _price_of_saving(plan: Plan, free: Plan) -> str:
     saved = spent(free) - spent(plan)
     if saved <= 0:
         return ""
-    if _unserved(plan) - _unserved(free) > 1e-3 * float(plan.years["demand_mwh"].max()):
+    if total_unserved(plan) - total_unserved(free) > 1e-3 * float(plan.years["demand_mwh"].max()):
         return ", but serves less demand"
     return ", but misses its targets by more" if penalties(plan) - penalties(free) > saved else ""
 
@@ -133,10 +112,8 @@ def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
         row = {"Question": capitalised(name), "Cost": "there is no plan without it"}
         if free.found:
             more, dirtier = spent(plan) - spent(free), emitted(plan) - emitted(free)
-            row["Cost"] = (
-                f"{signed(money(abs(more), currency), more)} "
-                f"({difference(spent(plan), spent(free), plan, free)})"
-            )
+            share = difference(spent(plan), spent(free), plan, free)
+            row["Cost"] = f"{signed(money(abs(more), currency), more)} ({share})"
             if within_gaps(spent(plan), spent(free), plan, free):
                 row["Cost"], is_open = _too_close(plan, free), True
             row["CO₂"] = signed(tonnes(abs(dirtier)), dirtier)
@@ -145,7 +122,7 @@ def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
                 if abs(cleaner) >= 0.05:
                     label = f"Clean in {plan.case.years[t]}"
                     row[label] = signed(f"{abs(cleaner):.1f} points", cleaner)
-            darker = _unserved(plan) - _unserved(free)
+            darker = total_unserved(plan) - total_unserved(free)
             if abs(darker) > 1e-5 * plan.years["demand_mwh"].max():
                 row["Unserved"] = signed(amount(abs(darker), ENERGY), darker)
             row["Cost"] += _price_of_saving(plan, free)

@@ -13,7 +13,7 @@ from ....case.units import HOURS_PER_YEAR, megawatts, spans
 from ....plan.plan import Plan
 from ...content import Chart, Item, Note, Trace
 from ...palette import BLUE, GREY, SKY
-from ...series import by_kind, by_technology
+from ...series import bars, by_kind, by_technology, orders_of
 from ...words import Units, percent
 
 _OLDEST = 5  # years before the first
@@ -60,10 +60,7 @@ def _mix(plan: Plan) -> list[Item]:
         f"The largest difference is {100 * off.abs().max():.1f} points of share, for "
         f"{off.abs().idxmax()}."
     )
-    traces = [
-        Trace(label, list(shares.index), 100 * shares[column], colour, "bar")
-        for label, column, colour in zip(labels, shares, (GREY, BLUE), strict=True)
-    ]
+    traces = bars(100 * shares.set_axis(labels, axis=1), GREY, BLUE)
     y_title = "% of power generated"
     chart = Chart("first_year", title, takeaway, "Technology", y_title, traces, horizontal=True)
     items: list[Item] = [replace(chart, y_scale="percent")]
@@ -164,11 +161,8 @@ def _builds(plan: Plan) -> list[Item]:
             text += f" Of that, {megawatts(given)} a year is already under way in the case."
         side = 0 if abs(model - real) <= _LIKE * abs(real) else np.sign(model - real)
         text += f" {_why_orders(plan, kind, int(years[-1]), side)}".rstrip()
-        remarks = (
-            row.note
-            for row in case.yearly
-            if row.parameter == "actual_additions" and kind_of[row.technology] == kind and row.note
-        )
+        records = (row for row in case.yearly if row.parameter == "actual_additions")
+        remarks = (row.note for row in records if kind_of[row.technology] == kind and row.note)
         items.append(Note(" ".join([text, *remarks]), "info"))
     return items
 
@@ -186,7 +180,7 @@ def _why_orders(plan: Plan, kind: str, last: int, side: int) -> str:
     first = case.first_year + tech.lead_time
     if first > last:
         return f"A new order cannot be in service before {first}."
-    ordered = by_technology(plan, plan.orders, "capacity_mw")[tech.technology]
+    ordered = orders_of(plan)[tech.technology]
     in_time = case.years <= last - tech.lead_time
     words = [f"A new order is in service in {first} at the earliest."] if tech.lead_time > 1 else []
     limit = (tech.max_blocks_per_year or np.inf) * tech.block_size

@@ -12,7 +12,7 @@ from ....studies.hedging import Estimate, Hedging
 from ...content import Chart, Grid, Item, Metric, Metrics, Note, Trace
 from ...costs import penalties, spent
 from ...palette import ORANGE, PINK
-from ...series import by_technology, names_of, unserved_energy
+from ...series import names_of, orders_of, unserved_energy
 from ...words import money, money_unit, percent
 
 _MOST_BARS = 12
@@ -92,17 +92,12 @@ def hedging(result: Hedging) -> list[Item]:
 def _first_orders(hedged: Plan, forecast: Plan) -> Grid:
     tree = build_tree(hedged.case)
     years = tree.years[tree.shared_order_years]
-    both = {
-        f"{name} (MW)": by_technology(plan, plan.orders, "capacity_mw").loc[years].stack()
-        for name, plan in (("Hedged plan", hedged), ("Single forecast", forecast))
-    }
-    frame = pd.DataFrame(both).round(6)
-    frame["Difference (MW)"] = frame.iloc[:, 0] - frame.iloc[:, 1]
-    frame = (
-        frame[frame["Difference (MW)"] != 0].rename_axis(["Order in", "Technology"]).reset_index()
-    )
+    ours, theirs = (orders_of(plan).loc[years].stack().round(6) for plan in (hedged, forecast))
+    frame = pd.DataFrame({"Hedged plan (MW)": ours, "Single forecast (MW)": theirs})
+    frame["Difference (MW)"] = ours - theirs
+    frame = frame[frame["Difference (MW)"] != 0].rename_axis(["Order in", "Technology"])
     takeaway = "" if len(frame) else "None: both plans start with the same orders."
-    return Grid("hedge_orders", "First orders that differ", frame, takeaway)
+    return Grid("hedge_orders", "First orders that differ", frame.reset_index(), takeaway)
 
 
 def _by_scenario(hedged: Plan, committed: Plan) -> list[Item]:
@@ -132,6 +127,5 @@ def _by_scenario(hedged: Plan, committed: Plan) -> list[Item]:
         if extra[column].any()
     ]
     title = "What ordering for a single forecast adds"
-    return [
-        Chart("hedge_scenarios", title, takeaway, "Scenario", unit.name, traces, horizontal=True)
-    ]
+    axes = "Scenario", unit.name
+    return [Chart("hedge_scenarios", title, takeaway, *axes, traces, horizontal=True)]

@@ -8,7 +8,7 @@ from ....studies.hours_effect import HoursEffect
 from ...content import Chart, Grid, Item, Trace, year_chart
 from ...costs import penalties, spent
 from ...palette import BLUE, ORANGE
-from ...series import average, by_technology, emitted, unserved_energy, weights
+from ...series import average, bars, emitted, orders_of, total_unserved, weights
 from ...words import Units, money
 
 
@@ -27,8 +27,7 @@ def hours_effect(result: HoursEffect) -> list[Item]:
         ]
 
     def own_column(plan: Plan, hours: float) -> list[str]:
-        unserved = float((p @ unserved_energy(plan)).sum())
-        return column(spent(plan), penalties(plan), emitted(plan), hours, unserved)
+        return column(spent(plan), penalties(plan), emitted(plan), hours, total_unserved(plan))
 
     own, theirs = average(hourly, "unserved_h"), p @ replayed.short_hours
     believed = own_column(yearly, 0)
@@ -53,26 +52,16 @@ def hours_effect(result: HoursEffect) -> list[Item]:
         "in this plan. Both are the worst year, averaged over the scenarios."
     )
     unit = Units.of(case).power
-    builds = pd.DataFrame(
-        {
-            name: by_technology(plan, plan.orders, "capacity_mw").sum()
-            for name, plan in (("This plan", hourly), ("The yearly model's", yearly))
-        }
-    )
+    plans = {"This plan": hourly, "The yearly model's": yearly}
+    builds = pd.DataFrame({name: orders_of(plan).sum() for name, plan in plans.items()})
     builds = builds[builds.any(axis=1)]
     more = builds.iloc[:, 0] - builds.iloc[:, 1]
     largest = "They build the same."
     if more.any():
         name = more.abs().idxmax()
-        largest = (
-            f"Most of all, the hours call for {megawatts(abs(more[name]))} "
-            f"{'more' if more[name] > 0 else 'less'} {name}."
-        )
-    bars = [
-        Trace(n, list(builds.index), builds[n] / unit.size, c, "bar")
-        for n, c in zip(builds, (BLUE, ORANGE), strict=True)
-        if len(builds)
-    ]
+        side = "more" if more[name] > 0 else "less"
+        largest = f"Most of all, the hours call for {megawatts(abs(more[name]))} {side} {name}."
+    orders = bars(builds / unit.size, BLUE, ORANGE) if len(builds) else []
     lines = [
         Trace("This plan", case.years, own, BLUE),
         Trace("The yearly model's", case.years, theirs, ORANGE, dash="dash"),
@@ -87,6 +76,6 @@ def hours_effect(result: HoursEffect) -> list[Item]:
     title, mean = "Hours short, by year", "The average over the scenarios."
     return [
         Grid("hours_effect", "The two plans", frame, takeaway),
-        Chart("hours_builds", "What each plan orders", largest, *axes, bars, horizontal=True),
+        Chart("hours_builds", "What each plan orders", largest, *axes, orders, horizontal=True),
         year_chart("hours_short", title, mean, "Hours a year", lines, from_zero=True),
     ]

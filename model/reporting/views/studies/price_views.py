@@ -6,7 +6,7 @@ from ....studies.prices import Prices
 from ...content import Item, Note, Trace, year_chart
 from ...costs import penalties
 from ...palette import GREY, PINK
-from ...series import fan, names_of, weights
+from ...series import fan_of, names_of
 from ...words import included_carbon_price
 
 
@@ -22,7 +22,7 @@ def prices(result: Prices) -> list[Item]:
             continue
         values = result.table[column].to_numpy().reshape(len(plan.scenarios), -1)
         unit = f"{case.currency}/{per}"
-        traces = fan(case.years, values, names_of(plan), weights(plan))
+        traces = fan_of(plan, values)
         s, t = np.unravel_index(np.nanargmax(values), values.shape)
         where = f", in '{names_of(plan)[s]}'" if np.ptp(values[:, t]) else ""
         takeaway = f"Highest in {case.years[t]}{where}: {values[s, t]:,.1f} {unit}."

@@ -22,16 +22,11 @@ def room(ranges: list[Range], case: Case, slack: float) -> list[Item]:
         return [Note("Nothing can be built in this case.", "info")]
     ranges, unit = sorted(ranges, key=lambda r: (-r.least, -r.most)), Units.of(case).power
     names = [r.technology for r in ranges]
-    least, most = (
-        np.array([getattr(r, end) for r in ranges]) / unit.size for end in ("least", "most")
-    )
+    least, most = np.array([(r.least, r.most) for r in ranges]).T / unit.size
     groups = {
-        text: [r.technology for r in ranges if r.verdict == verdict]
-        for verdict, text in _VERDICTS.items()
+        text: [r.technology for r in ranges if r.verdict == v] for v, text in _VERDICTS.items()
     }
-    takeaway = " ".join(
-        f"{text}: {listed(members)}." for text, members in groups.items() if members
-    )
+    takeaway = " ".join(f"{text}: {listed(own)}." for text, own in groups.items() if own)
     traces = [
         Trace("In every such plan found", names, least, BLUE, "bar"),
         Trace("Room to choose", names, most - least, SKY, "bar", pattern="/"),

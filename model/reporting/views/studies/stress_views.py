@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ....case.case import Case
-from ....case.schema import Floats, Ints
+from ....case.schema import Flags, Floats, Ints
 from ....case.units import ENERGY, amount, significant, tonnes
 from ....studies.replay import WEATHER_YEARS, Replay
 from ....studies.stress import YEARLY_DEMAND_NOISE, FullFan, Regret, Stress
@@ -114,6 +114,17 @@ def _charts(case: Case, replays: dict[str, Replay]) -> Iterator[Chart]:
         yield year_chart("stress_hours", title, text, y_title, traces, from_zero=True)
 
 
+def _really(name: str, replay: Replay, years: Ints | Flags, currency: str) -> dict[str, str]:
+    cost = float(replay.yearly_spending[0, years] @ replay.futures.discount[years])
+    return {
+        "Run": name,
+        "Cost": money(cost, currency, 4),
+        "CO₂": tonnes(replay.emissions[0, years].sum(), 4),
+        "Unserved": amount(replay.unserved[0, years].sum(), ENERGY),
+        "Above the cap": tonnes(replay.over_cap[0, years].sum()),
+    }
+
+
 def stress(result: Stress) -> list[Item]:
     case, replays, ranges = result.case, result.replays, result.ranges
     if not replays:
@@ -124,13 +135,10 @@ def stress(result: Stress) -> list[Item]:
     if np.isfinite(first.futures.emission_cap).any():
         chances.append(f"misses the cap in {percent(first.chance(first.over_cap))}")
     if case.settings.reserve_margin is not None:
-        chances.append(
-            f"misses the reserve margin in {percent(first.chance(first.missing_reserve))}"
-        )
-    takeaway = (
-        f"Of {count:,} futures, the run '{name}' {listed(chances)}. Sizes are "
-        "totals over all years."
-    )
+        thin = first.chance(first.missing_reserve)
+        chances.append(f"misses the reserve margin in {percent(thin)}")
+    takeaway = f"Of {count:,} futures, the run '{name}' {listed(chances)}."
+    takeaway += " Sizes are totals over all years."
     weather = f"each year's wind, sun and hydro ±{percent(ranges.weather)}."
     if hours := case.hours_in_use:
         takeaway = (
@@ -152,19 +160,7 @@ def stress(result: Stress) -> list[Item]:
         *_unpriced(case, replays),
         *_charts(case, replays),
     ]
-    years = result.recorded
-    real = [
-        {
-            "Run": run,
-            "Cost": money(
-                float(r.yearly_spending[0, years] @ r.futures.discount[years]), case.currency, 4
-            ),
-            "CO₂": tonnes(r.emissions[0, years].sum(), 4),
-            "Unserved": amount(r.unserved[0, years].sum(), ENERGY),
-            "Above the cap": tonnes(r.over_cap[0, years].sum()),
-        }
-        for run, r in result.actual.items()
-    ]
+    real = [_really(run, r, result.recorded, case.currency) for run, r in result.actual.items()]
     why = "Real demand, with the case's own yearly costs and capacities."
     if not real:
         why = "The case has no real figures beyond its first year."
@@ -214,11 +210,8 @@ def regret(result: Regret) -> list[Item]:
         takeaway += (
             f" Of the runs that keep to demand and the cap, {least} has the least worst regret."
         )
-    return [
-        *_skipped(result.skipped),
-        Grid("regret", "Regret", pd.DataFrame(columns), takeaway),
-        *_unpriced(case, result.replays),
-    ]
+    grid = Grid("regret", "Regret", pd.DataFrame(columns), takeaway)
+    return [*_skipped(result.skipped), grid, *_unpriced(case, result.replays)]
 
 
 def full_fan(result: FullFan) -> list[Item]:
@@ -245,8 +238,5 @@ def full_fan(result: FullFan) -> list[Item]:
         {f"the plan on {few}": reduced, "that plan on all": kept, "the plan made for all": best}
     )
     rows = [_risks("The reduced fan's plan", result.replayed, currency)]
-    return [
-        *items,
-        Grid("full_fan", "The reduced plan on the full fan", _by_run(rows)),
-        convergence(best.history, currency),
-    ]
+    grid = Grid("full_fan", "The reduced plan on the full fan", _by_run(rows))
+    return [*items, grid, convergence(best.history, currency)]

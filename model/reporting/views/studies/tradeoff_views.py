@@ -54,9 +54,8 @@ def risk(plans: list[Plan]) -> list[Item]:
         }
     )
     if any(penalties(plan) for plan in plans):
-        frame.insert(
-            2, f"Average penalties ({unit.name})", [penalties(p) / unit.size for p in plans]
-        )
+        average = [penalties(plan) / unit.size for plan in plans]
+        frame.insert(2, f"Average penalties ({unit.name})", average)
         frame.insert(4, f"Penalties of the {dearest} ({unit.name})", tail_penalties / unit.size)
         takeaway += (
             f" Their penalties go from {money(tail_penalties[0], case.currency)} to "
@@ -117,14 +116,11 @@ def frontier(points: list[Point]) -> list[Item]:
             "Remark": remarks,
         }
     )
-    if any(penalties(point.plan) for point in points):
-        frame.insert(
-            3, f"Penalties, on top ({cash.name})", [penalties(p.plan) / cash.size for p in points]
-        )
+    if (on_top := np.array([penalties(point.plan) for point in points])).any():
+        frame.insert(3, f"Penalties, on top ({cash.name})", on_top / cash.size)
+    title = "The cheapest plan for each CO₂ budget"
     return [
-        Chart(
-            "frontier", "The cheapest plan for each CO₂ budget", takeaway, x_title, y_title, traces
-        ),
+        Chart("frontier", title, takeaway, x_title, y_title, traces),
         Grid("frontier_table", "The points", frame),
         *penalty_notes({f"point {n}": point.plan for n, point in enumerate(points, 1)}),
     ]

@@ -20,12 +20,8 @@ def _card(view: View, card: Card) -> None:
     with st.container(border=True, gap="xsmall", key=f"question_{card.key}"):
         with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
             st.markdown(f"**{question.label}**", help=question.help, width="stretch")
-            st.button(
-                "Remove",
-                key=f"remove_{card.key}",
-                type="tertiary",
-                on_click=partial(link.change, **card.removed()),
-            )
+            remove = partial(link.change, **card.removed())
+            st.button("Remove", key=f"remove_{card.key}", type="tertiary", on_click=remove)
         if not question.fits(view.base):
             return
         for name in filter(now.__contains__, card.controls.values()):

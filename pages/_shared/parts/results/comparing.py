@@ -10,6 +10,7 @@ from model.case.world import same_region
 from model.files.store import builtin_case, builtin_cases
 from model.reporting.content import Section
 from model.reporting.views import compare_views
+from model.reporting.views.compare_views import MOST_RUNS, READY_MADE
 from model.runs.controls import changed
 from model.runs.run import Run
 
@@ -46,29 +47,24 @@ def reference_case(view: View) -> tuple[Case, str]:
 def run_names(view: View) -> tuple[list[str], list[str]]:
     """All the runs that can be compared, and those that are chosen."""
     saved = [run.name for run in workspace().project.runs]
-    every = [*saved, *compare_views.READY_MADE, CURRENT]
+    every = [*saved, *READY_MADE, CURRENT]
     asked = asked_runs(view)
     if missing := [name for name in asked if name not in every]:
-        st.warning(
-            plain(
-                f"The link names runs that this browser does not have: {', '.join(missing)}. They "
-                "are in the sender's project file."
-            )
-        )
+        text = f"The link names runs that this browser does not have: {', '.join(missing)}."
+        st.warning(plain(f"{text} They are in the sender's project file."))
     alike = [run.name for run in saved_in_region(view.base)]
-    usual = [*compare_views.READY_MADE, *alike]
+    usual = [*READY_MADE, *alike]
     if len(alike) > 1:
-        usual = [alike[0], *alike[1:][1 - compare_views.MOST_RUNS :]]
+        usual = [alike[0], *alike[1:][1 - MOST_RUNS :]]
     chosen = list(dict.fromkeys(name for name in asked if name in every))
-    return every, chosen[: compare_views.MOST_RUNS] or usual
+    return every, chosen[:MOST_RUNS] or usual
 
 
 def named_runs(view: View, names: list[str]) -> list[Run] | None:
     """Ready-made runs are the sidebar's case at its defaults, with only λ changed."""
     saved = {run.name: run for run in workspace().project.runs}
-    live = {
-        name: changed(view.base, values) for name, values in compare_views.READY_MADE.items()
-    } | {CURRENT: dict(view.values)}
+    live = {name: changed(view.base, values) for name, values in READY_MADE.items()}
+    live[CURRENT] = dict(view.values)
     for name in names:
         if name in live and not work.known_run(view.base, live[name]):
             work.prepare(name, view.base, live[name])
@@ -80,6 +76,5 @@ def comparison(view: View, names: list[str]) -> Section | None:
     runs = named_runs(view, names)
     if runs is None:
         return None
-    return compare_views.comparison(
-        runs, next((run for run in runs if run.name == view.get("reference")), runs[0])
-    )
+    reference = next((run for run in runs if run.name == view.get("reference")), runs[0])
+    return compare_views.comparison(runs, reference)

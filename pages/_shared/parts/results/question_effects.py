@@ -1,11 +1,9 @@
 """What each question changes, which takes a solve without each of them."""
 
-from collections.abc import Mapping
 from functools import partial
 
 import streamlit as st
 
-from model.plan.plan import Plan
 from model.reporting.content import Grid
 from model.reporting.views.plan.policy_views import EFFECTS_TITLE, question_effects
 from model.runs.controls import Values, without_each_question
@@ -27,17 +25,14 @@ def _wanted(run: Run) -> dict[str, tuple[str, Values]]:
     return {f"without_{number}": pair for number, pair in enumerate(each.items())}
 
 
-def _table(run: Run, plans: Mapping[str, Plan]) -> Grid | None:
-    return question_effects(run.plan, plans) if plans else None
-
-
 def effects_of_questions(run: Run) -> Grid | None:
     """Waits for the solves."""
     others = {
         text: progress.solved(run.base, values, name)
         for name, (text, values) in _wanted(run).items()
     }
-    return _table(run, {text: other.plan for text, other in others.items() if other})
+    plans = {text: other.plan for text, other in others.items() if other}
+    return question_effects(run.plan, plans) if plans else None
 
 
 def _set_stage(stage: str) -> None:
@@ -87,5 +82,5 @@ def effects_card(run: Run, basis: str) -> None:
             return
         if other := progress.solved(run.base, values, name):
             plans[text] = other.plan
-    if grid := _table(run, plans):
-        show([grid], basis)
+    if plans:
+        show([question_effects(run.plan, plans)], basis)

@@ -13,15 +13,8 @@ import streamlit as st
 from model.case.errors import CaseError
 from model.reporting import draw
 from model.reporting.content import Chart, Grid, Item, Metrics, Note
-from model.reporting.exports.charts import (
-    FORMATS,
-    IMAGE_FORMATS,
-    NO_BROWSER,
-    PLOTLY_CONFIG,
-    chart_files,
-    find_browser,
-    frame_csv,
-)
+from model.reporting.exports import charts
+from model.reporting.exports.charts import FORMATS, IMAGE_FORMATS, NO_BROWSER, PLOTLY_CONFIG
 
 from ...state import link
 from ..common.messages import plain, show_error
@@ -71,20 +64,19 @@ def fallible_download(label: str, make: Callable[[], bytes], file_name: str, **m
         attempt.ended.clear()
 
 
-def _one_file(chart: Chart, basis: str, format: str) -> bytes:
-    return chart_files([(chart, basis)], format)[0]
-
-
 @st.fragment
 def _chart_menu(chart: Chart, basis: str) -> None:
+    def file(format: str) -> bytes:
+        return charts.chart_files([(chart, basis)], format)[0]
+
     menu = st.popover("Export", type="tertiary", key=f"menu_{chart.key}", on_change="rerun")
     if menu.open:
         with menu:
-            can_draw = find_browser() is not None
+            can_draw = charts.find_browser() is not None
             for format in FORMATS:
                 (fallible_download if format in IMAGE_FORMATS else download)(
                     _LABELS[format],
-                    partial(_one_file, chart, basis, format),
+                    partial(file, format),
                     f"{chart.key}.{format}",
                     disabled=format in IMAGE_FORMATS and not can_draw,
                     width="stretch",
@@ -120,7 +112,7 @@ def grid_card(grid: Grid, basis: str) -> None:
                 f"**{plain(grid.title)}**  \n{plain(grid.takeaway)}".strip(), width="stretch"
             )
             if len(frame):
-                make = lambda: frame_csv(frame.assign(**{"Basis ": basis}))  # noqa: E731
+                make = lambda: charts.frame_csv(frame.assign(**{"Basis ": basis}))  # noqa: E731
                 download("CSV", make, f"{grid.key}.csv", type="tertiary", key=f"csv_{grid.key}")
         if frame.empty:
             return
@@ -164,11 +156,8 @@ def _single(item: Item, basis: str) -> None:
         }
         writers[item.tone](plain(item.text))
         if item.changes:
-            st.button(
-                "Apply this remedy",
-                key=f"remedy_{item.text}",
-                on_click=partial(link.change, **item.changes),
-            )
+            apply = partial(link.change, **item.changes)
+            st.button("Apply this remedy", key=f"remedy_{item.text}", on_click=apply)
 
 
 def show(items: Sequence[Item], basis: str) -> None:

@@ -45,17 +45,12 @@ def _identity(plan: Plan) -> tuple[Any, ...]:
 
 
 def _compute(
-    name: str,
-    run: Run,
-    function: Callable[..., Any],
-    *arguments: Any,
-    also: Any = (),
-    **keywords: Any,
+    name: str, run: Run, study: Callable[..., Any], *arguments: Any, also: Any = (), **more: Any
 ) -> Any:
     """A study of a run. `also` stands for whatever else it depends on."""
     options = work.options(run.values)
     key = _identity(run.plan), options, also
-    return progress.compute(name, key, "Working", function, *arguments, options, **keywords)
+    return progress.compute(name, key, "Working", study, *arguments, options, **more)
 
 
 def _with_saved(run: Run) -> tuple[dict[str, Plan], tuple[Any, ...]]:
@@ -120,10 +115,8 @@ def _prices(view: View, run: Run) -> Found:
 
 def _tornado(view: View, run: Run) -> Found:
     result = _compute("tornado", run, sensitivity.tornado, run.plan)
-    return result and (
-        sensitivity_views.tornado(result),
-        [p for pair in result.swings.values() for p in pair],
-    )
+    plans = [plan for pair in result.swings.values() for plan in pair] if result else []
+    return result and (sensitivity_views.tornado(result), plans)
 
 
 def _room(view: View, run: Run) -> Found:
@@ -198,9 +191,7 @@ STUDIES = {
         _hedging,
     ),
     "stress": Study(
-        "Stress test",
-        "How do the builds hold up in futures that they were not made for?",
-        _stress,
+        "Stress test", "How do the builds hold up in futures that they were not made for?", _stress
     ),
     "risk": Study("Risk", "What does it cost to make the bad outcomes less bad?", _risk),
     "frontier": Study("Frontier", "What does each further cut in CO₂ cost?", _frontier),
