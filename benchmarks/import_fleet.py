@@ -11,6 +11,7 @@ import xlsxwriter
 
 from model.importers.fleet.read import read_fleet
 from model.importers.regions import US_CODES
+from model.tables.book import Book
 
 GENERATORS = 20_000
 HEADINGS = (
@@ -46,7 +47,7 @@ def main() -> None:
     for times in parser.parse_args().times:
         data = generator_list(times * GENERATORS)
         start = time.process_time()
-        found = read_fleet(data, "generators.xlsx")
+        found = read_fleet(Book(data, "generators.xlsx"))
         seconds = time.process_time() - start
         assert found is not None
         mw = sum(capacity.mw for capacity in found.fleet("US").sources.values())

@@ -14,6 +14,7 @@ import pandas as pd
 
 from model.importers.hourly.combine import combine
 from model.importers.hourly.read import read_hourly
+from model.tables.book import Book
 
 
 def made_up(years: int) -> Iterator[tuple[str, bytes]]:
@@ -30,7 +31,7 @@ def made_up(years: int) -> Iterator[tuple[str, bytes]]:
 
 def measure(name: str, data: bytes) -> None:
     began = time.process_time()
-    if not (file := read_hourly(data, name)):
+    if not (file := read_hourly(Book(data, name))):
         print(f"{name}: not hours, {time.process_time() - began:.2f} s")
         return
     chosen = file.chosen or {"series": file.series[0].label}

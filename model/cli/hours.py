@@ -17,6 +17,7 @@ from ..importers.hourly.content import HourlyFile, HourlySeries, listed
 from ..importers.hourly.read import read_hourly
 from ..importers.hourly.roles import FORECAST
 from ..importers.hourly.times.timeline import words_of
+from ..tables.book import Book
 from ..tables.delimited import write_csv
 from ..tables.table import key_of
 
@@ -77,7 +78,7 @@ def write_hours(arguments: Namespace) -> bool:
     name = arguments.file.name
     if arguments.out.resolve() == arguments.file.resolve():
         raise refusal("--out", "This is the file that is read.", "Give another name.")
-    if not (file := read_hourly(read_file(arguments.file), name)):
+    if not (file := read_hourly(Book(read_file(arguments.file), name))):
         cause = "No hours were found: no column has dates with times of day at a regular step."
         remedy = (
             "Give a CSV file or a workbook with a column of times, such as 2023-01-31 17:00. "

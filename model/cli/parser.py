@@ -68,7 +68,7 @@ def _parser() -> argparse.ArgumentParser:
     imports.add_argument("--hemisphere", choices=("north", "south"), help="likewise")
     imports.add_argument("--demand", type=float, metavar="GWH", help="in the first year")
     for flag, help in (
-        ("--column", "of your own list: name, fuel, mw, closes, opens or mwh"),
+        ("--column", "of your own list: name, fuel, mw, closes, opens, mwh, status or region"),
         ("--series", "of hours: demand, wind or sun"),
     ):
         imports.add_argument(flag, action="append", default=[], metavar="ROLE=HEADING", help=help)

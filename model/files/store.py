@@ -105,13 +105,13 @@ def save_case(case: Case, path: str | Path) -> None:
             write_file(path / name, data)
 
 
-def read_hours_bytes(data: bytes, name: str, case: Case) -> tuple[Hours, list[Problem]]:
+def read_own_hours(book: Book, case: Case) -> tuple[Hours, list[Problem]]:
     """The hourly table in an uploaded CSV file or workbook, and its warnings."""
-    book = Book(data, name)
+    name = book.name
     named = [title for title in book.tops if key_of(title) == "hourly"]
     tables = (book.table(title, typed=True) for title in named or book.tops)
     table = max(tables, key=lambda table: len(table.rows), default=Table(name, []))
-    findings = Findings(warnings=book.warnings)
+    findings = Findings(warnings=list(book.warnings))
     profiles = [tech.profile for tech in case.technologies if tech.profile]
     hours = read_hours(table, profiles, None, findings)
     if hours is None:

@@ -3,18 +3,18 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 from ..case.case import Case
 from ..case.errors import CaseError, Problem
 from ..case.hours import LOADS, Hours
-from ..files.reading.hourly import stamps
-from ..files.store import read_hours_bytes
+from ..files.reading.time_labels import out_of_order, stamps
+from ..files.store import read_own_hours
 from ..tables.archive import check_upload, is_zip
 from ..tables.book import Book, Progress
 from ..tables.table import key_of
-from ..tables.text import decode, is_guess
+from ..tables.text import decode
 from .fleet.fleet import FleetFile
 from .fleet.read import read_fleet
 from .generation.layout import Statistics
@@ -25,7 +25,6 @@ from .hourly.read import read_hourly
 
 AS_PLANTS = {"mwh": ""}  # columns that have a table read as a list of plants, whatever it seems
 _CALENDAR = r"(year|month|day|hour|date)(?![a-z])"
-_OWN_HOURS = "a table"  # how the layouts of no publisher begin
 
 
 class Follower(Protocol):
@@ -44,7 +43,7 @@ class Dropped:
     @property
     def is_own(self) -> bool:
         if self.hourly:
-            return self.hourly.layout.startswith(_OWN_HOURS)
+            return self.hourly.is_own
         return self.fleet is not None and not self.fleet.publisher
 
     @property
@@ -67,7 +66,7 @@ def code_page_guess(data: bytes, name: str) -> Problem | None:
         check_upload(name, len(data))
         if not is_zip(data):
             decode(data, name, warnings)
-    return next(filter(is_guess, warnings), None)
+    return next(iter(warnings), None)
 
 
 def read_dropped(
@@ -82,25 +81,21 @@ def read_dropped(
 
     `columns` names the headings of a planner's own list, by role.
     """
-    check_upload(name, len(data))
     check_format(data, name)
-    if encoding and not is_zip(data):
-        data = decode(data, name, [], encoding).encode()
-    found, failure = Dropped(name), None
+    book, fleet, failure = Book(data, name, progress, encoding), None, None
     try:
-        found = replace(found, fleet=read_fleet(data, name, progress, columns=columns))
+        fleet = read_fleet(book, columns)
     except CaseError as error:  # it may be of another kind all the same
         failure = error
-    is_public = found.fleet is not None and not found.is_own
-    if found.fleet and is_public and "Ember" not in found.fleet.publisher:
-        return found
-    if not is_public and (hourly := read_hourly(data, name, progress)):
+    public = fleet if fleet and fleet.publisher else None
+    if public and not public.is_mixed:
+        return Dropped(name, fleet=public)
+    if not public and (hourly := read_hourly(book)):
         return Dropped(name, hourly=hourly)
-    book = Book(data, name)
     if statistics := read_statistics(book):
-        return Dropped(name, statistics, found.fleet if is_public else None)
-    if found.fleet:
-        return found
+        return Dropped(name, statistics, public)
+    if fleet:
+        return Dropped(name, fleet=fleet)
     raise failure or unknown(book)
 
 
@@ -114,18 +109,20 @@ def read_any_hours(
 ) -> Dropped | tuple[Hours, list[Problem]]:
     """A table that is a case's own kind, with all its columns and warnings; or else a download."""
     check_format(data, name)
+    book = Book(data, name, watch.progress)
     try:
-        hours, warnings = read_hours_bytes(data, name, case)
+        hours, warnings = read_own_hours(book, case)
     except CaseError as error:
-        if hourly := read_hourly(data, name, watch.progress):
+        if hourly := read_hourly(book):
             return Dropped(name, hourly=hourly)
         raise error from None
     known = {*LOADS, *(tech.profile for tech in case.technologies)}
     is_dated = any(re.match(_CALENDAR, key_of(column)) for column in hours.columns)
     is_steady = stamps(hours.time) is not None and len(set(hours.time)) == hours.rows
+    is_steady = is_steady and not out_of_order(list(hours.time))
     is_steady |= not (hours.time or warnings)  # an ignored column of text may be the time
     if is_dated or not is_steady or known.isdisjoint(hours.columns):
         with suppress(CaseError):
-            if hourly := read_hourly(data, name, watch.progress):
+            if hourly := read_hourly(book):
                 return Dropped(name, hourly=hourly)
     return hours, warnings

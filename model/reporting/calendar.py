@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..case.hours import Hours
 from ..case.schema import Floats
-from ..files.reading.hourly import stamps
+from ..files.reading.time_labels import stamps
 
 _YEAR_DAYS = 365
 

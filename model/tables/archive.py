@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
@@ -13,8 +12,6 @@ from ..case.errors import refusal
 
 LONG_LINE = "A line is over 1 MB long.", "Check that it is the right file."
 _MOST_MEMBERS = 10_000
-_COLUMN = re.compile(rb"""r\s*=\s*["']([A-Za-z]{1,7})\d""")
-_ROW = re.compile(rb"""r\s*=\s*["'][A-Za-z]*(\d{4,12})""")
 
 
 def is_zip(data: bytes) -> bool:
@@ -63,49 +60,6 @@ def check_text(name: str, pieces: Iterable[bytes]) -> None:
         counts = {mark: count + piece.count(mark) for mark, count in counts.items()}
         feeds, returns, *delimiters = counts.values()
         check_size(name, max(feeds, returns), max(delimiters))
-
-
-def check_sheets(archive: zipfile.ZipFile, name: str) -> None:
-    """Refuses a workbook with a sheet, or a list of texts, that is too large to read."""
-    for member in archive.infolist():
-        if member.file_size > 16 * limits.MEGABYTE and member.filename.endswith(".xml"):
-            rows = cells = 0
-            with archive.open(member) as stream:
-                while piece := stream.read(limits.TEXT_BYTES):
-                    ends = piece.count(b"row>")
-                    if not (ends or b"si>" in piece) and len(piece) == limits.TEXT_BYTES:
-                        cause = "A row or a text in it is over 1 MB long."
-                        raise refusal(name, cause, "Copy the tables to a new workbook.")
-                    rows += piece.count(b"</row>")
-                    cells += sum(piece.count(tag) for tag in (b"<c ", b"<c>", b"<c/", b"<si>"))
-                    check_size(name, rows, cells)
-
-
-def check_reach(archive: zipfile.ZipFile, name: str) -> None:
-    """Refuses a workbook for calamine, which fills a sheet's whole rectangle: one far-off cell
-    could use all memory."""
-    for member in archive.namelist():
-        height, width, tail = 1, 1, b""
-        with archive.open(member) as stream:
-            while "sheet" in member.lower() and (piece := stream.read(limits.TEXT_BYTES)):
-                text, tail = tail + piece, piece[-40:]
-                height = max(height, *map(int, set(_ROW.findall(text))), 1)
-                for letters in set(_COLUMN.findall(text)):
-                    digits = enumerate(reversed(letters.upper()))
-                    width = max(width, sum((letter - 64) * 26**at for at, letter in digits))
-        if max(height, 1000) * width > 2 * limits.TABLE_CELLS:
-            cause = f"A sheet reaches to row {height:,} and column {width:,}, which is too large."
-            raise refusal(name, cause, "Copy the table to a new workbook.")
-
-
-@contextmanager
-def unbroken_workbook(name: str) -> Iterator[None]:
-    """For reading with openpyxl or calamine, neither of which has one error for a broken file."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except Exception:
-        raise refusal(name, "The workbook is damaged.", "Open it and save it again.") from None
 
 
 def check_size(name: str, rows: int, cells: int) -> None:

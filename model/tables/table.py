@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -16,7 +16,6 @@ Cell = Any  # text, a number, a flag, a date or None
 _INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\u200e\u200f\u2060\ufeff]")
 FREE_TEXT = ("source", "note", "description")
 NAMES = ("technology", "branch", "name", "currency", "profile")
-_TITLE_ROWS = 50
 _UNIT = re.compile(r"(?<=\d) ?(?:[kMGT]Wh?|[kM]?t|(?:[A-Z]{3}|[$€£]|t|kg)/\w+)$")
 
 
@@ -97,12 +96,3 @@ class Table:
                 raise NotANumber(f"'{cell}' is not a number.", "Write a number, or leave it blank.")
             return float(cell), False
         return read_number(text_of(cell), self.marks, self.delimiter)
-
-    def find_header(self, known: Collection[str]) -> int | None:
-        """The position of the row that holds most of the known headings, below any titles."""
-        scores = [heading_count(row, known) for row in self.rows[:_TITLE_ROWS]]
-        return scores.index(max(scores)) if any(scores) else None
-
-
-def heading_count(row: Iterable[Cell], known: Collection[str]) -> int:
-    return len({key_of(cell) for cell in row}.intersection(known))

@@ -1,18 +1,11 @@
-"""Text and CSV files, in whatever encoding and dialect they were saved."""
+"""Text, in whatever encoding it was saved."""
 
 import codecs
-import csv
-import io
 import re
-from collections.abc import Collection, Iterable
-from itertools import islice
 
 import charset_normalizer
 
-from ..case import limits
 from ..case.errors import Problem, refusal
-from .archive import check_size, check_text
-from .table import Cell, Table, heading_count
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -41,9 +34,6 @@ CODE_PAGES = {
     "cp850": "Western European, DOS",
     "mac_roman": "Western European, Mac",
 }
-_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
-# Text that a spreadsheet would run as a formula. An apostrophe in front keeps it text.
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
 class CodePageGuess(Problem):
@@ -99,11 +89,6 @@ def _as_chosen(data: bytes, name: str, encoding: str) -> str:
         raise refusal(f"{name}, line {line}", f"This is not {encoding} text.", remedy) from None
 
 
-def is_guess(warning: Problem) -> bool:
-    """Whether the warning says that a code page was guessed."""
-    return isinstance(warning, CodePageGuess)
-
-
 def _from_code_page(data: bytes, name: str, warnings: list[Problem]) -> str:
     encoding, text = "cp1252", data.decode("cp1252", errors="replace")
     if re.search(r"\ufffd|[^\x00-\x7f]{4}", text):  # unlike any Western European text
@@ -119,68 +104,3 @@ def _from_code_page(data: bytes, name: str, warnings: list[Problem]) -> str:
         )
     )
     return text
-
-
-def read_csv(
-    data: bytes,
-    name: str,
-    headings: Collection[str],
-    warnings: list[Problem],
-    encoding: str | None = None,
-) -> Table:
-    """A CSV file, split at whichever delimiter shows most of the expected headings."""
-    step = limits.TEXT_BYTES
-    check_text(name, (data[at : at + step] for at in range(0, len(data), step)))
-    text = decode(data, name, warnings, encoding)
-    declared = re.match(r'"?sep=(.)"?[,;]*(\r\n?|\n)', text, re.IGNORECASE)
-    text = text[declared.end() :] if declared else text
-
-    def rows(delimiter: str, strict: bool) -> Iterable[list[str]]:
-        lines = (line[0] for line in _LINE.finditer(text))  # StringIO would copy, four times over
-        return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
-
-    def score(delimiter: str) -> tuple[int, int]:
-        """Where no heading tells, the first row's width does."""
-        top = list(islice(rows(delimiter, False), 50))
-        return max((heading_count(r, headings) for r in top), default=0), len(top[0]) if top else 0
-
-    cells: list[list[Cell]] = []
-    try:
-        delimiter = declared[1] if declared else max(",;\t|", key=score)
-        text = re.sub(rf'" +(?={re.escape(delimiter)}|\r|\n|$)', '"', text)
-        for row in islice(rows(delimiter, True), limits.TABLE_ROWS + 1):
-            cells.append([_as_typed(cell) if cell[:1] in "'=" else cell for cell in row])
-    except csv.Error:
-        place = f"{name}, row {len(cells) + 1}"
-        raise refusal(place, "A quotation mark is not closed.", "Close or remove it.") from None
-    check_size(name, len(cells), sum(map(len, cells)))
-    return Table(name, cells, delimiter, first_row=2 if declared else 1)
-
-
-def _as_typed(cell: str) -> str:
-    """A cell without the guards that keep it text in a spreadsheet."""
-    if re.fullmatch(r'="[\d.,]*"', cell):
-        return cell[2:-1]
-    guarded = cell.startswith("'") and (_FORMULA.match(cell) or re.fullmatch(r"'[\d.,]+", cell))
-    return cell[1:] if guarded else cell
-
-
-def guarded(cell: Cell) -> Cell:
-    """A cell that no spreadsheet will run as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
-
-
-def write_csv(rows: Iterable[Iterable[Cell]]) -> bytes:
-    """UTF-8 CSV. It has a byte-order mark only where Excel would misread it without one."""
-
-    def shown(cell: Cell) -> Cell:
-        if isinstance(cell, bool):
-            return str(cell).lower()
-        if isinstance(cell, float):
-            return "" if cell != cell else repr(float(cell)).removesuffix(".0")
-        return guarded(cell)
-
-    buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows([map(shown, row) for row in rows])
-    text = buffer.getvalue()
-    return text.encode("ascii" if text.isascii() else "utf-8-sig")

@@ -4,7 +4,7 @@ import pytest
 
 from model.case.errors import CaseError
 from model.tables.delimited import read_csv
-from model.tables.text import decode, is_guess
+from model.tables.text import CodePageGuess, decode
 
 
 def test_a_chosen_code_page_replaces_the_guess():
@@ -12,7 +12,7 @@ def test_a_chosen_code_page_replaces_the_guess():
     assert read_csv(data, "f", warnings, encoding="cp1250").rows[1] == ["Łódź"]
     assert not warnings
     decode(data, "f", warnings)
-    assert is_guess(warnings[0])
+    assert isinstance(warnings[0], CodePageGuess)
 
 
 @pytest.mark.parametrize("saved", ["utf-8", "utf-8-sig", "utf-16"])

@@ -19,9 +19,7 @@ from ...tables.columns import MOST_FAULTS, marks_in, numbers
 from ...tables.headings import best_row
 from ...tables.table import Cell, Findings, Table, key_of, name_of, text_of
 from ...tables.units import is_unit_row
-from .time_labels import in_iso, late_rows, out_of_order
-from .time_labels import stamps as stamps
-from .time_labels import step_of as step_of
+from .time_labels import in_iso, late_rows, out_of_order, stamps, step_of
 
 LABELS = ("time", "source", "note")
 HEADINGS = (*LOADS, *LABELS)
@@ -127,7 +125,7 @@ def _rows_of_hours(
     kept = []
     for number, row in enumerate(rows, first):
         label = text_of(row[time]) if time is not None and time < len(row) else ""
-        if not label[:1].isdigit() and (time is not None or number == first):
+        if not (label[:1].isdigit() or findings.literal) and (time is not None or number == first):
             texts = [text for text in map(text_of, row) if text]
             if time is not None and not texts:
                 continue

@@ -8,7 +8,7 @@ from ...case.case import Case
 from ...case.hours import LOADS, Hours
 from ...case.schema import Floats, Ints
 from ...case.units import HOURS_PER_YEAR, significant
-from ...files.reading.hourly import stamps, step_of
+from ...files.reading.time_labels import stamps, step_of
 from ...weather.generator import PLACES, typical_year, weather_year
 from ...weather.hours import with_hours, with_synthetic_hours
 from ..regions import Place, place_of

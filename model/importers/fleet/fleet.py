@@ -53,6 +53,7 @@ class FleetFile:
     headings: tuple[str, ...] = ()
     columns: dict[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    is_mixed: bool = False  # whether the file may give generation too
 
     @property
     def regions(self) -> tuple[str, ...]:

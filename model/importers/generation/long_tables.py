@@ -2,8 +2,9 @@
 
 import re
 
+from ...tables.fuels import source_of, words_of
 from ...tables.headings import column
-from ...tables.table import Table, key_of, name_of, text_of
+from ...tables.table import Table, name_of, text_of
 from ...tables.units import size_named
 from ..regions import UNITED_STATES, US_CODES
 from .history import PUMPED_STORAGE, TOTAL
@@ -13,30 +14,6 @@ _STATE_HEADINGS = ("year", "state", "type_of_producer", "energy_source")
 _MER_HEADINGS = ("msn", "yyyymm", "value", "unit")
 _MER_TIME = "annual_total|month"
 
-# A source by words in its name, in the order in which they are tried.
-_WORDS = {
-    "total": TOTAL,
-    "other renewable": "Other renewables",
-    "other gas": "Other gases",
-    "other fossil gas": "Other gases",
-    "other fossil": "Petroleum",
-    "other biomass": "Waste",
-    "waste": "Waste",
-    "pumped": PUMPED_STORAGE,
-    "bioenergy": "Biomass",
-    "biofuel": "Biomass",
-    "wood": "Wood",
-    "coal": "Coal",
-    "gas": "Natural gas",
-    "petroleum": "Petroleum",
-    "oil": "Petroleum",
-    "nuclear": "Nuclear",
-    "hydro": "Hydro",
-    "wind": "Wind",
-    "solar": "Solar",
-    "geothermal": "Geothermal",
-    "other": "Other",
-}
 _MER_SERIES = {
     "CL": "Coal",
     "PA": "Petroleum",
@@ -55,8 +32,7 @@ _MER_SERIES = {
 
 
 def source_named(label: str) -> str | None:
-    label = key_of(label).replace("_", " ")
-    return next((name for word, name in _WORDS.items() if re.search(rf"\b{word}", label)), None)
+    return TOTAL if "total" in words_of(label).split() else source_of(label)
 
 
 def read_state_table(table: Table) -> Statistics | None:

@@ -11,7 +11,7 @@ from ...case import limits
 from ...case.errors import CaseError, Problem, refusal
 from ...case.schema import Floats
 from ...case.values import Ambiguous
-from ...tables.book import Book, Progress
+from ...tables.book import Book
 from ...tables.columns import MOST_FAULTS, marks_in, numbers
 from ...tables.table import Cell, name_of, text_of
 from ...tables.units import split_unit, unit_in
@@ -52,9 +52,9 @@ class _Group:
     rows: Ints
 
 
-def read_hourly(data: bytes, name: str, progress: Progress | None = None) -> HourlyFile | None:
+def read_hourly(book: Book) -> HourlyFile | None:
     """None if the file is not hourly data. Raises CaseError if it is, but cannot be used."""
-    book, said = Book(data, name, progress), Remarks()
+    name, said = book.name, Remarks()
     book.progress(0.0, f"Opening {name}")
     if not (sources := open_sources(book, said)):
         return None

@@ -56,9 +56,14 @@ def body(
     for number, row in enumerate(rows[start:], table.first_row + start):
         place = Place(findings, table.name, number)
         filled = {i: c for i, c in enumerate(row) if i not in header.ignored and text_of(c)}
-        if all(map(is_dash, filled.values())) or row == table.rows[at]:
+        may_be_aside = not findings.literal  # what Gridhedge wrote has no rules or footnotes
+        if (
+            not filled
+            or (may_be_aside and all(map(is_dash, filled.values())))
+            or row == table.rows[at]
+        ):
             continue
-        if len(filled) == 1 and _FOOTNOTE.match(text_of(*filled.values())):
+        if may_be_aside and len(filled) == 1 and _FOOTNOTE.match(text_of(*filled.values())):
             place.warn("A footnote was skipped.")
             continue
         stray = [i for i in filled if i not in columns and i not in header.unit_columns]

@@ -14,6 +14,7 @@ from model.importers.fleet.fleet import Capacity
 from model.importers.fleet.read import read_fleet
 from model.importers.identify import read_dropped
 from model.importers.region_import import import_files
+from model.tables.book import Book
 from tests.helpers import TESTS
 
 POWERPLANTMATCHING = """\
@@ -127,7 +128,7 @@ def test_global_energy_monitor():
         "Pumped storage": Capacity(0, coming={2088: 300}),
         "Wind": Capacity(80),
     }
-    by_state = read_fleet(GEM.encode(), "a.csv", columns={"region": GEM.split('"')[1]})
+    by_state = read_fleet(Book(GEM.encode(), "a.csv"), columns={"region": GEM.split('"')[1]})
     assert megawatts(by_state.fleet("N")) == {"Coal": 300, "Wind": 80}
 
 
@@ -243,7 +244,7 @@ def test_pumped_storage_wherever_it_is_said(text):
     ],
 )
 def test_repeats_and_what_is_passed_over(text, mw, warning):
-    found = read_fleet(text.encode(), "a.csv").fleet()
+    found = read_fleet(Book(text.encode(), "a.csv")).fleet()
     assert megawatts(found) == {"Natural gas": mw}
     assert warning in " ".join(found.warnings) if warning else not found.warnings
 

@@ -9,12 +9,13 @@ import pytest
 from model.case.errors import CaseError
 from model.importers.fleet.fleet import Capacity
 from model.importers.fleet.read import read_fleet
+from model.tables.book import Book
 
 TWO = {"Coal": Capacity(500, retiring={2090: 500}), "Wind": Capacity(120.5)}
 
 
 def fleet(text, **columns):
-    return read_fleet(text.encode(), "plants.csv", columns=columns or None).fleet(None)
+    return read_fleet(Book(text.encode(), "plants.csv"), columns=columns or None).fleet(None)
 
 
 @pytest.mark.parametrize(
@@ -58,7 +59,7 @@ def test_a_plant_may_be_called_total_or_equal_another():
 
 def test_the_guess_is_shown_and_can_be_overridden():
     text = "Plant,Fuel,Summer MW,Nameplate MW,Closes,Owner\nA,Coal,90,100,2090,Us"
-    found = read_fleet(text.encode(), "a.csv")
+    found = read_fleet(Book(text.encode(), "a.csv"))
     assert (found.publisher, found.regions, len(found.headings)) == ("", (), 6)
     assert found.columns == {
         "name": "Plant",
@@ -102,7 +103,7 @@ def test_a_workbook_with_merged_cells_and_dates():
     for cells in ("B2:B3", "C2:C3", "D2:D3", "B4:B5"):
         sheet.merge_cells(cells)
     book.save(buffer := io.BytesIO())
-    assert read_fleet(buffer.getvalue(), "a.xlsx").fleet(None).sources == TWO
+    assert read_fleet(Book(buffer.getvalue(), "a.xlsx")).fleet(None).sources == TWO
 
 
 @pytest.mark.parametrize(
@@ -138,4 +139,4 @@ def test_a_bad_row_is_placed(row, message):
     ],
 )
 def test_other_things_are_not_taken_for_a_fleet(text):
-    assert read_fleet(text.encode(), "a.csv") is None
+    assert read_fleet(Book(text.encode(), "a.csv")) is None

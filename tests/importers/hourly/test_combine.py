@@ -6,6 +6,7 @@ from model import CaseError, load_case, save_case
 from model.cli.parser import main
 from model.importers.hourly.combine import combine
 from model.importers.hourly.read import read_hourly
+from model.tables.book import Book
 from tests.helpers import GAS, small
 
 
@@ -16,7 +17,7 @@ def text(start, heading="time", **columns):
 
 
 def file(start, heading="time", **columns):
-    return read_hourly(text(start, heading, **columns).encode(), f"{next(iter(columns))}.csv")
+    return read_hourly(Book(text(start, heading, **columns).encode(), f"{next(iter(columns))}.csv"))
 
 
 def sun(days, noon=12):

@@ -19,6 +19,7 @@ from model.importers.hourly.read import read_hourly
 from model.importers.hourly.roles import role_of
 from model.importers.identify import read_any_hours, read_dropped
 from model.importers.region_import import given_hours, usual_picks
+from model.tables.book import Book
 from tests.helpers import GAS, small
 
 from .test_read_hourly import read, stamped, values, workbook
@@ -228,7 +229,9 @@ def test_a_column_that_could_change_the_result_is_a_warning(heading, cells):
 
 def test_other_hours_on_another_sheet_are_a_warning():
     sheets = {name: [["time", name], *([t, 1] for t in stamped(ISO))] for name in ("Wind", "Load")}
-    assert "The hours in Load were not read" in warnings(read_hourly(workbook(**sheets), "a.xlsx"))
+    assert "The hours in Load were not read" in warnings(
+        read_hourly(Book(workbook(**sheets), "a.xlsx"))
+    )
 
 
 def test_a_zip_of_days_is_joined():
@@ -236,4 +239,4 @@ def test_a_zip_of_days_is_joined():
         for day in (0, 1):
             rows = [f"{time},{day + 1}" for time in stamped(ISO)[24 * day :][:24]]
             archive.writestr(f"{day}.csv", "\n".join(["time,load", *rows]))
-    assert values(read_hourly(buffer.getvalue(), "days.zip")) == [1] * 24 + [2] * 24
+    assert values(read_hourly(Book(buffer.getvalue(), "days.zip"))) == [1] * 24 + [2] * 24

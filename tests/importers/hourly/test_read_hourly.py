@@ -12,11 +12,12 @@ from model import CaseError
 from model.importers.hourly.combine import combine
 from model.importers.hourly.content import label_of
 from model.importers.hourly.read import read_hourly
+from model.tables.book import Book
 from tests.helpers import SHARED, needs_shared
 
 
 def read(*lines, name="file.csv"):
-    return read_hourly("\n".join(lines).encode(), name)
+    return read_hourly(Book("\n".join(lines).encode(), name))
 
 
 def workbook(**sheets):
@@ -84,7 +85,7 @@ def test_ercot_load_ends_its_hours_and_marks_the_repeat():
         *(f"11/05/2023 0{t}" for t in ("1:00", "2:00", "2:00 DST", "3:00")),
     ]
     rows = [["Hour Ending", "COAST", "ERCOT"], *([t, 1, 10 + i] for i, t in enumerate(times))]
-    file = read_hourly(workbook(Load=rows), "load.xlsx")
+    file = read_hourly(Book(workbook(Load=rows), "load.xlsx"))
     assert (label_of(file.start), file.utc_offset) == ("2023-11-04 22:00", -6)
     assert values(file) == [10, 11, 12, 13, 14]
     assert file.regions == ("COAST", "ERCOT")
@@ -101,7 +102,7 @@ def test_ercot_fuel_mix_is_energy_by_the_quarter_hour_on_several_sheets():
         ]
 
     data = workbook(Jan=sheet(datetime(2023, 1, 31)), Feb=sheet(datetime(2023, 2, 1)))
-    file = read_hourly(data, "mix.xlsx")
+    file = read_hourly(Book(data, "mix.xlsx"))
     assert (file.chosen, label_of(file.start)) == ({"wind": "Wind"}, "2023-01-31 00:00")
     assert (values(file, "Wind"), values(file, "Coal")) == ([20] * 48, [8] * 48)
 
@@ -133,7 +134,7 @@ def test_an_eia_workbook_gives_the_published_demand():
         ["X", datetime(2020, 7, 1, 7 + h), datetime(2020, 7, 1, h), 9, 5000, h, 1]
         for h in (1, 2, 3)
     ]
-    file = read_hourly(workbook(Data=[head, *rows]), "X.xlsx")
+    file = read_hourly(Book(workbook(Data=[head, *rows]), "X.xlsx"))
     assert (label_of(file.start), file.utc_offset) == ("2020-07-01 00:00", -7)
     assert values(file) == [1, 2, 3]
 
@@ -206,7 +207,7 @@ def test_a_far_off_cell_is_named_and_does_not_fill_memory():
     book["A"]["ZZ90000"] = 1
     book.save(buffer := io.BytesIO())
     with pytest.raises(CaseError, match="row 90000: The row has no date"):
-        read_hourly(buffer.getvalue(), "far.xlsx")
+        read_hourly(Book(buffer.getvalue(), "far.xlsx"))
 
 
 @needs_shared
@@ -219,5 +220,5 @@ def test_a_far_off_cell_is_named_and_does_not_fill_memory():
     ],
 )
 def test_real_downloads_give_their_known_totals(path, role, mwh):
-    file = read_hourly((SHARED / "hourly/downloads" / path).read_bytes(), path)
+    file = read_hourly(Book((SHARED / "hourly/downloads" / path).read_bytes(), path))
     assert (len(values(file, role)), np.sum(values(file, role))) == (8760, mwh)

@@ -10,7 +10,7 @@ from model.files.store import case_zip, read_case_bytes
 from model.files.workbook import write_workbook
 from model.parallel.jobs import unwatched
 from model.tables.archive import file_stem
-from model.tables.text import CODE_PAGES, is_guess
+from model.tables.text import CODE_PAGES, CodePageGuess
 
 from ...state.link import View
 from ...state.visitor import workspace
@@ -52,7 +52,7 @@ def case_files(view: View) -> None:
         warnings = reading.warnings if reading else ()
         show_warnings(warnings)
         may_be_misread = not reading and upload.name.lower().endswith(".zip")
-        if encoding or may_be_misread or any(map(is_guess, warnings)):
+        if encoding or may_be_misread or any(isinstance(w, CodePageGuess) for w in warnings):
             st.selectbox(
                 "Encoding of the files that are not UTF-8",
                 list(CODE_PAGES),
