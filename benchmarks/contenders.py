@@ -202,7 +202,7 @@ def figures() -> dict[str, Any]:
 
 def stress(path: str) -> dict[str, Any]:
     from model.case.futures import Ranges
-    from model.solving.control import Options
+    from model.solving.options import Options
     from model.studies.stress import stress_test
 
     began = time.perf_counter()

@@ -11,7 +11,7 @@ import xlsxwriter
 
 from model.importers.fleet.read import read_fleet
 from model.importers.regions import US_CODES
-from model.tables.book import Book
+from model.tables.opening.book import Book
 
 GENERATORS = 20_000
 HEADINGS = (

@@ -14,7 +14,7 @@ import pandas as pd
 
 from model.importers.hourly.combine import combine
 from model.importers.hourly.read import read_hourly
-from model.tables.book import Book
+from model.tables.opening.book import Book
 
 
 def made_up(years: int) -> Iterator[tuple[str, bytes]]:

@@ -6,8 +6,8 @@ from .case.case import Case
 from .files.store import load_case
 from .plan.plan import Plan
 from .runs.run import solve_run
-from .solving.control import Options
 from .solving.highs import release_threads
+from .solving.options import Options
 
 
 def solve(

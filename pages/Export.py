@@ -14,7 +14,7 @@ from model.reporting.views.plan.plan_views import plan_sections
 from model.reporting.words import basis_of
 from model.runs.controls import changed
 from model.runs.run import Run
-from model.tables.archive import file_stem
+from model.tables.opening.archive import file_stem
 from pages._shared.parts.common import progress
 from pages._shared.parts.common.messages import plain
 from pages._shared.parts.data.project_file import download_project, open_project

@@ -9,7 +9,7 @@ from model.reporting.series import names_of
 from model.reporting.views.plan import hours_views
 from model.reporting.views.plan.hours_views import MAPS, WEEKS, NodeHours
 from model.reporting.words import basis_of, hours_text
-from model.tables.archive import file_stem
+from model.tables.opening.archive import file_stem
 from pages._shared.parts.common.messages import plain
 from pages._shared.parts.common.widgets import bound, chooser
 from pages._shared.parts.data.hours import add_hours

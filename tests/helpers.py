@@ -12,7 +12,7 @@ from model.case.case import Case
 from model.case.hours import Hours
 from model.case.schema import BranchRow, Series, Settings, Technology
 from model.runs.run import Run, solve_run
-from model.solving.control import Options
+from model.solving.options import Options
 from model.studies.hedging import worth_of_hedging
 
 TESTS = Path(__file__).parent

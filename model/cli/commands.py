@@ -22,7 +22,7 @@ from ..reporting.views.plan import plan_views
 from ..reporting.views.plan.order_views import order_tables
 from ..runs.controls import apply
 from ..runs.run import diagnosed, solve_run
-from ..solving.control import Options
+from ..solving.options import Options
 from ..studies import paper
 from ..studies.hedging import worth_of_hedging
 from .hours import write_hours

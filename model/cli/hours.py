@@ -17,8 +17,8 @@ from ..importers.hourly.content import HourlyFile, HourlySeries, listed
 from ..importers.hourly.read import read_hourly
 from ..importers.hourly.roles import FORECAST
 from ..importers.hourly.times.timeline import words_of
-from ..tables.book import Book
-from ..tables.delimited import write_csv
+from ..tables.opening.book import Book
+from ..tables.opening.delimited import write_csv
 from ..tables.table import key_of
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..case.errors import CaseError
 from ..parallel.watch import SolverError
-from ..solving.control import METHODS, Options
+from ..solving.options import METHODS, Options
 
 BAD_INPUT, NO_PLAN, INTERRUPTED = 2, 3, 130
 

@@ -13,10 +13,10 @@ from ..case import limits
 from ..case.case import Case
 from ..case.errors import CaseError, Problem, refusal
 from ..case.hours import Hours
-from ..tables.archive import open_zip, read_member
-from ..tables.delimited import read_csv, read_top, write_csv
+from ..tables.opening.archive import open_zip, read_member
+from ..tables.opening.delimited import read_csv, read_top, write_csv
+from ..tables.opening.encoding import decode
 from ..tables.table import Cell, Table, key_of
-from ..tables.text import decode
 from .lookalikes import ignored, role_of
 from .reading import hourly
 from .reading.document import HEAD, TABLES, Document, write_document

@@ -7,10 +7,10 @@ from pathlib import Path
 from ..case.case import Case
 from ..case.errors import CaseError, Problem, refusal, suggest
 from ..case.hours import Hours
-from ..tables.archive import check_upload, is_zip, write_zip
-from ..tables.book import Book
+from ..tables.opening.archive import check_upload, is_zip, write_zip
+from ..tables.opening.book import Book
+from ..tables.opening.encoding import check_encoding
 from ..tables.table import Findings, Table, key_of
-from ..tables.text import check_encoding
 from .folder import read_files, read_zip, write_files
 from .reading.document import Reading, read_document
 from .reading.hourly import read_hours

@@ -13,8 +13,8 @@ from ..case.case import Case
 from ..case.errors import Problem
 from ..case.parameters import PARAMETERS
 from ..case.schema import BranchRow, Settings, Spec, Technology, specs
-from ..tables.book import Book
 from ..tables.headings import best_row, column, known_in, name_and_unit
+from ..tables.opening.book import Book
 from ..tables.table import Cell, Table, key_of, name_of, text_of
 from ..tables.units import unit_of
 from .folder import near_misses

@@ -11,7 +11,7 @@ from ..case.errors import CaseError
 from ..case.schema import Technology
 from ..case.units import HOURS_PER_YEAR
 from ..files.reading.rows import read_records
-from ..tables.delimited import read_csv
+from ..tables.opening.delimited import read_csv
 from ..tables.table import Findings
 from ..weather.hours import matching_column
 

@@ -11,10 +11,10 @@ from ..case.errors import CaseError, Problem
 from ..case.hours import LOADS, Hours
 from ..files.reading.time_labels import out_of_order, stamps
 from ..files.store import read_own_hours
-from ..tables.archive import check_upload, is_zip
-from ..tables.book import Book, Progress
+from ..tables.opening.archive import check_upload, is_zip
+from ..tables.opening.book import Book, Progress
+from ..tables.opening.encoding import decode
 from ..tables.table import key_of
-from ..tables.text import decode
 from .fleet.fleet import FleetFile
 from .fleet.read import read_fleet
 from .generation.layout import Statistics

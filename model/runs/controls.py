@@ -21,7 +21,7 @@ from ..case.units import rounded_up
 from ..case.values import BadValue, read_value
 from ..files.validation import rules
 from ..plan.remarks import excess_cost_below_blackouts
-from ..solving.control import METHODS, Options
+from ..solving.options import METHODS, Options
 from ..solving.planner import find_plan
 from .questions.cards import CARD_CONTROLS, CARDS, answered, asked, card_text, idle_controls, starts
 from .questions.edits import SOURCE, with_path

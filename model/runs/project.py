@@ -22,10 +22,10 @@ from ..parallel.watch import SolverError
 from ..plan.decisions import Decisions, shapes
 from ..plan.plan import Plan
 from ..plan.tables import decisions_of
-from ..solving.control import METHODS
 from ..solving.methods import Outcome
+from ..solving.options import METHODS
 from ..solving.planner import make_plan
-from ..tables.archive import is_zip, open_zip, read_member, write_zip
+from ..tables.opening.archive import is_zip, open_zip, read_member, write_zip
 from .controls import changed, read_controls
 from .run import Run
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from ..case.case import Case
 from ..parallel.watch import NOBODY, Watch
 from ..plan.plan import Plan
-from ..solving.control import Options
 from ..solving.hourly.node import load_kernel
+from ..solving.options import Options
 from ..solving.planner import find_plan
 from .controls import Values, apply
 from .remedies import Remedy, diagnose

@@ -16,11 +16,11 @@ from ..parallel.watch import Clock, SolverError, Stopped
 from ..parallel.workers import IN_PROCESS, Workers
 from ..plan.decisions import Decisions, decode, encode_orders, with_builds
 from .benders.loop import Benders, first_branching, split_tree
-from .control import Options, Report, unheard
 from .highs import dispatch
 from .hourly.loop import HourlySearch
 from .hourly.nodes import Nodes
 from .mip.search import Search
+from .options import Options, Report, unheard
 from .size import cells, check_size
 from .ties import leaves_builds_open, tie_breakers, tie_room
 

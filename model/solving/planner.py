@@ -20,11 +20,11 @@ from ..plan.decisions import Decisions
 from ..plan.plan import Plan
 from ..plan.remarks import remarks
 from ..plan.tables import decisions_of, tables
-from .control import ROUNDING, Options, relative_gap
 from .hourly import cuts
 from .hourly.node import load_kernel
 from .hourly.redispatch import node_hours
 from .methods import Outcome, Task, choose_method, run_method
+from .options import ROUNDING, Options, relative_gap
 
 _NO_GAP = 1e-8  # a relative difference that is only rounding
 _AGREEMENT = 1e-6  # HiGHS's tolerance, within which the accounts must give its objective

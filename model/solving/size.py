@@ -4,7 +4,7 @@ import numpy as np
 
 from ..case.errors import refusal
 from ..case.tree import Tree
-from .control import Options
+from .options import Options
 
 # For each technology at each node, as measured on fans of the US case.
 _BYTES, _SECONDS = 2900, 4e-5

@@ -11,8 +11,8 @@ from ..parallel.watch import NOBODY, Clock, Quiet, Stopped, Watch
 from ..plan.plan import Plan
 from ..plan.tables import decisions_of
 from ..runs.diagnosis import Relaxation, explain
-from ..solving.control import Options
 from ..solving.highs import OutOfTime
+from ..solving.options import Options
 from ..solving.planner import find_plan
 
 

@@ -8,7 +8,7 @@ from ..case.tree import build_tree
 from ..parallel.choice import open_workers
 from ..parallel.watch import NOBODY, Quiet, Watch
 from ..plan.plan import Plan
-from ..solving.control import Options
+from ..solving.options import Options
 from ..solving.planner import find_plan
 from .replay import Replay, replay
 from .solves import needed

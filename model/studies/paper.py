@@ -11,7 +11,7 @@ from ..case.tree import build_tree
 from ..parallel.watch import NOBODY, Watch
 from ..plan.plan import Plan
 from ..runs.controls import Values
-from ..solving.control import Options
+from ..solving.options import Options
 from .solves import at_most, solve_all
 
 PAPER_CASE, OUTLOOK_CASE = "paper-1998-2008", "paper-2009-2019"

@@ -17,10 +17,10 @@ from ..parallel.workers import Workers
 from ..plan.plan import Plan
 from ..plan.tables import decisions_of, tidy
 from ..runs.controls import carbon_price
-from ..solving.control import Options
 from ..solving.fixed_builds import FixedBuilds
 from ..solving.highs import Lp, OutOfTime
 from ..solving.hourly import cuts
+from ..solving.options import Options
 from ..solving.size import check_size
 from .solves import at_most
 

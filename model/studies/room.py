@@ -16,7 +16,6 @@ from ..parallel.watch import NOBODY, Clock, Stopped, Watch
 from ..plan.decisions import decode, encode_orders
 from ..plan.plan import Plan
 from ..plan.tables import decisions_of
-from ..solving.control import Options
 from ..solving.highs import OutOfTime
 from ..solving.hourly import cuts
 from ..solving.hourly.loop import HourlySearch
@@ -24,6 +23,7 @@ from ..solving.hourly.master import HourlyMaster
 from ..solving.hourly.nodes import Nodes
 from ..solving.methods import Outcome
 from ..solving.mip.search import Search
+from ..solving.options import Options
 from ..solving.planner import make_plan
 from ..solving.ties import tie_room
 from .solves import at_most, needed

@@ -11,7 +11,7 @@ from ..case.schema import Floats
 from ..case.tree import Tree, build_tree
 from ..parallel.watch import NOBODY, Watch
 from ..plan.plan import Plan
-from ..solving.control import Options
+from ..solving.options import Options
 from .solves import at_most, needed, solve_all
 
 Change = Callable[[int], Tree]  # of −1 for lower, or +1 for higher

@@ -9,8 +9,8 @@ from ..case.tree import Tree
 from ..parallel.choice import open_workers
 from ..parallel.watch import NOBODY, Stopped, Watch
 from ..plan.plan import Plan
-from ..solving.control import Options
 from ..solving.hourly import cuts
+from ..solving.options import Options
 from ..solving.planner import find_plan
 
 

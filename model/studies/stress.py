@@ -17,7 +17,7 @@ from ..parallel.choice import open_workers
 from ..parallel.watch import NOBODY, Quiet, Stopped, Watch
 from ..plan.plan import Plan
 from ..plan.tables import decisions_of
-from ..solving.control import Options
+from ..solving.options import Options
 from ..solving.planner import find_plan
 from ..solving.size import check_size
 from ..weather.hours import unseen_weather

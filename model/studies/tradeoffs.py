@@ -9,7 +9,7 @@ from ..case.case import Case
 from ..case.units import rounded_up
 from ..parallel.watch import NOBODY, Watch
 from ..plan.plan import Plan
-from ..solving.control import Options
+from ..solving.options import Options
 from .solves import at_most, needed, solve_all
 
 _SAME = 1e-7

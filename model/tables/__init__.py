@@ -2,12 +2,12 @@
 
 | to                                             | use                                       |
 |------------------------------------------------|-------------------------------------------|
-| open a CSV file, a zip of them or a workbook   | `book.Book`: its `tops`, then one `table` |
+| open a CSV file, a zip of them or a workbook   | `opening.book.Book`                       |
 | find the headings, a column, and the rows      | `headings`                                |
 | tell a cell with no figure                     | `blanks`                                  |
 | read a number, or a whole column of them       | `table.Table.number`, `columns.numbers`   |
 | read a unit, alone, in a heading or in a cell  | `units`                                   |
 | read a year, a date or a time                  | `dates`                                   |
 | read a fuel                                    | `fuels`                                   |
-| read a table against a schema                  | `layout/` and `cells`                     |
+| read a table against a schema                  | `layout/`                                 |
 """

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from model.tables.archive import write_zip
+from model.tables.opening.archive import write_zip
 from tests.browser.steps import click, main, open_list, upload
 from tests.files.test_spreadsheets import DEMAND, GAS, TOML
 

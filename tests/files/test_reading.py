@@ -9,7 +9,7 @@ import pytest
 from model import CaseError, load_case
 from model.case import limits
 from model.files.store import read_case, read_case_bytes
-from model.tables.archive import file_stem, write_zip
+from model.tables.opening.archive import file_stem, write_zip
 from tests.helpers import TESTS, known
 
 

@@ -11,7 +11,7 @@ from model import CaseError
 from model.cli.parser import main
 from model.files.store import builtin_case, builtin_cases, read_case, read_case_bytes
 from model.files.workbook import write_workbook
-from model.tables.archive import write_zip
+from model.tables.opening.archive import write_zip
 from tests.helpers import TESTS, exact
 
 FAULTS = TESTS / "cases/faults"

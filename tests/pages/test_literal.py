@@ -8,7 +8,7 @@ import pytest
 from model.files.folder import write_files
 from model.runs.project import Project, read_project, write_project
 from model.runs.run import solve_run
-from model.tables.archive import write_zip
+from model.tables.opening.archive import write_zip
 from pages._shared.state import workspace
 from pages._shared.state.drafts import Draft, as_text, from_text
 from tests.helpers import COAL, EXACT, GAS, branch, series, small, tech, with_hours

@@ -14,7 +14,7 @@ from model.case.futures import Ranges
 from model.parallel.cluster import connect
 from model.parallel.watch import NOBODY, Clock, Watch
 from model.parallel.workers import Workers
-from model.solving.control import Options
+from model.solving.options import Options
 from model.solving.planner import find_plan
 from model.studies.stress import stress_test
 from model.studies.tradeoffs import risk_sweep

@@ -8,7 +8,7 @@ from model.parallel import jobs
 from model.parallel.jobs import Job, Owner
 from model.parallel.watch import Stopped
 from model.runs.run import solve_run
-from model.solving.control import Options
+from model.solving.options import Options
 from tests.helpers import speed
 
 

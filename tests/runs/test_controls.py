@@ -10,7 +10,7 @@ from model.reporting.views.plan.plan_views import plan_sections
 from model.runs.controls import apply, carbon_price, changed, defaults, read_controls
 from model.runs.diagnosis import UNKNOWN_CAUSE
 from model.runs.run import solve_run
-from model.solving.control import Options
+from model.solving.options import Options
 from tests.helpers import COAL, GAS, YEAR, known, series, small
 
 

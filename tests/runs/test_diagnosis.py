@@ -4,7 +4,7 @@ import pytest
 
 from model import load_case
 from model.runs.run import solve_run
-from model.solving.control import Options
+from model.solving.options import Options
 from tests.helpers import COAL, EXACT, GAS, HIGH_LOW, YEAR, known, series, small, tech
 
 SUN = tech("Sun", capacity=100, variable=True)

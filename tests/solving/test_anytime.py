@@ -14,7 +14,7 @@ from model.case.futures import Ranges, fan_branches
 from model.parallel.jobs import Job
 from model.parallel.watch import Stopped, Watch
 from model.runs.run import solve_run
-from model.solving.control import Options
+from model.solving.options import Options
 from model.solving.planner import find_plan
 from tests.helpers import EXACT, TESTS, exact, expected, known, speed
 

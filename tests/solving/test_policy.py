@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from model.solving.control import Options
+from model.solving.options import Options
 from model.studies.hedging import worth_of_hedging
 from model.studies.stress import regret
 from tests.helpers import (

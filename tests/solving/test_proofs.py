@@ -14,7 +14,7 @@ from model import load_case
 from model.case.tree import build_tree
 from model.formulation.matrix import compile_tree
 from model.formulation.scale import Scale
-from model.solving.control import better_bound
+from model.solving.options import better_bound
 from tests.helpers import TESTS, YEAR, branch, exact, small, tech
 
 FAULTS = TESTS / "cases/faults"

@@ -9,7 +9,7 @@ from model.case.futures import Ranges
 from model.case.tree import build_tree
 from model.parallel.watch import NOBODY
 from model.parallel.workers import IN_PROCESS
-from model.solving.control import Options
+from model.solving.options import Options
 from model.studies.hedging import worth_of_hedging
 from model.studies.replay import follow, replay
 from model.studies.stress import draw_futures, regret, stress_test, try_on_full_fan

@@ -8,7 +8,7 @@ from model.reporting.paper import paper_figures
 from model.reporting.paper.paper_check import PRINTED_GENERATION, paper_check
 from model.reporting.views.plan.reality_views import reality_check
 from model.runs.controls import apply
-from model.solving.control import Options
+from model.solving.options import Options
 from model.studies import paper
 from tests.helpers import COAL, EXACT, SHARED, known, needs_shared, series, small
 

@@ -13,7 +13,7 @@ from model.reporting.exports.charts import frame_csv
 from model.reporting.exports.slides import slide_deck
 from model.reporting.views.plan import hours_views
 from model.reporting.views.studies import hours_effect_views, stress_views
-from model.solving.control import Options
+from model.solving.options import Options
 from model.studies.hours_effect import hours_effect
 from model.studies.prices import marginal_prices
 from model.studies.room import room_to_choose

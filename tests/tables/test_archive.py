@@ -10,7 +10,7 @@ from model import CaseError
 from model.files.folder import write_files
 from model.files.store import read_case_bytes
 from model.files.workbook import write_workbook
-from model.tables.archive import write_zip
+from model.tables.opening.archive import write_zip
 from tests.helpers import COAL, small
 
 MB = 2**20

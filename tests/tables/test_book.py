@@ -6,9 +6,9 @@ import pytest
 import xlsxwriter
 
 from model import CaseError
-from model.tables.archive import write_zip
 from model.tables.blanks import is_blank, is_mark, is_nil, is_nothing
-from model.tables.book import Book
+from model.tables.opening.archive import write_zip
+from model.tables.opening.book import Book
 from model.tables.units import is_unit_row, size_named, split_unit, unit_in
 
 

@@ -3,8 +3,8 @@
 import pytest
 
 from model.case.errors import CaseError
-from model.tables.delimited import read_csv
-from model.tables.text import CodePageGuess, decode
+from model.tables.opening.delimited import read_csv
+from model.tables.opening.encoding import CodePageGuess, decode
 
 
 def test_a_chosen_code_page_replaces_the_guess():

@@ -11,10 +11,10 @@ from ...case.parameters import PARAMETERS
 from ...case.schema import FORMAT, BranchRow, Settings, Spec, Technology, specs
 from ...case.values import BadValue
 from ...tables.blanks import is_nothing
-from ...tables.cells import Place, read_cell
 from ...tables.headings import name_and_unit
+from ...tables.layout.cells import Place, read_cell
+from ...tables.layout.names import remedy_for
 from ...tables.layout.totals import may_be_total
-from ...tables.names import remedy_for
 from ...tables.table import Cell, Findings, Table, key_of, name_of, text_of
 from ...tables.units import currency_in, same_currency
 from ..validation import rules, unused

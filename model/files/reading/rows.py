@@ -9,11 +9,11 @@ from ...case.schema import BranchRow, Series, Spec, Technology, specs
 from ...case.units import BUDGET, ENERGY, MASS
 from ...case.values import Ambiguous, BadValue, NotANumber, read_value
 from ...tables.blanks import is_nothing
-from ...tables.cells import Place, converted, read_cell, read_quantity
 from ...tables.headings import name_and_unit
 from ...tables.layout import totals
 from ...tables.layout.body import Row, body
-from ...tables.names import remedy_for
+from ...tables.layout.cells import Place, converted, read_cell, read_quantity
+from ...tables.layout.names import remedy_for
 from ...tables.table import Findings, Table, key_of, name_of, text_of
 from ...tables.units import size_in, unit_of
 

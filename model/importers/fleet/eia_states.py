@@ -1,9 +1,9 @@
 """EIA's Existing Nameplate and Net Summer Capacity by Energy Source, Producer Type and State."""
 
 from ...case.errors import refusal
-from ...tables.book import Book
 from ...tables.fuels import BATTERIES, EIA_SOURCES, source_of, unknown_note
 from ...tables.headings import column, keys_of, records, titles
+from ...tables.opening.book import Book
 from ...tables.table import name_of, text_of
 from ...tables.units import size_named
 from ..regions import EIA_CODES, state_of

@@ -3,10 +3,10 @@
 import re
 
 from ...case.errors import CaseError, Problem, refusal
-from ...tables.archive import is_zip
-from ...tables.book import Book
 from ...tables.fuels import source_of, unknown_note, words_of
 from ...tables.headings import column, keys_of, records
+from ...tables.opening.archive import is_zip
+from ...tables.opening.book import Book
 from ...tables.table import name_of, text_of
 from ...tables.units import size_named
 from ..regions import US_CODES, country_named

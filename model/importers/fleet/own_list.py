@@ -7,9 +7,9 @@ from functools import cached_property
 
 from ...case.errors import refusal, suggest
 from ...tables.blanks import is_blank
-from ...tables.book import Book
 from ...tables.fuels import words_of
 from ...tables.headings import records
+from ...tables.opening.book import Book
 from ...tables.table import Cell, Table, name_of
 from ..hourly.content import listed
 from ..regions import US_CODES, country_named, folded, region_named

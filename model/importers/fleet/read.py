@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ...tables.book import Book
+from ...tables.opening.book import Book
 from .eia_generators import read_generators
 from .eia_states import read_state_capacity
 from .ember import is_ember, read_ember

@@ -3,7 +3,7 @@
 import re
 
 from ...case.errors import CaseError, refusal
-from ...tables.book import Book
+from ...tables.opening.book import Book
 from ...tables.table import text_of
 
 _TOP_ROWS = 8

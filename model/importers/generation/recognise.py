@@ -1,6 +1,6 @@
 """Finds out which public table a file is."""
 
-from ...tables.book import Book
+from ...tables.opening.book import Book
 from . import eia_browser, long_tables, world_tables
 from .layout import Statistics
 

@@ -11,8 +11,8 @@ from ...case import limits
 from ...case.errors import CaseError, Problem, refusal
 from ...case.schema import Floats
 from ...case.values import Ambiguous
-from ...tables.book import Book
 from ...tables.columns import MOST_FAULTS, marks_in, numbers
+from ...tables.opening.book import Book
 from ...tables.table import Cell, name_of, text_of
 from ...tables.units import split_unit, unit_in
 from . import resample, roles

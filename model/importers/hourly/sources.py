@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...case.errors import CaseError, Problem
-from ...tables.book import Book
+from ...tables.opening.book import Book
 from ...tables.table import Cell, Table, name_of
 from .content import Ints, Place, Remarks, listed
 from .shapes import Records, Shape, find_shape, is_filled, is_regular, records

@@ -10,8 +10,8 @@ from plotly.offline import get_plotlyjs
 
 from ...case.errors import refusal
 from ...parallel.watch import NOBODY, Watch
-from ...tables.archive import write_zip
-from ...tables.delimited import write_csv
+from ...tables.opening.archive import write_zip
+from ...tables.opening.delimited import write_csv
 from ..content import Chart, Section
 from ..draw import EXPORT_SIZE, standalone
 

@@ -9,7 +9,7 @@ import pandas as pd
 from ...files.workbook import add_case_sheets, add_sheet, new_workbook
 from ...plan.plan import Plan
 from ...runs.run import Run
-from ...tables.delimited import write_csv
+from ...tables.opening.delimited import write_csv
 from ...tables.table import Cell
 from ..content import Chart, Grid, Metrics, Note, Section
 from ..costs import public_cash, total

@@ -12,7 +12,7 @@ from pptx.util import Inches
 
 from ...case import limits
 from ...case.errors import CaseError, refusal
-from ...tables.archive import check_upload, is_zip, open_zip, write_zip
+from ...tables.opening.archive import check_upload, is_zip, open_zip, write_zip
 
 TITLES = (PLACE.TITLE, PLACE.CENTER_TITLE)
 FOOTERS = (PLACE.DATE, PLACE.FOOTER, PLACE.SLIDE_NUMBER)

@@ -17,10 +17,10 @@ from ...formulation.scale import Scale
 from ...parallel.watch import NOBODY, Clock, SolverError, Stopped
 from ...parallel.workers import Workers
 from ...plan.decisions import Decisions, with_builds
-from ..control import Report, better_bound, is_proven, relative_gap, unheard
 from ..highs import Lp, OutOfTime, dispatch
 from ..mip.dive import fraction, round_up
 from ..mip.search import Search
+from ..options import Report, better_bound, is_proven, relative_gap, unheard
 from ..ties import tie_room
 from .master import BendersMaster
 from .recourse import Batch, find_cuts, find_solutions

@@ -18,9 +18,9 @@ from ...case.schema import Floats
 from ...formulation.program import Program
 from ...parallel.watch import Clock, Stopped
 from ...parallel.workers import Workers
-from ..control import Report, better_bound, is_proven, relative_gap, unheard
 from ..highs import OutOfTime
 from ..mip.search import Search
+from ..options import Report, better_bound, is_proven, relative_gap, unheard
 from ..ties import tie_room
 from .master import HourlyMaster
 from .node import NodeResult, NodeTask, load_kernel, solve_node

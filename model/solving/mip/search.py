@@ -14,8 +14,8 @@ from ...case.schema import Floats
 from ...formulation.program import Program
 from ...parallel.watch import Clock, Stopped
 from ...parallel.workers import IN_PROCESS, Workers
-from ..control import Report, better_bound, is_proven, unheard
 from ..highs import Lp, OutOfTime, dispatch, solve_mip
+from ..options import Report, better_bound, is_proven, unheard
 from .branching import Branching, Node
 from .budgets import affordable, has_budget
 from .dive import dive, quick_dive, round_up

@@ -1,1 +1,1 @@
-"""Finds the headings, units and rows of a table, however it was laid out."""
+"""Reads a table against a schema: its headings, units and rows, however it was laid out."""

@@ -9,10 +9,10 @@ from typing import Any
 from ...case.schema import Spec
 from ...case.values import BadValue
 from ..blanks import is_dash, is_nothing
-from ..cells import Place, unit_size
 from ..headings import heading_row
 from ..table import Cell, Findings, Table, name_of, text_of
-from .headings import Header, read_header
+from .cells import Place, unit_size
+from .header import Header, read_header
 
 _FOOTNOTE = re.compile(r"#|\*|(sources?|notes?)\b", re.IGNORECASE)
 _IN_HEADING = "Give each unit in its column's heading, as in Capacity (kW)."

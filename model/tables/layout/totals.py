@@ -6,10 +6,10 @@ from itertools import accumulate
 
 from ...case.values import BadValue
 from ..blanks import is_nothing
-from ..cells import Place, read_quantity
 from ..table import Cell, Findings, Table, name_of, text_of
 from .body import Row
-from .headings import is_unit_label
+from .cells import Place, read_quantity
+from .header import is_unit_label
 
 _WORD = r"(?:(?:grand|sub)[ -]?)?total[set]?|totaal|sum|summe|suma|gesamt|insgesamt|i alt|razem"
 _OF = (

@@ -17,8 +17,8 @@ from model.case.case import Case
 from model.parallel.jobs import Job, Owner
 from model.runs.controls import Values, solve_options
 from model.runs.run import Run, solve_run
-from model.solving.control import Options
 from model.solving.hourly import cuts
+from model.solving.options import Options
 
 from .link import run_key
 from .visitor import visitor_token, workspace

@@ -14,7 +14,7 @@ from model.importers.fleet.fleet import Capacity
 from model.importers.fleet.read import read_fleet
 from model.importers.identify import read_dropped
 from model.importers.region_import import import_files
-from model.tables.book import Book
+from model.tables.opening.book import Book
 from tests.helpers import TESTS
 
 POWERPLANTMATCHING = """\

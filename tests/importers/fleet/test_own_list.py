@@ -9,7 +9,7 @@ import pytest
 from model.case.errors import CaseError
 from model.importers.fleet.fleet import Capacity
 from model.importers.fleet.read import read_fleet
-from model.tables.book import Book
+from model.tables.opening.book import Book
 
 TWO = {"Coal": Capacity(500, retiring={2090: 500}), "Wind": Capacity(120.5)}
 

@@ -9,7 +9,7 @@ import pytest
 from model.case.errors import CaseError
 from model.importers.fleet.fleet import Capacity
 from model.importers.fleet.read import read_fleet
-from model.tables.book import Book
+from model.tables.opening.book import Book
 from tests.helpers import SHARED, needs_shared
 
 UNIT = "Plant ID,Plant State,Generator ID,Nameplate Capacity (MW),Technology,Status"

@@ -6,7 +6,7 @@ from model import CaseError, load_case, save_case
 from model.cli.parser import main
 from model.importers.hourly.combine import combine
 from model.importers.hourly.read import read_hourly
-from model.tables.book import Book
+from model.tables.opening.book import Book
 from tests.helpers import GAS, small
 
 

@@ -19,7 +19,7 @@ from model.importers.hourly.read import read_hourly
 from model.importers.hourly.roles import role_of
 from model.importers.identify import read_any_hours, read_dropped
 from model.importers.region_import import given_hours, usual_picks
-from model.tables.book import Book
+from model.tables.opening.book import Book
 from tests.helpers import GAS, small
 
 from .test_read_hourly import read, stamped, values, workbook

@@ -12,7 +12,7 @@ from model import CaseError
 from model.importers.hourly.combine import combine
 from model.importers.hourly.content import label_of
 from model.importers.hourly.read import read_hourly
-from model.tables.book import Book
+from model.tables.opening.book import Book
 from tests.helpers import SHARED, needs_shared
 
 

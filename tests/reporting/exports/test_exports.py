@@ -33,7 +33,7 @@ from model.reporting.views.studies import (
 from model.runs.project import Project, read_project, write_project
 from model.runs.run import solve_run
 from model.studies import hedging, prices, room, sensitivity, stress, tradeoffs
-from model.tables.archive import write_zip
+from model.tables.opening.archive import write_zip
 from tests.helpers import COAL, EXACT, branch, known, small
 
 pytestmark = pytest.mark.xdist_group("exports")  # so that one process makes the sections

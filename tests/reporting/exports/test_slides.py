@@ -11,7 +11,7 @@ from model.case import limits
 from model.reporting.content import Chart, Grid, Metric, Metrics, Note, Section, Trace
 from model.reporting.exports.slides import slide_deck
 from model.reporting.exports.template import read_template
-from model.tables.archive import write_zip
+from model.tables.opening.archive import write_zip
 
 BLACK = "#000000"
 

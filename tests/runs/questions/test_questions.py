@@ -17,7 +17,7 @@ from model.runs.controls import apply, changed, read_controls, without_each_ques
 from model.runs.project import Project, read_project, write_project
 from model.runs.questions.cards import CARDS, FIELDS, QUESTIONS
 from model.runs.run import solve_run
-from model.solving.control import Options
+from model.solving.options import Options
 from tests.helpers import COAL, EXACT, GAS, HIGH_LOW, YEAR, series, small, tech, with_hours
 
 WIND = tech(

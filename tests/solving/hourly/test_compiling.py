@@ -17,8 +17,8 @@ from model.cli import main
 from model.parallel.watch import COMPILING, Quiet, Watch
 from model.parallel.workers import IN_PROCESS, Workers
 from model.solving import compiling
-from model.solving.control import Options
 from model.solving.hourly import kernel, node
+from model.solving.options import Options
 from model.solving.planner import find_plan
 from tests.helpers import COAL, GAS, YEAR, known_2, small, tech, with_hours
 

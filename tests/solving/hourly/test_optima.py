@@ -9,8 +9,8 @@ from model import CaseError, load_case, solve
 from model.parallel.watch import Watch
 from model.runs.project import Project, write_project
 from model.runs.run import Run
-from model.solving.control import Options
 from model.solving.hourly import cuts
+from model.solving.options import Options
 from model.solving.planner import find_plan
 from model.weather.hours import with_synthetic_hours
 from tests.helpers import (

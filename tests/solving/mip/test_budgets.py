@@ -11,9 +11,9 @@ from model.case.tree import build_tree
 from model.formulation.matrix import compile_tree
 from model.formulation.scale import Scale
 from model.runs.controls import apply
-from model.solving.control import Options
 from model.solving.highs import solve_mip
 from model.solving.mip import search
+from model.solving.options import Options
 from model.solving.planner import find_plan
 from tests.helpers import GAS, YEAR, branch, exact, series, small, tech
 

@@ -7,7 +7,7 @@ from ....case.units import megawatts, spans
 from ....plan.plan import Plan
 from ....runs.questions.cards import asked
 from ....runs.run import Run
-from ....tables.archive import file_stem
+from ....tables.opening.archive import file_stem
 from ... import series
 from ...board.actions import action_table, recommendation, timeline
 from ...board.bills import bills

@@ -17,7 +17,7 @@ from model.reporting.views.plan import plan_views
 from model.reporting.words import percent
 from model.runs.controls import Values, apply
 from model.runs.run import Run
-from model.solving.control import relative_gap
+from model.solving.options import relative_gap
 from model.solving.planner import history_table
 
 from ...state import work

@@ -11,7 +11,7 @@ from model.case.units import significant
 from model.importers.fleet.fleet import FleetFile
 from model.importers.identify import AS_PLANTS, Dropped, code_page_guess, read_followed
 from model.importers.region_import import Picks, usual_picks
-from model.tables.text import CODE_PAGES
+from model.tables.opening.encoding import CODE_PAGES
 
 from ..common import progress
 from ..common.messages import plain, show_error

@@ -9,8 +9,8 @@ from model.case.case import Case
 from model.files.store import case_zip, read_case_bytes
 from model.files.workbook import write_workbook
 from model.parallel.jobs import unwatched
-from model.tables.archive import file_stem
-from model.tables.text import CODE_PAGES, CodePageGuess
+from model.tables.opening.archive import file_stem
+from model.tables.opening.encoding import CODE_PAGES, CodePageGuess
 
 from ...state.link import View
 from ...state.visitor import workspace

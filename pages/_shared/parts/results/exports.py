@@ -10,7 +10,7 @@ from model.reporting.board.briefing import opening
 from model.reporting.content import Section
 from model.reporting.exports.charts import IMAGE_FORMATS, NO_BROWSER, figures_zip, find_browser
 from model.reporting.exports.report import html_report
-from model.tables.archive import file_stem
+from model.tables.opening.archive import file_stem
 
 from ...state import work
 from ..common import progress

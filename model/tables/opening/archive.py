@@ -7,8 +7,8 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from ..case import limits
-from ..case.errors import refusal
+from ...case import limits
+from ...case.errors import refusal
 
 LONG_LINE = "A line is over 1 MB long.", "Check that it is the right file."
 _MOST_MEMBERS = 10_000

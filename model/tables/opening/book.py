@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
-from ..case.errors import Problem
+from ...case.errors import Problem
+from ..headings import matching_row
+from ..table import Table
 from .archive import check_upload, is_zip, open_zip, read_member
 from .delimited import read_csv, read_top
 from .excel import Workbook, is_workbook
-from .headings import matching_row
-from .table import Table
 
 Progress = Callable[[float, str], None]
 

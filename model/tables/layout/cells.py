@@ -4,14 +4,14 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from ..case.errors import Problem
-from ..case.schema import Spec
-from ..case.values import BadValue, NotANumber, means_blank, read_value
-from .blanks import is_dash, is_nothing
-from .dates import is_split_year, year_of
-from .numbers import read_number, shifted
-from .table import FREE_TEXT, NAMES, Cell, Findings, Measured, Table, key_of, name_of, text_of
-from .units import currency_in, size_in, unit_of
+from ...case.errors import Problem
+from ...case.schema import Spec
+from ...case.values import BadValue, NotANumber, means_blank, read_value
+from ..blanks import is_dash, is_nothing
+from ..dates import is_split_year, year_of
+from ..numbers import read_number, shifted
+from ..table import FREE_TEXT, NAMES, Cell, Findings, Measured, Table, key_of, name_of, text_of
+from ..units import currency_in, size_in, unit_of
 
 _AS_PER_CENT = "If it is a fraction, multiply it by 100."
 _RARELY_NONE = ("capacity", "cost", "emission_rate")

@@ -4,8 +4,8 @@ import difflib
 import re
 from collections.abc import Collection
 
-from ..case.parameters import PARAMETERS
-from ..case.schema import Settings, Technology, specs
+from ...case.parameters import PARAMETERS
+from ...case.schema import Settings, Technology, specs
 
 _CLOSE = 0.8
 # Other words for an input, and the input.

@@ -7,11 +7,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from ..case import limits
-from ..case.errors import CaseError, Problem, refusal
+from ...case import limits
+from ...case.errors import CaseError, Problem, refusal
+from ..table import Cell, Table
 from .archive import LONG_LINE, check_size, check_text
-from .table import Cell, Table
-from .text import decode
+from .encoding import decode
 
 DELIMITERS = "\t;|,"  # a tie goes to the earlier, since a comma has other uses
 _SAMPLE_LINES = 200

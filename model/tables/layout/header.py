@@ -8,12 +8,12 @@ from typing import Any
 from ...case.schema import Spec
 from ...case.values import BadValue
 from ..blanks import is_nothing
-from ..cells import Place, read_year, unit_size
 from ..dates import year_of
 from ..headings import BRACKETED, name_and_unit
-from ..names import advice, misspelt
 from ..table import Cell, Findings, Table, key_of, name_of, text_of
 from ..units import unit_of
+from .cells import Place, read_year, unit_size
+from .names import advice, misspelt
 
 _REMARKS = re.compile(r"note|remark|comment|source|reference")
 _UNIT_WORDS = ("", "unit", "units", "name", "text", "year")

@@ -15,12 +15,12 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
-from ..case import limits
-from ..case.errors import CaseError, Problem, refusal
+from ...case import limits
+from ...case.errors import CaseError, Problem, refusal
+from ..numbers import shifted
+from ..table import Cell, Measured, Table
+from ..units import unit_of
 from .archive import check_size, is_zip, open_zip
-from .numbers import shifted
-from .table import Cell, Measured, Table
-from .units import unit_of
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _SMALL_PART = 16 * limits.MEGABYTE  # of XML, which cannot pass the limits on rows and cells

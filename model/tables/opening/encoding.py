@@ -5,7 +5,7 @@ import re
 
 import charset_normalizer
 
-from ..case.errors import Problem, refusal
+from ...case.errors import Problem, refusal
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

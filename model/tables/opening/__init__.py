@@ -1,0 +1,1 @@
+"""From bytes to rows of cells: zips, encodings, CSV files and workbooks."""
