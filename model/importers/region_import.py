@@ -14,7 +14,7 @@ from .generation.layout import Statistics
 from .hourly.combine import combine
 from .hourly.content import listed
 from .identify import Dropped
-from .regions import COUNTRIES, EIA_CODES, US_CODES, Place, folded, place_of, region_named
+from .regions import COUNTRIES, EIA_CODES, US_CODES, KnownRegion, folded, place_of, region_named
 
 Picks = Mapping[str, tuple[Dropped, str]]  # for a role, a file and the label of its series
 
@@ -143,18 +143,18 @@ def import_files(
     )
 
 
-def _place(files: Sequence[Dropped], region: str, fleets: list[GivenFleet]) -> Place | None:
+def _place(files: Sequence[Dropped], region: str, fleets: list[GivenFleet]) -> KnownRegion | None:
     """What the files tell of it: Georgia is a state in EIA's, and a country in others'."""
     named = place_of(region)
     for part in _parts([file for file in files if not file.is_own]):
         if _named(_spellings(files, region), part):
             if set(US_CODES.values()) <= set(part.codes.values()) <= set(EIA_CODES.values()):
                 return named or COUNTRIES["usa"]
-            return COUNTRIES.get(folded(region)) or named or Place(region)
+            return COUNTRIES.get(folded(region)) or named or KnownRegion(region)
     country = next((given.fleet.country for given in fleets if given.fleet.country), "")
     if not country or (named and named.within == country):
         return named
-    return COUNTRIES.get(folded(country), Place(country))
+    return COUNTRIES.get(folded(country), KnownRegion(country))
 
 
 def _merit(history: History) -> tuple[int, int]:

@@ -17,7 +17,7 @@ from ..tables.table import name_of
 UNITED_STATES = "United States"
 
 
-class Place(NamedTuple):
+class KnownRegion(NamedTuple):
     name: str
     code: str = ""
     long_code: str = ""
@@ -33,13 +33,13 @@ def folded(name: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold())) or name
 
 
-def _by_name(places: list[Place]) -> dict[str, Place]:
+def _by_name(places: list[KnownRegion]) -> dict[str, KnownRegion]:
     names = {p: (p.name, p.code, p.long_code, *p.other_names.split("|")) for p in places}
     return {folded(name): place for place in places for name in names[place] if name}
 
 
 _, *_ROWS = csv.reader(Path(__file__).with_name("places.csv").read_text("utf-8").splitlines())
-_PLACES = [Place(*row) for row in _ROWS]
+_PLACES = [KnownRegion(*row) for row in _ROWS]
 COUNTRIES = _by_name([place for place in _PLACES if not place.within])
 _STATES = _by_name([place for place in _PLACES if place.within])
 US_CODES = {place.code: place.name for place in _STATES.values() if place.code} | dict.fromkeys(
@@ -51,7 +51,7 @@ EIA_CODES = US_CODES | {"PR": "Puerto Rico"}
 @lru_cache(maxsize=4096)
 def country_named(name: str) -> str:
     """A country's everyday name, from any of its names or codes. Another name stays as it is."""
-    return COUNTRIES.get(folded(name), Place(name)).name
+    return COUNTRIES.get(folded(name), KnownRegion(name)).name
 
 
 @lru_cache(maxsize=256)
@@ -59,7 +59,7 @@ def state_of(code: str) -> str:
     return EIA_CODES.get(code.upper()) or EIA_CODES.get(folded(code).upper(), code)
 
 
-def place_of(region: str) -> Place | None:
+def place_of(region: str) -> KnownRegion | None:
     """The state or country in a name such as `Ohio`, `India` or `Gujarat, India`."""
     parts = map(folded, (region, *re.split(r"[,()]", region)))
     return next(filter(None, (_STATES.get(part) or COUNTRIES.get(part) for part in parts)), None)

@@ -35,8 +35,8 @@ class ClusterWorkers(Workers):
         return _on_arrival, (clock.left, clock.settle - now, now + self._scheduler_ahead)
 
     def _submit(self, function: Callable[[Any], Any], task: Any) -> "Future[Any]":
-        # Nested, so that Dask sends its code. The package is `model` in a checkout and in the app,
-        # and `gridhedge.model` once installed; an installed worker serves both.
+        # Nested, so that Dask sends its code. The package is `model` in a checkout, and
+        # `gridhedge.model` once installed; an installed worker serves both.
         def gridhedge_task(payload: bytes) -> bytes:
             import importlib.util
             import pickle

@@ -52,6 +52,7 @@ def cluster(tmp_path):
                 process.wait()
 
 
+@pytest.mark.long
 def test_the_same_answer_as_locally_also_when_a_worker_is_lost(cluster):
     address, workers, client = cluster
     case, remote = speed("fan_100"), Options(gap=0.005, time_limit=300, scheduler=address)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ...case.schema import Technology
-from ..regions import Place
+from ..regions import KnownRegion
 from .provenance import ASSUMED, Record
 
 # USD/MMBtu: in the catalogue, and assumed on the world market.
@@ -19,7 +19,7 @@ _HEAT_RATES = {
 
 
 def priced(
-    technologies: list[Technology], region: str, place: Place | None, record: Record
+    technologies: list[Technology], region: str, place: KnownRegion | None, record: Record
 ) -> list[Technology]:
     """The technologies at world prices, but where gas is cheap or the country is not known."""
     imported = place is not None and place.gas != "cheap"

@@ -17,7 +17,7 @@ from ...files.reading.document import checked
 from ...weather.generator import CLIMATES
 from ..catalogue import catalogue
 from ..generation.history import History
-from ..regions import Place, place_of
+from ..regions import KnownRegion, place_of
 from .demand import Demand, branches, demand_row, starting_demand
 from .existing import Existing, Stated, existing_plants, in_step, stated_capacity
 from .fuel_prices import priced
@@ -71,7 +71,7 @@ def to_case(
     choices: Choices | None = None,
     *,
     region: str = "",
-    place: Place | None = None,
+    place: KnownRegion | None = None,
     fleets: Sequence[GivenFleet] = (),
     hours: GivenHours | None = None,
 ) -> Imported:

@@ -11,7 +11,7 @@ from ...case.units import HOURS_PER_YEAR, significant
 from ...files.reading.time_labels import stamps, step_of
 from ...weather.generator import PLACES, typical_year, weather_year
 from ...weather.hours import with_hours, with_synthetic_hours
-from ..regions import Place, place_of
+from ..regions import KnownRegion, place_of
 from .provenance import ASSUMED, GivenHours, Record
 
 SERIES = {"demand": "load", "wind": "wind", "sun": "sun"}
@@ -62,7 +62,7 @@ class Weather:
 
 def nearest_climate(region: str) -> tuple[str, bool]:
     """The climate, and whether it is in the southern hemisphere. An unknown name gets `us`."""
-    place = place_of(region) or Place(region)
+    place = place_of(region) or KnownRegion(region)
     return place.climate, place.hemisphere == "south"
 
 

@@ -10,7 +10,16 @@ from ...case.hours import LOADS, Hours
 from ...case.schema import Floats
 from ...files.reading.hourly import LABELS
 from ...tables.table import key_of
-from .content import HourlyFile, HourlySeries, ImportedHours, Ints, Place, Remarks, label_of, labels
+from .content import (
+    HourlyFile,
+    HourlySeries,
+    ImportedHours,
+    Ints,
+    Remarks,
+    Subject,
+    label_of,
+    labels,
+)
 from .gaps import filled
 from .shared_hours import Track, common_hours, is_whole_years
 from .times.time_zones import night_warning, shifts_of
@@ -41,7 +50,7 @@ def combine(
     if faults := [fault for _, series, _ in chosen for fault in series.faults]:
         raise CaseError(faults)
     files = list(dict.fromkeys(c[0] for c in sorted(chosen, key=lambda c: c[2] != "demand")))
-    said, places = Remarks(), {file: Place(file.name if names_files else "") for file in files}
+    said, places = Remarks(), {file: Subject(file.name if names_files else "") for file in files}
     for file, place in places.items():
         said.note(place, *file.notes)
         doubts = [*file.warnings, *(w for f, one, _ in chosen if f is file for w in one.warnings)]
@@ -49,7 +58,7 @@ def combine(
     shifts = shifts_of([(file, series) for file, series, _ in chosen], places, later or {}, said)
     tracks, units = {}, {}
     for file, series, name in chosen:
-        place = Place(places[file].file, series.label)
+        place = Subject(places[file].file, series.label)
         said.note(place, *(f"{note}." for note in series.notes))
         values, units[name] = _cleaned(series, name, place, said), series.unit
         if per_capacity and series.role in ("wind", "sun") and name not in LOADS:
@@ -91,7 +100,7 @@ def _check_names(names: list[str]) -> None:
         taken.add(key_of(name))
 
 
-def _cleaned(series: HourlySeries, name: str, place: Place, said: Remarks) -> Floats:
+def _cleaned(series: HourlySeries, name: str, place: Subject, said: Remarks) -> Floats:
     """A negative load is a fault in the data. A plant that draws power gives none."""
     values, below = series.values, series.values < 0
     if not below.any():
@@ -110,7 +119,7 @@ def _cleaned(series: HourlySeries, name: str, place: Place, said: Remarks) -> Fl
 
 
 def _per_capacity(
-    file: HourlyFile, series: HourlySeries, values: Floats, place: Place, said: Remarks
+    file: HourlyFile, series: HourlySeries, values: Floats, place: Subject, said: Remarks
 ) -> tuple[Floats, str]:
     if series.capacity:
         capacity = file.find(series.capacity).values
@@ -130,7 +139,7 @@ def _per_capacity(
     return values, series.unit
 
 
-def _odd_load(place: Place, values: Floats, hours: Ints) -> list[str]:
+def _odd_load(place: Subject, values: Floats, hours: Ints) -> list[str]:
     usual, high = np.percentile(values, [5, 99])
     beside = np.maximum(np.roll(values, 1), np.roll(values, -1))
     is_spike = (values > high) & (values > _SPIKE * beside)

@@ -90,7 +90,7 @@ class ImportedHours:
     units: Mapping[str, str] = field(default_factory=dict)
 
 
-class Place(NamedTuple):
+class Subject(NamedTuple):
     """What a remark is about: a file, and one of its series. Either may be left unsaid."""
 
     file: str = ""
@@ -107,12 +107,12 @@ class Remarks:
     warnings: list[str] = field(default_factory=list)
     _labels: dict[tuple[str, str], list[str]] = field(default_factory=dict)
 
-    def note(self, place: Place, *texts: str) -> None:
+    def note(self, place: Subject, *texts: str) -> None:
         """A text about a series goes on from its name: `is negative in 3 h.`"""
         for text in texts:
             self._labels.setdefault((place.file, text), []).append(place.label)
 
-    def add(self, place: Place, text: str, is_warning: bool) -> None:
+    def add(self, place: Subject, text: str, is_warning: bool) -> None:
         if is_warning:
             self.warnings.append(f"{place} {text}")
         else:

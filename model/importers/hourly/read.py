@@ -16,7 +16,7 @@ from ...tables.opening.book import Book
 from ...tables.table import Cell, name_of, text_of
 from ...tables.units import split_unit, unit_in
 from . import resample, roles
-from .content import HourlyFile, HourlySeries, Ints, Place, Remarks, label_of, listed
+from .content import HourlyFile, HourlySeries, Ints, Remarks, Subject, label_of, listed
 from .publishers import Publisher, publisher_of
 from .shapes import Records
 from .sources import READING_SHARE, joined, open_sources
@@ -98,14 +98,14 @@ def read_hourly(book: Book) -> HourlyFile | None:
                 one = replace(one, faults=(*one.faults, fault))
             series[one.label] = resample.in_hours(one, column.values, clock, rows)
     if (np.diff(np.sort((clock.starts * len(groups) + codes)[has_data])) == 0).any():
-        said.note(Place(), "Rows that repeat the time and values of another were counted once.")
+        said.note(Subject(), "Rows that repeat the time and values of another were counted once.")
     found = roles.with_capacities(list(series.values()))
     if not any(np.isfinite(one.values).any() for one in found):
         raise CaseError(fault for one in found for fault in one.faults)
     chosen = roles.defaults(found)
     if not line.has_year:
         year = label_of(clock.first)[:4]
-        said.note(Place(), f"The file is of no one year, so {year} stands in.")
+        said.note(Subject(), f"The file is of no one year, so {year} stands in.")
     areas = tuple(sorted({one.region for one in found if one.region}))
     book.progress(1.0, f"Read {name}")
     return HourlyFile(
@@ -172,7 +172,7 @@ def _columns(
         raise refusal(places[0], cause, "Add the load or output.")
     for what, names in ("with no numbers", empty), ("of checks and exchanges", checks):
         if names:
-            said.note(Place(), f"Columns {what} were left out: {listed(names)}.")
+            said.note(Subject(), f"Columns {what} were left out: {listed(names)}.")
     return columns, texts
 
 
@@ -207,7 +207,7 @@ def _groups(minutes: Floats, texts: Texts, said: Remarks) -> tuple[list[_Group],
         else:
             unused.append(heading)
     if unused:
-        said.note(Place(), f"Columns of text were left out: {listed(unused)}.")
+        said.note(Subject(), f"Columns of text were left out: {listed(unused)}.")
     areas = [heading for heading in keys if re.search(_AREA, words_of(heading))]
     measures = [heading for heading in texts if re.search(_MEASURE, words_of(heading))]
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...case.errors import refusal
 from ...case.schema import Floats
 from ...case.units import HOURS_PER_YEAR as _YEAR
-from .content import Ints, Place, Remarks, label_of
+from .content import Ints, Remarks, Subject, label_of
 
 _EDGE = 24  # hours at either end that may be filled to complete a period
 _OVERHANG = 31 * 24  # hours beyond whole calendar years that are dropped
@@ -40,14 +40,14 @@ def _moved(hours: Ints, years: int) -> Ints:
 class Track:
     """A series from its first value, at hour `start`, to its last, before hour `end`."""
 
-    place: Place
+    place: Subject
     start: int
     end: int
     values: Floats
     has_year: bool
 
     @classmethod
-    def of(cls, place: Place, start: int, values: Floats, has_year: bool) -> "Track":
+    def of(cls, place: Subject, start: int, values: Floats, has_year: bool) -> "Track":
         if not len(known := np.flatnonzero(np.isfinite(values))):
             raise refusal(
                 str(place), "There is no value that can be used.", "Choose another series."
@@ -153,7 +153,9 @@ def common_hours(lead: Track, tracks: Sequence[Track], said: Remarks) -> tuple[I
         day = leap & (_years(hours) == year)
         if day.sum() == 24 and any(np.isnan(values[day]).all() for values in columns):
             keep &= ~day
-            said.note(Place(), f"29 February {year} was left out, because not every series has it.")
+            said.note(
+                Subject(), f"29 February {year} was left out, because not every series has it."
+            )
     if not keep.any() or (np.diff(hours[keep]) > 25).any():  # more than a leap day is missing
         periods = "; ".join(
             f"{t.place} runs from {label_of(t.start)} to {label_of(t.end - 1)}" for t in tracks

@@ -9,7 +9,7 @@ import numpy as np
 from ...case.errors import CaseError, Problem
 from ...tables.opening.book import Book
 from ...tables.table import Cell, Table, name_of
-from .content import Ints, Place, Remarks, listed
+from .content import Ints, Remarks, Subject, listed
 from .shapes import Records, Shape, find_shape, is_filled, is_regular, records
 
 READING_SHARE = 0.7  # of the time that an import takes
@@ -31,9 +31,9 @@ def open_sources(book: Book, said: Remarks) -> list[Source]:
         return sum(len(table.rows) for table, _ in group.values())
 
     used = max(groups.values(), key=size, default={})
-    said.note(Place(), *book.notes)
+    said.note(Subject(), *book.notes)
     if unused := [title for title in book.tops if title not in used]:
-        said.note(Place(), f"Sheets not used: {listed(unused)}.")
+        said.note(Subject(), f"Sheets not used: {listed(unused)}.")
     rivals = (g for g in groups.values() if g is not used and 2 * size(g) > size(used))
     if others := [title for group in rivals for title in group]:  # a short one is only an extract
         said.warnings.append(
@@ -90,4 +90,4 @@ def _check_timeless(table: Table, shape: Shape, timeless: Ints, timed: Ints, sai
             raise CaseError([Problem(cause, remedy, table.name, number)])
         passed.append(f"{number} ('{start[:20]}')")
     if passed:
-        said.note(Place(), f"Rows with no time were left out: {listed(passed)}.")
+        said.note(Subject(), f"Rows with no time were left out: {listed(passed)}.")

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ....case.schema import Floats
-from ..content import HourlyFile, HourlySeries, Ints, Place, Remarks, zone_name
+from ..content import HourlyFile, HourlySeries, Ints, Remarks, Subject, zone_name
 
 _NEIGHBOURS = 3  # hours between the zones of one grid, at most
 _NIGHT = (22, 23, 0, 1, 2)
@@ -41,7 +41,7 @@ def _offset_by(role: str, series: Sequence[tuple[HourlyFile, HourlySeries]]) -> 
 
 def shifts_of(
     picked: Sequence[tuple[HourlyFile, HourlySeries]],
-    places: Mapping[HourlyFile, Place],
+    places: Mapping[HourlyFile, Subject],
     later: Mapping[str, int],
     said: Remarks,
 ) -> dict[HourlyFile, int]:
@@ -90,7 +90,7 @@ def _time_of_day(hour: float) -> str:
     return "{:02}:{:02}".format(*divmod(round(hour * 60) % 1440, 60))
 
 
-def night_warning(place: Place, values: Floats, hours: Ints, is_sun: bool) -> list[str]:
+def night_warning(place: Subject, values: Floats, hours: Ints, is_sun: bool) -> list[str]:
     """A warning if the sun shines at night or is highest far from noon, or the load is at night."""
     if len(values) < 24:
         return []

@@ -87,7 +87,8 @@ def provisional(base: Case, values: Values) -> Run | None:
         if elapsed < _QUIET_SECONDS:
             work.heed_user()
         else:
-            place.caption(f"Planning · {elapsed:.0f} s")
+            doing = job.progress[1] if job.progress else ""
+            place.caption(plain(" · ".join(filter(None, ("Planning", f"{elapsed:.0f} s", doing)))))
     place.empty()
     plan = job.news.get("provisional")
     return Run(base.name, base, values, plan) if plan and not job.wait(0) else None
