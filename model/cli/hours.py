@@ -16,7 +16,7 @@ from ..importers.hourly.combine import Pick, combine
 from ..importers.hourly.content import HourlyFile, HourlySeries, listed
 from ..importers.hourly.read import read_hourly
 from ..importers.hourly.roles import FORECAST
-from ..importers.hourly.times.timeline import words_of
+from ..tables.fuels import words_of
 from ..tables.opening.book import Book
 from ..tables.opening.delimited import write_csv
 from ..tables.table import key_of

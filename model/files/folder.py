@@ -2,7 +2,7 @@
 
 import difflib
 import tomllib
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache, partial
 from pathlib import PurePosixPath
@@ -33,17 +33,14 @@ def read_files(
     by_name = {name.strip().lower(): opener for name, opener in files.items()}
     alike = _lookalikes(by_name)
     rest = by_name.keys() - alike.keys()
-    warnings = list(alike.values())
-    warnings += [
-        w for name in ("branches.csv", "hourly.csv") for w in near_misses(rest, name, place)
-    ]
+    warnings = [*alike.values(), *near_misses(rest, ("branches.csv", "hourly.csv"), place)]
     problems: list[Problem] = []
     head, tables, names = Table("case.toml", [], first_row=0), {}, list[str]()
-    for table in ("case", *TABLES):
+    for table in ("case", *TABLES, "hourly"):
         name = "case.toml" if table == "case" else f"{table}.csv"
         try:
             if name not in by_name:
-                if table != "branches":
+                if table not in ("branches", "hourly"):
                     remedy = "A case needs case.toml, technologies.csv and yearly.csv."
                     raise refusal(place, f"{name} is missing.", remedy)
             elif table == "case":
@@ -52,12 +49,7 @@ def read_files(
                 tables[table] = read_csv(by_name[name](), name, warnings, encoding)
         except CaseError as error:
             problems += error.problems
-    hours = None
-    try:
-        if "hourly.csv" in by_name:
-            hours = read_csv(by_name["hourly.csv"](), "hourly.csv", warnings, encoding)
-    except CaseError as error:
-        problems += error.problems
+    hours = tables.pop("hourly", None)
     return Document(head, tables, warnings, problems, hours, tuple(names))
 
 
@@ -79,11 +71,12 @@ def hourly_csv(hours: Hours) -> bytes:
     return write_csv(hourly.hours_table(hours).rows)
 
 
-def near_misses(names: Collection[str], optional: str, place: str) -> list[Problem]:
+def near_misses(names: Collection[str], optional: Iterable[str], place: str) -> Iterator[Problem]:
     """A warning where an optional table is absent but something with nearly its name is there."""
-    near = [] if optional in names else difflib.get_close_matches(optional, names, cutoff=0.79)
-    remedy = f"If it is that table, rename it to {optional}."
-    return [Problem(f"'{name}' was ignored.", remedy, place) for name in near]
+    for absent in (table for table in optional if table not in names):
+        remedy = f"If it is that table, rename it to {absent}."
+        for name in difflib.get_close_matches(absent, names, cutoff=0.79):
+            yield Problem(f"'{name}' was ignored.", remedy, place)
 
 
 def _read_toml(
@@ -103,9 +96,8 @@ def _read_toml(
     for name, value in content.items():
         is_section = key_of(name) == "settings" and isinstance(value, dict)
         rows += [list(item) for item in value.items()] if is_section else [[name, value]]
-    names = [
-        line[len(_NOT_A_TOTAL) :] for line in text.splitlines() if line.startswith(_NOT_A_TOTAL)
-    ]
+    marked = (line for line in text.splitlines() if line.startswith(_NOT_A_TOTAL))
+    names = [line.removeprefix(_NOT_A_TOTAL) for line in marked]
     return Table("case.toml", rows, first_row=0), names
 
 

@@ -23,6 +23,7 @@ from .reading.document import HEAD, TABLES, Document, write_document
 from .reading.hourly import hours_table
 
 _SPARE_ROWS = 300
+_FLAGS = ["TRUE", "FALSE"]
 _ASIDES = ("note", "source")
 _SERIES_HELP = {
     "parameter": "What the row gives. The sheet 'read me' lists the parameters.",
@@ -61,7 +62,7 @@ def read_workbook(book: Book) -> Document:
             problems.append(Problem(f"The sheet '{sheet}' is missing.", remedy, name))
     warnings = [ignored(read[title], kind, kind, kind in sheets) for title, kind in alike.items()]
     unexplained = sheets.keys() - (set(map(role, alike)) - set(expected))
-    warnings += [w for sheet in expected[3:] for w in near_misses(unexplained, sheet, name)]
+    warnings += near_misses(unexplained, expected[3:], name)
     head = _name_value_rows(sheets.get("case", Table("sheet case", [])), warnings)
     tables = {sheet: sheets[sheet] for sheet in TABLES if sheet in sheets}
     choices = sheets["choices"].rows[1:] if "choices" in sheets else []
@@ -139,7 +140,7 @@ def add_case_sheets(book: Any, case: Case) -> None:
     sheet = add_sheet(book, "case", [["name", "value", "unit", "note"], *head], exact=True)
     for r, (name, *_) in enumerate(head, 1):
         if known[name].kind == "flag":
-            sheet.data_validation(r, 1, r, 1, {"validate": "list", "source": ["TRUE", "FALSE"]})
+            sheet.data_validation(r, 1, r, 1, {"validate": "list", "source": _FLAGS})
 
     names = f"=technologies!$A$2:$A${len(case.technologies) + _SPARE_ROWS}"
     units = list(dict.fromkeys(unit for p in PARAMETERS.values() for unit in p.units))
@@ -149,11 +150,6 @@ def add_case_sheets(book: Any, case: Case) -> None:
         "branches": specs(BranchRow),
     }
     lists = {
-        **{
-            ("technologies", n): ["TRUE", "FALSE"]
-            for n, s in specs(Technology).items()
-            if s.kind == "flag"
-        },
         ("yearly", "parameter"): f"=choices!$A$2:$A${len(PARAMETERS) + 1}",
         ("yearly", "unit"): units,
         ("yearly", "technology"): names,
@@ -165,7 +161,8 @@ def add_case_sheets(book: Any, case: Case) -> None:
             if spec := columns[name].get(heading):
                 unit = f"Unit: {spec.unit.format(currency=case.currency)}. " if spec.unit else ""
                 sheet.write_comment(0, c, unit + spec.explain(), {"x_scale": 2, "y_scale": 1.5})
-                if choices := lists.get((name, heading), list(spec.choices)):
+                own = _FLAGS if spec.kind == "flag" else list(spec.choices)
+                if choices := lists.get((name, heading), own):
                     rule = {"validate": "list", "source": choices}
                     sheet.data_validation(1, c, len(table.rows) + _SPARE_ROWS, c, rule)
     if case.hours:

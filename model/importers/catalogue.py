@@ -58,9 +58,6 @@ def fitted(name: str, case: Case, taken: Iterable[str] = ()) -> Technology:
     if case.hours:
         profile = matching_column(tech, case.hours)
         ready = max(tech.firm_share, tech.availability or 0) if tech.firm_share else 1.0
-        tech = replace(
-            tech,
-            profile=profile,
-            ready_share=tech.ready_share if profile or tech.storage_hours else ready,
-        )
+        ready = tech.ready_share if profile or tech.storage_hours else ready
+        tech = replace(tech, profile=profile, ready_share=ready)
     return tech

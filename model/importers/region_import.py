@@ -136,11 +136,8 @@ def import_files(
     history = histories[0][1] if histories else None
     place = _place(files, region, fleets)
     imported = to_case(history, choices, region=region, place=place, fleets=fleets, hours=hours)
-    return replace(
-        imported,
-        notes=(*imported.notes, *notes),
-        warnings=(*warnings, *doubts, *imported.warnings),
-    )
+    warnings += (*doubts, *imported.warnings)
+    return replace(imported, notes=(*imported.notes, *notes), warnings=tuple(warnings))
 
 
 def _place(files: Sequence[Dropped], region: str, fleets: list[GivenFleet]) -> KnownRegion | None:
@@ -175,10 +172,8 @@ def _region(files: Sequence[Dropped], asked: str | None) -> str:
             return name
     first = next(file.regions for file in files if file.regions)
     names = [name for name in first if name in shared] or every
-    cause, remedy = (
-        f"There are {len(names)} regions.",
-        f"Add --region with one of: {', '.join(names)}.",
-    )
+    cause = f"There are {len(names)} regions."
+    remedy = f"Add --region with one of: {', '.join(names)}."
     if asked:
         cause, remedy = f"'{asked}' is not a region here.", suggest(asked, every)
     if any(file.is_own and file.regions for file in files):

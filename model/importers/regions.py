@@ -28,6 +28,7 @@ class KnownRegion(NamedTuple):
     gas: str = "world"  # or `cheap`, where it costs about what it does in the US
 
 
+@lru_cache(maxsize=4096)
 def folded(name: str) -> str:
     """A name without case, accents or punctuation, so that `Côte d’Ivoire` is `Cote d'Ivoire`."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold())) or name

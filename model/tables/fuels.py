@@ -73,9 +73,9 @@ _BETWEEN = re.compile(r"[/+&,;]| and | or |(?<=natural gas)", re.IGNORECASE)
 
 def words_of(text: str) -> str:
     """Lower-case words without accents or punctuation. `DateOut` is two."""
-    letters = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).casefold())
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(re.findall(r"[^\W_]+", plain))
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    apart = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain)
+    return " ".join(re.findall(r"[^\W_]+", apart.casefold()))
 
 
 @lru_cache(maxsize=4096)

@@ -26,11 +26,6 @@ def best_row(table: Table, merit: Callable[[int], Any]) -> int | None:
     return max(merits, key=merits.__getitem__, default=None)
 
 
-def heading_row(table: Table, known: Collection[str]) -> int | None:
-    """The position of the row that holds most of the known headings."""
-    return best_row(table, lambda at: len(known_in(table.rows[at], known)))
-
-
 def matching_row(table: Table, fits: Callable[[list[str]], object]) -> int | None:
     """The position of the first row whose `keys_of` fit."""
     return best_row(table, lambda at: bool(fits(keys_of(table.rows[at][:_WIDEST]))))

@@ -76,10 +76,8 @@ def read_document(document: Document, literal: bool = False) -> Reading:
     series = without_totals(yearly.name, series, names, findings)
     before = len(problems)
     forks = read_records(branches, BranchRow, findings)
-    forks, whole = (
-        rules.with_one_spelling(rules.with_known_names(forks, names)),
-        len(problems) == before,
-    )
+    whole = len(problems) == before
+    forks = rules.with_one_spelling(rules.with_known_names(forks, names))
 
     hours, before = document.hours, len(problems)
     if isinstance(hours, Table):
@@ -131,9 +129,8 @@ def _other_currencies(label: str, findings: Findings) -> list[Problem]:
 
 
 def _with_sibling_marks(table: Table, document: Document) -> Table:
-    if table.delimiter == "," and len(table.rows) > _LONG_TABLE:
-        return table  # looking for its marks would take longer than reading it
-    if table.marks:
+    # In a long table, looking for its marks would take longer than reading it.
+    if (table.delimiter == "," and len(table.rows) > _LONG_TABLE) or table.marks:
         return table
     siblings = [t for t in document.tables.values() if t.delimiter == table.delimiter]
     return replace(table, other_marks={mark for sibling in siblings for mark in sibling.marks})
@@ -209,10 +206,11 @@ def write_document(case: Case, every_column: bool = False) -> Document:
             for name, spec in specs(kind).items()
             if every_column or spec.required or any(getattr(r, name) != spec.default for r in rows)
         }
-        cells = [
-            [_blanked(getattr(row, name), spec) for name, spec in shown.items()] for row in rows
-        ]
-        return [list(shown), *cells]
+        cells: list[list[Cell]] = [list(shown)]
+        for row in rows:
+            values = ((getattr(row, name), spec) for name, spec in shown.items())
+            cells.append([v if spec.required or v != spec.default else None for v, spec in values])
+        return cells
 
     years = {year for series in case.yearly for year, _ in series.points}
     columns = sorted(years | set(case.years.tolist()) if every_column else years)
@@ -224,13 +222,8 @@ def write_document(case: Case, every_column: bool = False) -> Document:
     tables = {name: Table(name, cells) for name, cells in zip(TABLES, rows, strict=True)}
     names = [name for tech in case.technologies for name in (tech.technology, tech.profile) if name]
     doubtful = filter(may_be_total, dict.fromkeys([*names, *(row.branch for row in case.branches)]))
-    return Document(
-        Table("case", head, first_row=0), tables, hours=case.hours, names=tuple(doubtful)
-    )
-
-
-def _blanked(value: Cell, spec: Spec) -> Cell:
-    return None if value == spec.default and not spec.required else value
+    settings = Table("case", head, first_row=0)
+    return Document(settings, tables, hours=case.hours, names=tuple(doubtful))
 
 
 def checked(case: Case) -> Case:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from ...case.units import significant
 from ...case.values import BadValue, NotANumber
 from ...tables.columns import MOST_FAULTS, marks_in, numbers
 from ...tables.headings import best_row
+from ...tables.layout.cells import Place
 from ...tables.table import Cell, Findings, Table, key_of, name_of, text_of
 from ...tables.units import is_unit_row
 from .time_labels import in_iso, late_rows, out_of_order, stamps, step_of
@@ -59,14 +61,12 @@ def read_hours(
             cells[name] = column
         elif position and (stray := [i for i, cell in enumerate(column) if text_of(cell)]):
             cause = f"'{text_of(column[stray[0]])}' stands under no heading."
-            report(
-                cause, "Name the column, or delete it.", row_numbers[stray[0]], str(position + 1)
-            )
+            remedy = "Name the column, or delete it."
+            report(cause, remedy, row_numbers[stray[0]], str(position + 1))
     series = {name: column for name, column in cells.items() if name not in LABELS}
     if not (rows and series):
-        report(
-            "There are no hours.", "Give a row of headings, then a row for each hour.", first - 1
-        )
+        remedy = "Give a row of headings, then a row for each hour."
+        report("There are no hours.", remedy, first - 1)
     elif len(series) > limits.PROFILES:
         report(f"There are over {limits.PROFILES} columns.", "Delete those not used.", first - 1)
     if len(findings.problems) > before:
@@ -83,20 +83,13 @@ def read_hours(
         values, faults = _numbers(column, marks, table.delimiter)
         if faults and name not in (*LOADS, *profiles):
             cause = "No technology has this profile, and it is not all numbers, so it was ignored."
-            findings.warnings.append(
-                Problem(cause, "", table.name, row_numbers[faults[0][0]], name)
-            )
+            Place(findings, table.name, row_numbers[faults[0][0]], name).warn(cause)
             continue
         for offset, error in faults:
             report(error.args[0], error.args[1], row_numbers[offset], name)
         if not faults and not values.any():
-            last = row_numbers[-1]
-            report(
-                f"Rows {first} to {last:,} are all 0.",
-                "Fill the column in, or delete it.",
-                first,
-                name,
-            )
+            cause = f"Rows {first} to {row_numbers[-1]:,} are all 0."
+            report(cause, "Fill the column in, or delete it.", first, name)
         columns[name] = values
     time = [_label(cell) for cell in cells.get("time", ())]
     as_iso = time if stamps(time) is not None else in_iso(time)
@@ -188,43 +181,32 @@ def profile_problems(table: str, rows: dict[int, Technology], case: Case) -> Ite
 
 
 def hourly_slips(case: Case) -> Iterator[Problem]:
-    hours = case.hours
+    hours, step = case.hours, case.settings.step_hours
+    slip = partial(Problem, table="technologies")
     for tech in case.technologies:
         name = tech.technology
         if tech.storage_hours and not hours:
             cause = f"The case has no hours, so the store {name} counts towards the reserve alone."
-            yield Problem(
-                cause, "Add hours on the Data page.", "technologies", None, "storage_hours"
-            )
+            yield slip(cause, "Add hours on the Data page.", column="storage_hours")
         if tech.efficiency != 1 and not tech.storage_hours:
             cause = f"{name} is not a store, so its round trip is not used."
-            yield Problem(
-                cause, "Give its storage_hours, or clear this.", "technologies", None, "efficiency"
-            )
+            yield slip(cause, "Give its storage_hours, or clear this.", column="efficiency")
         if hours and tech.variable and not tech.profile and not tech.storage_hours:
             cause = f"{name} is variable but has no profile, so it can run in any hour."
-            yield Problem(cause, "Name its profile.", "technologies", None, "profile")
+            yield slip(cause, "Name its profile.", column="profile")
         if hours and tech.profile:
             peak = hours.shape(tech.profile).max() * case.base("availability", tech).max()
             if peak > 1.001:
                 cause = f"{name} reaches {100 * peak:.0f} % of its capacity in its best hour."
-                yield Problem(
-                    cause, "Check its availability.", "technologies", None, "availability"
-                )
-    if (
-        hours
-        and stamps(hours.time) is not None
-        and step_of(hours.time) != case.settings.step_hours
-        and hours.rows > 1
-    ):
-        cause = (
-            f"The rows are {step_of(hours.time):g} h apart, but step_hours is "
-            f"{case.settings.step_hours:g}."
-        )
+                yield slip(cause, "Check its availability.", column="availability")
+    if not hours:
+        return
+    if hours.rows > 1 and stamps(hours.time) is not None and step_of(hours.time) != step:
+        cause = f"The rows are {step_of(hours.time):g} h apart, but step_hours is {step:g}."
         yield Problem(cause, "Make them agree.", "hourly", None, "time")
     used = {*LOADS, *(tech.profile for tech in case.technologies)}
-    for name in (name for name in (hours.columns if hours else ()) if name not in used):
-        flat = "" if hours and "demand" in hours.columns else " Power demand is flat."
+    for name in (name for name in hours.columns if name not in used):
+        flat = "" if "demand" in hours.columns else " Power demand is flat."
         remedy = "Name it as a technology's profile, or call it demand if it is the load."
         yield Problem(f"Nothing uses this column.{flat}", remedy, "hourly", None, name)
 

@@ -112,10 +112,8 @@ def _idle_policy(case: Case) -> Iterator[Problem]:
         owners = [techs[name]] if name else case.technologies
         is_own = PARAMETERS[parameter].per_technology
         if not any(case.base(parameter, tech if is_own else None)[0] for tech in owners):
-            what = f"{parameter} {name}".strip()
-            cause = (
-                f"A trend is a share of the first year's {what}, which is 0, so it does nothing."
-            )
+            what = f"the first year's {parameter} {name}".strip()
+            cause = f"A trend is a share of {what}, which is 0, so it does nothing."
             remedy = "Give its values by year in the yearly table, and a level here to scale them."
             yield Problem(cause, remedy, "branches", None, "trend")
     given = {row.parameter for row in case.yearly}

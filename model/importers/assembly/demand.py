@@ -7,7 +7,7 @@ from ...case.schema import BranchRow, Series
 from ...case.units import HOURS_PER_YEAR, significant
 from .existing import Existing
 from .generation import Generation
-from .provenance import ASSUMED, PUBLIC, YOURS, GivenHours, Record, row
+from .provenance import ASSUMED, PUBLIC, YOURS, GivenHours, Record, row, tidy
 from .weather import Weather
 
 _GROWTH = 0.01
@@ -56,9 +56,7 @@ def starting_demand(
         firm = sum(plant.mw[0] * plant.tech.firm_share for plant in plants)
         if any(not (plant.tech.variable or plant.tech.storage_hours) for plant in plants):
             gwh = min(gwh, firm / _MARGIN / weather.load_peak * _GWH)
-        demand = Demand(
-            first_year, float(f"{gwh:.3g}"), ASSUMED, "What such a fleet usually serves"
-        )
+        demand = Demand(first_year, tidy(gwh, 3), ASSUMED, "What such a fleet usually serves")
         record.warnings.append(
             f"No file gives demand, so {significant(demand.gwh)} GWh a year is a guess from the "
             "size of the fleet. Give the real figure, or add a file of generation or hourly load."

@@ -94,9 +94,7 @@ def existing_plants(
         typical = usual.get(name) or kind.running or tech.availability or 1
         capacity, given = stated.get(name, (Capacity(), None))
         if given and (capacity.mw or capacity.coming):
-            plant, origin, basis = _listed(
-                tech, capacity, given, generation, years, typical, record
-            )
+            plant, origin, basis = _listed(name, stated, generation, years, typical, record)
         elif name in generation.sources:
             mw = generation.latest.get(name, 0) * 1000 / HOURS_PER_YEAR / typical
             plant, origin, given = Existing(tech, np.full(len(years), mw), typical), ASSUMED, None
@@ -150,16 +148,11 @@ def _measured(name: str, capacity: Capacity, year: int, generation: Generation) 
 
 
 def _listed(
-    tech: Technology,
-    capacity: Capacity,
-    given: GivenFleet,
-    generation: Generation,
-    years: Ints,
-    typical: float,
-    record: Record,
+    name: str, stated: Stated, generation: Generation, years: Ints, typical: float, record: Record
 ) -> tuple[Existing, str, str]:
     """A source's plant, with the origin and the basis of its capacity."""
-    name, mw = tech.technology, _at(capacity, years)
+    capacity, given = stated[name]
+    tech, mw = standing(name), _at(capacity, years)
     origin, basis, kind = given.origin, given.citation, kind_of(name)
     if not np.isclose(mw[0], capacity.mw):
         basis += f": {significant(capacity.mw, 4)} MW, and its openings and closures since"
@@ -204,9 +197,8 @@ def _store(tech: Technology, capacity: Capacity, record: Record) -> Technology:
     else:
         hours = _BATTERY_HOURS if is_battery else tech.storage_hours
         record.assumptions.append(f"No file gives the MWh of {tech.technology}: {hours:g} hours.")
-    return replace(
-        tech, storage_hours=hours, firm_share=round(min(tech.firm_share, _FIRM_PER_HOUR * hours), 2)
-    )
+    firm = round(min(tech.firm_share, _FIRM_PER_HOUR * hours), 2)
+    return replace(tech, storage_hours=hours, firm_share=firm)
 
 
 def _record_changes(

@@ -77,14 +77,9 @@ def with_offers(
 
 
 def falling_costs(technologies: list[Technology]) -> list[Series]:
-    return [
-        row(
-            "build_cost",
-            "per kW",
-            {year: round(tech.build_cost * share) for year, share in _DECLINES[tech.kind].items()},
-            _DECLINE_SOURCE,
-            technology=tech.technology,
-        )
-        for tech in technologies
-        if tech.block_size and tech.kind in _DECLINES
-    ]
+    rows = []
+    for tech in technologies:
+        if tech.block_size and (shares := _DECLINES.get(tech.kind)):
+            costs = {year: round(tech.build_cost * share) for year, share in shares.items()}
+            rows.append(row("build_cost", "per kW", costs, _DECLINE_SOURCE, tech.technology))
+    return rows

@@ -1,5 +1,6 @@
 """What a case is built from, and the record of where each of its figures came from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -54,7 +55,9 @@ def tidy(value: float, digits: int = 6) -> float:
     return float(f"{value:.{digits}g}")
 
 
-def row(parameter: str, unit: str, points: dict[int, float], source: str, **more: str) -> Series:
+def row(
+    parameter: str, unit: str, points: Mapping[int, float], source: str, tech: str = ""
+) -> Series:
     """A yearly row, without the points that lie on the line between their neighbours."""
     given = sorted(points.items())
     bends = [
@@ -64,4 +67,4 @@ def row(parameter: str, unit: str, points: dict[int, float], source: str, **more
     ]
     kept = dict([given[0], *bends, given[-1]])
     values = tuple((year, tidy(value, 9)) for year, value in kept.items())
-    return Series(parameter=parameter, unit=unit, points=values, source=source, **more)
+    return Series(parameter=parameter, technology=tech, unit=unit, points=values, source=source)

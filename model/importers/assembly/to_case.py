@@ -98,14 +98,16 @@ def to_case(
     record.figures = record.figures[before:] + record.figures[:before]
     _check_cover(generation, fleets, plants, first, record)
     _check_own_list(stated, plants, region, record)
-    if not generation.latest and "Natural gas" not in stated and stated.keys() <= _listed(fleets):
+    # Public lists say nothing of the sources that they do not cover.
+    covered = {name for given in fleets if given.origin == PUBLIC for name in given.fleet.covers}
+    if not generation.latest and "Natural gas" not in stated and stated.keys() <= covered:
         plants += _rest_of_fleet(plants, demand, first, record)
 
     load = demand.at(first) * 1000 / HOURS_PER_YEAR
     technologies = with_offers([plant.tech for plant in plants], load, usual, record)
     technologies = priced(technologies, region, place or place_of(region), record)
     yearly += [
-        row("capacity", "MW", points, plant.path, technology=plant.tech.technology)
+        row("capacity", "MW", points, plant.path, plant.tech.technology)
         for plant in plants
         if np.ptp(plant.mw)
         for points in [dict(zip(years.tolist(), plant.mw.tolist(), strict=True))]
@@ -142,11 +144,6 @@ def _first_year(choices: Choices) -> int:
         remedy = "Give the first year's demand in GWh, above 0."
         raise refusal("Demand", f"{choices.demand:g} GWh cannot be a region's demand.", remedy)
     return first
-
-
-def _listed(fleets: Sequence[GivenFleet]) -> set[str]:
-    """The sources of public lists, which say nothing of the others."""
-    return {name for given in fleets if given.origin == PUBLIC for name in given.fleet.covers}
 
 
 def _check_cover(

@@ -22,18 +22,12 @@ class Yearly:
     entries: dict[str, dict[int, list[Entry]]] = field(default_factory=dict)
     problems: dict[str, list[Problem]] = field(default_factory=dict)
     _spelling: dict[str, str] = field(default_factory=dict)
-    _regions: dict[str, str] = field(default_factory=dict)
-    _years: dict[Cell, int | None] = field(default_factory=dict)
 
     def add(self, region: str, when: Cell, entry: Entry) -> None:
-        if region not in self._regions:
-            self._regions[region] = self._spelling.setdefault(folded(region), region)
-        region = self._regions[region]
+        region = self._spelling.setdefault(folded(region), region)
         years = self.entries.setdefault(region, {})
         try:
-            if when not in self._years:
-                self._years[when] = year_given(when)
-            if (year := self._years[when]) is None:
+            if (year := year_given(when)) is None:
                 raise BadValue("The year is blank.", "Write it as in the download.")
         except BadValue as error:
             problem = error.at(self.table.name, entry[3], self.year_heading)

@@ -1,7 +1,7 @@
 """EIA's lists of generators: the yearly Form 860 and the monthly 860M."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -115,10 +115,8 @@ def read_generators(book: Book) -> FleetFile | None:
         notes.append(f"Retired and cancelled units were left out: {', '.join(skipped)}.")
     form = "EIA-860M" if "plant_state" in first else "EIA-860"
     kind = f"{_ONLY[listed.only][0]} " if listed.only else ""
-    fleets = _fleets(listed, year)
-    return FleetFile(
-        book.name, f"{form}, list of {kind}generators", "EIA", fleets, (*notes,), EIA_CODES
-    )
+    layout = f"{form}, list of {kind}generators"
+    return FleetFile(book.name, layout, "EIA", _fleets(listed, year), (*notes,), EIA_CODES)
 
 
 def _is_planned(keys: list[str]) -> bool:
@@ -200,15 +198,16 @@ def _fleets(listed: _List, year: int) -> dict[str, Fleet | tuple[Problem, ...]]:
     regions = {name: listed.regions[name] for name in sorted(listed.regions) if name}
     states = [part for name, part in listed.regions.items() if name != EIA_CODES["PR"]]
     if len(states) > len(set(US_CODES.values())) / 2:
-        remarks: Counter[str] = Counter()
+        nation = _Region()
         for state in states:
-            remarks.update(state.remarks)
-        plants = [plant for state in states for plant in state.plants]
-        problems = [problem for state in states for problem in state.problems]
+            nation.plants += state.plants
+            nation.problems += state.problems
+            for words, mw in state.remarks.items():
+                nation.remarks[words] += mw
         absent = {name: _Region() for name in US_CODES.values()}
         regions = dict(sorted((absent | regions).items()))
         del regions[UNITED_STATES]
-        regions = {UNITED_STATES: _Region(plants, dict(remarks), problems), **regions}
+        regions = {UNITED_STATES: nation, **regions}
     elif stateless := listed.regions.get(""):
         for region in regions.values():
             lost = sum(plant.mw for plant in stateless.plants)

@@ -90,9 +90,8 @@ def read_ember(book: Book, found: dict[str, int]) -> FleetFile | None:
         "Ember gives no planned retirements and no units under construction.",
         *book.notes,
     )
-    return FleetFile(
-        book.name, "Ember, capacity by fuel", "Ember", fleets, notes, codes, is_mixed=True
-    )
+    layout = "Ember, capacity by fuel"
+    return FleetFile(book.name, layout, "Ember", fleets, notes, codes, is_mixed=True)
 
 
 def _key(label: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from ...case import limits
 from ...case.errors import CaseError, Problem, refusal
@@ -120,6 +121,7 @@ def amount(table: Table, cell: Cell) -> float | None:
     return max(value, 0)
 
 
+@lru_cache(maxsize=4096, typed=True)
 def year_given(cell: Cell) -> int | None:
     """The year of a number or a date, or None for a blank. Raises BadValue."""
     if is_blank(cell):

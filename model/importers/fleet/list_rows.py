@@ -162,9 +162,8 @@ class ListRows:
                 self.notes["Taken as committed, because it opens in a later year"].append(place)
             if said and not status:
                 self.doubts[f"Counted, though '{said}' is not a known status"].append(place)
-            if (status is Status.CLOSING and not closes) or (
-                is_dated and (closes or 0) > self.today
-            ):
+            closes_later = is_dated and (closes or 0) > self.today
+            if (status is Status.CLOSING and not closes) or closes_later:
                 until = "its closing year" if closes else "the end, as it has no closing year"
                 self.doubts[f"'{said}', but counted until {until}"].append(place)
             return Plant(source, mw, mwh, opens if is_coming else None, closes)
@@ -232,9 +231,8 @@ class ListRows:
             self.notes[f"Taken to be {fuel}, from the heading above"].append(self.place)
         source = source_of(fuel, *kinds)
         if source == "Hydro" and PUMPED_STORAGE in map(source_of, cells):
-            self.doubts["Hydro that its name or a remark marks as pumped storage"].append(
-                self.place
-            )
+            words = "Hydro that its name or a remark marks as pumped storage"
+            self.doubts[words].append(self.place)
             return PUMPED_STORAGE
         if not (source or fuel):
             raise BadValue("The fuel is blank.", "Write the fuel, or Total if the row is a total.")

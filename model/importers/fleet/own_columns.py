@@ -221,9 +221,8 @@ class _Columns:
         of_costs = not (name or closes) and any(says(h, _COST) for h in cells)
         sure = bool(mw and (fuel or (name and closes))) and not (of_a_case or of_costs)
         name = name or take({h: says(h, r"\b(id|no|nr)\b") for h in self.numeric})
-        columns = dict(
-            zip(ROLES, (name, fuel, mw, closes, opens, mwh, status, region), strict=True)
-        )
+        found = name, fuel, mw, closes, opens, mwh, status, region
+        columns = dict(zip(ROLES, found, strict=True))
         columns |= {"unit": unit, "hours": hours, "also_closes": also_closes}
         kinds = [h for h in self.free if h in fuels and not says(h, f"{_SECOND}|{OWNER}")]
         kinds.sort(key=lambda h: -fuels[h])

@@ -4,11 +4,12 @@ import re
 
 from ...case.errors import refusal
 from ...tables.dates import period_of
+from ...tables.fuels import PUMPED_STORAGE
 from ...tables.headings import column, titles
 from ...tables.table import Table, name_of, text_of
 from ...tables.units import size_named
 from ..regions import UNITED_STATES
-from .history import PUMPED_STORAGE, TOTAL, Figures, added
+from .history import TOTAL, Figures, added
 from .layout import Statistics, figures_below, period_in, with_headings
 
 _TIME = "year|quarter|month"
@@ -65,21 +66,15 @@ def read_table_download(table: Table) -> Statistics | None:
     periods = {i: period for i, cell in enumerate(table.rows[at]) if (period := period_of(cell))}
     if not periods or re.search(r"\bsales\b|consumption", titles(table, at + 2).lower()):
         return None
-    columns = [
-        *(column(names, n, "description") for n in ("description", "units", "source_key")),
-        *periods,
-    ]
+    named = [column(names, name, "description") for name in ("description", "units", "source_key")]
     by_sector: dict[str, Statistics] = {}
-    for number, (description, units, key, *cells) in figures_below(table, at, columns):
+    for number, (description, units, key, *cells) in figures_below(table, at, [*named, *periods]):
         if not any(map(text_of, cells)):
             continue
         region, _, item = (part.strip() for part in name_of(description).partition(":"))
         keyed, size = _KEY.match(text_of(key)), size_named(text_of(units), "GWh")
-        if (
-            size is None
-            or (not keyed and text_of(key).upper().startswith("ELEC."))
-            or (keyed and keyed[1].upper() != "GEN")
-        ):
+        is_other = keyed[1].upper() != "GEN" if keyed else text_of(key).upper().startswith("ELEC.")
+        if size is None or is_other:
             if not by_sector:  # a table of something else
                 return None
             raise refusal(
@@ -104,12 +99,9 @@ def _one_sector(by_sector: dict[str, Statistics], table: Table) -> Statistics:
             statistics.notes.append("Single sectors were left out: they are part of all sectors.")
         return statistics
     if len(by_sector) != 1:
-        cause = (
-            "The file has sectors that may overlap." if by_sector else "The file has no figures."
-        )
-        raise refusal(
-            table.name, cause, "In the Data Browser, tick All sectors and download again."
-        )
+        cause = f"The file has {'sectors that may overlap' if by_sector else 'no figures'}."
+        remedy = "In the Data Browser, tick All sectors and download again."
+        raise refusal(table.name, cause, remedy)
     (statistics,) = by_sector.values()
     statistics.notes.append("The file covers one sector, not all of the region's generation.")
     return statistics

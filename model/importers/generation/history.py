@@ -8,7 +8,6 @@ from ...case.units import spans
 from ...case.values import BadValue
 from ...tables.blanks import is_mark, is_nil
 from ...tables.dates import Period
-from ...tables.fuels import PUMPED_STORAGE as PUMPED_STORAGE
 from ...tables.table import Cell, Table, text_of
 
 TOTAL = "Total"

@@ -31,9 +31,8 @@ class Statistics:
 
     def series(self, region: str, key: str, label: str, gwh_per_unit: float) -> StatisticsRow:
         if not region:
-            raise refusal(
-                self.table.name, f"A row of {label} names no region.", "Download the file again."
-            )
+            cause = f"A row of {label} names no region."
+            raise refusal(self.table.name, cause, "Download the file again.")
         region = self._spelling.setdefault(folded(region), region)
         rows = self.rows.setdefault(region, {})
         if key not in rows:

@@ -1,19 +1,20 @@
 """The layouts with one row per year: EIA's state table and MER table 7.2a."""
 
 import re
+from functools import lru_cache
 
-from ...tables.fuels import source_of, words_of
+from ...tables.fuels import PUMPED_STORAGE, source_of, words_of
 from ...tables.headings import column
 from ...tables.table import Table, name_of, text_of
 from ...tables.units import size_named
 from ..regions import UNITED_STATES, US_CODES
-from .history import PUMPED_STORAGE, TOTAL
+from .history import TOTAL
 from .layout import Statistics, figures_below, period_in, with_headings
 
 _STATE_HEADINGS = ("year", "state", "type_of_producer", "energy_source")
 _MER_HEADINGS = ("msn", "yyyymm", "value", "unit")
 _MER_TIME = "annual_total|month"
-
+_MER_COLUMN = r"electricity net generation (.*), all sectors"
 _MER_SERIES = {
     "CL": "Coal",
     "PA": "Petroleum",
@@ -31,6 +32,7 @@ _MER_SERIES = {
 }
 
 
+@lru_cache(maxsize=1024)
 def source_named(label: str) -> str | None:
     return TOTAL if "total" in words_of(label).split() else source_of(label)
 
@@ -45,7 +47,6 @@ def read_state_table(table: Table) -> Statistics | None:
     statistics = Statistics("EIA, net generation by state, producer and source", table)
     statistics.notes.append("Only Total Electric Power Industry was used: it holds all producers.")
     columns = [*map(names.index, _STATE_HEADINGS), value, column(names, "month")]
-    sources: dict[str, str] = {}
     for number, cells in figures_below(table, at, columns):
         year, state, producer, label, figure, part = cells
         code = name_of(state)
@@ -54,11 +55,8 @@ def read_state_table(table: Table) -> Statistics | None:
         period = period_in(table, year, number, "YEAR")
         if "month" in names:
             period = period_in(table, f"{period[0]}-{text_of(part):0>2}", number, "MONTH")
-        if label not in sources:
-            sources[label] = source_named(text_of(label)) or name_of(label)
-        series = statistics.series(
-            US_CODES.get(code.upper(), code), sources[label], sources[label], size
-        )
+        source = source_named(text_of(label)) or name_of(label)
+        series = statistics.series(US_CODES.get(code.upper(), code), source, source, size)
         series.add(period, figure, number, "GENERATION")
     return statistics
 
@@ -75,9 +73,7 @@ def read_monthly_energy_review(table: Table) -> Statistics | None:
             source = _MER_SERIES[match[1]]
             series = statistics.series(UNITED_STATES, source, source, size)
             series.add(period_in(table, when, number, "YYYYMM"), figure, number, "Value")
-    if not statistics.rows.get(UNITED_STATES, {}).keys() - {TOTAL}:
-        return None
-    return statistics
+    return statistics if statistics.rows.get(UNITED_STATES, {}).keys() - {TOTAL} else None
 
 
 def read_monthly_energy_review_sheet(table: Table) -> Statistics | None:
@@ -88,14 +84,9 @@ def read_monthly_energy_review_sheet(table: Table) -> Statistics | None:
     statistics = Statistics("EIA Monthly Energy Review, table 7.2a", table)
     columns = {}
     for i, (label, unit) in enumerate(zip(*table.rows[at : at + 2], strict=False)):
-        match = re.fullmatch(
-            r"electricity net generation (.*), all sectors", name_of(label).lower()
-        )
-        if (
-            match
-            and (source := source_named(match[1]))
-            and (size := size_named(text_of(unit), "GWh"))
-        ):
+        match = re.fullmatch(_MER_COLUMN, name_of(label).lower())
+        source = match and source_named(match[1])
+        if source and (size := size_named(text_of(unit), "GWh")):
             columns[i] = statistics.series(UNITED_STATES, source, source, size)
     for number, (when, *cells) in figures_below(table, at + 1, [time, *columns]):
         for series, cell in zip(columns.values(), cells, strict=True):

@@ -58,12 +58,8 @@ def check_format(data: bytes, name: str) -> None:
 def unknown(book: Book) -> CaseError:
     """The refusal of a file that no reader knows."""
     name = book.name
-    rows = [
-        cells
-        for table in list(book.tops.values())[:1]
-        for row in table.rows[:_TOP_ROWS]
-        if (cells := [text for cell in row if (text := text_of(cell))])
-    ]
+    top = next(iter(book.tops.values())).rows[:_TOP_ROWS] if book.tops else []
+    rows = [cells for row in top if (cells := list(filter(None, map(text_of, row))))]
     if not rows:
         return refusal(name, "The layout of this file is not known: it is empty.", WANTED)
     words = re.sub(r"[\s_]+", " ", " ".join(cell for row in rows for cell in row).lower())

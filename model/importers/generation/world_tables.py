@@ -59,22 +59,20 @@ def read_our_world_in_data(table: Table) -> Statistics | None:
     at, keys = found
     names = [key_of(cell) for cell in table.rows[at]]  # with their brackets and signs
     labels = {i: re.split(r"\(|chart", name)[0] for i, name in enumerate(names)}
+    electric = {i for i, name in enumerate(names) if re.search(r"electric|generation", name)}
     sources = {
         i: source
         for i, label in labels.items()
         if (source := source_named(label))
         and not _OTHER_MEASURE.search(names[i])
-        and (
-            re.search(r"electric|generation", names[i])
-            or not re.search("(?<!bio)energy|prod", label)
-        )
+        and (i in electric or not re.search("(?<!bio)energy|prod", label))
     }
     if len(sources) < 2 or len(set(sources.values())) < len(sources):
         return None
     statistics = Statistics("Our World in Data, electricity production by source", table, codes={})
     if not all(size_named(names[i], "GWh") for i in sources):
         statistics.notes.append("The headings state no unit: TWh was assumed, as in the chart.")
-    if not any(re.search(r"electric|generation", names[i]) for i in sources):
+    if electric.isdisjoint(sources):
         statistics.notes.append(
             "The headings do not say what they measure. They were taken to be electricity: check "
             "that the chart was not one of primary energy."
@@ -109,9 +107,7 @@ def read_ember(table: Table) -> Statistics | None:
     at, names = found
     place, time = column(names, *_PLACES) or 0, column(names, "year", "date") or 0
     stated = next((n for n in names if n.startswith("generation") and size_named(n, "GWh")), "")
-    value, category, unit = (
-        column(names, name) for name in (stated or "value", "category", "unit")
-    )
+    value, category, unit = (column(names, n) for n in (stated or "value", "category", "unit"))
     if value is None or (not stated and (category is None or unit is None)):
         return None
     statistics = Statistics("Ember, electricity generation", table, _ember_sources)

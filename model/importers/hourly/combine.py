@@ -7,19 +7,11 @@ import numpy as np
 from ...case import limits
 from ...case.errors import CaseError, refusal
 from ...case.hours import LOADS, Hours
-from ...case.schema import Floats
+from ...case.schema import Floats, Ints
 from ...files.reading.hourly import LABELS
+from ...tables.dates import iso_labels
 from ...tables.table import key_of
-from .content import (
-    HourlyFile,
-    HourlySeries,
-    ImportedHours,
-    Ints,
-    Remarks,
-    Subject,
-    label_of,
-    labels,
-)
+from .content import HourlyFile, HourlySeries, ImportedHours, Remarks, Subject, label_of
 from .gaps import filled
 from .shared_hours import Track, common_hours, is_whole_years
 from .times.time_zones import night_warning, shifts_of
@@ -85,7 +77,7 @@ def combine(
         said.warnings.append(_part_of_a_year(hours))
     source = "Imported from " + "; ".join(f"{file.name} ({file.layout})" for file in files)
     source += "" if is_whole else f"; not whole years: {len(hours):,} h"
-    table = Hours.of(columns, labels(hours), source)
+    table = Hours.of(columns, iso_labels(hours * 60), source)
     return ImportedHours(table, said.sentences(), (*dict.fromkeys(said.warnings),), is_whole, units)
 
 

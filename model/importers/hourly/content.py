@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...case.errors import Problem, refusal, suggest
 from ...case.hours import Hours
@@ -14,7 +13,6 @@ from ...case.schema import Floats
 from ...tables.dates import iso_labels
 from ...tables.table import key_of
 
-Ints = NDArray[np.int64]
 ROLES = ("demand", "heat_demand", "wind", "sun")
 
 
@@ -128,13 +126,9 @@ class Remarks:
         return tuple(said)
 
 
-def labels(hours: Ints) -> list[str]:
-    """Hours from 1970 as `2023-01-31 17:00`."""
-    return iso_labels(hours * 60)
-
-
 def label_of(hour: int) -> str:
-    return labels(np.array([hour]))[0]
+    """An hour from 1970 as `2023-01-31 17:00`."""
+    return iso_labels(np.array([hour * 60]))[0]
 
 
 def zone_name(offset: float) -> str:

@@ -3,25 +3,21 @@
 import numpy as np
 
 from ...case.errors import refusal
-from ...case.schema import Floats
-from .content import Ints, label_of, listed
+from ...case.schema import Floats, Ints
+from .content import label_of, listed
 
 _LINE_HOURS = 3  # the longest gap that a straight line may bridge
 _LONGEST_GAP = 7 * 24
 _MOST_MISSING, _MUCH_MISSING = 0.05, 0.01  # shares of the hours: for a refusal, and for a warning
 
 
-def runs(missing: np.ndarray) -> list[tuple[int, int]]:
-    """The first position and the length of each run of true values."""
-    edges = np.flatnonzero(np.diff(missing, prepend=False, append=False))
-    return [(int(a), int(b - a)) for a, b in zip(edges[::2], edges[1::2], strict=True)]
-
-
 def filled(values: Floats, hours: Ints, place: str) -> tuple[Floats, str, bool]:
     """The values with no gap, words for what was filled, and whether that is much."""
     missing = np.isnan(values)
-    if not (gaps := runs(missing)):
+    if not missing.any():
         return values, "", False
+    edges = np.flatnonzero(np.diff(missing, prepend=False, append=False))
+    gaps = [(start, end - start) for start, end in edges.reshape(-1, 2).tolist()]
     total, (at, longest) = int(missing.sum()), max(gaps, key=lambda gap: gap[1])
     if longest > _LONGEST_GAP or total > max(_MOST_MISSING * len(values), _LINE_HOURS):
         cause = (

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
+from ...tables.fuels import words_of
 from .shapes import Shape
-from .times.timeline import words_of
 
 _EIA_CODES = {
     "d": "Demand", "df": "Demand forecast", "ng": "Net generation", "ti": "Total interchange",

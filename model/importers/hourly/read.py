@@ -9,19 +9,20 @@ import numpy as np
 
 from ...case import limits
 from ...case.errors import CaseError, Problem, refusal
-from ...case.schema import Floats
+from ...case.schema import Floats, Ints
 from ...case.values import Ambiguous
 from ...tables.columns import MOST_FAULTS, marks_in, numbers
+from ...tables.fuels import words_of
 from ...tables.opening.book import Book
 from ...tables.table import Cell, name_of, text_of
 from ...tables.units import split_unit, unit_in
 from . import resample, roles
-from .content import HourlyFile, HourlySeries, Ints, Remarks, Subject, label_of, listed
+from .content import HourlyFile, HourlySeries, Remarks, Subject, label_of, listed
 from .publishers import Publisher, publisher_of
 from .shapes import Records
 from .sources import READING_SHARE, joined, open_sources
 from .times.summer_time import standard_time
-from .times.timeline import usual_step, words_of
+from .times.timeline import usual_step
 
 _MOST_SERIES = 1000
 _KEY_GAIN = 1.1  # a column is a key if it tells this many times as many rows apart
@@ -237,7 +238,8 @@ def _described(
     role = roles.role_of(words, publisher.role if is_main else "")
     is_alone = is_only and label == column.heading
     is_bare = is_bare and roles.is_bare(group.about)
-    may_be_load = is_bare and (is_alone or group.region == label or roles.names_operator(words))
+    operator = re.search(rf"\b({roles.OPERATORS})\b", words_of(words))
+    may_be_load = is_bare and (is_alone or group.region == label or operator)
     if not role and (is_alone or region == label or may_be_load) and roles.role_of(words, "unsaid"):
         if role := roles.role_of(" ".join(context), ""):
             notes.append(f"was taken as {role.replace('_', ' ')}, from the file's name or title")

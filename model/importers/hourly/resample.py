@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...case.schema import Floats
+from ...case.schema import Floats, Ints
 from ...tables.units import size_named
-from .content import HourlySeries, Ints
+from .content import HourlySeries
 from .times.summer_time import IntervalStarts
 
 

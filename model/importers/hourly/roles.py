@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...tables.fuels import words_of
 from ...tables.headings import BRACKETED
 from ...tables.units import unit_in
 from .content import ROLES, HourlySeries, listed
-from .times.timeline import words_of
 
 # These are matched against `words_of` a heading, which has no capitals and no accents.
 FORECAST = r"forecast|day ahead|prognos|previs|programada|予測|预测"
@@ -32,7 +32,7 @@ _ROLE_WORDS = {
 _QUALIFIER = r"(?<=\w) (in[ck]l\w*|ex[ck]l\w*|with|without|plus|mit|ohne)\b.*"
 # A load that has more in it than the region's own use, or less.
 _OTHER_LOAD = r"\b(in[ck]l\w*|with|plus|mit|market|tsd|net)\b|^(?!.*(ex[ck]l|without)).*export"
-_OPERATORS = r"rto|ercot|pjm[ew]?|caiso|miso|nyiso|nyca|isone|spp|ail"
+OPERATORS = r"rto|ercot|pjm[ew]?|caiso|miso|nyiso|nyca|isone|spp|ail"
 _PART_OF_WIND = r"o(?:n|ff)shore|terrestre|en mer"
 _CAPACITY = r"capacity(?! factor)|installed"
 _LONGEST_UNIT = 8  # characters
@@ -51,12 +51,8 @@ def role_of(heading: str, default: str) -> str:
 
 def is_bare(heading: str) -> bool:
     """Whether a heading, such as `value`, `MW` or `RTO`, does not say what it measures."""
-    empty = rf"value|column|\d+|power|energy|total|actual|[kmg]?wh?|\w+watt\w*|{_OPERATORS}"
+    empty = rf"value|column|\d+|power|energy|total|actual|[kmg]?wh?|\w+watt\w*|{OPERATORS}"
     return all(re.fullmatch(empty, word) for word in words_of(heading).split())
-
-
-def names_operator(heading: str) -> bool:
-    return bool(re.search(rf"\b({_OPERATORS})\b", words_of(heading)))
 
 
 def unit_of(heading: str) -> str:
@@ -119,9 +115,8 @@ def defaults(series: Sequence[HourlySeries]) -> dict[str, str]:
         if found := [s for s in series if s.role == role and (s.values > 0).any()]:
             top = max(found, key=rank)
             others = {s.region for s in found if s.region and not s.region.startswith(top.region)}
-            if not others or re.search(
-                rf"\b(total|system|sistema|all|{_OPERATORS})\b", words_of(top.region)
-            ):
+            whole = rf"\b(total|system|sistema|all|{OPERATORS})\b"
+            if not others or re.search(whole, words_of(top.region)):
                 chosen[role] = top.label
     return chosen
 

@@ -9,12 +9,11 @@ from unicodedata import normalize
 
 import numpy as np
 
-from ...case.schema import Floats
+from ...case.schema import Floats, Ints
 from ...tables.dates import DAY, split, time_of
 from ...tables.headings import TITLE_ROWS
 from ...tables.table import Cell, name_of, text_of
 from ...tables.units import is_unit_row
-from .content import Ints
 from .roles import role_of
 from .times.timeline import Timeline, counted, named_parts, read_days, read_timeline, usual_step
 
@@ -74,9 +73,8 @@ def _times_across(headings: list[str]) -> dict[int, int]:
 
 def _heading(cell: Cell) -> str:
     time = None if isinstance(cell, str | int | float | None) else time_of(cell)
-    return (
-        f"{time.minute // 60}:{time.minute % 60:02}" if time else normalize("NFKC", name_of(cell))
-    )
+    text = f"{time.minute // 60}:{time.minute % 60:02}" if time else name_of(cell)
+    return normalize("NFKC", text)
 
 
 def _is_data(row: Sequence[Cell]) -> bool:
@@ -106,9 +104,8 @@ def find_shape(top: Rows) -> Shape | None:
         if found := records(shape, rows, np.array(body)):
             minutes = found.line.minutes
             # The top of a file that is not in order shows its step only in the times of day.
-            if (is_regular(minutes) or is_regular(minutes % DAY)) and np.isnan(
-                minutes
-            ).mean() < 0.5:
+            has_step = is_regular(minutes) or is_regular(minutes % DAY)
+            if has_step and np.isnan(minutes).mean() < 0.5:
                 return shape
         elif _is_bare(headings, rows):
             return replace(shape, kind="bare")
@@ -155,16 +152,10 @@ def _unrolled(headings: list[str], columns: list[Sequence[Cell]], numbers: Ints)
         if n not in days.used
         and not re.search(r"total|sum|average|mean|max|min|peak|settlement|day", headings[at], re.I)
     ]
-    line = Timeline(
-        np.add.outer(days.minutes, list(times.values())).ravel(),
-        [],
-        ending=min(times.values()) > 0,
-        has_year=days.has_year,
-        notes=days.notes,
-    )
+    minutes = np.add.outer(days.minutes, list(times.values())).ravel()
+    ending = min(times.values()) > 0
+    line = Timeline(minutes, [], ending=ending, has_year=days.has_year, notes=days.notes)
     cells = [cell for row in zip(*(columns[at] for at in times), strict=True) for cell in row]
-    spread: list[Sequence[Cell]] = [
-        [text for text in map(name_of, columns[at]) for _ in times] for at in keys
-    ]
+    spread = [[text for text in map(name_of, columns[at]) for _ in times] for at in keys]
     names = [*(headings[at] for at in keys), "value"]
     return Records(line, names, [*spread, cells], np.repeat(numbers, len(times)))

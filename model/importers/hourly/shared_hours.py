@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...case.errors import refusal
-from ...case.schema import Floats
+from ...case.schema import Floats, Ints
 from ...case.units import HOURS_PER_YEAR as _YEAR
-from .content import Ints, Remarks, Subject, label_of
+from .content import Remarks, Subject, label_of
 
 _EDGE = 24  # hours at either end that may be filled to complete a period
 _OVERHANG = 31 * 24  # hours beyond whole calendar years that are dropped
@@ -49,9 +49,8 @@ class Track:
     @classmethod
     def of(cls, place: Subject, start: int, values: Floats, has_year: bool) -> "Track":
         if not len(known := np.flatnonzero(np.isfinite(values))):
-            raise refusal(
-                str(place), "There is no value that can be used.", "Choose another series."
-            )
+            cause = "There is no value that can be used."
+            raise refusal(str(place), cause, "Choose another series.")
         first, end = int(known[0]), int(known[-1]) + 1
         return cls(place, start + first, start + end, values[first:end], has_year)
 
@@ -62,10 +61,8 @@ class Track:
 
 def is_whole_years(hours: Ints) -> bool:
     """Whether every date comes equally often, from whatever day the hours start."""
-    return len(hours) >= _YEAR and 0 in (
-        int((~_is_leap_day(hours)).sum()) % _YEAR,
-        len(hours) % _YEAR,
-    )
+    counts = len(hours), int((~_is_leap_day(hours)).sum())
+    return len(hours) >= _YEAR and any(count % _YEAR == 0 for count in counts)
 
 
 def _calendar_years(start: int, end: int) -> tuple[int, int] | None:
@@ -116,10 +113,8 @@ def _on_same_dates(track: Track, hours: Ints, said: Remarks) -> Floats:
     values, start, end = track.at(hours), int(hours[0]), int(hours[-1]) + 1
     over = max(start - track.start, 0) + max(track.end - end, 0)
     if over and len(track.values) == len(hours) and is_whole_years(hours):
-        moved = (
-            f"has {over} h moved from one end to the other, to fit the same years in local time."
-        )
-        said.note(track.place, moved)
+        why = "to fit the same years in local time"
+        said.note(track.place, f"has {over} h moved from one end to the other, {why}.")
         return np.roll(track.values, track.start - start)
     if over:
         period = f"{label_of(start)} to {label_of(end - 1)}"
@@ -153,9 +148,8 @@ def common_hours(lead: Track, tracks: Sequence[Track], said: Remarks) -> tuple[I
         day = leap & (_years(hours) == year)
         if day.sum() == 24 and any(np.isnan(values[day]).all() for values in columns):
             keep &= ~day
-            said.note(
-                Subject(), f"29 February {year} was left out, because not every series has it."
-            )
+            text = f"29 February {year} was left out, because not every series has it."
+            said.note(Subject(), text)
     if not keep.any() or (np.diff(hours[keep]) > 25).any():  # more than a leap day is missing
         periods = "; ".join(
             f"{t.place} runs from {label_of(t.start)} to {label_of(t.end - 1)}" for t in tracks

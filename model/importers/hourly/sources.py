@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...case.errors import CaseError, Problem
+from ...case.schema import Ints
 from ...tables.opening.book import Book
 from ...tables.table import Cell, Table, name_of
-from .content import Ints, Remarks, Subject, listed
+from .content import Remarks, Subject, listed
 from .shapes import Records, Shape, find_shape, is_filled, is_regular, records
 
 READING_SHARE = 0.7  # of the time that an import takes

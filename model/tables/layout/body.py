@@ -9,7 +9,7 @@ from typing import Any
 from ...case.schema import Spec
 from ...case.values import BadValue
 from ..blanks import is_dash, is_nothing
-from ..headings import heading_row
+from ..headings import best_row, known_in
 from ..table import Cell, Findings, Table, name_of, text_of
 from .cells import Place, unit_size
 from .header import Header, read_header
@@ -35,7 +35,7 @@ def body(
     findings: Findings,
     years: bool = False,
 ) -> Iterator[Row]:
-    at = heading_row(table, known)
+    at = best_row(table, lambda at: len(known_in(table.rows[at], known)))
     if at is None:
         if any(text_of(cell) for row in table.rows for cell in row):
             remedy = f"Add one: {', '.join(required)}, …"
@@ -57,11 +57,8 @@ def body(
         place = Place(findings, table.name, number)
         filled = {i: c for i, c in enumerate(row) if i not in header.ignored and text_of(c)}
         may_be_aside = not findings.literal  # what Gridhedge wrote has no rules or footnotes
-        if (
-            not filled
-            or (may_be_aside and all(map(is_dash, filled.values())))
-            or row == table.rows[at]
-        ):
+        is_rule = may_be_aside and all(map(is_dash, filled.values()))
+        if not filled or is_rule or row == table.rows[at]:
             continue
         if may_be_aside and len(filled) == 1 and _FOOTNOTE.match(text_of(*filled.values())):
             place.warn("A footnote was skipped.")

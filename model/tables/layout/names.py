@@ -45,11 +45,8 @@ def misspelt(name: str, known: Collection[str]) -> str | None:
     """The known name that this is a slip of the pen for."""
     nearest = difflib.get_close_matches(name, known, 1, _CLOSE)
     jumbled = (other for other in known if sorted(other) == sorted(name) and other[0] == name[0])
-    one_off = (
-        other
-        for other in known
-        if len(other) == len(name) > 3 and sum(map(str.__ne__, other, name)) == 1
-    )
+    as_long = (other for other in known if len(other) == len(name) > 3)
+    one_off = (other for other in as_long if sum(map(str.__ne__, other, name)) == 1)
     return nearest[0] if nearest else next(jumbled, None) or next(one_off, None)
 
 

@@ -96,11 +96,7 @@ def _from_code_page(data: bytes, name: str, warnings: list[Problem]) -> str:
         if best:
             encoding, text = best.encoding, str(best)
     sample = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
-    warnings.append(
-        CodePageGuess(
-            f"The file is not UTF-8. It was read as {encoding}, giving '{sample and sample[0]}'.",
-            "If that looks wrong, choose another encoding, or save it as CSV UTF-8.",
-            name,
-        )
-    )
+    cause = f"The file is not UTF-8. It was read as {encoding}, giving '{sample and sample[0]}'."
+    remedy = "If that looks wrong, choose another encoding, or save it as CSV UTF-8."
+    warnings.append(CodePageGuess(cause, remedy, name))
     return text

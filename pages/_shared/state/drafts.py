@@ -68,16 +68,13 @@ class Draft:
         header, *rows = document.tables["yearly"].rows
         yearly = typed("yearly", pd.DataFrame(rows, columns=[str(name) for name in header]))
         frames = {name: records_frame(name, getattr(case, name)) for name in RECORDS}
-        return cls(
-            dict(map(tuple, document.head.rows)) | {"format": FORMAT}, frames | {"yearly": yearly}
-        )
+        head = dict(map(tuple, document.head.rows)) | {"format": FORMAT}
+        return cls(head, frames | {"yearly": yearly})
 
     @classmethod
     def from_json(cls, text: str) -> "Draft":
         head, tables = json.loads(text)
-        frames = {
-            name: pd.DataFrame(rows, columns=columns) for name, (columns, rows) in tables.items()
-        }
+        frames = {n: pd.DataFrame(rows, columns=columns) for n, (columns, rows) in tables.items()}
         return cls(head, {name: typed(name, frame) for name, frame in frames.items()})
 
     def to_json(self) -> str:
@@ -108,12 +105,8 @@ class Draft:
     def _placed(self, problem: Problem) -> Problem:
         if problem.table not in self.frames or not problem.row:
             return problem
-        row = self.frames[problem.table].iloc[problem.row - 1]
-        names = [
-            row[c]
-            for c in ("branch", "parameter", "technology")
-            if isinstance(row.get(c), str) and row[c]
-        ]
+        (row,) = filled_rows(self.frames[problem.table].iloc[[problem.row - 1]])
+        names = [row[c] for c in ("branch", "parameter", "technology") if c in row]
         table = f"{problem.table}, row {problem.row}" + (f" ({' '.join(names)})" if names else "")
         return replace(problem, table=table, row=None, column=label(problem.table, problem.column))
 
@@ -124,9 +117,8 @@ class Draft:
         filled = {int(c) for c in yearly if re.fullmatch(r"\d+", c) and yearly[c].notna().any()}
         years = map(str, sorted(filled.union(horizon[:YEARS])))
         columns = ["parameter", "technology", "unit", *years, "source", "note"]
-        return Draft(
-            head, self.frames | {"yearly": typed("yearly", yearly.reindex(columns=columns))}
-        )
+        yearly = typed("yearly", yearly.reindex(columns=columns))
+        return Draft(head, self.frames | {"yearly": yearly})
 
     def with_frame(self, table: str, frame: pd.DataFrame) -> "Draft":
         """Renaming or deleting a technology does the same to its rows in the other tables."""
@@ -154,10 +146,8 @@ def _without(rows: pd.DataFrame, technologies: set[str]) -> pd.DataFrame:
     """A branch that changed nothing but these technologies stays, as one that changes nothing."""
     theirs = rows["technology"].isin(technologies)
     if "branch" in rows:
-        branch = [rows["year"], rows["branch"]]
-        last = theirs.groupby(branch, dropna=False).transform("all") & ~rows.duplicated(
-            ["year", "branch"]
-        )
+        only = theirs.groupby([rows["year"], rows["branch"]], dropna=False).transform("all")
+        last = only & ~rows.duplicated(["year", "branch"])
         rows = rows.copy()
         rows.loc[last, ["parameter", "technology", "level", "trend"]] = ["", "", 1.0, 0.0]
         theirs &= ~last

@@ -64,9 +64,7 @@ class Edit:
         """Raises RowGone where a row that this changes is no longer there."""
         if latest.equals(self.before):
             return self.after
-        head = {
-            n: value for n, value in self.after.head.items() if value != self.before.head.get(n)
-        }
+        head = {n: v for n, v in self.after.head.items() if v != self.before.head.get(n)}
         if Draft(self.before.head, latest.frames).equals(self.before):
             return Draft(latest.head | head, self.after.frames)
         frames = {table: self._table_in(latest, table) for table in _NAMING}
@@ -162,11 +160,10 @@ def kept_in_step(edit: Edit) -> tuple[Draft, list[str]]:
             )
     for row, _, _ in edit.changed_cells("yearly"):
         name, technology = row.get("parameter", ""), row.get("technology", "")
-        for at in yearly.index[row_of(draft, name, technology)] if name in INPUTS else ():
-            if (
-                name in technologies
-                and (start := _value(draft, at, draft.head["first_year"])) is not None
-            ):
+        if name not in INPUTS or name not in technologies:
+            continue
+        for at in yearly.index[row_of(draft, name, technology)]:
+            if (start := _value(draft, at, draft.head["first_year"])) is not None:
                 technologies.loc[technologies["technology"] == technology, name] = _tidy(start)
     return Draft(draft.head, draft.frames | {"yearly": yearly, "technologies": technologies}), said
 
@@ -181,24 +178,16 @@ def held_from(draft: Draft, parameter: str, technology: str, year: int) -> Draft
 
 def as_a_step(edit: Edit, parameter: str, technology: str, year: int) -> Draft | None:
     """The draft with the years before an edited one as they were. None where they still are."""
-    rows = [
-        d.frames["yearly"].index[row_of(d, parameter, technology)]
-        for d in (edit.before, edit.after)
-    ]
-    if year <= edit.after.head["first_year"] or not all(map(len, rows)):
-        return None
-    old, new = (
-        _value(d, at[0], year - 1) for d, at in zip((edit.before, edit.after), rows, strict=True)
-    )
+    drafts = edit.before, edit.after
+    then, now = (d.frames["yearly"].index[row_of(d, parameter, technology)] for d in drafts)
     yearly = edit.after.frames["yearly"].copy()
-    if (
-        old is None
-        or new is None
-        or not np.isfinite(old)
-        or np.isclose(old, new)
-        or str(year - 1) not in yearly
-    ):
+    if year <= edit.after.head["first_year"] or then.empty or now.empty:
         return None
-    size = INPUTS[parameter].units[yearly.loc[rows[1][0], "unit"]]
-    yearly.loc[rows[1][0], str(year - 1)] = _tidy(old / size)
+    old, new = _value(edit.before, then[0], year - 1), _value(edit.after, now[0], year - 1)
+    if old is None or new is None or str(year - 1) not in yearly:
+        return None
+    if not np.isfinite(old) or np.isclose(old, new):
+        return None
+    size = INPUTS[parameter].units[yearly.loc[now[0], "unit"]]
+    yearly.loc[now[0], str(year - 1)] = _tidy(old / size)
     return Draft(edit.after.head, edit.after.frames | {"yearly": yearly})

@@ -22,32 +22,26 @@ from model.studies.paper import PAPER_CASE
 from .visitor import workspace
 from .workspace import OWN
 
-_SHARE: dict[str, Any] = {"unit": "fraction", "minimum": 0}
+
+def _choice(label: str, *choices: str) -> Spec:
+    """The first is the default."""
+    return Spec(label, "", "text", default=choices[0], choices=choices)
+
+
+def _share(label: str, meaning: str, default: float, most: float) -> Spec:
+    return Spec(label, meaning, unit="fraction", default=default, minimum=0, maximum=most)
+
 
 # What a page shows, as against what is solved. Like the controls, these names never change.
 SHOWN = {
     "scenario": Spec("Scenario", "", "text", default=""),
-    "study": Spec(
-        "Study",
-        "",
-        "text",
-        default="hedging",
-        choices=("hedging", "stress", "risk", "frontier", "prices", "tornado", "room"),
-    ),
-    "task": Spec("Task", "", "text", default="edit", choices=("edit", "import", "files")),
-    "table": Spec(
-        "Table",
-        "",
-        "text",
-        default="technologies",
-        choices=("technologies", "yearly", "branches", "hours", "about"),
-    ),
+    "study": _choice("Study", "hedging", "stress", "risk", "frontier", "prices", "tornado", "room"),
+    "task": _choice("Task", "edit", "import", "files"),
+    "table": _choice("Table", "technologies", "yearly", "branches", "hours", "about"),
     "year": Spec("Year", "", "whole", default=0),
     "week": Spec("Week", "", "text", default="hardest"),
-    "map": Spec("Map", "", "text", default="price", choices=("price", "shortfall")),
-    "part": Spec(
-        "More", "", "text", default="actions", choices=("actions", "bills", "capacity", "scenarios")
-    ),
+    "map": _choice("Map", "price", "shortfall"),
+    "part": _choice("More", "actions", "bills", "capacity", "scenarios"),
     "household": Spec(
         "A household's use",
         "For the change in its bill. Leave it empty for a round, assumed figure.",
@@ -59,29 +53,21 @@ SHOWN = {
     ),
     "runs": Spec("Runs", "", "text", default=""),
     "reference": Spec("Reference", "", "text", default=""),
-    "slack": Spec(
-        "Room", "How much worse than this plan a plan may be.", default=0.01, maximum=0.1, **_SHARE
+    "slack": _share("Room", "How much worse than this plan a plan may be.", 0.01, 0.1),
+    "stress_demand": _share(
+        "Range of growth", "Demand growth is up to this much higher or lower.", 0.02, 0.05
     ),
-    "stress_demand": Spec(
-        "Range of growth",
-        "Demand growth is up to this much higher or lower.",
-        default=0.02,
-        maximum=0.05,
-        **_SHARE,
-    ),
-    "stress_fuel": Spec(
+    "stress_fuel": _share(
         "Range of fuel costs",
         "Plants that emit CO₂ cost up to this much more or less to run.",
-        default=Ranges.fuel,
-        maximum=0.9,
-        **_SHARE,
+        Ranges.fuel,
+        0.9,
     ),
-    "stress_weather": Spec(
+    "stress_weather": _share(
         "Range of weather",
         "Each year, wind, sun and hydro yield up to this much more or less.",
-        default=Ranges.weather,
-        maximum=0.9,
-        **_SHARE,
+        Ranges.weather,
+        0.9,
     ),
     "stress_seed": Spec(
         "Seed",
@@ -133,10 +119,7 @@ def _applied(base: Case, values: tuple[tuple[str, Any], ...]) -> Case:
 
 
 def _query(case_key: str, values: Mapping[str, Any]) -> dict[str, str]:
-    texts = {
-        name: value if isinstance(value, str) else str(value).lower()
-        for name, value in values.items()
-    }
+    texts = {name: v if isinstance(v, str) else str(v).lower() for name, v in values.items()}
     return {"case": case_key, **texts}
 
 
@@ -147,9 +130,8 @@ def current() -> View:
     if base is None and key.startswith(OWN):
         return View(PAPER_CASE, builtin_case(PAPER_CASE), {}, {}, needs_project=True)
     if base is None:
-        ignored.append(
-            Problem(f"There is no case '{key[:40]}'.", suggest(key, builtin_cases()), "case")
-        )
+        cause = f"There is no case '{key[:40]}'."
+        ignored.append(Problem(cause, suggest(key, builtin_cases()), "case"))
         key, base = PAPER_CASE, builtin_case(PAPER_CASE)
     for name in [name for name in raw if name in SHOWN]:
         try:

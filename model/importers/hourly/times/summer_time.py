@@ -9,9 +9,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from ....case.schema import Floats
+from ....case.schema import Floats, Ints
 from ....tables.dates import DAY, STANDARD, SUMMER
-from ..content import Ints, label_of, listed, zone_name
+from ..content import label_of, listed, zone_name
 from .timeline import Timeline, usual_step
 
 # A place for each common rule of when clocks change, and the earliest minute of the day at which
@@ -30,9 +30,6 @@ _CHANGING = {
     r"\bmpt\b": ("America/Denver", -420),
     r"\bppt\b": ("America/Los_Angeles", -480),
 }
-_EPOCH = datetime(1970, 1, 1)
-
-
 Flags = NDArray[np.bool_]
 
 
@@ -115,7 +112,7 @@ def _named_zone(words: str) -> tuple[str, int | None]:
 @lru_cache(maxsize=64)
 def _summer(place: str, first: int, last: int) -> tuple[bool, ...]:
     """Whether summer time holds at noon, on each day from `first` to `last`."""
-    noon = _EPOCH.replace(hour=12, tzinfo=ZoneInfo(place))
+    noon = datetime(1970, 1, 1, 12, tzinfo=ZoneInfo(place))
     return tuple(bool((noon + timedelta(day)).dst()) for day in range(first, last + 1))
 
 
@@ -164,9 +161,8 @@ def _in_summer(
         is_second = np.isin(np.arange(len(minutes)), repeats[0])
         for day in days:
             if day in springs:
-                in_summer[minutes >= min(in_night(skips, day, 0), default=day * DAY + 120) + 60] = (
-                    True
-                )
+                skipped = min(in_night(skips, day, 0), default=day * DAY + 120)
+                in_summer[minutes >= skipped + 60] = True
             else:
                 latest = max(in_night(differing, day), default=None)
                 after = day * DAY + (0 if line.ending else 60) if latest is None else latest - 59

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ....case.schema import Floats
-from ..content import HourlyFile, HourlySeries, Ints, Remarks, Subject, zone_name
+from ....case.schema import Floats, Ints
+from ..content import HourlyFile, HourlySeries, Remarks, Subject, zone_name
 
 _NEIGHBOURS = 3  # hours between the zones of one grid, at most
 _NIGHT = (22, 23, 0, 1, 2)

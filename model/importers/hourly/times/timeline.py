@@ -3,11 +3,10 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from unicodedata import normalize
 
 import numpy as np
 
-from ....case.schema import Floats
+from ....case.schema import Floats, Ints
 from ....tables.dates import (
     DAY,
     TimeOfDay,
@@ -18,8 +17,8 @@ from ....tables.dates import (
     split,
     time_of,
 )
+from ....tables.fuels import words_of
 from ....tables.table import Cell, text_of
-from ..content import Ints
 
 _TIME_WORDS = r"time|date|stamp|period|hour|utc|mtu|interval|zeit|datum|fecha|heure|^$"
 _ENDING = r"\bend(ing|s|ed)?\b|^he\b|hourending"
@@ -36,12 +35,6 @@ _MOST_PERIODS = 100  # quarter-hours in the longest day; a larger number is a ti
 _RISING = 0.99  # the share of numbered hours that must be above the one before
 _RARE = 0.1  # an offset from UTC that is this much rarer than the commonest is a slip
 _COMMON_YEAR, _LEAP_YEAR = 2001, 2004  # stand in where a file has no year
-
-
-def words_of(heading: str) -> str:
-    """In lower case, without accents or punctuation: `ÉolienTotal_MW` is `eolien total mw`."""
-    plain = re.sub("[\u0300-\u036f]", "", normalize("NFKD", heading))
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain).lower()))
 
 
 @dataclass
@@ -225,9 +218,8 @@ def read_timeline(headings: Sequence[str], columns: Sequence[Sequence[Cell]]) ->
     def is_utc(line: Timeline) -> bool:
         if line.offsets is not None:
             return not np.nan_to_num(line.offsets).any()
-        return bool(
-            re.search(r"(\b(utc|gmt)|(utc|gmt)\b)(?! \d)", words_of(headings[line.used[0]]))
-        )
+        heading = words_of(headings[line.used[0]])
+        return bool(re.search(r"(\b(utc|gmt)|(utc|gmt)\b)(?! \d)", heading))
 
     timed.sort(key=lambda line: (False, None, True).index(line.ending))  # starts first, ends last
     utc = next(filter(is_utc, timed), None)

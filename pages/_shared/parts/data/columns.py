@@ -8,6 +8,7 @@ from model.case.parameters import PARAMETERS
 from model.case.schema import Spec
 
 from ...state.drafts import Draft, columns_of
+from ...state.edits import year_columns
 from ..common.messages import plain
 
 
@@ -37,7 +38,7 @@ def column_config(draft: Draft, table: str) -> dict[str, Any]:
     units = list(dict.fromkeys(unit for p in PARAMETERS.values() for unit in p.units))
     meanings = "\n".join(f"- {plain(f'{n}: {p.help}')}" for n, p in PARAMETERS.items())
     allowed = "\n".join(f"- {plain(n)}: {plain(', '.join(p.units))}" for n, p in PARAMETERS.items())
-    select = st.column_config.SelectboxColumn
+    select, text = st.column_config.SelectboxColumn, st.column_config.TextColumn
     return {
         "parameter": select(
             "Parameter", options=list(PARAMETERS), help=meanings, pinned=True, width=95
@@ -48,11 +49,7 @@ def column_config(draft: Draft, table: str) -> dict[str, Any]:
         "unit": select("Unit", options=units, help=allowed, pinned=True, width=70),
         "source": "Source",
         "note": "Note",
-    } | {
-        year: st.column_config.TextColumn(alignment="right")
-        for year in draft.frames[table]
-        if year.isdigit()
-    }
+    } | {year: text(alignment="right") for year in year_columns(draft.frames[table])}
 
 
 def column_order(draft: Draft, table: str) -> list[str]:

@@ -11,10 +11,10 @@ from model.case.units import significant
 from model.importers.fleet.fleet import FleetFile
 from model.importers.identify import AS_PLANTS, Dropped, code_page_guess, read_followed
 from model.importers.region_import import Picks, usual_picks
-from model.tables.opening.encoding import CODE_PAGES
 
 from ..common import progress
 from ..common.messages import plain, show_error
+from .uploads import ask_encoding
 
 _COLUMNS = {
     "name": "Name",
@@ -57,18 +57,11 @@ def _read(data: bytes, name: str, tag: str) -> Dropped | None:
     if file:
         st.markdown(f":green[:material/check_circle:] **{plain(name)}** · {plain(file.what)}")
     if forced or not file:
-        st.checkbox(
-            plain(f"{name} is a list of my plants: let me name its columns"), key=f"plants_{tag}"
-        )
+        label = plain(f"{name} is a list of my plants: let me name its columns")
+        st.checkbox(label, key=f"plants_{tag}")
     if guess := code_page_guess(data, name):
-        st.selectbox(
-            plain(f"{guess.cause} If that looks wrong, choose its language"),
-            list(CODE_PAGES),
-            index=None,
-            format_func=lambda page: f"{CODE_PAGES[page]} ({page})",
-            placeholder="As guessed",
-            key=f"encoding_{tag}",
-        )
+        label = plain(f"{guess.cause} If that looks wrong, choose its language")
+        ask_encoding(label, f"encoding_{tag}")
     if not (file and file.fleet and file.is_own):
         return file
     with st.container(border=True):

@@ -42,12 +42,8 @@ def effects(view: View, editing: Editing) -> None:
     if editing.year and editing.steps.done:
         _side_effects(view, editing, editing.year)
     if parameter == "cost" and editing.steps.done and (others := _same_fuel(base, technology)):
-        st.caption(
-            plain(
-                f"The same fuel is burnt by {others}. To move all, add the question on fuel "
-                "in the sidebar."
-            )
-        )
+        hint = "To move all, add the question on fuel in the sidebar."
+        st.caption(plain(f"The same fuel is burnt by {others}. {hint}"))
     if found := overridden(base, view.values, parameter):
         st.warning(plain(found.text))
         st.button("Use this row", on_click=partial(link.change, **found.changes))

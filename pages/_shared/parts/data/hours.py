@@ -12,7 +12,7 @@ from model.case.errors import CaseError, Problem
 from model.case.hours import LOADS, Hours
 from model.files.folder import hourly_csv
 from model.files.reading.document import Reading, read_document, write_document
-from model.files.reading.hourly import step_of
+from model.files.reading.time_labels import step_of
 from model.importers.assembly.provenance import Record
 from model.importers.assembly.weather import SERIES, Weather, with_weather
 from model.importers.identify import Dropped, read_any_hours
@@ -97,11 +97,6 @@ def _profiles(case: Case, hours: Hours) -> dict[str, str]:
     return chosen
 
 
-def _from_table(view: View, hours: Hours) -> Case:
-    case = with_hours(view.base, hours, _profiles(view.base, hours))
-    return case.with_settings(step_hours=step_of(hours.time))
-
-
 def _from_download(
     view: View, file: Dropped, climate: str, southern: bool
 ) -> tuple[Case, list[Problem], Sequence[str]] | None:
@@ -138,10 +133,11 @@ def _own(view: View, climate: str, southern: bool) -> None:
         if isinstance(read, Dropped):
             made = _from_download(view, read, climate, southern)
         else:
-            made = _from_table(view, read[0]), read[1], ()
+            case = with_hours(view.base, read[0], _profiles(view.base, read[0]))
+            made = case.with_settings(step_hours=step_of(read[0].time)), read[1], ()
     except CaseError as error:
-        made = None
         show_error(error)
+        return
     if made is None:
         return
     case, warnings, notes = made
@@ -167,15 +163,10 @@ def add_hours(view: View) -> None:
 
 def hours_tab(view: View) -> None:
     if hours := view.base.hours:
+        basis = f"Hours: {hours_text(view.base)}."
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(plain(f"Hours: {hours_text(view.base)}."), width="stretch")
-            download(
-                "Download them",
-                partial(hourly_csv, hours),
-                "hourly.csv",
-                icon=":material/download:",
-            )
-        show(
-            weather_charts(hours, view.base.settings.step_hours), f"Hours: {hours_text(view.base)}."
-        )
+            st.markdown(plain(basis), width="stretch")
+            write = partial(hourly_csv, hours)
+            download("Download them", write, "hourly.csv", icon=":material/download:")
+        show(weather_charts(hours, view.base.settings.step_hours), basis)
     add_hours(view)

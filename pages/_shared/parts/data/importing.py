@@ -16,10 +16,10 @@ from model.reporting.views.inputs.weather_views import weather_charts
 from model.reporting.words import hours_text
 from model.weather.generator import PLACES
 
-from ...state.visitor import workspace
 from ..common.messages import bullets, plain, show_warnings
 from ..results.render import grid_card, show
 from .dropped import pick_series, read_uploads
+from .uploads import plan_button
 
 
 def import_region() -> None:
@@ -50,8 +50,7 @@ def import_region() -> None:
     case = imported.case
     show_warnings([Problem(text, "") for text in imported.warnings])
     with st.container(horizontal=True, vertical_alignment="center"):
-        if st.button(plain(f"Plan {case.name}"), type="primary", icon=":material/arrow_forward:"):
-            st.switch_page("app.py", query_params={"case": workspace().key_for(case)})
+        plan_button(case)
         if left_out := len({upload.getvalue() for upload in uploads}) - len(files):
             st.caption(f"Files that could not be used are left out: {left_out}.", width="content")
         st.caption("You can change every figure afterwards, under Edit.")

@@ -1,6 +1,7 @@
 """Downloading and opening the project file."""
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
@@ -14,12 +15,8 @@ from ..results.render import fallible_download
 
 def download_project(view: View) -> None:
     project = replace(workspace().project, link=view.query)
-    fallible_download(
-        "Download the project",
-        lambda: write_project(project),
-        f"project{SUFFIX}",
-        icon=":material/download:",
-    )
+    write, name = partial(write_project, project), f"project{SUFFIX}"
+    fallible_download("Download the project", write, name, icon=":material/download:")
 
 
 def open_project(place: str, go_to_its_view: bool = True) -> None:

@@ -2,6 +2,7 @@
 
 import hashlib
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -19,9 +20,14 @@ from ..common.messages import plain, show_warnings
 from ..results.render import download
 
 
-def _plan_button(case: Case) -> None:
+def plan_button(case: Case) -> None:
     if st.button(plain(f"Plan {case.name}"), type="primary", icon=":material/arrow_forward:"):
         st.switch_page("app.py", query_params={"case": workspace().key_for(case)})
+
+
+def ask_encoding(label: str, key: str, **more: Any) -> None:
+    names = {page: f"{language} ({page})" for page, language in CODE_PAGES.items()}
+    st.selectbox(label, list(names), None, names.__getitem__, key, placeholder="As guessed", **more)
 
 
 def case_files(view: View) -> None:
@@ -31,15 +37,9 @@ def case_files(view: View) -> None:
     case = view.case if applied else view.base
     stem = file_stem(case.name)
     with st.container(horizontal=True):
-        download(
-            "Excel workbook",
-            partial(write_workbook, case),
-            f"{stem}.xlsx",
-            icon=":material/download:",
-        )
-        download(
-            "Zip of CSV files", partial(case_zip, case), f"{stem}.zip", icon=":material/download:"
-        )
+        icon = ":material/download:"
+        download("Excel workbook", partial(write_workbook, case), f"{stem}.xlsx", icon=icon)
+        download("Zip of CSV files", partial(case_zip, case), f"{stem}.zip", icon=icon)
     st.subheader("Open a case", anchor=False)
     if upload := st.file_uploader("A workbook, or a zip of a case folder", key="case_file"):
         data = upload.getvalue()
@@ -53,19 +53,12 @@ def case_files(view: View) -> None:
         show_warnings(warnings)
         may_be_misread = not reading and upload.name.lower().endswith(".zip")
         if encoding or may_be_misread or any(isinstance(w, CodePageGuess) for w in warnings):
-            st.selectbox(
-                "Encoding of the files that are not UTF-8",
-                list(CODE_PAGES),
-                index=None,
-                format_func=lambda name: f"{CODE_PAGES[name]} ({name})",
-                key=f"encoding_{digest}",
-                placeholder="As guessed",
-                width=380,
-            )
+            label = "Encoding of the files that are not UTF-8"
+            ask_encoding(label, f"encoding_{digest}", width=380)
             if reading:
                 names = ", ".join(tech.technology for tech in reading.case.technologies)
                 st.caption(plain(f"The technologies now read: {names}"))
         if reading:
-            _plan_button(reading.case)
+            plan_button(reading.case)
         else:
             st.caption("Your present case is as it was.")
