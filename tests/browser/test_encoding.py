@@ -1,5 +1,6 @@
 """A guessed code page can be replaced on the Data page."""
 
+import pytest
 from playwright.sync_api import expect
 
 from model.tables.opening.archive import write_zip
@@ -7,6 +8,7 @@ from tests.browser.steps import click, main, open_list, upload
 from tests.files.test_spreadsheets import DEMAND, GAS, TOML
 
 
+@pytest.mark.long
 def test_another_code_page_can_be_chosen(look, tmp_path):
     plants = GAS.replace("Gas", "Łódź").encode("cp1250")
     files = {"case.toml": TOML, "technologies.csv": plants, "yearly.csv": DEMAND.encode()}

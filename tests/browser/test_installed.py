@@ -84,6 +84,7 @@ def test_the_wheel_is_one_package_with_every_script(site):
         assert not imported & {"model", "pages"}, script
 
 
+@pytest.mark.long
 def test_the_wheel_solves_and_serves(visit, installed):
     answer, _ = installed.solve("paper-1998-2008")
     assert answer["status"] == "optimal"

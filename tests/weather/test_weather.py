@@ -68,7 +68,7 @@ def test_a_year_repeats_even_after_its_arrays_are_changed():
 
 def test_another_process_gets_the_same_year_without_heavy_imports():
     script = (
-        "import sys; from model.files.weather.generator import weather_year;"
+        "import sys; from model.weather.generator import weather_year;"
         "print(weather_year('us', 3, 2)['wind'][99]);"
         "assert not {'pandas', 'scipy'} & set(sys.modules)"
     )
