@@ -2,8 +2,8 @@
 
 import io
 
+import openpyxl
 import pytest
-import xlsxwriter
 
 from model import CaseError
 from model.tables.blanks import is_blank, is_mark, is_nil, is_nothing
@@ -58,14 +58,13 @@ def test_a_long_cell_is_read():
 
 
 def workbook(count, far=False):
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer) as book:
-        sheet = book.add_worksheet("Plants")
-        sheet.write_row(1, 0, ["Name", "Capacity (MW)"])
-        for row in range(count):
-            sheet.write_row(row + 2, 0, ["A", row + 0.5])
-        if far:
-            sheet.write(count + 2, 16_000, "stray")
+    book, buffer = openpyxl.Workbook(write_only=True), io.BytesIO()
+    sheet = book.create_sheet("Plants")
+    for row in [], ["Name", "Capacity (MW)"], *(["A", n + 0.5] for n in range(count)):
+        sheet.append(row)
+    if far:
+        sheet.append([None] * 16_000 + ["stray"])
+    book.save(buffer)
     return buffer.getvalue()
 
 
