@@ -199,3 +199,20 @@ def test_a_list_beside_a_regions_old_file_is_pointed_out():
     said = " ".join(result.warnings)
     assert "all the Coal in Ohio, and the other files add all its Hydro" in said
     assert "capacity are from 2080" in said
+
+
+@pytest.mark.parametrize(
+    ("rows", "name", "hours", "origin"),
+    [
+        ("", "Batteries", 3, "Yours"),  # 120 MWh / 40 MW
+        ("Cell II,Battery,10,,,\n", "Batteries", 3, "Assumed"),
+        ("Tarn,Pumped storage,500,,,\n", "Pumped storage", 10, "Assumed"),
+    ],
+)
+def test_a_stores_hours_have_their_own_origin(rows, name, hours, origin):
+    result = import_files(dropped(plants=PLANTS + rows), choices=FROM_2090)
+    figures = result.figures.set_index("Figure")
+    assert figures.loc[f"{name} duration"].tolist()[:2] == [f"{hours} hours", origin]
+    assert figures.loc[f"{name} capacity", "Origin"] == "Yours"
+    assert "hours" not in figures.loc[f"{name} capacity", "Value"]
+    assert f"({origin.lower()})" in tech(result.case, name).source.partition("Storage:")[2]

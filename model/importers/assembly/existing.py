@@ -103,8 +103,6 @@ def existing_plants(
             continue
         if plant.mw.any():
             size = f"{significant(plant.mw[0], 4)} MW in {years[0]}"
-            if plant.tech.storage_hours:
-                size += f", {plant.tech.storage_hours:g} hours"
             record.figure(f"{name} capacity", size, origin, basis)
         if given:
             _record_changes(name, capacity, given, years, record)
@@ -157,7 +155,7 @@ def _listed(
     if not np.isclose(mw[0], capacity.mw):
         basis += f": {significant(capacity.mw, 4)} MW, and its openings and closures since"
     if tech.storage_hours:
-        return Existing(_store(tech, capacity, record), mw, 0, given.citation), origin, basis
+        return Existing(_store(tech, capacity, given, record), mw, 0, given.citation), origin, basis
     listed_in = given.fleet.year or generation.year
     share = _measured(name, capacity, listed_in, generation)
     low, high = kind.believable
@@ -189,16 +187,22 @@ def _listed(
     return Existing(tech, mw, running, given.citation), origin, basis
 
 
-def _store(tech: Technology, capacity: Capacity, record: Record) -> Technology:
+def _store(tech: Technology, capacity: Capacity, given: GivenFleet, record: Record) -> Technology:
     is_battery = tech.technology == BATTERIES
     mwh = (capacity.mwh or 0) + sum(capacity.coming_mwh.values())
+    origin, basis = given.origin, given.citation
     if mwh:
         hours = round(mwh / (capacity.mw + sum(capacity.coming.values())), 2)
+        if not capacity.is_mwh_given:
+            origin, basis = ASSUMED, f"Like those that give their MWh in {basis}"
     else:
+        origin, basis = ASSUMED, "A usual size: no file gives its MWh"
         hours = _BATTERY_HOURS if is_battery else tech.storage_hours
         record.assumptions.append(f"No file gives the MWh of {tech.technology}: {hours:g} hours.")
     firm = round(min(tech.firm_share, _FIRM_PER_HOUR * hours), 2)
-    return replace(tech, storage_hours=hours, firm_share=firm)
+    record.figure(f"{tech.technology} duration", f"{hours:g} hours", origin, basis)
+    source = f"Storage: {basis} ({origin.lower()}). {tech.source}"
+    return replace(tech, storage_hours=hours, firm_share=firm, source=source)
 
 
 def _record_changes(

@@ -60,5 +60,5 @@ def standing(source: str) -> Technology:
         paid_if_unused=kind.contracted,
         fuel=entry.fuel,
         kind=kind.kind or source,
-        source=f"As {kind.entry}: {entry.source}",
+        source=f"The rest is assumed, mostly as the catalogue's {kind.entry}: {entry.source}",
     )

@@ -217,6 +217,7 @@ def _with_standby(case: Case, load: float, record: Record) -> Case:
     standby = replace(
         catalogue()["Purchases"], technology=_STANDBY, kind=_STANDBY, firm_share=1.0, capacity=mw
     )
+    standby = replace(standby, source=f"Capacity: assumed, to cover any gap. {standby.source}")
     value = f"{significant(mw)} MW at {standby.cost:g} USD/MWh"
     record.figure(_STANDBY, value, ASSUMED, "Covers every hour until new plant can open")
     record.assumptions.append(

@@ -24,6 +24,7 @@ class Capacity:
     retiring: dict[int, float] = field(default_factory=dict)  # MW gone from that year on
     coming: dict[int, float] = field(default_factory=dict)  # MW being built or tested
     coming_mwh: dict[int, float] = field(default_factory=dict)
+    is_mwh_given: bool = field(default=True, compare=False)  # by every one of its plants
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,7 @@ def summed(plants: Iterable[Plant]) -> tuple[dict[str, Capacity], list[str]]:
             _by_year((plant.closes, plant.mw) for plant in group),
             _by_year((plant.opens, plant.mw) for plant in group),
             _by_year((p.opens, p.mwh or p.mw * hours) for p in group if sized),
+            len(sized) == len(group),
         )
     return sources, notes
 
