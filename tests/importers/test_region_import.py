@@ -216,3 +216,27 @@ def test_a_stores_hours_have_their_own_origin(rows, name, hours, origin):
     assert figures.loc[f"{name} capacity", "Origin"] == "Yours"
     assert "hours" not in figures.loc[f"{name} capacity", "Value"]
     assert f"({origin.lower()})" in tech(result.case, name).source.partition("Storage:")[2]
+
+
+def test_assumed_supply_is_a_warning():
+    # 1,000 MW of gas can run 65 % of the year. Demand is 6,132 GWh, or 700 MW. In the fourth
+    # year it is 721 MW, and 735 in the high branch: (735 - 650) / 721 is 12 %.
+    files = dropped(plants="Station,Fuel,MW\nHarbour,Gas,1000\n")
+    short = import_files(files, choices=Choices(2090, demand=6132))
+    (warning,) = (text for text in short.warnings if "Purchases and standby" in text)
+    assert "12% of a year's energy" in warning
+    assert tech(short.case, "Purchases and standby").note == warning
+    ample = import_files(files, choices=Choices(2090, demand=2000))
+    assert "Purchases" not in " ".join(ample.warnings)
+
+
+def test_only_a_history_says_what_plants_made():
+    files = dropped(plants="Station,Fuel,MW\nHarbour,Gas,1000\n")
+    alone = " ".join(import_files(files, choices=FROM_2090).assumptions)
+    assert "can run: Natural gas 65%." in alone
+    assert "contract" not in alone
+    # It ran 80 % of the year, and can run 90 %: an eighth more, and not a fifth.
+    history = History("Here", "Us", {"Natural gas": {2089: 7008}}, {}, ())
+    fleets = [GivenFleet(files[0].fleet.fleet(), "your list", YOURS)]
+    said = " ".join(to_case(history, FROM_2090, fleets=fleets).assumptions)
+    assert "Natural gas 90% (1.12 times what it made in 2089)" in said

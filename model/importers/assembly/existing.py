@@ -118,12 +118,22 @@ def existing_plants(
             f"No file gives their closing dates, so by {years[-1]} these fall steadily: "
             f"{', '.join(steady)}."
         )
-    record.assumptions.append(
-        f"Coal, gas and oil plants can make at least {_HEADROOM - 1:.0%} more than they did; "
-        "others no more. Plants that burn biomass, waste or other gases are paid whether or not "
-        "they run, as under a contract."
-    )
+    _record_running([plant.tech for plant in plants if plant.mw.any()], generation, record)
     return plants
+
+
+def _record_running(techs: list[Technology], generation: Generation, record: Record) -> None:
+    limits = []
+    for tech in techs:
+        if tech.availability and not tech.variable:
+            limits.append(f"{tech.technology} {tech.availability:.0%}")
+            if (made := generation.latest.get(tech.technology)) and tech.capacity:
+                most = tech.capacity * tech.availability * HOURS_PER_YEAR / 1000
+                limits[-1] += f" ({most / made:.2f} times what it made in {generation.year})"
+    if limits:
+        record.assumptions.append(f"The most of the year that plants can run: {', '.join(limits)}.")
+    if paid := ", ".join(tech.technology for tech in techs if tech.paid_if_unused):
+        record.assumptions.append(f"Paid whether or not they run, as under a contract: {paid}.")
 
 
 def _at(capacity: Capacity, years: Ints) -> Floats:

@@ -33,7 +33,7 @@ _SETTINGS = Settings(
     discount_rate=0.05, shortfall_cost=30000, reserve_margin=0.05, reserve_shortfall_cost=300
 )
 _STANDBY = "Purchases and standby"
-_LEAST_STANDBY, _MUCH_STANDBY = 0.05, 0.4  # of the average load
+_LEAST_STANDBY = 0.05  # of the average load
 _YEARS_TO_BUILD = 4  # until plant that is ordered once demand has branched can open
 _STALE = 2  # years, after which a public list has missed too many openings and closures
 _ENERGY_ROOM, _PEAK_ROOM = 1.5, 1.02  # standby above a year's mean gap, and above its worst hour
@@ -191,6 +191,10 @@ def _rest_of_fleet(
         return []
     mw, basis = tidy(rest / running, 3), "The rest of demand, priced like gas"
     record.figure(f"{UNLISTED} capacity", f"{significant(mw)} MW", ASSUMED, basis)
+    record.warnings.append(
+        f"The lists cover only some sources, so {significant(mw)} MW of '{UNLISTED}', priced like "
+        "gas, is assumed to make the rest of demand. Add a file that has all sources."
+    )
     tech = replace(standing(UNLISTED), capacity=mw, availability=_REST_AVAILABLE)
     tech = replace(tech, source=f"Capacity: {basis} (assumed). {tech.source}")
     return [Existing(tech, np.full(_HORIZON + 1, mw), running)]
@@ -224,11 +228,18 @@ def _with_standby(case: Case, load: float, record: Record) -> Case:
         f"{_STANDBY} of {value} stands for neighbours, idle plant and load that can wait. It is "
         f"large enough for the reserve and every hour of the first {_YEARS_TO_BUILD} years."
     )
-    if gap > _MUCH_STANDBY * load:
+    demand = case.base("demand") / HOURS_PER_YEAR
+    energy, peak = short.energy[early].max(), short.worst_hour[early].max()
+    if max(energy, peak) > _NEGLIGIBLE * load:
+        unmet = f"up to {significant(max(energy, peak))} MW of the load"
+        if energy > _NEGLIGIBLE * load:
+            unmet = f"up to {(short.energy / demand)[early].max():.0%} of a year's energy"
         record.warnings.append(
-            f"The plants that were found leave up to {significant(gap)} MW of the load unmet. "
-            f"{_STANDBY} fills that gap: check whether plants are missing."
+            f"In the first {_YEARS_TO_BUILD} years, the plants that were found leave {unmet} "
+            f"unmet. {_STANDBY}, which is assumed and in no file, fills that gap at "
+            f"{standby.cost:g} USD/MWh: check whether plants are missing, or can run more."
         )
+        standby = replace(standby, note=record.warnings[-1])
     return replace(case, technologies=(*case.technologies, standby))
 
 
