@@ -1,10 +1,12 @@
 """Warnings about inputs that have no effect, or are surely not meant. Rows go by their number."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...case.case import Case
 from ...case.errors import Problem
 from ...case.parameters import PARAMETERS
+from ...case.plants import NO_FUEL, fuel_of
 from ...case.schema import BranchRow, Settings, Technology, specs
 from ...case.units import significant
 
@@ -23,7 +25,7 @@ _UPKEEP_MWH = 40  # a kW's yearly upkeep is rarely worth more than 3 MWh
 
 def technology_slips(case: Case, table: str, rows: dict[int, Technology]) -> Iterator[Problem]:
     for number, tech in rows.items():
-        for check in _building, _running, _upkeep:
+        for check in _building, _running, _burning, _upkeep:
             for column, cause, remedy in check(case, tech):
                 yield Problem(cause, remedy, table, number, column)
 
@@ -78,6 +80,22 @@ def _running(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
     ):  # fmt: skip
         if idle and _is_set(tech, column):
             yield column, f"{tech.technology}'s {column} has no effect: {reason}.", remedy
+
+
+def _burning(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
+    name, fuel = tech.technology, fuel_of(case, tech)
+    stands = case.base("capacity", tech).any() or (tech.block_size and tech.max_blocks)
+    can_run = stands and case.base("availability", tech).any()
+    if fuel == NO_FUEL or tech.storage_hours or not can_run:
+        return
+    burns = f"{name} {'burns' if tech.fuel else 'seems to burn'} {fuel}, but has no"
+    otherwise = "If that is not what it burns, give its fuel, or write none there."
+    if not case.base("cost", tech).any():
+        yield "cost", f"{burns} running cost, so it runs for free.", f"Give its cost. {otherwise}"
+    family = fuel_of(case, replace(tech, technology=fuel, fuel=""))  # lignite is coal
+    if family in ("coal", "oil", "gas") and not case.base("emission_rate", tech).any():
+        cause = f"{burns} CO₂ rate, so it emits nothing."
+        yield "emission_rate", cause, f"Give its emission_rate. {otherwise}"
 
 
 def _upkeep(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
