@@ -240,3 +240,20 @@ def test_only_a_history_says_what_plants_made():
     fleets = [GivenFleet(files[0].fleet.fleet(), "your list", YOURS)]
     said = " ".join(to_case(history, FROM_2090, fleets=fleets).assumptions)
     assert "Natural gas 90% (1.12 times what it made in 2089)" in said
+
+
+def test_the_case_keeps_what_was_used_and_left_out(tmp_path):
+    (tmp_path / "plants.csv").write_text(
+        "Station,Fuel,MW,Status,Country\nNew Quay,Coal,600,operating,Chile\n"
+        "Old Quay,Coal,400,retired,Chile\nHarbour,Gas,600,operating,Chile\n"
+        "Bank,Wind,90,announced,Chile\nAndes,Coal,900,operating,Peru\n"
+    )
+    (tmp_path / "load.csv").write_text(load())
+    files = [str(tmp_path / name) for name in ("plants.csv", "load.csv")]
+    assert main(["import", *files, "--region", "Chile", "--out", str(tmp_path / "case")]) == 0
+    case = load_case(tmp_path / "case")
+    coal, gas = tech(case, "Coal").note, tech(case, "Natural gas").note
+    assert "Old Quay" in coal and "Old Quay" not in gas
+    assert all(word in note for word in ("Peru", "Bank", "USD/MMBtu") for note in (coal, gas))
+    demand = case.series("demand")
+    assert all("Load (MW)" in text for text in (demand.source, demand.note, case.hours.source))

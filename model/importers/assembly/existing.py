@@ -106,6 +106,7 @@ def existing_plants(
             record.figure(f"{name} capacity", size, origin, basis)
         if given:
             _record_changes(name, capacity, given, years, record)
+            plant = replace(plant, tech=replace(plant.tech, note=given.note_on(name)))
         if kind.left < 1 and plant.mw.any() and id(given) not in dated:
             steady.append(f"{name} by {1 - kind.left:.0%}")
             value = f"{significant(plant.mw[-1] * (1 - kind.left))} MW by {years[-1]}"

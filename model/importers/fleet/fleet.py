@@ -37,6 +37,7 @@ class Fleet:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     country: str = ""  # where the file says
+    remarks: dict[str, str] = field(default_factory=dict)  # what is said of each source's rows
 
 
 @dataclass(frozen=True)

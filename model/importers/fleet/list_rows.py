@@ -49,6 +49,7 @@ class ListRows:
         self.doubts: dict[str, list[str]] = defaultdict(list)
         self.sums: dict[str, float] = defaultdict(float)
         self.unknown: dict[str, str] = {}  # each unknown fuel, as it was first spelt
+        self.source_at: dict[str, str] = {}
         self.plants: list[Plant] = []
         self.seen: set[object] = set()
         self.group = ""  # a fuel that heads the rows below it
@@ -81,7 +82,16 @@ class ListRows:
             notes.append("A plant counts as gone from the start of its closing year.")
         warnings = [f"{words}: {listed(names)}." for words, names in self.doubts.items()]
         warnings += [unknown_note(name) for name in sources if name in self.unknown.values()]
-        return Fleet(None, tuple(sources), sources, tuple(notes), tuple(warnings))
+        remarks = {name: self._remarks(sources.keys() - {name}) for name in sources}
+        return Fleet(None, tuple(sources), sources, tuple(notes), tuple(warnings), remarks=remarks)
+
+    def _remarks(self, others: set[str]) -> str:
+        """What is said of every row but those of the other sources."""
+        return " ".join(
+            f"{words}: {listed(own)}."
+            for words, places in (*self.doubts.items(), *self.notes.items())
+            if (own := [place for place in places if self.source_at.get(place) not in others])
+        )
 
     def _cell(self, row: dict[str, Cell], role: str) -> Cell:
         self.role = role
@@ -115,7 +125,7 @@ class ListRows:
         elif mw is None:
             self.doubts["Left out, because no capacity is given"].append(place)
         else:
-            source = self._source(fuel, kinds, filled)
+            source = self.source_at[place] = self._source(fuel, kinds, filled)
             for key in ("all", "since", source):
                 self.sums[key] += mw
             if plant := self._plant(row, source, mw):
