@@ -74,7 +74,8 @@ def _read(data: bytes, name: str, tag: str) -> Dropped | None:
 def _confirm_columns(fleet: FleetFile, tag: str) -> dict[str, str]:
     options, columns = ["", *fleet.headings], {}
     st.markdown("Are these the right columns?")
-    for box, (role, heading) in zip(st.columns(len(_COLUMNS)), fleet.columns.items(), strict=True):
+    boxes = [*st.columns(4), *st.columns(4)]  # in one row, they cut off the headings
+    for box, (role, heading) in zip(boxes, fleet.columns.items(), strict=True):
         columns[role] = box.selectbox(
             _COLUMNS[role],
             options,
