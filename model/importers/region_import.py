@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..case.errors import CaseError, refusal, suggest
 from ..case.units import HOURS_PER_YEAR
-from .assembly.provenance import PUBLIC, YOURS, GivenFleet, GivenHours, as_note
+from .assembly.provenance import PUBLIC, YOURS, GivenFleet, GivenHours
 from .assembly.to_case import Choices, Imported, to_case
 from .assembly.weather import SERIES
 from .fleet.fleet import FleetFile
@@ -85,10 +85,7 @@ def named_picks(files: Sequence[Dropped], region: str, labels: Mapping[str, str]
 def given_hours(picks: Picks) -> tuple[GivenHours, tuple[str, ...], tuple[str, ...]]:
     """The picked series side by side, with notes and warnings."""
     read = combine([(f.hourly, label, role) for role, (f, label) in picks.items() if f.hourly])
-    origins = {
-        role: (YOURS if file.is_own else PUBLIC, f"{file.name} ('{label}')")
-        for role, (file, label) in picks.items()
-    }
+    origins = {r: (YOURS if f.is_own else PUBLIC, f"{f.name} ({s})") for r, (f, s) in picks.items()}
     is_year = read.is_whole_years or read.hours.rows >= HOURS_PER_YEAR
     given = GivenHours(read.hours, origins, read.units.get("demand", "") in ("MW", ""), is_year)
     used = [f"{f.name}: '{label}' is used as {role}." for role, (f, label) in picks.items()]
@@ -139,7 +136,7 @@ def import_files(
     history = histories[0][1] if histories else None
     place = _place(files, region, fleets)
     imported = to_case(history, choices, region=region, place=place, fleets=fleets, hours=hours)
-    note = as_note(*warnings, *doubts, *(history.notes if history else ()), *notes)
+    note = " ".join((*warnings, *doubts, *(history.notes if history else ()), *notes))
     rows = (replace(r, note=note) if r.parameter == "demand" else r for r in imported.case.yearly)
     case = replace(imported.case, yearly=tuple(rows))
     warnings += (*doubts, *imported.warnings)

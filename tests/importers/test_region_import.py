@@ -225,12 +225,11 @@ def test_assumed_supply_is_a_warning():
     short = import_files(files, choices=Choices(2090, demand=6132))
     (warning,) = (text for text in short.warnings if "Purchases and standby" in text)
     assert "12% of a year's energy" in warning
-    assert tech(short.case, "Purchases and standby").note == warning
     ample = import_files(files, choices=Choices(2090, demand=2000))
     assert "Purchases" not in " ".join(ample.warnings)
 
 
-def test_only_a_history_says_what_plants_made():
+def test_each_plants_own_limit_is_given():
     files = dropped(plants="Station,Fuel,MW\nHarbour,Gas,1000\n")
     alone = " ".join(import_files(files, choices=FROM_2090).assumptions)
     assert "can run: Natural gas 65%." in alone
@@ -239,7 +238,7 @@ def test_only_a_history_says_what_plants_made():
     history = History("Here", "Us", {"Natural gas": {2089: 7008}}, {}, ())
     fleets = [GivenFleet(files[0].fleet.fleet(), "your list", YOURS)]
     said = " ".join(to_case(history, FROM_2090, fleets=fleets).assumptions)
-    assert "Natural gas 90% (1.12 times what it made in 2089)" in said
+    assert "can run: Natural gas 90%." in said
 
 
 def test_the_case_keeps_what_was_used_and_left_out(tmp_path):
@@ -257,3 +256,14 @@ def test_the_case_keeps_what_was_used_and_left_out(tmp_path):
     assert all(word in note for word in ("Peru", "Bank", "USD/MMBtu") for note in (coal, gas))
     demand = case.series("demand")
     assert all("Load (MW)" in text for text in (demand.source, demand.note, case.hours.source))
+
+
+def test_fossil_plant_of_no_stated_fuel_is_marked_as_assumed():
+    table = "Area,Year,Category,Subcategory,Variable,Unit,Value\n" + "".join(
+        f"Chile,2089,Capacity,{row}\n"
+        for row in ("Aggregate fuel,Fossil,GW,3", "Fuel,Coal,GW,1", "Fuel,Wind,GW,1")
+    )
+    result = import_files(dropped(ember=table), choices=FROM_2090)
+    found = origins(result)
+    assert (found["Coal capacity"], found["Natural gas capacity"]) == ("Public", "Assumed")
+    assert tech(result.case, "Natural gas").capacity == 2000

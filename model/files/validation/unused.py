@@ -83,19 +83,17 @@ def _running(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
 
 
 def _burning(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
-    name, fuel = tech.technology, fuel_of(case, tech)
+    fuel = fuel_of(case, tech)
     stands = case.base("capacity", tech).any() or (tech.block_size and tech.max_blocks)
-    can_run = stands and case.base("availability", tech).any()
-    if fuel == NO_FUEL or tech.storage_hours or not can_run:
-        return
-    burns = f"{name} {'burns' if tech.fuel else 'seems to burn'} {fuel}, but has no"
-    otherwise = "If that is not what it burns, give its fuel, or write none there."
-    if not case.base("cost", tech).any():
-        yield "cost", f"{burns} running cost, so it runs for free.", f"Give its cost. {otherwise}"
-    family = fuel_of(case, replace(tech, technology=fuel, fuel=""))  # lignite is coal
-    if family in ("coal", "oil", "gas") and not case.base("emission_rate", tech).any():
-        cause = f"{burns} CO₂ rate, so it emits nothing."
-        yield "emission_rate", cause, f"Give its emission_rate. {otherwise}"
+    runs = stands and not tech.storage_hours and case.base("availability", tech).any()
+    is_fossil = fuel_of(case, replace(tech, technology=fuel, fuel="")) in ("coal", "oil", "gas")
+    for column, is_due, lack in (
+        ("cost", fuel != NO_FUEL, "running cost, so it runs for free"),
+        ("emission_rate", is_fossil, "CO₂ rate, so it emits nothing"),
+    ):
+        if runs and is_due and not case.base(column, tech).any():
+            cause = f"{tech.technology} seems to burn {fuel}, but has no {lack}."
+            yield column, cause, f"Give its {column}. Or give its real fuel, which may be none."
 
 
 def _upkeep(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:

@@ -106,7 +106,8 @@ def existing_plants(
             record.figure(f"{name} capacity", size, origin, basis)
         if given:
             _record_changes(name, capacity, given, years, record)
-            plant = replace(plant, tech=replace(plant.tech, note=given.note_on(name)))
+            said = given.fleet.remarks.get(name, given.fleet.warnings + given.fleet.notes)
+            plant = replace(plant, tech=replace(plant.tech, note=" ".join(said)))
         if kind.left < 1 and plant.mw.any() and id(given) not in dated:
             steady.append(f"{name} by {1 - kind.left:.0%}")
             value = f"{significant(plant.mw[-1] * (1 - kind.left))} MW by {years[-1]}"
@@ -119,22 +120,12 @@ def existing_plants(
             f"No file gives their closing dates, so by {years[-1]} these fall steadily: "
             f"{', '.join(steady)}."
         )
-    _record_running([plant.tech for plant in plants if plant.mw.any()], generation, record)
-    return plants
-
-
-def _record_running(techs: list[Technology], generation: Generation, record: Record) -> None:
-    limits = []
-    for tech in techs:
-        if tech.availability and not tech.variable:
-            limits.append(f"{tech.technology} {tech.availability:.0%}")
-            if (made := generation.latest.get(tech.technology)) and tech.capacity:
-                most = tech.capacity * tech.availability * HOURS_PER_YEAR / 1000
-                limits[-1] += f" ({most / made:.2f} times what it made in {generation.year})"
-    if limits:
-        record.assumptions.append(f"The most of the year that plants can run: {', '.join(limits)}.")
+    techs = [plant.tech for plant in plants if plant.mw.any() and not plant.tech.variable]
+    if shares := ", ".join(f"{t.technology} {t.availability:.0%}" for t in techs if t.availability):
+        record.assumptions.append(f"The most of the year that plants can run: {shares}.")
     if paid := ", ".join(tech.technology for tech in techs if tech.paid_if_unused):
         record.assumptions.append(f"Paid whether or not they run, as under a contract: {paid}.")
+    return plants
 
 
 def _at(capacity: Capacity, years: Ints) -> Floats:
@@ -167,6 +158,8 @@ def _listed(
         basis += f": {significant(capacity.mw, 4)} MW, and its openings and closures since"
     if tech.storage_hours:
         return Existing(_store(tech, capacity, given, record), mw, 0, given.citation), origin, basis
+    if capacity.is_partly_assumed:
+        origin, basis = ASSUMED, f"{basis}, with fossil plant of no stated fuel"
     listed_in = given.fleet.year or generation.year
     share = _measured(name, capacity, listed_in, generation)
     low, high = kind.believable
@@ -204,12 +197,11 @@ def _store(tech: Technology, capacity: Capacity, given: GivenFleet, record: Reco
     origin, basis = given.origin, given.citation
     if mwh:
         hours = round(mwh / (capacity.mw + sum(capacity.coming.values())), 2)
-        if not capacity.is_mwh_given:
+        if capacity.is_partly_assumed:
             origin, basis = ASSUMED, f"Like those that give their MWh in {basis}"
     else:
         origin, basis = ASSUMED, "A usual size: no file gives its MWh"
         hours = _BATTERY_HOURS if is_battery else tech.storage_hours
-        record.assumptions.append(f"No file gives the MWh of {tech.technology}: {hours:g} hours.")
     firm = round(min(tech.firm_share, _FIRM_PER_HOUR * hours), 2)
     record.figure(f"{tech.technology} duration", f"{hours:g} hours", origin, basis)
     source = f"Storage: {basis} ({origin.lower()}). {tech.source}"

@@ -37,8 +37,7 @@ def priced(
             return tech
         us, world = _PRICES[tech.fuel]
         rate = _HEAT_RATES.get(tech.technology) or _HEAT_RATES[tech.fuel]
-        note = f"Fuel is assumed at {world:g} USD/MMBtu, and {rate:g} MMBtu/MWh."
-        note = f"{tech.note} {note}".strip()
+        note = f"Fuel is assumed at {world:g} USD/MMBtu, and {rate:g} MMBtu/MWh. {tech.note}"
         return replace(tech, cost=round(tech.cost + rate * (world - us), 2), note=note)
 
     return list(map(dearer, technologies))

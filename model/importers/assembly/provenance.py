@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from textwrap import shorten
 
 import pandas as pd
 
@@ -11,7 +10,6 @@ from ...case.schema import Series
 from ..fleet.fleet import Fleet
 
 YOURS, PUBLIC, ASSUMED = "Yours", "Public", "Assumed"
-_LONGEST_NOTE = 4000  # characters: well within a cell of a workbook
 
 
 @dataclass(frozen=True)
@@ -25,14 +23,10 @@ class GivenFleet:
         year = self.fleet.year
         return self.publisher + (f", {year}" if year and str(year) not in self.publisher else "")
 
-    def note_on(self, source: str) -> str:
-        fleet = self.fleet
-        return as_note(fleet.remarks.get(source) or " ".join((*fleet.warnings, *fleet.notes)))
-
 
 @dataclass(frozen=True)
 class GivenHours:
-    """Any of the columns `demand`, `wind` and `sun`, each with its origin, and its series and file."""
+    """Any of the columns `demand`, `wind` and `sun`, each with its origin and its source."""
 
     hours: Hours
     origins: dict[str, tuple[str, str]]
@@ -55,10 +49,6 @@ class Record:
     def table(self) -> pd.DataFrame:
         figures = sorted(self.figures, key=lambda row: (YOURS, PUBLIC, ASSUMED).index(row[2]))
         return pd.DataFrame(figures, columns=["Figure", "Value", "Origin", "From"])
-
-
-def as_note(*sentences: str) -> str:
-    return shorten(" ".join(sentences), _LONGEST_NOTE)
 
 
 def tidy(value: float, digits: int = 6) -> float:

@@ -191,10 +191,8 @@ def _rest_of_fleet(
         return []
     mw, basis = tidy(rest / running, 3), "The rest of demand, priced like gas"
     record.figure(f"{UNLISTED} capacity", f"{significant(mw)} MW", ASSUMED, basis)
-    record.warnings.append(
-        f"The lists cover only some sources, so {significant(mw)} MW of '{UNLISTED}', priced like "
-        "gas, is assumed to make the rest of demand. Add a file that has all sources."
-    )
+    gap = f"The lists cover only some sources, so {significant(mw)} MW of '{UNLISTED}' is assumed"
+    record.warnings.append(f"{gap} to make the rest of demand. Add a file that has all sources.")
     tech = replace(standing(UNLISTED), capacity=mw, availability=_REST_AVAILABLE)
     tech = replace(tech, source=f"Capacity: {basis} (assumed). {tech.source}")
     return [Existing(tech, np.full(_HORIZON + 1, mw), running)]
@@ -218,28 +216,22 @@ def _with_standby(case: Case, load: float, record: Record) -> Case:
     short, early = shortage(case), slice(_YEARS_TO_BUILD)
     gap = max(short.worst_hour[early].max(), _ENERGY_ROOM * short.energy[early].max())
     mw = rounded_up(max(_LEAST_STANDBY * load, _PEAK_ROOM * gap, short.reserve[early].max()))
-    standby = replace(
-        catalogue()["Purchases"], technology=_STANDBY, kind=_STANDBY, firm_share=1.0, capacity=mw
-    )
-    standby = replace(standby, source=f"Capacity: assumed, to cover any gap. {standby.source}")
+    standby = replace(catalogue()["Purchases"], technology=_STANDBY, kind=_STANDBY, firm_share=1.0)
+    standby = replace(standby, capacity=mw, source=f"Capacity: assumed. {standby.source}")
     value = f"{significant(mw)} MW at {standby.cost:g} USD/MWh"
     record.figure(_STANDBY, value, ASSUMED, "Covers every hour until new plant can open")
     record.assumptions.append(
         f"{_STANDBY} of {value} stands for neighbours, idle plant and load that can wait. It is "
         f"large enough for the reserve and every hour of the first {_YEARS_TO_BUILD} years."
     )
-    demand = case.base("demand") / HOURS_PER_YEAR
-    energy, peak = short.energy[early].max(), short.worst_hour[early].max()
-    if max(energy, peak) > _NEGLIGIBLE * load:
-        unmet = f"up to {significant(max(energy, peak))} MW of the load"
-        if energy > _NEGLIGIBLE * load:
-            unmet = f"up to {(short.energy / demand)[early].max():.0%} of a year's energy"
+    if (most := max(short.worst_hour[early].max(), short.energy[early].max())) > _NEGLIGIBLE * load:
+        share = (short.energy * HOURS_PER_YEAR / case.base("demand"))[early].max()
+        energy = f", and {share:.0%} of a year's energy," if share > _NEGLIGIBLE else ""
         record.warnings.append(
-            f"In the first {_YEARS_TO_BUILD} years, the plants that were found leave {unmet} "
-            f"unmet. {_STANDBY}, which is assumed and in no file, fills that gap at "
-            f"{standby.cost:g} USD/MWh: check whether plants are missing, or can run more."
+            f"The plants that were found leave up to {significant(most)} MW of the load{energy} "
+            f"unmet in the first years. {_STANDBY}, which is assumed and in no file, fills that "
+            "gap: check whether plants are missing, or can run more."
         )
-        standby = replace(standby, note=record.warnings[-1])
     return replace(case, technologies=(*case.technologies, standby))
 
 

@@ -127,7 +127,7 @@ def _fleet(yearly: Yearly, region: str, subtotals: set[str]) -> Fleet | None:
             elif key == "other fossil" and mw:
                 notes.append(f"Ember's Other Fossil, which is mostly oil, was counted as {_OIL}.")
             fuels[source or label] = fuels.get(source or label, 0) + mw
-    covers = list(fuels)
+    covers, assumed = list(fuels), ""
     labels = {_key(label): label for label in given}
     for key, parts in _SUBTOTALS.items():
         if key not in labels:
@@ -137,7 +137,7 @@ def _fleet(yearly: Yearly, region: str, subtotals: set[str]) -> Fleet | None:
         if rest <= _ROUNDING * whole:
             covers += blank
         elif blank and set(blank) <= set(_FOSSIL):
-            source = "Natural gas" if "Natural gas" in blank else blank[-1]
+            source = assumed = "Natural gas" if "Natural gas" in blank else blank[-1]
             fuels[source] = rest
             covers += blank
             kinds = " or ".join(part.lower() for part in blank)
@@ -147,5 +147,5 @@ def _fleet(yearly: Yearly, region: str, subtotals: set[str]) -> Fleet | None:
             )
         else:
             notes.append(f"{in_mw(rest)} of Ember's {labels[key]} name no fuel, and were left out.")
-    sources, _ = summed(Plant(source, mw) for source, mw in fuels.items())
+    sources, _ = summed((Plant(source, mw) for source, mw in fuels.items()), assumed)
     return Fleet(year, tuple(covers), sources, tuple(notes)) if sources else None

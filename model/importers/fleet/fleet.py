@@ -24,7 +24,7 @@ class Capacity:
     retiring: dict[int, float] = field(default_factory=dict)  # MW gone from that year on
     coming: dict[int, float] = field(default_factory=dict)  # MW being built or tested
     coming_mwh: dict[int, float] = field(default_factory=dict)
-    is_mwh_given: bool = field(default=True, compare=False)  # by every one of its plants
+    is_partly_assumed: bool = field(default=False, compare=False)  # its fuel, or a store's MWh
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Fleet:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     country: str = ""  # where the file says
-    remarks: dict[str, str] = field(default_factory=dict)  # what is said of each source's rows
+    remarks: dict[str, tuple[str, ...]] = field(default_factory=dict)  # on each source's rows
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class Plant:
     closes: int | None = None
 
 
-def summed(plants: Iterable[Plant]) -> tuple[dict[str, Capacity], list[str]]:
+def summed(plants: Iterable[Plant], assumed: str = "") -> tuple[dict[str, Capacity], list[str]]:
     """The capacity of each source, and notes on stores of which only some give their MWh."""
     groups: dict[str, list[Plant]] = {}
     for plant in plants:
@@ -109,7 +109,7 @@ def summed(plants: Iterable[Plant]) -> tuple[dict[str, Capacity], list[str]]:
             _by_year((plant.closes, plant.mw) for plant in group),
             _by_year((plant.opens, plant.mw) for plant in group),
             _by_year((p.opens, p.mwh or p.mw * hours) for p in group if sized),
-            len(sized) == len(group),
+            0 < len(sized) < len(group) or source == assumed,
         )
     return sources, notes
 

@@ -85,9 +85,9 @@ class ListRows:
         remarks = {name: self._remarks(sources.keys() - {name}) for name in sources}
         return Fleet(None, tuple(sources), sources, tuple(notes), tuple(warnings), remarks=remarks)
 
-    def _remarks(self, others: set[str]) -> str:
+    def _remarks(self, others: set[str]) -> tuple[str, ...]:
         """What is said of every row but those of the other sources."""
-        return " ".join(
+        return tuple(
             f"{words}: {listed(own)}."
             for words, places in (*self.doubts.items(), *self.notes.items())
             if (own := [place for place in places if self.source_at.get(place) not in others])

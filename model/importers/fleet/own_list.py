@@ -35,13 +35,13 @@ class OwnList(FleetFile):
         rows, warnings = self._rows_of(region or "")
         fleet = ListRows(self.table, self.header, first_year).fleet(rows)
         countries = self._by_place(next(iter(self.header.countries), ""), rows).keys() - {""}
-        of_all = " ".join((*warnings, *self.warnings))
+        remarks = {name: (*warnings, *self.warnings, *own) for name, own in fleet.remarks.items()}
         warnings = [f"{self.name}: {text}" for text in (*warnings, *self.warnings, *fleet.warnings)]
         return replace(
             fleet,
             notes=(*self.notes, *fleet.notes),
             warnings=tuple(warnings),
-            remarks={source: f"{of_all} {text}" for source, text in fleet.remarks.items()},
+            remarks=remarks,
             country=countries.pop() if len(countries) == 1 else "",
         )
 
