@@ -41,6 +41,11 @@ def from_sheets(merged=(), formats=(), **sheets):
     return read_case_bytes(buffer.getvalue(), "a.xlsx")
 
 
+def about_form(reading):
+    """The warnings, but for the one that these small cases give their gas no CO₂ rate."""
+    return [warning for warning in reading.warnings if warning.column != "emission_rate"]
+
+
 def said(reading):
     return "\n".join(map(str, reading.warnings))
 
@@ -79,7 +84,7 @@ def test_faults_give_the_right_cost(name, cost):
     ],
 )
 def test_faults_are_pointed_out(name, place, words):
-    warning = read_case(FAULTS / name).warnings[0]
+    warning = about_form(read_case(FAULTS / name))[0]
     assert place in warning.place and words in str(warning)
 
 
@@ -118,7 +123,7 @@ def test_built_in_cases_have_no_warning(name):
 )
 def test_units_wherever_they_stand(table):
     reading = from_csv(technologies=table)
-    assert reading.case == from_csv().case and not reading.warnings
+    assert reading.case == from_csv().case and not about_form(reading)
 
 
 @pytest.mark.parametrize(
@@ -202,7 +207,7 @@ def test_totals(row, kept):
 )
 def test_levels(text, level, warned):
     reading = from_csv(branches=f"year,branch,probability,parameter,level\nFY31,a,1,cost,{text}")
-    assert (reading.case.branches[0].level, len(reading.warnings)) == (level, warned)
+    assert (reading.case.branches[0].level, len(about_form(reading))) == (level, warned)
 
 
 def test_what_a_format_shows_counts():
