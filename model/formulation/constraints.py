@@ -4,22 +4,31 @@ from collections.abc import Iterator
 
 import pyomo.core as pyo
 
+from ..case.balances import POWER
 from .context import Context, Expression
 
 Rows = Iterator[tuple[tuple[int, ...], Expression]]
 
 
+def _balances(c: Context, carrier: str) -> Rows:
+    """Each of a carrier's balances. Stores end the year as they began it."""
+    techs = c.tree.technologies
+    for number, balance in enumerate(c.balances):
+        for node in c.nodes if balance.carrier == carrier else ():
+            charging = sum(
+                c.outputs(node, k)[0] / techs[k].efficiency for k in c.stores_of(balance)
+            )
+            yield (*node, number), c.supply(node, balance) - charging == c.load(node, balance)
+
+
 def power_balance(c: Context) -> Rows:
     """(2): Σ (x + γ x̃) − Σ power_use × y − charging + unserved power = demand + large_load."""
-    for node in c.nodes:
-        yield node, c.supply(node, "power") - c.charging(node, "power") == c.load(node)
+    return _balances(c, "power")
 
 
 def heat_balance(c: Context) -> Rows:
     """(3): Σ (efficiency × x̄ + (1 − γ) x̃) + Σ y − charging + unserved heat = heat_demand."""
-    for node in c.nodes if c.tree.has_heat else ():
-        supply = c.supply(node, "heat") - c.charging(node, "heat")
-        yield node, supply == c.input("heat_demand", node)
+    return _balances(c, "heat")
 
 
 def output_limit(c: Context) -> Rows:
@@ -79,7 +88,7 @@ def variable_share(c: Context) -> Rows:
     variable = [k for k in c.generators if c.tree.technologies[k].variable]
     if share is not None and variable:
         for node in c.nodes:
-            power = sum(c.power_from(node, k) for k in variable)
+            power = sum(c.given(node, k, POWER) for k in variable)
             yield node, power <= share * c.load(node)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
+from ..case.balances import POWER, Balance, balances_of, terms_of
 from ..case.parameters import INPUTS
 from ..case.schema import Floats, Ints
 from ..case.tree import Tree
@@ -13,6 +14,7 @@ from .scale import Scale
 
 Expression = Any  # a Pyomo expression, variable or parameter, or a number
 Node = tuple[int, int]  # (first scenario through the node, position of the year)
+OUTPUTS = ("power", "electric_heat", "cogeneration", "heat")  # x, x̄, x̃ and y
 
 
 def nodes_of(owner: Ints, probability: Floats) -> dict[Node, float]:
@@ -42,13 +44,15 @@ class Context:
         self._order_owner = tree.order_owner.tolist()
 
         techs = tree.technologies
-        self.plants = [k for k, tech in enumerate(techs) if tech.output == "power"]
-        self.heaters = [k for k, t in enumerate(techs) if t.output == "heat" and tree.has_heat]
-        self.generators = [k for k in self.plants if not techs[k].storage_hours]
-        self.electric_heaters = self.generators if tree.has_heat else []
-        self.cogenerators = {
-            k: share for k in self.electric_heaters if (share := techs[k].power_share) is not None
+        self.balances = balances_of(tree)
+        self.terms = [terms_of(tech, tree) for tech in techs]
+        self.makers = {  # the technologies that have each decision
+            name: [k for k, terms in enumerate(self.terms) if name in (t.decision for t in terms)]
+            for name in OUTPUTS
         }
+        self.plants, self.electric_heaters, self.cogenerators, self.heaters = self.makers.values()
+        self._decisions = [list(dict.fromkeys(t.decision for t in terms)) for terms in self.terms]
+        self.generators = [k for k in self.plants if not techs[k].storage_hours]
         self.active = self.plants + self.heaters
         self.stores = [k for k in self.active if techs[k].storage_hours]
         self.closable = [  # closing what costs nothing to keep could only do harm
@@ -119,55 +123,37 @@ class Context:
         """Blocks ordered in that year."""
         return self.ordered(*node, k) - self.ordered(node[0], node[1] - 1, k)
 
-    def load(self, node: Node) -> Expression:
-        return self.input("demand", node) + self.input("large_load", node)
+    def load(self, node: Node, balance: Balance = POWER) -> Expression:
+        return sum(self.input(load.input, node) for load in balance.loads)
 
-    def charging(self, node: Node, output: str) -> Expression:
-        """What the stores of power or of heat take in. They end the year as they began it."""
-        techs = self.tree.technologies
-        stores = (k for k in self.stores if techs[k].output == output)
-        return sum(self.outputs(node, k)[0] / techs[k].efficiency for k in stores)
+    def stores_of(self, balance: Balance) -> list[int]:
+        return [k for k in self.stores if self.terms[k][0].balance is balance]
 
-    def supply(self, node: Node, output: str) -> Expression:
-        """The power or the heat that is left for demand, before stores charge."""
-        m, efficiency = self.model, self.settings.electric_heat_efficiency
-        if output == "power":
-            made = pyo.quicksum(self.power_from(node, k) for k in self.plants)
-            return made - self.power_drawn(node) + m.unserved_power[node]
-        return m.unserved_heat[node] + pyo.quicksum(
-            [efficiency * m.electric_heat[*node, k] for k in self.electric_heaters]
-            + [(1 - share) * m.cogeneration[*node, k] for k, share in self.cogenerators.items()]
-            + [m.heat[*node, k] for k in self.heaters]
-        )
+    def given(self, node: Node, k: int, balance: Balance) -> Expression:
+        """What a technology gives to a balance, less what it draws from it."""
+        terms = (term for term in self.terms[k] if term.balance is balance)
+        return sum(t.coefficient * getattr(self.model, t.decision)[*node, k] for t in terms)
+
+    def unserved(self, node: Node, balance: Balance) -> Expression:
+        return getattr(self.model, f"unserved_{balance.carrier}")[node]
+
+    def supply(self, node: Node, balance: Balance) -> Expression:
+        """What is left for a balance's loads, before its stores charge."""
+        given = pyo.quicksum(self.given(node, k, balance) for k in self.active)
+        return given + self.unserved(node, balance)
 
     def missed(self, name: str, node: Node) -> Expression:
         """A penalised amount, or 0 where the node has no such requirement."""
         variable = self.model.component(name)
-        return variable[node] if node in variable else 0  # noqa: SIM401  # Pyomo's `get` differs
+        return variable[node] if variable is not None and node in variable else 0
 
     def outputs(self, node: Node, k: int) -> list[Expression]:
         """All that a technology makes: x, x̄ and x̃, or y."""
-        model, index = self.model, (*node, k)
-        if k in self.heaters:
-            return [model.heat[index]]
-        parts = [model.power[index]]
-        if k in self.electric_heaters:
-            parts.append(model.electric_heat[index])
-        if k in self.cogenerators:
-            parts.append(model.cogeneration[index])
-        return parts
-
-    def power_from(self, node: Node, k: int) -> Expression:
-        """x + γ x̃."""
-        power = self.model.power[*node, k]
-        if k in self.cogenerators:
-            return power + self.cogenerators[k] * self.model.cogeneration[*node, k]
-        return power
+        return [getattr(self.model, name)[*node, k] for name in self._decisions[k]]
 
     def power_drawn(self, node: Node) -> Expression:
         """Σ power_use × y."""
-        uses = ((k, self.tree.technologies[k].power_use) for k in self.heaters)
-        return sum(use * self.model.heat[*node, k] for k, use in uses if use)
+        return -sum(self.given(node, k, POWER) for k in self.heaters)
 
     def emissions(self, node: Node, weight: float = 1.0) -> Expression:
         """weight × Σ emission_rate × output."""

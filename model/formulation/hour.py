@@ -10,20 +10,25 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from ..case.balances import Balance, Load, balances_of
 from ..case.tree import Tree
 from .context import Context, Expression, Node
 from .scale import Scale
 from .variables import add_dispatch
 
 NOW = (0, 0)
-LOADS = ("demand", "large_load", "heat_demand")  # the first drivers; then one for each technology
 Rows = Iterator[tuple[tuple[int, ...], Expression]]
+
+
+def _loads(tree: Tree) -> list[tuple[Balance, Load]]:
+    """The first drivers. One for each technology follows."""
+    return [(balance, load) for balance in balances_of(tree) for load in balance.loads]
 
 
 def drivers(c: Context, node: Node) -> list[Expression]:
     """A node's loads, and each technology's MW: with a profile, times its availability."""
     availability = c.input("availability", node)
-    return [c.input(name, node) for name in LOADS] + [
+    return [c.input(load.input, node) for _, load in _loads(c.tree)] + [
         c.scale.megawatt * (availability[k] if tech.profile else 1) * c.megawatts(node, k)
         for k, tech in enumerate(c.tree.technologies)
     ]
@@ -31,20 +36,15 @@ def drivers(c: Context, node: Node) -> list[Expression]:
 
 def shape_names(tree: Tree) -> list[str]:
     """The column that each driver follows. No column has the empty name, so that one is flat."""
-    return ["demand", "", "heat_demand", *(tech.profile for tech in tree.technologies)]
+    return [load.profile for _, load in _loads(tree)] + [t.profile for t in tree.technologies]
 
 
 def _size(c: Context, k: int) -> Expression:
-    return c.model.driver[len(LOADS) + k]
+    return c.model.driver[len(_loads(c.tree)) + k]
 
 
-def _load(c: Context, output: str) -> Expression:
-    driver = c.model.driver
-    return driver[0] + driver[1] if output == "power" else driver[2]
-
-
-def _outputs(c: Context) -> list[str]:
-    return ["power", "heat"] if c.tree.has_heat else ["power"]
+def _load(c: Context, balance: Balance) -> Expression:
+    return sum(c.model.driver[n] for n, (own, _) in enumerate(_loads(c.tree)) if own is balance)
 
 
 def hourly_output(c: Context) -> Rows:
@@ -57,16 +57,15 @@ def hourly_output(c: Context) -> Rows:
 
 def hourly_balance(c: Context) -> Rows:
     """(2), (3): supply + discharge − charge = demand × shape(h) + large_load, and so for heat."""
-    for number, output in enumerate(_outputs(c)):
-        stores = (k for k in c.stores if c.tree.technologies[k].output == output)
-        charge = sum(c.model.charge[*NOW, k] for k in stores)
-        yield (0, number), c.supply(NOW, output) - charge - _load(c, output) == 0
+    for number, balance in enumerate(c.balances):
+        charge = sum(c.model.charge[*NOW, k] for k in c.stores_of(balance))
+        yield (*NOW, number), c.supply(NOW, balance) - charge - _load(c, balance) == 0
 
 
 def hourly_unserved(c: Context) -> Rows:
     """Unserved energy ≤ the row's demand."""
-    for number, output in enumerate(_outputs(c)):
-        yield (0, number), c.model.component(f"unserved_{output}")[NOW] <= _load(c, output)
+    for number, balance in enumerate(c.balances):
+        yield (*NOW, number), c.unserved(NOW, balance) <= _load(c, balance)
 
 
 def store_charge(c: Context) -> Rows:
@@ -99,11 +98,11 @@ def build_hour(tree: Tree) -> Any:
     c.nodes = {NOW: 1.0}
     m = c.model
     add_dispatch(c)
-    m.unserved_power = pyo.Var([NOW])
-    m.unserved_heat = pyo.Var([NOW] if tree.has_heat else [])
+    for balance in c.balances:
+        m.add_component(f"unserved_{balance.carrier}", pyo.Var([NOW]))
     for name in "charge", "level", "level_before":
         m.add_component(name, pyo.Var([(*NOW, k) for k in c.stores]))
-    m.driver = pyo.Var(range(len(LOADS) + len(tree.technologies)))
+    m.driver = pyo.Var(range(len(shape_names(tree))))
     for family in FAMILIES:
         rows = dict(family(c))
         m.add_component(family.__name__, pyo.Constraint(list(rows), rule=rows))

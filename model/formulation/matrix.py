@@ -24,6 +24,7 @@ from .kinds import BUILDS
 from .program import LABEL, Program, Variation, of_family
 from .scale import Scale
 
+_NO_PLACE = (-1, -1, -1)  # scenario, year, and technology or balance
 _OPERATORS = {
     pyomo_expr.SumExpression: operator.add,
     pyomo_expr.ProductExpression: operator.mul,
@@ -111,8 +112,8 @@ def labelled(model: Any, kind: type) -> tuple[list[Any], np.ndarray]:
         family = component.local_name.encode()
         for index, member in component.items():
             members.append(member)
-            place = (*(index if isinstance(index, tuple) else ()), -1, -1, -1)[:3]
-            labels.append((family, *place, -1, 1, 0))
+            place = index if isinstance(index, tuple) else ()
+            labels.append((family, *place, *_NO_PLACE[len(place) :], -1, 1, 0))  # fails with over 3
     return members, np.array(labels, dtype=LABEL)
 
 

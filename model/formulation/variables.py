@@ -8,12 +8,7 @@ from .kinds import PENALTIES
 
 def add_dispatch(c: Context) -> None:
     """`power` (x), `electric_heat` (x̄), `cogeneration` (x̃) and `heat` (y)."""
-    for name, technologies in {
-        "power": c.plants,
-        "electric_heat": c.electric_heaters,
-        "cogeneration": list(c.cogenerators),
-        "heat": c.heaters,
-    }.items():
+    for name, technologies in c.makers.items():
         index = [(*node, k) for node in c.nodes for k in technologies]
         c.model.add_component(name, pyo.Var(index, within=pyo.NonNegativeReals))
 
@@ -21,20 +16,16 @@ def add_dispatch(c: Context) -> None:
 def add_shortfalls(c: Context) -> None:
     """Unserved energy, at most that demand, and the other misses. Held at 0 where not priced."""
     priced = c.settings.shortfall_cost is not None
-    c.model.unserved_power = pyo.Var(
-        list(c.nodes), bounds=lambda _, *node: (0, c.load(node) if priced else 0)
-    )
-    c.model.unserved_heat = pyo.Var(
-        list(c.nodes) if c.tree.has_heat else [],
-        bounds=lambda _, *node: (0, c.input("heat_demand", node) if priced else 0),
-    )
+    for balance in c.balances:
+        most = {node: (0, c.load(node, balance) if priced else 0) for node in c.nodes}
+        c.model.add_component(f"unserved_{balance.carrier}", pyo.Var(list(most), bounds=most))
     for name, nodes in {
         "missing_reserve": list(c.nodes) if c.settings.reserve_margin is not None else [],
         "excess_emissions": [node for node in c.nodes if c.is_given("emission_cap", node)],
         "missed_clean": [node for node in c.nodes if c.is_given("clean_share", node)],
     }.items():
-        most = 0 if PENALTIES[name].penalty(c.settings) is None else None
-        c.model.add_component(name, pyo.Var(nodes, bounds=(0, most)))
+        limit = 0 if PENALTIES[name].penalty(c.settings) is None else None
+        c.model.add_component(name, pyo.Var(nodes, bounds=(0, limit)))
 
 
 def add_orders(c: Context) -> None:
