@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -63,5 +64,16 @@ class Hours:
 
     def shape(self, name: str) -> Floats:
         """A column divided by its mean. One that is absent is flat."""
-        values = self.columns.get(name)
-        return np.ones(self.rows) if values is None else values / values.mean()
+        return self._shapes.get(name, self._shapes[""])
+
+    @cached_property
+    def _shapes(self) -> dict[str, Floats]:
+        shapes = {name: values / values.mean() for name, values in self.columns.items()}
+        shapes[""] = np.ones(self.rows)
+        for shape in shapes.values():
+            shape.flags.writeable = False
+        return shapes
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without the shapes, which would double what is sent to another process."""
+        return Hours.of, (self.columns, self.time, self.source)

@@ -32,54 +32,58 @@ class NodeInputs:
             return heat * self.hours.shape("heat_demand")
         return demand * self.hours.shape("demand") + large
 
-    def ready(self, k: int) -> Floats:
-        """The most that a technology can give in each row."""
+    def ready(self, k: int) -> Floats | float:
+        """The most that a technology can give in each row, or in all of them."""
         tech = self.technologies[k]
         if tech.profile:
-            return self.availability[k] * self.hours.shape(tech.profile) * self.megawatts[k]
-        return np.full(self.hours.rows, tech.ready_share * self.megawatts[k])
+            return self.availability[k] * self.megawatts[k] * self.hours.shape(tech.profile)
+        return float(tech.ready_share * self.megawatts[k])
 
 
 def check_hours(given: NodeInputs, flows: Flows) -> list[str]:
     """Everything that is wrong with a dispatch, each with its first row."""
     return [
-        f"{rule} in row {int(np.argmax(broken)) + 1} of the hours"
-        for rule, broken in _rules(given, flows)
-        if np.any(broken)
+        f"{rule} in row {int(np.argmin(holds)) + 1} of the hours"
+        for rule, holds in _rules(given, flows)
+        if not holds.all()
     ]
 
 
 def _rules(given: NodeInputs, flows: Flows) -> Iterator[tuple[str, Any]]:
+    """What is wrong unless the rule holds, and whether it does in each row. None holds for NaN."""
     s, loads = given.settings, {output: given.load(output) for output in ("power", "heat")}
     slack = _TOLERANCE * max(loads["power"].max(), loads["heat"].max(), 1e-3)
-
-    def flow(name: str, k: int = -1) -> Any:
-        return flows.get((name, k), 0.0)
-
+    nothing = np.zeros(given.hours.rows)
     for values in flows.values():
-        yield "An amount is negative or not a number", ~(values >= -slack)
-    served = {output: flow(f"unserved_{output}") + 0 * load for output, load in loads.items()}
+        yield "An amount is negative or not a number", values >= -slack
+    served = {output: flows.get((f"unserved_{output}", -1), nothing).copy() for output in loads}
     for output, load in loads.items():
-        most = load * (s.shortfall_cost is not None)
-        yield f"Unserved {output} is not allowed", served[output] > most + slack
+        most = 0 if s.shortfall_cost is None else load
+        yield f"Unserved {output} is not allowed", served[output] <= most + slack
     for k, tech in enumerate(given.technologies):
-        power, to_heat, joint, heat = (
-            flow(name, k) for name in ("power", "electric_heat", "cogeneration", "heat")
-        )
-        share, ready = tech.power_share or 0, given.ready(k) + slack
-        served["power"] += power + share * joint - tech.power_use * heat
-        served["heat"] += heat + s.electric_heat_efficiency * to_heat + (1 - share) * joint
-        yield f"{tech.technology} gives too much", power + to_heat + joint + heat > ready
+        share, ready, made = tech.power_share or 0, given.ready(k) + slack, nothing
+        for name, to_power, to_heat in (
+            ("power", 1, 0),
+            ("electric_heat", 0, s.electric_heat_efficiency),
+            ("cogeneration", share, 1 - share),
+            ("heat", -tech.power_use, 1),
+        ):
+            if (values := flows.get((name, k))) is not None:
+                made = values if made is nothing else made + values
+                for output, factor in ("power", to_power), ("heat", to_heat):
+                    if factor:
+                        served[output] += values if factor == 1 else factor * values
+        yield f"{tech.technology} gives too much", made <= ready
         if tech.storage_hours:
-            charge, level = flow("charge", k), flow("level", k) + 0 * ready
+            charge, level = (flows.get((name, k), nothing) for name in ("charge", "level"))
             served[tech.output] -= charge
-            gained = s.step_hours * (tech.efficiency * charge - power - heat)
-            room = slack * s.step_hours
-            yield f"{tech.technology} charges too fast", charge > ready
+            gained, room = s.step_hours * (tech.efficiency * charge - made), slack * s.step_hours
+            size = tech.storage_hours * given.megawatts[k]
+            yield f"{tech.technology} charges too fast", charge <= ready
+            yield f"{tech.technology} overflows", level <= size + room
             yield (
-                f"{tech.technology} overflows",
-                level > tech.storage_hours * given.megawatts[k] + room,
+                f"{tech.technology}'s level jumps",
+                abs(level - np.roll(level, 1) - gained) <= room,
             )
-            yield f"{tech.technology}'s level jumps", abs(level - np.roll(level, 1) - gained) > room
     for output, load in loads.items():
-        yield f"{output.capitalize()} does not balance", ~(abs(served[output] - load) <= slack)
+        yield f"{output.capitalize()} does not balance", abs(served[output] - load) <= slack
