@@ -31,7 +31,7 @@ $(BIN)/python:
 
 .venv/run.done: requirements.txt | $(BIN)/python
 	$(BIN)/pip install -r requirements.txt
-	$(BIN)/python -c "from model.solving.hourly.node import load_kernel; load_kernel()"
+	$(BIN)/python -c "from model.solving.hourly.ready import load_kernels; load_kernels()"
 	touch $@
 
 .venv/dev.done: requirements-dev.txt requirements-cluster.txt .venv/run.done

@@ -17,7 +17,7 @@ from model.case.tree import build_tree
 from model.formulation.build import build_model
 from model.formulation.objective import capital_recovery
 from model.formulation.scale import Scale
-from model.solving.hourly.node import load_kernel
+from model.solving.hourly.ready import load_kernels
 
 
 def gridhedge(path: str, gap: float, seconds: float, target: float | None = None) -> dict[str, Any]:
@@ -186,7 +186,7 @@ def compiling() -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as folder:
         os.environ["NUMBA_CACHE_DIR"] = folder
         began = time.perf_counter()
-        load_kernel()
+        load_kernels()
         return {"seconds": time.perf_counter() - began}
 
 

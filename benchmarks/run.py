@@ -15,7 +15,7 @@ from typing import Any
 import psutil
 
 from model import Case, save_case
-from model.solving.hourly.node import load_kernel
+from model.solving.hourly.ready import load_kernels
 
 from . import browser, cases
 
@@ -202,7 +202,7 @@ def main() -> None:
         if arguments.list:
             print("\n".join(chosen))
             return
-        load_kernel()  # so that no measurement includes compiling
+        load_kernels()  # so that no measurement includes compiling
         print(f"{os.cpu_count()} cores\n\n| case | measure | Gridhedge | baseline |")
         print("|---|---|---|---|")
         for name in chosen:

@@ -14,8 +14,9 @@ from ..case.tree import Tree
 from .build import build_model
 from .context import Expression
 from .hour import build_hour, shape_names
+from .hour_program import Coupling, HourProgram, Store, Unrepresentable
 from .matrix import compile_model, labelled
-from .program import Coupling, HourProgram, Program, labels, of_family
+from .program import Program, labels, of_family
 from .scale import Scale
 
 
@@ -37,36 +38,68 @@ def _linear(
     )
 
 
-def compile_hour(tree: Tree) -> HourProgram:
-    """An inequality on one variable becomes its limit, and one on several gets a slack."""
-    assert tree.hours
-    model = build_hour(tree)
+def compile_hour(model: Any, shapes: Floats) -> HourProgram:
+    """Raises Unrepresentable for a model that is not of HourProgram's form.
+
+    An inequality that is the first to limit one variable alone becomes that column's limit. Any
+    other gets a slack, and gives its limit to those of its columns that have none.
+    """
     variables, columns = labelled(model, pyo.Var)
     constraints, rows = labelled(model, pyo.Constraint)
     sides = (constraint.expr.args for constraint in constraints)
-    whole = _linear((left - right for left, right in sides), variables)[0].toarray()
-    is_driver = of_family(columns, "driver")
-    own = ~is_driver & ~of_family(columns, "level_before")
+    linear, constants = _linear((left - right for left, right in sides), variables)
+    whole, is_driver = linear.toarray(), of_family(columns, "driver")
+    is_before = of_family(columns, "level_before")
+    own = ~is_driver & ~is_before
     matrix, demands, columns = whole[:, own], -whole[:, is_driver], columns[own]
-
     is_limit = np.array([not constraint.equality for constraint in constraints])
-    limits = (matrix[is_limit] != 0).T @ demands[is_limit]
-    shared = is_limit & (np.count_nonzero(matrix, axis=1) > 1)
-    kept = shared | ~is_limit
+    is_store = of_family(rows, "store_level")
+    if constants.any() or any(variable.has_ub() or variable.lb for variable in variables):
+        raise Unrepresentable("In the model of an hour, an amount does not follow a driver.")
+    if not (is_limit | is_store | of_family(rows, "hourly_balance")).all():
+        raise Unrepresentable("In the model of an hour, an equality is no balance and no store's.")
+    if (whole[:, is_before] != -np.eye(len(rows))[:, is_store]).any():
+        raise Unrepresentable("In the model of an hour, only a store may look to the hour before.")
+    if (matrix[is_limit] < 0).any():
+        raise Unrepresentable("In the model of an hour, an inequality is not an upper limit.")
+
+    limits = np.zeros((len(columns), demands.shape[1]))
+    has_limit, has_slack = np.zeros(len(columns), dtype=bool), is_limit.copy()
+    widths = np.count_nonzero(matrix, axis=1)
+    for row in sorted(np.flatnonzero(is_limit), key=widths.__getitem__):
+        unlimited = np.flatnonzero((matrix[row] > 0) & ~has_limit)
+        has_limit[unlimited] = True
+        limits[unlimited] = demands[row] / matrix[row, unlimited, None]
+        has_slack[row] = not widths[row] == len(unlimited) == 1
+    if not has_limit.all():
+        raise Unrepresentable("In the model of an hour, a variable has no limit.")
+    order = np.concatenate([*map(np.flatnonzero, (has_slack, ~is_limit & ~is_store, is_store))])
+    matrix = np.hstack([matrix, np.eye(len(rows))[:, has_slack]])[order]
     return HourProgram(
-        np.hstack([matrix, np.eye(len(rows))[:, shared]])[kept],
-        demands[kept],
-        np.vstack([limits, demands[shared]]),
-        np.array([tree.hours.shape(name) for name in shape_names(tree)]),
-        rows[kept],
-        np.append(columns, labels("slack", int(shared.sum()))),
-        totals=int((~of_family(columns, "charge", "level")).sum()),
+        matrix,
+        demands[order],
+        np.vstack([limits, demands[has_slack]]),
+        shapes,
+        rows[order],
+        np.append(columns, labels("slack", int(has_slack.sum()))),
+        tuple(_store(int(row), matrix, limits, columns) for row in np.flatnonzero(is_store[order])),
+        plain=int((~of_family(columns, "charge", "level")).sum()),
     )
+
+
+def _store(row: int, matrix: Floats, limits: Floats, columns: np.ndarray) -> Store:
+    own = np.flatnonzero(matrix[row])
+    charge, level = (int(own[of_family(columns[own], name)][0]) for name in ("charge", "level"))
+    discharge = int(own[~of_family(columns[own], "charge", "level")][0])
+    balance, driver = int(matrix[:row, discharge].argmax()), int(limits[level].argmax())
+    return Store(row, balance, discharge, charge, level, driver)
 
 
 def compile_with_hours(tree: Tree, scale: Scale) -> tuple[Program, HourProgram, Coupling]:
     """The yearly programme, which alone is a relaxation, and what its hours add."""
-    hour = compile_hour(tree)
+    assert tree.hours
+    shapes = np.array([tree.hours.shape(name) for name in shape_names(tree)])
+    hour = compile_hour(build_hour(tree), shapes)
     with PauseGC():
         model = build_model(tree, scale)
         program = compile_model(model, tree, {})[0]
@@ -74,7 +107,7 @@ def compile_with_hours(tree: Tree, scale: Scale) -> tuple[Program, HourProgram, 
         drivers, constants = _linear(every, labelled(model, pyo.Var)[0])
     named = ["family", "scenario", "year", "technology"]
     position = {label: j for j, label in enumerate(program.columns[named].tolist())}
-    kinds = hour.columns[: hour.totals][["family", "technology"]].tolist()
+    kinds = hour.columns[: hour.plain][["family", "technology"]].tolist()
     totals = [[position[family, *node, k] for family, k in kinds] for node in model.drivers]
     nodes = np.array(list(model.drivers))
     return (

@@ -1,8 +1,6 @@
 """A mixed-integer programme as arrays: what the solving methods work on."""
 
-import hashlib
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -143,60 +141,3 @@ class Variation:
 
     positions: Ints
     values: Floats  # [subtree, entry]
-
-
-@dataclass(frozen=True, eq=False)
-class HourProgram:
-    """Every row h of the hourly table, given a node's drivers d and e = d × shapes[:, h]:
-
-        matrix x(h) − [level(h − 1) in the stores' rows] = demands e,   0 ≤ x(h) ≤ limits e.
-
-    The rows are those that share a plant's capacity, then the balances, then the stores'. The
-    first `totals` columns are those whose means are columns of the yearly Program.
-    """
-
-    matrix: Floats
-    demands: Floats
-    limits: Floats
-    shapes: Floats
-    rows: np.ndarray
-    columns: np.ndarray
-    totals: int
-
-    @property
-    def balances(self) -> Flags:
-        return of_family(self.rows, "hourly_balance")
-
-    @property
-    def stores(self) -> Ints:
-        """[store, 4]: its row, and its columns of discharge, charge and level."""
-        found = []
-        for row in np.flatnonzero(of_family(self.rows, "store_level")):
-            found.append([row, *np.flatnonzero(self.matrix[row])])
-        return np.array(found, dtype=np.int64).reshape(-1, 4)
-
-    @cached_property
-    def key(self) -> str:
-        """Equal for all programmes that have the same cuts."""
-        digest = hashlib.sha256(repr((self.matrix.shape, self.shapes.shape)).encode())
-        for array in self.matrix, self.demands, self.limits, self.shapes:
-            digest.update(array.tobytes())
-        return digest.hexdigest()
-
-
-@dataclass(frozen=True, eq=False)
-class Coupling:
-    """Where each node's hours meet the yearly Program's columns x.
-
-    `totals` [node, total] are columns, and a node's drivers are `constants` [node, driver] plus
-    its rows of `drivers` times x. `nodes` are (first scenario, position of the year).
-    """
-
-    nodes: Ints
-    totals: Ints
-    drivers: sparse.csr_array
-    constants: Floats
-
-    def drivers_at(self, x: Floats) -> Floats:
-        moved = self.drivers @ x[: self.drivers.shape[1]]
-        return np.maximum(moved.reshape(self.constants.shape) + self.constants, 0)

@@ -1,6 +1,6 @@
 """The Plan: the answer to a case, as tidy tables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -43,6 +43,7 @@ class Plan:
     tail_cost: float | None = None
     expected_penalties: float | None = None
     provisional: bool = False
+    dispatches: Mapping[str, int] = field(default_factory=dict)  # years of hours, by method
     remarks: tuple[Remark, ...] = ()
     scenarios: pd.DataFrame = field(default_factory=pd.DataFrame)
     years: pd.DataFrame = field(default_factory=pd.DataFrame)

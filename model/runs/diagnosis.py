@@ -21,9 +21,9 @@ from ..parallel.watch import Clock
 from ..parallel.workers import IN_PROCESS
 from ..plan.decisions import Decisions, with_builds
 from ..solving.highs import Lp, OutOfTime
-from ..solving.hourly.loop import HourlySearch
 from ..solving.hourly.master import HourlyMaster
 from ..solving.hourly.nodes import Nodes
+from ..solving.hourly.search import HourlySearch
 from ..solving.mip.search import Search
 
 # Requirements are added in this order; the first that cannot be met is the cause.
@@ -80,7 +80,7 @@ class Relaxation:
         if self.nodes and hours:
             master = HourlyMaster(self.nodes, program, self.clock, 1e-6)
             x = master.x if math.isfinite(master.solve()) else None
-            program = master.taught()
+            program = master.with_cuts()
         else:
             lp = Lp(program, self.clock, presolve=True)
             x = lp.x if math.isfinite(lp.solve()) else None

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from ..case.case import Case
 from ..parallel.watch import NOBODY, Watch
 from ..plan.plan import Plan
-from ..solving.hourly.node import load_kernel
+from ..solving.hourly.ready import load_kernels
 from ..solving.options import Options
 from ..solving.planner import find_plan
 from .controls import Values, apply
@@ -58,6 +58,6 @@ def diagnosed(
 
 def warm_up() -> None:
     """Readies a process for `solve_run`. The kernel follows when the first rush is over."""
-    later = threading.Timer(2, load_kernel)
+    later = threading.Timer(2, load_kernels)
     later.daemon = True
     later.start()

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import caching, event, serialize
 
 from ..parallel.watch import NOBODY, Watch
@@ -55,12 +56,23 @@ class _Cache(caching.FunctionCache):
                 self._file(signature, result.codegen).write_bytes(content)
 
 
+# glibc gives the memory of large arrays back to the system until one this size has been freed.
+# Without that, fresh pages take a fifth of the time of a dispatch.
+np.empty(30 * 2**20, np.uint8)
+
+
 def compiled(function: Function) -> Function:
     """Compiled on first use, for the types of its arguments. It releases Python's lock."""
     dispatcher: Any = numba.njit(nogil=True, fastmath=True, error_model="numpy")(function)
     with suppress(RuntimeError):  # no folder can be written
         dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)
+
+
+def inlined(function: Function) -> Function:
+    """A step of a compiled function's inner loop, where a call would cost as much as the step."""
+    options = {"fastmath": True, "error_model": "numpy", "forceinline": True, "_nrt": False}
+    return cast(Function, numba.njit(**options)(function))
 
 
 class _Notice(event.Listener):

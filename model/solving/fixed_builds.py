@@ -9,9 +9,9 @@ from ..formulation.scale import Scale
 from ..parallel.watch import Clock
 from ..parallel.workers import Workers
 from ..plan.decisions import Decisions, encode, with_builds
-from .hourly.loop import HourlySearch
 from .hourly.master import HourlyMaster
 from .hourly.nodes import Nodes
+from .hourly.search import HourlySearch
 
 _GAP = 1e-4  # the default for a plan, so that its prices are as exact as it is
 
@@ -39,6 +39,6 @@ class FixedBuilds:
         else:
             nodes = Nodes(tree, self.scale)
             twin = HourlyMaster(nodes, nodes.program, self._clock, 0)
-            twin.cuts, twin.given = self._master.cuts, self._master.given
-            program = twin.taught()
+            twin.cuts, twin.active = self._master.cuts, self._master.active
+            program = twin.with_cuts()
         return with_builds(program, self.scale, self._decisions)

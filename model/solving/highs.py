@@ -73,13 +73,16 @@ def _load(highs: Any, p: Program, unit: float, whole: bool) -> None:
 class Lp:
     """A programme's linear relaxation, kept in HiGHS so that each solve starts from the last."""
 
-    def __init__(self, program: Program, clock: Clock = NO_LIMIT, presolve: bool = False) -> None:
+    def __init__(
+        self, program: Program, clock: Clock = NO_LIMIT, presolve: bool = False, unit: float = 0
+    ) -> None:
+        """`unit` is the size of a typical cost, where the median is not that."""
         self.clock = clock
         # Devex pricing is a third quicker than the default on these programmes.
         self._highs = _new_highs(
             presolve="on" if presolve else "off", simplex_dual_edge_weight_strategy=1
         )
-        self._unit = _unit(program.objective)
+        self._unit = unit or _unit(program.objective)
         self.program = program
         _load(self._highs, program, self._unit, whole=False)
 

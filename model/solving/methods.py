@@ -2,67 +2,31 @@
 
 import math
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ..case.errors import refusal
-from ..case.schema import Floats
 from ..case.tree import Tree
 from ..formulation.matrix import compile_tree
 from ..formulation.scale import Scale
-from ..parallel.watch import Clock, SolverError, Stopped
+from ..parallel.watch import SolverError, Stopped
 from ..parallel.workers import IN_PROCESS, Workers
-from ..plan.decisions import Decisions, decode, encode_orders, with_builds
+from ..plan.decisions import decode, encode_orders, with_builds
 from .benders.loop import Benders, first_branching, split_tree
-from .highs import dispatch
-from .hourly.loop import HourlySearch
-from .hourly.nodes import Nodes
+from .hourly.method import solve_with_hours
 from .mip.search import Search
-from .options import Options, Report, unheard
+from .mip.solve import FINISH_SHARE, solve_program
+from .options import Options
 from .size import cells, check_size
-from .ties import leaves_builds_open, tie_breakers, tie_room
+from .task import Outcome, Task, joined, scenario_tasks
+from .ties import leaves_builds_open, tie_breakers
 
 _BENDERS_FROM = 20  # first branches, where all orders are shared
 _RELAXED_BENDERS_FROM = 150  # first branches, where subtrees order for themselves
 _WORKERS_FROM = 8000  # nodes × technologies; below it, processes cost more than they save
-_TIE_SHARE = 0.3  # of the time, kept for breaking ties where they could build for nothing
-_FINISH_SHARE = 0.2  # of the time, the most that is kept for the last dispatch and the tables
-_FINISH_BUILDS, _FINISH_SECONDS = 1.5, 0.01  # they take a little longer than building the model
 _TABLES_SHARE = 0.1  # of the time, kept for the tables where the search gives the dispatch too
-_HOURLY_TABLES_SECONDS, _BENDERS_TABLES_SECONDS = 0.1, 60  # at most; the latter has huge trees
-_FAIR_SHARES = 3  # of the time left, for a scenario with hours: the first find the others' cuts
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """A method's result, in the case's currency. An infinite bound proves that there is no plan."""
-
-    bound: float
-    objective: float = math.inf
-    decisions: Decisions | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Task:
-    """A tree to solve. `start` [scenario, year, technology] are orders to try first, and
-    `committed` fixes the orders and closures of the first years."""
-
-    tree: Tree
-    gap: float
-    clock: Clock
-    start: Floats | None = None
-    committed: Decisions | None = None
-    report: Report = field(default=unheard)
-    preview: Callable[[Decisions], None] | None = None
-    settle_early: float = math.inf
-
-    def scaled_report(self, scale: Scale) -> Report:
-        return lambda objective, bound: self.report(objective * scale.money, bound * scale.money)
-
-    def before_ties(self) -> Clock:
-        return self.clock.leaving(_TIE_SHARE if leaves_builds_open(self.tree) else 0)
+_TABLES_SECONDS = 60  # at most
 
 
 def _obstacle(tree: Tree, method: str) -> str:
@@ -107,10 +71,8 @@ def _has_later_orders(tree: Tree) -> bool:
 def run_method(method: str, task: Task, options: Options, workers: Workers) -> Outcome:
     tree = task.tree
     count = first_branching(tree)[1]
-    if tree.hours and method == "scenarios":
-        return _hours_apart(task, workers)
     if tree.hours:
-        return _with_hours(task, options, workers)
+        return solve_with_hours(method, task, options, workers)
     separable = tree.settings.emission_budget is None and not tree.settings.foresight
     apart = method == "benders" or (
         method == "subtrees" and count >= _RELAXED_BENDERS_FROM and separable
@@ -131,67 +93,11 @@ def run_method(method: str, task: Task, options: Options, workers: Workers) -> O
 def _whole(task: Task, workers: Workers = IN_PROCESS, threads: int = 1) -> Outcome:
     tree, scale, began = task.tree, Scale.of(task.tree), time.perf_counter()
     program = with_builds(compile_tree(tree, scale), scale, task.committed)
-    built = time.perf_counter() - began
-    finish = min(_FINISH_BUILDS * built + _FINISH_SECONDS, _FINISH_SHARE * task.clock.left)
-    start = None if task.start is None else encode_orders(program.columns, task.start)
-    search = Search(
-        program,
-        task.gap,
-        task.before_ties().earlier(finish),
-        report=task.scaled_report(scale),
-        workers=workers,
-        threads=threads,
-        settle_early=task.settle_early,
-    ).run(start)
-    x = search.x
+    x, bound = solve_program(program, scale, task, time.perf_counter() - began, workers, threads)
     if x is None:
-        return Outcome(search.bound * scale.money)
-    if leaves_builds_open(tree):
-        tied = program.limited(program.objective, search.objective + tie_room(search.objective))
-        cheapest = Search(
-            replace(tied, objective=program.cost),
-            task.gap,
-            task.clock.earlier(finish),
-            workers=workers,
-            threads=threads,
-        ).run(x)
-        x = x if cheapest.x is None else cheapest.x
-    if (tidy := dispatch(program, x, tie_breakers(tree))) is not None:
-        x = tidy
+        return Outcome(bound * scale.money)
     objective = float(program.objective @ x) * scale.money
-    return Outcome(search.bound * scale.money, objective, decode(tree, scale, program, x))
-
-
-def _with_hours(task: Task, options: Options, workers: Workers) -> Outcome:
-    check_size(task.tree, options)
-    nodes = Nodes(task.tree)
-    scale, program = nodes.scale, with_builds(nodes.program, nodes.scale, task.committed)
-
-    def preview(x: Floats) -> None:
-        if task.preview:
-            task.preview(nodes.accounts(x).decisions)
-
-    clock = task.before_ties().leaving(_TABLES_SHARE, _HOURLY_TABLES_SECONDS)
-    search = HourlySearch(
-        nodes, program, task.gap, clock, workers, task.scaled_report(scale), preview
-    )
-    search.run()
-    if search.x is not None and leaves_builds_open(task.tree):
-        search.cheapest_tie(task.clock)
-    if search.x is None:
-        return Outcome(search.bound * scale.money)
-    decisions = nodes.decisions(search.x, search.results)
-    return Outcome(search.bound * scale.money, search.objective * scale.money, decisions)
-
-
-def _hours_apart(task: Task, workers: Workers) -> Outcome:
-    """One scenario after another, so that each starts with the cuts of those before."""
-    parts = _scenario_tasks(task)
-    outcomes = []
-    for done, part in enumerate(parts):
-        clock = part.clock.leaving(max(0, 1 - _FAIR_SHARES / (len(parts) - done)))
-        outcomes.append(_with_hours(replace(part, clock=clock), Options(), workers))
-    return _joined(task.tree, outcomes)
+    return Outcome(bound * scale.money, objective, decode(tree, scale, program, x))
 
 
 def _decomposed(task: Task, workers: Workers) -> Outcome:
@@ -203,7 +109,7 @@ def _decomposed(task: Task, workers: Workers) -> Outcome:
     if benders.point is None:
         return Outcome(benders.bound * scale.money)
     ties = tie_breakers(tree)
-    clock = task.clock.leaving(_TABLES_SHARE, _BENDERS_TABLES_SECONDS)
+    clock = task.clock.leaving(_TABLES_SHARE, _TABLES_SECONDS)
     x = benders.solutions(benders.point, ties, clock)
     if np.isnan(x).any() and benders.template.integer[~benders.first].any():
         return _whole(task, workers)  # whole blocks do not fit these shared orders in some subtree
@@ -215,41 +121,14 @@ def _decomposed(task: Task, workers: Workers) -> Outcome:
     return Outcome(benders.bound * scale.money, objective, decode(tree, scale, benders.template, x))
 
 
-def _scenario_tasks(task: Task) -> list[Task]:
-    return [
-        Task(
-            task.tree.subset([s]),
-            task.gap,
-            task.clock,
-            None if task.start is None else task.start[[s]],
-        )
-        for s in range(len(task.tree.scenarios))
-    ]
-
-
 def _each_scenario(task: Task, workers: Workers) -> Outcome:
     turns = math.ceil(len(task.tree.scenarios) / workers.count)
-    share = (1 - _FINISH_SHARE) * task.clock.settled().left / turns
-    parts = [(part, share) for part in _scenario_tasks(task)]
+    share = (1 - FINISH_SHARE) * task.clock.settled().left / turns
+    parts = [(part, share) for part in scenario_tasks(task)]
     try:
-        return _joined(
-            task.tree, workers.map(_one_scenario, parts, task.clock.watch, help_out=True)
-        )
+        return joined(task.tree, workers.map(_one_scenario, parts, task.clock.watch, help_out=True))
     except Stopped:
         return Outcome(-math.inf)
-
-
-def _joined(tree: Tree, outcomes: list[Outcome]) -> Outcome:
-    if any(outcome.bound == math.inf for outcome in outcomes):
-        return Outcome(math.inf)
-    found = [outcome.decisions.arrays for outcome in outcomes if outcome.decisions]
-    if len(found) < len(outcomes):
-        return Outcome(-math.inf)
-    return Outcome(
-        float(tree.probability @ [outcome.bound for outcome in outcomes]),
-        float(tree.probability @ [outcome.objective for outcome in outcomes]),
-        Decisions({name: np.concatenate([part[name] for part in found]) for name in found[0]}),
-    )
 
 
 def _one_scenario(part: tuple[Task, float]) -> Outcome:

@@ -1,12 +1,11 @@
 """How long to solve, and how well."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Self
 
 from ..case.errors import CaseError, Problem, suggest
-from ..case.schema import Floats
 
 METHODS = ("auto", "direct", "subtrees", "benders", "scenarios")
 ROUNDING = 1e-7  # objectives closer than this, in the model's units, are equal
@@ -24,8 +23,7 @@ class Options:
     """How to solve. After `settle_after` seconds, the first good plan is taken as it is, and
     after `settle_early_after` seconds one that a moment more would hardly better.
 
-    With `most_megabytes`, a solve that would not fit the memory or the time is refused. `cuts`
-    are those that other processes have learnt from hours.
+    With `most_megabytes`, a solve that would not fit the memory or the time is refused.
     """
 
     gap: float = 1e-4
@@ -36,7 +34,6 @@ class Options:
     workers: int | None = None
     scheduler: str | None = None
     most_megabytes: int | None = None
-    cuts: Mapping[str, Floats] = field(default_factory=dict, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         problems = []

@@ -20,11 +20,11 @@ from ..plan.decisions import Decisions
 from ..plan.plan import Plan
 from ..plan.remarks import remarks
 from ..plan.tables import decisions_of, tables
-from .hourly import cuts
-from .hourly.node import load_kernel
+from .hourly.ready import load_kernels
 from .hourly.redispatch import node_hours
-from .methods import Outcome, Task, choose_method, run_method
+from .methods import choose_method, run_method
 from .options import ROUNDING, Options, relative_gap
+from .task import Outcome, Task
 
 _NO_GAP = 1e-8  # a relative difference that is only rounding
 _AGREEMENT = 1e-6  # HiGHS's tolerance, within which the accounts must give its objective
@@ -64,11 +64,10 @@ def find_plan(
             plan = make_plan(case, tree, Outcome(-math.inf, math.inf, decisions), 0, method)
             watch.news("provisional", replace(plan, provisional=True, message=_PROVISIONAL))
 
-    cuts.learn(options.cuts)
     orders = earlier.orders if earlier and earlier.orders.shape == tree.shape else None
     with open_workers(options) as workers:
         spent = time.perf_counter() - began
-        load_kernel(tree, workers, watch)
+        load_kernels(tree, workers, watch)
         zero = time.perf_counter() - spent  # so that the time limit leaves out compiling
         task = Task(
             tree,
@@ -81,8 +80,6 @@ def find_plan(
             zero + options.settle_early_after,
         )
         outcome = run_method(method, task, options, workers)
-    if tree.hours:
-        watch.news("cuts", cuts.pools())
     if resume and start and start.case == case and start.objective is not None:
         bound = max(outcome.bound, -math.inf if start.bound is None else start.bound)
         if start.objective < outcome.objective - _NO_GAP * abs(start.objective):
@@ -155,6 +152,7 @@ def make_plan(case: Case, tree: Tree, outcome: Outcome, gap_asked: float, method
         expected_emissions=accounts.expected_emissions,
         tail_cost=accounts.tail_cost,
         expected_penalties=accounts.expected_penalties,
+        dispatches=dict(outcome.dispatches),
         remarks=remarks(case, accounts),
         _rework=node_hours if tree.hours else None,
         **tables(accounts),

@@ -19,7 +19,6 @@ from ..plan.tables import decisions_of, tidy
 from ..runs.controls import carbon_price
 from ..solving.fixed_builds import FixedBuilds
 from ..solving.highs import Lp, OutOfTime
-from ..solving.hourly import cuts
 from ..solving.options import Options
 from ..solving.size import check_size
 from .solves import at_most
@@ -65,7 +64,6 @@ def marginal_prices(plan: Plan, options: Options | None = None, watch: Watch = N
     at_most(plan.case, 1000, "The price study")
     tree = build_tree(plan.case)
     check_size(tree, options or Options())
-    cuts.learn(options.cuts if options else {})
     watch.progress(0.1, "Dispatching with the builds fixed")
     clock = Clock(watch=watch)
     try:

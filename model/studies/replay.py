@@ -10,9 +10,10 @@ import numpy as np
 from ..case.schema import Floats, Ints
 from ..case.tree import Tree, build_tree
 from ..formulation.hour import shape_names
+from ..formulation.hour_program import HourProgram
 from ..formulation.kinds import BUILDS
 from ..formulation.matrix import compile_subtrees
-from ..formulation.program import HourProgram, of_family
+from ..formulation.program import of_family
 from ..formulation.scale import Scale
 from ..parallel.watch import Clock, SolverError, Watch
 from ..parallel.workers import Workers
@@ -22,7 +23,7 @@ from ..plan.plan import Plan
 from ..plan.tables import decisions_of
 from ..solving.benders.recourse import Batch, find_solutions
 from ..solving.highs import Lp
-from ..solving.hourly.node import solve_node
+from ..solving.hourly.node.solve import solve_node
 from ..solving.hourly.nodes import Nodes
 from ..solving.ties import tie_breakers
 from .prices import budget_price
@@ -165,7 +166,7 @@ def _by_hour(
     lp = Lp(with_builds(program, nodes.scale, builds), presolve=True)
     if math.isinf(lp.solve()):
         raise SolverError(_FAILED)
-    tasks = nodes.tasks(lp.x, program.objective, _HOURLY_GAP)
+    tasks = nodes.tasks(lp.x, program.objective, _HOURLY_GAP, duals=lp.duals)
     if weather:
 
         @cache

@@ -17,14 +17,13 @@ from ..plan.decisions import decode, encode_orders
 from ..plan.plan import Plan
 from ..plan.tables import decisions_of
 from ..solving.highs import OutOfTime
-from ..solving.hourly import cuts
-from ..solving.hourly.loop import HourlySearch
 from ..solving.hourly.master import HourlyMaster
 from ..solving.hourly.nodes import Nodes
-from ..solving.methods import Outcome
+from ..solving.hourly.search import HourlySearch
 from ..solving.mip.search import Search
 from ..solving.options import Options
 from ..solving.planner import make_plan
+from ..solving.task import Outcome
 from ..solving.ties import tie_room
 from .solves import at_most, needed
 
@@ -71,7 +70,6 @@ def room_to_choose(
     ]
     with open_workers(options) as workers:
         if nodes:
-            cuts.learn(options.cuts)
             search = HourlySearch(nodes, program, 0, Clock(watch=watch), workers)
             answers: list[tuple[Floats | None, float]] = []
             for task in tasks:
@@ -125,7 +123,7 @@ def _extreme_with_hours(
     except OutOfTime:
         raise Stopped from None
     found = Search(
-        master.taught(), _GAP, replace(clock, end=time.perf_counter() + min(seconds, 2))
+        master.with_cuts(), _GAP, replace(clock, end=time.perf_counter() + min(seconds, 2))
     ).run()
     return found.x, found.bound
 

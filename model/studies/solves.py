@@ -9,7 +9,6 @@ from ..case.tree import Tree
 from ..parallel.choice import open_workers
 from ..parallel.watch import NOBODY, Stopped, Watch
 from ..plan.plan import Plan
-from ..solving.hourly import cuts
 from ..solving.options import Options
 from ..solving.planner import find_plan
 
@@ -21,7 +20,6 @@ def solve_all(
     options = replace(options, method="auto")  # a forced one need not suit a study's variants
     distinct = list(dict.fromkeys(cases))
     pairs = (item if isinstance(item, tuple) else (item, None) for item in distinct)
-    options = replace(options, cuts={**options.cuts, **cuts.pools()})
     tasks = [(case, tree, options.alone()) for case, tree in pairs]
     with open_workers(options) as workers:
         plans = dict(

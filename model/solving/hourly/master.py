@@ -12,7 +12,6 @@ from ...parallel.watch import Clock
 from ..highs import Lp
 from ..mip.budgets import affordable
 from ..mip.dive import quick_dive, round_up
-from . import cuts as pool
 from .nodes import Nodes
 
 _MOST_ROUNDS = 200
@@ -22,7 +21,14 @@ _CUTS_AT_ONCE = 2  # for one node
 class HourlyMaster:
     """`tolerance` is how far a node may break a cut, where peak demand is about 100."""
 
-    def __init__(self, nodes: Nodes, program: Program, clock: Clock, tolerance: float) -> None:
+    def __init__(
+        self,
+        nodes: Nodes,
+        program: Program,
+        clock: Clock,
+        tolerance: float,
+        cuts: Floats | None = None,
+    ) -> None:
         program = affordable(program)
         self.nodes, self.program, self.tolerance = nodes, program, tolerance
         coupling, width = nodes.coupling, len(program.lower)
@@ -46,17 +52,15 @@ class HourlyMaster:
         )
         self._terms = sparse.vstack([picks, drivers], "csr")[by_node.ravel()]
         self._constants = np.hstack([np.zeros((count, totals)), coupling.constants])
-        known = pool.known(nodes.hour.key)
-        self.cuts = np.zeros((0, size)) if known is None else known
-        self.given = np.zeros((0, 2), dtype=np.int64)  # (node, cut), as rows of the Lp
+        self.cuts = np.zeros((0, size)) if cuts is None else cuts
+        self.active = np.zeros((0, 2), dtype=np.int64)  # (node, cut), as rows of the Lp
         self.decided = np.flatnonzero(of_family(program.columns, *BUILDS))
         self.lp = Lp(program, clock)
         self.x = np.zeros(width)
 
-    def teach(self, cuts: list[Floats]) -> None:
-        if cuts:
-            self.cuts = np.vstack([self.cuts, cuts])
-            pool.learn({self.nodes.hour.key: np.array(cuts)})
+    def add_cuts(self, cuts: list[Floats]) -> None:
+        """Adds to the pool. A cut becomes a row of a node only when that node breaks it."""
+        self.cuts = np.vstack([self.cuts, *cuts])
 
     def slack(self, x: Floats) -> Floats:
         """[node, cut]: negative where the cut is broken."""
@@ -73,16 +77,16 @@ class HourlyMaster:
         )
         return weights @ self._terms, -(self.cuts[cut] * self._constants[node]).sum(axis=1)
 
-    def give(self, x: Floats) -> bool:
-        """Gives each node the cuts that it breaks most at x. False where there are none."""
+    def enforce(self, x: Floats) -> bool:
+        """Adds as rows the cuts that each node breaks most at x. False where there are none."""
         slack = self.slack(x)
-        slack[*self.given.T] = 0
+        slack[*self.active.T] = 0
         worst = np.argsort(slack, axis=1)[:, :_CUTS_AT_ONCE]
         node, turn = np.nonzero(np.take_along_axis(slack, worst, axis=1) < -self.tolerance)
         pairs = np.column_stack([node, worst[node, turn]])
         if len(pairs):
             self.lp.add_rows(*self.rows(pairs))
-            self.given = np.vstack([self.given, pairs])
+            self.active = np.vstack([self.active, pairs])
         return bool(len(pairs))
 
     def solve(self, orders: Floats | None = None) -> float:
@@ -106,15 +110,15 @@ class HourlyMaster:
                 break
             self.x = self.lp.x
             self.x[decided] = np.clip(self.x[decided], lower, upper)
-            if not self.give(self.x):
+            if not self.enforce(self.x):
                 break
         return value
 
     def prune(self, room: float) -> None:
         """Takes back the cuts that the last solution keeps by more than this. They can return."""
-        idle = self.slack(self.x)[*self.given.T] > room
+        idle = self.slack(self.x)[*self.active.T] > room
         self.lp.drop_rows(len(self.program.rows) + np.flatnonzero(idle))
-        self.given = self.given[~idle]
+        self.active = self.active[~idle]
 
     def nearest(self) -> tuple[Floats, float]:
         """The last solution's orders rounded, or else rounded up, and their objective."""
@@ -132,12 +136,12 @@ class HourlyMaster:
         x = quick_dive(self.lp, program.lower[whole], program.upper[whole])
         return np.where(whole, round_up(self.x), self.x) if x is None else x
 
-    def taught(self, program: Program | None = None) -> Program:
-        """The programme, or another on the same columns, with the cuts given so far."""
-        taught = (program or self.program).with_cuts(*self.rows(self.given))
-        added = taught.rows[len(taught.rows) - len(self.given) :]
-        added["scenario"], added["year"] = self.nodes.coupling.nodes[self.given[:, 0]].T
-        return taught
+    def with_cuts(self, program: Program | None = None) -> Program:
+        """The programme, or another on the same columns, with the active cuts."""
+        extended = (program or self.program).with_cuts(*self.rows(self.active))
+        added = extended.rows[len(extended.rows) - len(self.active) :]
+        added["scenario"], added["year"] = self.nodes.coupling.nodes[self.active[:, 0]].T
+        return extended
 
     def dispatch_objective(self) -> Floats:
         """The objective, with CVaR's rows at their prices in the last solution."""

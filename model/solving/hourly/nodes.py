@@ -1,22 +1,22 @@
 """Splits a yearly solution into its nodes' hourly tasks, and puts their answers back."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from ...case.schema import Floats, Ints
+from ...case.schema import Flags, Floats, Ints
 from ...case.tree import Tree
 from ...case.units import HOURS_PER_YEAR
 from ...formulation.hour_matrix import compile_with_hours
+from ...formulation.hour_program import Unrepresentable
 from ...formulation.kinds import PENALTIES
 from ...formulation.program import of_family
 from ...formulation.scale import Scale
 from ...plan.accounts import Accounts
 from ...plan.decisions import Decisions, decode
 from ...plan.hour_checker import NodeInputs
-from .node import NodeResult, NodeTask
+from .node.task import NodeResult, NodeTask
 
 # The hours imply the balances. CVaR's rows have room of their own, so they are priced instead.
+_ROUNDING = 1e-9
 _NOT_ROWS = ("power_balance", "heat_balance", "tail")
 
 
@@ -30,6 +30,7 @@ class Nodes:
         self.count = len(totals)
         sign = np.where(np.isfinite(program.row_upper), 1.0, -1.0)
         kept = ~of_family(program.rows, *_NOT_ROWS)
+        self._kept, self._sign = kept, sign[kept]
         self._rows = (program.matrix * sign[:, None]).tocsr()[kept]
         self._rows.eliminate_zeros()
         self._limits = np.where(sign > 0, program.row_upper, -program.row_lower)[kept]
@@ -87,63 +88,69 @@ class Nodes:
         objective: Floats,
         gap: float,
         chosen: Ints | None = None,
+        *,
+        duals: Floats | None = None,
+        cuts: bool = False,
         audit: bool = False,
     ) -> list[NodeTask]:
         """The hours at the orders in `x`, minimising `objective`.
 
-        Of a row that spans nodes, such as a waste limit, each gets what it uses in `x` and an
-        equal share of what is left.
+        `duals` are those of the yearly programme at `x`. With `cuts`, a node that costs more than
+        it does in `x` gives some. Of a row that spans nodes, such as a waste limit, each node gets
+        what it uses in `x` and an equal share of what is left.
         """
-        x = x[: len(self.program.lower)]
+        program, x = self.program, x[: len(self.program.lower)]
         drivers = self.coupling.drivers_at(x)
         share = (self._limits - self._rows @ x) / np.maximum(self._sharing, 1)
+        prices = 0 * share if duals is None else -self._sign * duals[: len(self._kept)][self._kept]
         megawatts = self.accounts(x).megawatts if audit else None
         tasks = []
         for n in range(self.count) if chosen is None else chosen.tolist():
             own, (where, rows) = self.own[n], self._parts[n]
-            rows, limits = self._needed(
-                rows, rows @ x[own] + share[where], self._is_output[where], drivers[n]
-            )
-            cost = self._cost(n, objective, gap)
-            barred = self.program.upper[self.coupling.totals[n]] <= 0
+            cost, typical = self._cost(n, objective, gap), self.typical(objective[own])
+            limits = rows @ x[own] + share[where]
+            needed = self._needed(rows, limits, self._is_output[where], drivers[n])
+            sizes = np.abs(rows[needed, : self.hour.totals]).max(axis=1, initial=0)
             task = NodeTask(
                 self.hour,
                 drivers[n],
                 cost,
-                rows,
-                limits,
-                barred,
+                rows[needed] / sizes[:, None],
+                limits[needed] / sizes,
+                prices[where][needed] * sizes / typical,
+                program.upper[self.coupling.totals[n]] <= 0,
                 gap,
                 self.scale.size("MW"),
+                float(cost @ x[own]) if cuts else None,
+                None if megawatts is None else self._inputs(n, megawatts),
             )
-            tasks.append(
-                task if megawatts is None else replace(task, audit=self._inputs(n, megawatts))
-            )
+            tasks.append(task)
         return tasks
 
-    def _needed(
-        self, rows: Floats, limits: Floats, is_output: np.ndarray, drivers: Floats
-    ) -> tuple[Floats, Floats]:
-        """The rows that the hours could break, each once, scaled to entries of at most 1."""
-        totals = self.hour.totals
-        most = np.maximum(rows[:, :totals], 0) * (self.hour.limits[:totals] @ drivers)
+    def _needed(self, rows: Floats, limits: Floats, is_output: Flags, drivers: Floats) -> list[int]:
+        """The rows that the hours could break: of those that are alike, the tightest."""
+        hour = self.hour
+        if rows[:, hour.plain : hour.totals].any():
+            raise Unrepresentable("A yearly row limits a total that has hourly weights.")
+        most = np.maximum(rows[:, : hour.plain], 0) * (hour.limits[: hour.plain] @ drivers)
         reach = np.where(is_output, most.max(axis=1), most.sum(axis=1))
-        tightest: dict[bytes, tuple[float, Floats]] = {}
-        for row, limit in zip(
-            *(a[reach > limits + 1e-9 * (1 + reach)] for a in (rows, limits)), strict=True
-        ):
-            size = np.abs(row[:totals]).max()
-            key = (row / size).round(12).tobytes()
-            if key not in tightest or limit / size < tightest[key][0]:
-                tightest[key] = limit / size, row / size
-        found = list(tightest.values())
-        return np.array([r for _, r in found]).reshape(-1, rows.shape[1]), np.array(
-            [m for m, _ in found]
+        tightest: dict[bytes, tuple[float, int]] = {}
+        for at in np.flatnonzero(reach > limits + _ROUNDING * (1 + reach)).tolist():
+            size = np.abs(rows[at, : hour.plain]).max()
+            key, entry = (rows[at] / size).round(12).tobytes(), (limits[at] / size, at)
+            tightest[key] = min(tightest.get(key, entry), entry)
+        return [at for _, at in tightest.values()]
+
+    def usual_cost(self, objective: Floats) -> float:
+        """What serving all nodes' loads would add to the objective, at each one's typical cost."""
+        loads = self.coupling.constants @ self.hour.demands[self.hour.balances].sum(axis=0)
+        return float(
+            loads @ [self.typical(objective[own]) * objective[own].any() for own in self.own]
         )
 
     def typical(self, values: Floats) -> float:
         """The usual size of a node's costs, leaving the penalties aside."""
-        made = ~of_family(self.hour.columns[: self.hour.totals], *PENALTIES)
+        made = ~of_family(self.hour.columns[: self.hour.plain], *PENALTIES)
         sizes = np.abs(values[: len(made)][made])
         return float(np.median(sizes[sizes > 0]) if sizes.any() else np.abs(values).max()) or 1.0
 
@@ -157,7 +164,7 @@ class Nodes:
         cost, money, emissions = (
             v[own] / self.typical(v[own]) for v in (objective, program.cost, program.emissions)
         )
-        nudge, discharge = max(3 * gap, 1e-6), self.hour.stores[:, 1]
+        nudge, discharge = max(3 * gap, 1e-6), [s.discharge for s in self.hour.stores]
         if np.abs(cost - money).max() > 1e-9:
             cost = cost + nudge * np.clip(money, -10, 10) if cost.any() else money
         if self.tree.settings.cost_weight == 1:

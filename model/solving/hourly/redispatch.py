@@ -12,7 +12,8 @@ from ...plan.decisions import Decisions, encode
 from ...plan.hour_table import hour_table
 from ...plan.plan import Plan
 from ...plan.tables import decisions_of
-from .node import NodeTask, solve_node
+from .node.solve import solve_node
+from .node.task import NodeTask
 from .nodes import Nodes
 
 _GAP = 1e-6
@@ -39,7 +40,7 @@ def node_hours(plan: Plan, year: int, scenario: str | None) -> pd.DataFrame:
     (task,) = nodes.tasks(x, program.objective, _GAP, np.array([t]), audit=True)
     task = replace(task, keep_hours=True, limits=task.limits + 1e-6)
     priced = result = solve_node(task)
-    planned = x[own[: task.hour.totals]]
+    planned = x[own[: task.hour.plain]]
     room = _SAME * task.drivers[:3].sum()
     if result.values is None or np.abs(result.values[: len(planned)] - planned).max() > room:
         result = solve_node(_held_to(task, planned + 1e-3 * room))
@@ -54,4 +55,4 @@ def node_hours(plan: Plan, year: int, scenario: str | None) -> pd.DataFrame:
 def _held_to(task: NodeTask, most: np.ndarray) -> NodeTask:
     """Where several dispatches are about as good, the one with the plan's totals."""
     rows = np.eye(len(most), len(task.cost))
-    return replace(task, rows=rows, limits=most)
+    return replace(task, rows=rows, limits=most, multipliers=0 * most)

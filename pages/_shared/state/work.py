@@ -17,7 +17,6 @@ from model.case.case import Case
 from model.parallel.jobs import Job, Owner
 from model.runs.controls import Values, solve_options
 from model.runs.run import Run, solve_run
-from model.solving.hourly import cuts
 from model.solving.options import Options
 
 from .link import run_key
@@ -55,7 +54,6 @@ def options(values: Values, settle_after: float = STUDY_SECONDS) -> Options:
         values,
         settle_after=settle_after,
         scheduler=scheduler,
-        cuts=cuts.pools(),
         most_megabytes=int(most) if most.isdigit() else _JOB_MEGABYTES,
     )
 
@@ -116,7 +114,6 @@ def start(
 
 def keep(name: str, key: Hashable, result: Any, job: Job[Any]) -> None:
     _slots().pop(name, None)
-    cuts.learn(job.news.get("cuts", {}))
     if job.size < _CACHE_BYTES:
         with _cache_lock:
             _cache[key] = result, max(job.size, _CACHE_BYTES // _MOST_CACHED)

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...case.schema import Floats, Ints
-from ..compiling import compiled
+from ....case.schema import Floats, Ints
+from ...compiling import compiled
 
 _SMALLEST_PIVOT = 1e-14  # of its diagonal entry
 
@@ -20,9 +20,9 @@ def start(
     """Puts each variable on the central path of the problem that has no rows."""
     for j in range(x.shape[0]):
         for h in range(x.shape[1]):
-            pull = cost[j] * upper[j, h] / (2 * product)
+            pull = cost[j, h] * upper[j, h] / (2 * product)
             near = upper[j, h] / (1 + abs(pull) + np.sqrt(1 + pull * pull))
-            x[j, h] = near if cost[j] >= 0 else upper[j, h] - near
+            x[j, h] = near if cost[j, h] >= 0 else upper[j, h] - near
             low[j, h], high[j, h] = product / x[j, h], product / (upper[j, h] - x[j, h])
 
 
@@ -160,7 +160,7 @@ def normal_equations(
 
 @compiled
 def factor_stores(
-    levels: tuple[int, ...],
+    levels: Ints,
     place: Ints,
     weight: Floats,
     block: Floats,
@@ -171,7 +171,7 @@ def factor_stores(
     """L D Lᵀ of the stores' rows, which tie each hour to the next.
 
     In the order `place` they form a band: row n has its diagonal in band[n, 0] and its entry for
-    row n − d in band[n, d]. `levels` is a tuple so that the band's width is known when compiling.
+    row n − d in band[n, d].
     """
     stores, hours, count = len(levels), weight.shape[1], corner.shape[0]
     width, rows = 2 * stores, block.shape[0]
@@ -257,7 +257,7 @@ def sweep_hours(
 
 @compiled
 def sweep_stores(
-    levels: tuple[int, ...],
+    levels: Ints,
     place: Ints,
     band: Floats,
     turned: Floats,
@@ -419,49 +419,3 @@ def correct(
             dhigh[j, h] = (target + share * dx[j, h] * dhigh[j, h]) / (upper[j, h] - x[j, h])
         for h in range(count):
             aim[j, h] += weight[j, h] * (dlow[j, h] - dhigh[j, h])
-
-
-@compiled
-def arbitrage(
-    buying: Floats,
-    selling: Floats,
-    intake: float,
-    output: float,
-    size: float,
-    values: Floats,
-    lengths: Floats,
-    count: int,
-) -> tuple[float, int]:
-    """One lap of a store that trades at given prices per unit of its level.
-
-    The best profit so far, by level, is concave: the first `count` of `values` and `lengths` are
-    its pieces from empty to full, by rising cost. Gives what an empty store gains, and the count.
-    """
-    profit = 0.0
-    for h in range(len(buying)):
-        for side in range(2):
-            price, length = (selling[h], output) if side else (buying[h], intake)
-            at = count
-            while at and values[at - 1] > price:
-                at -= 1
-            if at and values[at - 1] == price:
-                lengths[at - 1] += length
-                continue
-            for later in range(count, at, -1):
-                values[later], lengths[later] = values[later - 1], lengths[later - 1]
-            values[at], lengths[at] = price, length
-            count += 1
-        profit += selling[h] * output
-        first, left = 0, output
-        while left > 0 and first < count:
-            used = min(left, lengths[first])
-            profit, left = profit - used * values[first], left - used
-            lengths[first] -= used
-            first += lengths[first] <= 0
-        kept, room = 0, size
-        for at in range(first, count):
-            if room > 0:
-                values[kept], lengths[kept] = values[at], min(lengths[at], room)
-                room, kept = room - lengths[at], kept + 1
-        count = kept
-    return profit, count

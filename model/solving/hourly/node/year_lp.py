@@ -1,4 +1,4 @@
-"""One node's hours as a linear programme, and its solution by HiGHS."""
+"""All of a node's hours as one linear programme, and its solution by HiGHS."""
 
 import math
 from dataclasses import dataclass
@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ...case.schema import Floats, Ints
-from ...formulation.program import Program, labels
-from ...parallel.watch import Clock, SolverError
-from ..highs import Lp
+from ....case.schema import Floats, Ints
+from ....formulation.program import Program, labels
+from ....parallel.watch import Clock, SolverError
+from ...highs import Lp
 
-KERNEL_FROM = 200  # rows; below this HiGHS is quick enough, and nothing need be compiled
+_PRESOLVE_FROM = 100  # hours
 
 
 @dataclass(frozen=True, eq=False)
-class Hourly:
-    """Minimise cost · mean(x), with 0 ≤ x ≤ upper, over x [column, hour], where in each hour
+class YearLp:
+    """Minimise the mean of cost · x, with 0 ≤ x ≤ upper, all by [column, hour], where in each hour
 
         matrix x(h) − level(h − 1) = demand(h),   and over the year   yearly · mean(x) = limit.
 
@@ -42,28 +42,32 @@ class Solved:
     yearly_prices: Floats
 
 
-def by_highs(p: Hourly, clock: Clock) -> Solved:
-    """The general path, and what the kernel is tested against."""
-    (rows, hourly), hours = p.matrix.shape, p.demand.shape[1]
-    before = np.zeros_like(p.matrix)
-    before[rows - len(p.levels) + np.arange(len(p.levels)), p.levels] = -1
+def all_hours(matrix: Floats, levels: Ints, hours: int) -> sparse.csr_array:
+    """The rows of a YearLp's hours. Rows and columns are in the order [row or column, hour]."""
+    before = np.zeros_like(matrix)
+    before[len(matrix) - len(levels) + np.arange(len(levels)), levels] = -1
     each = sparse.eye_array(hours, format="csr")
-    local = sparse.kron(sparse.csr_array(p.matrix), each)
-    local += sparse.kron(sparse.csr_array(before), each[np.roll(np.arange(hours), 1)])
+    rows = sparse.kron(sparse.csr_array(matrix), each)
+    return sparse.csr_array(
+        rows + sparse.kron(sparse.csr_array(before), each[np.roll(np.arange(hours), 1)])
+    )
+
+
+def by_highs(p: YearLp, clock: Clock) -> Solved:
+    (rows, hourly), hours = p.matrix.shape, p.demand.shape[1]
     sums = sparse.kron(sparse.csr_array(p.yearly[:, :hourly]), np.ones((1, hours)))
     whole = sparse.csr_array(p.yearly[:, hourly:] * hours)
+    local = all_hours(p.matrix, p.levels, hours)
     matrix = sparse.csr_array(sparse.block_array([[local, None], [sums, whole]]))
     matrix.eliminate_zeros()
     sides = np.append(p.demand, p.limit * hours)
     upper = np.append(p.upper[:hourly], p.upper[hourly:, 0])
-    cost = np.append(np.repeat(p.cost[:hourly], hours), p.cost[hourly:] * hours)
-    nothing = np.zeros(len(cost))
-    names = labels("hour", 0)
-    lp = Lp(
-        Program(matrix, sides, sides, nothing, upper, nothing > 0, cost, cost, cost, names, names),
-        clock,
-        hours > 100,
+    cost = np.append(p.cost[:hourly], p.cost[hourly:, 0] * hours)
+    nothing, names = np.zeros(len(cost)), labels("hour", 0)
+    program = Program(
+        matrix, sides, sides, nothing, upper, nothing > 0, cost, cost, cost, names, names
     )
+    lp = Lp(program, clock, presolve=hours > _PRESOLVE_FROM, unit=1.0)
     if math.isinf(lp.solve()):
         raise SolverError("A year's hours could not be dispatched. Check the case's units.")
     x, duals = np.clip(lp.x, 0, upper), lp.duals

@@ -9,9 +9,9 @@ import threading
 
 import numpy as np
 
-from ...case.schema import Flags, Floats
-from . import kernel
-from .problem import Hourly, Solved
+from ....case.schema import Flags, Floats
+from ..kernels import barrier as kernel
+from .year_lp import Solved, YearLp
 
 _MOST_ITERATIONS = 150
 _NARROWEST = 1e-10  # a variable's range, as a share of the peak demand
@@ -33,7 +33,7 @@ def _scratch(name: str, shape: tuple[int, ...], kind: type = np.float64) -> Floa
 class _Normal:
     """The normal equations of one programme."""
 
-    def __init__(self, p: Hourly) -> None:
+    def __init__(self, p: YearLp) -> None:
         self.p, self.stores = p, len(p.levels)
         (rows, hourly), hours, count = p.matrix.shape, p.demand.shape[1], len(p.limit)
         used = np.vstack([p.matrix, p.yearly[:, :hourly]]) != 0
@@ -48,7 +48,7 @@ class _Normal:
         # Folded, so that the last hour is as near the first as any two neighbours are.
         turn = np.arange(hours)
         self.place = np.minimum(2 * turn, 2 * (hours - turn) - 1)
-        self.levels = tuple(p.levels.tolist())
+        self.levels = p.levels
         size = self.stores * (hours + 4)
         self.band, self.work = np.zeros((size, 2 * self.stores + 1)), np.zeros(size)
         self.border, self.turned = np.zeros((size, count)), np.zeros((count, size))
@@ -79,7 +79,7 @@ class _Normal:
         kernel.sweep_hours(self.block, self.pattern, self.stores, dy, dyearly, False)
 
 
-def by_interior(p: Hourly, gap: float) -> Solved | None:
+def by_interior(p: YearLp, gap: float) -> Solved | None:
     """A solution within `gap` of the optimum, in the objective's units; None where that fails.
 
     A typical cost should be about 1.

@@ -1,39 +1,42 @@
-"""The search with hours: plan on the yearly model, dispatch the hours, learn, and plan again.
+"""Benders decomposition over the hours: the yearly model is the master, each node a subproblem.
 
-The yearly model with any cuts is a relaxation, so its bound holds for all hours. Only orders that
-have been dispatched on all hours of all nodes count as a plan.
+The master with any cuts is a relaxation, so its bound holds for all hours. Only orders that have
+been dispatched on all hours of all nodes count as a plan. No step depends on the time that has
+passed or on the number of workers, unless the time limit is near.
 """
 
 import math
 import time
-from collections import deque
-from collections.abc import Callable
-from contextlib import suppress
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
-from ...case.schema import Floats
+from ...case.schema import Floats, Ints
 from ...formulation.program import Program
-from ...parallel.watch import Clock, Stopped
+from ...parallel.watch import Clock, SolverError, Stopped
 from ...parallel.workers import Workers
 from ..highs import OutOfTime
 from ..mip.search import Search
 from ..options import Report, better_bound, is_proven, relative_gap, unheard
 from ..ties import tie_room
 from .master import HourlyMaster
-from .node import NodeResult, NodeTask, load_kernel, solve_node
+from .node.solve import solve_node
+from .node.task import NodeResult, NodeTask
 from .nodes import Nodes
+from .ready import load_kernels
 
 GOOD_GAP = 0.005  # the first plan is aimed at this, and one within it may be settled for
-_SAMPLE = 4  # nodes dispatched between two solves of the yearly model, while it learns
-_TAUGHT = 250  # cuts, with which the yearly model's plan is worth showing at once
-_PREVIEW_SECONDS = 1.5  # after which it is shown in any case
-_NODE_SHARE = 0.1  # of the gap aimed at, left to each hourly solve
+_FAIR_GAP, _FAIR_ROUNDS = 0.01, 3  # after that many rounds, so may one within this
+_SAMPLE = 8  # nodes dispatched between two solves of the master
+_NODE_SHARE = 0.2  # of the gap aimed at, left to the nodes' dispatch
+_SAMPLED_SHARE = 0.5  # of it, which the sampled nodes may cost more than the master has them
+_PRUNE_EVERY = 3  # samples; more often, and the same cuts keep coming back
 _FINEST = 1e-9
-_GOLDEN = (5**0.5 - 1) / 2
-
+_GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly, and so does each run of them
 
 Checked = tuple[float, Floats, list[NodeResult]]
 
@@ -42,6 +45,7 @@ class HourlySearch:
     """`x`, `objective` and `bound` hold the best so far, at any time.
 
     `results` are the nodes' answers for `x`. `preview` hears of orders before they are dispatched.
+    A search `is_stuck` where it ended short of its gap with time to spare, perhaps by a `failure`.
     """
 
     def __init__(
@@ -53,18 +57,22 @@ class HourlySearch:
         workers: Workers,
         report: Report = unheard,
         preview: Callable[[Floats], None] | None = None,
+        cuts: Floats | None = None,
     ) -> None:
-        load_kernel(nodes.tree, workers, clock.watch)
+        load_kernels(nodes.tree, workers, clock.watch)
         self.nodes, self.gap, self.clock = nodes, gap, clock
         self._workers, self._report, self._preview = workers, report, preview
-        self.master = HourlyMaster(nodes, program, clock, 0)
+        self.master = HourlyMaster(nodes, program, clock, 0, cuts)
         self.x: Floats | None = None
         self.results: list[NodeResult] = []
         self.objective, self.bound = math.inf, -math.inf
-        self._began = time.perf_counter()
+        self.dispatches: Counter[str] = Counter()
+        self.is_stuck = False
+        self.failure: SolverError | None = None
         self._answers: dict[bytes, NodeResult] = {}
         self._scattered = np.argsort(np.arange(1, nodes.count + 1) * _GOLDEN % 1)
-        self._is_small = nodes.count <= _SAMPLE and not program.integer.any()
+        self._usual_cost = nodes.usual_cost(program.objective)
+        self._is_small = nodes.count <= _SAMPLE / 2 and not program.integer.any()
         self.aim(max(gap, GOOD_GAP))
 
     def aim(self, gap: float) -> None:
@@ -76,12 +84,24 @@ class HourlySearch:
     def proven(self) -> bool:
         return is_proven(self.objective, self.bound, self.gap)
 
+    @contextmanager
+    def _keeping_the_best(self) -> Iterator[None]:
+        try:
+            yield
+        except (OutOfTime, Stopped):
+            pass
+        except SolverError as error:
+            self.is_stuck, self.failure = True, error
+
     def run(self) -> "HourlySearch":
-        with suppress(OutOfTime, Stopped):
-            while not self.proven and self._round():
+        rounds = 0
+        with self._keeping_the_best():
+            while not (self.proven or self.is_stuck):
+                self.is_stuck, rounds = not self._round(), rounds + 1
                 reached = relative_gap(self.objective, self.bound)
-                if reached <= 2 * GOOD_GAP:
-                    self.clock = self.master.lp.clock = self.clock.settled()
+                enough = _FAIR_GAP if rounds >= _FAIR_ROUNDS else GOOD_GAP
+                if self.clock.settle < math.inf and reached <= enough:
+                    break
                 self.aim(min(self._aimed, max(self.gap, reached / 4)))
         return self
 
@@ -92,16 +112,19 @@ class HourlySearch:
         return self.x is not None
 
     def _round(self) -> bool:
-        """Learns, plans and dispatches once. False where that cannot be bettered."""
-        self.learn()
+        """Samples, plans and dispatches once. False where that cannot be bettered."""
+        self._sample_until_close()
         if self.proven:
-            return False
+            return True
         before = self.objective, self.bound, len(self._answers)
         if self._is_small and self.x is not None:
             self._try(*self._nearby())
         if before == (self.objective, self.bound, len(self._answers)):
             self.master.solve()
-            self._try(self._orders())
+            orders = self._orders()
+            if self._preview and self.x is None:
+                self._preview(orders)
+            self._try(orders)
         if before != (self.objective, self.bound, len(self._answers)):
             return True
         if self._aimed <= _FINEST:
@@ -113,8 +136,21 @@ class HourlySearch:
         self.bound = better_bound(self.bound, bound, self.objective)
         self._report(self.objective, self.bound)
 
+    def tasks(self, chosen: Ints | None = None, objective: Floats | None = None) -> list[NodeTask]:
+        """For the master's last solution: for these nodes, or else for all, with their audit."""
+        master, duals = self.master, None
+        if objective is None:
+            objective, duals = master.dispatch_objective(), master.lp.duals
+        size = abs(objective @ master.x) / self._usual_cost if self._usual_cost else 1
+        gap = _NODE_SHARE * self._aimed * np.clip(size, 1e-3, 4)
+        tasks = self.nodes.tasks(
+            master.x, objective, gap, chosen, duals=duals, cuts=True, audit=chosen is None
+        )
+        is_rough = chosen is None and self._aimed >= GOOD_GAP and self.x is None
+        return [replace(task, is_rough=is_rough) for task in tasks]
+
     def dispatch(self, tasks: list[NodeTask], label: str = "") -> list[NodeResult]:
-        """The answers, of which the master learns. No task is solved twice."""
+        """The answers, whose cuts join the master's pool. No task is solved twice."""
         if not self.clock.left:
             raise OutOfTime
         keys = [task.key for task in tasks]
@@ -127,52 +163,42 @@ class HourlySearch:
             solve_node, list(new.values()), self.clock.watch, label
         )
         self._answers |= dict(zip(new, answers, strict=True))
-        self.master.teach([cut for answer in answers for cut in answer.cuts])
+        self.dispatches.update(answer.method for answer in answers)
+        self.master.add_cuts([cut for answer in answers for cut in answer.cuts])
         return [self._answers[key] for key in keys]
 
-    def sample(self, x: Floats, objective: Floats) -> list[float]:
-        """Dispatches the next few nodes, and gives how much more each costs than it does in x."""
+    def sample(self) -> list[float]:
+        """Dispatches the next few nodes, and gives how much more each costs than the master says."""
         chosen, self._scattered = self._scattered[:_SAMPLE], np.roll(self._scattered, -_SAMPLE)
-        results = self.dispatch(self.nodes.tasks(x, objective, _NODE_SHARE * self._aimed, chosen))
+        x, objective = self.master.x, self.master.dispatch_objective()
+        results = self.dispatch(self.tasks(chosen))
         return [
             math.inf if result.values is None else float(objective[own] @ (result.values - x[own]))
             for own, result in zip((self.nodes.own[n] for n in chosen), results, strict=True)
         ]
 
-    def learn(self) -> None:
-        """Dispatches a few nodes of the relaxation at a time, until it foresees their cost.
+    def _sample_until_close(self) -> None:
+        """Adds cuts from a few nodes of the relaxation at a time, until it has their cost right.
 
         It leaves the time to dispatch a first plan.
         """
         master, count = self.master, self.nodes.count
-        errors: deque[float] = deque(maxlen=min(count, 2 * _SAMPLE))
-        most = 2 * count + 40 if self.x is None else count + 4
-        is_taught = len(master.cuts) >= _TAUGHT
+        errors: deque[float] = deque(maxlen=min(count, _SAMPLE))
+        most = 2 * count + 5 * _SAMPLE if self.x is None else count
         began = time.perf_counter()
-        for turn in range(0, most, min(_SAMPLE, count)):
+        for turn, sampled in enumerate(range(0, most, min(_SAMPLE, count))):
             value = master.solve()
             self._raise_bound(value)
-            expected = count * np.mean(errors) if errors else math.inf
-            is_late = time.perf_counter() - self._began > _PREVIEW_SECONDS
-            if is_taught or is_late or expected <= 2 * GOOD_GAP * abs(value):
-                self._show(value)
-            foreseen = expected <= 0.7 * self._aimed * abs(value)
-            checking = count * (time.perf_counter() - began) / max(turn, _SAMPLE)
-            must_plan = self.x is None and turn and self.clock.left < 2 * checking
-            if self.proven or foreseen or must_plan or self._is_small:
+            error = count * np.mean(errors) if errors else math.inf
+            is_close = error <= _SAMPLED_SHARE * self._aimed * abs(value)
+            checking = count * (time.perf_counter() - began) / max(sampled, _SAMPLE)
+            must_plan = self.x is None and sampled and self.clock.left < 2 * checking
+            if self.proven or is_close or must_plan or self._is_small:
                 return
-            if turn % 16 == 12:
+            errors.extend(self.sample())
+            if turn % _PRUNE_EVERY == _PRUNE_EVERY - 1:
                 master.prune(100 * master.tolerance)
-            errors.extend(self.sample(master.x, master.dispatch_objective()))
         self._raise_bound(master.solve())
-
-    def _show(self, value: float) -> None:
-        """Previews the master's orders, once."""
-        preview, self._preview, master = self._preview, None, self.master
-        if preview and math.isfinite(value):
-            if math.isfinite(master.nearest()[1]) or math.isfinite(master.solve(master.dived())):
-                preview(master.x)
-            master.solve()
 
     def _orders(self) -> Floats:
         """The master's best orders, in whole blocks where that is asked."""
@@ -193,7 +219,7 @@ class HourlySearch:
             clock = self.clock.leaving(0.5)
             if self.x is None and math.isfinite(value):  # a plan comes first
                 clock = replace(clock, end=min(clock.end, clock.end - clock.left + 1))
-            search = Search(master.taught(), self._aimed / 3, replace(clock, settle=math.inf))
+            search = Search(master.with_cuts(), self._aimed / 3, replace(clock, settle=math.inf))
             search.run(x if self.x is None or value < self.objective else self.x)
             self._raise_bound(search.bound)
             if search.x is None:
@@ -211,8 +237,7 @@ class HourlySearch:
         for each in orders:
             if math.isfinite(master.solve(each)):
                 points.append(master.x.copy())
-                objective = master.dispatch_objective()
-                tasks += nodes.tasks(master.x, objective, _NODE_SHARE * self._aimed, audit=True)
+                tasks += self.tasks()
         answers = iter(self.dispatch(tasks, "Checking every hour, years done"))
         found = []
         for x in points:
@@ -229,7 +254,7 @@ class HourlySearch:
 
     def _nearby(self) -> list[Floats]:
         """For a few nodes and fractional blocks: orders near the best so far that promise a part
-        of the gap. The master's own optimum jumps about, and teaches much less."""
+        of the gap. The master's own optimum jumps about, and gives much weaker cuts."""
         master, centre = self.master, self.x
         assert centre is not None
         blocks = master.program.columns["size"]
@@ -259,16 +284,16 @@ class HourlySearch:
             program.limited(program.objective, (self.objective + allowed) / 2),
             objective=program.cost,
         )
-        with suppress(OutOfTime, Stopped):
+        with self._keeping_the_best():
             for _ in range(30):
-                search = Search(master.taught(tied), self._aimed, clock.leaving(0.5)).run(self.x)
+                search = Search(master.with_cuts(tied), self._aimed, clock.leaving(0.5)).run(self.x)
                 if (
                     search.x is None
                     or self.x is None
                     or is_proven(float(program.cost @ self.x), search.objective, self._aimed)
                 ):
                     return
-                if master.give(search.x):
+                if master.enforce(search.x):
                     continue
                 found = self.check(search.x)
                 for objective, x, results in found:

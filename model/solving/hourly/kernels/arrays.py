@@ -1,0 +1,43 @@
+"""What the quick dispatch's kernels work on."""
+
+from typing import NamedTuple
+
+from ....case.schema import Floats, Ints
+
+
+class HourLp(NamedTuple):
+    """One linear programme for each hour h, with no row that joins two hours:
+
+        minimise (cost + extra(h)) · x,   matrix x = demand[:, h],   0 ≤ x ≤ upper[:, h]
+
+    The first columns of `matrix` [row, column] are the identity. `extra_cost` [n, hour] is added
+    to the cost of column `priced[n]`. Only the first `len(cost)` columns take part.
+    """
+
+    matrix: Floats
+    demand: Floats
+    upper: Floats
+    cost: Floats
+    priced: Ints
+    extra_cost: Floats
+
+
+class Curves(NamedTuple):
+    """A balance's price in each hour, as a store goes from full discharge to full charge.
+
+    Hour h has the steps from `starts[h]` up to `starts[h + 1]`, by rising price. Their `lengths`
+    are in units of output, and add up to twice the store's power.
+    """
+
+    starts: Ints
+    prices: Floats
+    lengths: Floats
+
+
+class StoreTerms(NamedTuple):
+    """`power` limits charge and discharge, and `size` the level, in rows' worth of discharge."""
+
+    power: float
+    size: float
+    efficiency: float
+    discharge_cost: float

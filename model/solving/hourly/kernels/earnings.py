@@ -1,0 +1,74 @@
+"""What a unit of each driver earns at given duals: the drivers' part of a cut.
+
+With y [row, hour] any duals of an HourProgram, c the costs and e(h) = drivers × shapes[:, h], every
+dispatch has
+
+    mean c · x ≥ mean (y · demands e − Σⱼ limitsⱼ e × max(0, marginⱼ)),   margin = matrixᵀ y − c
+
+where a level's margin also has − y(h + 1) of its store's row. Both sides are linear in the drivers.
+"""
+
+import numpy as np
+
+from ....case.schema import Floats, Ints
+from ...compiling import compiled
+from .arrays import HourLp
+
+
+@compiled
+def _margin(lp: HourLp, levels: Ints, y: Floats, j: int, out: Floats) -> None:
+    rows, hours = y.shape
+    out[:] = -lp.cost[j]
+    for n in range(len(lp.priced)):
+        for h in range(hours if lp.priced[n] == j else 0):
+            out[h] -= lp.extra_cost[n, h]
+    for r in range(rows):
+        a = lp.matrix[r, j]
+        for h in range(hours if a else 0):
+            out[h] += a * y[r, h]
+    for s in range(len(levels)):
+        if levels[s] == j:
+            r = rows - len(levels) + s
+            out[hours - 1] -= y[r, 0]
+            for h in range(hours - 1):
+                out[h] -= y[r, h + 1]
+
+
+@compiled
+def _add(amounts: Floats, by_driver: Floats, shapes: Floats, sign: float, out: Floats) -> None:
+    for d in range(len(out)):
+        if by_driver[d]:
+            total = 0.0
+            for h in range(len(amounts)):
+                total += amounts[h] * shapes[d, h]
+            out[d] += sign * by_driver[d] * total / len(amounts)
+
+
+@compiled
+def earnings(lp: HourLp, shapes: Floats, levels: Ints, y: Floats) -> Floats:
+    """By driver. Here `lp.demand` and `lp.upper` are by driver too, and not by hour."""
+    out, margin = np.zeros(len(shapes)), np.empty(y.shape[1])
+    for r in range(len(y)):
+        _add(y[r], lp.demand[r], shapes, -1.0, out)
+    for j in range(len(lp.cost)):
+        _margin(lp, levels, y, j, margin)
+        for h in range(len(margin)):
+            margin[h] = max(margin[h], 0.0)
+        _add(margin, lp.upper[j], shapes, 1.0, out)
+    return out
+
+
+@compiled
+def price_shared_limits(lp: HourLp, count: int, levels: Ints, y: Floats) -> None:
+    """Sets the duals of the first rows, which are shared limits, to the margin of their best use."""
+    margin, best = np.empty(y.shape[1]), np.empty(y.shape[1])
+    y[:count] = 0.0
+    for r in range(count):
+        best[:] = 0.0
+        for j in range(len(lp.cost)):
+            if lp.matrix[r, j]:
+                _margin(lp, levels, y, j, margin)
+                for h in range(len(best)):
+                    best[h] = max(best[h], margin[h] / lp.matrix[r, j])
+        for h in range(len(best)):
+            y[r, h] = -best[h]

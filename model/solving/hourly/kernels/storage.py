@@ -1,0 +1,154 @@
+"""One store's best schedule against hourly price curves, by dynamic programming.
+
+    level(h) = level(h − 1) + efficiency × charge − discharge,   0 ≤ level ≤ size
+
+The least cost of reaching a level by hour h is convex and piecewise linear. It is kept as the
+lowest level that can be reached, and a list of pieces (cost per unit of level, length) by rising
+cost. An hour lowers the first by a full discharge, merges its own steps into the list, and cuts off
+what falls below 0 or above the size. Going back from the last level, a step was used as far as it
+lay below that level in the merged list.
+
+The value of stored energy, which is the dual of the level's row, changes only where the store is
+empty or full. So it is the next hour's value, held between the costs at this hour's two cuts.
+"""
+
+import numpy as np
+
+from ....case.schema import Floats
+from ...compiling import compiled
+from .arrays import Curves, StoreTerms
+
+_SAME_COST = 1e-8  # relative; pieces that differ by less are joined, to keep the list short
+_FIRST_WINDOW = 96  # hours in which an empty store is first looked for
+_WIDER = 8  # times as many hours are searched next
+_UNBOUNDED = 1e300
+
+
+@compiled
+def _lap(
+    curves: Curves,
+    store: StoreTerms,
+    first: int,
+    hours: int,
+    level: float,
+    levels: Floats,
+    values: Floats,
+) -> None:
+    """Fills `levels` and `values` for some hours from `first`, starting and ending at `level`."""
+    year, steps = len(levels), curves.starts[-1] + len(levels)
+    costs, lengths = np.empty((2, 2 * steps + 2)), np.empty((2, 2 * steps + 2))  # old and new list
+    step_costs, step_lengths, step_starts = np.empty(steps), np.empty(steps), np.empty(steps)
+    ends, cuts = np.zeros(hours + 1, np.int64), np.empty((hours, 2))
+    lowest, pieces, end, old = level, 0, 0, 0
+    for turn in range(hours):
+        h = first + turn - (year if first + turn >= year else 0)
+        # The hour's steps, in terms of the level: first less discharge, then more charge.
+        step, discharge = end, store.power
+        for k in range(curves.starts[h], curves.starts[h + 1]):
+            price, part = curves.prices[k], min(curves.lengths[k], discharge)
+            rest, discharge = curves.lengths[k] - part, discharge - part
+            step_costs[end], step_lengths[end] = price - store.discharge_cost, part
+            end += part > 0
+            step_costs[end], step_lengths[end] = price / store.efficiency, rest * store.efficiency
+            end += rest > 0
+        for k in range(step + 1, end):  # out of order only where it pays to waste energy
+            while k > step and step_costs[k - 1] > step_costs[k]:
+                step_costs[k - 1], step_costs[k] = step_costs[k], step_costs[k - 1]
+                step_lengths[k - 1], step_lengths[k] = step_lengths[k], step_lengths[k - 1]
+                k -= 1
+        ends[turn + 1] = end
+
+        new, piece, kept, at = 1 - old, 0, 0, lowest - store.power
+        lowest, low, high = max(at, 0.0), -_UNBOUNDED, _UNBOUNDED
+        while piece < pieces or step < end:
+            if step == end or (piece < pieces and costs[old, piece] <= step_costs[step]):
+                cost, length = costs[old, piece], lengths[old, piece]
+                piece += 1
+            else:
+                cost, length, step_starts[step] = step_costs[step], step_lengths[step], at
+                step += 1
+            low = cost if at < 0 else low
+            high = min(high, cost) if at + length > store.size else high
+            inside = min(at + length, store.size) - max(at, 0.0)
+            at += length
+            if inside > 0:
+                if kept and cost - costs[new, kept - 1] <= _SAME_COST * abs(cost):
+                    lengths[new, kept - 1] += inside
+                else:
+                    costs[new, kept], lengths[new, kept] = cost, inside
+                    kept += 1
+        cuts[turn, 0], cuts[turn, 1], pieces, old = low, high, kept, new
+
+    value, at = 0.0, lowest
+    for piece in range(pieces):
+        value = costs[old, piece] if piece == 0 or at < level else value
+        at += lengths[old, piece]
+    for turn in range(hours - 1, -1, -1):
+        h = first + turn - (year if first + turn >= year else 0)
+        value = min(max(value, cuts[turn, 0]), cuts[turn, 1])
+        levels[h], values[h], gain = level, value, -store.power
+        for step in range(ends[turn], ends[turn + 1]):
+            gain += min(max(level - step_starts[step], 0.0), step_lengths[step])
+        level = min(max(level - gain, 0.0), store.size)
+
+
+@compiled
+def schedule(curves: Curves, store: StoreTerms, levels: Floats, values: Floats) -> None:
+    """Fills `levels` [hour] for a year that ends as it began, and the `values` of stored energy.
+
+    The year is cut where the store is empty, which is where its value falls. That is looked for
+    around the dearest hour, in ever wider windows. A store that is never empty keeps its level there.
+    """
+    year, dearest, top = len(levels), 0, -_UNBOUNDED
+    for h in range(year):
+        if curves.prices[curves.starts[h + 1] - 1] > top:
+            dearest, top = h, curves.prices[curves.starts[h + 1] - 1]
+    window = _FIRST_WINDOW
+    while window < _WIDER * store.size / store.power:
+        window *= 2
+    while True:
+        window = min(window, year)
+        first = (dearest - window // 2) % year
+        _lap(curves, store, first, window, store.size / 2, levels, values)
+        last, fall = dearest, 0.0
+        for turn in range(window // 4, window - window // 4 - 1):  # away from the arbitrary ends
+            h = (first + turn) % year
+            if values[h] - values[(h + 1) % year] > fall:
+                last, fall = h, values[h] - values[(h + 1) % year]
+        if fall > 0 or window == year:
+            break
+        window *= _WIDER
+    _lap(curves, store, (last + 1) % year, year, levels[last], levels, values)
+
+
+@compiled
+def net_output(levels: Floats, store: StoreTerms, out: Floats) -> None:
+    """Discharge less charge in each hour, for a store that never does both at once."""
+    for h in range(len(levels)):
+        fall = levels[h - 1] - levels[h]
+        out[h] = fall if fall > 0 else fall / store.efficiency
+
+
+@compiled
+def offer(
+    store: StoreTerms,
+    output: Floats,
+    values: Floats,
+    leeway: float,
+    demand: Floats,
+    upper: Floats,
+    costs: Floats,
+) -> None:
+    """Puts a store into an HourLp, free to depart from its `output` by `leeway` at its `values`.
+
+    Its least output is taken off its balance's `demand`. The two rows of `upper` and `costs` become
+    its bids: to charge less, and to discharge more.
+    """
+    for h in range(len(output)):
+        least, most = max(output[h] - leeway, -store.power), min(output[h] + leeway, store.power)
+        demand[h] -= least
+        upper[0, h], upper[1, h] = (
+            min(most, 0.0) - min(least, 0.0),
+            max(most, 0.0) - max(least, 0.0),
+        )
+        costs[0, h], costs[1, h] = store.efficiency * values[h], values[h] + store.discharge_cost

@@ -1,0 +1,94 @@
+"""Solves a tree with hours: whole where it is small, and otherwise by Benders cuts."""
+
+import math
+import time
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
+
+from ...case.schema import Floats
+from ...case.tree import Tree
+from ...formulation.program import Program
+from ...parallel.watch import SolverError
+from ...parallel.workers import Workers
+from ...plan.decisions import with_builds
+from ..mip.solve import solve_program
+from ..options import Options
+from ..size import cells, check_size
+from ..task import Outcome, Task, joined, scenario_tasks
+from ..ties import leaves_builds_open
+from .nodes import Nodes
+from .search import HourlySearch
+from .whole import audited, whole_program
+
+# In nodes × technologies × hours. Up to the first, HiGHS is the quicker on the whole programme. Up
+# to the second, it takes over where the cuts stall or fail.
+_SMALL, _WITHIN_REACH = 10_000, 300_000
+_TABLES_SHARE, _TABLES_SECONDS = 0.1, 0.1  # of the time, and at most, kept for the plan's tables
+_FAIR_SHARES = 3  # of the time left, for one scenario: the first find the others' cuts
+
+
+def _size(tree: Tree) -> int:
+    return cells(tree) * (tree.hours.rows if tree.hours else 0)
+
+
+def is_small(tree: Tree, method: str) -> bool:
+    return method != "benders" and _size(tree) <= _SMALL
+
+
+def solve_with_hours(method: str, task: Task, options: Options, workers: Workers) -> Outcome:
+    if method != "scenarios":
+        check_size(task.tree, options)
+        return _solve(method, task, workers, None)[0]
+    parts, outcomes, cuts = scenario_tasks(task), list[Outcome](), None
+    for part in parts:
+        clock = part.clock.leaving(max(0, 1 - _FAIR_SHARES / (len(parts) - len(outcomes))))
+        outcome, cuts = _solve(method, replace(part, clock=clock), workers, cuts)
+        outcomes.append(outcome)
+    return joined(task.tree, outcomes)
+
+
+def _solve(
+    method: str, task: Task, workers: Workers, cuts: Floats | None
+) -> tuple[Outcome, Floats | None]:
+    """The outcome, and the pool of cuts that began as `cuts`."""
+    nodes = Nodes(task.tree)
+    scale, program = nodes.scale, with_builds(nodes.program, nodes.scale, task.committed)
+    if is_small(task.tree, method):
+        return _whole(nodes, program, task), cuts
+
+    def preview(x: Floats) -> None:
+        if task.preview:
+            task.preview(nodes.accounts(x).decisions)
+
+    clock = task.before_ties().leaving(_TABLES_SHARE, _TABLES_SECONDS)
+    report = task.scaled_report(scale)
+    search = HourlySearch(nodes, program, task.gap, clock, workers, report, preview, cuts).run()
+    if search.x is not None and leaves_builds_open(task.tree):
+        search.cheapest_tie(task.clock)
+    decisions = None if search.x is None else nodes.decisions(search.x, search.results)
+    money, counts = scale.money, search.dispatches
+    outcome = Outcome(search.bound * money, search.objective * money, decisions, counts)
+    if search.is_stuck and _size(task.tree) <= _WITHIN_REACH:
+        with suppress(SolverError):
+            start = decisions.orders if decisions else None
+            whole = _whole(nodes, program, replace(task, start=start))
+            best = min(outcome, whole, key=lambda each: each.objective)
+            bound, counts = max(outcome.bound, whole.bound), counts + Counter(fallback=nodes.count)
+            outcome = replace(best, bound=min(bound, best.objective), dispatches=counts)
+    if search.failure and not outcome.decisions and outcome.bound < math.inf:
+        raise search.failure
+    return outcome, search.master.cuts
+
+
+def _whole(nodes: Nodes, yearly: Program, task: Task) -> Outcome:
+    began, money = time.perf_counter(), nodes.scale.money
+    program = whole_program(nodes, yearly)
+    x, bound = solve_program(program, nodes.scale, task, time.perf_counter() - began)
+    if x is None:
+        return Outcome(bound * money)
+    results = audited(nodes, x)
+    tidied = nodes.with_results(x, results)
+    assert tidied is not None
+    objective, counts = nodes.accounts(tidied).objective, Counter(whole=nodes.count)
+    return Outcome(bound * money, objective, nodes.decisions(tidied, results), counts)

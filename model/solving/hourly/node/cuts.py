@@ -1,0 +1,86 @@
+"""Benders cuts from one node's duals. They hold wherever the same HourProgram does.
+
+From any duals and any costs c of the totals follows, by the formula in `kernels.earnings`,
+
+    Σ c × total + Σ driver × (what a unit of it earns) ≥ 0.
+
+A cut is that row, over a node's totals and then its drivers. It is exact whatever the duals are, so
+a solver's tolerance can make it weak but never wrong. All else here only chooses better duals.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from ....case.schema import Floats
+from ....formulation.hour_program import HourProgram, Store
+from ..kernels import earnings, storage
+from ..kernels.arrays import Curves, HourLp, StoreTerms
+
+_LAYER_EDGES = 3  # between the layers of one solve
+_WIDEST_RANGE = 1e4  # of a cut's largest entry over the mean price, beyond which it is scaled down
+_NEGLIGIBLE = 1e-8  # an entry that HiGHS would drop
+_ROUNDING = 1e-14
+
+
+def store_terms(hour: HourProgram, store: Store, size: float, cost: Floats) -> StoreTerms:
+    """For this much of its driver, and these costs of the columns."""
+    limits = hour.limits[[store.discharge, store.level], store.driver]
+    power, energy = size * hour.shapes[store.driver, 0] * limits
+    return StoreTerms(power, energy, hour.efficiency(store), cost[store.discharge])
+
+
+def cut_from(hour: HourProgram, costs: Floats, duals: Floats) -> Floats:
+    """The cut for these duals [row, hour], as they are."""
+    return np.append(costs, earnings.earnings(_lp(hour, costs), hour.shapes, _levels(hour), duals))
+
+
+def tightened(hour: HourProgram, costs: Floats, prices: Floats) -> Floats:
+    """The best duals of all rows for these prices [balance, hour].
+
+    A shared limit gets the margin of its best use. A store's row gets the value of stored energy to
+    a store that trades at those prices, so one that does not exist yet is valued too.
+    """
+    duals, lp = np.zeros((len(hour.rows), hour.hours)), _lp(hour, costs)
+    duals[hour.balances] = prices
+    starts, levels = np.arange(hour.hours + 1), np.empty(hour.hours)
+    for store in hour.stores:
+        if (terms := store_terms(hour, store, 1.0, lp.cost)).power:
+            curves = Curves(starts, duals[store.balance], np.full(hour.hours, 2 * terms.power))
+            storage.schedule(curves, terms, levels, duals[store.row])
+            duals[store.row] *= -1
+    earnings.price_shared_limits(lp, len(hour.slacks), _levels(hour), duals)
+    return duals
+
+
+def layers(hour: HourProgram, costs: Floats, prices: Floats) -> Iterator[Floats]:
+    """Cuts for the costs and prices in layers, each from one cost to a higher one.
+
+    Each says how much the dearer plants must make whatever they cost. So it carries over to other
+    fuel prices, and keeps blackouts apart from spending.
+    """
+    plain = costs[: hour.plain]
+    steps = np.unique(plain[(plain > prices.min()) & (plain < prices.max())])
+    if len(steps):
+        edges = np.unique(steps[np.linspace(len(steps) - 1, 0, _LAYER_EDGES).round().astype(int)])
+        for low, high in pairwise([min(prices.min(), plain.min()), *edges, np.inf]):
+            part, own = np.clip(prices, low, high) - low, np.zeros(len(costs))
+            own[: hour.plain] = np.clip(plain, low, high) - low
+            yield scaled(cut_from(hour, own, tightened(hour, own, part)), part)
+
+
+def scaled(cut: Floats, prices: Floats) -> Floats:
+    """In units of the mean price, so that one tolerance suits all cuts."""
+    cut = cut / max(np.abs(prices).mean(), np.abs(cut).max() / _WIDEST_RANGE, 1e-300)
+    # Every total and driver is at least 0, so a cut stays true where an entry is raised.
+    return np.where(np.abs(cut) < _NEGLIGIBLE, _NEGLIGIBLE * (cut > _ROUNDING), cut)
+
+
+def _lp(hour: HourProgram, costs: Floats) -> HourLp:
+    cost, extra = hour.on_columns(costs), hour.hourly_costs(costs)
+    return HourLp(hour.matrix, hour.demands, hour.limits, cost, hour.weighted, extra)
+
+
+def _levels(hour: HourProgram) -> np.ndarray:
+    return np.array([store.level for store in hour.stores], dtype=np.int64)

@@ -1,0 +1,70 @@
+"""A node's task as arrays by hour, without the columns and rows that can play no part."""
+
+import numpy as np
+
+from ....case.schema import Flags, Floats
+from .task import NodeTask
+
+NOISE = 3e-7  # of the peak load: what a solver may leave of a row, or in a barred column
+_NO_CAPACITY = 1e-11  # likewise
+_PENALTY = 1e3  # times the largest cost, for what is barred
+
+
+class NodeProblem:
+    """`columns` and `rows` are those kept of the HourProgram's, and `stores` those that exist.
+
+    `cost` and `yearly` [yearly row, column] are on all of its columns. A row that no miss relaxes
+    has the `penalty` as its price, which is also added to the cost of what is barred.
+    """
+
+    def __init__(self, task: NodeTask) -> None:
+        self.task, hour = task, task.hour
+        self.demand = self.by_hour(hour.demands)
+        loads = self.demand[hour.balances]
+        self.peak = task.peak
+        self.tolerance = task.gap * max(float(loads.mean(axis=1).sum()), 0.01)
+        self.penalty = _PENALTY * max(float(np.abs(task.cost).max()), 1)
+        self.cost, self.yearly = hour.on_columns(task.cost), hour.on_columns(task.rows)
+        self.is_barred = hour.on_columns(task.barred) > 0
+
+        relaxed = -task.rows[:, hour.totals :]
+        prices = task.cost[hour.totals :] / np.where(relaxed > 0, relaxed, np.nan)
+        self.is_hard = ~relaxed.any(axis=1)
+        self.miss_prices = np.fmin.reduce(prices, axis=1, initial=self.penalty)
+
+        self.capacity = hour.limits @ task.drivers
+        self.columns = self._useful()
+        self.stores = [store for store in hour.stores if self.columns[store.level]]
+        self.rows = hour.matrix[:, self.columns].any(axis=1)
+        self.rows[: len(hour.slacks)] = self.columns[hour.slacks]
+
+    def _useful(self) -> Flags:
+        hour = self.task.hour
+        kept = (self.capacity > _NO_CAPACITY * self.peak) | hour.is_unserved
+        is_idle = ~hour.matrix[len(hour.slacks) :].any(axis=0)  # in no balance, and of no store
+        is_idle &= (self.cost >= 0) & (self.yearly >= 0).all(axis=0)
+        is_idle[hour.weighted] = False
+        kept &= ~is_idle
+        for store in hour.stores:
+            own = [store.discharge, store.charge, store.level]
+            kept[own] = kept[own].all()
+        for row, slack in enumerate(hour.slacks):  # dropped where the columns' own limits imply it
+            users = np.flatnonzero(kept & (hour.matrix[row] > 0))
+            most = hour.matrix[row, users] @ hour.limits[users]
+            kept[slack] = (most > hour.demands[row]).any()
+        return kept
+
+    def by_hour(self, by_driver: Floats) -> Floats:
+        """[row, hour], from the entries for each driver."""
+        hour, sizes = self.task.hour, by_driver * self.task.drivers
+        result = np.repeat((sizes @ (hour.peaks * hour.is_flat))[:, None], hour.hours, axis=1)
+        for row, driver in np.argwhere(sizes * ~hour.is_flat).tolist():
+            result[row] += sizes[row, driver] * hour.shapes[driver]
+        return result
+
+    def is_sound(self, x: Floats) -> bool:
+        """Whether a dispatch [column, hour] meets the rows that nothing relaxes, and uses nothing
+        that is barred."""
+        over = (self.yearly @ x.mean(axis=1) - self.task.limits)[self.is_hard]
+        worst = max(x[self.is_barred].max(initial=0), over.max(initial=0))
+        return bool(worst <= NOISE * self.peak)
