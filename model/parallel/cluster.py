@@ -31,8 +31,9 @@ class ClusterWorkers(Workers):
 
     def _as_durations(self, clock: Clock) -> tuple[Any, ...]:
         """Machines' clocks differ, so a task takes along the seconds that it has left."""
-        now = time.perf_counter()
-        return _on_arrival, (clock.left, clock.settle - now, now + self._scheduler_ahead)
+        sent = time.perf_counter() + self._scheduler_ahead
+        to_settle = clock.settle - clock.meter.work
+        return _on_arrival, (clock.seconds_left, to_settle, clock.work_left, sent)
 
     def _submit(self, function: Callable[[Any], Any], task: Any) -> "Future[Any]":
         # Nested, so that Dask sends its code. The package is `model` in a checkout, and
@@ -90,13 +91,13 @@ class ClusterWorkers(Workers):
         """Closing the client cancels what is left."""
 
 
-def _on_arrival(left: float, to_settle: float, sent: float) -> Clock:
+def _on_arrival(left: float, to_settle: float, work: float, sent: float) -> Clock:
     """A task's clock on its worker, less its wait in the queue by the scheduler's clock."""
     from distributed import get_worker
 
     waited = max(0.0, time.time() + get_worker().scheduler_delay - sent)
     began = time.perf_counter() - waited
-    return Clock(began + left, began + to_settle)
+    return Clock(began + left, to_settle, most=work)
 
 
 @contextmanager

@@ -2,8 +2,10 @@
 
 import math
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
+
+from ..plan.plan import Interruption
 
 COMPILING = (
     "Compiling the solver for this computer. That can take a minute, is normally needed only "
@@ -57,33 +59,87 @@ class Quiet(Watch):
         self._watch.compiling(busy)
 
 
+@dataclass(eq=False)
+class Meter:
+    """The work that a solve has done, and what has cut it short. Both count for `whole` too.
+
+    Work is reckoned from the solver's own counts, so it is the same on any machine under any load.
+    A unit takes one core about a second.
+    """
+
+    whole: "Meter | None" = None
+    work: float = 0.0
+    cut_short: Interruption | None = None
+
+    def add(self, work: float, cut_short: Interruption | None = None) -> None:
+        self.work += work
+        self.cut_short = self.cut_short or cut_short
+        if self.whole:
+            self.whole.add(work, cut_short)
+
+
 @dataclass(frozen=True)
 class Clock:
-    """The time left for a solve. `settle` and `end` are times of `time.perf_counter`."""
+    """The time and the work left for a solve. Clocks made from one another share their meter.
+
+    `end` is a time of `time.perf_counter`. `settle` and `most` are readings of the meter: at the
+    first a good plan is taken as it is, and at the second the clock has run out.
+    """
 
     end: float = math.inf
     settle: float = math.inf
     watch: Watch = NOBODY
+    most: float = math.inf
+    meter: Meter = field(default_factory=Meter)
+
+    @property
+    def settles(self) -> bool:
+        """Whether this solve takes the first good plan."""
+        return self.settle < math.inf
 
     @property
     def left(self) -> float:
+        """The seconds left, or 0 once the work is done. Records a Stop, or the end of the time."""
+        if not self.work_left:
+            return 0.0
+        if not (seconds := self.seconds_left):
+            self.cut_short()
+        return seconds
+
+    @property
+    def seconds_left(self) -> float:
         return 0.0 if self.watch.stopped() else max(0.0, self.end - time.perf_counter())
 
+    @property
+    def work_left(self) -> float:
+        return max(0.0, self.most - self.meter.work)
+
+    def cut_short(self, by: Interruption = "time_limit") -> None:
+        """Records that the solve took another course than its case and its settings give."""
+        self.meter.add(0, "stop" if self.watch.stopped() else by)
+
     def __reduce__(self) -> tuple[Any, ...]:
-        """Another process gets no watch. All on one machine share `time.perf_counter`."""
-        return Clock, (time.perf_counter() + self.left, self.settle)
+        """Another process gets no watch, and a new meter. All on one machine share the time."""
+        end = time.perf_counter() + self.seconds_left
+        return Clock, (end, self.settle - self.meter.work, NOBODY, self.work_left)
 
     def earlier(self, seconds: float) -> Self:
         """A clock that leaves this much for what comes after."""
         return replace(self, end=self.end - seconds)
 
     def leaving(self, share: float, most: float = math.inf) -> Self:
-        """A clock that leaves this share of the time left, up to `most` seconds."""
-        return self if self.end == math.inf else self.earlier(min(share * self.left, most))
+        """A clock that leaves this share of the work and the time left, up to `most` seconds."""
+        seconds = min(share * self.seconds_left, most) if self.end < math.inf else 0
+        work = share * self.work_left if self.most < math.inf else 0
+        return replace(self, end=self.end - seconds, most=self.most - work)
+
+    def for_work(self, units: float) -> Self:
+        """A clock on which a search that has a plan ends after this much work from now."""
+        return replace(self, settle=units, most=self.work_left, meter=Meter(self.meter))
 
     def settled(self) -> Self:
-        """A clock that ends at the time to settle."""
-        return replace(self, end=min(self.end, self.settle))
+        """A clock that runs out when it is time to settle."""
+        return replace(self, most=min(self.most, self.settle))
 
 
 NO_LIMIT = Clock()

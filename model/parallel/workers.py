@@ -1,15 +1,17 @@
 """Runs tasks side by side: on local processes, or on a Dask cluster."""
 
+import math
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPoolExecutor, wait
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 from typing import Any, TypeVar
 
 import loky
 
 from .orphans import exit_with
-from .watch import SolverError, Stopped, Watch
+from .watch import Clock, Meter, SolverError, Stopped, Watch
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -78,6 +80,27 @@ class Workers:
                 "Try again, with fewer workers or scenarios."
             ) from error
 
+    def map_metered(
+        self,
+        function: Callable[[Any], Answer],
+        tasks: Sequence[tuple[Any, ...]],
+        clock: Clock,
+        most: float = math.inf,
+        label: str = "",
+        help_out: bool = False,
+    ) -> list[Answer]:
+        """`map`, with a clock added to the end of each task that allows it `most` work.
+
+        Their work counts on `clock`, the same wherever and in whatever order it was done.
+        """
+        timed = [
+            (*task, replace(clock, settle=math.inf, most=most, meter=Meter())) for task in tasks
+        ]
+        answers = self.map(partial(_metered, function), timed, clock.watch, label, help_out)
+        for _, meter in answers:
+            clock.meter.add(meter.work, meter.cut_short)
+        return [answer for answer, _ in answers]
+
     def map_released(
         self,
         function: Callable[[Task], Answer],
@@ -139,6 +162,10 @@ def _heed(watch: Watch, label: str, done: int, total: int) -> None:
 @cache
 def _threads(count: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(count)
+
+
+def _metered(function: Callable[[Any], Answer], task: tuple[Any, ...]) -> tuple[Answer, Meter]:
+    return function(task), task[-1].meter
 
 
 def _each(batch: tuple[Callable[[Task], Answer], Sequence[Task]]) -> list[Answer]:

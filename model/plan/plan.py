@@ -10,6 +10,7 @@ from ..case.case import Case
 from ..case.errors import refusal
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
+Interruption = Literal["time_limit", "stop", "failure"]
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Plan:
     tail_cost: float | None = None
     expected_penalties: float | None = None
     provisional: bool = False
+    cut_short: Interruption | None = None  # what ended the solve, if the same inputs need not
     dispatches: Mapping[str, int] = field(default_factory=dict)  # years of hours, by method
     remarks: tuple[Remark, ...] = ()
     scenarios: pd.DataFrame = field(default_factory=pd.DataFrame)

@@ -5,7 +5,6 @@ settle every question here, unless a budget or a limit on new capacity makes the
 """
 
 import math
-import time
 from dataclasses import replace
 from typing import Any
 
@@ -41,6 +40,7 @@ _STAGES = (
     ("build_budget",),
 )
 _MOST_SCENARIOS = 30  # of a larger tree, only the hardest are examined
+_SEARCH_WORK = 0.3  # a cause needs a fair plan, not the best
 UNKNOWN_CAUSE = "No plan can meet all of the case's requirements in all of its scenarios."
 
 
@@ -86,8 +86,7 @@ class Relaxation:
             x = lp.x if math.isfinite(lp.solve()) else None
         if x is None or not program.integer.any():
             return x
-        clock = replace(self.clock, settle=time.perf_counter() + 0.3)
-        search = Search(program, 0.01, clock).run()
+        search = Search(program, 0.01, self.clock.for_work(_SEARCH_WORK)).run()
         if search.x is None and search.bound < math.inf:
             raise OutOfTime
         return search.x

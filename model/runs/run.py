@@ -40,7 +40,9 @@ def solve_run(
 
     `start` is an earlier plan for the same run, to be refined.
     """
-    plan = find_plan(apply(base, values), options, watch, start=start, resume=True)
+    case = apply(base, values)
+    options = options if case == base else replace(options, base=base)
+    plan = find_plan(case, options, watch, start=start, resume=True)
     return diagnosed(base, values, plan, options, watch)
 
 

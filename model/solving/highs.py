@@ -16,6 +16,12 @@ _Status = highspy.HighsModelStatus
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 _ZERO_PRICE = 1e-7  # HiGHS's dual feasibility tolerance
 WHOLE = 1e-11  # closer than this to a whole number is whole
+# Work, as a fixed part and a part for each row, column and coefficient. Fitted to the seconds that
+# the cases in tests/cases/speed take, with the Python around each call.
+_SOLVE_WORK = 2e-4, 2e-7
+_ITERATION_WORK = 1e-5, 7e-10  # of the simplex method
+_CHECK_WORK = 3e-4, 3e-7  # between two calls back from branch and cut, which counts no iterations
+_MOST_ITERATIONS = 2**31 - 1
 
 
 class OutOfTime(Exception):
@@ -40,6 +46,10 @@ def _run(highs: Any) -> None:
 def release_threads() -> None:
     """Lets the next user of highspy in this thread choose a count of their own."""
     highspy.Highs.resetGlobalScheduler(True)
+
+
+def _work(highs: Any, rate: tuple[float, float]) -> float:
+    return float(rate[0] + rate[1] * (highs.getNumRow() + highs.getNumCol() + highs.getNumNz()))
 
 
 def _unit(objective: Floats) -> float:
@@ -95,16 +105,21 @@ class Lp:
 
     def solve(self) -> float:
         """The optimum, or infinity where there is no solution."""
-        highs = self._highs
+        highs, clock = self._highs, self.clock
+        iteration = _work(highs, _ITERATION_WORK)
         for fallback in (None, "simplex", "ipm"):
-            left = self.clock.left
+            left = clock.left
             if not left:
                 raise OutOfTime
             highs.setOptionValue("time_limit", highs.getRunTime() + left)
+            most = math.ceil(min(clock.work_left / iteration, _MOST_ITERATIONS))
+            highs.setOptionValue("simplex_iteration_limit", most)
             if fallback:  # numerical trouble: start afresh
                 highs.clearSolver()
                 highs.setOptionValue("solver", fallback)
             _run(highs)
+            iterations = max(0, highs.getInfoValue("simplex_iteration_count")[1])
+            clock.meter.add(_work(highs, _SOLVE_WORK) + iterations * iteration)
             if fallback:
                 highs.setOptionValue("solver", "choose")
             status = highs.getModelStatus()
@@ -113,6 +128,8 @@ class Lp:
             if status in _INFEASIBLE:
                 return math.inf
             if status == _Status.kTimeLimit:
+                clock.cut_short()
+            if status in (_Status.kTimeLimit, _Status.kIterationLimit):
                 raise OutOfTime
         raise SolverError(
             f"The solver gave up ({highs.modelStatusToString(status)}). "
@@ -198,13 +215,16 @@ class Lp:
         return x
 
 
-def dispatch(program: Program, x: Floats, ties: Sequence[str] = ()) -> Floats | None:
+def dispatch(
+    program: Program, x: Floats, ties: Sequence[str] = (), clock: Clock = NO_LIMIT
+) -> Floats | None:
     """The best solution with the whole-number columns of `x`, or None if they allow none.
 
-    `ties` names the programme's other objectives, which decide between equal optima.
+    `ties` names the programme's other objectives, which decide between equal optima. The work
+    counts on `clock`, which does not end it.
     """
     whole = np.clip(np.round(x), program.lower, program.upper)[program.integer]
-    lp = Lp(program.fixed(program.integer, whole), presolve=True)
+    lp = Lp(program.fixed(program.integer, whole), Clock(meter=clock.meter), presolve=True)
     if math.isinf(lp.solve()):
         return None
     return lp.break_ties([getattr(program, name) for name in ties])
@@ -214,7 +234,7 @@ def solve_mip(
     program: Program,
     start: Floats | None,
     gap: float,
-    seconds: float,
+    clock: Clock,
     report: Callable[[Floats | None, float], bool] | None = None,
     strict: bool = False,
 ) -> tuple[Floats | None, float]:
@@ -225,7 +245,7 @@ def solve_mip(
     # With a good start, HiGHS's heuristics cost more than they find.
     heuristics = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
     highs = _new_highs(
-        time_limit=float(seconds),
+        time_limit=clock.left,
         mip_rel_gap=float(gap),
         mip_abs_gap=0.0,
         mip_find_analytic_centre=False,
@@ -236,17 +256,22 @@ def solve_mip(
     _load(highs, program, unit, whole=True)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    step = _work(highs, _CHECK_WORK)
+
+    def on_check(event: Any) -> None:
+        clock.meter.add(step)
+        if (report and report(None, event.data_out.mip_dual_bound * unit)) or not clock.left:
+            event.interrupt()
+
+    highs.cbMipInterrupt.subscribe(on_check)
     if report:
-
-        def on_check(event: Any) -> None:
-            if report(None, event.data_out.mip_dual_bound * unit):
-                event.interrupt()
-
-        highs.cbMipInterrupt.subscribe(on_check)
         highs.cbMipImprovingSolution.subscribe(
             lambda event: report(np.array(event.data_out.mip_solution), -math.inf)
         )
     _run(highs)
+    clock.meter.add(step)
+    if highs.getModelStatus() == _Status.kTimeLimit:
+        clock.cut_short()
     if highs.getModelStatus() in _INFEASIBLE:
         return None, math.inf
     info = highs.getInfo()

@@ -10,7 +10,7 @@ from ..case.errors import refusal
 from ..case.tree import Tree
 from ..formulation.matrix import compile_tree
 from ..formulation.scale import Scale
-from ..parallel.watch import SolverError, Stopped
+from ..parallel.watch import Clock, SolverError, Stopped
 from ..parallel.workers import IN_PROCESS, Workers
 from ..plan.decisions import decode, encode_orders, with_builds
 from .benders.loop import Benders, first_branching, split_tree
@@ -27,6 +27,7 @@ _RELAXED_BENDERS_FROM = 150  # first branches, where subtrees order for themselv
 _WORKERS_FROM = 8000  # nodes × technologies; below it, processes cost more than they save
 _TABLES_SHARE = 0.1  # of the time, kept for the tables where the search gives the dispatch too
 _TABLES_SECONDS = 60  # at most
+_SIDE_BY_SIDE = 2  # scenarios, as their work is shared out: the cores of a small machine
 
 
 def _obstacle(tree: Tree, method: str) -> str:
@@ -80,7 +81,7 @@ def run_method(method: str, task: Task, options: Options, workers: Workers) -> O
     if method != "scenarios":
         check_size(tree.subset(np.arange(len(tree.scenarios) // count)) if apart else tree, options)
     if method == "direct":
-        return _whole(task, IN_PROCESS, threads=workers.count)
+        return _whole(task)
     is_asked = options.scheduler or method == options.method == "subtrees"
     if cells(tree) < _WORKERS_FROM and not is_asked:
         workers = IN_PROCESS
@@ -90,10 +91,10 @@ def run_method(method: str, task: Task, options: Options, workers: Workers) -> O
     return _decomposed(task, workers) if apart else _whole(task, workers)
 
 
-def _whole(task: Task, workers: Workers = IN_PROCESS, threads: int = 1) -> Outcome:
+def _whole(task: Task, workers: Workers = IN_PROCESS) -> Outcome:
     tree, scale, began = task.tree, Scale.of(task.tree), time.perf_counter()
     program = with_builds(compile_tree(tree, scale), scale, task.committed)
-    x, bound = solve_program(program, scale, task, time.perf_counter() - began, workers, threads)
+    x, bound = solve_program(program, scale, task, time.perf_counter() - began, workers)
     if x is None:
         return Outcome(bound * scale.money)
     objective = float(program.objective @ x) * scale.money
@@ -105,7 +106,7 @@ def _decomposed(task: Task, workers: Workers) -> Outcome:
     benders = Benders(split_tree(tree, scale, task.committed), workers)
     report = task.scaled_report(scale)
     start = None if task.start is None else encode_orders(benders.template.columns, task.start)
-    benders.run(task.gap, task.before_ties(), report, start)
+    benders.run(task.gap, task.before_ties(), report, start, task.settling.within)
     if benders.point is None:
         return Outcome(benders.bound * scale.money)
     ties = tie_breakers(tree)
@@ -116,23 +117,29 @@ def _decomposed(task: Task, workers: Workers) -> Outcome:
     if np.isnan(x).any():
         raise SolverError("A scenario could not be dispatched. Try the method direct.")
     if leaves_builds_open(tree):
-        x = benders.cheapest_tie(x, task.gap, clock, ties)
+        try:
+            x = benders.cheapest_tie(x, task.gap, clock, ties)
+        except SolverError:
+            clock.cut_short("failure")
     objective = benders.total("objective", x) * scale.money
     return Outcome(benders.bound * scale.money, objective, decode(tree, scale, benders.template, x))
 
 
 def _each_scenario(task: Task, workers: Workers) -> Outcome:
-    turns = math.ceil(len(task.tree.scenarios) / workers.count)
-    share = (1 - FINISH_SHARE) * task.clock.settled().left / turns
-    parts = [(part, share) for part in scenario_tasks(task)]
+    """Each has its share of the work before it settles, and of the time, so that all get a plan."""
+    count, clock = len(task.tree.scenarios), task.clock
+    work = clock.settle / math.ceil(count / _SIDE_BY_SIDE)
+    seconds = (1 - FINISH_SHARE) * clock.seconds_left / math.ceil(count / workers.count)
+    parts = [(part, work, seconds) for part in scenario_tasks(task)]
     try:
-        return joined(task.tree, workers.map(_one_scenario, parts, task.clock.watch, help_out=True))
+        return joined(task.tree, workers.map_metered(_one_scenario, parts, clock, help_out=True))
     except Stopped:
         return Outcome(-math.inf)
 
 
-def _one_scenario(part: tuple[Task, float]) -> Outcome:
-    task, seconds = part
-    if not task.clock.left:
+def _one_scenario(part: tuple[Task, float, float, Clock]) -> Outcome:
+    task, work, seconds, clock = part
+    if not clock.left:
         return Outcome(-math.inf)
-    return _whole(replace(task, clock=replace(task.clock, settle=time.perf_counter() + seconds)))
+    settling = replace(task.settling, latest=time.perf_counter() + seconds)
+    return _whole(replace(task, clock=clock.for_work(work), settling=settling))

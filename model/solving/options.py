@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
+from ..case.case import Case
 from ..case.errors import CaseError, Problem, suggest
 
 METHODS = ("auto", "direct", "subtrees", "benders", "scenarios")
@@ -20,8 +21,11 @@ def unheard(objective: float, bound: float) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """How to solve. After `settle_after` seconds, the first good plan is taken as it is, and
-    after `settle_early_after` seconds one that a moment more would hardly better.
+    """How to solve. After `settle_after` units of work, of about a second each, the first plan
+    within the gap `settle_within` is taken as it is. After `settle_early_after`, so is one that a
+    moment more would hardly better.
+
+    `base` is the case before a planner's controls changed it.
 
     With `most_megabytes`, a solve that would not fit the memory or the time is refused.
     """
@@ -30,10 +34,12 @@ class Options:
     time_limit: float = 60.0
     settle_after: float = math.inf
     settle_early_after: float = math.inf
+    settle_within: float = math.inf
     method: str = "auto"
     workers: int | None = None
     scheduler: str | None = None
     most_megabytes: int | None = None
+    base: Case | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         problems = []

@@ -24,7 +24,7 @@ from .hourly.ready import load_kernels
 from .hourly.redispatch import node_hours
 from .methods import choose_method, run_method
 from .options import ROUNDING, Options, relative_gap
-from .task import Outcome, Task
+from .task import Outcome, Settling, Task
 
 _NO_GAP = 1e-8  # a relative difference that is only rounding
 _AGREEMENT = 1e-6  # HiGHS's tolerance, within which the accounts must give its objective
@@ -72,12 +72,12 @@ def find_plan(
         task = Task(
             tree,
             options.gap,
-            Clock(zero + options.time_limit, zero + options.settle_after, watch),
+            Clock(zero + options.time_limit, options.settle_after, watch),
             orders,
             committed,
             report,
             preview if watch.shows_provisional else None,
-            zero + options.settle_early_after,
+            Settling(options.settle_within, options.settle_early_after),
         )
         outcome = run_method(method, task, options, workers)
     if resume and start and start.case == case and start.objective is not None:
@@ -92,7 +92,12 @@ def find_plan(
         report(plan.objective, min(outcome.bound, plan.objective))
     else:
         plan = _without_plan(case, outcome.bound, method, options, watch)
-    return replace(plan, seconds=time.perf_counter() - began, history=history_table(history))
+    return replace(
+        plan,
+        seconds=time.perf_counter() - began,
+        history=history_table(history),
+        cut_short="stop" if watch.stopped() else task.clock.meter.cut_short,
+    )
 
 
 def history_table(steps: Sequence[tuple[float, float, float]]) -> pd.DataFrame:

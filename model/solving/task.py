@@ -18,6 +18,22 @@ from .ties import leaves_builds_open
 _TIE_SHARE = 0.3  # of the time, kept for breaking ties where they could build for nothing
 
 
+@dataclass(frozen=True)
+class Settling:
+    """When a search takes the plan in hand, besides its clock's own time to settle.
+
+    It settles only `within` this gap. `early` is the work after which it does so where a moment
+    more would gain next to nothing. At the real time `latest`, any plan will do.
+    """
+
+    within: float = math.inf
+    early: float = math.inf
+    latest: float = math.inf
+
+
+ANY_PLAN = Settling()
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """A method's result, in the case's currency. An infinite bound proves that there is no plan.
@@ -43,7 +59,7 @@ class Task:
     committed: Decisions | None = None
     report: Report = field(default=unheard)
     preview: Callable[[Decisions], None] | None = None
-    settle_early: float = math.inf
+    settling: Settling = ANY_PLAN
 
     def scaled_report(self, scale: Scale) -> Report:
         return lambda objective, bound: self.report(objective * scale.money, bound * scale.money)
@@ -60,6 +76,7 @@ def scenario_tasks(task: Task) -> list[Task]:
             task.gap,
             task.clock,
             None if task.start is None else task.start[[s]],
+            settling=Settling(task.settling.within),
         )
         for s in range(len(task.tree.scenarios))
     ]

@@ -62,9 +62,9 @@ def room_to_choose(
     near = program.limited(program.objective, most + tie_room(most))
     start = encode_orders(program.columns, decisions_of(plan).orders)
     counts = _block_counts(program)
-    seconds = min(options.time_limit, 3 * options.settle_after)
+    work = min(options.time_limit, 3 * options.settle_after)
     tasks = [
-        (replace(near, objective=sign * c), start, seconds)
+        (replace(near, objective=sign * c), start, work, options.time_limit)
         for c in counts.values()
         for sign in (1, -1)
     ]
@@ -76,7 +76,7 @@ def room_to_choose(
                 watch.progress(
                     len(answers) / len(tasks), f"Extremes: {len(answers)} of {len(tasks)}"
                 )
-                answers.append(_extreme_with_hours(search, task[0], seconds))
+                answers.append(_extreme_with_hours(search, task[0], work))
         else:
             answers = workers.map(_extreme, tasks, watch, "Extremes")
     for x, _ in answers:
@@ -101,14 +101,14 @@ def _block_counts(program: Program) -> dict[int, Floats]:
     return counts
 
 
-def _extreme(task: tuple[Program, Floats, float]) -> tuple[Floats | None, float]:
-    program, start, seconds = task
-    search = Search(program, _GAP, Clock(time.perf_counter() + seconds)).run(start)
+def _extreme(task: tuple[Program, Floats, float, float]) -> tuple[Floats | None, float]:
+    program, start, work, seconds = task
+    search = Search(program, _GAP, Clock(time.perf_counter() + seconds, most=work)).run(start)
     return search.x, search.bound
 
 
 def _extreme_with_hours(
-    search: HourlySearch, program: Program, seconds: float
+    search: HourlySearch, program: Program, work: float
 ) -> tuple[Floats | None, float]:
     """The bound holds for all hours. The plan has met them only at a sample of its nodes."""
     nodes, clock = search.nodes, search.clock
@@ -122,9 +122,7 @@ def _extreme_with_hours(
         master.prune(100 * master.tolerance)
     except OutOfTime:
         raise Stopped from None
-    found = Search(
-        master.with_cuts(), _GAP, replace(clock, end=time.perf_counter() + min(seconds, 2))
-    ).run()
+    found = Search(master.with_cuts(), _GAP, clock.for_work(min(work, 2)).settled()).run()
     return found.x, found.bound
 
 

@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -76,14 +75,27 @@ class Benders:
         self._seen: dict[bytes, float] = {}
         self._pass_seconds = 0.0
 
-    def run(self, gap: float, clock: Clock, report: Report, start: Floats | None = None) -> None:
+    def run(
+        self,
+        gap: float,
+        clock: Clock,
+        report: Report,
+        start: Floats | None = None,
+        settle_within: float = math.inf,
+    ) -> None:
         self._gap, self._clock, self._report = gap, clock, report
-        self._seconds = clock.left
-        with suppress(OutOfTime, Stopped):
+        self._seconds, self._good_gap = clock.seconds_left, min(_GOOD_GAP, settle_within)
+        try:
             centre = self._opening(start)
             if centre is not None:
                 self._relaxed_phase(centre)
                 self._whole_phase()
+        except (OutOfTime, Stopped):
+            pass
+        except SolverError:
+            if self.point is None:
+                raise
+            clock.cut_short("failure")
 
     @property
     def _proven(self) -> bool:
@@ -92,7 +104,7 @@ class Benders:
     @property
     def _working(self) -> Clock:
         """The clock, less the time to recover the dispatch of a plan."""
-        is_good = relative_gap(self.objective, self.bound) <= _GOOD_GAP
+        is_good = relative_gap(self.objective, self.bound) <= self._good_gap
         clock = self._clock.settled() if is_good else self._clock
         # The first pass also waits for the workers to start, so its time can be far too long.
         passes, most = _TO_DIVE if self._relaxed else _TO_DISPATCH
@@ -130,10 +142,16 @@ class Benders:
     def _add_cuts(self, point: Floats) -> tuple[float, Floats]:
         """The objective at a point, and its slope."""
         began, clock = time.perf_counter(), self._working
-        tasks = [(batch, point, clock) for batch in self._batches]
+        if not clock.left:
+            raise OutOfTime
+        try:
+            cuts = self._workers.map_metered(find_cuts, [(b, point) for b in self._batches], clock)
+        except OutOfTime:
+            clock.cut_short()
+            raise
         slope = self._master.stage.objective.copy()
         value = float(slope @ point)
-        for number, (cut, refusals) in enumerate(self._workers.map(find_cuts, tasks, clock.watch)):
+        for number, (cut, refusals) in enumerate(cuts):
             value += cut.value if cut else math.inf
             slope += cut.slope if cut else 0
             for each in [cut] if cut else refusals:
@@ -178,7 +196,7 @@ class Benders:
         """Gathers cuts near the relaxed optimum. Damping keeps the master from wild guesses."""
         best = self._evaluate(centre)
         for _ in range(_MOST_RELAXED_PASSES):
-            lp = Lp(self._master.program())
+            lp = Lp(self._master.program(), Clock(meter=self._clock.meter))
             before, optimum = self.bound, lp.solve()
             self._raise_bound(optimum)
             if self._proven or relative_gap(best, self.bound) <= max(self._gap / 2, _ROUGH_GAP):
@@ -201,6 +219,8 @@ class Benders:
             search = Search(self._master.program(), self._gap / 2, self._working)
             search.run(self._with_estimates(), thorough)
             self._raise_bound(search.bound)
+            if search.failure:
+                raise search.failure
             if self._proven or not self._working.left:
                 return
             points = [search.x] if thorough else [search.x, search.weakest]
@@ -250,8 +270,10 @@ class Benders:
         point = self._tidy_first_stage(point, ties)
         x = np.empty((sum(len(batch.members) for batch in self._batches), len(self.first)))
         x[:, self.first] = point
-        tasks = [(batch, point, ties, clock) for batch in self._batches]
-        answers = self._workers.map(find_solutions, tasks, NOBODY)
+        tasks = [(batch, point, ties) for batch in self._batches]
+        # A Stop ends the dives, but not the dispatch, without which there is no plan.
+        unwatched = replace(clock, end=time.perf_counter() + clock.seconds_left, watch=NOBODY)
+        answers = self._workers.map_metered(find_solutions, tasks, unwatched)
         for batch, answer in zip(self._batches, answers, strict=True):
             x[np.ix_(batch.members, ~self.first)] = answer
         return x

@@ -15,6 +15,7 @@ from ..mip.dive import dive_program, round_up
 
 _MOST_FEASIBILITY_CUTS = 10  # from one batch in one pass
 _RESCUE_GAP = 0.01  # where rounding fails, any fair plan for the subtree will do
+_RESCUE_SECONDS = 1  # for that, even past the time limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,7 +183,8 @@ def find_solutions(task: tuple[Batch, Floats, Sequence[str], Clock]) -> Floats:
                 whole = None
             found = dispatch(program, round_up(lp.x) if whole is None else whole, ties)
             if found is None:  # a budget or a limit can rule rounding out
-                whole, _ = solve_mip(program, None, _RESCUE_GAP, max(clock.left, 1))
+                rescue = clock.earlier(min(0, clock.seconds_left - _RESCUE_SECONDS))
+                whole, _ = solve_mip(program, None, _RESCUE_GAP, rescue)
                 found = None if whole is None else dispatch(program, whole, ties)
             solutions[member] = found
         else:

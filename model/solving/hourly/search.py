@@ -100,7 +100,7 @@ class HourlySearch:
                 self.is_stuck, rounds = not self._round(), rounds + 1
                 reached = relative_gap(self.objective, self.bound)
                 enough = _FAIR_GAP if rounds >= _FAIR_ROUNDS else GOOD_GAP
-                if self.clock.settle < math.inf and reached <= enough:
+                if self.clock.settles and reached <= enough:
                     break
                 self.aim(min(self._aimed, max(self.gap, reached / 4)))
         return self
@@ -217,9 +217,8 @@ class HourlySearch:
             if relative_gap(value, max(relaxed, self.bound)) <= self._aimed / 2:
                 break
             clock = self.clock.leaving(0.5)
-            if self.x is None and math.isfinite(value):  # a plan comes first
-                clock = replace(clock, end=min(clock.end, clock.end - clock.left + 1))
-            search = Search(master.with_cuts(), self._aimed / 3, replace(clock, settle=math.inf))
+            work = 1 if self.x is None and math.isfinite(value) else math.inf  # a plan comes first
+            search = Search(master.with_cuts(), self._aimed / 3, clock.for_work(work))
             search.run(x if self.x is None or value < self.objective else self.x)
             self._raise_bound(search.bound)
             if search.x is None:

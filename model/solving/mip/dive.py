@@ -124,8 +124,9 @@ def dive(lp: Lp, lower: Floats, upper: Floats, workers: Workers = IN_PROCESS) ->
         narrowed = replace(program, lower=program.lower.copy(), upper=program.upper.copy())
         narrowed.lower[diver.columns], narrowed.upper[diver.columns] = diver.lower, diver.upper
         parts = split(narrowed, x)
-        tasks = [(part, x[columns], lp.clock) for columns, part in parts]
-        answers = workers.map(_dive_part, tasks, lp.clock.watch)
+        tasks = [(part, x[columns]) for columns, part in parts]
+        each = lp.clock.work_left / max(len(tasks), 1)
+        answers = workers.map_metered(_dive_part, tasks, lp.clock, each)
         for (columns, _), answer in zip(parts, answers, strict=True):
             x[columns] = answer
     return x

@@ -1,21 +1,17 @@
 """The anytime search: a bound and a plan first, then better ones until the gap or the time."""
 
 import math
-import threading
-import time
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from ...case.schema import Floats
 from ...formulation.program import Program
-from ...parallel.watch import Clock, Stopped
+from ...parallel.watch import Clock, SolverError, Stopped
 from ...parallel.workers import IN_PROCESS, Workers
 from ..highs import Lp, OutOfTime, dispatch, solve_mip
-from ..options import Report, better_bound, is_proven, unheard
+from ..options import Report, better_bound, is_proven, relative_gap, unheard
+from ..task import ANY_PLAN, Settling
 from .branching import Branching, Node
 from .budgets import affordable, has_budget
 from .dive import dive, quick_dive, round_up
@@ -28,18 +24,21 @@ _STEPS = 40, 80, 160, 320  # of branching before each dive, so that good plans c
 _SLIVER = 1e-8  # in a row: more than rounding noise
 # Subtrees start small, for quick gains, and grow to what HiGHS can still improve in the time.
 _FIRST_COLUMNS, _MOST_COLUMNS = 300, 3000
-_FIRST_SECONDS, _MOST_SECONDS = 0.1, 1.0
-_LAST_ROUND_SECONDS = 10  # once branching is spent, longer rounds would only repeat themselves
+_FIRST_WORK, _MOST_WORK = 0.1, 1.0
+_LAST_ROUND_WORK = 10  # once branching is spent, longer rounds would only repeat themselves
+_BATCH = 8  # subtrees between two looks at the gap, however many workers there are
+# HiGHS proves most small programmes at once. Where it does not, a better plan helps it most.
+_TRIAL_WORK, _POLISH_WORK = 1.0, 5.0
 
 
 class Search:
     """Solves one Program. `x`, `objective` and `bound` hold the best so far, at any time.
 
-    `bound` is infinite where the programme is proven infeasible. Subtrees go to `workers`,
-    and `threads` above 1 lets HiGHS prove the bound while the plan is being improved.
+    `bound` is infinite where the programme is proven infeasible. Subtrees go to `workers`.
+    Every step goes by the work done, so only the time limit or a Stop can change its course.
 
-    `settle_early` is the time to settle where a moment more would gain next to nothing: for a plan
-    that is close to its bound, and under a build budget, whose first dive is seldom bettered soon.
+    It settles early for a plan that is close to its bound, and under a build budget, whose first
+    dive is seldom bettered soon. A `failure` of the solver is raised only where there is no plan.
     """
 
     def __init__(
@@ -50,14 +49,13 @@ class Search:
         *,
         report: Report = unheard,
         workers: Workers = IN_PROCESS,
-        threads: int = 1,
-        settle_early: float = math.inf,
+        settling: Settling = ANY_PLAN,
     ) -> None:
         self.program, self.gap, self.clock = affordable(program), gap, clock
         self.x: Floats | None = None
         self.objective, self.bound = math.inf, -math.inf
-        self._report, self._workers, self._threads = report, workers, threads
-        self._lock, self._settle_early = threading.Lock(), settle_early
+        self.failure: SolverError | None = None
+        self._report, self._workers, self._settling = report, workers, settling
         self._rounding_loss, self._has_bound = math.inf, False
         self.tree: Branching
 
@@ -76,7 +74,7 @@ class Search:
 
     def run(self, start: Floats | None = None, thorough: bool = True) -> "Search":
         """Searches from `start`, if given. Without `thorough`, it ends after the large blocks."""
-        with suppress(OutOfTime, Stopped):
+        try:
             if start is not None:
                 self._try(start)
             self._first_plan(quick=thorough)
@@ -87,30 +85,39 @@ class Search:
                 self._try(round_up(self.tree.root.x))
             if thorough and not self.done:
                 self._close_gap()
+        except (OutOfTime, Stopped):
+            pass
+        except SolverError as error:
+            if self.x is None:
+                raise
+            self.failure = error
+            self.clock.cut_short("failure")
         return self
 
     def _offer(self, x: Floats | None = None, bound: float = -math.inf) -> None:
         """Takes a feasible solution or a bound, where it is better."""
         if x is not None and self._leans_on_fractions(x):
-            x = dispatch(self.program, x)
+            x = dispatch(self.program, x, clock=self.clock)
         objective = math.inf if x is None else float(self.program.objective @ x)
-        with self._lock:
-            before = self.objective, self.bound
-            if objective < self.objective:
-                self.x, self.objective = x, objective
-            self.bound = better_bound(
-                better_bound(-math.inf, self.bound, self.objective), bound, self.objective
-            )
-            if (self.objective, self.bound) != before:
-                self._report(self.objective, self.bound)
-            self._settle()
+        before = self.objective, self.bound
+        if objective < self.objective:
+            self.x, self.objective = x, objective
+        self.bound = better_bound(
+            better_bound(-math.inf, self.bound, self.objective), bound, self.objective
+        )
+        if (self.objective, self.bound) != before:
+            self._report(self.objective, self.bound)
+        self._settle()
 
     def _settle(self) -> None:
-        """With a plan and a bound in hand, the search goes on only until the time to settle."""
-        if self._has_bound and self.x is not None and not self.proven:
-            if is_proven(self.objective, self.bound, _CLOSE_GAP) or has_budget(self.program):
-                self.clock = replace(self.clock, settle=min(self.clock.settle, self._settle_early))
-            self.clock = self.tree.lp.clock = self.clock.settled()
+        """With a good plan and a bound in hand, the search goes on only until the time to settle."""
+        if not self._has_bound or self.x is None or self.proven:
+            return
+        gap, settling = relative_gap(self.objective, self.bound), self._settling
+        clock = replace(self.clock, end=min(self.clock.end, settling.latest))
+        if gap <= _CLOSE_GAP or has_budget(self.program):
+            clock = replace(clock, settle=min(clock.settle, settling.early))
+        self.clock = self.tree.lp.clock = clock.settled() if gap <= settling.within else clock
 
     def _leans_on_fractions(self, x: Floats) -> bool:
         """Whether a solution uses a sliver of a block that counts as not built."""
@@ -122,7 +129,7 @@ class Search:
 
         It runs even past the deadline, so that a dive that was cut short is not lost.
         """
-        best = None if x is None else dispatch(self.program, x)
+        best = None if x is None else dispatch(self.program, x, clock=self.clock)
         self._offer(best)
         return math.inf if best is None else float(self.program.objective @ best)
 
@@ -182,20 +189,11 @@ class Search:
 
     def _close_gap(self) -> None:
         if len(self.program.lower) > _MOST_COLUMNS_FOR_HIGHS and self.x is not None:
-            self._polish(lambda: False)
-            if not self.done:
-                self._hand_to_highs(self._narrowed(), lambda: False)
-        elif self._threads == 1:
-            self._hand_to_highs(self._narrowed(), lambda: False)
+            self._polish(math.inf)
         else:
-            leave = threading.Event()
-            with ThreadPoolExecutor(1) as thread:
-                highs = thread.submit(self._hand_to_highs, self._narrowed(), leave.is_set)
-                try:
-                    self._polish(highs.done)
-                    highs.result()
-                finally:
-                    leave.set()
+            self._hand_to_highs(math.inf if self.x is None else _TRIAL_WORK)
+            self._polish(_POLISH_WORK)
+        self._hand_to_highs(math.inf)
 
     def _narrowed(self) -> Program:
         """The programme without the choices that branching has ruled out."""
@@ -207,42 +205,46 @@ class Search:
             upper[whole] = np.maximum(upper[whole], np.round(self.x[whole]))
         return replace(self.program, lower=lower, upper=upper)
 
-    def _hand_to_highs(self, program: Program, leave: Callable[[], bool]) -> None:
+    @property
+    def _work(self) -> float:
+        return self.clock.meter.work
+
+    def _hand_to_highs(self, work: float) -> None:
         def report(x: Floats | None, bound: float) -> bool:
             self._offer(x, bound)
-            return self.done or leave()
+            return self.done or self._work >= until
 
+        until = self._work + work
         for strict in False, True:  # HiGHS may end on a sliver of a block, which is no plan
-            self._offer(*solve_mip(program, self.x, self.gap, self.clock.left, report, strict))
-            if self.done or leave():
+            if self.done or self._work >= until:
                 return
+            self._offer(*solve_mip(self._narrowed(), self.x, self.gap, self.clock, report, strict))
 
-    def _polish(self, leave: Callable[[], bool]) -> None:
+    def _polish(self, most: float) -> None:
         """Re-solves ever larger subtrees of the plan, and branches on in between."""
-        most_columns, seconds = _FIRST_COLUMNS, _FIRST_SECONDS
-        while not (self.done or leave() or (self.tree.spent and seconds > _LAST_ROUND_SECONDS)):
-            began = time.perf_counter()
-            self._improve_subtrees(most_columns, seconds, leave)
-            until = time.perf_counter() + max(time.perf_counter() - began, seconds)
-            while not (self.done or leave() or self.tree.spent) and time.perf_counter() < until:
+        most_columns, work, end = _FIRST_COLUMNS, _FIRST_WORK, self._work + most
+        while self._work < end and not (self.done or (self.tree.spent and work > _LAST_ROUND_WORK)):
+            began = self._work
+            self._improve_subtrees(most_columns, min(work, _MOST_WORK))
+            until = self._work + max(self._work - began, work)
+            while self._work < until and not (self.done or self.tree.spent):
                 self._branch()
-            if self.tree.open and not leave():
+            if self.tree.open:
                 self._dive(self._best_start() or self.tree.open[0])
-            most_columns, seconds = min(most_columns * 3, _MOST_COLUMNS), seconds * 2
+            most_columns, work = min(most_columns * 3, _MOST_COLUMNS), work * 2
 
-    def _improve_subtrees(self, columns: int, seconds: float, leave: Callable[[], bool]) -> None:
+    def _improve_subtrees(self, columns: int, work: float) -> None:
         if self.x is None:
             return
         x = self.x.copy()
         parts = pieces(self.program, x, columns)
-        batch = self._workers.count
-        for first in range(0, len(parts), batch):
-            if self.done or leave():
+        for first in range(0, len(parts), _BATCH):
+            if self.done:
                 return
-            chosen = parts[first : first + batch]
-            limit = min(seconds, _MOST_SECONDS, self.clock.left)
-            tasks = [(part, x[where], self.gap / 2, limit) for where, part in chosen]
-            answers = self._workers.map(improve, tasks, self.clock.watch)
+            chosen = parts[first : first + _BATCH]
+            tasks = [(part, x[where], self.gap / 2) for where, part in chosen]
+            each = min(work, self.clock.work_left / len(tasks))
+            answers = self._workers.map_metered(improve, tasks, self.clock, each)
             for (where, _), answer in zip(chosen, answers, strict=True):
                 x[where] = answer
             self._offer(x.copy())

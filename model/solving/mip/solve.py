@@ -5,15 +5,17 @@ from dataclasses import replace
 from ...case.schema import Floats
 from ...formulation.program import Program
 from ...formulation.scale import Scale
+from ...parallel.watch import SolverError
 from ...parallel.workers import IN_PROCESS, Workers
 from ...plan.decisions import encode_orders
 from ..highs import dispatch
-from ..task import Task
+from ..task import Settling, Task
 from ..ties import leaves_builds_open, tie_breakers, tie_room
 from .search import Search
 
 FINISH_SHARE = 0.2  # of the time, the most that is kept for the last dispatch and the tables
 _FINISH_BUILDS, _FINISH_SECONDS = 1.5, 0.01  # they take a little longer than building the model
+_BUILD_WORK = 1e-5  # for each coefficient of a model that Pyomo has built
 
 
 def solve_program(
@@ -22,10 +24,10 @@ def solve_program(
     task: Task,
     built: float,
     workers: Workers = IN_PROCESS,
-    threads: int = 1,
 ) -> tuple[Floats | None, float]:
     """The best solution found, if any, and the bound. The programme took `built` seconds to build."""
-    finish = min(_FINISH_BUILDS * built + _FINISH_SECONDS, FINISH_SHARE * task.clock.left)
+    finish = min(_FINISH_BUILDS * built + _FINISH_SECONDS, FINISH_SHARE * task.clock.seconds_left)
+    task.clock.meter.add(_BUILD_WORK * program.matrix.nnz)
     start = None if task.start is None else encode_orders(program.columns, task.start)
     search = Search(
         program,
@@ -33,20 +35,23 @@ def solve_program(
         task.before_ties().earlier(finish),
         report=task.scaled_report(scale),
         workers=workers,
-        threads=threads,
-        settle_early=task.settle_early,
+        settling=task.settling,
     ).run(start)
     if (x := search.x) is None:
         return None, search.bound
-    if leaves_builds_open(task.tree):
-        tied = program.limited(program.objective, search.objective + tie_room(search.objective))
-        cheapest = Search(
-            replace(tied, objective=program.cost),
-            task.gap,
-            task.clock.earlier(finish),
-            workers=workers,
-            threads=threads,
-        ).run(x)
-        x = x if cheapest.x is None else cheapest.x
-    tidy = dispatch(program, x, tie_breakers(task.tree))
+    try:
+        if leaves_builds_open(task.tree):
+            tied = program.limited(program.objective, search.objective + tie_room(search.objective))
+            cheapest = Search(
+                replace(tied, objective=program.cost),
+                task.gap,
+                task.clock.earlier(finish),
+                workers=workers,
+                settling=Settling(latest=task.settling.latest),
+            ).run(x)
+            x = x if cheapest.x is None else cheapest.x
+        tidy = dispatch(program, x, tie_breakers(task.tree))
+    except SolverError:
+        task.clock.cut_short("failure")
+        tidy = None
     return x if tidy is None else tidy, search.bound

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...case.schema import Flags, Floats
 from ...formulation.program import Program
+from ...parallel.watch import Clock
 from ..highs import solve_mip
 
 
@@ -54,8 +55,8 @@ def pieces(program: Program, x: Floats, most_columns: int) -> list[tuple[Flags, 
     return found
 
 
-def improve(task: tuple[Program, Floats, float, float]) -> Floats:
-    """A solution of a subtree that is no worse than its start, within a gap and some seconds."""
-    program, start, gap, seconds = task
-    x, _ = solve_mip(program, start, gap, seconds)
+def improve(task: tuple[Program, Floats, float, Clock]) -> Floats:
+    """A solution of a subtree that is no worse than its start, within a gap and the clock."""
+    program, start, gap, clock = task
+    x, _ = solve_mip(program, start, gap, clock)
     return x if x is not None and program.objective @ x < program.objective @ start else start

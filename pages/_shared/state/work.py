@@ -58,6 +58,11 @@ def options(values: Values, settle_after: float = STUDY_SECONDS) -> Options:
     )
 
 
+def study_options(base: Case, values: Values) -> Options:
+    """With the base, also where the controls leave it as it is: a study's variants do not."""
+    return replace(options(values), base=base)
+
+
 def _slots() -> dict[str, _Slot]:
     return st.session_state.setdefault("jobs", {})
 

@@ -10,6 +10,7 @@ from model import load_case
 from model.case.tree import build_tree
 from model.formulation.matrix import compile_tree
 from model.formulation.scale import Scale
+from model.parallel.watch import Clock
 from model.runs.controls import apply
 from model.solving.highs import solve_mip
 from model.solving.mip import search
@@ -71,7 +72,7 @@ def test_bounds_and_plans_agree_with_highs_alone(seed):
     tree = build_tree(case)
     scale = Scale.of(tree)
     program = compile_tree(tree, scale)
-    best = scale.money * program.objective @ solve_mip(program, None, 0, 60)[0]
+    best = scale.money * program.objective @ solve_mip(program, None, 0, Clock())[0]
     first = find_plan(case, FIRST)
     assert first.bound <= best * (1 + 1e-7) and first.objective >= best * (1 - 1e-7)
     assert exact(case).objective == approx(best, rel=1e-6)

@@ -27,7 +27,7 @@ _PAGES = {  # by title, the label of its link and its script
 
 
 def paper_study(view: View, sweep: bool) -> paper.PaperStudy | None:
-    case, options = view.case, work.options(view.values)
+    case, options = view.case, work.study_options(view.base, view.values)
     name, key = "paper_sweep" if sweep else "paper", (case.digest, options)
     return work.cached(("paper_sweep", key)) or progress.compute(
         name, key, "Solving the paper's runs", paper.paper_study, case, options, sweep=sweep

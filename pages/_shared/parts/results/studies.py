@@ -48,7 +48,7 @@ def _compute(
     name: str, run: Run, study: Callable[..., Any], *arguments: Any, also: Any = (), **more: Any
 ) -> Any:
     """A study of a run. `also` stands for whatever else it depends on."""
-    options = work.options(run.values)
+    options = work.study_options(run.base, run.values)
     key = _identity(run.plan), options, also
     return progress.compute(name, key, "Working", study, *arguments, options, **more)
 
@@ -97,7 +97,7 @@ def _risk(view: View, run: Run) -> Found:
 def frontier_points(run: Run) -> list[tradeoffs.Point] | None:
     """The frontier does not depend on what adopting a point changes, so it stays in the cache."""
     case = run.plan.case.with_settings(cost_weight=1, risk_weight=0, emission_budget=None)
-    options = work.options(run.values)
+    options = work.study_options(run.base, run.values)
     return progress.compute(
         "frontier", (case.digest, options), "Working", tradeoffs.frontier, case, options
     )
@@ -127,7 +127,8 @@ def _room(view: View, run: Run) -> Found:
 
 def _full_fan(view: View, run: Run) -> Found:
     whole = replace(view, values={**view.values, "keep": None}).case
-    options = replace(work.options(run.values), gap=max(0.005, work.options(run.values).gap))
+    options = work.study_options(run.base, run.values)
+    options = replace(options, gap=max(0.005, options.gap))
     key = _identity(run.plan), whole.digest, options
     title, study = "Trying the plan on the full fan", stress.try_on_full_fan
     result = progress.compute("full_fan", key, title, study, whole, run.plan, options)
