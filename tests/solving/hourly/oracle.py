@@ -1,0 +1,137 @@
+"""A case's optimum from HiGHS alone: the yearly programme, with every row of hours written out.
+
+The hourly rows follow the documented model, and share no code with the solver's.
+"""
+
+import math
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from model.case.tree import build_tree
+from model.formulation.matrix import compile_tree
+from model.formulation.scale import Scale
+
+OUTPUTS = "power", "electric_heat", "cogeneration", "heat"
+
+
+class Whole:
+    """A term is (columns, coefficients), each either one for all hours or one for each."""
+
+    def __init__(self, case):
+        self.tree = tree = build_tree(case)
+        self.scale, self.hours = Scale.of(tree), tree.hours.rows
+        self.yearly = yearly = compile_tree(tree, self.scale)
+        names = yearly.columns[["family", "scenario", "year", "technology"]].tolist()
+        self.column = {(family.decode(), *place): j for j, (family, *place) in enumerate(names)}
+        self.width, matrix = len(names), yearly.matrix.tocoo()
+        self.entries = [(matrix.row, matrix.col, matrix.data)]
+        self.lower, self.upper = list(yearly.row_lower), list(yearly.row_upper)
+        for t in range(len(tree.years)):
+            for s in np.unique(tree.dispatch_owner[:, t]).tolist():
+                self.add_year(s, t)
+
+    def shape(self, name):
+        values = self.tree.hours.columns.get(name, np.ones(self.hours))
+        return values / values.mean()
+
+    def add_rows(self, terms, lower, upper):
+        rows = len(self.lower) + np.arange(self.hours)
+        self.entries += [np.broadcast_arrays(rows, *term) for term in terms]
+        self.lower += np.broadcast_to(lower, self.hours).tolist()
+        self.upper += np.broadcast_to(upper, self.hours).tolist()
+
+    def add_columns(self, total=None):
+        """One for each hour. Their mean is the yearly column `total`."""
+        columns = self.width + np.arange(self.hours)
+        self.width += self.hours
+        if total is not None:
+            row = np.full(self.hours + 1, len(self.lower))
+            weights = np.append(np.ones(self.hours), -self.hours)
+            self.entries.append((row, np.append(columns, total), weights))
+            self.lower.append(0)
+            self.upper.append(0)
+        return columns
+
+    def add_limit(self, amounts, share, s, t, k):
+        """Σ amounts ≤ share × MW(t)."""
+        tree, tech, per_mw = self.tree, self.tree.technologies[k], share * self.scale.megawatt
+        terms, newest = [(columns, 1.0) for columns in amounts], t - tech.lead_time
+        for family, year, factor in (
+            ("ordered", newest, -per_mw * tech.block_size),
+            ("ordered", newest - tech.lifetime, per_mw * tech.block_size),
+            ("closed", t, share),
+        ):
+            if year >= 0 and (key := (family, tree.order_owner[s, year], year, k)) in self.column:
+                terms.append((self.column[key], factor))
+        self.add_rows(terms, -math.inf, per_mw * tree.capacity[s, t, k])
+
+    def add_year(self, s, t):
+        tree, settings = self.tree, self.tree.settings
+        given = {"power": [], "heat": []}
+        for k, tech in enumerate(tree.technologies):
+            keys = {name: (name, s, t, k) for name in OUTPUTS}
+            made = {
+                n: self.add_columns(self.column[y]) for n, y in keys.items() if y in self.column
+            }
+            if not made:
+                continue
+            gamma = tech.power_share or 0
+            for name, power, heat in (
+                ("power", 1, 0),
+                ("electric_heat", 0, settings.electric_heat_efficiency),
+                ("cogeneration", gamma, 1 - gamma),
+                ("heat", -tech.power_use, 1),
+            ):
+                if name in made:
+                    given["power"].append((made[name], power))
+                    given["heat"].append((made[name], heat))
+            weather = tree.availability[s, t, k] * self.shape(tech.profile)
+            self.add_limit(made.values(), weather if tech.profile else tech.ready_share, s, t, k)
+            if tech.storage_hours:
+                charge, level, step = self.add_columns(), self.add_columns(), settings.step_hours
+                given[tech.output].append((charge, -1))
+                self.add_limit([charge], tech.ready_share, s, t, k)
+                self.add_limit([level], tech.storage_hours, s, t, k)
+                flows = (charge, -step * tech.efficiency), (made[tech.output], step)
+                self.add_rows([(level, 1), (np.roll(level, 1), -1), *flows], 0, 0)
+        loads = {"power": tree.demand[s, t] * self.shape("demand") + tree.large_load[s, t]}
+        if tree.has_heat:
+            loads["heat"] = tree.heat_demand[s, t] * self.shape("heat_demand")
+        for carrier, load in loads.items():
+            load = load / self.scale.energy
+            unserved = self.add_columns(self.column[f"unserved_{carrier}", s, t, -1])
+            self.add_rows([(unserved, 1)], -math.inf, load)
+            self.add_rows([*given[carrier], (unserved, 1)], load, load)
+
+    def solve(self, **options):
+        rows, columns, values = map(np.concatenate, zip(*self.entries, strict=True))
+        matrix = sparse.csc_array((values, (rows, columns)), (len(self.lower), self.width))
+        matrix.eliminate_zeros()
+        yearly, added = self.yearly, np.zeros(self.width - len(self.yearly.lower))
+        lp, highs = highspy.HighsLp(), highspy.Highs()
+        lp.num_row_, lp.num_col_ = matrix.shape
+        lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
+        lp.a_matrix_.value_ = matrix.data
+        lp.row_lower_, lp.row_upper_ = self.lower, self.upper
+        lp.col_lower_ = np.append(yearly.lower, added)
+        lp.col_upper_ = np.append(yearly.upper, added + math.inf)
+        lp.col_cost_ = np.append(yearly.objective, added) * self.hours  # about 1 for an hour
+        if yearly.integer.any():
+            whole = np.append(yearly.integer, added)
+            lp.integrality_ = [highspy.HighsVarType(int(each)) for each in whole]
+        for name, value in ({"output_flag": False, "mip_rel_gap": 1e-8} | options).items():
+            highs.setOptionValue(name, value)
+        highs.passModel(lp)
+        highs.run()
+        status = highs.modelStatusToString(highs.getModelStatus())
+        if "infeasible" in status.lower():
+            return math.inf
+        assert status == "Optimal", status
+        return highs.getInfo().objective_function_value / self.hours * self.scale.money
+
+
+def optimum(case, **options):
+    """In the case's currency, and infinite where there is no plan. `options` are HiGHS's."""
+    return Whole(case).solve(**options)

@@ -1,0 +1,118 @@
+"""Seeded hourly cases, small enough for HiGHS whole, and as awkward as the format allows."""
+
+import numpy as np
+
+from tests.helpers import YEAR, branch, series, small, tech, with_hours
+
+
+def weather(random, rows):
+    day = 2 * np.pi * np.arange(rows) / min(rows, 24)
+    gusts = np.convolve(random.normal(0, 0.3, rows + 7), np.ones(8) / 3, "valid")
+    return {
+        "demand": (1 - 0.25 * np.cos(day - 1)) * random.uniform(0.85, 1.15, rows),
+        "heat_demand": (1 + 0.4 * np.cos(day)) * random.uniform(0.6, 1.4, rows),
+        "sun": np.maximum(-np.cos(day), 0) * random.uniform(0.3, 1, rows),
+        "wind": np.append(np.clip(0.35 + gusts, 0, 1)[1:], 0.5),
+    }
+
+
+def random_case(seed):
+    """Odd seeds have over 200 rows, and a seed has `seed % 5` stores."""
+    random = np.random.default_rng(seed)
+
+    def pick(*values):
+        return values[random.integers(len(values))]
+
+    def chance(share):
+        return bool(random.random() < share)
+
+    def about(value):
+        return float(value * random.uniform(0.6, 1.4))
+
+    rows = pick(201, 216, 241) if seed % 2 else pick(3, 24, 24, 48, 48, 199)
+    years = pick(1, 1, 2) if rows > 100 else pick(1, 2, 3)
+    size, money = pick(1e-4, 0.01, 1, 1, 1, 100, 3000), pick(1e-3, 1, 1, 1, 1e4)
+    has_heat = chance(0.4)
+
+    def plant(name, capacity, cost, build_cost=0, output="power", **columns):
+        if build_cost:
+            columns |= {
+                "block_size": size * pick(10, 25, 40),
+                "max_blocks": pick(3, 8, 20),
+                "build_cost": money * about(build_cost),
+                "lifetime": pick(1, 20, 20, 20, 30),
+                "lead_time": pick(0, 0, 0, years - 1),
+            }
+        capacity, cost = size * about(capacity), money * about(cost)
+        return tech(name, output, capacity=capacity, cost=cost, **columns)
+
+    joint = {"power_share": pick(0.3, 0.5)} if has_heat and chance(0.7) else {}
+    closing = {"can_close": True, "existing_fixed_cost": money * about(60)} if chance(0.25) else {}
+    fleet = [
+        plant("Coal", 50, 30, emission_rate=1, availability=pick(1, 0.6), **closing),
+        plant("Gas", 50, 60, 800, emission_rate=0.4, ready_share=pick(1, 0.9), **joint),
+        plant("Wind", pick(0, 60, 200), pick(0, 2, -15), 1500, profile="wind", variable=True),
+    ]
+    if chance(0.6):
+        paid = chance(0.2)
+        fleet.append(plant("Solar", 60, pick(0, 10), 700, profile="sun", paid_if_unused=paid))
+    if chance(0.35):
+        fleet.append(plant("Hydro", 30, 3, availability=about(0.35), ready_share=0.95))
+    if chance(0.3):
+        fleet.append(plant("Capture", 10, 110, 3000, emission_rate=-about(0.6)))
+    if chance(0.15):
+        limit = size * about(12) * YEAR * years
+        fleet.append(plant("Nuclear", 20, 10, waste_rate=1, waste_limit=limit))
+    if has_heat:
+        fleet.append(plant("Boiler", pick(10, 60), 45, 150, "heat", emission_rate=0.25))
+        if chance(0.7):
+            fleet.append(plant("Heat pump", pick(0, 20), 2, 700, "heat", power_use=about(0.33)))
+    for number in range(seed % 5):
+        capacity, build_cost = pick((20, 0), (10, 500), (0, 250))
+        store = {
+            "storage_hours": pick(0.5, 2, 4, 12, 100),
+            "efficiency": pick(1, 0.9, 0.8, 0.4),
+            "ready_share": pick(1, 1, 0.9),
+            "availability": pick(1, 1, 1, 0.1),
+            "emission_rate": pick(0, 0, 0, 0, 0, 0.05, -0.05),
+        }
+        output, cost = pick("power", "heat") if has_heat else "power", pick(0, 0, 1, 5, -4)
+        fleet.append(plant(f"Store {number}", capacity, cost, build_cost, output, **store))
+
+    settings = {
+        "cost_weight": pick(1, 1, 1, 0.5, 0),
+        "emission_price": 50 * money,
+        "risk_weight": pick(0, 0, 0.5, 1),
+        "risk_level": pick(0.5, 0.9),
+        "whole_blocks": chance(0.5),
+        "shortfall_cost": pick(None, 500 * money, 10_000 * money),
+        "step_hours": pick(1, 1, 3),
+        "discount_rate": pick(0, 0.05),
+        "interest_rate": 0.05,
+        "electric_heat_efficiency": pick(1, 0.9, 2.5),
+        "max_variable_share": pick(None, None, None, None, 0.4),
+    }
+    yearly = [series("heat_demand", "average MW", {2030: size * about(40)})] * has_heat
+    if chance(0.5):
+        yearly.append(series("emission_cap", "t", {2030: size * YEAR * pick(0, 5, 15, 30)}))
+        settings["excess_emission_cost"] = pick(None, money * about(200))
+    if chance(0.3):
+        yearly.append(series("clean_share", "fraction", {2030: pick(0.4, 0.7, 0.95)}))
+        settings["clean_shortfall_cost"] = pick(None, money * about(100))
+    if chance(0.2):
+        yearly.append(series("large_load", "average MW", {2030: size * about(15)}))
+    if chance(0.2):
+        yearly.append(series("carbon_price", "per t", {2030: money * about(60)}))
+
+    branches = []
+    if chance(0.6):
+        year = 2029 + pick(years, min(years, 2))
+        parameter, name, level = pick(
+            ("cost", "Gas", 2), ("availability", "Wind", 0.5), ("demand", "", 0.7)
+        )
+        branches = [
+            branch(year, "a", 0.3, "demand", level=1.25),
+            branch(year, "b", 0.7, parameter, technology=name, level=level),
+        ]
+    case = small(*fleet, load=100 * size, years=years, yearly=yearly, branches=branches, **settings)
+    return with_hours(case, **weather(random, rows))

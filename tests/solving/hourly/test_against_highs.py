@@ -1,0 +1,65 @@
+"""Bound and plan against the whole programme in HiGHS."""
+
+import math
+from functools import cache
+
+import pytest
+from pytest import approx
+
+from model import load_case
+from model.case.tree import build_tree
+from model.formulation.scale import Scale
+from model.solving.options import Options
+from model.solving.planner import find_plan
+from tests.helpers import TESTS, expected, known_2
+from tests.solving.hourly.oracle import optimum
+from tests.solving.hourly.random_cases import random_case
+
+GAP = 1e-4
+METHODS = "auto", "benders"  # the first gives a small case to HiGHS, and the second never does
+QUICK_SEEDS, SEEDS = 12, 80
+FAULTS = {
+    "solver-gives-up": 145_981_365.38,
+    "credit-on-lossless-store": 17_520_000,
+    "slow-on-small-case": 173_758.738,
+    "gap-stuck-at-lambda-0": 20_958.318,
+}
+
+
+def assert_proven(case, best, method, gap=GAP):
+    plan = find_plan(case, Options(gap=gap, method=method, workers=1, time_limit=120))
+    assert plan.status == ("infeasible" if best == math.inf else "optimal")
+    if plan.found:
+        # One unit of money is about a hundredth of a year's running costs.
+        rounding = 1e-6 * (abs(best) + Scale.of(build_tree(case)).money)
+        assert plan.bound <= best + rounding
+        assert best - rounding <= plan.objective <= best + gap * abs(plan.objective) + rounding
+    if method == "benders":  # HiGHS taking over would hide a search that stalls
+        assert not {"fallback", "whole"} & set(plan.dispatches)
+
+
+@cache
+def random_optimum(seed):
+    return optimum(random_case(seed))
+
+
+def seeded(seed):
+    marks = [pytest.mark.xdist_group(f"hours {seed}"), *[pytest.mark.long] * (seed >= QUICK_SEEDS)]
+    return pytest.param(seed, marks=marks)
+
+
+@pytest.mark.parametrize("name", ["battery_long_steps", "hydro_shaves_peak", "hours_1", "hours_3"])
+def test_the_oracle_gives_the_known_optima(name):
+    assert optimum(known_2(name)) == approx(expected(name)["objective"], rel=1e-6)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("seed", [seeded(seed) for seed in range(SEEDS)])
+def test_a_random_case(seed, method):
+    assert_proven(random_case(seed), random_optimum(seed), method)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("name", FAULTS)
+def test_a_case_that_once_went_wrong(name, method):
+    assert_proven(load_case(TESTS / "cases/faults" / name), FAULTS[name], method)
