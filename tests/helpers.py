@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from model import load_case, solve
@@ -39,6 +40,12 @@ def known_2(name):
 
 def with_hours(case, **columns):
     return replace(case, hours=Hours.of(columns))
+
+
+def ten_days(name):
+    """A known case's hours repeated: the same optimum, and enough rows for the kernels."""
+    case = known_2(name)
+    return with_hours(case, **{n: np.resize(v, 240) for n, v in case.hours.columns.items()})
 
 
 def speed(name):

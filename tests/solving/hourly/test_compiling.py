@@ -1,8 +1,12 @@
 """Compiling: its cache never fails a solve, its time is not the solve's, and the user is told."""
 
 import errno
+import importlib
 import json
+import pkgutil
 import runpy
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -12,15 +16,15 @@ import pytest
 from pytest import approx
 
 from model import save_case
-from model.case.tree import build_tree
 from model.cli import main
 from model.parallel.watch import COMPILING, Quiet, Watch
 from model.parallel.workers import IN_PROCESS, Workers
 from model.solving import compiling
-from model.solving.hourly import kernel, node
+from model.solving.hourly import kernels, ready
+from model.solving.hourly.kernels import storage
 from model.solving.options import Options
 from model.solving.planner import find_plan
-from tests.helpers import COAL, GAS, YEAR, known_2, small, tech, with_hours
+from tests.helpers import COAL, GAS, TESTS, YEAR, known_2, small, tech, with_hours
 
 SQUARES = """
 from model.solving.compiling import compiled
@@ -110,7 +114,8 @@ def test_a_damaged_cache_is_mended(compiles, cache, damage):
 
 
 def test_code_of_another_import_name_or_of_other_sources_is_not_loaded(compiles, monkeypatch):
-    assert Path(kernel.__file__).read_bytes() in compiling._SOURCES
+    for function in every_kernel().values():
+        assert Path(function.py_func.__code__.co_filename).read_bytes() in compiling._SOURCES
     compiles()
     assert compiles("gridhedge.squares")
     monkeypatch.setattr(compiling, "_SOURCES", [b"a function that it calls has changed"])
@@ -145,28 +150,61 @@ def test_on_a_full_disk(compiles, monkeypatch):
 
 
 def test_the_time_limit_leaves_out_compiling(monkeypatch):
-    now, rehearse, lost = time.perf_counter, node._rehearse, set()
+    now, rehearse, lost = time.perf_counter, ready._rehearse_quick, set()
 
-    def an_hour_long(stores):
-        lost.add(stores)
-        rehearse(stores)
+    def an_hour_long():
+        lost.add("an hour")
+        rehearse()
 
     monkeypatch.setattr(time, "perf_counter", lambda: now() + 3600 * len(lost))
-    monkeypatch.setattr(node, "_rehearse", an_hour_long)
-    plan = find_plan(BY_TURNS, Options(time_limit=600, workers=1))
+    monkeypatch.setattr(ready, "_rehearse_quick", an_hour_long)
+    plan = find_plan(BY_TURNS, Options(time_limit=600, method="benders", workers=1))
     assert plan.seconds > 3600
     assert (plan.status, plan.expected_cost) == ("optimal", approx(BY_TURNS_COST, rel=1e-4))
 
 
-@pytest.mark.parametrize("name", ["battery", "hours_2", "hydro_shaves_peak"])
-def test_nothing_is_left_to_compile_in_the_solve(name, monkeypatch):
-    case = known_2(name)
-    case = with_hours(case, **{n: np.resize(v, 240) for n, v in case.hours.columns.items()})
-    node.load_kernel(build_tree(case))
-    for function in vars(kernel).values():
-        if hasattr(function, "disable_compile"):
-            monkeypatch.setattr(function, "_can_compile", False)
-    assert find_plan(case, Options(gap=0.05, workers=1)).found
+# In a fresh process, since other tests leave compiled functions behind.
+NOTHING_LEFT = """
+from numba.core import event
+
+from model.solving.hourly.node import solve
+from model.solving.hourly.ready import load_kernels
+from tests.helpers import exact, ten_days
+from tests.solving.hourly.test_compiling import every_kernel
+
+load_kernels()
+loaded = {name: list(function.signatures) for name, function in every_kernel().items()}
+methods = set()
+with event.install_recorder("numba:compile") as compiles:
+    for quickly in solve._quickly, lambda *_: None:
+        solve._quickly = quickly
+        for name in "battery", "hydro_shaves_peak", "hours_2", "hours_3":
+            plan = exact(ten_days(name), gap=0.02, method="benders")
+            assert not plan.hours(plan.case.first_year).empty
+            has_heat = bool(plan.case.series("heat_demand"))
+            methods |= {(method, has_heat) for method in plan.dispatches}
+assert methods >= {(method, heat) for method in ("quick", "interior") for heat in (False, True)}
+late = [name for name, function in every_kernel().items() if function.signatures != loaded[name]]
+assert not late and not compiles.buffer, late
+"""
+
+
+def every_kernel():
+    names = [module.name for module in pkgutil.iter_modules(kernels.__path__)]
+    modules = [importlib.import_module(f"{kernels.__name__}.{name}") for name in names]
+    return {
+        f"{module.__name__}.{name}": function
+        for module in modules
+        for name, function in vars(module).items()
+        if hasattr(function, "signatures")
+    }
+
+
+def test_nothing_is_left_to_compile_in_the_solve():
+    """By the quick and the exact method, with one balance and with two."""
+    command = [sys.executable, "-c", NOTHING_LEFT]
+    result = subprocess.run(command, cwd=TESTS.parent, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
 
 
 def test_few_hours_or_none_need_no_compiling(monkeypatch):
@@ -178,9 +216,12 @@ def test_few_hours_or_none_need_no_compiling(monkeypatch):
 @pytest.mark.parametrize("command", ["solve", "value"])
 def test_the_command_line_says_so_beside_its_json(command, cache, tmp_path, monkeypatch, capsys):
     save_case(BY_TURNS, tmp_path / "case")
-    monkeypatch.setattr(kernel, "arbitrage", compiling.compiled(kernel.arbitrage.py_func))
+    monkeypatch.setattr(storage, "net_output", compiling.compiled(storage.net_output.py_func))
     for notices in 1, 0:
-        assert main([command, str(tmp_path / "case"), "--json", "--workers=1"]) == 0
+        assert (
+            main([command, str(tmp_path / "case"), "--json", "--workers=1", "--method=benders"])
+            == 0
+        )
         out, err = capsys.readouterr()
         assert json.loads(out)["expected_cost"] == approx(BY_TURNS_COST, rel=1e-4)
         assert err.count(COMPILING) == notices
