@@ -17,6 +17,8 @@ from .node.task import NodeResult, NodeTask
 
 # The hours imply the balances. CVaR's rows have room of their own, so they are priced instead.
 _ROUNDING = 1e-9
+_NUDGE = 2e-6  # of a typical cost: well above HiGHS's tolerance, and too little to move a plan
+_WIDEST_TIE = 10  # so that a penalty does not swamp the others
 _NOT_ROWS = ("power_balance", "heat_balance", "tail")
 
 
@@ -107,7 +109,7 @@ class Nodes:
         tasks = []
         for n in range(self.count) if chosen is None else chosen.tolist():
             own, (where, rows) = self.own[n], self._parts[n]
-            cost, typical = self._cost(n, objective, gap), self.typical(objective[own])
+            (cost, ties), typical = self._costs(n, objective), self.typical(objective[own])
             limits = rows @ x[own] + share[where]
             needed = self._needed(rows, limits, self._is_output[where], drivers[n])
             sizes = np.abs(rows[needed, : self.hour.totals]).max(axis=1, initial=0)
@@ -123,6 +125,7 @@ class Nodes:
                 self.scale.size("MW"),
                 float(cost @ x[own]) if cuts else None,
                 None if megawatts is None else self._inputs(n, megawatts),
+                ties,
             )
             tasks.append(task)
         return tasks
@@ -154,23 +157,20 @@ class Nodes:
         sizes = np.abs(values[: len(made)][made])
         return float(np.median(sizes[sizes > 0]) if sizes.any() else np.abs(values).max()) or 1.0
 
-    def _cost(self, n: int, objective: Floats, gap: float) -> Floats:
-        """A node's costs, scaled so that a typical one is 1.
-
-        Ties are broken by nudges as small as the gap allows: towards less money, less CO₂, and
-        stores that do not cycle for nothing.
-        """
+    def _costs(self, n: int, objective: Floats) -> tuple[Floats, Floats]:
+        """A node's costs, scaled so that a typical one is 1, and what breaks their ties: less money,
+        less CO₂, and stores that do not cycle for nothing."""
         program, own = self.program, self.own[n]
         cost, money, emissions = (
             v[own] / self.typical(v[own]) for v in (objective, program.cost, program.emissions)
         )
-        nudge, discharge = max(3 * gap, 1e-6), [s.discharge for s in self.hour.stores]
-        if np.abs(cost - money).max() > 1e-9:
-            cost = cost + nudge * np.clip(money, -10, 10) if cost.any() else money
+        cost, ties = cost if cost.any() else money, np.zeros(len(own))
+        if np.abs(cost - money).max() > _ROUNDING:
+            ties += np.clip(money, -_WIDEST_TIE, _WIDEST_TIE)
         if self.tree.settings.cost_weight == 1:
-            cost = cost + 0.1 * nudge * emissions
-        cost[discharge] += 10 * nudge * (cost[discharge] < 10 * nudge)
-        return cost
+            ties += emissions / _WIDEST_TIE
+        ties[[store.discharge for store in self.hour.stores]] += 1
+        return cost + _NUDGE * ties, ties
 
     def _inputs(self, n: int, megawatts: Floats) -> NodeInputs:
         tree, (s, t) = self.tree, self.coupling.nodes[n]

@@ -21,6 +21,8 @@ from .arrays import Curves, StoreTerms
 _SAME_COST = 1e-8  # relative; pieces that differ by less are joined, to keep the list short
 _FIRST_WINDOW = 96  # hours in which an empty store is first looked for
 _WIDER = 8  # times as many hours are searched next
+_MARGIN = 8  # one in this many of a lap's hours, at each end, are too near its arbitrary level
+_MOST_LAPS = 4
 _UNBOUNDED = 1e300
 
 
@@ -79,25 +81,46 @@ def _lap(
                     kept += 1
         cuts[turn, 0], cuts[turn, 1], pieces, old = low, high, kept, new
 
-    value, at = 0.0, lowest
+    least, most, at = -_UNBOUNDED, _UNBOUNDED, lowest  # what the last level can be worth
     for piece in range(pieces):
-        value = costs[old, piece] if piece == 0 or at < level else value
+        least = costs[old, piece] if at < level else least
         at += lengths[old, piece]
+        most = min(most, costs[old, piece]) if at > level else most
+    value = most if most < _UNBOUNDED else least
+    for _ in range(2):  # the second time from as near the first hour's value as can be
+        value = min(max(value, least), most)
+        for turn in range(hours - 1, -1, -1):
+            value = min(max(value, cuts[turn, 0]), cuts[turn, 1])
+            values[first + turn - (year if first + turn >= year else 0)] = value
     for turn in range(hours - 1, -1, -1):
-        h = first + turn - (year if first + turn >= year else 0)
-        value = min(max(value, cuts[turn, 0]), cuts[turn, 1])
-        levels[h], values[h], gain = level, value, -store.power
+        levels[first + turn - (year if first + turn >= year else 0)], gain = level, -store.power
         for step in range(ends[turn], ends[turn + 1]):
             gain += min(max(level - step_starts[step], 0.0), step_lengths[step])
         level = min(max(level - gain, 0.0), store.size)
 
 
 @compiled
+def _best_cut(levels: Floats, values: Floats, first: int, hours: int) -> tuple[int, bool]:
+    """The hour of a lap after which the value of stored energy changes most, and whether it does.
+
+    The store is then empty or full. Without a change, it is the hour with the lowest level.
+    """
+    year, best, change, lowest = len(levels), first, 0.0, first
+    for turn in range(hours // _MARGIN, hours - hours // _MARGIN - 1):
+        h = (first + turn) % year
+        if abs(values[h] - values[(h + 1) % year]) > change:
+            best, change = h, abs(values[h] - values[(h + 1) % year])
+        lowest = h if lowest == first or levels[h] < levels[lowest] else lowest
+    return best if change else lowest, change > 0
+
+
+@compiled
 def schedule(curves: Curves, store: StoreTerms, levels: Floats, values: Floats) -> None:
     """Fills `levels` [hour] for a year that ends as it began, and the `values` of stored energy.
 
-    The year is cut where the store is empty, which is where its value falls. That is looked for
-    around the dearest hour, in ever wider windows. A store that is never empty keeps its level there.
+    The year is cut where the store is empty or full, which is looked for around the dearest hour in
+    ever wider windows. A cut is right if the value falls there only from an empty store, and rises
+    only from a full one. Otherwise the year is cut again, elsewhere.
     """
     year, dearest, top = len(levels), 0, -_UNBOUNDED
     for h in range(year):
@@ -110,15 +133,17 @@ def schedule(curves: Curves, store: StoreTerms, levels: Floats, values: Floats) 
         window = min(window, year)
         first = (dearest - window // 2) % year
         _lap(curves, store, first, window, store.size / 2, levels, values)
-        last, fall = dearest, 0.0
-        for turn in range(window // 4, window - window // 4 - 1):  # away from the arbitrary ends
-            h = (first + turn) % year
-            if values[h] - values[(h + 1) % year] > fall:
-                last, fall = h, values[h] - values[(h + 1) % year]
-        if fall > 0 or window == year:
+        last, is_found = _best_cut(levels, values, first, window)
+        if is_found or window == year:
             break
         window *= _WIDER
-    _lap(curves, store, (last + 1) % year, year, levels[last], levels, values)
+    for _ in range(_MOST_LAPS):
+        first, level = (last + 1) % year, levels[last]
+        _lap(curves, store, first, year, level, levels, values)
+        rise = values[first] - values[last]
+        if abs(rise) * (store.size - level if rise > 0 else level) <= _SAME_COST * store.size:
+            break
+        last = _best_cut(levels, values, first, year)[0]
 
 
 @compiled

@@ -10,6 +10,7 @@ from .task import KERNELS_FROM, Method
 from .year_lp import YearLp, by_highs
 
 _FEASIBILITY_GAP = 1e-7  # for the least use of what is barred
+_TIES_PER_GAP = 2
 _SECOND_PENALTY = 100  # times the first, where that was too low to keep what is barred unused
 
 
@@ -46,9 +47,12 @@ def solve_exactly(p: NodeProblem) -> Exact:
 def _solve(p: NodeProblem, weight: float, penalty: float, tolerance: float) -> Exact:
     """Minimises weight × the cost + penalty × what is barred."""
     task, hour = p.task, p.task.hour
-    lp, solved = _year_lp(p, weight, penalty), None
+    is_long = hour.hours >= KERNELS_FROM
+    # The interior-point method ends amid the equal dispatches, unless they differ by its gap.
+    cost = weight * (task.cost + (_TIES_PER_GAP * task.gap * task.ties if is_long else 0))
+    lp, solved = _year_lp(p, cost, weight, penalty), None
     method: Method = "highs"
-    if hour.hours >= KERNELS_FROM:
+    if is_long:
         from .interior import by_interior  # numba is slow to load
 
         # The method leaves a trace of unserved energy in every hour, which must pass for none.
@@ -58,16 +62,16 @@ def _solve(p: NodeProblem, weight: float, penalty: float, tolerance: float) -> E
     solved = solved or by_highs(lp, task.clock)
     x, prices = np.zeros((len(hour.columns), hour.hours)), np.zeros((len(hour.rows), hour.hours))
     x[p.columns], prices[p.rows] = solved.x[: lp.matrix.shape[1]], solved.prices
-    costs = weight * task.cost[: hour.totals] + penalty * task.barred
+    costs = cost[: hour.totals] + penalty * task.barred
     duals = Duals(costs - solved.yearly_prices @ task.rows[:, : hour.totals], prices)
     return Exact(x if p.is_sound(x) else None, (duals,), method)
 
 
-def _year_lp(p: NodeProblem, weight: float, penalty: float) -> YearLp:
+def _year_lp(p: NodeProblem, costs: Floats, weight: float, penalty: float) -> YearLp:
     """Each yearly row gets a column for what it is missed by, and one for what it leaves."""
     task, hour = p.task, p.task.hour
-    cost = np.repeat((weight * p.cost + penalty * p.is_barred)[:, None], hour.hours, axis=1)
-    np.add.at(cost, hour.weighted, weight * hour.hourly_costs(task.cost))
+    cost = np.repeat((hour.on_columns(costs) + penalty * p.is_barred)[:, None], hour.hours, axis=1)
+    np.add.at(cost, hour.weighted, hour.hourly_costs(costs))
     upper, yearly = p.by_hour(hour.limits[p.columns]), p.yearly[:, p.columns]
     # With nothing made, a row with a limit above 0 holds, so it needs no way out.
     can_miss = ~p.is_hard | (task.limits <= NOISE * p.peak)

@@ -14,6 +14,7 @@ _ROUNDS = ((), (), (0.1,), (0.3, 0.1, 0.03), (0.1, 0.03, 0.01), (0.03, 0.01))
 _MIXING_SHARE = 0.2  # of the tolerance
 # A cut that is this many times deeper than the node's own gap needs no finer solve.
 _DEEP_CUT = 5
+_HOPELESS = 30  # times the gap allowed, after two rounds: more would seldom close it
 
 
 def solve_node(task: NodeTask) -> NodeResult:
@@ -42,6 +43,8 @@ def _quickly(p: NodeProblem) -> NodeResult | None:
             depth = bound - estimate if math.isfinite(estimate) else 0
             if value - bound <= max(p.tolerance, depth / _DEEP_CUT):
                 break
+            if leeways and value - bound > _HOPELESS * max(p.tolerance, depth / _DEEP_CUT):
+                return None
         if leeways is None:
             return None
         quick.settle_stores(leeways)

@@ -22,6 +22,7 @@ class NodeTask:
 
     Each miss relaxes one row. `barred` are the totals that must be 0, and `multipliers` a guess at
     the rows' duals. A typical cost is 1, and `gap` is the error allowed for each unit of load.
+    A trace of `ties` is in the cost, to choose among equal dispatches.
 
     `estimate` is the yearly model's bound on the optimum. Cuts are made only where there is one,
     and the dispatch costs more. With `audit`, the dispatch is checked against those inputs, one
@@ -39,6 +40,7 @@ class NodeTask:
     megawatts: float
     estimate: float | None = None
     audit: NodeInputs | None = None
+    ties: Floats | float = 0.0
     is_rough: bool = False
     keep_hours: bool = False
     clock: Clock = NO_LIMIT
