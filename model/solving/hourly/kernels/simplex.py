@@ -21,6 +21,9 @@ _PIVOT = 1e-9  # the smallest entry to pivot on
 _FEASIBLE = 1e-10  # how far a bound may be passed, where peak load is about 100
 _RESTART = 512  # hours, after which the tableau is built afresh so that rounding cannot pile up
 _PIVOTS_PER_COLUMN = 10  # in one hour; more means that the method is cycling
+_NO_RATIO, _LARGEST = 1e300, 2**63 - 1
+_COLUMN_BITS = 2**12 - 1  # the last bits of a ratio give way to the number of its column
+_LANES = 8  # the columns are padded to a multiple of this, so that loops over them vectorise
 AT_LOWER, BASIC, AT_UPPER = 1.0, 0.0, -1.0
 
 
@@ -33,12 +36,22 @@ class _State(NamedTuple):
     reduced: Floats  # [column], as are the next two
     cost: Floats
     upper: Floats
+    scratch: Floats
+    scratch_bits: Ints  # the same memory
+    varying: Ints  # the columns whose upper bound differs between hours
 
 
 @compiled
 def _new_state(lp: HourLp) -> _State:
-    rows, columns = len(lp.matrix), len(lp.cost)
-    by_row, by_column = np.zeros((2, rows)), np.zeros((4, columns))
+    rows, columns = len(lp.matrix), -(-len(lp.cost) // _LANES) * _LANES
+    by_row, by_column = np.zeros((2, rows)), np.zeros((5, columns))
+    varying, count = np.empty(columns, np.int64), 0
+    for j in range(len(lp.cost)):
+        varies = False
+        for h in range(lp.upper.shape[1]):
+            varies |= lp.upper[j, h] != lp.upper[j, 0]
+        varying[count] = j
+        count += varies
     return _State(
         np.zeros((rows, columns)),
         np.arange(rows),
@@ -48,14 +61,17 @@ def _new_state(lp: HourLp) -> _State:
         by_column[1],
         by_column[2],
         by_column[3],
+        by_column[4],
+        by_column[4].view(np.int64),
+        varying[:count],
     )
 
 
 @inlined
 def _restart(lp: HourLp, s: _State) -> None:
     """The identity as the basis, with no demand and no capacity."""
-    rows, columns = s.tableau.shape
-    for j in range(columns):
+    rows = len(s.basis)
+    for j in range(len(lp.cost)):
         s.cost[j] = s.reduced[j] = lp.cost[j]
         s.side[j], s.upper[j] = BASIC if j < rows else AT_LOWER, 0.0
         for i in range(rows):
@@ -77,12 +93,17 @@ def _pivot(s: _State, row: int, sign: float, excess: float) -> bool:
     """The row's column leaves at its upper (sign 1) or lower (−1) bound, which it passes by
     `excess`. False where no column can enter."""
     rows, columns = s.tableau.shape
-    entering, least, size = -1, 1.0, 0.0  # the least ratio is least ÷ size
     for j in range(columns):
         entry = sign * s.side[j] * s.tableau[row, j]
-        if (entry > _PIVOT) & (s.upper[j] > 0) & (abs(s.reduced[j]) * size < least * entry):
-            entering, least, size = j, abs(s.reduced[j]), entry
-    if entering < 0:
+        is_eligible = (entry > _PIVOT) & (s.upper[j] > 0)
+        s.scratch[j] = (abs(s.reduced[j]) if is_eligible else _NO_RATIO) / (
+            entry if is_eligible else 1.0
+        )
+    least = _LARGEST
+    for j in range(columns):  # positive numbers order as their bits do, and this vectorises
+        least = min(least, s.scratch_bits[j] & ~_COLUMN_BITS | j)
+    entering = least & _COLUMN_BITS
+    if s.scratch[entering] == _NO_RATIO:
         return False
     inverse = 1 / s.tableau[row, entering]
     step = sign * excess * inverse
@@ -91,23 +112,23 @@ def _pivot(s: _State, row: int, sign: float, excess: float) -> bool:
     s.side[s.basis[row]], s.side[entering], s.basis[row] = -sign, BASIC, entering
     factor = s.reduced[entering]
     for j in range(columns):
-        s.tableau[row, j] *= inverse
-        s.reduced[j] -= factor * s.tableau[row, j]
+        s.scratch[j] = s.tableau[row, j] * inverse
+    for j in range(columns):
+        s.reduced[j] -= factor * s.scratch[j]
     for i in range(rows):
-        factor = s.tableau[i, entering]
-        if i != row and factor != 0:
-            for j in range(columns):
-                s.tableau[i, j] -= factor * s.tableau[row, j]
+        factor = s.tableau[i, entering] - (1.0 if i == row else 0.0)
+        for j in range(columns):
+            s.tableau[i, j] -= factor * s.scratch[j]
     return True
 
 
 @inlined
 def _solve_hour(lp: HourLp, s: _State, h: int, balance: int, more: float) -> bool:
     """Solves hour h, with `more` demand on one balance. False where that fails."""
-    rows, columns = s.tableau.shape
-    if h % _RESTART == 0:
+    rows, columns = len(s.basis), len(lp.cost)
+    is_repriced = h % _RESTART == 0
+    if is_repriced:
         _restart(lp, s)
-    is_repriced = False
     for n in range(len(lp.priced)):
         j = lp.priced[n]
         if j < columns and lp.cost[j] + lp.extra_cost[n, h] != s.cost[j]:
@@ -119,7 +140,8 @@ def _solve_hour(lp: HourLp, s: _State, h: int, balance: int, more: float) -> boo
                 if s.basis[i] == j:
                     for k in range(columns):
                         s.reduced[k] -= rise * s.tableau[i, k]
-    for j in range(columns):
+    for n in range(columns if is_repriced else len(s.varying)):
+        j = n if is_repriced else s.varying[n]
         before, upper = s.upper[j], lp.upper[j, h]
         if (is_repriced or upper != before) and s.side[j] != BASIC:
             x = before if s.side[j] == AT_UPPER else 0.0
@@ -156,15 +178,15 @@ def dispatch(
     Adds weight × x to `flows` [column, hour]. Fills `prices` [row, hour] unless that is empty.
     """
     s, hours = _new_state(lp), lp.demand.shape[1]
-    rows, columns = s.tableau.shape
-    x, totals, extra, is_solved = np.empty(columns), np.zeros(columns), 0.0, True
+    rows, columns = len(s.basis), len(lp.cost)
+    x, totals, extra, is_solved = s.scratch, np.zeros(len(s.scratch)), 0.0, True
     for h in range(hours):
         is_solved &= _solve_hour(lp, s, h, 0, 0.0)
-        for j in range(columns):
-            x[j] = s.upper[j] if s.side[j] == AT_UPPER else 0.0
+        for j in range(len(x)):
+            x[j] = s.upper[j] * (s.side[j] == AT_UPPER)
         for i in range(rows):
             x[s.basis[i]] = s.basic[i]
-        for j in range(columns):
+        for j in range(len(x)):
             totals[j] += x[j]
         for n in range(len(lp.priced)):
             if lp.priced[n] < columns:
@@ -173,7 +195,7 @@ def dispatch(
             flows[j, h] += weight * x[j]
         for i in range(len(prices)):
             prices[i, h] = s.cost[i] - s.reduced[i]
-    return totals / hours, extra / hours, is_solved
+    return totals[:columns] / hours, extra / hours, is_solved
 
 
 @compiled

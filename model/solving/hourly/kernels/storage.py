@@ -107,36 +107,43 @@ def _best_cut(levels: Floats, values: Floats, first: int, hours: int) -> tuple[i
     """
     year, best, change, lowest = len(levels), first, 0.0, first
     for turn in range(hours // _MARGIN, hours - hours // _MARGIN - 1):
-        h = (first + turn) % year
-        if abs(values[h] - values[(h + 1) % year]) > change:
-            best, change = h, abs(values[h] - values[(h + 1) % year])
+        h = first + turn - (year if first + turn >= year else 0)
+        if abs(values[h] - values[h + 1 - year]) > change:
+            best, change = h, abs(values[h] - values[h + 1 - year])
         lowest = h if lowest == first or levels[h] < levels[lowest] else lowest
     return best if change else lowest, change > 0
 
 
 @compiled
-def schedule(curves: Curves, store: StoreTerms, levels: Floats, values: Floats) -> None:
-    """Fills `levels` [hour] for a year that ends as it began, and the `values` of stored energy.
-
-    The year is cut where the store is empty or full, which is looked for around the dearest hour in
-    ever wider windows. A cut is right if the value falls there only from an empty store, and rises
-    only from a full one. Otherwise the year is cut again, elsewhere.
-    """
+def _first_cut(curves: Curves, store: StoreTerms, levels: Floats, values: Floats) -> int:
+    """Looks around the dearest hour, in ever wider windows."""
     year, dearest, top = len(levels), 0, -_UNBOUNDED
     for h in range(year):
         if curves.prices[curves.starts[h + 1] - 1] > top:
             dearest, top = h, curves.prices[curves.starts[h + 1] - 1]
-    window = _FIRST_WINDOW
-    while window < _WIDER * store.size / store.power:
-        window *= 2
+    window = max(_FIRST_WINDOW, int(_WIDER * min(store.size / store.power, year)))
     while True:
         window = min(window, year)
         first = (dearest - window // 2) % year
         _lap(curves, store, first, window, store.size / 2, levels, values)
         last, is_found = _best_cut(levels, values, first, window)
         if is_found or window == year:
-            break
+            return last
         window *= _WIDER
+
+
+@compiled
+def schedule(curves: Curves, store: StoreTerms, levels: Floats, values: Floats) -> None:
+    """Fills `levels` [hour] for a year that ends as it began, and the `values` of stored energy.
+
+    They come holding zeros, or this store's schedule at other prices. The year is cut where the
+    store is likely to be empty or full. A cut is right if the value falls there only from an empty
+    store, and rises only from a full one. Otherwise the year is cut again, elsewhere.
+    """
+    year = len(levels)
+    last, is_found = _best_cut(levels, values, 0, year)
+    if not is_found:
+        last = _first_cut(curves, store, levels, values)
     for _ in range(_MOST_LAPS):
         first, level = (last + 1) % year, levels[last]
         _lap(curves, store, first, year, level, levels, values)

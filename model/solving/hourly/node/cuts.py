@@ -44,7 +44,7 @@ def tightened(hour: HourProgram, costs: Floats, prices: Floats) -> Floats:
     """
     duals, lp = np.zeros((len(hour.rows), hour.hours)), _lp(hour, costs)
     duals[hour.balances] = prices
-    starts, levels = np.arange(hour.hours + 1), np.empty(hour.hours)
+    starts, levels = np.arange(hour.hours + 1), np.zeros(hour.hours)
     for store in hour.stores:
         if (terms := store_terms(hour, store, 1.0, lp.cost)).power:
             curves = Curves(starts, duals[store.balance], np.full(hour.hours, 2 * terms.power))
