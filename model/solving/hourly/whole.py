@@ -68,8 +68,9 @@ def whole_program(nodes: Nodes, yearly: Program) -> Program:
 
 def audited(nodes: Nodes, x: Floats) -> list[NodeResult]:
     """Each node's result in a solution of the whole programme."""
-    hour, width = nodes.hour, len(nodes.program.lower)
-    tasks = nodes.tasks(x, nodes.program.objective, 0, audit=True)
+    hour, program, width = nodes.hour, nodes.program, len(nodes.program.lower)
+    # With a weight on bad outcomes, money counts through CVaR's rows and not in the objective.
+    tasks = nodes.tasks(x, np.minimum(program.objective, program.cost), 0, audit=True)
     dispatches = np.maximum(x[width:], 0).reshape(nodes.count, len(hour.columns), hour.hours)
     return [
         with_dispatch(NodeResult("whole"), task, dispatch)

@@ -26,12 +26,14 @@ class Curves(NamedTuple):
     """A balance's price in each hour, as a store goes from full discharge to full charge.
 
     Hour h has the steps from `starts[h]` up to `starts[h + 1]`, by rising price. Their `lengths`
-    are in units of output, and add up to twice the store's power.
+    are in units of output, and add up to twice the store's power. Of equal prices, that of the
+    hour with the greater `tightness`, from 0 to 1, counts as a trace dearer.
     """
 
     starts: Ints
     prices: Floats
     lengths: Floats
+    tightness: Floats
 
 
 class StoreTerms(NamedTuple):

@@ -19,6 +19,7 @@ from ...compiling import compiled
 from .arrays import Curves, StoreTerms
 
 _SAME_COST = 1e-8  # relative; pieces that differ by less are joined, to keep the list short
+_TRACE = 1e-5
 _FIRST_WINDOW = 96  # hours in which an empty store is first looked for
 _WIDER = 8  # times as many hours are searched next
 _MARGIN = 8  # one in this many of a lap's hours, at each end, are too near its arbitrary level
@@ -47,7 +48,8 @@ def _lap(
         # The hour's steps, in terms of the level: first less discharge, then more charge.
         step, discharge = end, store.power
         for k in range(curves.starts[h], curves.starts[h + 1]):
-            price, part = curves.prices[k], min(curves.lengths[k], discharge)
+            price = curves.prices[k] + _TRACE * curves.tightness[h] * (1 + abs(curves.prices[k]))
+            part = min(curves.lengths[k], discharge)
             rest, discharge = curves.lengths[k] - part, discharge - part
             step_costs[end], step_lengths[end] = price - store.discharge_cost, part
             end += part > 0

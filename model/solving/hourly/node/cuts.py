@@ -36,38 +36,53 @@ def cut_from(hour: HourProgram, costs: Floats, duals: Floats) -> Floats:
     return np.append(costs, earnings.earnings(_lp(hour, costs), hour.shapes, _levels(hour), duals))
 
 
-def tightened(hour: HourProgram, costs: Floats, prices: Floats) -> Floats:
-    """The best duals of all rows for these prices [balance, hour].
+def tightened(hour: HourProgram, costs: Floats, duals: Floats) -> Floats:
+    """The balances' prices in these duals, with the best duals of the other rows for them.
 
     A shared limit gets the margin of its best use. A store's row gets the value of stored energy to
     a store that trades at those prices, so one that does not exist yet is valued too.
     """
-    duals, lp = np.zeros((len(hour.rows), hour.hours)), _lp(hour, costs)
-    duals[hour.balances] = prices
-    starts, levels = np.arange(hour.hours + 1), np.zeros(hour.hours)
+    tight, lp = np.zeros_like(duals), _lp(hour, costs)
+    tight[hour.balances] = duals[hour.balances]
+    starts, zeros = np.arange(hour.hours + 1), np.zeros(hour.hours)
     for store in hour.stores:
         if (terms := store_terms(hour, store, 1.0, lp.cost)).power:
-            curves = Curves(starts, duals[store.balance], np.full(hour.hours, 2 * terms.power))
-            storage.schedule(curves, terms, levels, duals[store.row])
-            duals[store.row] *= -1
-    earnings.price_shared_limits(lp, len(hour.slacks), _levels(hour), duals)
-    return duals
+            curves = Curves(starts, tight[store.balance], zeros + 2 * terms.power, zeros)
+            storage.schedule(curves, terms, zeros.copy(), tight[store.row])
+            tight[store.row] *= -1
+    earnings.price_shared_limits(lp, len(hour.slacks), _levels(hour), tight)
+    return tight
 
 
-def layers(hour: HourProgram, costs: Floats, prices: Floats) -> Iterator[Floats]:
+def deepest_cut(hour: HourProgram, costs: Floats, duals: Floats, drivers: Floats) -> Floats:
+    """The cut for these duals, tightened in each kind of row where that makes it deeper."""
+    tight = tightened(hour, costs, duals)
+    own, cut = (cut_from(hour, costs, each)[hour.totals :] for each in (duals, tight))
+    is_own = np.zeros(len(hour.rows), dtype=bool)
+    by_store = np.zeros(len(drivers), dtype=bool)
+    for store in hour.stores:
+        is_own[store.row] = own[store.driver] < cut[store.driver]
+        by_store[store.driver] = True
+    is_own[: len(hour.slacks)] = ((own - cut) * ~by_store) @ drivers < -_NEGLIGIBLE
+    if is_own.any():
+        return cut_from(hour, costs, np.where(is_own[:, None], duals, tight))
+    return np.append(costs, cut)
+
+
+def layers(hour: HourProgram, costs: Floats, duals: Floats) -> Iterator[Floats]:
     """Cuts for the costs and prices in layers, each from one cost to a higher one.
 
     Each says how much the dearer plants must make whatever they cost. So it carries over to other
     fuel prices, and keeps blackouts apart from spending.
     """
-    plain = costs[: hour.plain]
+    plain, prices = costs[: hour.plain], duals[hour.balances]
     steps = np.unique(plain[(plain > prices.min()) & (plain < prices.max())])
     if len(steps):
         edges = np.unique(steps[np.linspace(len(steps) - 1, 0, _LAYER_EDGES).round().astype(int)])
         for low, high in pairwise([min(prices.min(), plain.min()), *edges, np.inf]):
-            part, own = np.clip(prices, low, high) - low, np.zeros(len(costs))
+            part, own = np.clip(duals, low, high) - low, np.zeros(len(costs))
             own[: hour.plain] = np.clip(plain, low, high) - low
-            yield scaled(cut_from(hour, own, tightened(hour, own, part)), part)
+            yield scaled(cut_from(hour, own, tightened(hour, own, part)), part[hour.balances])
 
 
 def scaled(cut: Floats, prices: Floats) -> Floats:

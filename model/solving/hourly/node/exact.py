@@ -1,5 +1,6 @@
 """A node's optimum to any precision: by the interior-point method, or by HiGHS."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,6 +63,9 @@ def _solve(p: NodeProblem, weight: float, penalty: float, tolerance: float) -> E
     solved = solved or by_highs(lp, task.clock)
     x, prices = np.zeros((len(hour.columns), hour.hours)), np.zeros((len(hour.rows), hour.hours))
     x[p.columns], prices[p.rows] = solved.x[: lp.matrix.shape[1]], solved.prices
+    if method == "interior":  # prices that differ by noise would slow the stores' schedules
+        step = 2.0 ** math.floor(math.log2(max(task.gap, _FEASIBILITY_GAP) / 4))
+        prices[hour.balances] = np.round(prices[hour.balances] / step) * step
     costs = cost[: hour.totals] + penalty * task.barred
     duals = Duals(costs - solved.yearly_prices @ task.rows[:, : hour.totals], prices)
     return Exact(x if p.is_sound(x) else None, (duals,), method)

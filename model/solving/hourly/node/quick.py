@@ -3,7 +3,7 @@
 The yearly rows are priced into the running costs. Then, in turn:
 
 1. `value_stores` schedules one store at a time, the longest first, while the others bid at their
-   values of stored energy. That settles those values, and with them the hourly `prices`.
+   values of stored energy. That settles those values, and with them the hourly `duals`.
 2. `settle_stores` schedules each again with the others held to their schedules, so that all fit.
 3. `meet_yearly_rows` mixes merit orders around those schedules, and so updates the multipliers.
 
@@ -15,6 +15,7 @@ dumped costs more than anything else, and a dispatch that has any is not used.
 import numpy as np
 
 from ....case.schema import Floats
+from ....formulation.hour_program import Store
 from ..kernels import merit_order, mixing, simplex, storage
 from ..kernels.arrays import Curves, HourLp, StoreTerms
 from .cuts import store_terms
@@ -22,6 +23,7 @@ from .problem import NOISE, NodeProblem
 
 _FREE = 2.0  # the leeway, in units of its power, with which a store can do anything
 _LAST_RESORT = 10  # times the penalty
+_SHORT_STORE = 12  # rows
 _MOST_STEPS = 24  # of one hour's price curve
 _DISPATCHES_A_ROUND = 60
 
@@ -36,6 +38,7 @@ class QuickDispatch:
             is_plant[[store.discharge, store.charge, store.level]] = in_hour[store.row] = False
         slacks, plants = hour.slacks[p.columns[hour.slacks]], np.flatnonzero(is_plant)
         rows, count = int(in_hour.sum()), len(self._stores)
+        self._rows = np.flatnonzero(in_hour)
         self._balances = np.cumsum(in_hour)[hour.balances] - 1
         self._store_rows = [int(in_hour[: store.balance].sum()) for store in self._stores]
         first = rows + len(self._balances)
@@ -71,7 +74,11 @@ class QuickDispatch:
         self._levels, self._output, self._values = np.zeros((3, count, hour.hours))
         self._is_valued = [False] * count
         steps = hour.hours * (matrix.shape[1] + 1 if rows == 1 else _MOST_STEPS)
-        self.curves = Curves(np.empty(hour.hours + 1, np.int64), *np.empty((2, steps)))
+        prices, lengths = np.empty((2, steps))
+        self.curves = Curves(
+            np.empty(hour.hours + 1, np.int64), prices, lengths, np.zeros(hour.hours)
+        )
+        self._tightness = [self._tightness_for(store) for store in self._stores]
         room = rounds * _DISPATCHES_A_ROUND
         self._pool = mixing.Dispatches(
             np.zeros(room),
@@ -82,6 +89,17 @@ class QuickDispatch:
         self._schedules: list[
             tuple[int, Floats, Floats, Floats]
         ] = []  # and the pool's end after each
+
+    def _tightness_for(self, store: Store) -> Floats:
+        """Where a short store shares its balance, it should take the tightest of equally dear hours:
+        there the others lack the power. A long one would be slow to schedule so."""
+        p, hour = self.p, self.p.task.hour
+        is_shared = sum(other.balance == store.balance for other in p.stores) > 1
+        if not is_shared or p.capacity[store.level] > _SHORT_STORE * p.capacity[store.charge]:
+            return self.curves.tightness
+        supply = (np.maximum(hour.matrix[store.balance], 0) * ~hour.is_unserved) @ hour.limits
+        net = p.by_hour((hour.demands[store.balance] - supply)[None])[0]
+        return np.asarray((net - net.min()) / (np.ptp(net) or 1))
 
     @property
     def costs(self) -> Floats:
@@ -121,7 +139,8 @@ class QuickDispatch:
                 merit_order.price_curves(lp, store.power, self.curves)
             else:
                 simplex.price_curves(lp, row, store.power, self.curves)
-            storage.schedule(self.curves, store, self._levels[s], self._values[s])
+            curves = self.curves._replace(tightness=self._tightness[s])
+            storage.schedule(curves, store, self._levels[s], self._values[s])
             storage.net_output(self._levels[s], store, self._output[s])
             self._is_valued[s] = True
             if 0 < leeway < _FREE:  # the others' schedules follow their bids
@@ -136,12 +155,14 @@ class QuickDispatch:
     def value_stores(self) -> None:
         self._sweep(_FREE)
 
-    def prices(self) -> Floats:
-        """[balance, hour], with every store bidding."""
-        lp = self._with_stores(self._terms(), _FREE)
-        prices = np.empty(lp.demand.shape)
+    def duals(self) -> Floats:
+        """[row of the HourProgram, hour], with every store bidding."""
+        lp, hour = self._with_stores(self._terms(), _FREE), self.p.task.hour
+        prices, duals = np.empty(lp.demand.shape), np.zeros((len(hour.rows), hour.hours))
         simplex.dispatch(lp, 0.0, lp.upper, prices)
-        return prices[self._balances]
+        duals[self._rows] = prices
+        duals[[store.row for store in self._stores]] = -self._values
+        return duals
 
     def settle_stores(self, leeways: tuple[float, ...]) -> None:
         """One at a time, they can stall where two must move together. Each of the `leeways` is a

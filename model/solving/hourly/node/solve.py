@@ -7,7 +7,7 @@ from ...highs import OutOfTime
 from .exact import Duals, solve_exactly
 from .problem import NodeProblem
 from .result import with_dispatch
-from .task import KERNELS_FROM, Method, NodeResult, NodeTask
+from .task import KERNELS_FROM, NodeResult, NodeTask
 
 # The leeways of `QuickDispatch.settle_stores` in each round, after which the exact method follows.
 _ROUNDS = ((), (), (0.1,), (0.3, 0.1, 0.03), (0.1, 0.03, 0.01), (0.03, 0.01))
@@ -25,29 +25,29 @@ def solve_node(task: NodeTask) -> NodeResult:
 
 
 def _quickly(p: NodeProblem) -> NodeResult | None:
-    from . import cuts  # numba is slow to load
+    """None where the exact method must take over."""
+    from .cuts import deepest_cut  # numba is slow to load
     from .quick import QuickDispatch
 
-    task, hour = p.task, p.task.hour
-    quick, value = QuickDispatch(p, len(_ROUNDS)), math.inf
+    task, quick = p.task, QuickDispatch(p, len(_ROUNDS))
     estimate = -math.inf if task.estimate is None or task.keep_hours else task.estimate
-    bound, best = -math.inf, None
+    value, bound, best = math.inf, -math.inf, None
     for leeways in (*_ROUNDS, None):
         quick.value_stores()
         if math.isfinite(value):
-            costs, prices = quick.costs, quick.prices()
-            cut = cuts.cut_from(hour, costs, cuts.tightened(hour, costs, prices))
-            found = -cut[hour.totals :] @ task.drivers - quick.multipliers @ task.limits
+            duals = Duals(quick.costs, quick.duals())
+            cut = deepest_cut(task.hour, duals.costs, duals.prices, task.drivers)
+            found = -cut[task.hour.totals :] @ task.drivers - quick.multipliers @ task.limits
             if found > bound:
-                bound, best = found, (cut, costs, prices)
-            depth = bound - estimate if math.isfinite(estimate) else 0
-            if value - bound <= max(p.tolerance, depth / _DEEP_CUT):
+                bound, best = found, (cut, duals)
+            allowed = max(
+                p.tolerance, (bound - estimate) / _DEEP_CUT if estimate > -math.inf else 0
+            )
+            if value - bound <= allowed:
                 break
-            if leeways and value - bound > _HOPELESS * max(p.tolerance, depth / _DEEP_CUT):
+            if leeways is None or (leeways and value - bound > _HOPELESS * allowed):
                 return None
-        if leeways is None:
-            return None
-        quick.settle_stores(leeways)
+        quick.settle_stores(leeways or ())
         value = quick.meet_yearly_rows(_MIXING_SHARE * p.tolerance)
         if value - max(bound, estimate) <= p.tolerance:
             break
@@ -55,41 +55,29 @@ def _quickly(p: NodeProblem) -> NodeResult | None:
             return with_dispatch(NodeResult("quick"), task, x)
 
     result = NodeResult("quick")
-    if best and task.estimate is not None and bound > estimate + _MIXING_SHARE * p.tolerance:
-        cut, costs, prices = best
-        result = NodeResult("quick", (cuts.scaled(cut, prices), *cuts.layers(hour, costs, prices)))
-    elif best and task.keep_hours:
-        result = NodeResult("quick", prices=best[2])
+    if best and task.keep_hours:
+        result = NodeResult("quick", prices=best[1].prices[task.hour.balances])
+    elif best and task.estimate is not None and bound > estimate + _MIXING_SHARE * p.tolerance:
+        result = NodeResult("quick", _with_layers(task, *best))
     if (x := quick.dispatch()) is not None:
         return with_dispatch(result, task, x)
     return result if result.cuts and not task.audit else None
 
 
 def _exactly(p: NodeProblem) -> NodeResult:
-    task, exact = p.task, solve_exactly(p)
-    found = (
-        [] if task.estimate is None else [_cuts(p, duals, exact.method) for duals in exact.duals]
-    )
+    task, exact, cuts = p.task, solve_exactly(p), list[Floats]()
+    for duals in exact.duals if task.estimate is not None else ():
+        from .cuts import deepest_cut
+
+        cut = deepest_cut(task.hour, duals.costs, duals.prices, task.drivers)
+        cuts += _with_layers(task, cut, duals)
     prices = exact.duals[0].prices[task.hour.balances] if task.keep_hours else None
-    result = NodeResult(exact.method, tuple(cut for each in found for cut in each), prices=prices)
+    result = NodeResult(exact.method, tuple(cuts), prices=prices)
     return result if exact.x is None else with_dispatch(result, task, exact.x)
 
 
-def _cuts(p: NodeProblem, duals: Duals, method: Method) -> list[Floats]:
-    """Each store's row gets the better of the solver's duals and those worked out from the prices."""
-    from . import cuts
+def _with_layers(task: NodeTask, cut: Floats, duals: Duals) -> tuple[Floats, ...]:
+    from .cuts import layers, scaled
 
-    hour, costs = p.task.hour, duals.costs
-    prices = duals.prices[hour.balances]
-    if method == "interior":  # prices that differ by noise would slow the stores' schedules
-        step = 2.0 ** math.floor(math.log2(p.task.gap / 4))
-        prices = (prices / step).round() * step
-    tight = cuts.tightened(hour, costs, prices)
-    cut = cuts.cut_from(hour, costs, tight)
-    for store in p.stores:
-        other = tight.copy()
-        other[store.row] = duals.prices[store.row]
-        found, entry = cuts.cut_from(hour, costs, other), hour.totals + store.driver
-        if found[entry] < cut[entry]:
-            cut, tight = found, other
-    return [cuts.scaled(cut, prices), *cuts.layers(hour, costs, prices)]
+    prices = duals.prices[task.hour.balances]
+    return scaled(cut, prices), *layers(task.hour, duals.costs, duals.prices)
