@@ -95,11 +95,15 @@ def _store(row: int, matrix: Floats, limits: Floats, columns: np.ndarray) -> Sto
     return Store(row, balance, discharge, charge, level, driver)
 
 
-def compile_with_hours(tree: Tree, scale: Scale) -> tuple[Program, HourProgram, Coupling]:
-    """The yearly programme, which alone is a relaxation, and what its hours add."""
+def hour_of(tree: Tree) -> HourProgram:
     assert tree.hours
     shapes = np.array([tree.hours.shape(name) for name in shape_names(tree)])
-    hour = compile_hour(build_hour(tree), shapes)
+    return compile_hour(build_hour(tree), shapes)
+
+
+def compile_with_hours(tree: Tree, scale: Scale) -> tuple[Program, HourProgram, Coupling]:
+    """The yearly programme, which alone is a relaxation, and what its hours add."""
+    hour = hour_of(tree)
     with PauseGC():
         model = build_model(tree, scale)
         program = compile_model(model, tree, {})[0]

@@ -57,6 +57,7 @@ class Relaxation:
             tree, settings = tree.subset(_hardest(tree)), replace(settings, emission_budget=None)
         self.tree, self.clock = replace(tree, settings=settings), clock
         self.scale = Scale.of(tree)
+        self._cuts: Floats | None = None
         self.nodes = Nodes(self.tree) if tree.hours else None
         program = self.nodes.program if self.nodes else compile_tree(self.tree, self.scale)
         program = with_builds(program, self.scale, committed)
@@ -73,12 +74,16 @@ class Relaxation:
             program.columns, "closed"
         )
         eager = replace(program, objective=1e-6 * program.cost - plant)
-        return HourlySearch(self.nodes, eager, 0.5, self.clock, IN_PROCESS).first_plan()
+        search = HourlySearch(self.nodes, eager, 0.5, self.clock, IN_PROCESS)
+        is_feasible, self._cuts = search.first_plan(), search.master.cuts
+        return is_feasible
 
     def solution(self, program: Program, hours: bool = True) -> Floats | None:
         """The optimum, or in whole blocks one near it. Raises OutOfTime."""
         if self.nodes and hours:
-            master = HourlyMaster(self.nodes, program, self.clock, 1e-6)
+            if self._cuts is None:
+                self.feasible()
+            master = HourlyMaster(self.nodes, program, self.clock, 1e-6, self._cuts)
             x = master.x if math.isfinite(master.solve()) else None
             program = master.with_cuts()
         else:

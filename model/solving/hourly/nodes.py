@@ -110,6 +110,8 @@ class Nodes:
         for n in range(self.count) if chosen is None else chosen.tolist():
             own, (where, rows) = self.own[n], self._parts[n]
             (cost, ties), typical = self._costs(n, objective), self.typical(objective[own])
+            ties = ties if audit or not cuts else 0 * ties  # they would only blunt a cut
+            cost = cost + _NUDGE * ties
             limits = rows @ x[own] + share[where]
             needed = self._needed(rows, limits, self._is_output[where], drivers[n])
             sizes = np.abs(rows[needed, : self.hour.totals]).max(axis=1, initial=0)
@@ -170,7 +172,7 @@ class Nodes:
         if self.tree.settings.cost_weight == 1:
             ties += emissions / _WIDEST_TIE
         ties[[store.discharge for store in self.hour.stores]] += 1
-        return cost + _NUDGE * ties, ties
+        return cost, ties
 
     def _inputs(self, n: int, megawatts: Floats) -> NodeInputs:
         tree, (s, t) = self.tree, self.coupling.nodes[n]

@@ -35,6 +35,7 @@ _SAMPLE = 8  # nodes dispatched between two solves of the master
 _NODE_SHARE = 0.2  # of the gap aimed at, left to the nodes' dispatch
 _SAMPLED_SHARE = 0.7  # of it, which the sampled nodes may cost more than the master has them
 _PRUNE_EVERY = 3  # samples; more often, and the same cuts keep coming back
+_PROGRESS = 0.03  # of the gap; a round that closes less is followed by finer work
 _FINEST = 1e-9
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly, and so does each run of them
 
@@ -113,23 +114,32 @@ class HourlySearch:
 
     def _round(self) -> bool:
         """Samples, plans and dispatches once. False where that cannot be bettered."""
-        self._sample_until_close()
+        self.sample_until_close()
         if self.proven:
             return True
-        before = self.objective, self.bound, len(self._answers)
+        known, gap = len(self._answers), self.objective - self.bound
+
+        def is_slow() -> bool:
+            return not self.proven and self.objective - self.bound >= (1 - _PROGRESS) * gap
+
         if self._is_small and self.x is not None:
             self._try(*self._nearby())
-        if before == (self.objective, self.bound, len(self._answers)):
+            self._raise_bound(self.master.solve())
+        if is_slow():
             self.master.solve()
             orders = self._orders()
             if self._preview and self.x is None:
                 self._preview(orders)
             self._try(orders)
-        if before != (self.objective, self.bound, len(self._answers)):
-            return True
-        if self._aimed <= _FINEST:
+            if not self.proven:
+                self._raise_bound(self.master.solve())
+        if is_slow() and self._is_small and self.bound < math.inf:
+            self.sample()
+        is_new = len(self._answers) > known or self.objective - self.bound < gap
+        if not is_new and self._aimed <= _FINEST:
             return False
-        self.aim(self._aimed / 10)
+        if not is_new or (is_slow() and self.x is not None and self._aimed > self.gap / 10):
+            self.aim(self._aimed / (2 if is_new else 10))
         return True
 
     def _raise_bound(self, bound: float) -> None:
@@ -177,7 +187,7 @@ class HourlySearch:
             for own, result in zip((self.nodes.own[n] for n in chosen), results, strict=True)
         ]
 
-    def _sample_until_close(self) -> None:
+    def sample_until_close(self) -> None:
         """Adds cuts from a few nodes of the relaxation at a time, until it has their cost right.
 
         It leaves the time to dispatch a first plan.
@@ -192,7 +202,11 @@ class HourlySearch:
             error = count * np.mean(errors) if errors else math.inf
             is_close = error <= _SAMPLED_SHARE * self._aimed * abs(value)
             checking = count * (time.perf_counter() - began) / max(sampled, _SAMPLE)
-            must_plan = self.x is None and sampled and self.clock.left < 2 * checking
+            must_plan = (
+                self.x is None and sampled and not is_close and self.clock.left < 2 * checking
+            )
+            if must_plan:
+                self.clock.cut_short()
             if self.proven or is_close or must_plan or self._is_small:
                 return
             errors.extend(self.sample())
