@@ -111,14 +111,14 @@ def _extreme_with_hours(
     search: HourlySearch, program: Program, work: float
 ) -> tuple[Floats | None, float]:
     """The bound holds for all hours. The plan has met them only at a sample of its nodes."""
-    nodes, clock = search.nodes, search.clock
+    nodes, clock, before = search.nodes, search.clock, search.master
+    master = search.master = HourlyMaster(nodes, program, clock, before.tolerance, before.cuts)
     try:
         for turn in range(_CUT_ROUNDS + 1):
-            master = HourlyMaster(nodes, program, clock, search.master.tolerance)
             if math.isinf(master.solve()):
                 return None, -math.inf
             if turn < _CUT_ROUNDS:
-                search.sample(master.x, nodes.program.objective)
+                search.sample(nodes.program.objective)
         master.prune(100 * master.tolerance)
     except OutOfTime:
         raise Stopped from None

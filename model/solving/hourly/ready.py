@@ -1,6 +1,6 @@
 """Compiles the kernels ahead of a solve, so that its time limit need not cover that."""
 
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,38 +14,46 @@ from .node.problem import NodeProblem
 from .node.solve import solve_node
 from .node.task import KERNELS_FROM, NodeTask
 
+_BUILT_IN_STORES = 2
 
-def _example() -> NodeTask:
-    """Unserved power, a plant with a yearly limit, and a store, in the first of two balances."""
-    names = "unserved_power", "unserved_heat", "power", "power", "charge", "level"
-    matrix = np.array([[1.0, 0, 1, 1, -1, 0], [0, 1, 0, 0, 0, 0], [0, 0, 0, 1, -1, 1]])
-    shapes = np.ones((2, KERNELS_FROM))
-    shapes[0, ::2] = 3
+
+def _example(stores: int) -> NodeTask:
+    """Unserved power and heat, a plant with a yearly limit, and stores of power."""
+    own = [Store(2 + s, 0, 3 + s, 3 + stores + s, 3 + 2 * stores + s, 1) for s in range(stores)]
+    names = ["unserved_power", "unserved_heat", "power"]
+    names += [name for name in ("power", "charge", "level") for _ in own]
+    matrix, shapes = np.zeros((2 + stores, len(names))), np.ones((2, KERNELS_FROM))
+    matrix[[0, 1, 0], [0, 1, 2]], shapes[0, ::2] = 1, 3
+    for s in own:
+        matrix[[s.balance, s.row], s.discharge] = matrix[s.row, s.level] = 1
+        matrix[[s.balance, s.row], s.charge] = -1
+    drivers = np.eye(2)  # the load, and the MW of everything
     hour = HourProgram(
         matrix,
-        np.array([[1.0, 0], [1, 0], [0, 0]]),
-        np.array([[1.0, 0], [1, 0], [0, 2], [0, 1], [0, 1], [0, 1]]),
+        np.vstack([drivers[[0, 0]], np.zeros((stores, 2))]),
+        drivers[[0, 0] + [1] * (len(names) - 2)],
         shapes,
-        np.append(labels("hourly_balance", 2), labels("store_level", 1)),
+        np.append(labels("hourly_balance", 2), labels("store_level", stores)),
         np.concatenate([labels(name, 1) for name in names]),
-        (Store(row=2, balance=0, discharge=3, charge=4, level=5, driver=1),),
-        plain=4,
+        tuple(own),
+        plain=3 + stores,
     )
-    cost, rows, one = np.array([9.0, 9, 1, 0]), np.eye(1, 4, 2), np.ones(1)
-    return NodeTask(hour, np.ones(2), cost, rows, one, 0 * one, cost < 0, 1e-3, 1, estimate=0)
+    cost, rows, one = np.array([9.0, 9, 1] + [0] * stores), np.eye(1, hour.plain, 2), np.ones(1)
+    return NodeTask(hour, np.array([1.0, 2]), cost, rows, one, 0 * one, cost < 0, 1e-3, 1, 0.0)
 
 
 def _rehearse_quick() -> None:
     from .kernels import merit_order
     from .node.quick import QuickDispatch
 
-    solve_node(task := _example())
+    solve_node(task := _example(stores=1))
     quick = QuickDispatch(NodeProblem(task), 1)
     merit_order.price_curves(quick.lp, 1.0, quick.curves)
 
 
-def _rehearse_exact() -> None:
-    solve_exactly(NodeProblem(replace(_example(), estimate=None)))
+def _rehearse_exact(stores: int) -> None:
+    """The interior-point method is compiled anew for each count of stores."""
+    solve_exactly(NodeProblem(_example(stores)))
 
 
 def load_kernels(
@@ -56,4 +64,7 @@ def load_kernels(
         return
     from ..compiling import get_ready  # numba is slow to load
 
-    get_ready([_rehearse_quick, _rehearse_exact], workers, watch)
+    stores = sum(bool(t.storage_hours) for t in tree.technologies) if tree else _BUILT_IN_STORES
+    # A node leaves out the stores that it has none of, so any lesser count can occur.
+    exact = (partial(_rehearse_exact, count) for count in range(stores + 1))
+    get_ready([_rehearse_quick, *exact], workers, watch)

@@ -177,11 +177,11 @@ class HourlySearch:
         self.master.add_cuts([cut for answer in answers for cut in answer.cuts])
         return [self._answers[key] for key in keys]
 
-    def sample(self) -> list[float]:
+    def sample(self, objective: Floats | None = None) -> list[float]:
         """Dispatches the next few nodes, and gives how much more each costs than the master says."""
         chosen, self._scattered = self._scattered[:_SAMPLE], np.roll(self._scattered, -_SAMPLE)
-        x, objective = self.master.x, self.master.dispatch_objective()
-        results = self.dispatch(self.tasks(chosen))
+        x, results = self.master.x, self.dispatch(self.tasks(chosen, objective))
+        objective = self.master.dispatch_objective() if objective is None else objective
         return [
             math.inf if result.values is None else float(objective[own] @ (result.values - x[own]))
             for own, result in zip((self.nodes.own[n] for n in chosen), results, strict=True)

@@ -160,7 +160,7 @@ def normal_equations(
 
 @compiled
 def factor_stores(
-    levels: Ints,
+    levels: tuple[int, ...],
     place: Ints,
     weight: Floats,
     block: Floats,
@@ -171,7 +171,8 @@ def factor_stores(
     """L D Lᵀ of the stores' rows, which tie each hour to the next.
 
     In the order `place` they form a band: row n has its diagonal in band[n, 0] and its entry for
-    row n − d in band[n, d].
+    row n − d in band[n, d]. `levels` is a tuple so that the band's width is known when compiling,
+    which is several times quicker.
     """
     stores, hours, count = len(levels), weight.shape[1], corner.shape[0]
     width, rows = 2 * stores, block.shape[0]
@@ -257,7 +258,7 @@ def sweep_hours(
 
 @compiled
 def sweep_stores(
-    levels: Ints,
+    levels: tuple[int, ...],
     place: Ints,
     band: Floats,
     turned: Floats,

@@ -48,7 +48,7 @@ class _Normal:
         # Folded, so that the last hour is as near the first as any two neighbours are.
         turn = np.arange(hours)
         self.place = np.minimum(2 * turn, 2 * (hours - turn) - 1)
-        self.levels = p.levels
+        self.levels = tuple(p.levels.tolist())
         size = self.stores * (hours + 4)
         self.band, self.work = np.zeros((size, 2 * self.stores + 1)), np.zeros(size)
         self.border, self.turned = np.zeros((size, count)), np.zeros((count, size))

@@ -10,11 +10,12 @@ from .result import with_dispatch
 from .task import KERNELS_FROM, NodeResult, NodeTask
 
 # The leeways of `QuickDispatch.settle_stores` in each round, after which the exact method follows.
-_ROUNDS = ((), (), (0.1,), (0.3, 0.1, 0.03), (0.1, 0.03, 0.01), (0.03, 0.01))
+_ROUNDS = ((), (), (0.1,), *((0.3, 0.1, 0.03), (), (0.03, 0.01), ()) * 3)
+_STALL_ROUNDS, _STALL_SHARE = 3, 0.5  # it follows too where that many leave this much of the gap
+_SMOOTHING = 0.5  # the weight of the best multipliers so far in the next
 _MIXING_SHARE = 0.2  # of the tolerance
 # A cut that is this many times deeper than the node's own gap needs no finer solve.
 _DEEP_CUT = 5
-_HOPELESS = 30  # times the gap allowed, after two rounds: more would seldom close it
 
 
 def solve_node(task: NodeTask) -> NodeResult:
@@ -32,20 +33,24 @@ def _quickly(p: NodeProblem) -> NodeResult | None:
     task, quick = p.task, QuickDispatch(p, len(_ROUNDS))
     estimate = -math.inf if task.estimate is None or task.keep_hours else task.estimate
     value, bound, best = math.inf, -math.inf, None
+    gaps, centre = [math.inf] * _STALL_ROUNDS, None
     for leeways in (*_ROUNDS, None):
+        if centre is not None:  # the mix's own multipliers swing
+            quick.multipliers += _SMOOTHING * (centre - quick.multipliers)
         quick.value_stores()
         if math.isfinite(value):
             duals = Duals(quick.costs, quick.duals())
             cut = deepest_cut(task.hour, duals.costs, duals.prices, task.drivers)
             found = -cut[task.hour.totals :] @ task.drivers - quick.multipliers @ task.limits
             if found > bound:
-                bound, best = found, (cut, duals)
+                bound, best, centre = found, (cut, duals), quick.multipliers.copy()
             allowed = max(
                 p.tolerance, (bound - estimate) / _DEEP_CUT if estimate > -math.inf else 0
             )
             if value - bound <= allowed:
                 break
-            if leeways is None or (leeways and value - bound > _HOPELESS * allowed):
+            gaps.append(value - bound)
+            if leeways is None or gaps[-1] > _STALL_SHARE * gaps[-1 - _STALL_ROUNDS]:
                 return None
         quick.settle_stores(leeways or ())
         value = quick.meet_yearly_rows(_MIXING_SHARE * p.tolerance)
