@@ -1,6 +1,6 @@
 """From letting go of a slider, or clicking a link, to the redrawn page, in Chromium."""
 
-import math
+import re
 import statistics
 import tempfile
 import time
@@ -160,32 +160,64 @@ def opening_timings() -> Iterator[tuple[str, str]]:
             settle(page)
 
 
-def texas_timings(query: str) -> Iterator[tuple[str, str]]:
-    """Six sliders on Texas with its hours. A provisional plan that comes late is not shown, and
-    counts as never."""
+# Notes, from the next release of the mouse, when the charts and figures last changed, and when a
+# provisional plan first showed and with what cost.
+_CHECKED_WATCH = """() => addEventListener('pointerup', () => {
+    window.watch?.disconnect();
+    const began = performance.now(), seen = window.seen = {began};
+    const content = '.js-plotly-plot, [data-testid=stMetric], .st-key-status';
+    const text = selector => document.querySelector(selector)?.innerText;
+    window.watch = new MutationObserver(changes => {
+        const now = (performance.now() - began) / 1000;
+        const isContent = ({target, addedNodes}) =>
+            (target.closest ? target : target.parentElement)?.closest(content)
+            || [...addedNodes].some(node => node.querySelector?.(content));
+        if (changes.some(isContent)) seen.drawn = now;
+        if (document.querySelector('.st-key-status')?.textContent.includes('Provisional')) {
+            seen.provisional ??= now;
+            seen.cost = text('[data-testid=stMetricValue]');
+        }
+    });
+    window.watch.observe(document.querySelector('[data-testid=stMain]'),
+        {subtree: true, childList: true, characterData: true, attributeFilter: ['d']});
+}, {once: true, capture: true})"""
+_CHECKED = f"""status?.includes('Checked') && !bar && document.querySelector('{IDLE}')
+    && performance.now() - window.seen.began > 1000 * window.seen.drawn + 1200"""
+
+
+def checked_timings(case: str, query: str) -> Iterator[tuple[str, str]]:
+    """Six sliders on a case with hours, until the checked plan is drawn. A provisional plan shows
+    only where that takes a while."""
     with _app() as tab:
-        page = tab(f"case=texas-2027-2042&{query}")
-
-        def cost() -> float:
-            return float(page.get_by_test_id("stMetricValue").first.inner_text().split()[0])
-
-        shown, checked, off = [], [], []
+        page = tab(f"case={case}&{query}")
+        _until(page, "status?.includes('Checked') && !bar")
+        settle(page)
+        shown, checked, off, gaps = [], [], [], [0.0]
         for name, share in zip(
             ["demand_growth", "cost_weight"] * 3, (0.5, 0.8, 0.35, 0.6, 0.45, 0.9), strict=True
         ):
             drag(page, name, share)
-            began = time.perf_counter()
+            page.evaluate(_CHECKED_WATCH)
             page.mouse.up()
-            first = _until(page, "status?.includes('Provisional') || bar")
-            provisional = page.locator(".st-key-status", has_text="Provisional")
-            early = cost() if provisional.count() else None
-            shown.append(first - began if early else math.inf)
-            checked.append(_until(page, "status?.includes('Checked') && !bar") - began)
-            settle(page)
-            if early:
-                off.append(abs(early / cost() - 1))
-        text = f"{statistics.median(shown):.2f} s"
-        if off:
-            text += f", {statistics.median(off):.1%} off (at worst {max(off):.1%})"
-        yield f"a slider on Texas, {query or 'no question'}, provisional", text
-        yield "the same, checked", f"{statistics.median(checked):.1f} s"
+            _until(page, _CHECKED)
+            seen = page.evaluate("window.seen")
+            checked.append(seen["drawn"])
+            status = page.locator(".st-key-status").inner_text()
+            gaps += map(float, re.findall(r"within ([\d.]+)", status))
+            if "provisional" in seen:
+                costs = seen["cost"], page.get_by_test_id("stMetricValue").first.inner_text()
+                early, final = (float(cost.split()[0].replace(",", "")) for cost in costs)
+                shown.append(seen["provisional"])
+                off.append(abs(early / final - 1))
+        yield (
+            f"a slider on {case}, {query or 'no question'}, checked and drawn",
+            f"{statistics.median(checked):.1f} s (at worst {max(checked):.1f} s), "
+            f"gap at most {max(gaps):g} %",
+        )
+        text = f"shown {len(shown)} times of {len(checked)}"
+        if shown:
+            text += (
+                f": {statistics.median(shown):.2f} s, "
+                f"{statistics.median(off):.1%} off (at worst {max(off):.1%})"
+            )
+        yield "the same, provisional", text

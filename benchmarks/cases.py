@@ -109,6 +109,45 @@ def grid_year(long_store: bool = False) -> Case:
     return case.with_settings(whole_blocks=False, excess_emission_cost=None)
 
 
+# Hours, round trip and build cost per kW. With a battery of four hours, they make six stores.
+_MORE_STORES = (1, 0.9, 450), (8, 0.8, 1500), (12, 0.75, 1700), (24, 0.65, 1850), (100, 0.45, 2000)
+_EXISTING_MW = 1000  # of each, so that all take part in every dispatch
+
+
+def with_six_stores(case: Case) -> Case:
+    """A case that has one battery, with five more stores that can be built."""
+    (battery,) = (t for t in case.technologies if t.storage_hours)
+    more = (
+        replace(
+            battery,
+            technology=f"Store, {hours} h",
+            storage_hours=hours,
+            efficiency=efficiency,
+            build_cost=build_cost,
+            capacity=_EXISTING_MW,
+        )
+        for hours, efficiency, build_cost in _MORE_STORES
+    )
+    others = (t for t in case.technologies if t is not battery)
+    battery_there = replace(battery, capacity=max(battery.capacity, _EXISTING_MW))
+    return replace(case, technologies=(*others, battery_there, *more))
+
+
+def with_two_stores(case: Case) -> Case:
+    """The same with only the battery and the longest store."""
+    six, left_out = with_six_stores(case), [hours for hours, *_ in _MORE_STORES[:-1]]
+    kept = (t for t in six.technologies if t.storage_hours not in left_out)
+    return replace(six, technologies=tuple(kept))
+
+
+SMALL_WITH_HOURS = (
+    "faults/solver-gives-up",
+    "faults/credit-on-lossless-store",
+    "faults/slow-on-small-case",
+    "faults/gap-stuck-at-lambda-0",
+    *(f"known_2/hours_{number}" for number in range(1, 6)),
+)
+
 # Each stands in for the case of its name in REAL_HOURS, which a clone does not have.
 ON_SYNTHETIC_HOURS: dict[str, Callable[[], Case]] = {
     "grid_year": grid_year,

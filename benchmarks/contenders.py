@@ -162,6 +162,15 @@ def pypsa_hours(path: str) -> dict[str, Any]:
     return {"seconds": time.perf_counter() - began, "objective": network.objective - sunk}
 
 
+def whole_hours(path: str, gap: float, seconds: float) -> dict[str, Any]:
+    """The whole programme with every hour, as the tests write it, in HiGHS alone."""
+    from tests.solving.hourly.oracle import optimum
+
+    began = time.perf_counter()
+    objective = optimum(load_case(path), mip_rel_gap=gap, time_limit=float(seconds))
+    return {"seconds": time.perf_counter() - began, "objective": objective}
+
+
 def synthetic_against_real(folder: str) -> dict[str, Any]:
     """What the plan for one synthetic year costs on four real ones, over the plan made on those."""
     from model.parallel.watch import NOBODY
@@ -182,7 +191,7 @@ def synthetic_against_real(folder: str) -> dict[str, Any]:
 
 
 def compiling() -> dict[str, Any]:
-    """The loops for up to two stores, with an empty cache."""
+    """All kernels, with an empty cache."""
     with tempfile.TemporaryDirectory() as folder:
         os.environ["NUMBA_CACHE_DIR"] = folder
         began = time.perf_counter()
@@ -209,6 +218,20 @@ def stress(path: str) -> dict[str, Any]:
     plan = solve(path)
     stress_test(plan.case, {"plan": plan}, Ranges(), 1, Options())
     return {"seconds": time.perf_counter() - began}
+
+
+def stress_with_hours(path: str, gap: float, counts: list[int]) -> dict[str, Any]:
+    """The seconds for each count of futures, leaving out those for the plan."""
+    from model.case.futures import Ranges
+    from model.solving.options import Options
+    from model.studies.stress import stress_test
+
+    plan, seconds = solve(path, gap=gap, time_limit=600), []
+    for count in counts:
+        began = time.perf_counter()
+        stress_test(plan.case, {"plan": plan}, Ranges(), 1, Options(), count=count)
+        seconds.append(time.perf_counter() - began)
+    return {"seconds": seconds}
 
 
 if __name__ == "__main__":

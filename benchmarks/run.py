@@ -14,13 +14,14 @@ from typing import Any
 
 import psutil
 
-from model import Case, save_case
+from model import Case, load_case, save_case
 from model.solving.hourly.ready import load_kernels
 
 from . import browser, cases
 
 Row = tuple[str, str, str, str]  # case, measure, ours, the other's
 HALF_PERCENT, EXACT = 0.005, 1e-4  # gaps
+TEXAS, US, DENMARK = "texas-2027-2042", "us-2027-2050", "denmark-2027-2040"
 README = (
     "paper/paper-1998-2008",
     "browser/slider",
@@ -57,9 +58,9 @@ def proven(result: dict[str, Any]) -> str:
     return f"{seconds(result['seconds'])}, {gap if result['objective'] else 'no plan'}"
 
 
-def beside_pypsa(ours: dict[str, Any], theirs: dict[str, Any]) -> str:
+def beside(name: str, ours: dict[str, Any], theirs: dict[str, Any]) -> str:
     apart = abs(ours["objective"] / theirs["objective"] - 1)
-    return f"PyPSA: {seconds(theirs['seconds'])}, objective {100 * apart:.3f} % apart"
+    return f"{name}: {seconds(theirs['seconds'])}, objective {100 * apart:.3f} % apart"
 
 
 class Suite:
@@ -118,7 +119,7 @@ class Suite:
         path, other = self.path(cases.two_stage(count)), ""
         ours = measure("gridhedge", path=path, gap=EXACT, seconds=120)
         if self.with_baseline:
-            other = beside_pypsa(ours, measure("pypsa", path=path, gap=EXACT))
+            other = beside("PyPSA", ours, measure("pypsa", path=path, gap=EXACT))
         yield f"one year, {count:,} scenarios", "proven 0.01 %", proven(ours), other
 
     def hours(self, name: str) -> Iterator[Row]:
@@ -130,8 +131,37 @@ class Suite:
         gap = HALF_PERCENT if is_tree else EXACT
         ours = measure("gridhedge", path=path, gap=gap, seconds=600)
         if self.with_baseline and not is_tree:
-            other = beside_pypsa(ours, measure("pypsa_hours", path=path))
+            other = beside("PyPSA", ours, measure("pypsa_hours", path=path))
         yield label, f"proven {100 * gap:g} %", f"{proven(ours)}, {ours['memory']:.1f} GB", other
+
+    def stores(self) -> Iterator[Row]:
+        real = self.with_real_hours
+        year = load_case(cases.REAL_HOURS / "grid_year") if real else cases.grid_year()
+        two, six = (
+            measure("gridhedge", path=self.path(with_stores(year)), gap=EXACT, seconds=600)
+            for with_stores in (cases.with_two_stores, cases.with_six_stores)
+        )
+        label = f"grid_year, {'real' if real else 'synthetic'} hours"
+        ratio = f"{six['seconds'] / two['seconds']:.1f} × the time with two"
+        yield label, "two stores, proven 0.01 %", f"{proven(two)}, {two['memory']:.1f} GB", ""
+        yield label, "six stores, proven 0.01 %", f"{proven(six)}, {six['memory']:.1f} GB", ratio
+
+    def cold(self, name: str, gap: float) -> Iterator[Row]:
+        ours = measure("gridhedge", path=name, gap=gap, seconds=600)
+        yield name, f"proven {100 * gap:g} %, cold", f"{proven(ours)}, {ours['memory']:.1f} GB", ""
+
+    def stress_with_hours(self, name: str, *counts: int) -> Iterator[Row]:
+        ours = measure("stress_with_hours", path=name, gap=HALF_PERCENT, counts=counts)
+        for count, taken in zip(counts, ours["seconds"], strict=True):
+            text = f"{seconds(taken)}, {ours['memory']:.1f} GB"
+            yield name, f"stress test, {count} futures", text, ""
+
+    def small(self, name: str) -> Iterator[Row]:
+        asked, other = {"path": str(cases.CASES / name), "gap": EXACT, "seconds": 600}, ""
+        ours = measure("gridhedge", **asked)
+        if self.with_baseline:
+            other = beside("HiGHS, whole", ours, measure("whole_hours", **asked))
+        yield Path(name).name, "proven 0.01 %", proven(ours), other
 
     def weather(self) -> Iterator[Row]:
         text = "not measured: it needs real hours"
@@ -168,16 +198,24 @@ def measurements(suite: Suite) -> dict[str, Callable[[], Iterable[Row]]]:
             for name in ("tree_27", "tree_243", "fan_100", "fan_1000")
         },
         **{f"pypsa/{count}": partial(suite.two_stage, count) for count in (3, 100, 1000)},
-        "hours/compiling": partial(suite.timed, "two stores", "compiling", "compiling"),
+        "hours/compiling": partial(suite.timed, "all kernels", "compiling", "compiling"),
         **{f"hours/{name}": partial(suite.hours, name) for name in cases.ON_SYNTHETIC_HOURS},
+        "hours/six_stores": suite.stores,
         "hours/weather": suite.weather,
+        **{f"small/{Path(n).name}": partial(suite.small, n) for n in cases.SMALL_WITH_HOURS},
         "browser/slider": partial(in_chromium, browser.slider_timings, first),
         "browser/slider-2009": partial(in_chromium, browser.slider_timings, second),
         "browser/pages": partial(in_chromium, browser.page_timings),
         "browser/questions": partial(in_chromium, browser.question_timings),
         "texas/opening": partial(in_chromium, browser.opening_timings),
-        "texas/slider": partial(in_chromium, browser.texas_timings, ""),
-        "texas/questions": partial(in_chromium, browser.texas_timings, browser.THREE_QUESTIONS),
+        "texas/slider": partial(in_chromium, browser.checked_timings, TEXAS, ""),
+        "texas/questions": partial(
+            in_chromium, browser.checked_timings, TEXAS, browser.THREE_QUESTIONS
+        ),
+        "texas/proven": partial(suite.cold, TEXAS, 0.0005),
+        "texas/stress": partial(suite.stress_with_hours, TEXAS, 24, 200),
+        "us/slider": partial(in_chromium, browser.checked_timings, US, ""),
+        "denmark/slider": partial(in_chromium, browser.checked_timings, DENMARK, ""),
     }
 
 

@@ -4,45 +4,50 @@ The hourly rows follow the documented model, and share no code with the solver's
 """
 
 import math
+from collections.abc import Iterable
+from typing import Any
 
 import highspy
 import numpy as np
 from scipy import sparse
 
+from model.case.case import Case
+from model.case.schema import Floats, Ints
 from model.case.tree import build_tree
 from model.formulation.matrix import compile_tree
 from model.formulation.scale import Scale
 
 OUTPUTS = "power", "electric_heat", "cogeneration", "heat"
 
+Term = tuple[Ints | int, Floats | float]  # columns and coefficients: one, or one for each hour
+
 
 class Whole:
-    """A term is (columns, coefficients), each either one for all hours or one for each."""
-
-    def __init__(self, case):
+    def __init__(self, case: Case) -> None:
         self.tree = tree = build_tree(case)
-        self.scale, self.hours = Scale.of(tree), tree.hours.rows
+        assert tree.hours
+        self.scale, self.hours, self.series = Scale.of(tree), tree.hours.rows, tree.hours.columns
         self.yearly = yearly = compile_tree(tree, self.scale)
         names = yearly.columns[["family", "scenario", "year", "technology"]].tolist()
         self.column = {(family.decode(), *place): j for j, (family, *place) in enumerate(names)}
         self.width, matrix = len(names), yearly.matrix.tocoo()
-        self.entries = [(matrix.row, matrix.col, matrix.data)]
+        self.entries: list[Any] = [(matrix.row, matrix.col, matrix.data)]
         self.lower, self.upper = list(yearly.row_lower), list(yearly.row_upper)
         for t in range(len(tree.years)):
             for s in np.unique(tree.dispatch_owner[:, t]).tolist():
                 self.add_year(s, t)
 
-    def shape(self, name):
-        values = self.tree.hours.columns.get(name, np.ones(self.hours))
+    def shape(self, name: str) -> Floats:
+        values = self.series.get(name, np.ones(self.hours))
         return values / values.mean()
 
-    def add_rows(self, terms, lower, upper):
+    def add_rows(self, terms: list[Term], lower: Floats | float, upper: Floats | float) -> None:
         rows = len(self.lower) + np.arange(self.hours)
         self.entries += [np.broadcast_arrays(rows, *term) for term in terms]
         self.lower += np.broadcast_to(lower, self.hours).tolist()
         self.upper += np.broadcast_to(upper, self.hours).tolist()
 
-    def add_columns(self, total=None):
+    def add_columns(self, total: int | None = None) -> Ints:
         """One for each hour. Their mean is the yearly column `total`."""
         columns = self.width + np.arange(self.hours)
         self.width += self.hours
@@ -54,10 +59,13 @@ class Whole:
             self.upper.append(0)
         return columns
 
-    def add_limit(self, amounts, share, s, t, k):
+    def add_limit(
+        self, amounts: Iterable[Ints], share: Floats | float, s: int, t: int, k: int
+    ) -> None:
         """Σ amounts ≤ share × MW(t)."""
         tree, tech, per_mw = self.tree, self.tree.technologies[k], share * self.scale.megawatt
-        terms, newest = [(columns, 1.0) for columns in amounts], t - tech.lead_time
+        terms: list[Term] = [(columns, 1.0) for columns in amounts]
+        newest = t - tech.lead_time
         for family, year, factor in (
             ("ordered", newest, -per_mw * tech.block_size),
             ("ordered", newest - tech.lifetime, per_mw * tech.block_size),
@@ -67,9 +75,9 @@ class Whole:
                 terms.append((self.column[key], factor))
         self.add_rows(terms, -math.inf, per_mw * tree.capacity[s, t, k])
 
-    def add_year(self, s, t):
+    def add_year(self, s: int, t: int) -> None:
         tree, settings = self.tree, self.tree.settings
-        given = {"power": [], "heat": []}
+        given: dict[str, list[Term]] = {"power": [], "heat": []}
         for k, tech in enumerate(tree.technologies):
             keys = {name: (name, s, t, k) for name in OUTPUTS}
             made = {
@@ -105,7 +113,7 @@ class Whole:
             self.add_rows([(unserved, 1)], -math.inf, load)
             self.add_rows([*given[carrier], (unserved, 1)], load, load)
 
-    def solve(self, **options):
+    def solve(self, **options: Any) -> float:
         rows, columns, values = map(np.concatenate, zip(*self.entries, strict=True))
         matrix = sparse.csc_array((values, (rows, columns)), (len(self.lower), self.width))
         matrix.eliminate_zeros()
@@ -132,6 +140,6 @@ class Whole:
         return highs.getInfo().objective_function_value / self.hours * self.scale.money
 
 
-def optimum(case, **options):
+def optimum(case: Case, **options: Any) -> float:
     """In the case's currency, and infinite where there is no plan. `options` are HiGHS's."""
     return Whole(case).solve(**options)
