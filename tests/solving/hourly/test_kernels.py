@@ -30,9 +30,10 @@ def least_cost(prices, lengths, store, levels=None):
 
 
 def scheduled(prices, lengths, store):
-    levels, values = np.empty((2, HOURS))
+    levels, values = np.zeros((2, HOURS))
     starts = np.arange(HOURS + 1) * prices.shape[1]
-    storage.schedule(Curves(starts, prices.ravel(), lengths.ravel()), store, levels, values)
+    curves = Curves(starts, prices.ravel(), lengths.ravel(), np.zeros(HOURS))
+    storage.schedule(curves, store, levels, values)
     assert 0 <= levels.min() <= levels.max() <= store.size
     return levels, values
 
@@ -152,7 +153,7 @@ def test_the_merit_order_gives_each_hours_optimum(seed):
 def test_the_area_under_a_price_curve_is_the_cost_of_more_load(kernel, rows, is_priced):
     hours, power, balance = 60, 25.0, rows - 1
     lp = random_hours(10 + rows, rows, hours, is_priced)
-    curves = Curves(np.empty(hours + 1, np.int64), *np.empty((2, 40 * hours)))
+    curves = Curves(np.empty(hours + 1, np.int64), *np.empty((2, 40 * hours)), np.zeros(hours))
     if kernel == "merit":
         merit_order.price_curves(lp, power, curves)
     else:
@@ -162,7 +163,7 @@ def test_the_area_under_a_price_curve_is_the_cost_of_more_load(kernel, rows, is_
     for more in 7.0, power, 2 * power:
         areas = []
         for h in range(hours):
-            prices, lengths = (a[curves.starts[h] : curves.starts[h + 1]] for a in curves[1:])
+            prices, lengths = (a[curves.starts[h] : curves.starts[h + 1]] for a in curves[1:3])
             assert lengths.sum() == approx(2 * power)
             areas.append(prices @ np.clip(more - lengths.cumsum() + lengths, 0, lengths))
         assert areas == approx(optima(lp, lp.demand + (more - power) * unit) - lowest, abs=1e-6)

@@ -36,6 +36,7 @@ def with_market(task, prices):
         hour=replace(hour, weighted=np.array([plant, plant]), weights=weights),
         drivers=np.where(hour.limits[plant], 0.4 * task.peak, task.drivers),
         cost=np.insert(task.cost, hour.plain, [1, -1]),
+        ties=np.insert(task.ties, hour.plain, [0, 0]),
         rows=np.insert(task.rows, [hour.plain] * 2, 0, axis=1),
         barred=np.append(task.barred, [False, False]),
     )
