@@ -12,6 +12,7 @@ from model.formulation.scale import Scale
 from model.solving.options import Options
 from model.solving.planner import find_plan
 from tests.helpers import TESTS, expected, known_2
+from tests.solving.hourly.full_year import OPTIMUM, full_year
 from tests.solving.hourly.oracle import optimum
 from tests.solving.hourly.random_cases import random_case
 
@@ -63,3 +64,8 @@ def test_a_random_case(seed, method):
 @pytest.mark.parametrize("name", FAULTS)
 def test_a_case_that_once_went_wrong(name, method):
     assert_proven(load_case(TESTS / "cases/faults" / name), FAULTS[name], method)
+
+
+@pytest.mark.parametrize("gap", [5e-3, GAP])
+def test_a_full_year_with_two_stores(gap):
+    assert_proven(full_year(), OPTIMUM, "benders", gap)
