@@ -178,7 +178,8 @@ def _by_hour(
 
         numbers = (nodes.coupling.nodes @ [_WEATHER_STRIDE, 1]) % WEATHER_YEARS
         tasks = [
-            replace(task, hour=met(n)) for task, n in zip(tasks, numbers.tolist(), strict=True)
+            replace(task, hour=met(n), is_rough=True)
+            for task, n in zip(tasks, numbers.tolist(), strict=True)
         ]
     keys = [(task.key, id(task.hour)) for task in tasks]  # futures that have not parted are alike
     distinct = dict(zip(keys, tasks, strict=True))

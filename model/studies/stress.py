@@ -25,7 +25,7 @@ from .replay import Replay, Weather, replay
 from .solves import at_most, needed
 
 FUTURES = 1000
-FUTURES_WITH_HOURS = 24
+FUTURES_WITH_HOURS = 200
 YEARLY_DEMAND_NOISE = 0.01  # the standard deviation of one year's demand about its trend
 
 

@@ -40,7 +40,7 @@ def solve_program(
     if (x := search.x) is None:
         return None, search.bound
     try:
-        if leaves_builds_open(task.tree):
+        if leaves_builds_open(task.tree) and program.integer.any():  # else `dispatch` will do
             tied = program.limited(program.objective, search.objective + tie_room(search.objective))
             cheapest = Search(
                 replace(tied, objective=program.cost),

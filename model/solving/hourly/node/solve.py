@@ -12,6 +12,7 @@ from .task import KERNELS_FROM, NodeResult, NodeTask
 # The leeways of `QuickDispatch.settle_stores` in each round, after which the exact method follows.
 _ROUNDS = ((), (), (0.1,), *((0.3, 0.1, 0.03), (), (0.03, 0.01), ()) * 3)
 _STALL_ROUNDS, _STALL_SHARE = 3, 0.5  # it follows too where that many leave this much of the gap
+_STEADY = 3  # times the multipliers guessed; beyond it, the stores were scheduled at wrong costs
 _SMOOTHING = 0.5  # the weight of the best multipliers so far in the next
 _MIXING_SHARE = 0.2  # of the tolerance
 # A cut that is this many times deeper than the node's own gap needs no finer solve.
@@ -56,7 +57,8 @@ def _quickly(p: NodeProblem) -> NodeResult | None:
         value = quick.meet_yearly_rows(_MIXING_SHARE * p.tolerance)
         if value - max(bound, estimate) <= p.tolerance:
             break
-        if task.is_rough and (x := quick.dispatch()) is not None:
+        is_steady = quick.multipliers.max(initial=0) <= _STEADY * task.multipliers.max(initial=1)
+        if task.is_rough and is_steady and (x := quick.dispatch()) is not None:
             return with_dispatch(NodeResult("quick"), task, x)
 
     result = NodeResult("quick")
