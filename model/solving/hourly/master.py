@@ -54,6 +54,7 @@ class HourlyMaster:
         self._constants = np.hstack([np.zeros((count, totals)), coupling.constants])
         self.cuts = np.zeros((0, size)) if cuts is None else cuts
         self.active = np.zeros((0, 2), dtype=np.int64)  # (node, cut), as rows of the Lp
+        self._pinned = 0
         self.decided = np.flatnonzero(of_family(program.columns, *BUILDS))
         self.lp = Lp(program, clock)
         self.x = np.zeros(width)
@@ -117,8 +118,13 @@ class HourlyMaster:
     def prune(self, room: float) -> None:
         """Takes back the cuts that the last solution keeps by more than this. They can return."""
         idle = self.slack(self.x)[*self.active.T] > room
+        idle[: self._pinned] = False
         self.lp.drop_rows(len(self.program.rows) + np.flatnonzero(idle))
         self.active = self.active[~idle]
+
+    def pin(self) -> None:
+        """The cuts that are active now stay so. Whole blocks need some that the relaxation does not."""
+        self._pinned = len(self.active)
 
     def nearest(self) -> tuple[Floats, float]:
         """The last solution's orders rounded, or else rounded up, and their objective."""

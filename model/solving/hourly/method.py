@@ -8,38 +8,22 @@ from dataclasses import replace
 
 from ...case.case import Case
 from ...case.schema import Floats
-from ...case.tree import Tree, build_tree
-from ...formulation.hour_matrix import hour_of
-from ...formulation.hour_program import HourProgram
 from ...formulation.program import Program
-from ...parallel.watch import Clock, Meter, SolverError, Stopped
+from ...parallel.watch import SolverError
 from ...parallel.workers import Workers
 from ...plan.decisions import with_builds
-from ..highs import OutOfTime
 from ..mip.solve import solve_program
 from ..options import Options
-from ..size import cells, check_size
+from ..size import check_size
 from ..task import Outcome, Task, joined, scenario_tasks
 from ..ties import leaves_builds_open
 from .nodes import Nodes
-from .search import GOOD_GAP, HourlySearch
-from .start import keep_cuts, kept_cuts
-from .whole import audited, whole_program
+from .search import HourlySearch
+from .start import start_cuts
+from .whole import audited, is_small, is_within_reach, whole_program
 
-# In nodes × technologies × hours. Up to the first, HiGHS is the quicker on the whole programme. Up
-# to the second, it takes over where the cuts stall or fail.
-_SMALL, _WITHIN_REACH = 10_000, 300_000
-_MOST_START_CELLS = 20_000  # nodes × technologies; a larger base would cost more than it saves
 _TABLES_SHARE, _TABLES_SECONDS = 0.1, 0.1  # of the time, and at most, kept for the plan's tables
 _FAIR_SHARES = 3  # of the time left, for one scenario: the first find the others' cuts
-
-
-def _size(tree: Tree) -> int:
-    return cells(tree) * (tree.hours.rows if tree.hours else 0)
-
-
-def is_small(tree: Tree, method: str) -> bool:
-    return method != "benders" and _size(tree) <= _SMALL
 
 
 def solve_with_hours(method: str, task: Task, options: Options, workers: Workers) -> Outcome:
@@ -60,7 +44,7 @@ def _solve(
     """The outcome, and the pool of cuts that began as `cuts`, or else as those of `base`."""
     nodes = Nodes(task.tree)
     scale, program = nodes.scale, with_builds(nodes.program, nodes.scale, task.committed)
-    if is_small(task.tree, method):
+    if method != "benders" and is_small(task.tree):
         return _whole(nodes, program, task), cuts
 
     def preview(x: Floats) -> None:
@@ -70,42 +54,26 @@ def _solve(
     clock = task.before_ties().leaving(_TABLES_SHARE, _TABLES_SECONDS)
     report = task.scaled_report(scale)
     if cuts is None and base:
-        cuts = _start_cuts(base, nodes.hour, clock, workers)
+        cuts = start_cuts(base, nodes.hour, clock, workers)
     search = HourlySearch(nodes, program, task.gap, clock, workers, report, preview, cuts).run()
     if search.x is not None and leaves_builds_open(task.tree):
         search.cheapest_tie(task.clock)
     decisions = None if search.x is None else nodes.decisions(search.x, search.results)
     money, counts = scale.money, search.dispatches
     outcome = Outcome(search.bound * money, search.objective * money, decisions, counts)
-    if search.is_stuck and _size(task.tree) <= _WITHIN_REACH:
+    if search.is_stuck and is_within_reach(task.tree):
         with suppress(SolverError):
             start = decisions.orders if decisions else None
             whole = _whole(nodes, program, replace(task, start=start))
             best = min(outcome, whole, key=lambda each: each.objective)
-            bound, counts = max(outcome.bound, whole.bound), counts + Counter(fallback=nodes.count)
+            bound, counts = (
+                max(outcome.bound, whole.bound),
+                counts + whole.dispatches + Counter(fallback=1),
+            )
             outcome = replace(best, bound=min(bound, best.objective), dispatches=counts)
     if search.failure and not outcome.decisions and outcome.bound < math.inf:
         raise search.failure
     return outcome, search.master.cuts
-
-
-def _start_cuts(base: Case, hour: HourProgram, clock: Clock, workers: Workers) -> Floats | None:
-    """Those that a first plan for `base` needs. None where the run's hours are of another form."""
-    if (cuts := kept_cuts(base, hour)) is not None or not base.hours_in_use:
-        return cuts
-    tree = build_tree(base)
-    if cells(tree) > _MOST_START_CELLS or hour_of(tree).key != hour.key:
-        return None
-    nodes, meter = Nodes(tree), Meter()
-    own = replace(clock.leaving(0.5), settle=math.inf, meter=meter)  # its work is not the run's
-    search = HourlySearch(nodes, nodes.program, GOOD_GAP, own, workers)
-    with suppress(OutOfTime, Stopped, SolverError):
-        search.sample_until_close()
-    if meter.cut_short:
-        clock.cut_short()
-    else:
-        keep_cuts(base, hour, search.master.cuts)
-    return search.master.cuts
 
 
 def _whole(nodes: Nodes, yearly: Program, task: Task) -> Outcome:

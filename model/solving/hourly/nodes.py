@@ -62,6 +62,10 @@ class Nodes:
         size = len(self.program.lower)
         return Accounts(self.tree, decode(self.tree, self.scale, self.program, x[:size]))
 
+    def objective(self, x: Floats) -> float:
+        """From the accounts, so that CVaR is that of this very dispatch."""
+        return self.accounts(x).objective / self.scale.money
+
     def with_results(self, x: Floats, results: list[NodeResult]) -> Floats | None:
         """x with every node's hourly dispatch, or None where a node has none."""
         x = x.copy()

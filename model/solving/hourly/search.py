@@ -34,6 +34,7 @@ _FAIR_GAP, _FAIR_ROUNDS = 0.01, 3  # after that many rounds, so may one within t
 _SAMPLE = 8  # nodes dispatched between two solves of the master
 _NODE_SHARE = 0.2  # of the gap aimed at, left to the nodes' dispatch
 _SAMPLED_SHARE = 0.7  # of it, which the sampled nodes may cost more than the master has them
+_NEAR, _REDONE_SHARE = 2, 0.3  # times the gap aimed at, and of the nodes: see `_checked`
 _PRUNE_EVERY = 3  # samples; more often, and the same cuts keep coming back
 _PROGRESS = 0.03  # of the gap; a round that closes less is followed by finer work
 _FINEST = 1e-9
@@ -70,6 +71,7 @@ class HourlySearch:
         self.dispatches: Counter[str] = Counter()
         self.is_stuck = False
         self.failure: SolverError | None = None
+        self._target = max(gap, GOOD_GAP if clock.settles else 0)
         self._answers: dict[bytes, NodeResult] = {}
         self._scattered = np.argsort(np.arange(1, nodes.count + 1) * _GOLDEN % 1)
         self._usual_cost = nodes.usual_cost(program.objective)
@@ -103,7 +105,7 @@ class HourlySearch:
                 enough = _FAIR_GAP if rounds >= _FAIR_ROUNDS else GOOD_GAP
                 if self.clock.settles and reached <= enough:
                     break
-                self.aim(min(self._aimed, max(self.gap, reached / 4)))
+                self.aim(min(self._aimed, max(self._target, reached / 4)))
         return self
 
     def first_plan(self) -> bool:
@@ -131,7 +133,7 @@ class HourlySearch:
             if self._preview and self.x is None:
                 self._preview(orders)
             self._try(orders)
-            if not self.proven:
+            if relative_gap(self.objective, self.bound) > min(self._aimed, self._target):
                 self._raise_bound(self.master.solve())
         if is_slow() and self._is_small and self.bound < math.inf:
             self.sample()
@@ -156,7 +158,7 @@ class HourlySearch:
         tasks = self.nodes.tasks(
             master.x, objective, gap, chosen, duals=duals, cuts=True, audit=chosen is None
         )
-        is_rough = chosen is None and self._aimed >= GOOD_GAP and self.x is None
+        is_rough = chosen is None and self._aimed >= GOOD_GAP
         return [replace(task, is_rough=is_rough) for task in tasks]
 
     def dispatch(self, tasks: list[NodeTask], label: str = "") -> list[NodeResult]:
@@ -239,31 +241,56 @@ class HourlySearch:
                 break
             if (found := master.solve(search.x)) < value:
                 x, value = search.x, found
+            master.pin()
             if self.x is None or relative_gap(found, search.objective) <= self._aimed / 10:
                 break
         return x
 
     def check(self, *orders: Floats) -> list[Checked]:
         """Those of these orders that the hours allow, with their true objective and dispatch."""
-        master, nodes = self.master, self.nodes
-        points, tasks = [], []
-        for each in orders:
-            if math.isfinite(master.solve(each)):
-                points.append(master.x.copy())
-                tasks += self.tasks()
-        answers = iter(self.dispatch(tasks, "Checking every hour, years done"))
-        found = []
-        for x in points:
-            results = list(islice(answers, nodes.count))
-            if (true := nodes.with_results(x, results)) is not None:
-                found.append((nodes.accounts(true).objective / nodes.scale.money, true, results))
-        return found
+        points = [
+            (self.master.x, self.master.dispatch_objective(), self.tasks())
+            for each in orders
+            if math.isfinite(self.master.solve(each))
+        ]
+        every = [task for _, _, tasks in points for task in tasks]
+        answers = iter(self.dispatch(every, "Checking every hour, years done"))
+        found = [self._checked(*point, list(islice(answers, self.nodes.count))) for point in points]
+        return [each for each in found if each]
+
+    def _checked(
+        self, x: Floats, costs: Floats, tasks: list[NodeTask], results: list[NodeResult]
+    ) -> Checked | None:
+        """Where a rough dispatch just misses the gap, the nodes that lie furthest above the master
+        are solved in full. That lowers the plan's cost, and their cuts raise the bound."""
+        nodes = self.nodes
+        if (true := nodes.with_results(x, results)) is None:
+            return None
+        worst = np.argsort([costs[own] @ (x[own] - true[own]) for own in nodes.own], kind="stable")
+        objective = nodes.objective(true)
+        for first in range(0, nodes.count, _SAMPLE):
+            is_near = self._aimed < relative_gap(objective, self.bound) <= _NEAR * self._aimed
+            if not (tasks[0].is_rough and is_near and first < _REDONE_SHARE * nodes.count):
+                break
+            self._keep((objective, true, results))
+            chosen = worst[first : first + _SAMPLE].tolist()
+            again = self.dispatch([replace(tasks[n], is_rough=False) for n in chosen])
+            results, true = results.copy(), true.copy()
+            for n, result in zip(chosen, again, strict=True):
+                if result.values is not None:
+                    results[n], true[nodes.own[n]] = result, result.values
+            objective = nodes.objective(true)
+            self._raise_bound(self.master.solve())
+        return objective, true, results
+
+    def _keep(self, found: Checked) -> None:
+        if found[0] < self.objective:
+            self.objective, self.x, self.results = found
+            self._raise_bound(self.bound)
 
     def _try(self, *orders: Floats) -> None:
         for found in self.check(*orders):
-            if found[0] < self.objective:
-                self.objective, self.x, self.results = found
-                self._raise_bound(self.bound)
+            self._keep(found)
 
     def _nearby(self) -> list[Floats]:
         """For a few nodes and fractional blocks: orders near the best so far that promise a part

@@ -4,9 +4,11 @@ So a slider gets a head start, and its plan is still the same on any server, wha
 """
 
 import hashlib
+import math
 import os
 import zipfile
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -15,9 +17,58 @@ import platformdirs
 
 from ...case.case import Case
 from ...case.schema import Floats
+from ...case.tree import build_tree
+from ...formulation.hour_matrix import hour_of
 from ...formulation.hour_program import HourProgram
+from ...parallel.choice import open_workers
+from ...parallel.watch import NOBODY, Clock, Meter, SolverError, Stopped, Watch
+from ...parallel.workers import Workers
+from ..highs import OutOfTime
+from ..options import Options
+from ..size import cells
+from .nodes import Nodes
+from .search import GOOD_GAP, HourlySearch
+from .whole import is_small
 
+# The case as it is, and with its two main sliders well away from that. Each stage adds to the last.
+_STAGES: tuple[dict[str, float], ...] = (
+    {},
+    {"demand_growth": 0.03},
+    {"demand_growth": 0.01, "cost_weight": 0.6},
+)
+_MOST_CELLS = 20_000  # nodes × technologies; a larger base would cost more than it saves
 _MOST_FILES = 200  # of about 100 KB each; the oldest go first
+
+
+def start_cuts(base: Case, hour: HourProgram, clock: Clock, workers: Workers) -> Floats | None:
+    """None where the run's hours are not of the form that its base has. Its work is not the run's."""
+    cuts = _read(_path(base, hour, len(_STAGES) - 1), hour)
+    if cuts is not None or not base.hours_in_use:
+        return cuts
+    if cells(tree := build_tree(base)) > _MOST_CELLS or hour_of(tree).key != hour.key:
+        return None
+    own = replace(clock.leaving(0.5), settle=math.inf, meter=Meter())
+    for stage, settings in enumerate(_STAGES):
+        if (kept := _read(path := _path(base, hour, stage), hour)) is not None:
+            cuts = kept
+            continue
+        nodes = Nodes(build_tree(base.with_settings(**settings)))
+        search = HourlySearch(nodes, nodes.program, GOOD_GAP, own, workers, cuts=cuts)
+        with suppress(OutOfTime, Stopped, SolverError):
+            search.sample_until_close()
+        cuts = search.master.cuts
+        if own.meter.cut_short or own.watch.stopped():
+            clock.cut_short()
+            break
+        _write(path, cuts)
+    return cuts
+
+
+def prepare_start(base: Case, options: Options, watch: Watch = NOBODY) -> None:
+    """Works out a case's start cuts before its first slider is moved."""
+    if not is_small(tree := build_tree(base)):
+        with open_workers(options) as workers:
+            start_cuts(base, hour_of(tree), Clock(watch=watch), workers)
 
 
 @cache
@@ -28,24 +79,22 @@ def _code() -> bytes:
     return b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in sorted(paths))
 
 
-def _path(base: Case, hour: HourProgram) -> Path:
+def _path(base: Case, hour: HourProgram, stage: int) -> Path:
     home = os.environ.get("GRIDHEDGE_HOME") or platformdirs.user_cache_dir("gridhedge")
-    digest = hashlib.sha256(f"{base.digest}{hour.key}".encode() + _code()).hexdigest()
+    digest = hashlib.sha256(f"{base.digest}{hour.key}{stage}".encode() + _code()).hexdigest()
     return Path(home, "cuts", f"{digest[:32]}.zip")
 
 
-def kept_cuts(base: Case, hour: HourProgram) -> Floats | None:
+def _read(path: Path, hour: HourProgram) -> Floats | None:
     """None where there is no file, or it fails its checksum."""
     with suppress(Exception):  # zipfile has no one error for a damaged file
-        path = _path(base, hour)
         with zipfile.ZipFile(path) as archive, archive.open(path.stem) as member:
             return np.frombuffer(member.read()).reshape(-1, hour.totals + len(hour.shapes))
     return None
 
 
-def keep_cuts(base: Case, hour: HourProgram, cuts: Floats) -> None:
+def _write(path: Path, cuts: Floats) -> None:
     """Where the disk fails, they are worked out again the next time."""
-    path = _path(base, hour)
     with suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         with zipfile.ZipFile(part := path.with_suffix(f".{os.getpid()}"), "w") as archive:

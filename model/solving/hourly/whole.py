@@ -6,11 +6,30 @@ import numpy as np
 from scipy import sparse
 
 from ...case.schema import Floats
+from ...case.tree import Tree
 from ...formulation.program import Program
+from ..size import cells
 from .node.result import with_dispatch
 from .node.task import NodeResult
 from .node.year_lp import all_hours
 from .nodes import Nodes
+
+# In nodes × technologies × hours. Up to the first, HiGHS is the quicker on the whole programme, and
+# up to the second with whole blocks too. Up to the third, it takes over where the cuts stall.
+_SMALL, _SMALL_IN_BLOCKS, _WITHIN_REACH = 10_000, 4000, 300_000
+
+
+def _size(tree: Tree) -> int:
+    return cells(tree) * (tree.hours.rows if tree.hours else 0)
+
+
+def is_small(tree: Tree) -> bool:
+    has_blocks = tree.settings.whole_blocks and tree.column("block_size").any()
+    return _size(tree) <= (_SMALL_IN_BLOCKS if has_blocks else _SMALL)
+
+
+def is_within_reach(tree: Tree) -> bool:
+    return _size(tree) <= _WITHIN_REACH
 
 
 def whole_program(nodes: Nodes, yearly: Program) -> Program:
