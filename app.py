@@ -85,7 +85,7 @@ def first_screen(view: View, run: Run, reference: Run | None, against: str) -> D
         with st.container(width="content"):
             scenario = chosen_scenario(view, plan)
     with verdict:
-        waiting = run_status.provisional_status() if plan.provisional else run_status.status(run)
+        waiting = run_status.provisional_status(run) if plan.provisional else run_status.status(run)
     power, *heat, orders = plan_views.mixes(plan, scenario)
     with st.container():
         own = [Note(scenario_line(plan, scenario), "info")] if scenario else []
@@ -122,7 +122,8 @@ def body(view: View) -> None:
     if differs and not view.base.hours and not work.known_run(standard, {}):
         work.prepare("defaults", standard, {})
     with top.container():
-        run = progress.provisional(view.base, view.values) or run_status.planned(view)
+        run = progress.provisional(view.base, view.values)
+        run = run or run_status.planned(view, waits_for_refined=False)
     if run is None:
         return
     plan, rests_on = run.plan, basis_of(run)

@@ -60,7 +60,7 @@ def body(view: View) -> None:
     inputs = basis(view.base, view.values, [])
     show([tree_views.tree_chart(case), *tree_views.input_fans(case)], inputs)
     with solving:
-        run = run_status.planned(view)
+        run = run_status.planned(view, waits_for_refined=False)
     if run and (outcomes := [*branch_outcomes(run.plan), *scenario_outcomes(run.plan)]):
         show(outcomes, basis_of(run))
     else:

@@ -79,7 +79,7 @@ def frontier(view: View, run: Run, section: Section) -> None:
         values = changed(
             view.base, view.values, cost_weight=1.0, risk_weight=0.0, emission_budget=budget
         )
-        adopted = replace(run, values=values, plan=plan)
+        adopted = replace(run, values=values, plan=plan, is_refined=False)
         name = workspace().save_run(adopted, f"Frontier point {number + 1}")
         work.show_instead(adopted)
         link.go(view.case_key, values)

@@ -20,6 +20,7 @@ from ..reporting.board.headline import headline
 from ..reporting.content import Chart
 from ..reporting.views.plan import plan_views
 from ..reporting.views.plan.order_views import order_tables
+from ..reporting.words import cut_short_text, dispatches_text
 from ..runs.controls import apply
 from ..runs.run import diagnosed, solve_run
 from ..solving.options import Options
@@ -39,6 +40,8 @@ _PLAN_KEYS = (
     "expected_penalties",
     "expected_emissions",
     "method",
+    "fallbacks",
+    "cut_short",
     "message",
 )
 
@@ -83,7 +86,11 @@ def solve(arguments: Namespace) -> bool:
     for remedy in run.remedies[1:]:
         print(remedy.text)
     if plan.found:
-        print(f"Method: {plan.method}, {time.perf_counter() - began:.2f} s\n")
+        print(f"Method: {plan.method}, {time.perf_counter() - began:.2f} s")
+        advice = "" if plan.is_proven else "To refine it, raise --time-limit or lower --gap."
+        for line in filter(None, (dispatches_text(plan), cut_short_text(plan), advice)):
+            print(line)
+        print()
         print(recommendation(plan))
         for metric in headline(plan).figures:
             print(f"{metric.label}: {metric.value}")

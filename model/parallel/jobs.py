@@ -41,7 +41,7 @@ _ANYONE = Owner()
 class _PipeWatch(Watch):
     """The job's side of the pipe."""
 
-    shows_provisional = True
+    shows_provisional, provisional_after = True, 1.0
 
     def __init__(self, pipe: Any) -> None:
         self._pipe, self._lock = pipe, threading.Lock()

@@ -25,6 +25,7 @@ class Watch:
     """Follows long work and can stop it. This one does neither."""
 
     shows_provisional = False
+    provisional_after = 0.0  # seconds for which one is held back, in case the solve ends first
 
     def stopped(self) -> bool:
         return False
@@ -40,14 +41,14 @@ class Watch:
         """A solve has a better plan or a tighter bound. Either may be infinite."""
 
     def news(self, kind: str, content: Any) -> None:
-        """Something to use before the result: a `provisional` plan, or the pools of `cuts`."""
+        """Something to know before the result: a `provisional` plan, or what `cut_short` one."""
 
 
 NOBODY = Watch()
 
 
 class Quiet(Watch):
-    """For the steps of a study: obeys the study's watch, and reports only compiling to it."""
+    """For the steps of a study: obeys the study's watch, and reports little to it."""
 
     def __init__(self, watch: Watch) -> None:
         self._watch = watch
@@ -57,6 +58,9 @@ class Quiet(Watch):
 
     def compiling(self, busy: bool) -> None:
         self._watch.compiling(busy)
+
+    def news(self, kind: str, content: Any) -> None:
+        self._watch.news(kind, content)
 
 
 @dataclass(eq=False)

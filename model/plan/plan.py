@@ -12,6 +12,8 @@ from ..case.errors import refusal
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 Interruption = Literal["time_limit", "stop", "failure"]
 
+PROVEN_GAP = 0.01  # beyond this, what a plan misses may be the search's doing, not the economics'
+
 
 @dataclass(frozen=True)
 class Remark:
@@ -69,6 +71,16 @@ class Plan:
     def found(self) -> bool:
         """Whether there is a plan, proven optimal or not."""
         return self.status in ("optimal", "feasible")
+
+    @property
+    def is_proven(self) -> bool:
+        """Whether the plan is near enough to the best for its choices to be explained."""
+        return self.gap is not None and self.gap <= PROVEN_GAP and not self.provisional
+
+    @property
+    def fallbacks(self) -> int:
+        """The years of hours on which HiGHS had to take over."""
+        return self.dispatches.get("fallback", 0)
 
     @property
     def expected_spending(self) -> float | None:

@@ -19,6 +19,7 @@ NEAR_TARGET = 0.005  # of demand; a clean share that is missed by less is all bu
 _NEAR_CAP = 0.005  # of the cap; a smaller miss is not serious
 _SPENT = 0.7  # of a year's budget; orders come in blocks, so a budget binds before it is all spent
 _DETERRENT = 0.6  # of the cost of unserved energy; with fuel on top, such a penalty idles a plant
+_UNFINISHED = "The search is not finished, and a better plan may avoid this. Refine the plan."
 
 
 def excess_cost_below_blackouts(case: Case) -> float:
@@ -47,8 +48,8 @@ class _Worst:
 
 
 class _Remarks:
-    def __init__(self, case: Case, accounts: Accounts) -> None:
-        self.case, self.accounts = case, accounts
+    def __init__(self, case: Case, accounts: Accounts, is_proven: bool) -> None:
+        self.case, self.accounts, self.is_proven = case, accounts, is_proven
         self.tree, self.decisions = accounts.tree, accounts.decisions
         self.settings = self.tree.settings
         self.noise = _NOISE * max(self.tree.load.max(), self.tree.heat_demand.max())
@@ -95,6 +96,8 @@ class _Remarks:
     def _cause(
         self, output: str, s: int, t: int, in_tight_hours: bool
     ) -> tuple[str, dict[str, Any]]:
+        if not self.is_proven:
+            return _UNFINISHED, {}
         tree, settings, d = self.tree, self.settings, self.decisions
         able = np.array([tech.output in ("power", output) for tech in tree.technologies])
         most = HOURS_PER_YEAR * tree.availability[s, t] * self.accounts.megawatts[s, t]
@@ -164,7 +167,10 @@ class _Remarks:
         return np.asarray(open_years & room & (tree.column("block_size") > 0))
 
     def _why(self, worst: _Worst, otherwise: str) -> str:
-        return self._held_by_budget(worst.s, worst.t).strip() or otherwise
+        return self._if_proven(self._held_by_budget(worst.s, worst.t).strip() or otherwise)
+
+    def _if_proven(self, explanation: str) -> str:
+        return explanation if self.is_proven else _UNFINISHED
 
     def _missed_clean(self) -> Iterator[Remark]:
         """Its chance counts only the misses that a planner would call one."""
@@ -217,12 +223,13 @@ class _Remarks:
         tree, d, settings = self.tree, self.decisions, self.settings
         burnt = d.burnt_in_stores
         if worst := self.worst(burnt * (burnt > 100 * self.noise), ENERGY):
-            yield Remark(
-                f"Stores waste energy by charging and discharging at once: up to {worst.text}. "
+            why = self._if_proven(
                 "That pays where making energy earns something, or where heat cannot be dumped. "
                 "It is the optimum as the case is defined; if it is not meant, check for negative "
                 "costs and CO₂ rates, and for credits per MWh."
             )
+            text = f"Stores waste energy by charging and discharging at once: up to {worst.text}."
+            yield Remark(f"{text} {why}")
         earning = ((tree.cost < tree.output_subsidy) | (tree.emission_rate < 0)) & (
             d.output > self.noise
         )
@@ -232,15 +239,16 @@ class _Remarks:
             names = [
                 tree.technologies[k].technology for k in np.flatnonzero(earning[worst.s, worst.t])
             ]
-            yield Remark(
-                f"The plan wastes power in electric heating: up to {worst.text}. Running "
-                f"{' and '.join(names)} earns negative emissions or costs, so burning its output "
-                "pays. That is the optimum as the case is defined; if it is not meant, check the "
-                "efficiency of electric heat, and those costs and CO₂ rates."
+            why = self._if_proven(
+                f"Running {' and '.join(names)} earns negative emissions or costs, so burning its "
+                "output pays. That is the optimum as the case is defined; if it is not meant, "
+                "check the efficiency of electric heat, and those costs and CO₂ rates."
             )
+            yield Remark(f"The plan wastes power in electric heating: up to {worst.text}. {why}")
 
 
-def remarks(case: Case, accounts: Accounts) -> tuple[Remark, ...]:
-    found = _Remarks(case, accounts)
+def remarks(case: Case, accounts: Accounts, is_proven: bool) -> tuple[Remark, ...]:
+    """Only a plan that is proven is given causes and remedies."""
+    found = _Remarks(case, accounts, is_proven)
     every = *found.unserved(), *found.other_misses(), *found.waste()
     return tuple(sorted(every, key=lambda remark: not remark.serious))

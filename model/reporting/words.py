@@ -20,7 +20,17 @@ SCOPE = (
 )
 WITHIN_GAPS = "within solver gaps"
 SMALL_GAP = 0.005  # far less than any input is known to
-WIDE_GAP = 0.02  # beyond this a plan comes with a warning
+_CUT_SHORT = {
+    "time_limit": "The time limit cut the search short",
+    "stop": "The search was stopped",
+    "failure": "The solver failed late in the search",
+}
+_DISPATCHES = {
+    "quick": "by the quick method",
+    "interior": "by the exact interior-point method",
+    "highs": "by HiGHS, as the hours are few",
+    "whole": "by HiGHS, with the whole case at once",
+}
 
 CHOICES = {
     "futures": {
@@ -215,7 +225,8 @@ def gap_text(plans: Iterable[Plan]) -> str:
     """How well some plans are proven."""
     plans = list(plans)
     if any(plan.provisional for plan in plans):
-        return "Provisional: not checked on every hour"
+        has_hours = any(plan.case.hours_in_use for plan in plans)
+        return f"Provisional: {'not checked on every hour' if has_hours else 'still searching'}"
     gaps = [math.inf if plan.gap is None else plan.gap for plan in plans if plan.found]
     if not gaps:
         return "No plan was found"
@@ -225,7 +236,26 @@ def gap_text(plans: Iterable[Plan]) -> str:
     unproven = any(plan.status == "feasible" for plan in plans)
     gap = percent(max(gaps) if max(gaps) > 1e-8 else 0)
     verdict = "proven that close to the best" if max(gaps) <= SMALL_GAP else "not proven optimal"
-    return f"Solver gap: {most}{gap} ({verdict if unproven else 'optimal'})"
+    cut = next((f". {_CUT_SHORT[plan.cut_short]}" for plan in plans if plan.cut_short), "")
+    return f"Solver gap: {most}{gap} ({verdict if unproven else 'optimal'}){cut}"
+
+
+def cut_short_text(plan: Plan) -> str:
+    """Why the same settings need not give this plan again, if that is so."""
+    if not plan.cut_short:
+        return ""
+    return f"{_CUT_SHORT[plan.cut_short]}, so the same settings may give another plan next time."
+
+
+def dispatches_text(plan: Plan) -> str:
+    """Which methods dispatched the years of hours. A plan from a file has no such record."""
+    if not plan.dispatches:
+        return ""
+    parts = [
+        f"{n:,} {how}" for name, how in _DISPATCHES.items() if (n := plan.dispatches.get(name))
+    ]
+    solved = f"Years of hours solved: {'; '.join(parts)}. " if parts else ""
+    return f"{solved}Falls back to HiGHS: {plan.fallbacks:,}."
 
 
 def hours_text(case: Case) -> str:

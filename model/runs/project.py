@@ -8,7 +8,7 @@ import math
 import zipfile
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -20,11 +20,11 @@ from ..files.folder import read_files, write_files
 from ..files.reading.document import read_document
 from ..parallel.watch import SolverError
 from ..plan.decisions import Decisions, shapes
-from ..plan.plan import Plan
+from ..plan.plan import Interruption, Plan
 from ..plan.tables import decisions_of
-from ..solving.methods import Outcome
 from ..solving.options import METHODS
 from ..solving.planner import make_plan
+from ..solving.task import Outcome
 from ..tables.opening.archive import is_zip, open_zip, read_member, write_zip
 from .controls import changed, read_controls
 from .run import Run
@@ -71,7 +71,7 @@ def write_project(project: Project) -> bytes:
                 files[f"{folder}/{name}.f64"] = array.astype("<f8").tobytes()
         facts = {
             name: getattr(plan, name)
-            for name in ("status", "message", "method", "seconds", "bound")
+            for name in ("status", "message", "method", "seconds", "bound", "cut_short")
         }
         runs.append(
             {
@@ -80,6 +80,7 @@ def write_project(project: Project) -> bytes:
                 "controls": dict(run.values),
                 "solved_case": stored(plan.case),
                 "plan": folder,
+                "refined": run.is_refined,
                 **facts,
             }
         )
@@ -155,10 +156,12 @@ class _Reader:
         plan = replace(
             plan, status=status, message=str(entry["message"]), seconds=float(entry["seconds"])
         )
+        if entry.get("cut_short") in get_args(Interruption):
+            plan = replace(plan, cut_short=entry["cut_short"])
         base = self.case(entry["case"])
         if self.format == 1:  # a cap from the sidebar could not be missed then
             values = changed(base, values, excess_emission_cost=None)
-        return Run(str(entry["name"]), base, values, plan)
+        return Run(str(entry["name"]), base, values, plan, is_refined=entry.get("refined") is True)
 
     def _array(self, member: str, shape: tuple[int, ...]) -> np.ndarray:
         """A decision that is left out is 0 throughout."""

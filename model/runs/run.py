@@ -26,6 +26,7 @@ class Run:
     plan: Plan
     remedies: tuple[Remedy, ...] = ()
     cause: str = ""
+    is_refined: bool = False
 
 
 def solve_run(
@@ -43,7 +44,7 @@ def solve_run(
     case = apply(base, values)
     options = options if case == base else replace(options, base=base)
     plan = find_plan(case, options, watch, start=start, resume=True)
-    return diagnosed(base, values, plan, options, watch)
+    return replace(diagnosed(base, values, plan, options, watch), is_refined=start is not None)
 
 
 def diagnosed(

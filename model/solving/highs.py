@@ -21,6 +21,7 @@ WHOLE = 1e-11  # closer than this to a whole number is whole
 _SOLVE_WORK = 2e-4, 2e-7
 _ITERATION_WORK = 1e-5, 7e-10  # of the simplex method
 _CHECK_WORK = 3e-4, 3e-7  # between two calls back from branch and cut, which counts no iterations
+_EARLY_NODES, _EARLY_WEIGHT = 10, 3  # its first nodes take longer, with cuts and strong branching
 _MOST_ITERATIONS = 2**31 - 1
 
 
@@ -259,7 +260,8 @@ def solve_mip(
     step = _work(highs, _CHECK_WORK)
 
     def on_check(event: Any) -> None:
-        clock.meter.add(step)
+        is_early = event.data_out.mip_node_count < _EARLY_NODES
+        clock.meter.add(step * (_EARLY_WEIGHT if is_early else 1))
         if (report and report(None, event.data_out.mip_dual_bound * unit)) or not clock.left:
             event.interrupt()
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..case.errors import refusal
+from ..case.schema import Floats
 from ..case.tree import Tree
 from ..formulation.matrix import compile_tree
 from ..formulation.scale import Scale
@@ -94,7 +95,12 @@ def run_method(method: str, task: Task, options: Options, workers: Workers) -> O
 def _whole(task: Task, workers: Workers = IN_PROCESS) -> Outcome:
     tree, scale, began = task.tree, Scale.of(task.tree), time.perf_counter()
     program = with_builds(compile_tree(tree, scale), scale, task.committed)
-    x, bound = solve_program(program, scale, task, time.perf_counter() - began, workers)
+
+    def preview(x: Floats) -> None:
+        if task.preview:
+            task.preview(decode(tree, scale, program, x))
+
+    x, bound = solve_program(program, scale, task, time.perf_counter() - began, workers, preview)
     if x is None:
         return Outcome(bound * scale.money)
     objective = float(program.objective @ x) * scale.money

@@ -1,9 +1,10 @@
 """Solves a case and gives a checked Plan."""
 
 import math
+import threading
 import time
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import pandas as pd
@@ -17,7 +18,7 @@ from ..parallel.watch import NOBODY, Clock, SolverError, Watch
 from ..plan.accounts import Accounts
 from ..plan.checker import check
 from ..plan.decisions import Decisions
-from ..plan.plan import Plan
+from ..plan.plan import PROVEN_GAP, Plan
 from ..plan.remarks import remarks
 from ..plan.tables import decisions_of, tables
 from .hourly.ready import load_kernels
@@ -59,13 +60,14 @@ def find_plan(
         history.append((time.perf_counter() - began, objective, bound))
         watch.bounds(*history[-1])
 
-    def preview(decisions: Decisions) -> None:
+    def show(decisions: Decisions) -> None:
         with suppress(SolverError):  # a rough preview that fails the checker is just not shown
             plan = make_plan(case, tree, Outcome(-math.inf, math.inf, decisions), 0, method)
-            watch.news("provisional", replace(plan, provisional=True, message=_PROVISIONAL))
+            message = _PROVISIONAL if tree.hours else "Provisional: the search is going on."
+            watch.news("provisional", replace(plan, provisional=True, message=message))
 
     orders = earlier.orders if earlier and earlier.orders.shape == tree.shape else None
-    with open_workers(options) as workers:
+    with open_workers(options) as workers, _delayed(show, watch.provisional_after) as preview:
         spent = time.perf_counter() - began
         load_kernels(tree, workers, watch)
         zero = time.perf_counter() - spent  # so that the time limit leaves out compiling
@@ -79,11 +81,20 @@ def find_plan(
             preview if watch.shows_provisional else None,
             Settling(options.settle_within, options.settle_early_after),
         )
-        outcome = run_method(method, task, options, workers)
-    if resume and start and start.case == case and start.objective is not None:
-        bound = max(outcome.bound, -math.inf if start.bound is None else start.bound)
-        if start.objective < outcome.objective - _NO_GAP * abs(start.objective):
-            outcome = Outcome(bound, start.objective, earlier)
+        stands = start if resume and start and start.found and start.case == case else None
+        try:
+            outcome = run_method(method, task, options, workers)
+        except SolverError:
+            if not stands:
+                raise
+            outcome = Outcome(-math.inf)
+            task.clock.cut_short("failure")
+    if cut_short := "stop" if watch.stopped() else task.clock.meter.cut_short:
+        watch.news("cut_short", cut_short)
+    if stands and stands.objective is not None:
+        bound = max(outcome.bound, -math.inf if stands.bound is None else stands.bound)
+        if stands.objective < outcome.objective - _NO_GAP * abs(stands.objective):
+            outcome = Outcome(bound, stands.objective, earlier, outcome.dispatches)
         outcome = replace(outcome, bound=bound)
 
     if outcome.decisions:
@@ -96,8 +107,27 @@ def find_plan(
         plan,
         seconds=time.perf_counter() - began,
         history=history_table(history),
-        cut_short="stop" if watch.stopped() else task.clock.meter.cut_short,
+        cut_short=cut_short,
     )
+
+
+@contextmanager
+def _delayed(
+    show: Callable[[Decisions], None], seconds: float
+) -> Iterator[Callable[[Decisions], None]]:
+    """A `show` that happens this much later, and only if the block has not ended by then."""
+    timers: list[threading.Timer] = []
+
+    def later(decisions: Decisions) -> None:
+        timers.append(threading.Timer(seconds, show, [decisions]))
+        timers[-1].start()
+
+    try:
+        yield later if seconds else show
+    finally:
+        for timer in timers:
+            timer.cancel()
+            timer.join()
 
 
 def history_table(steps: Sequence[tuple[float, float, float]]) -> pd.DataFrame:
@@ -158,7 +188,7 @@ def make_plan(case: Case, tree: Tree, outcome: Outcome, gap_asked: float, method
         tail_cost=accounts.tail_cost,
         expected_penalties=accounts.expected_penalties,
         dispatches=dict(outcome.dispatches),
-        remarks=remarks(case, accounts),
+        remarks=remarks(case, accounts, is_proven=gap <= PROVEN_GAP),
         _rework=node_hours if tree.hours else None,
         **tables(accounts),
     )

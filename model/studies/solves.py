@@ -25,6 +25,9 @@ def solve_all(
         plans = dict(
             zip(distinct, workers.map(_solve, tasks, watch, label, help_out=True), strict=True)
         )
+    for plan in plans.values():
+        if plan.cut_short:
+            watch.news("cut_short", plan.cut_short)
     return [plans[item] for item in cases]
 
 

@@ -1,21 +1,19 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import drag, settle
+from tests.browser.driver import settle
 from tests.browser.steps import bring, card, choose, click, cost, download, main, open_page, upload
 from tests.helpers import GAS, small, tech
 
 
 @pytest.mark.long
-def test_a_provisional_plan_is_replaced_without_a_click(look):
+def test_the_solver_detail_counts_the_falls_back_to_highs(look):
     page = look("?case=texas-2027-2042&futures=level&branches=2&time_limit=600")
     expect(main(page)).to_contain_text("Checked on every hour")
-    drag(page, "demand_growth", 0.55)
-    page.mouse.up()
-    expect(main(page)).to_contain_text("Provisional")
-    expect(page.get_by_role("button", name="Save this run")).to_be_disabled()
-    expect(main(page)).to_contain_text("Checked on every hour")
-    expect(page.get_by_role("button", name="Save this run")).to_be_enabled()
+    click(page, "Solver detail")
+    detail = page.get_by_test_id("stPopoverBody")
+    expect(detail).to_contain_text("by the quick method")
+    expect(detail).to_contain_text("Falls back to HiGHS: 0.")
 
 
 @pytest.mark.long

@@ -5,8 +5,9 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
+from model import save_case
 from tests.browser.driver import ROOT, drag, settle, slider
-from tests.browser.steps import bring, card, click, cost, main, open_page, save_run, slide
+from tests.browser.steps import bring, card, click, cost, main, open_page, save_run, slide, upload
 from tests.helpers import COAL, GAS, known, small, speed
 
 
@@ -89,6 +90,7 @@ def test_refine_stop_and_a_solver_crash(look, app, tmp_path):
     expect(page.get_by_role("button", name="Refine")).to_be_enabled()
     settle(page)
     assert gap() < min(rough, 0.5)
+    expect(main(page)).to_contain_text("The search was stopped")
     save_run(page, "Refined")
     refined = cost(page).inner_text(), gap()
 
@@ -102,6 +104,49 @@ def test_refine_stop_and_a_solver_crash(look, app, tmp_path):
     page.reload()
     settle(page)
     assert (cost(page).inner_text(), gap()) == refined
+
+
+@pytest.mark.long
+def test_refine_is_in_the_link_and_changes_nobody_elses_plan(visit):
+    def status(page):
+        return page.locator(".st-key-status")
+
+    plain = "?case=denmark-heat&gap=0.0027&time_limit=600"
+    page = visit(plain)
+    first = status(page).inner_text()
+    click(page, "Refine")
+    expect(status(page)).to_contain_text("Optimal")
+    colleague = visit("?" + page.url.partition("?")[2])
+    expect(status(colleague)).to_contain_text("Optimal")
+    assert cost(colleague).inner_text() == cost(page).inner_text()
+    assert status(visit(plain)).inner_text() == first
+    slide(page, "cost_weight", 0.5)
+    assert "refine" not in page.url
+
+
+@pytest.mark.long
+def test_a_refinement_that_was_stopped_is_not_given_to_others(visit):
+    page = visit("?case=denmark-heat&gap=0&time_limit=3599")
+    page.get_by_role("button", name="Refine").click()
+    expect(page.get_by_test_id("stProgress")).to_contain_text("proven within")
+    main(page).get_by_role("button", name="Stop").click()
+    expect(main(page)).to_contain_text("The search was stopped")
+    colleague = visit()
+    colleague.goto(page.url)
+    expect(colleague.get_by_test_id("stProgress")).to_contain_text("Refining")
+
+
+@pytest.mark.long
+def test_a_provisional_plan_is_replaced_without_a_click(look, tmp_path):
+    """The first plan for this tree is 2 % from its bound, and 1 % takes many times as long."""
+    save_case(speed("tree_243"), tmp_path / "upload.xlsx")
+    page = look("Data?task=files")
+    upload(page, tmp_path / "upload.xlsx")
+    page.get_by_role("button", name="Plan ").first.click()
+    expect(page.locator(".st-key-status")).to_contain_text("Provisional", timeout=120_000)
+    expect(page.get_by_role("button", name="Save this run")).to_be_disabled()
+    expect(page.locator(".st-key-status")).to_contain_text("roven within 0.", timeout=120_000)
+    expect(page.get_by_role("button", name="Save this run")).to_be_enabled()
 
 
 @pytest.mark.long

@@ -43,6 +43,7 @@ def test_standard_output_is_one_json_object():
         "message",
     }
     assert answer["objective"] == approx(52_932_000)
+    assert (answer["fallbacks"], answer["cut_short"]) == (0, None)
 
 
 def test_solve_in_words(capfd):

@@ -2,16 +2,22 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from pytest import approx
 
 from model import load_case
+from model.case.tree import build_tree
+from model.plan.tables import decisions_of
 from model.reporting.board.actions import recommendation
 from model.reporting.board.headline import headline, penalty_line, scenario_line
 from model.reporting.views.compare_views import comparison
 from model.reporting.views.plan.plan_views import fans
+from model.reporting.views.plan.policy_views import question_effects
 from model.runs.controls import apply, changed
 from model.runs.run import solve_run
+from model.solving.planner import make_plan
+from model.solving.task import Outcome
 from tests.helpers import (
     COAL,
     EXACT,
@@ -20,6 +26,7 @@ from tests.helpers import (
     YEAR,
     branch,
     exact,
+    known,
     series,
     small,
     tech,
@@ -158,3 +165,17 @@ def test_the_recommendation_gives_the_outlay_that_a_budget_counts():
         small(GAS, wind, yearly=[series("build_subsidy", "fraction", {2030: 0.3}, "Wind")])
     )
     assert recommendation(plan).endswith("investing 10 million USD (7 million USD after credits).")
+
+
+@pytest.mark.parametrize(("gap", "is_proven"), [(0.009, True), (0.12, False), (np.inf, False)])
+def test_only_a_proven_plan_is_explained(gap, is_proven):
+    best = exact(known("shortfall"))
+    outcome = Outcome(best.objective * (1 - gap), best.objective, decisions_of(best))
+    plan = make_plan(best.case, build_tree(best.case), outcome, 0, "direct")
+    assert best.remarks and plan.is_proven == is_proven
+    for own, proven in zip(plan.remarks, best.remarks, strict=True):
+        fact, _, advice = own.text.partition(" The search is not finished")
+        assert proven.text.startswith(fact)
+        assert own == proven if is_proven else "Refine" in advice and not own.changes
+    cost = question_effects(plan, {"a question": best}).frame["Cost"][0]
+    assert cost.startswith("not known") != is_proven

@@ -23,7 +23,7 @@ def course(plan):
 @pytest.mark.parametrize(
     ("name", "settings", "options"),
     [
-        ("tree_3", {}, replace(PAGE, settle_after=2.5, settle_early_after=2.5, method="subtrees")),
+        ("tree_3", {}, replace(PAGE, settle_after=1.7, settle_early_after=1.7, method="subtrees")),
         ("tree_27", {}, replace(PAGE, settle_after=1, method="subtrees")),
         ("tree_3", {"foresight": True}, PAGE),
         ("fan_100", {}, PAGE),
@@ -72,6 +72,20 @@ def test_a_search_goes_on_until_the_gap_it_may_settle_for():
     assert 1e-4 < find_plan(speed("tree_3"), replace(first, settle_within=0.01)).gap <= 0.01
 
 
+@pytest.mark.parametrize(("delay", "count"), [(0, 1), (3600, 0)])
+def test_a_provisional_plan_is_shown_only_if_the_wait_is_long(delay, count):
+    class Page(Watch):
+        shows_provisional, provisional_after = True, delay
+
+        def news(self, kind, content):
+            shown.append(content)
+
+    shown = []
+    plan = find_plan(speed("tree_3"), replace(PAGE, settle_after=0, settle_within=0.01), Page())
+    assert plan.is_proven
+    assert [(early.provisional, early.is_proven) for early in shown] == [(True, False)] * count
+
+
 def fail_at(monkeypatch, calls):
     """Makes these runs of HiGHS fail, and gives the count of runs."""
     run, count = highs._run, itertools.count()
@@ -104,3 +118,13 @@ def test_a_failure_in_breaking_ties_leaves_the_plan(method, monkeypatch):
     fail_at(monkeypatch, [next(count) - 1])
     plan = find_plan(case, options)
     assert (plan.objective, plan.cut_short) == (pytest.approx(sound.objective), "failure")
+
+
+def test_a_refinement_that_fails_at_once_leaves_the_plan(monkeypatch):
+    first = find_plan(speed("tree_3"), replace(PAGE, settle_after=0))
+    fail_at(monkeypatch, range(10**9))
+    plan = find_plan(first.case, PAGE, start=first, resume=True)
+    assert (plan.objective, plan.gap) == pytest.approx((first.objective, first.gap))
+    assert plan.cut_short == "failure"
+    with pytest.raises(SolverError):
+        find_plan(first.case, PAGE)

@@ -17,7 +17,7 @@ from ..palette import BLUE, GREEN, RED, UNSERVED
 from ..series import by_scenario, clean_target_year, energy_noise, weights
 from ..views.plan.plan_views import fans, mixes
 from ..views.plan.policy_views import clean_share_chart
-from ..words import WIDE_GAP, Units, basis_of, listed, money, percent
+from ..words import Units, basis_of, listed, money, percent
 from .actions import WAIT, action_table, advice, steps, timeline
 from .alternatives import alternatives
 from .assumptions import assumptions
@@ -73,7 +73,7 @@ def _on_average(plan: Plan) -> str:
 def warnings(plan: Plan) -> list[Note]:
     """What must stand beside the headline figures."""
     texts = serious_remarks(plan)
-    if plan.gap is None or plan.gap > WIDE_GAP:
+    if not plan.is_proven:
         size = "by an unknown margin" if plan.gap is None else f"by up to {percent(plan.gap)}"
         texts.append(
             f"The search stopped early: another plan may be better {size}. Refine the plan "

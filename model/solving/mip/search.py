@@ -1,6 +1,7 @@
 """The anytime search: a bound and a plan first, then better ones until the gap or the time."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -39,6 +40,7 @@ class Search:
 
     It settles early for a plan that is close to its bound, and under a build budget, whose first
     dive is seldom bettered soon. A `failure` of the solver is raised only where there is no plan.
+    `preview` hears of the plan in hand if it is time to settle, but the gap is still too wide.
     """
 
     def __init__(
@@ -50,12 +52,14 @@ class Search:
         report: Report = unheard,
         workers: Workers = IN_PROCESS,
         settling: Settling = ANY_PLAN,
+        preview: Callable[[Floats], None] | None = None,
     ) -> None:
         self.program, self.gap, self.clock = affordable(program), gap, clock
         self.x: Floats | None = None
         self.objective, self.bound = math.inf, -math.inf
         self.failure: SolverError | None = None
         self._report, self._workers, self._settling = report, workers, settling
+        self._preview = preview
         self._rounding_loss, self._has_bound = math.inf, False
         self.tree: Branching
 
@@ -110,7 +114,7 @@ class Search:
         self._settle()
 
     def _settle(self) -> None:
-        """With a good plan and a bound in hand, the search goes on only until the time to settle."""
+        """With a good plan and a bound in hand, the search ends at the time to settle."""
         if not self._has_bound or self.x is None or self.proven:
             return
         gap, settling = relative_gap(self.objective, self.bound), self._settling
@@ -118,6 +122,9 @@ class Search:
         if gap <= _CLOSE_GAP or has_budget(self.program):
             clock = replace(clock, settle=min(clock.settle, settling.early))
         self.clock = self.tree.lp.clock = clock.settled() if gap <= settling.within else clock
+        if self._preview and gap > settling.within and self._work >= clock.settle:
+            self._preview(self.x)
+            self._preview = None
 
     def _leans_on_fractions(self, x: Floats) -> bool:
         """Whether a solution uses a sliver of a block that counts as not built."""

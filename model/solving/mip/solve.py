@@ -1,5 +1,6 @@
 """Solves one programme for a task, and breaks its ties."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from ...case.schema import Floats
@@ -24,8 +25,9 @@ def solve_program(
     task: Task,
     built: float,
     workers: Workers = IN_PROCESS,
+    preview: Callable[[Floats], None] | None = None,
 ) -> tuple[Floats | None, float]:
-    """The best solution found, if any, and the bound. The programme took `built` seconds to build."""
+    """The best solution found, if any, and the bound. Building took `built` seconds."""
     finish = min(_FINISH_BUILDS * built + _FINISH_SECONDS, FINISH_SHARE * task.clock.seconds_left)
     task.clock.meter.add(_BUILD_WORK * program.matrix.nnz)
     start = None if task.start is None else encode_orders(program.columns, task.start)
@@ -36,6 +38,7 @@ def solve_program(
         report=task.scaled_report(scale),
         workers=workers,
         settling=task.settling,
+        preview=preview,
     ).run(start)
     if (x := search.x) is None:
         return None, search.bound

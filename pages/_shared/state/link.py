@@ -34,6 +34,7 @@ def _share(label: str, meaning: str, default: float, most: float) -> Spec:
 
 # What a page shows, as against what is solved. Like the controls, these names never change.
 SHOWN = {
+    "refine": Spec("Refine", "", "flag", default=False),
     "scenario": Spec("Scenario", "", "text", default=""),
     "study": _choice("Study", "hedging", "stress", "risk", "frontier", "prices", "tornado", "room"),
     "task": _choice("Task", "edit", "import", "files"),
@@ -143,9 +144,13 @@ def current() -> View:
 
 
 def go(case_key: str, values: Values | None = None, **shown: Any) -> None:
-    """Moves to a case and its controls. What the page shows stays, unless it is given."""
+    """Moves to a case and its controls. What the page shows stays, unless it is given.
+
+    Refine holds only for the settings at which it was asked.
+    """
     view = current()
-    shown = {**view.shown, **({} if case_key == view.case_key else {"scenario": ""}), **shown}
+    dropped = {"refine": False} | ({} if case_key == view.case_key else {"scenario": ""})
+    shown = {**view.shown, **dropped, **shown}
     shown = {name: value for name, value in shown.items() if value != SHOWN[name].default}
     st.query_params.from_dict(_query(case_key, {**(values or {}), **shown}))
 
@@ -160,6 +165,8 @@ def change(**changes: Any) -> None:
     reshaping = "futures", "branches", "evolutions", "fan_size", "keep", "load", "carbon", "fuel"
     if any(name.startswith(reshaping) for name in changes):
         shown["scenario"] = ""
+    if values == view.values:
+        shown.setdefault("refine", view.get("refine"))
     go(view.case_key, values, **shown)
 
 

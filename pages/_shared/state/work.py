@@ -15,6 +15,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from model.case.case import Case
 from model.parallel.jobs import Job, Owner
+from model.plan.plan import PROVEN_GAP
 from model.runs.controls import Values, solve_options
 from model.runs.run import Run, solve_run
 from model.solving.options import Options
@@ -24,9 +25,10 @@ from .visitor import visitor_token, workspace
 
 Result = TypeVar("Result")
 
-FIRST_PLAN_SECONDS = 0.5  # after this, the page takes the plan in hand and offers to refine it
-EARLY_SECONDS = 0.2  # or after this, where the rest of that time would gain next to nothing
-STUDY_SECONDS = 2.0  # for each of a study's solves
+# In units of work, of about a second each.
+FIRST_PLAN_WORK = 0.5  # after this, the page takes a proven plan and offers to refine it
+EARLY_WORK = 0.2  # or after this, where the rest would gain next to nothing
+STUDY_WORK = 2.0  # for each of a study's solves
 _CACHE_BYTES = 1024**3
 _MOST_CACHED = 1000  # results, however small: each takes more memory than its pickle
 _MOST_SEEN = 12  # runs that a tab keeps: two comparisons of six
@@ -47,7 +49,7 @@ class _Slot:
     stamp: Hashable
 
 
-def options(values: Values, settle_after: float = STUDY_SECONDS) -> Options:
+def options(values: Values, settle_after: float = STUDY_WORK) -> Options:
     scheduler = os.environ.get("GRIDHEDGE_SCHEDULER") or None
     most = os.environ.get("GRIDHEDGE_JOB_MB", "")
     return solve_options(
@@ -80,9 +82,12 @@ def heed_user() -> None:
     st.session_state.get("stamp")
 
 
-def cancel_stale(stamp: Hashable) -> None:
+def cancel_stale(stamp: Hashable, is_refined: bool) -> None:
     """Ends the jobs that were started for other settings than these."""
     st.session_state["stamp"] = stamp
+    st.session_state["refined"] = stamp if is_refined else None
+    if not is_refined:
+        forget("refine")
     for name, slot in list(_slots().items()):
         if slot.stamp != stamp:
             forget(name)
@@ -99,8 +104,10 @@ def job_of(name: str) -> Job[Any] | None:
 
 
 def cached(key: Hashable) -> Any:
+    """The result that everybody gets for this key, unless the visitor has one of their own."""
+    own = visitor_token(), key
     with _cache_lock:
-        return _cache.get(key, (None,))[0]
+        return _cache.get(own if own in _cache else key, (None,))[0]
 
 
 def start(
@@ -117,38 +124,73 @@ def start(
     return _slots()[name].job
 
 
-def keep(name: str, key: Hashable, result: Any, job: Job[Any]) -> None:
+def keep(name: str, key: Hashable, result: Any, job: Job[Any], is_own: bool = False) -> None:
+    """A result that was cut short is not what its key gives, so only this visitor gets it again."""
     _slots().pop(name, None)
+    if is_own or job.stopping or "cut_short" in job.news:
+        key = visitor_token(), key
     if job.size < _CACHE_BYTES:
         with _cache_lock:
             _cache[key] = result, max(job.size, _CACHE_BYTES // _MOST_CACHED)
 
 
 def known_run(base: Case, values: Values) -> Run | None:
-    """A run that needs no solve: one that this tab has shown, a saved one, or one in the cache."""
+    """A run that needs no solve: one that this tab has shown, a saved one, or one in the cache.
+
+    It is a refined one only where the link asks for that.
+    """
     key = run_key(base, values)
-    newest_first = reversed(workspace().project.runs)
-    saved = (r for r in newest_first if r.plan.found and run_key(r.base, r.values) == key)
-    return _seen().get(key) or next(saved, None) or cached(key)
+    for is_refined in (True, False) if st.session_state.get("refined") == key else (False,):
+        saved = (
+            run
+            for run in reversed(workspace().project.runs)
+            if run.plan.found and _key_of(run) == (key, is_refined)
+        )
+        if run := _seen().get((key, is_refined)) or next(saved, None) or cached((key, is_refined)):
+            return run
+    return None
+
+
+def _key_of(run: Run) -> Hashable:
+    return run_key(run.base, run.values), run.is_refined
 
 
 def show_instead(run: Run) -> None:
     """Makes this the plan that the tab shows for its settings."""
-    _seen()[run_key(run.base, run.values)] = run
+    _seen()[_key_of(run)] = run
+
+
+def keep_run(name: str, run: Run, job: Job[Run]) -> None:
+    """A refined plan is everybody's only if it began at the plan that everybody gets."""
+    is_own = False
+    if run.is_refined:
+        with _cache_lock:
+            usual = _cache.get((run_key(run.base, run.values), False), (None,))[0]
+        is_own = usual is None or _slots()[name].key is not usual.plan
+    keep(name, _key_of(run), run, job, is_own)
+
+
+def _plan_options(values: Values, settle_after: float) -> Options:
+    """A page does not rest on a plan that is not proven, whatever gap is asked."""
+    asked = options(values, settle_after)
+    return replace(asked, gap=min(asked.gap, PROVEN_GAP), settle_within=PROVEN_GAP)
 
 
 def prepare(name: str, base: Case, values: Values) -> Job[Run]:
-    quick = replace(options(values, FIRST_PLAN_SECONDS), settle_early_after=EARLY_SECONDS)
+    quick = replace(_plan_options(values, FIRST_PLAN_WORK), settle_early_after=EARLY_WORK)
     return start(name, run_key(base, values), solve_run, base, values, quick)
-
-
-def keep_refined(run: Run, job: Job[Run]) -> None:
-    """A refined plan is never worse, so it is what a reload finds too."""
-    keep("refine", run_key(run.base, run.values), run, job)
-    show_instead(run)
 
 
 def refine(run: Run) -> None:
     """Starts a longer solve from the plan in hand."""
-    patient = options(run.values, math.inf)
-    start("refine", id(run.plan), solve_run, run.base, run.values, patient, start=run.plan)
+    patient = _plan_options(run.values, math.inf)
+    start("refine", run.plan, solve_run, run.base, run.values, patient, start=run.plan)
+
+
+def refinement(run: Run) -> Job[Run] | None:
+    """The job that refines this run. It starts here if the link asks for it."""
+    if st.session_state.get("refined") != run_key(run.base, run.values):
+        return None
+    if run.plan.status == "feasible" and not (run.is_refined or run.plan.provisional):
+        refine(run)
+    return job_of("refine")

@@ -85,7 +85,7 @@ def test_blackouts_are_a_finding_and_their_penalty_stands_apart():
     assert any("219 million USD" in n.text for n in notes if isinstance(n, Note))
 
 
-@pytest.mark.parametrize(("gap", "warned"), [(0.019, False), (0.021, True), (None, True)])
+@pytest.mark.parametrize(("gap", "warned"), [(0.009, False), (0.011, True), (None, True)])
 def test_a_wide_gap_is_warned_of(coal, gap, warned):
     first = briefing(replace(coal, plan=replace(coal.plan, gap=gap, status="feasible")))[0]
     assert any(isinstance(i, Note) and i.tone == "warning" for i in first.items) == warned
@@ -130,8 +130,9 @@ def test_a_saving_by_blackouts_is_not_passed_off_as_a_saving():
     assert question_effects(lit, {"idle": lit}).finding == "No question is shown to change the cost"
 
 
-def test_a_cost_within_the_gaps_is_given_no_sign(coal, gas):
-    """The gaps are 60 % of gas's 43.8 million, and the plans are 17.5 million apart."""
-    rough = [replace(run.plan, gap=0.3) for run in (coal, gas)]
-    (cost,) = question_effects(rough[0], {"coal": rough[1]}).frame["Cost"]
-    assert cost == "too close to call: within the solver's gaps of 26 million USD"
+def test_a_cost_within_the_gaps_is_given_no_sign(gas):
+    """The gaps are 2 % of gas's 43.8 million, and the plans are 0.4 million apart."""
+    rough = replace(gas.plan, gap=0.01)
+    other = replace(rough, expected_cost=0.99 * rough.expected_cost)
+    (cost,) = question_effects(rough, {"coal": other}).frame["Cost"]
+    assert cost == "too close to call: within the solver's gaps of 876 thousand USD"

@@ -73,6 +73,7 @@ def _finding(plan: Plan, without: Mapping[str, Plan]) -> str:
     shares = {
         name: (spent(plan) - spent(free)) / abs(spent(free))
         for name, free in without.items()
+        if plan.is_proven and free.is_proven
         if spent(free) and not within_gaps(spent(plan), spent(free), plan, free)
     }
     name = max(shares, key=lambda name: abs(shares[name]), default=None)
@@ -94,9 +95,7 @@ def _price_of_saving(plan: Plan, free: Plan) -> str:
 
 
 def _too_close(plan: Plan, free: Plan) -> str:
-    if plan.gap is None or free.gap is None:
-        return "too close to call"
-    most = (plan.gap + free.gap) * max(abs(spent(plan)), abs(spent(free)))
+    most = ((plan.gap or 0) + (free.gap or 0)) * max(abs(spent(plan)), abs(spent(free)))
     return f"too close to call: within the solver's gaps of {money(most, plan.case.currency, 2)}"
 
 
@@ -110,7 +109,11 @@ def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
 
     for name, free in without.items():
         row = {"Question": capitalised(name), "Cost": "there is no plan without it"}
-        if free.found:
+        if free.status != "infeasible" and not plan.is_proven:
+            row["Cost"] = "not known: the search is not finished. Refine the plan"
+        elif free.status != "infeasible" and not free.is_proven:
+            row["Cost"] = "not known: the search without it is not finished. Allow more time"
+        elif free.found:
             more, dirtier = spent(plan) - spent(free), emitted(plan) - emitted(free)
             share = difference(spent(plan), spent(free), plan, free)
             row["Cost"] = f"{signed(money(abs(more), currency), more)} ({share})"

@@ -61,4 +61,7 @@ def prices(result: Prices) -> list[Item]:
             " In some year the plants could serve no more, so a price there is that "
             "of the last MWh served."
         )
+    if not plan.is_proven:
+        doubt = "The search is not finished, so these prices may come from a poor plan. Refine it."
+        items.insert(0, Note(doubt, "warning"))
     return [*items, Note(text, "small")]

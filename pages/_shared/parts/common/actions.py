@@ -34,7 +34,7 @@ def restore(run: Run) -> str:
     """Puts a run's settings in the sidebar, with its very plan."""
     work.show_instead(run)
     known = len(workspace().project.cases)
-    link.go(workspace().key_for(run.base), run.values)
+    link.go(workspace().key_for(run.base), run.values, refine=run.is_refined)
     done = f"The sidebar now has the settings of {run.name}."
     if len(workspace().project.cases) > known:
         done += " Its case has changed since, so the case as it was is now a copy of its own."

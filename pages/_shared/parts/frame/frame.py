@@ -64,7 +64,7 @@ def page(name: str, body: Callable[[View], None], needs_plan: bool = False) -> N
     keep_warm(warm_up)
     try:
         view = link.current()
-        work.cancel_stale(view.key)
+        work.cancel_stale(view.key, view.get("refine"))
         if needs_plan and not work.known_run(view.base, view.values):
             work.prepare("plan", view.base, view.values)
         st.html(_STYLE)

@@ -5,7 +5,8 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from model.reporting.words import CHOICES, SMALL_GAP, WIDE_GAP, percent
+from model.plan.plan import PROVEN_GAP
+from model.reporting.words import CHOICES, SMALL_GAP, cut_short_text, dispatches_text, percent
 from model.runs.run import Run
 
 from ...state import link, work
@@ -14,9 +15,9 @@ from ..common import progress
 from ..common.messages import plain
 
 
-def planned(view: View) -> Run | None:
+def planned(view: View, waits_for_refined: bool = True) -> Run | None:
     """The sidebar's run, if it has a plan. Otherwise the page is told why not."""
-    run = progress.solved(view.base, view.values)
+    run = progress.solved(view.base, view.values, waits_for_refined=waits_for_refined)
     if run is None or run.plan.found:
         return run
     if run.plan.status == "no_plan":
@@ -33,6 +34,11 @@ def planned(view: View) -> Run | None:
             )
             st.markdown(plain(remedy.text), width="stretch")
     return None
+
+
+def _refine(run: Run) -> None:
+    link.change(refine=True)
+    work.refine(run)
 
 
 def status(run: Run) -> DeltaGenerator:
@@ -55,7 +61,8 @@ def status(run: Run) -> DeltaGenerator:
         with st.popover("Solver detail", type="tertiary"):
             facts = (
                 f"{plan.message} Scenarios: {len(plan.scenarios):,}. "
-                f"Method: {CHOICES['method'][plan.method]}, {plan.seconds:.2f} s."
+                f"Method: {CHOICES['method'][plan.method]}, {plan.seconds:.2f} s. "
+                f"{dispatches_text(plan)}"
             )
             st.markdown(plain(facts))
             st.caption(
@@ -66,44 +73,42 @@ def status(run: Run) -> DeltaGenerator:
             st.button(
                 "Refine",
                 type="tertiary" if close else "secondary",
-                on_click=work.refine,
-                disabled=work.job_of("refine") is not None,
+                on_click=_refine,
+                disabled=work.refinement(run) is not None,
                 args=(run,),
                 help=f"Search for up to {work.options(run.values).time_limit:g} s more. The orders "
                 "may change. You can stop at any time.",
             )
     place = st.container()
-    if gap is None or gap > WIDE_GAP:
+    if not plan.is_proven:
         place.warning("This plan may be far from the best. Refine it before you rely on it.")
     elif not close and plan.status != "optimal":
         place.caption("A better plan may order other things. Refine before you rely on the orders.")
+    if plan.cut_short:
+        place.caption(cut_short_text(plan))
     return place
 
 
-def provisional_status() -> DeltaGenerator:
+def provisional_status(run: Run) -> DeltaGenerator:
     """Gives the place for `finish_checking`."""
     with st.container(horizontal=True, wrap=False, vertical_alignment="center", key="status"):
         st.badge("Provisional", icon=":material/hourglass_top:", color="blue")
-        st.caption(
-            "Being checked on every hour. The checked plan will replace it.", width="stretch"
-        )
+        text = "Being checked on every hour. The checked plan will replace it."
+        if not run.plan.case.hours_in_use:
+            text = f"The search goes on until a plan is proven within {percent(PROVEN_GAP)}."
+        st.caption(text, width="stretch")
     return st.container()
 
 
 def finish_checking(view: View, place: DeltaGenerator) -> None:
     """Waits for the checked plan, once the provisional one has been drawn."""
     with place:
-        progress.solved(view.base, view.values)
+        progress.solved(view.base, view.values, waits_for_refined=False)
     st.rerun()
 
 
 def finish_refining(run: Run, place: DeltaGenerator) -> None:
     """Follows a refinement, once the rest of the page has been drawn."""
-    if job := work.job_of("refine"):
-        with place:
-            better = progress.follow(
-                "refine", job, "Refining", work.options(run.values).time_limit, run.base.currency
-            )
-        if better:
-            work.keep_refined(better, job)
+    with place:
+        if progress.refined(run):
             st.rerun()
