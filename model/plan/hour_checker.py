@@ -68,7 +68,8 @@ def _rules(given: NodeInputs, flows: Flows) -> Iterator[tuple[str, Any]]:
             ("cogeneration", share, 1 - share),
             ("heat", -tech.power_use, 1),
         ):
-            if (values := flows.get((name, k))) is not None:
+            if (name, k) in flows:
+                values = flows[name, k]
                 made = values if made is nothing else made + values
                 for output, factor in ("power", to_power), ("heat", to_heat):
                     if factor:

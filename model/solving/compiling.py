@@ -71,7 +71,12 @@ def compiled(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A step of a compiled function's inner loop, where a call would cost as much as the step."""
-    options = {"fastmath": True, "error_model": "numpy", "forceinline": True, "_nrt": False}
+    options: dict[str, Any] = {
+        "fastmath": True,
+        "error_model": "numpy",
+        "forceinline": True,
+        "_nrt": False,
+    }
     return cast(Function, numba.njit(**options)(function))
 
 

@@ -119,7 +119,7 @@ def _extreme_with_hours(
                 return None, -math.inf
             if turn < _CUT_ROUNDS:
                 search.sample(nodes.program.objective)
-        master.prune(100 * master.tolerance)
+        master.prune()
     except OutOfTime:
         raise Stopped from None
     found = Search(master.with_cuts(), _GAP, clock.for_work(min(work, 2)).settled()).run()

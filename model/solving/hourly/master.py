@@ -15,6 +15,7 @@ from ..mip.dive import quick_dive, round_up
 from .nodes import Nodes
 
 _MOST_ROUNDS = 200
+_IDLE = 100  # times the tolerance
 _CUTS_AT_ONCE = 2  # for one node
 
 
@@ -115,8 +116,9 @@ class HourlyMaster:
                 break
         return value
 
-    def prune(self, room: float) -> None:
-        """Takes back the cuts that the last solution keeps by more than this. They can return."""
+    def prune(self, room: float = 0) -> None:
+        """Drops the rows that the last solution keeps with much room. Their cuts can return."""
+        room = room or _IDLE * self.tolerance
         idle = self.slack(self.x)[*self.active.T] > room
         idle[: self._pinned] = False
         self.lp.drop_rows(len(self.program.rows) + np.flatnonzero(idle))

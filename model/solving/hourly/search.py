@@ -7,7 +7,7 @@ passed or on the number of workers, unless the time limit is near.
 
 import math
 import time
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -20,6 +20,7 @@ from ...formulation.program import Program
 from ...parallel.watch import Clock, SolverError, Stopped
 from ...parallel.workers import Workers
 from ..highs import OutOfTime
+from ..mip.dive import round_up
 from ..mip.search import Search
 from ..options import Report, better_bound, is_proven, relative_gap, unheard
 from ..ties import tie_room
@@ -35,6 +36,7 @@ _SAMPLE = 8  # nodes dispatched between two solves of the master
 _NODE_SHARE = 0.2  # of the gap aimed at, left to the nodes' dispatch
 _SAMPLED_SHARE = 0.7  # of it, which the sampled nodes may cost more than the master has them
 _NEAR, _REDONE_SHARE = 2, 0.3  # times the gap aimed at, and of the nodes: see `_checked`
+_PREVIEW_TURN = 3  # samples, after which a search that needs more shows what it has
 _PRUNE_EVERY = 3  # samples; more often, and the same cuts keep coming back
 _PROGRESS = 0.03  # of the gap; a round that closes less is followed by finer work
 _FINEST = 1e-9
@@ -179,41 +181,38 @@ class HourlySearch:
         self.master.add_cuts([cut for answer in answers for cut in answer.cuts])
         return [self._answers[key] for key in keys]
 
-    def sample(self, objective: Floats | None = None) -> list[float]:
-        """Dispatches the next few nodes, and gives how much more each costs than the master says."""
+    def sample(self, objective: Floats | None = None) -> float:
+        """Dispatches the next few nodes. Gives how much more all would cost than the master says."""
         chosen, self._scattered = self._scattered[:_SAMPLE], np.roll(self._scattered, -_SAMPLE)
         x, results = self.master.x, self.dispatch(self.tasks(chosen, objective))
         objective = self.master.dispatch_objective() if objective is None else objective
-        return [
-            math.inf if result.values is None else float(objective[own] @ (result.values - x[own]))
+        errors = [
+            math.inf if result.values is None else objective[own] @ (result.values - x[own])
             for own, result in zip((self.nodes.own[n] for n in chosen), results, strict=True)
         ]
+        return self.nodes.count * float(np.mean(errors))
 
     def sample_until_close(self) -> None:
         """Adds cuts from a few nodes of the relaxation at a time, until it has their cost right.
 
         It leaves the time to dispatch a first plan.
         """
-        master, count = self.master, self.nodes.count
-        errors: deque[float] = deque(maxlen=min(count, _SAMPLE))
+        master, count, error = self.master, self.nodes.count, math.inf
         most = 2 * count + 5 * _SAMPLE if self.x is None else count
         began = time.perf_counter()
         for turn, sampled in enumerate(range(0, most, min(_SAMPLE, count))):
-            value = master.solve()
-            self._raise_bound(value)
-            error = count * np.mean(errors) if errors else math.inf
-            is_close = error <= _SAMPLED_SHARE * self._aimed * abs(value)
-            checking = count * (time.perf_counter() - began) / max(sampled, _SAMPLE)
-            must_plan = (
-                self.x is None and sampled and not is_close and self.clock.left < 2 * checking
-            )
-            if must_plan:
-                self.clock.cut_short()
-            if self.proven or is_close or must_plan or self._is_small:
+            self._raise_bound(value := master.solve())
+            if self.proven or self._is_small or error <= _SAMPLED_SHARE * self._aimed * abs(value):
                 return
-            errors.extend(self.sample())
+            checking = count * (time.perf_counter() - began) / max(sampled, _SAMPLE)
+            if self.x is None and sampled and self.clock.seconds_left < 2 * checking:
+                self.clock.cut_short()
+                return
+            if turn == _PREVIEW_TURN and self._preview and self.x is None:
+                self._preview(np.where(master.program.integer, round_up(master.x), master.x))
+            error = self.sample()
             if turn % _PRUNE_EVERY == _PRUNE_EVERY - 1:
-                master.prune(100 * master.tolerance)
+                master.prune()
         self._raise_bound(master.solve())
 
     def _orders(self) -> Floats:
@@ -225,7 +224,7 @@ class HourlySearch:
         x, value = master.nearest()
         if relative_gap(value, relaxed) > self._aimed / 4:
             master.solve()
-            master.prune(100 * master.tolerance)
+            master.prune()
             dived = master.dived()
             if (found := master.solve(dived)) < value:
                 x, value = dived, found

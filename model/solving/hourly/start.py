@@ -52,6 +52,7 @@ def start_cuts(base: Case, hour: HourProgram, clock: Clock, workers: Workers) ->
         if (kept := _read(path := _path(base, hour, stage), hour)) is not None:
             cuts = kept
             continue
+        own.watch.progress(stage / len(_STAGES), "Preparing this case, which is needed only once")
         nodes = Nodes(build_tree(base.with_settings(**settings)))
         search = HourlySearch(nodes, nodes.program, GOOD_GAP, own, workers, cuts=cuts)
         with suppress(OutOfTime, Stopped, SolverError):

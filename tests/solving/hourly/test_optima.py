@@ -146,7 +146,9 @@ def test_charging_and_discharging_at_once_is_netted_out_unless_it_pays(solved):
     flat = with_hours(small(SOLAR, BATTERY), sun=[1] * 240)
     hours = solved(flat, gap=1e-4).hours(2030)
     assert np.minimum(hours["charge_mw"], hours["discharge_mw"]).to_numpy().max() < 1e-6
-    paid = solved(with_hours(small(replace(SOLAR, cost=-10), BATTERY), sun=[1, 1]))
+    paid = solved(
+        with_hours(small(replace(SOLAR, cost=-10), BATTERY), sun=[1])
+    )  # one row, so no tie
     assert "discharging at once: up to 52.6 GWh" in paid.warnings[0]  # 30 MW × 20 %
 
 

@@ -50,7 +50,7 @@ def price_curves(lp: HourLp, power: float, out: Curves) -> None:
     """Fills `out` with the steps of the merit order that lie within ±power of each hour's load."""
     load, columns = _load(lp), len(lp.cost)
     sizes, prices = np.abs(lp.matrix[0, :columns]), lp.cost / lp.matrix[0, :columns]
-    order, count = np.argsort(prices, kind="mergesort"), 0
+    order, count = np.argsort(prices, kind="mergesort").astype(np.uint64), np.uint64(0)
     for h in range(len(load)):
         is_sorted = True
         for n in range(len(lp.priced)):
@@ -60,17 +60,19 @@ def price_curves(lp: HourLp, power: float, out: Curves) -> None:
                 is_sorted &= price == prices[j]
                 prices[j] = price
         for at in range(0 if is_sorted else columns):  # insertion sort: few move
-            j = order[at]
-            while at and prices[order[at - 1]] > prices[j]:
+            moved = order[at]
+            while at and prices[order[at - 1]] > prices[moved]:
                 order[at] = order[at - 1]
                 at -= 1
-            order[at] = j
+            order[at] = moved
         out.starts[h] = count
         below = power - load[h]  # supply so far, beyond what full discharge leaves to serve
-        for j in order:
-            above = below + sizes[j] * lp.upper[j, h]
+        for k in order:
+            above = below + sizes[k] * lp.upper[k, h]
             length = min(above, 2 * power) - max(below, 0.0)
-            out.prices[count], out.lengths[count] = prices[j], length
-            count += length > 0
+            out.prices[count], out.lengths[count] = prices[k], length
+            count += np.uint64(length > 0)
             below = above
+            if below >= 2 * power:
+                break
     out.starts[len(load)] = count

@@ -19,7 +19,7 @@ from ...compiling import compiled
 from .arrays import Curves, StoreTerms
 
 _SAME_COST = 1e-8  # relative; pieces that differ by less are joined, to keep the list short
-_TRACE = 1e-5
+_TRACE = 1e-5  # relative; what the tightest hour adds to a price
 _FIRST_WINDOW = 96  # hours in which an empty store is first looked for
 _WIDER = 8  # times as many hours are searched next
 _MARGIN = 8  # one in this many of a lap's hours, at each end, are too near its arbitrary level
@@ -39,55 +39,58 @@ def _lap(
 ) -> None:
     """Fills `levels` and `values` for some hours from `first`, starting and ending at `level`."""
     year, steps = len(levels), curves.starts[-1] + len(levels)
-    costs, lengths = np.empty((2, 2 * steps + 2)), np.empty((2, 2 * steps + 2))  # old and new list
+    costs, lengths = np.empty(4 * steps), np.empty(4 * steps)  # the old list and the new, in halves
     step_costs, step_lengths, step_starts = np.empty(steps), np.empty(steps), np.empty(steps)
-    ends, cuts = np.zeros(hours + 1, np.int64), np.empty((hours, 2))
-    lowest, pieces, end, old = level, 0, 0, 0
+    ends, cuts = np.zeros(hours + 1, np.uint64), np.empty((hours, 2))
+    # Unsigned positions spare numba a test for negative ones at each use.
+    one, half = np.uint64(1), np.uint64(2 * steps)
+    lowest, old, old_end, end = level, half, half, np.uint64(0)
     for turn in range(hours):
-        h = first + turn - (year if first + turn >= year else 0)
+        h = np.uint64(first + turn - (year if first + turn >= year else 0))
         # The hour's steps, in terms of the level: first less discharge, then more charge.
-        step, discharge = end, store.power
-        for k in range(curves.starts[h], curves.starts[h + 1]):
-            price = curves.prices[k] + _TRACE * curves.tightness[h] * (1 + abs(curves.prices[k]))
+        step, discharge, trace = end, store.power, _TRACE * curves.tightness[h]
+        for k in range(np.uint64(curves.starts[h]), np.uint64(curves.starts[h + one])):
+            price = curves.prices[k] + trace * (1 + abs(curves.prices[k]))
             part = min(curves.lengths[k], discharge)
             rest, discharge = curves.lengths[k] - part, discharge - part
             step_costs[end], step_lengths[end] = price - store.discharge_cost, part
-            end += part > 0
+            end += np.uint64(part > 0)
             step_costs[end], step_lengths[end] = price / store.efficiency, rest * store.efficiency
-            end += rest > 0
-        for k in range(step + 1, end):  # out of order only where it pays to waste energy
-            while k > step and step_costs[k - 1] > step_costs[k]:
-                step_costs[k - 1], step_costs[k] = step_costs[k], step_costs[k - 1]
-                step_lengths[k - 1], step_lengths[k] = step_lengths[k], step_lengths[k - 1]
-                k -= 1
+            end += np.uint64(rest > 0)
+        for k in range(step + one, end):  # out of order only where it pays to waste energy
+            while k > step and step_costs[k - one] > step_costs[k]:
+                step_costs[k - one], step_costs[k] = step_costs[k], step_costs[k - one]
+                step_lengths[k - one], step_lengths[k] = step_lengths[k], step_lengths[k - one]
+                k -= one
         ends[turn + 1] = end
 
-        new, piece, kept, at = 1 - old, 0, 0, lowest - store.power
+        piece, new, at = old, half - old, lowest - store.power
+        kept, latest = new, -_UNBOUNDED
         lowest, low, high = max(at, 0.0), -_UNBOUNDED, _UNBOUNDED
-        while piece < pieces or step < end:
-            if step == end or (piece < pieces and costs[old, piece] <= step_costs[step]):
-                cost, length = costs[old, piece], lengths[old, piece]
-                piece += 1
+        while piece < old_end or step < end:
+            if step == end or (piece < old_end and costs[piece] <= step_costs[step]):
+                cost, length = costs[piece], lengths[piece]
+                piece += one
             else:
                 cost, length, step_starts[step] = step_costs[step], step_lengths[step], at
-                step += 1
+                step += one
             low = cost if at < 0 else low
             high = min(high, cost) if at + length > store.size else high
             inside = min(at + length, store.size) - max(at, 0.0)
             at += length
             if inside > 0:
-                if kept and cost - costs[new, kept - 1] <= _SAME_COST * abs(cost):
-                    lengths[new, kept - 1] += inside
+                if cost - latest <= _SAME_COST * abs(cost):
+                    lengths[kept - one] += inside
                 else:
-                    costs[new, kept], lengths[new, kept] = cost, inside
-                    kept += 1
-        cuts[turn, 0], cuts[turn, 1], pieces, old = low, high, kept, new
+                    costs[kept], lengths[kept], latest = cost, inside, cost
+                    kept += one
+        cuts[turn, 0], cuts[turn, 1], old, old_end = low, high, new, kept
 
     least, most, at = -_UNBOUNDED, _UNBOUNDED, lowest  # what the last level can be worth
-    for piece in range(pieces):
-        least = costs[old, piece] if at < level else least
-        at += lengths[old, piece]
-        most = min(most, costs[old, piece]) if at > level else most
+    for piece in range(old, old_end):
+        least = costs[piece] if at < level else least
+        at += lengths[piece]
+        most = min(most, costs[piece]) if at > level else most
     value = most if most < _UNBOUNDED else least
     for _ in range(2):  # the second time from as near the first hour's value as can be
         value = min(max(value, least), most)

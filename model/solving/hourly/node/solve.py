@@ -42,7 +42,7 @@ def _quickly(p: NodeProblem) -> NodeResult | None:
         if math.isfinite(value):
             duals = Duals(quick.costs, quick.duals())
             cut = deepest_cut(task.hour, duals.costs, duals.prices, task.drivers)
-            found = -cut[task.hour.totals :] @ task.drivers - quick.multipliers @ task.limits
+            found = -float(cut[task.hour.totals :] @ task.drivers + quick.multipliers @ task.limits)
             if found > bound:
                 bound, best, centre = found, (cut, duals), quick.multipliers.copy()
             allowed = max(
