@@ -1,1 +1,1 @@
-"""Every hour of every node: the yearly model, taught by cuts from hourly solves."""
+"""Every hour of every node: the yearly model, with Benders cuts from hourly dispatches."""

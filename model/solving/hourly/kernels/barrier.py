@@ -1,6 +1,22 @@
-"""The compiled loops of `interior`. Arrays are by [column or row, hour], so that they vectorise.
+"""The compiled loops of the interior-point method, for a YearLp. With A its rows, it solves
 
-A column beyond `hourly` is the same in all hours, so only its first entry is used.
+    A x = b,   Aᵀ y + low − high = cost,   x × low = μ,   (upper − x) × high = μ,   μ → 0.
+
+The start meets the second equation, and every step keeps it. With the weights
+W = 1 ÷ (low ÷ x + high ÷ (upper − x)), a step is
+
+    A W Aᵀ dy = b − A aim,   dx = aim − x + W Aᵀ dy,
+
+where aim = x + W (high − low) for the predictor, and more for the corrector. A W Aᵀ is factored in
+three parts:
+
+    block  [row, row or yearly row, hour]   each hour's own rows, for all hours at once
+    band   [place × stores + store, offset] the stores' rows, which join each hour to the next
+    corner [yearly row, yearly row]         the yearly rows, after their `border` with the band
+
+`place` orders the hours 0, last, 1, last − 1, …, so that the year's two ends are neighbours too.
+x, upper, low, high, weight, aim and their steps are by [column, hour]. A column beyond `hourly` is
+the same in all hours, so only its first entry is used.
 """
 
 from typing import Any
@@ -10,6 +26,7 @@ import numpy as np
 from ....case.schema import Floats, Ints
 from ...compiling import compiled
 
+_TINY = 1e-30  # in place of a pivot of 0
 _SMALLEST_PIVOT = 1e-14  # of its diagonal entry
 
 
@@ -20,8 +37,8 @@ def start(
     """Puts each variable on the central path of the problem that has no rows."""
     for j in range(x.shape[0]):
         for h in range(x.shape[1]):
-            pull = cost[j, h] * upper[j, h] / (2 * product)
-            near = upper[j, h] / (1 + abs(pull) + np.sqrt(1 + pull * pull))
+            tilt = cost[j, h] * upper[j, h] / (2 * product)
+            near = upper[j, h] / (1 + abs(tilt) + np.sqrt(1 + tilt * tilt))
             x[j, h] = near if cost[j, h] >= 0 else upper[j, h] - near
             low[j, h], high[j, h] = product / x[j, h], product / (upper[j, h] - x[j, h])
 
@@ -142,7 +159,7 @@ def normal_equations(
     for r in range(rows - stores):
         inverse = block[r, r]
         for h in range(hours):
-            inverse[h] = 1 / max(inverse[h], 1e-30)
+            inverse[h] = 1 / max(inverse[h], _TINY)
         for q in range(r + 1, rows + count):
             for p in range(q, rows + count):
                 if pattern[r, q] and pattern[r, p]:
@@ -303,7 +320,7 @@ def sweep_stores(
 
 
 @compiled
-def pull(
+def _transposed_product(
     matrix: Floats, levels: Ints, yearly: Floats, dy: Floats, dyearly: Floats, j: int, out: Floats
 ) -> None:
     """Aᵀ dy for one column."""
@@ -328,7 +345,7 @@ def pull(
 
 
 @compiled
-def largest(values: Any, count: int) -> float:
+def _largest(values: Any, count: int) -> float:
     """The largest of the first values, or 0. As integers they order alike, and that vectorises."""
     bits, best = values.view(np.int32), np.zeros(1, dtype=np.int32)
     top = np.int32(0)
@@ -363,16 +380,16 @@ def direction(
     step and in both steps.
     """
     hourly, hours = matrix.shape[1], x.shape[1]
-    pulled, down, up = np.empty(hours), np.empty(hours, np.float32), np.empty(hours, np.float32)
+    product, down, up = np.empty(hours), np.empty(hours, np.float32), np.empty(hours, np.float32)
     one, kept = np.float32(1), np.float32(keep)
     primal = dual = by_primal = by_both = 0.0
     for j in range(x.shape[0]):
-        pull(matrix, levels, yearly, dy, dyearly, j, pulled)
+        _transposed_product(matrix, levels, yearly, dy, dyearly, j, product)
         count = hours if j < hourly else 1
         value, top, below, above = x[j], upper[j], low[j], high[j]
         step, lower, higher = dx[j], dlow[j], dhigh[j]
         for h in range(count):
-            step[h] = aim[j, h] - value[h] + weight[j, h] * pulled[h]
+            step[h] = aim[j, h] - value[h] + weight[j, h] * product[h]
         for h in range(count):
             down[h], up[h] = (
                 -step[h] / np.float32(value[h]),
@@ -382,10 +399,10 @@ def direction(
             lower[h] = kept * lower[h] - below[h] * (one - down[h])
         for h in range(count):
             higher[h] = kept * higher[h] - above[h] * (one - up[h])
-        primal = max(primal, largest(down, count), largest(up, count))
+        primal = max(primal, _largest(down, count), _largest(up, count))
         for h in range(count):
             down[h], up[h] = -lower[h] / below[h], -higher[h] / above[h]
-        dual = max(dual, largest(down, count), largest(up, count))
+        dual = max(dual, _largest(down, count), _largest(up, count))
         first: Any = np.float32(0)
         third: Any = np.float32(0)
         for h in range(0 if keep else count):

@@ -10,12 +10,18 @@ import threading
 import numpy as np
 
 from ....case.schema import Flags, Floats
-from ..kernels import barrier as kernel
+from ..kernels import barrier
 from .year_lp import Solved, YearLp
 
 _MOST_ITERATIONS = 150
 _NARROWEST = 1e-10  # a variable's range, as a share of the peak demand
-_BALANCE = 5e-8  # what may be left of an hour's row, likewise
+_FIRST_PRODUCT = 5  # μ at the start, likewise: about a typical cost times the widest range
+_TO_BOUNDARY = 0.98  # the share of the longest step that is taken
+_BLOCKED = 0.1  # a predictor with a shorter step says little, and is corrected for in proportion
+_FINEST_AIM = 0.1  # of the gap asked; aiming lower would spoil the rows' precision
+_STALLED = 1e-6  # of it: the rows are still not met, and never will be
+_NEARLY_FEASIBLE = 1e-4  # of the first infeasibility, below which the rows are worth testing
+_BALANCE = 5e-8  # what may be left of an hour's row, as a share of the peak demand
 
 
 _local = threading.local()
@@ -55,28 +61,28 @@ class _Normal:
 
     def factor(self, weight: Floats) -> None:
         p, block, corner = self.p, self.block, self.corner
-        kernel.normal_equations(
+        barrier.normal_equations(
             p.matrix, p.yearly, weight, self.pattern, self.stores, block, corner
         )
         if self.stores:
-            kernel.factor_stores(
+            barrier.factor_stores(
                 self.levels, self.place, weight, block, self.band, self.border, corner
             )
-            kernel.fold_border(self.band, self.border, self.turned, corner)
+            barrier.fold_border(self.band, self.border, self.turned, corner)
         corner += np.triu(corner, 1).T
 
     def solve(self, aim: Floats, dy: Floats, dyearly: Floats) -> None:
         """The step in the prices that takes `aim` to a point that meets every row."""
         p = self.p
-        kernel.residuals(p.matrix, p.levels, p.demand, p.yearly, p.limit, aim, dy, dyearly)
+        barrier.residuals(p.matrix, p.levels, p.demand, p.yearly, p.limit, aim, dy, dyearly)
         band = self.levels, self.place, self.band, self.turned, self.work, dy, dyearly
-        kernel.sweep_hours(self.block, self.pattern, self.stores, dy, dyearly, True)
+        barrier.sweep_hours(self.block, self.pattern, self.stores, dy, dyearly, True)
         if self.stores:
-            kernel.sweep_stores(*band, True)
+            barrier.sweep_stores(*band, True)
         dyearly[:] = np.linalg.solve(self.corner, dyearly)
         if self.stores:
-            kernel.sweep_stores(*band, False)
-        kernel.sweep_hours(self.block, self.pattern, self.stores, dy, dyearly, False)
+            barrier.sweep_stores(*band, False)
+        barrier.sweep_hours(self.block, self.pattern, self.stores, dy, dyearly, False)
 
 
 def by_interior(p: YearLp, gap: float) -> Solved | None:
@@ -89,7 +95,7 @@ def by_interior(p: YearLp, gap: float) -> Solved | None:
     # The time goes in moving these through memory. Their rounding is made good by later steps.
     low, high, weight, dx, dlow, dhigh = _scratch("rough", (6, *p.upper.shape), np.float32)
     np.maximum(p.upper, _NARROWEST * peak, out=upper)
-    kernel.start(p.cost, 5 * peak, x, upper, low, high)
+    barrier.start(p.cost, _FIRST_PRODUCT * peak, x, upper, low, high)
     dx[:] = dlow[:] = dhigh[:] = 0
     y, dy = np.zeros((2, *p.demand.shape))
     yearly, dyearly = np.zeros((2, len(p.limit)))
@@ -98,14 +104,14 @@ def by_interior(p: YearLp, gap: float) -> Solved | None:
 
     def find(keep: float) -> tuple[float, ...]:
         normal.solve(aim, dy, dyearly)
-        return kernel.direction(p.matrix, p.levels, p.yearly, dy, dyearly, *state, *steps, keep)
+        return barrier.direction(p.matrix, p.levels, p.yearly, dy, dyearly, *state, *steps, keep)
 
     for _ in range(_MOST_ITERATIONS):
-        left = kernel.advance(hourly, x, upper, low, high, *steps, primal, dual, weight, aim)
-        if not 1e-6 * gap < left < np.inf:
+        left = barrier.advance(hourly, x, upper, low, high, *steps, primal, dual, weight, aim)
+        if not _STALLED * gap < left < np.inf:
             break
-        if left <= gap and infeasible < 1e-4:
-            kernel.residuals(p.matrix, p.levels, p.demand, p.yearly, p.limit, x, dy, dyearly)
+        if left <= gap and infeasible < _NEARLY_FEASIBLE:
+            barrier.residuals(p.matrix, p.levels, p.demand, p.yearly, p.limit, x, dy, dyearly)
             missed = np.abs(dyearly).max(initial=0) / x.shape[1]
             if max(np.abs(dy).max(), missed) <= _BALANCE * peak:
                 x[hourly:] = x[hourly:, :1]
@@ -116,14 +122,14 @@ def by_interior(p: YearLp, gap: float) -> Solved | None:
             primal, dual = 1 / max(most_primal, 1), 1 / max(most_dual, 1)
             reached = left * (1 - dual) + (primal - dual) * by_primal + primal * dual * by_both
             share = min(max(reached / left, 0), 1) ** 3
-            second = min(1.0, 10 * primal, 10 * dual)  # a predictor that is blocked says little
-            kernel.correct(
-                hourly, *state, *steps, max(share * left, 0.1 * gap) / (2 * len(x)), second
+            second = min(1.0, primal / _BLOCKED, dual / _BLOCKED)
+            barrier.correct(
+                hourly, *state, *steps, max(share * left, _FINEST_AIM * gap) / (2 * len(x)), second
             )
             most_primal, most_dual = find(1.0)[:2]
         except np.linalg.LinAlgError:
             break
-        primal, dual = (min(1.0, 0.98 / max(most, 1e-9)) for most in (most_primal, most_dual))
+        primal, dual = (_TO_BOUNDARY / max(most, _TO_BOUNDARY) for most in (most_primal, most_dual))
         y += dual * dy
         yearly += dual * dyearly
         infeasible *= 1 - primal

@@ -13,7 +13,9 @@ from .task import KERNELS_FROM, NodeResult, NodeTask
 _ROUNDS = ((), (), (0.1,), *((0.3, 0.1, 0.03), (), (0.03, 0.01), ()) * 3)
 _STALL_ROUNDS, _STALL_SHARE = 3, 0.5  # it follows too where that many leave this much of the gap
 _STEADY = 3  # times the multipliers guessed; beyond it, the stores were scheduled at wrong costs
-_SMOOTHING = 0.5  # the weight of the best multipliers so far in the next
+# The mix's own multipliers swing, so those of the best bound so far have this weight in the next:
+# unless that bound is this many times further from the cost than the master's estimate is.
+_SMOOTHING, _FAR = 0.5, 10
 _MIXING_SHARE = 0.2  # of the tolerance
 # A cut that is this many times deeper than the node's own gap needs no finer solve.
 _DEEP_CUT = 5
@@ -36,7 +38,7 @@ def _quickly(p: NodeProblem) -> NodeResult | None:
     value, bound, best = math.inf, -math.inf, None
     gaps, centre = [math.inf] * _STALL_ROUNDS, None
     for leeways in (*_ROUNDS, None):
-        if centre is not None:  # the mix's own multipliers swing
+        if centre is not None and value - bound < _FAR * (value - estimate):
             quick.multipliers += _SMOOTHING * (centre - quick.multipliers)
         quick.value_stores()
         if math.isfinite(value):
