@@ -151,6 +151,8 @@ def body(view: View) -> None:
     if plan.provisional:
         run_status.finish_checking(view, waiting)
     run_status.finish_refining(run, waiting)
+    if plan.case.hours_in_use and not view.values:
+        work.prepare_sliders(view.base)
     if reference is None:
         progress.solved(standard, {}, "defaults")
         if work.known_run(standard, {}):

@@ -53,7 +53,7 @@ def test_a_spoilt_dispatch(changes, fault):
 
 def test_a_wrong_hourly_model_never_reaches_the_user(monkeypatch):
     def store_size(c):
-        yield (0, 0, 0), c.model.level[0, 0, 0] <= 9 * c.model.driver[3]
+        yield (0, 0, 0), c.model.level[0, 0, 0] <= 9 * hour._size(c, 0)
 
     families = [store_size if f is hour.store_size else f for f in hour.FAMILIES]
     monkeypatch.setattr(hour, "FAMILIES", families)

@@ -125,7 +125,7 @@ class HourlyMaster:
         self.active = self.active[~idle]
 
     def pin(self) -> None:
-        """The cuts that are active now stay so. Whole blocks need some that the relaxation does not."""
+        """The active cuts stay so. Whole blocks need some that the relaxation does not."""
         self._pinned = len(self.active)
 
     def nearest(self) -> tuple[Floats, float]:

@@ -1,6 +1,5 @@
 """Solves a tree with hours: whole where it is small, and otherwise by Benders cuts."""
 
-import math
 import time
 from collections import Counter
 from contextlib import suppress
@@ -71,8 +70,10 @@ def _solve(
                 counts + whole.dispatches + Counter(fallback=1),
             )
             outcome = replace(best, bound=min(bound, best.objective), dispatches=counts)
-    if search.failure and not outcome.decisions and outcome.bound < math.inf:
-        raise search.failure
+    if search.failure and not outcome.dispatches["whole"]:
+        if not outcome.decisions:
+            raise search.failure
+        task.clock.cut_short("failure")
     return outcome, search.master.cuts
 
 

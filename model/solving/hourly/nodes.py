@@ -164,8 +164,8 @@ class Nodes:
         return float(np.median(sizes[sizes > 0]) if sizes.any() else np.abs(values).max()) or 1.0
 
     def _costs(self, n: int, objective: Floats) -> tuple[Floats, Floats]:
-        """A node's costs, scaled so that a typical one is 1, and what breaks their ties: less money,
-        less CO₂, and stores that do not cycle for nothing."""
+        """A node's costs, scaled so that a typical one is 1, and what breaks their ties: less
+        money, less CO₂, and stores that do not cycle for nothing."""
         program, own = self.program, self.own[n]
         cost, money, emissions = (
             v[own] / self.typical(v[own]) for v in (objective, program.cost, program.emissions)

@@ -182,7 +182,7 @@ class HourlySearch:
         return [self._answers[key] for key in keys]
 
     def sample(self, objective: Floats | None = None) -> float:
-        """Dispatches the next few nodes. Gives how much more all would cost than the master says."""
+        """Dispatches a few nodes, and gives how much more all would cost than the master says."""
         chosen, self._scattered = self._scattered[:_SAMPLE], np.roll(self._scattered, -_SAMPLE)
         x, results = self.master.x, self.dispatch(self.tasks(chosen, objective))
         objective = self.master.dispatch_objective() if objective is None else objective

@@ -41,7 +41,7 @@ _MOST_FILES = 200  # of about 100 KB each; the oldest go first
 
 
 def start_cuts(base: Case, hour: HourProgram, clock: Clock, workers: Workers) -> Floats | None:
-    """None where the run's hours are not of the form that its base has. Its work is not the run's."""
+    """None where the run's hours have another form than its base's. Its work is not the run's."""
     cuts = _read(_path(base, hour, len(_STAGES) - 1), hour)
     if cuts is not None or not base.hours_in_use:
         return cuts
@@ -88,9 +88,8 @@ def _path(base: Case, hour: HourProgram, stage: int) -> Path:
 
 def _read(path: Path, hour: HourProgram) -> Floats | None:
     """None where there is no file, or it fails its checksum."""
-    with suppress(Exception):  # zipfile has no one error for a damaged file
-        with zipfile.ZipFile(path) as archive, archive.open(path.stem) as member:
-            return np.frombuffer(member.read()).reshape(-1, hour.totals + len(hour.shapes))
+    with suppress(Exception), zipfile.ZipFile(path) as archive:  # damage has no one error
+        return np.frombuffer(archive.read(path.stem)).reshape(-1, hour.totals + len(hour.shapes))
     return None
 
 

@@ -38,7 +38,7 @@ def whole_program(nodes: Nodes, yearly: Program) -> Program:
     each, size = sparse.eye_array(nodes.count), len(hour.columns) * hour.hours
 
     def following(by_driver: Floats) -> tuple[sparse.csr_array, Floats]:
-        """Amounts that follow the drivers, by [node, row, hour]: on the yearly columns, and fixed."""
+        """Amounts by [node, row, hour]: their terms in the yearly columns, and constants."""
         by_hour = (by_driver[:, None] * hour.shapes.T).reshape(-1, len(hour.shapes))
         on_columns = sparse.csr_array(sparse.kron(each, by_hour, "csr") @ coupling.drivers)
         on_columns.eliminate_zeros()

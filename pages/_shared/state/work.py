@@ -18,6 +18,7 @@ from model.parallel.jobs import Job, Owner
 from model.plan.plan import PROVEN_GAP
 from model.runs.controls import Values, solve_options
 from model.runs.run import Run, solve_run
+from model.solving.hourly.start import prepare_start
 from model.solving.options import Options
 
 from .link import run_key
@@ -179,6 +180,11 @@ def _plan_options(values: Values, settle_after: float) -> Options:
 def prepare(name: str, base: Case, values: Values) -> Job[Run]:
     quick = replace(_plan_options(values, FIRST_PLAN_WORK), settle_early_after=EARLY_WORK)
     return start(name, run_key(base, values), solve_run, base, values, quick)
+
+
+def prepare_sliders(base: Case) -> None:
+    """While the planner reads the first plan, finds the cuts that the next ones start from."""
+    start("start cuts", base, prepare_start, base, options({}))
 
 
 def refine(run: Run) -> None:

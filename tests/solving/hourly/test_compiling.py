@@ -167,12 +167,13 @@ def test_the_time_limit_leaves_out_compiling(monkeypatch):
 NOTHING_LEFT = """
 from numba.core import event
 
+from model.case.tree import build_tree
 from model.solving.hourly.node import solve
 from model.solving.hourly.ready import load_kernels
 from tests.helpers import exact, ten_days
 from tests.solving.hourly.test_compiling import every_kernel
 
-load_kernels()
+load_kernels(build_tree(ten_days("hours_3")))  # which has the most stores
 loaded = {name: list(function.signatures) for name, function in every_kernel().items()}
 methods = set()
 with event.install_recorder("numba:compile") as compiles:

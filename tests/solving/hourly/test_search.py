@@ -6,7 +6,7 @@ from pandas.testing import assert_frame_equal
 from pytest import approx
 
 from model.parallel.watch import SolverError, Watch
-from model.solving.hourly import method, search
+from model.solving.hourly import search, whole
 from model.solving.hourly.node import interior, solve
 from model.solving.options import Options
 from model.solving.planner import find_plan
@@ -34,15 +34,16 @@ class Failing(Watch):
 
 
 def test_a_plan_in_hand_survives_a_later_failure(monkeypatch):
-    monkeypatch.setattr(method, "_WITHIN_REACH", 0)
+    monkeypatch.setattr(whole, "_WITHIN_REACH", 0)
     plan = find_plan(ten_days("hours_1"), BY_CUTS, watch := Failing(monkeypatch))
     assert watch.failures
+    assert plan.cut_short == "failure"
     assert (plan.status, plan.objective) == ("feasible", approx(watch.objective))
     assert plan.bound <= expected("hours_1")["objective"] <= plan.objective
 
 
 def test_a_failure_before_any_plan_is_raised(monkeypatch):
-    monkeypatch.setattr(method, "_WITHIN_REACH", 0)
+    monkeypatch.setattr(whole, "_WITHIN_REACH", 0)
     with pytest.raises(SolverError, match="Made to fail"):
         find_plan(known_2("hours_1"), BY_CUTS, Failing(monkeypatch, from_the_start=True))
 
@@ -50,7 +51,7 @@ def test_a_failure_before_any_plan_is_raised(monkeypatch):
 def test_highs_takes_over_a_small_case_from_a_search_that_fails_and_is_counted(monkeypatch):
     plan = find_plan(known_2("battery"), BY_CUTS, Failing(monkeypatch, from_the_start=True))
     assert (plan.status, plan.objective) == ("optimal", approx(expected("battery")["objective"]))
-    assert plan.dispatches == {"fallback": 1}  # its one year
+    assert plan.dispatches == {"whole": 1, "fallback": 1}  # its one year
 
 
 def test_highs_takes_over_a_node_from_the_kernels_and_is_counted(monkeypatch):

@@ -60,7 +60,7 @@ def earnings(lp: HourLp, shapes: Floats, levels: Ints, y: Floats) -> Floats:
 
 @compiled
 def price_shared_limits(lp: HourLp, count: int, levels: Ints, y: Floats) -> None:
-    """Sets the duals of the first rows, which are shared limits, to the margin of their best use."""
+    """Sets the duals of the first rows, the shared limits, to the margin of their best use."""
     margin, best = np.empty(y.shape[1]), np.empty(y.shape[1])
     y[:count] = 0.0
     for r in range(count):

@@ -32,7 +32,7 @@ class Yearly(NamedTuple):
 
 
 class Dispatches(NamedTuple):
-    """Arrays by dispatch, with room for more. `merit` [dispatch, column] are the costs that gave it."""
+    """By dispatch, with room for more. `merit` [dispatch, column] are the costs that gave it."""
 
     costs: Floats
     activity: Floats
@@ -53,7 +53,7 @@ def dispatch(lp: HourLp, cost: Floats, weight: float, flows: Floats) -> tuple[Fl
 def _best_mix(
     pool: Dispatches, count: int, limits: Floats, least: Floats, most: Floats
 ) -> tuple[Floats, Floats]:
-    """Sets the weights. Gives the multipliers, between `least` and `most`, and each row's excess."""
+    """Sets the weights. Gives the multipliers, from `least` to `most`, and each row's excess."""
     rows = len(limits)
     first = 2 * rows + 1  # the columns are each row's slack, a placeholder, each row's excess, w
     matrix, cost = np.zeros((rows + 1, first + count)), np.zeros(first + count)

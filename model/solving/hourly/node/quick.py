@@ -91,7 +91,7 @@ class QuickDispatch:
         ] = []  # and the pool's end after each
 
     def _tightness_for(self, store: Store) -> Floats:
-        """Where a short store shares its balance, it should take the tightest of equally dear hours:
+        """A short store that shares its balance should take the tightest of equally dear hours:
         there the others lack the power. A long one would be slow to schedule so."""
         p, hour = self.p, self.p.task.hour
         is_shared = sum(other.balance == store.balance for other in p.stores) > 1

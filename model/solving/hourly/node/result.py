@@ -43,7 +43,7 @@ def with_dispatch(result: NodeResult, task: NodeTask, x: Floats) -> NodeResult:
 
 def _net_out(task: NodeTask, x: Floats) -> float:
     """Stops stores from charging and discharging at once, wherever that loses nothing: the store
-    earns no credit, and the energy saved can be left unmade. Gives the mean energy still lost so."""
+    earns no credit, and the energy saved can be left unmade. Gives the mean energy still lost."""
     hour, lost = task.hour, 0.0
     cost = hour.on_columns(task.cost)
     harmless = (hour.on_columns(task.rows) >= 0).all(axis=0) & (cost >= 0)
