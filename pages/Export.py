@@ -122,6 +122,7 @@ def body(view: View) -> None:
     files = st.container()
     st.header("A link", anchor=False)
     text = "On any page, the address opens the same view for a colleague who can reach this server."
+    text += " If a time limit or Stop ended the search, only a project file holds that very plan."
     if view.case_key.startswith(OWN):
         text += " This is your own case, so they also need your project file."
     st.markdown(text)

@@ -2,6 +2,7 @@
 
 import math
 import time
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..formulation.matrix import compile_tree
 from ..formulation.program import Program, of_family
 from ..formulation.scale import Scale
 from ..parallel.choice import open_workers
-from ..parallel.watch import NOBODY, Clock, Stopped, Watch
+from ..parallel.watch import NOBODY, Clock, SolverError, Stopped, Watch
 from ..plan.decisions import decode, encode_orders
 from ..plan.plan import Plan
 from ..plan.tables import decisions_of
@@ -71,6 +72,8 @@ def room_to_choose(
     with open_workers(options) as workers:
         if nodes:
             search = HourlySearch(nodes, program, 0, Clock(watch=watch), workers)
+            with suppress(OutOfTime):  # a Stop, which the extremes then heed
+                search.sample_until_close()
             answers: list[tuple[Floats | None, float]] = []
             for task in tasks:
                 watch.progress(
@@ -115,15 +118,17 @@ def _extreme_with_hours(
     master = search.master = HourlyMaster(nodes, program, clock, before.tolerance, before.cuts)
     try:
         for turn in range(_CUT_ROUNDS + 1):
-            if math.isinf(master.solve()):
+            if math.isinf(bound := master.solve()):
                 return None, -math.inf
             if turn < _CUT_ROUNDS:
                 search.sample(nodes.program.objective)
         master.prune()
     except OutOfTime:
         raise Stopped from None
-    found = Search(master.with_cuts(), _GAP, clock.for_work(min(work, 2)).settled()).run()
-    return found.x, found.bound
+    found = Search(master.with_cuts(), _GAP, clock.for_work(min(work, 2)).settled())
+    with suppress(SolverError):  # the range is then that of the other plans found
+        found.run()
+    return found.x, max(found.bound, bound)
 
 
 def _range(tree: Tree, k: int, blocks: Floats, floor: float, ceiling: float) -> Range:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...case.schema import Flags, Floats
 from ...formulation.program import Program
-from ...parallel.watch import Clock
+from ...parallel.watch import Clock, SolverError
 from ...parallel.workers import IN_PROCESS, Workers
 from ..highs import WHOLE, Lp, OutOfTime, dispatch
 from .budget_dive import CAREFUL, QUICK, budget_dive
@@ -63,7 +63,10 @@ class _Diver:
         columns, best = self.columns[chosen], None
         for candidate in candidates:
             self.lp.set_bounds(columns, candidate, candidate)
-            value = self.lp.solve()
+            try:
+                value = self.lp.solve()
+            except SolverError:  # as HiGHS may on a choice that is all but infeasible
+                continue
             if value < (best[0] if best else math.inf):
                 best = value, candidate, self.lp.x
                 if not compare or value <= self.value + 1e-9 * abs(value):

@@ -141,7 +141,7 @@ def test_the_quick_dispatch_is_within_its_gap_and_its_cuts_hold_everywhere(name,
     assert_cuts_hold(results, nodes)
     # The quick method never charges and discharges at once, which pays in some of these.
     plain = [result.method for result in results if not result.doubled]
-    assert plain.count("quick") >= len(plain) / 2
+    assert plain.count("quick") >= len(plain) / 2 > 0
 
 
 @pytest.mark.parametrize("method", ["quick", "interior", "fallback"])

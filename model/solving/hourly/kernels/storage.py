@@ -57,11 +57,12 @@ def _lap(
             end += np.uint64(part > 0)
             step_costs[end], step_lengths[end] = price / store.efficiency, rest * store.efficiency
             end += np.uint64(rest > 0)
-        for k in range(step + one, end):  # out of order only where it pays to waste energy
-            while k > step and step_costs[k - one] > step_costs[k]:
-                step_costs[k - one], step_costs[k] = step_costs[k], step_costs[k - one]
-                step_lengths[k - one], step_lengths[k] = step_lengths[k], step_lengths[k - one]
-                k -= one
+        for last in range(step + one, end):  # out of order only where it pays to waste energy
+            i = np.uint64(last)
+            while i > step and step_costs[i - one] > step_costs[i]:
+                step_costs[i - one], step_costs[i] = step_costs[i], step_costs[i - one]
+                step_lengths[i - one], step_lengths[i] = step_lengths[i], step_lengths[i - one]
+                i -= one
         ends[turn + 1] = end
 
         piece, new, at = old, half - old, lowest - store.power
@@ -87,10 +88,10 @@ def _lap(
         cuts[turn, 0], cuts[turn, 1], old, old_end = low, high, new, kept
 
     least, most, at = -_UNBOUNDED, _UNBOUNDED, lowest  # what the last level can be worth
-    for piece in range(old, old_end):
-        least = costs[piece] if at < level else least
-        at += lengths[piece]
-        most = min(most, costs[piece]) if at > level else most
+    for k in range(old, old_end):
+        least = costs[k] if at < level else least
+        at += lengths[k]
+        most = min(most, costs[k]) if at > level else most
     value = most if most < _UNBOUNDED else least
     for _ in range(2):  # the second time from as near the first hour's value as can be
         value = min(max(value, least), most)
@@ -99,8 +100,8 @@ def _lap(
             values[first + turn - (year if first + turn >= year else 0)] = value
     for turn in range(hours - 1, -1, -1):
         levels[first + turn - (year if first + turn >= year else 0)], gain = level, -store.power
-        for step in range(ends[turn], ends[turn + 1]):
-            gain += min(max(level - step_starts[step], 0.0), step_lengths[step])
+        for k in range(ends[turn], ends[turn + 1]):
+            gain += min(max(level - step_starts[k], 0.0), step_lengths[k])
         level = min(max(level - gain, 0.0), store.size)
 
 

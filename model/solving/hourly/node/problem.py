@@ -25,7 +25,7 @@ class NodeProblem:
         self.tolerance = task.gap * max(float(loads.mean(axis=1).sum()), 0.01)
         self.penalty = _PENALTY * max(float(np.abs(task.cost).max()), 1)
         self.cost, self.yearly = hour.on_columns(task.cost), hour.on_columns(task.rows)
-        self.is_barred = hour.on_columns(1.0 * task.barred) > 0
+        self.is_barred = hour.on_columns(task.barred.astype(float)) > 0
 
         relaxed = -task.rows[:, hour.totals :]
         prices = task.cost[hour.totals :] / np.where(relaxed > 0, relaxed, np.nan)

@@ -57,12 +57,12 @@ class QuickDispatch:
         upper = p.by_hour(limits)
         upper[self._last_resort] = p.peak + p.capacity[[s.charge for s in p.stores]].sum()
 
-        is_priced = is_plant[hour.weighted]
-        priced = first + np.searchsorted(plants, hour.weighted[is_priced])
+        weighted, costs = np.intersect1d(plants, hour.weighted), hour.hourly_costs(p.task.cost)
+        extra = np.zeros((len(weighted) + 2 * count, hour.hours))
+        for n, j in enumerate(weighted):
+            extra[n] = costs[hour.weighted == j].sum(axis=0)
+        priced = first + np.searchsorted(plants, weighted)
         priced = np.append(priced, self._width + np.arange(2 * count))
-        extra = np.vstack(
-            [hour.hourly_costs(p.task.cost)[is_priced], np.zeros((2 * count, hour.hours))]
-        )
         self._cost = p.cost + p.penalty * p.is_barred
         cost, yearly = np.zeros(self._width), np.zeros((len(p.yearly), self._width))
         cost[self._last_resort], cost[self._own] = _LAST_RESORT * p.penalty, self._cost[plants]

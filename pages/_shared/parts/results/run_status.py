@@ -80,7 +80,9 @@ def status(run: Run) -> DeltaGenerator:
                 "may change. You can stop at any time.",
             )
     place = st.container()
-    if not plan.is_proven:
+    if work.refinement(run):
+        place.info("This plan is being refined. Its orders and costs may still change.")
+    elif not plan.is_proven:
         place.warning("This plan may be far from the best. Refine it before you rely on it.")
     elif not close and plan.status != "optimal":
         place.caption("A better plan may order other things. Refine before you rely on the orders.")
