@@ -1,5 +1,6 @@
 """Solves a tree with hours: whole where it is small, and otherwise by Benders cuts."""
 
+import math
 import time
 from collections import Counter
 from contextlib import suppress
@@ -11,11 +12,12 @@ from ...formulation.program import Program
 from ...parallel.watch import SolverError
 from ...parallel.workers import Workers
 from ...plan.decisions import with_builds
+from ..highs import Lp, OutOfTime
 from ..mip.solve import solve_program
 from ..options import Options
 from ..size import check_size
 from ..task import Outcome, Task, joined, scenario_tasks
-from ..ties import leaves_builds_open
+from ..ties import leaves_builds_open, tie_breakers
 from .nodes import Nodes
 from .search import HourlySearch
 from .start import start_cuts
@@ -77,10 +79,24 @@ def _solve(
     return outcome, search.master.cuts
 
 
+def _linear_optimum(program: Program, task: Task) -> tuple[Floats | None, float]:
+    """In one solve with presolve, where the search would take two."""
+    lp, x, bound = Lp(program, task.clock, presolve=True), None, -math.inf
+    with suppress(OutOfTime):
+        if math.isfinite(bound := lp.solve()):
+            x = lp.x
+            with suppress(SolverError):
+                x = lp.break_ties([getattr(program, name) for name in tie_breakers(task.tree)])
+    return x, bound
+
+
 def _whole(nodes: Nodes, yearly: Program, task: Task) -> Outcome:
     began, money = time.perf_counter(), nodes.scale.money
     program = whole_program(nodes, yearly)
-    x, bound = solve_program(program, nodes.scale, task, time.perf_counter() - began)
+    if program.integer.any():
+        x, bound = solve_program(program, nodes.scale, task, time.perf_counter() - began)
+    else:
+        x, bound = _linear_optimum(program, task)
     if x is None:
         return Outcome(bound * money)
     results = audited(nodes, x)

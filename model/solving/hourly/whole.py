@@ -16,11 +16,14 @@ from .nodes import Nodes
 
 # In nodes × technologies × hours. Up to the first, HiGHS is the quicker on the whole programme, and
 # up to the second with whole blocks too. Up to the third, it takes over where the cuts stall.
-_SMALL, _SMALL_IN_BLOCKS, _WITHIN_REACH = 10_000, 4000, 300_000
+_SMALL, _SMALL_IN_BLOCKS, _WITHIN_REACH = 5000, 2500, 300_000
+_WITH_HEAT = 2  # times the size, since a plant then has more columns, and a row
 
 
 def _size(tree: Tree) -> int:
-    return cells(tree) * (tree.hours.rows if tree.hours else 0)
+    return (
+        cells(tree) * (tree.hours.rows if tree.hours else 0) * (_WITH_HEAT if tree.has_heat else 1)
+    )
 
 
 def is_small(tree: Tree) -> bool:

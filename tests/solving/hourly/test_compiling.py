@@ -201,6 +201,7 @@ def every_kernel():
     }
 
 
+@pytest.mark.long
 def test_nothing_is_left_to_compile_in_the_solve():
     """By the quick and the exact method, with one balance and with two."""
     command = [sys.executable, "-c", NOTHING_LEFT]
