@@ -29,7 +29,7 @@ _FIRST_WORK, _MOST_WORK = 0.1, 1.0
 _LAST_ROUND_WORK = 10  # once branching is spent, longer rounds would only repeat themselves
 _BATCH = 8  # subtrees between two looks at the gap, however many workers there are
 # HiGHS proves most small programmes at once. Where it does not, a better plan helps it most.
-_TRIAL_WORK, _POLISH_WORK = 1.0, 5.0
+_TRIAL_WORK, _POLISH_WORK = 3.0, 2.0
 
 
 class Search:
