@@ -16,6 +16,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import caching, event, serialize
+from numba.core.runtime import rtsys
 
 from ..parallel.watch import NOBODY, Watch
 from ..parallel.workers import Workers
@@ -42,7 +43,7 @@ class _Cache(caching.FunctionCache):
         return Path(self.cache_path, f"{function.__name__}-{digest}.gz")
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        rtsys.initialize(context)  # all that loading needs; numba's `refresh` takes 0.3 s more
         with suppress(Exception):
             content = gzip.decompress(self._file(signature, context.codegen()).read_bytes())
             return self._impl.rebuild(context, pickle.loads(content))

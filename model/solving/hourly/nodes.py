@@ -1,5 +1,7 @@
 """Splits a yearly solution into its nodes' hourly tasks, and puts their answers back."""
 
+import statistics
+
 import numpy as np
 
 from ...case.schema import Flags, Floats, Ints
@@ -40,6 +42,7 @@ class Nodes:
         is_miss = of_family(program.columns, *PENALTIES) & (program.upper > 0)
         is_miss[totals] = False
 
+        self._made = np.flatnonzero(~of_family(self.hour.columns[: self.hour.plain], *PENALTIES))
         by_column = self._rows.tocsc()
         self.own: list[Ints] = []  # a node's totals, and the misses that depend on them
         self._parts: list[tuple[Ints, Floats]] = []
@@ -136,6 +139,19 @@ class Nodes:
             tasks.append(task)
         return tasks
 
+    def rows_at_any_size(self, most: Floats) -> tuple[Floats, Floats]:
+        """For a tree of one node: its yearly rows · x ≤ limits, but for the limits on output that
+        the hours imply. `most` has the largest capacities."""
+        rows, limits, totals = self._rows.toarray(), self._limits, self.coupling.totals[0]
+        kept, drivers = ~self._is_output, self.coupling.drivers_at(most)[0]
+        output = np.flatnonzero(~kept)
+        room = (limits - rows @ most)[output]
+        kept[output[self._needed(rows[output][:, totals], room, ~kept[output], drivers)]] = True
+        sizes = np.abs(rows[:, totals]).max(axis=1)
+        sizes = np.where(sizes > 0, sizes, np.abs(rows).max(axis=1))
+        kept &= sizes > 0
+        return rows[kept] / sizes[kept, None], limits[kept] / sizes[kept]
+
     def _needed(self, rows: Floats, limits: Floats, is_output: Flags, drivers: Floats) -> list[int]:
         """The rows that the hours could break: of those that are alike, the tightest."""
         hour = self.hour
@@ -159,9 +175,8 @@ class Nodes:
 
     def typical(self, values: Floats) -> float:
         """The usual size of a node's costs, leaving the penalties aside."""
-        made = ~of_family(self.hour.columns[: self.hour.plain], *PENALTIES)
-        sizes = np.abs(values[: len(made)][made])
-        return float(np.median(sizes[sizes > 0]) if sizes.any() else np.abs(values).max()) or 1.0
+        sizes = [abs(size) for size in values[self._made].tolist() if size]
+        return float(statistics.median(sizes) if sizes else np.abs(values).max()) or 1.0
 
     def _costs(self, n: int, objective: Floats) -> tuple[Floats, Floats]:
         """A node's costs, scaled so that a typical one is 1, and what breaks their ties: less

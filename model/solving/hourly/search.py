@@ -26,7 +26,7 @@ from ..options import Report, better_bound, is_proven, relative_gap, unheard
 from ..ties import tie_room
 from .master import HourlyMaster
 from .node.solve import solve_node
-from .node.task import NodeResult, NodeTask
+from .node.task import KERNELS_FROM, NodeResult, NodeTask
 from .nodes import Nodes
 from .ready import load_kernels
 
@@ -34,6 +34,7 @@ GOOD_GAP = 0.005  # the first plan is aimed at this, and one within it may be se
 _FAIR_GAP, _FAIR_ROUNDS = 0.01, 3  # after that many rounds, so may one within this
 _SAMPLE = 8  # nodes dispatched between two solves of the master
 _NODE_SHARE = 0.2  # of the gap aimed at, left to the nodes' dispatch
+_SIZING_SHARE = 0.1  # of it, left to `size_at_once`
 _SAMPLED_SHARE = 0.7  # of it, which the sampled nodes may cost more than the master has them
 _NEAR, _REDONE_SHARE = 2, 0.3  # times the gap aimed at, and of the nodes: see `_checked`
 _PREVIEW_TURN = 3  # samples, after which a search that needs more shows what it has
@@ -101,6 +102,8 @@ class HourlySearch:
     def run(self) -> "HourlySearch":
         rounds = 0
         with self._keeping_the_best():
+            if self.nodes.count == 1 and self.nodes.hour.hours >= KERNELS_FROM:
+                self._size_at_once()
             while not (self.proven or self.is_stuck):
                 self.is_stuck, rounds = not self._round(), rounds + 1
                 reached = relative_gap(self.objective, self.bound)
@@ -109,6 +112,20 @@ class HourlySearch:
                     break
                 self.aim(min(self._aimed, max(self._target, reached / 4)))
         return self
+
+    def _size_at_once(self) -> None:
+        from .sizing import size_at_once  # numba is slow to load
+
+        master, gap = self.master, max(self._target, _FINEST)
+        if math.isinf(master.solve()):
+            return
+        objective = master.dispatch_objective()
+        if found := size_at_once(self.nodes, master.program, objective, _SIZING_SHARE * gap):
+            master.add_cuts([found[1]])
+            self.aim(gap)
+            self._raise_bound(master.solve())
+            if not master.program.integer.any():
+                self._try(found[0])
 
     def first_plan(self) -> bool:
         """Whether there is any plan. Raises OutOfTime."""

@@ -17,6 +17,9 @@ three parts:
 `place` orders the hours 0, last, 1, last − 1, …, so that the year's two ends are neighbours too.
 x, upper, low, high, weight, aim and their steps are by [column, hour]. A column beyond `hourly` is
 the same in all hours, so only its first entry is used.
+
+Where capacities are chosen too, the border has more columns after the yearly rows, and `rise` is
+the step of the upper bounds: see `node/growth.py`. Otherwise `rise` has no rows.
 """
 
 from typing import Any
@@ -25,6 +28,7 @@ import numpy as np
 
 from ....case.schema import Floats, Ints
 from ...compiling import compiled
+from .earnings import add_column_worth
 
 _TINY = 1e-30  # in place of a pivot of 0
 _SMALLEST_PIVOT = 1e-14  # of its diagonal entry
@@ -130,7 +134,8 @@ def normal_equations(
     """Forms A W Aᵀ, and eliminates from it all of each hour's rows but the stores'.
 
     `block` [row, row or yearly row, hour] gets the upper triangle, with reciprocals on the
-    eliminated diagonal. `corner` gets what is left between the yearly rows.
+    eliminated diagonal. `corner` gets what is left between the yearly rows. Any border beyond
+    those comes filled in.
     """
     (rows, hourly), hours, count = matrix.shape, weight.shape[1], yearly.shape[0]
     for r in range(rows):
@@ -160,8 +165,8 @@ def normal_equations(
         inverse = block[r, r]
         for h in range(hours):
             inverse[h] = 1 / max(inverse[h], _TINY)
-        for q in range(r + 1, rows + count):
-            for p in range(q, rows + count):
+        for q in range(r + 1, len(pattern)):
+            for p in range(q, len(pattern)):
                 if pattern[r, q] and pattern[r, p]:
                     first, second = block[r, q], block[r, p]
                     if q < rows:
@@ -193,14 +198,13 @@ def factor_stores(
     """
     stores, hours, count = len(levels), weight.shape[1], corner.shape[0]
     width, rows = 2 * stores, block.shape[0]
-    first, size = rows - stores, stores * hours
+    first, size, scratch = rows - stores, stores * hours, np.empty(count)
     for n in range(size + width):
         for d in range(width + 1):
             band[n, d] = 0.0
-    for s in range(stores):
-        level = weight[levels[s]]
-        for h in range(hours):
-            before = h - 1 if h else hours - 1
+    for h in range(hours):
+        for s in range(stores):
+            level, before = weight[levels[s]], h - 1 if h else hours - 1
             n, m = width + place[h] * stores + s, width + place[before] * stores + s
             band[n, 0] = block[first + s, first + s, h] + level[before]
             band[max(n, m), abs(n - m)] = -level[before]
@@ -218,27 +222,14 @@ def factor_stores(
             pivot -= factor * band[n, d]
             band[n, d] = factor
         band[n, 0] = 1 / max(pivot, _SMALLEST_PIVOT * band[n, 0])
-        for i in range(count):
+    for n in range(np.uint64(width), np.uint64(size + width)):
+        for i in range(np.uint64(count)):
             value = border[n, i]
             for d in range(width, 0, -1):
-                value -= band[n, d] * border[n - d, i]
-            border[n, i] = value
-
-
-@compiled
-def fold_border(band: Floats, border: Floats, turned: Floats, corner: Floats) -> None:
-    """Takes the stores' rows out of the yearly ones. `turned` gets the border times D⁻¹, by row."""
-    size, count = border.shape
-    plain = np.empty(size)
-    for i in range(count):
-        for n in range(size):
-            plain[n] = border[n, i]
-            turned[i, n] = plain[n] * band[n, 0]
-        for k in range(i + 1):
-            total = 0.0
-            for n in range(size):
-                total += plain[n] * turned[k, n]
-            corner[k, i] -= total
+                value -= band[n, d] * border[n - np.uint64(d), i]
+            scratch[i] = value
+        for i in range(np.uint64(count)):
+            border[n, i] = scratch[i]
 
 
 @compiled
@@ -324,24 +315,14 @@ def _transposed_product(
     matrix: Floats, levels: Ints, yearly: Floats, dy: Floats, dyearly: Floats, j: int, out: Floats
 ) -> None:
     """Aᵀ dy for one column."""
-    (rows, hourly), hours = matrix.shape, len(out)
+    hourly, hours = matrix.shape[1], len(out)
     same = 0.0
     for i in range(len(dyearly)):
         same += yearly[i, j] * dyearly[i]
     for h in range(hours if j < hourly else 1):
         out[h] = same
     if j < hourly:
-        for r in range(rows):
-            a = matrix[r, j]
-            if a != 0:
-                for h in range(hours):
-                    out[h] += a * dy[r, h]
-    for s in range(len(levels)):
-        if levels[s] == j:
-            r = rows - len(levels) + s
-            out[hours - 1] -= dy[r, 0]
-            for h in range(hours - 1):
-                out[h] -= dy[r, h + 1]
+        add_column_worth(matrix, levels, dy, j, out)
 
 
 @compiled
@@ -371,6 +352,7 @@ def direction(
     dx: Floats,
     dlow: Floats,
     dhigh: Floats,
+    rise: Floats,
     keep: float,
 ) -> tuple[float, float, float, float]:
     """The step in every variable, from that in the prices.
@@ -388,13 +370,20 @@ def direction(
         count = hours if j < hourly else 1
         value, top, below, above = x[j], upper[j], low[j], high[j]
         step, lower, higher = dx[j], dlow[j], dhigh[j]
-        for h in range(count):
+        rising = count if j < len(rise) else 0
+        for h in range(count - rising):
             step[h] = aim[j, h] - value[h] + weight[j, h] * product[h]
+        for h in range(rising):
+            pull = above[h] * rise[j, h] / (top[h] - value[h])
+            step[h] = aim[j, h] - value[h] + weight[j, h] * (product[h] + pull)
         for h in range(count):
             down[h], up[h] = (
                 -step[h] / np.float32(value[h]),
                 step[h] / np.float32(top[h] - value[h]),
             )
+        for h in range(rising):  # step − rise, in a form whose rounding is less than the room
+            pull = below[h] * rise[j, h] / value[h]
+            up[h] = (aim[j, h] - value[h] + weight[j, h] * (product[h] - pull)) / (top[h] - value[h])
         for h in range(count):
             lower[h] = kept * lower[h] - below[h] * (one - down[h])
         for h in range(count):
@@ -408,6 +397,9 @@ def direction(
         for h in range(0 if keep else count):
             first += step[h] * (below[h] - above[h])
             third += step[h] * (lower[h] - higher[h])
+        for h in range(0 if keep else rising):
+            first += np.float32(rise[j, h]) * above[h]
+            third += np.float32(rise[j, h]) * higher[h]
         share = 1 / hours if j < hourly else 1.0
         by_primal, by_both = by_primal + share * first, by_both + share * third
     return primal, dual, by_primal, by_both
@@ -425,6 +417,7 @@ def correct(
     dx: Floats,
     dlow: Floats,
     dhigh: Floats,
+    rise: Floats,
     target: float,
     share: float,
 ) -> None:
@@ -433,6 +426,8 @@ def correct(
         count = x.shape[1] if j < hourly else 1
         for h in range(count):
             dlow[j, h] = (target - share * dx[j, h] * dlow[j, h]) / x[j, h]
+        for h in range(count if j < len(rise) else 0):
+            dx[j, h] -= rise[j, h]
         for h in range(count):
             dhigh[j, h] = (target + share * dx[j, h] * dhigh[j, h]) / (upper[j, h] - x[j, h])
         for h in range(count):

@@ -16,14 +16,11 @@ from .arrays import HourLp
 
 
 @compiled
-def _margin(lp: HourLp, levels: Ints, y: Floats, j: int, out: Floats) -> None:
+def add_column_worth(matrix: Floats, levels: Ints, y: Floats, j: int, out: Floats) -> None:
+    """Adds matrixᵀ y of column j to `out` [hour], and for a level − y(h + 1) of its store's row."""
     rows, hours = y.shape
-    out[:] = -lp.cost[j]
-    for n in range(len(lp.priced)):
-        for h in range(hours if lp.priced[n] == j else 0):
-            out[h] -= lp.extra_cost[n, h]
     for r in range(rows):
-        a = lp.matrix[r, j]
+        a = matrix[r, j]
         for h in range(hours if a else 0):
             out[h] += a * y[r, h]
     for s in range(len(levels)):
@@ -32,6 +29,15 @@ def _margin(lp: HourLp, levels: Ints, y: Floats, j: int, out: Floats) -> None:
             out[hours - 1] -= y[r, 0]
             for h in range(hours - 1):
                 out[h] -= y[r, h + 1]
+
+
+@compiled
+def _margin(lp: HourLp, levels: Ints, y: Floats, j: int, out: Floats) -> None:
+    out[:] = -lp.cost[j]
+    for n in range(len(lp.priced)):
+        for h in range(len(out) if lp.priced[n] == j else 0):
+            out[h] -= lp.extra_cost[n, h]
+    add_column_worth(lp.matrix, levels, y, j, out)
 
 
 @compiled

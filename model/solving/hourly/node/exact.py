@@ -8,7 +8,7 @@ import numpy as np
 from ....case.schema import Floats
 from .problem import NOISE, NodeProblem
 from .task import KERNELS_FROM, Method
-from .year_lp import YearLp, by_highs
+from .year_lp import Solved, YearLp, by_highs
 
 _FEASIBILITY_GAP = 1e-7  # for the least use of what is barred
 _TIES_PER_GAP = 2
@@ -51,7 +51,7 @@ def _solve(p: NodeProblem, weight: float, penalty: float, tolerance: float) -> E
     is_long = hour.hours >= KERNELS_FROM
     # The interior-point method ends amid the equal dispatches, unless they differ by its gap.
     cost = weight * (task.cost + (_TIES_PER_GAP * task.gap * task.ties if is_long else 0))
-    lp, solved = _year_lp(p, cost, weight, penalty), None
+    lp, solved = year_lp(p, cost, weight, penalty), None
     method: Method = "highs"
     if is_long:
         from .interior import by_interior  # numba is slow to load
@@ -61,17 +61,24 @@ def _solve(p: NodeProblem, weight: float, penalty: float, tolerance: float) -> E
         solved = by_interior(lp, min(tolerance, len(lp.cost) * NOISE * p.peak * blackout))
         method = "interior" if solved else "fallback"
     solved = solved or by_highs(lp, task.clock)
-    x, prices = np.zeros((len(hour.columns), hour.hours)), np.zeros((len(hour.rows), hour.hours))
-    x[p.columns], prices[p.rows] = solved.x[: lp.matrix.shape[1]], solved.prices
-    if method == "interior":  # prices that differ by noise would slow the stores' schedules
-        step = 2.0 ** math.floor(math.log2(max(task.gap, _FEASIBILITY_GAP) / 4))
-        prices[hour.balances] = np.round(prices[hour.balances] / step) * step
-    costs = cost[: hour.totals] + penalty * task.barred
-    duals = Duals(costs - solved.yearly_prices @ task.rows[:, : hour.totals], prices)
+    x = np.zeros((len(hour.columns), hour.hours))
+    x[p.columns] = solved.x[: lp.matrix.shape[1]]
+    duals = duals_of(p, solved, cost[: hour.totals] + penalty * task.barred, method == "interior")
     return Exact(x if p.is_sound(x) else None, (duals,), method)
 
 
-def _year_lp(p: NodeProblem, costs: Floats, weight: float, penalty: float) -> YearLp:
+def duals_of(p: NodeProblem, solved: Solved, costs: Floats, is_noisy: bool) -> Duals:
+    """Of a `year_lp` with these costs of the totals."""
+    task, hour = p.task, p.task.hour
+    prices = np.zeros((len(hour.rows), hour.hours))
+    prices[p.rows] = solved.prices
+    if is_noisy:  # prices that differ by noise would slow the stores' schedules
+        step = 2.0 ** math.floor(math.log2(max(task.gap, _FEASIBILITY_GAP) / 4))
+        prices[hour.balances] = np.round(prices[hour.balances] / step) * step
+    return Duals(costs - solved.yearly_prices @ task.rows[:, : hour.totals], prices)
+
+
+def year_lp(p: NodeProblem, costs: Floats, weight: float, penalty: float) -> YearLp:
     """Each yearly row gets a column for what it is missed by, and one for what it leaves."""
     task, hour = p.task, p.task.hour
     cost = np.repeat((hour.on_columns(costs) + penalty * p.is_barred)[:, None], hour.hours, axis=1)
