@@ -42,6 +42,7 @@ class Context:
         self.leaves = [node for node in self.nodes if node[1] == self.last]
         self._dispatch_owner = tree.dispatch_owner.tolist()
         self._order_owner = tree.order_owner.tolist()
+        self._megawatts: dict[tuple[Node, int], Expression] = {}
 
         techs = tree.technologies
         self.balances = balances_of(tree)
@@ -107,7 +108,10 @@ class Context:
 
     def megawatts(self, node: Node, k: int) -> Expression:
         """MW(t)."""
-        return self.input("capacity", node)[k] - self.closed(*node, k) + self.new_megawatts(node, k)
+        if (node, k) not in self._megawatts:
+            kept = self.input("capacity", node)[k] - self.closed(*node, k)
+            self._megawatts[node, k] = kept + self.new_megawatts(node, k)
+        return self._megawatts[node, k]
 
     def closed(self, s: int, t: int, k: int) -> Expression:
         """MW of the case's capacity of that year that the plan has closed."""

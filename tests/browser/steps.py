@@ -77,10 +77,18 @@ def bring(visit, case, folder, **options):
 
 
 def edit_cell(page, row, presses, text):
+    """The grid is a canvas that takes the focus a frame or more after a click, and a key that
+    comes sooner is lost. So each key waits until its hidden table has the focus on the cell."""
+    page.bring_to_front()
     grid = page.get_by_test_id("stDataFrame").first
     grid.click(position={"x": 70, "y": 33 * row + 17})
+    selected = grid.locator("td[aria-selected=true]")
+    expect(selected).to_be_focused()
     for _ in range(presses):
-        page.keyboard.press("ArrowRight", delay=80)
+        before = selected.get_attribute("id")
+        page.keyboard.press("ArrowRight")
+        expect(selected).not_to_have_id(before)
+        expect(selected).to_be_focused()
     page.keyboard.press("Enter")
     page.locator("#portal").locator("input, textarea").fill(text)
     page.wait_for_timeout(200)

@@ -383,7 +383,9 @@ def direction(
             )
         for h in range(rising):  # step − rise, in a form whose rounding is less than the room
             pull = below[h] * rise[j, h] / value[h]
-            up[h] = (aim[j, h] - value[h] + weight[j, h] * (product[h] - pull)) / (top[h] - value[h])
+            up[h] = (aim[j, h] - value[h] + weight[j, h] * (product[h] - pull)) / (
+                top[h] - value[h]
+            )
         for h in range(count):
             lower[h] = kept * lower[h] - below[h] * (one - down[h])
         for h in range(count):

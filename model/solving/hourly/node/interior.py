@@ -164,6 +164,8 @@ def converges(at: Iterate, gap: float) -> bool:
             most_primal, most_dual = at.find_step(1.0)[:2]
         except np.linalg.LinAlgError:
             break
-        primal, dual = (min(1, at.to_boundary / max(most, 1e-9)) for most in (most_primal, most_dual))
+        primal, dual = (
+            min(1, at.to_boundary / max(most, 1e-9)) for most in (most_primal, most_dual)
+        )
         infeasible *= 1 - primal
     return False

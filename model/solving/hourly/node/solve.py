@@ -40,7 +40,9 @@ def _quickly(p: NodeProblem) -> NodeResult | None:
     for leeways in (*_ROUNDS, None):
         if centre is not None and value - bound < _FAR * (value - estimate):
             quick.multipliers += _SMOOTHING * (centre - quick.multipliers)
-        quick.value_stores()
+        # For a rough dispatch, `settle_stores` alone does as well, in half the time.
+        if math.isfinite(value) or not task.is_rough or len(p.stores) < 2:
+            quick.value_stores()
         if math.isfinite(value):
             duals = Duals(quick.costs, quick.duals())
             cut = deepest_cut(task.hour, duals.costs, duals.prices, task.drivers)

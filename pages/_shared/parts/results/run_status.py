@@ -45,7 +45,9 @@ def status(run: Run) -> DeltaGenerator:
     """The verdict, with the solver's detail a click away. Gives `finish_refining`'s place."""
     plan, gap = run.plan, run.plan.gap
     close = gap is not None and gap <= SMALL_GAP
-    checked = "Checked on every hour. " if plan.case.hours_in_use else ""
+    hours = plan.case.hours_in_use
+    each = "synthetic hour" if hours and hours.is_synthetic else "hour"
+    checked = f"Checked on every {each}. " if hours else ""
     with st.container(horizontal=True, vertical_alignment="center", key="status", gap="small"):
         if plan.status == "optimal":
             st.badge(f"{checked}Optimal", icon=":material/check:", color="green")
