@@ -7,6 +7,7 @@ it does any others, and goes on from there if they fall short.
 from dataclasses import replace
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ...case.schema import Floats
 from ...formulation.program import Program
@@ -55,7 +56,8 @@ def size_at_once(
     lp, growth = _with_columns(
         year_lp(p, cost, 1.0, p.penalty), growth, (rows * sign)[:, is_z], z_costs, span[is_z]
     )
-    converges(at := GrowingIterate(lp, growth), p.tolerance)
+    with threadpool_limits(1):  # BLAS's threads gain nothing here, and stall on a busy machine
+        converges(at := GrowingIterate(lp, growth), p.tolerance)
     z, count = at.x[-is_z.sum() :, 0], len(limits)
     if not (np.isfinite(z).all() and np.isfinite(at.y).all()):
         return None

@@ -1,14 +1,14 @@
 """The interior-point method with capacities among its unknowns.
 
-Drivers d = M z rise with the yearly columns z. Each raises some upper bounds, by g d, and some rows'
-demands, by e d. What a unit of it earns in a mean hour is π = mean(Σ g high − e y), the dual of
-M z − d = 0. With θ = W high ÷ (upper − x), the step of `kernels.barrier` gains dx += θ g dd, and so
+Drivers d = M z rise with the yearly columns z. Each raises some upper bounds by g d, and some
+rows' demands by e d. A unit of it earns π = mean(Σ g high − e y), the dual of M z − d = 0. With
+θ = W high ÷ (upper − x), the step of `kernels.barrier` gains dx += θ g dd, and so
 
     A W Aᵀ dy + Ã dd = b − A aim,    Ã = A θ g − e,
     Ãᵀ dy − D dd − hours × dπ = −R,    D = Σ g² θ low ÷ x,
 
-where R is what the drivers would earn at `aim`, over all hours, beyond π. So each driver is one more
-column of the border, and only the corner is solved in another way.
+where R is what the drivers would earn at `aim`, over all hours, beyond π. So each driver is one
+more column of the border, and only the corner is solved in another way.
 """
 
 from dataclasses import dataclass
@@ -68,7 +68,7 @@ class GrowingIterate(Iterate):
         for r, d in np.argwhere(self.pattern[:rows, rows + first :]).tolist():
             border[r, d] = -growth.demands[r, d] * growth.shapes[d] if growth.demands[r, d] else 0
         for j, d in np.argwhere(self._follows).tolist():
-            for r in np.flatnonzero(p.matrix[:, j]):
+            for r in np.flatnonzero(p.matrix[:, j]).tolist():
                 border[r, d] += p.matrix[r, j] * moved[j]
             for s in np.flatnonzero(p.levels == j):
                 border[rows - self.stores + s, d] -= np.roll(moved[j], 1)

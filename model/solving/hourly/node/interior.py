@@ -68,7 +68,8 @@ class Iterate:
         self.x, self.upper, self.aim = _scratch("exact", (3, *p.upper.shape))
         # The time goes in moving these through memory. Their rounding is made good by later steps.
         rough = _scratch("rough", (6, *p.upper.shape), np.float32)
-        self.low, self.high, self.weight, *self.steps = rough
+        self.low, self.high, self.weight = rough[:3]
+        self.steps = rough[3], rough[4], rough[5]  # of x, low and high
         self.state = self.x, self.upper, self.low, self.high, self.weight, self.aim
         rough[3:] = 0
         np.maximum(p.upper, _NARROWEST * self.peak, out=self.upper)
