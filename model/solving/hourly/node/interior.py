@@ -85,8 +85,10 @@ class Iterate:
         """Takes these shares of the step, and gives the gap."""
         self.y += dual * self.dy
         self.yearly += dual * self.dyearly
-        shares = primal, dual, self.weight, self.aim
-        return barrier.advance(self.hourly, *self.state[:4], *self.steps, *shares)
+        x, upper, low, high, weight, aim = self.state
+        return barrier.advance(
+            self.hourly, x, upper, low, high, *self.steps, primal, dual, weight, aim
+        )
 
     def _residuals(self, x: Floats) -> None:
         p = self.p
