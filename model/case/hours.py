@@ -11,6 +11,7 @@ import numpy as np
 from .schema import Floats
 
 LOADS = ("demand", "heat_demand")
+PRICE = "price"  # the column that a download's price, or a synthetic one, is given
 SYNTHETIC = "Synthetic"  # saved cases mark generated weather with it, so it is fixed
 
 

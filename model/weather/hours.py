@@ -7,11 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from ..case.case import Case
-from ..case.hours import SYNTHETIC, Hours
+from ..case.hours import PRICE, SYNTHETIC, Hours
+from ..case.plants import burns_fuel
 from ..case.schema import Floats, Technology
 from ..case.units import HOURS_PER_YEAR
 from .generator import CLIMATES, PLACES, typical_year, weather_year
+from .price import CURRENCIES, MARKETS, neighbours_price
 
+SYNTHETIC_PRICE = "; synthetic price"  # ends the source of saved hours, so it is fixed
 _SEED = 1
 _WORDS = {"wind": r"wind", "sun": r"solar|\bsun|\bpv|photovolt"}
 _WEEK = 168  # hours
@@ -93,12 +96,47 @@ def with_synthetic_hours(case: Case, climate: str, southern: bool = False, years
     return with_hours(case, hours, profiles).with_settings(step_hours=1)
 
 
+def _drivers(columns: Mapping[str, Floats], usual: Hours) -> dict[str, Floats]:
+    """Load, wind and sun, in means of the usual hours. One that is absent is flat."""
+    drivers, flat = {}, np.ones(len(next(iter(columns.values()))))
+    for kind, words in {"demand": r"^demand$", **_WORDS}.items():
+        names = [name for name in usual.columns if re.search(words, name.lower())]
+        shapes = [columns[name] / usual.columns[name].mean() for name in names]
+        drivers[kind] = np.mean(shapes or [flat], axis=0)
+    return drivers
+
+
+def _market_of(case: Case, hours: Hours) -> str:
+    """The climate that the hours or the case's name tell of, or else that of its currency."""
+    for text in hours.source, case.name:
+        if named := [climate for climate, place in PLACES.items() if place in text]:
+            return named[0]
+    return "us" if case.currency == "USD" else "europe"
+
+
+def with_price(case: Case) -> Case:
+    """The case with a synthetic `price` among its hours, where it has hours and no such column.
+
+    No exchange rate is known, so in another currency the level is that of the case's own plants.
+    """
+    if not (hours := case.hours) or PRICE in hours.columns:
+        return case
+    climate, own = _market_of(case, hours), _drivers(hours.columns, hours)
+    level = MARKETS[climate].level
+    if case.currency not in CURRENCIES:
+        costs = [case.base("cost", t)[0] for t in case.technologies if burns_fuel(case, t)]
+        level = float(np.median([cost for cost in costs if cost > 0] or [level]))
+    price = (level * neighbours_price(own, own, climate, case.settings.step_hours)).round(2)
+    source = (hours.source or "The case's own hours") + SYNTHETIC_PRICE
+    return replace(case, hours=Hours.of({**hours.columns, PRICE: price}, hours.time, source))
+
+
 def _climate_of(hours: Hours) -> tuple[str, bool] | None:
-    generated = all(
-        re.fullmatch(r"(heat_)?demand|(wind|sun)( \d+ %)?", name) for name in hours.columns
-    )
+    source = hours.source.removesuffix(SYNTHETIC_PRICE)
+    names = hours.columns.keys() - ({PRICE} if source != hours.source else set())
+    generated = all(re.fullmatch(r"(heat_)?demand|(wind|sun)( \d+ %)?", name) for name in names)
     places = ((climate, southern) for climate in CLIMATES for southern in (False, True))
-    return next((place for place in places if generated and _source(*place) == hours.source), None)
+    return next((place for place in places if generated and _source(*place) == source), None)
 
 
 def _has_years(hours: Hours, step: float) -> bool:
@@ -117,7 +155,12 @@ def unseen_weather(
 
         def generated(number: int) -> dict[str, Floats]:
             year = weather_year(climate, _SEED + 1 + seed, number, southern=southern)
-            return {name: _column(name, year, usual) for name in hours.columns}
+            made = {name: _column(name, year, usual) for name in hours.columns if name != PRICE}
+            if PRICE in hours.columns:
+                new, own = _drivers(made, hours), _drivers(hours.columns, hours)
+                shape = neighbours_price(new, own, climate, step, seed + 1, number)
+                made[PRICE] = shape * hours.columns[PRICE].mean()
+            return made
 
         return generated
     if not _has_years(hours, step):
