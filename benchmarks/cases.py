@@ -45,7 +45,7 @@ def shifted(name: str, seed: int) -> Case:
         replace(
             t,
             build_cost=t.build_cost * random.uniform(0.8, 1.2),
-            cost=t.cost * random.uniform(0.85, 1.15),
+            cost=(t.cost or 0) * random.uniform(0.85, 1.15),
         )
         for t in case.technologies
     )

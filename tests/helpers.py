@@ -19,6 +19,7 @@ from model.studies.hedging import worth_of_hedging
 TESTS = Path(__file__).parent
 KNOWN = sorted(path.name for path in (TESTS / "cases/known").iterdir())
 KNOWN_2 = sorted(path.name for path in (TESTS / "cases/known_2").iterdir())
+KNOWN_3 = sorted(path.name for path in (TESTS / "cases/known_3").iterdir())
 SHARED = TESTS.parents[1] / "shared/data"
 needs_shared = pytest.mark.skipif(not SHARED.exists(), reason="the public downloads are not here")
 EXACT = Options(gap=1e-7, workers=1)
@@ -30,12 +31,16 @@ def known(name):
 
 
 def expected(name):
-    folder = "known" if name in KNOWN else "known_2"
+    folder = "known" if name in KNOWN else "known_2" if name in KNOWN_2 else "known_3"
     return json.loads((TESTS / "cases" / folder / name / "expected.json").read_text())
 
 
 def known_2(name):
     return load_case(TESTS / "cases/known_2" / name)
+
+
+def known_3(name):
+    return load_case(TESTS / "cases/known_3" / name)
 
 
 def with_hours(case, **columns):
@@ -44,7 +49,7 @@ def with_hours(case, **columns):
 
 def ten_days(name):
     """A known case's hours repeated: the same optimum, and enough rows for the kernels."""
-    case = known_2(name)
+    case = known_2(name) if name in KNOWN_2 else known_3(name)
     return with_hours(case, **{n: np.resize(v, 240) for n, v in case.hours.columns.items()})
 
 
@@ -95,7 +100,7 @@ def sharing_solves(names):
 
 
 def _to_solve(name):
-    case = known(name) if name in KNOWN else known_2(name)
+    case = (known if name in KNOWN else known_2 if name in KNOWN_2 else known_3)(name)
     return case, replace(EXACT, gap=1e-5) if case.hours else EXACT
 
 

@@ -11,8 +11,11 @@ import numpy as np
 from .errors import CaseError
 from .hours import Hours
 from .parameters import PARAMETERS
-from .schema import BranchRow, Floats, Ints, Series, Settings, Technology
+from .schema import BranchRow, Floats, Ints, Series, Settings, Technology, Zone
 from .values import read_settings
+
+PROFILE_COLUMNS = ("profile", "price_profile", "ready_profile")
+_MEAN_OF = {"availability": "profile", "cost": "price_profile"}  # where they are blank
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +32,7 @@ class Case:
     yearly: tuple[Series, ...]
     branches: tuple[BranchRow, ...] = ()
     hours: Hours | None = None
+    zones: tuple[Zone, ...] = ()
 
     def with_settings(self, **changes: Any) -> "Case":
         """A copy with other settings. None restores a setting's default."""
@@ -57,6 +61,16 @@ class Case:
     def hours_in_use(self) -> Hours | None:
         return self.hours if self.settings.use_hours else None
 
+    @property
+    def zones_in_use(self) -> tuple[Zone, ...]:
+        return self.zones if self.settings.use_zones else ()
+
+    @property
+    def profiles(self) -> list[str]:
+        """The columns of the hourly table that technologies and zones name."""
+        names = [getattr(tech, column) for tech in self.technologies for column in PROFILE_COLUMNS]
+        return list(dict.fromkeys(filter(None, [*names, *(zone.profile for zone in self.zones)])))
+
     def series(self, parameter: str, technology: str = "") -> Series | None:
         """The row of the yearly table for this parameter and technology, if there is one."""
         key = (parameter, technology)
@@ -81,7 +95,7 @@ class Case:
         kind, value = PARAMETERS[parameter], getattr(technology, parameter, None)
         if value is None and kind.follows:
             return self.base(kind.follows, technology)
-        if value is None and parameter == "availability" and technology and technology.profile:
-            profile = self.hours.columns.get(technology.profile) if self.hours else None
+        if value is None and technology and self.hours and parameter in _MEAN_OF:
+            profile = self.hours.columns.get(getattr(technology, _MEAN_OF[parameter]))
             value = None if profile is None else profile.mean()
         return np.full(len(years), kind.absent if value is None else float(value))

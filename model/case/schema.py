@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .parameters import BRANCH_PARAMETERS, PARAMETERS
 
-FORMAT = 2
+FORMAT = 3
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -83,6 +83,7 @@ def specs(record: type) -> dict[str, Spec]:
 _source_field = partial(
     spec_field, "", "Source", "Where the figures come from, or that they are assumed.", "text"
 )
+_name_field = partial(spec_field, "", kind="text", since=3)
 _note_field = partial(spec_field, "", "Note", "Anything else a reader should know.", "text")
 
 
@@ -236,6 +237,14 @@ class Settings:
         since=2,
         group="solver",
     )
+    use_zones: bool = spec_field(
+        True,
+        "Plan by zone",
+        "Balance each zone, with the lines between them. Off treats the region as one place.",
+        "flag",
+        since=3,
+        group="solver",
+    )
     step_hours: float = spec_field(
         1.0,
         "Hours between rows",
@@ -260,7 +269,13 @@ class Technology:
         "Most energy in a year, as a share of running at capacity all year.",
         blank="1, or its profile's mean",
     )
-    cost: float = spec_field(0.0, "Running cost", "Fuel and upkeep.", unit="{currency}/MWh")
+    cost: float | None = spec_field(  # None only where it is blank beside a price profile
+        0.0,
+        "Running cost",
+        "Fuel and upkeep, or a market's mean price.",
+        unit="{currency}/MWh",
+        blank="0, or its price profile's mean",
+    )
     emission_rate: float = spec_field(
         0.0, "CO₂ rate", "CO₂ per MWh produced. It may be negative.", unit="t/MWh"
     )
@@ -316,6 +331,7 @@ class Technology:
         1.0,
         "Ready share",
         "With hours and no profile: the share of capacity that can run in any one hour.",
+        blank="1 less its outage rate",
         since=2,
     )
     storage_hours: float = _amount_field(
@@ -325,7 +341,11 @@ class Technology:
         since=2,
     )
     efficiency: float = _ratio_field(
-        1.0, "Round trip", "The share of what a store takes in that it gives back.", since=2
+        1.0,
+        "Efficiency",
+        "The share of what a store takes in that it gives back, or of what a line sends that "
+        "arrives.",
+        since=2,
     )
     clean: bool | None = spec_field(
         None,
@@ -364,6 +384,80 @@ class Technology:
         "Technologies of one kind add up in charts. Blank: guessed from its name.",
         "text",
         since=2,
+    )
+    zone: str = _name_field("Zone", "Where it stands. Required where the case has zones.")
+    to_zone: str = _name_field("To zone", "Makes it a line, between its zone and this one.")
+    price_profile: str = _name_field(
+        "Price profile", "The column of the hourly table that its running cost follows."
+    )
+    sale_share: float = _amount_field(
+        "Sale share",
+        "Above 0: a market, which takes this many MW of sales for each MW of purchases.",
+        "MW/MW",
+        since=3,
+    )
+    fee: float = _amount_field(
+        "Fee",
+        "Added to the cost of its output, and taken off the price of a sale.",
+        "{currency}/MWh",
+        since=3,
+    )
+    ready_profile: str = _name_field(
+        "Ready profile",
+        "A column of the hourly table, from 0 to 1, that multiplies its ready share.",
+    )
+    outage_rate: float = _amount_field(
+        "Outage rate", "The share of time that a unit is broken.", "fraction", below=1, since=3
+    )
+    unit_size: float | None = spec_field(
+        None,
+        "Unit size",
+        "What fails together.",
+        unit="MW",
+        blank="its block size",
+        above=0,
+        since=3,
+    )
+    repair_hours: float = spec_field(
+        48.0, "Repair time", "The mean length of an outage.", unit="h", above=0, since=3
+    )
+    source: str = _source_field()
+    note: str = _note_field()
+
+    @property
+    def is_line(self) -> bool:
+        return bool(self.to_zone)
+
+    @property
+    def is_market(self) -> bool:
+        return self.sale_share > 0
+
+    @property
+    def ready(self) -> float:
+        """The ready share, which where it is blank follows from the outage rate."""
+        return min(self.ready_share, 1 - self.outage_rate)
+
+
+_share_field = partial(spec_field, None, unit="any unit", minimum=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Zone:
+    """A row of zones.csv. Each column of shares is divided by its sum."""
+
+    zone: str = spec_field(MISSING, "Zone", "Its name.", "text")
+    demand_share: float | None = _share_field("Demand", "Its share of power demand.", blank="0")
+    large_load_share: float | None = _share_field(
+        "Large load", "Its share of new large load.", blank="0, or as demand if all are blank"
+    )
+    heat_share: float | None = _share_field(
+        "Heat", "Its share of heat demand.", blank="0, or as demand if all are blank"
+    )
+    profile: str = spec_field(
+        "",
+        "Profile",
+        "The column of the hourly table that its demand follows, if not demand.",
+        "text",
     )
     source: str = _source_field()
     note: str = _note_field()

@@ -14,7 +14,7 @@ from .case import Case
 from .hours import Hours
 from .parameters import INPUTS, Parameter
 from .plants import is_clean
-from .schema import BranchRow, Flags, Floats, Ints, Settings, Technology
+from .schema import BranchRow, Flags, Floats, Ints, Settings, Technology, Zone
 
 BASE_SCENARIO = "base"
 # In the name of a branch that combines outcomes. Saved projects hold such names, so it is fixed.
@@ -65,6 +65,7 @@ class Tree:
     is_clean: Flags  # [technology]
     inputs: Mapping[str, Floats]
     hours: Hours | None  # where they are used
+    zones: tuple[Zone, ...] = ()  # whether used or not, with shares that add up to 1
 
     def __getattr__(self, name: str) -> Floats:
         if name not in INPUTS:
@@ -145,6 +146,19 @@ class Tree:
     def is_store(self) -> Flags:
         return self.column("storage_hours") > 0
 
+    @property
+    def is_line(self) -> Flags:
+        return np.array([tech.is_line for tech in self.technologies])
+
+    @property
+    def has_zones(self) -> bool:
+        return bool(self.zones) and self.settings.use_zones
+
+    @property
+    def zone_names(self) -> tuple[str, ...]:
+        """Those that have balances of their own: just "" where the region is one place."""
+        return tuple(zone.zone for zone in self.zones) if self.has_zones else ("",)
+
     def column(self, name: str) -> Floats:
         """A numeric column of technologies.csv, with blanks as 0."""
         return np.array([getattr(tech, name) or 0 for tech in self.technologies], dtype=float)
@@ -193,7 +207,8 @@ def build_tree(case: Case) -> Tree:
     """Expands a valid case into its L^S scenarios."""
     steps = evolutions(case)
     years = case.years
-    technologies = tuple(sorted(case.technologies, key=lambda tech: tech.technology))
+    by_name = sorted(case.technologies, key=lambda tech: tech.technology)
+    technologies = tuple(_as_modelled(tech, case.settings) for tech in by_name)
     paths = list(itertools.product(*(range(len(step.branches)) for step in steps)))
     picks = np.array(paths, dtype=np.int64).reshape(len(paths), len(steps))
     probability = np.ones(len(paths))
@@ -217,6 +232,10 @@ def build_tree(case: Case) -> Tree:
     inputs = {name: values(name, kind) for name, kind in INPUTS.items()}
     if not case.settings.use_emission_cap:
         inputs["emission_cap"] = np.full((1, len(years)), np.inf)
+    idle = () if case.settings.use_zones else ("capacity", "min_new_capacity")
+    if (is_line := np.array([tech.is_line for tech in technologies])).any():
+        for name in "emission_rate", "output_subsidy", *idle:
+            inputs[name] = np.where(is_line, 0.0, inputs[name])
     return Tree(
         settings=case.settings,
         technologies=technologies,
@@ -228,7 +247,26 @@ def build_tree(case: Case) -> Tree:
         is_clean=np.array([is_clean(case, tech) for tech in technologies]),
         inputs=inputs,
         hours=case.hours_in_use,
+        zones=with_whole_shares(case.zones),
     )
+
+
+def _as_modelled(tech: Technology, settings: Settings) -> Technology:
+    """A line counts in no limit, reserve or share. Without zones it stays listed, with no MW."""
+    if not tech.is_line:
+        return tech
+    size = tech.block_size if settings.use_zones else 0.0
+    return replace(tech, block_size=size, fee=0.0, waste_rate=0.0, firm_share=0.0, variable=False)
+
+
+def with_whole_shares(zones: tuple[Zone, ...]) -> tuple[Zone, ...]:
+    """Sorted by name, with no blanks, and with each column of shares adding up to 1."""
+    for column in "demand_share", "large_load_share", "heat_share":
+        given = column if any(getattr(z, column) is not None for z in zones) else "demand_share"
+        total = math.fsum(getattr(zone, given) or 0 for zone in zones)
+        shares: list[Any] = [{column: (getattr(zone, given) or 0) / total} for zone in zones]
+        zones = tuple(replace(zone, **share) for zone, share in zip(zones, shares, strict=True))
+    return tuple(sorted(zones, key=lambda zone: zone.zone))
 
 
 def _scenario_names(steps: list[Evolution], paths: list[tuple[int, ...]]) -> tuple[str, ...]:

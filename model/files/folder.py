@@ -33,14 +33,17 @@ def read_files(
     by_name = {name.strip().lower(): opener for name, opener in files.items()}
     alike = _lookalikes(by_name)
     rest = by_name.keys() - alike.keys()
-    warnings = [*alike.values(), *near_misses(rest, ("branches.csv", "hourly.csv"), place)]
+    warnings = [
+        *alike.values(),
+        *near_misses(rest, ("branches.csv", "zones.csv", "hourly.csv"), place),
+    ]
     problems: list[Problem] = []
     head, tables, names = Table("case.toml", [], first_row=0), {}, list[str]()
     for table in ("case", *TABLES, "hourly"):
         name = "case.toml" if table == "case" else f"{table}.csv"
         try:
             if name not in by_name:
-                if table not in ("branches", "hourly"):
+                if table not in ("branches", "zones", "hourly"):
                     remedy = "A case needs case.toml, technologies.csv and yearly.csv."
                     raise refusal(place, f"{name} is missing.", remedy)
             elif table == "case":

@@ -12,7 +12,7 @@ import xlsxwriter
 from ..case.case import Case
 from ..case.errors import Problem
 from ..case.parameters import PARAMETERS
-from ..case.schema import BranchRow, Settings, Spec, Technology, specs
+from ..case.schema import BranchRow, Settings, Spec, Technology, Zone, specs
 from ..tables.headings import best_row, column, known_in, name_and_unit
 from ..tables.opening.book import Book
 from ..tables.table import Cell, Table, key_of, name_of, text_of
@@ -148,6 +148,7 @@ def add_case_sheets(book: Any, case: Case) -> None:
         "technologies": specs(Technology),
         "yearly": {name: Spec(name, text, "text") for name, text in _SERIES_HELP.items()},
         "branches": specs(BranchRow),
+        "zones": specs(Zone),
     }
     lists = {
         ("yearly", "parameter"): f"=choices!$A$2:$A${len(PARAMETERS) + 1}",

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import pyomo.core as pyo
 
-from ..case.balances import POWER
 from .context import Context, Expression
 
 Rows = Iterator[tuple[tuple[int, ...], Expression]]
@@ -22,7 +21,10 @@ def _balances(c: Context, carrier: str) -> Rows:
 
 
 def power_balance(c: Context) -> Rows:
-    """(2): Σ (x + γ x̃) − Σ power_use × y − charging + unserved power = demand + large_load."""
+    """(2): Σ (x + γ x̃) − Σ power_use × y − charging + unserved power = demand + large_load.
+
+    It holds in each zone, where sales and what lines send are drawn, and what arrives is given.
+    """
     return _balances(c, "power")
 
 
@@ -88,7 +90,7 @@ def variable_share(c: Context) -> Rows:
     variable = [k for k in c.generators if c.tree.technologies[k].variable]
     if share is not None and variable:
         for node in c.nodes:
-            power = sum(c.given(node, k, POWER) for k in variable)
+            power = sum(c.power_of(node, k) for k in variable)
             yield node, power <= share * c.load(node)
 
 

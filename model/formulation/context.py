@@ -6,15 +6,17 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from ..case.balances import POWER, Balance, balances_of, terms_of
+from ..case.balances import Balance, balances_of, terms_of
 from ..case.parameters import INPUTS
 from ..case.schema import Floats, Ints
 from ..case.tree import Tree
+from .kinds import KINDS
 from .scale import Scale
 
 Expression = Any  # a Pyomo expression, variable or parameter, or a number
 Node = tuple[int, int]  # (first scenario through the node, position of the year)
-OUTPUTS = ("power", "electric_heat", "cogeneration", "heat")  # x, x̄, x̃ and y
+_MADE = ("power", "electric_heat", "cogeneration", "heat")  # x, x̄, x̃ and y
+_DISPATCH = (*_MADE, "sent", "sent_back", "sold")
 
 
 def nodes_of(owner: Ints, probability: Floats) -> dict[Node, float]:
@@ -49,12 +51,32 @@ class Context:
         self.terms = [terms_of(tech, tree) for tech in techs]
         self.makers = {  # the technologies that have each decision
             name: [k for k, terms in enumerate(self.terms) if name in (t.decision for t in terms)]
-            for name in OUTPUTS
+            for name in _DISPATCH
         }
-        self.plants, self.electric_heaters, self.cogenerators, self.heaters = self.makers.values()
-        self._decisions = [list(dict.fromkeys(t.decision for t in terms)) for terms in self.terms]
+        self.plants, self.electric_heaters, self.cogenerators, self.heaters = (
+            self.makers[name] for name in _MADE
+        )
+        self.lines, self.markets = self.makers["sent"], self.makers["sold"]
+        self.output_names = [
+            list(dict.fromkeys(t.decision for t in terms if t.decision != "sold"))
+            for terms in self.terms
+        ]
+        self._terms_in = {
+            (balance.carrier, balance.zone): [
+                (k, term)
+                for k, terms in enumerate(self.terms)
+                for term in terms
+                if (term.carrier, term.zone) == (balance.carrier, balance.zone)
+            ]
+            for balance in self.balances
+        }
         self.generators = [k for k in self.plants if not techs[k].storage_hours]
-        self.active = self.plants + self.heaters
+        self.active = self.plants + self.heaters + self.lines
+        priced = [k for k in self.active if tree.hours and techs[k].price_profile]
+        self.premiums = {  # the decisions that each adds up, by technology
+            "output_premium": {k: self.output_names[k] for k in priced},
+            "sold_premium": {k: ["sold"] for k in priced if k in self.markets},
+        }
         self.stores = [k for k in self.active if techs[k].storage_hours]
         self.closable = [  # closing what costs nothing to keep could only do harm
             k
@@ -127,37 +149,46 @@ class Context:
         """Blocks ordered in that year."""
         return self.ordered(*node, k) - self.ordered(node[0], node[1] - 1, k)
 
-    def load(self, node: Node, balance: Balance = POWER) -> Expression:
-        return sum(self.input(load.input, node) for load in balance.loads)
+    def load(self, node: Node, balance: Balance | None = None) -> Expression:
+        """That of a balance, or else all power to be served."""
+        if balance is None:
+            return self.input("demand", node) + self.input("large_load", node)
+        return sum(load.share * self.input(load.input, node) for load in balance.loads)
 
     def stores_of(self, balance: Balance) -> list[int]:
-        return [k for k in self.stores if self.terms[k][0].balance is balance]
+        return [k for k, _ in self._terms_in[balance.carrier, balance.zone] if k in self.stores]
 
-    def given(self, node: Node, k: int, balance: Balance) -> Expression:
-        """What a technology gives to a balance, less what it draws from it."""
-        terms = (term for term in self.terms[k] if term.balance is balance)
+    def power_of(self, node: Node, k: int) -> Expression:
+        """x + γ x̃, or − power_use × y."""
+        terms = (t for t in self.terms[k] if t.carrier == "power" and t.decision in _MADE)
         return sum(t.coefficient * getattr(self.model, t.decision)[*node, k] for t in terms)
 
     def unserved(self, node: Node, balance: Balance) -> Expression:
-        return getattr(self.model, f"unserved_{balance.carrier}")[node]
+        return getattr(self.model, f"unserved_{balance.carrier}")[*node, balance.zone]
 
     def supply(self, node: Node, balance: Balance) -> Expression:
         """What is left for a balance's loads, before its stores charge."""
-        given = pyo.quicksum(self.given(node, k, balance) for k in self.active)
+        given = pyo.quicksum(
+            term.coefficient * getattr(self.model, term.decision)[*node, k]
+            for k, term in self._terms_in[balance.carrier, balance.zone]
+        )
         return given + self.unserved(node, balance)
 
     def missed(self, name: str, node: Node) -> Expression:
         """A penalised amount, or 0 where the node has no such requirement."""
+        if KINDS[name].by_zone:
+            own = (balance for balance in self.balances if name == f"unserved_{balance.carrier}")
+            return sum(self.unserved(node, balance) for balance in own)
         variable = self.model.component(name)
         return variable[node] if variable is not None and node in variable else 0
 
     def outputs(self, node: Node, k: int) -> list[Expression]:
-        """All that a technology makes: x, x̄ and x̃, or y."""
-        return [getattr(self.model, name)[*node, k] for name in self._decisions[k]]
+        """All that a technology makes: x, x̄ and x̃, or y, or what a line sends."""
+        return [getattr(self.model, name)[*node, k] for name in self.output_names[k]]
 
     def power_drawn(self, node: Node) -> Expression:
         """Σ power_use × y."""
-        return -sum(self.given(node, k, POWER) for k in self.heaters)
+        return -sum(self.power_of(node, k) for k in self.heaters)
 
     def emissions(self, node: Node, weight: float = 1.0) -> Expression:
         """weight × Σ emission_rate × output."""

@@ -10,7 +10,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from ..case.balances import Balance, Load, balances_of
+from ..case.balances import Balance, balances_of
 from ..case.tree import Tree
 from .context import Context, Expression, Node
 from .scale import Scale
@@ -20,39 +20,56 @@ NOW = (0, 0)
 Rows = Iterator[tuple[tuple[int, ...], Expression]]
 
 
-def _loads(tree: Tree) -> list[tuple[Balance, Load]]:
-    """The first drivers. One for each technology follows."""
-    return [(balance, load) for balance in balances_of(tree) for load in balance.loads]
+def _loads(tree: Tree) -> list[tuple[str, str]]:
+    """The first drivers, each an input and its profile. One for each technology follows."""
+    return list(dict.fromkeys(load[:2] for each in balances_of(tree) for load in each.loads))
 
 
-def drivers(c: Context, node: Node) -> list[Expression]:
-    """A node's loads, and each technology's MW: with a profile, times its availability."""
-    availability = c.input("availability", node)
-    return [c.input(load.input, node) for _, load in _loads(c.tree)] + [
-        c.scale.megawatt * (availability[k] if tech.profile else 1) * c.megawatts(node, k)
-        for k, tech in enumerate(c.tree.technologies)
-    ]
+def drivers(c: Context) -> dict[Node, list[Expression]]:
+    """Each node's loads, and each technology's MW: with a profile, times its availability."""
+    loads, by_node = _loads(c.tree), {}
+    for node in c.nodes:
+        availability = c.input("availability", node)
+        by_node[node] = [c.input(name, node) for name, _ in loads] + [
+            c.scale.megawatt * (availability[k] if tech.profile else 1) * c.megawatts(node, k)
+            for k, tech in enumerate(c.tree.technologies)
+        ]
+    return by_node
 
 
 def shape_names(tree: Tree) -> list[str]:
     """The column that each driver follows. No column has the empty name, so that one is flat."""
-    return [load.profile for _, load in _loads(tree)] + [t.profile for t in tree.technologies]
+    own = [tech.profile or tech.ready_profile for tech in tree.technologies]
+    return [profile for _, profile in _loads(tree)] + own
 
 
 def _size(c: Context, k: int) -> Expression:
     return c.model.driver[len(_loads(c.tree)) + k]
 
 
+def _ready(c: Context, k: int) -> Expression:
+    """ready(h) × MW(t), or with a profile availability × shape(h) × MW(t)."""
+    tech, hours = c.tree.technologies[k], c.tree.hours
+    assert hours
+    mean = float(hours.columns[tech.ready_profile].mean()) if tech.ready_profile else 1
+    return (1 if tech.profile else tech.ready * mean) * _size(c, k)
+
+
 def _load(c: Context, balance: Balance) -> Expression:
-    return sum(c.model.driver[n] for n, (own, _) in enumerate(_loads(c.tree)) if own is balance)
+    loads = _loads(c.tree)
+    return sum(load.share * c.model.driver[loads.index(load[:2])] for load in balance.loads)
 
 
 def hourly_output(c: Context) -> Rows:
-    """Output ≤ availability × shape(h) × MW(t), or without a profile ≤ ready_share × MW(t)."""
+    """Output, or what a line sends both ways, ≤ what is ready."""
     for k in c.active:
-        tech = c.tree.technologies[k]
-        share = 1 if tech.profile else tech.ready_share
-        yield (*NOW, k), sum(c.outputs(NOW, k)) <= share * _size(c, k)
+        yield (*NOW, k), sum(c.outputs(NOW, k)) <= _ready(c, k)
+
+
+def hourly_sales(c: Context) -> Rows:
+    """sold ≤ sale_share × ready(h) × MW(t)."""
+    for k in c.markets:
+        yield (*NOW, k), c.model.sold[*NOW, k] <= c.tree.technologies[k].sale_share * _ready(c, k)
 
 
 def hourly_balance(c: Context) -> Rows:
@@ -71,7 +88,7 @@ def hourly_unserved(c: Context) -> Rows:
 def store_charge(c: Context) -> Rows:
     """charge ≤ ready_share × MW(t)."""
     for k in c.stores:
-        yield (*NOW, k), c.model.charge[*NOW, k] <= c.tree.technologies[k].ready_share * _size(c, k)
+        yield (*NOW, k), c.model.charge[*NOW, k] <= _ready(c, k)
 
 
 def store_size(c: Context) -> Rows:
@@ -89,7 +106,15 @@ def store_level(c: Context) -> Rows:
         yield (*NOW, k), m.level[*NOW, k] - m.level_before[*NOW, k] - gain == 0
 
 
-FAMILIES = (hourly_output, hourly_balance, hourly_unserved, store_charge, store_size, store_level)
+FAMILIES = (
+    hourly_output,
+    hourly_sales,
+    hourly_balance,
+    hourly_unserved,
+    store_charge,
+    store_size,
+    store_level,
+)
 
 
 def build_hour(tree: Tree) -> Any:
@@ -98,10 +123,12 @@ def build_hour(tree: Tree) -> Any:
     c.nodes = {NOW: 1.0}
     m = c.model
     add_dispatch(c)
-    for balance in c.balances:
-        m.add_component(f"unserved_{balance.carrier}", pyo.Var([NOW]))
+    for carrier in "power", "heat":
+        zones = [(*NOW, balance.zone) for balance in c.balances if balance.carrier == carrier]
+        m.add_component(f"unserved_{carrier}", pyo.Var(zones))
     for name in "charge", "level", "level_before":
         m.add_component(name, pyo.Var([(*NOW, k) for k in c.stores]))
+    m.premiums = c.premiums
     m.driver = pyo.Var(range(len(shape_names(tree))))
     for family in FAMILIES:
         rows = dict(family(c))

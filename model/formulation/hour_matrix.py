@@ -1,6 +1,7 @@
 """Translates the model of one hour, and its coupling to the yearly model, to arrays."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -96,9 +97,22 @@ def _store(row: int, matrix: Floats, limits: Floats, columns: np.ndarray) -> Sto
 
 
 def hour_of(tree: Tree) -> HourProgram:
-    assert tree.hours
-    shapes = np.array([tree.hours.shape(name) for name in shape_names(tree)])
-    return compile_hour(build_hour(tree), shapes)
+    hours, model = tree.hours, build_hour(tree)
+    assert hours
+    hour = compile_hour(model, np.array([hours.shape(name) for name in shape_names(tree)]))
+    names = hour.columns[["family", "technology"]].tolist()
+    premiums = [each for by_name in model.premiums.values() for each in by_name.items()]
+    parts = [(n, k, name) for n, (k, decisions) in enumerate(premiums) for name in decisions]
+    if not parts:
+        return hour
+    return replace(
+        hour,
+        weighted=np.array([names.index((name.encode(), k)) for _, k, name in parts]),
+        weights=np.array(
+            [hours.shape(tree.technologies[k].price_profile) - 1 for _, k, _ in parts]
+        ),
+        summed_in=np.array([total for total, _, _ in parts]),
+    )
 
 
 def compile_with_hours(tree: Tree, scale: Scale) -> tuple[Program, HourProgram, Coupling]:
@@ -112,6 +126,10 @@ def compile_with_hours(tree: Tree, scale: Scale) -> tuple[Program, HourProgram, 
     named = ["family", "scenario", "year", "technology"]
     position = {label: j for j, label in enumerate(program.columns[named].tolist())}
     kinds = hour.columns[: hour.plain][["family", "technology"]].tolist()
+    kinds += program.columns[of_family(program.columns, "output_premium", "sold_premium")][
+        ["family", "technology"]
+    ].tolist()
+    kinds = list(dict.fromkeys(kinds))
     totals = [[position[family, *node, k] for family, k in kinds] for node in model.drivers]
     nodes = np.array(list(model.drivers))
     return (

@@ -37,8 +37,8 @@ class HourProgram:
     balances, then one for each store.
 
     The totals are columns of the yearly Program. The first `plain` are the means of the first
-    columns. Total n after those is the mean of `weights[n]` × column `weighted[n]`, which is how a
-    price that varies by the hour enters. A price of either sign is split into two such totals.
+    columns. The others are how a price that varies by the hour enters: the mean of `weights[n]` ×
+    column `weighted[n]` adds to the one numbered `summed_in[n]`. They may be negative.
     """
 
     matrix: Floats  # [row, column]
@@ -50,14 +50,15 @@ class HourProgram:
     stores: tuple[Store, ...]
     plain: int
     weighted: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
-    weights: Floats = field(default_factory=lambda: np.zeros((0, 0)))  # [weighted total, hour]
+    weights: Floats = field(default_factory=lambda: np.zeros((0, 0)))  # [n, hour]
+    summed_in: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
 
     def __post_init__(self) -> None:
         shared, slacks = self.matrix[: len(self.slacks)], self.matrix[:, self.slacks]
-        is_positive = all((a >= 0).all() for a in (self.limits, self.shapes, self.weights, shared))
+        is_positive = all((a >= 0).all() for a in (self.limits, self.shapes, shared))
         is_weighted_store = any(set(store[2:5]) & set(self.weighted) for store in self.stores)
         for fault, is_so in {
-            "a limit, a shape or a weight is negative": not is_positive,
+            "a limit or a shape is negative": not is_positive,
             "a slack is not in its own row alone": (slacks != np.eye(*slacks.shape)).any(),
             "a store's cost varies by the hour": is_weighted_store,
             "a store is not plain": not all(map(self._is_plain, self.stores)),
@@ -85,7 +86,7 @@ class HourProgram:
 
     @property
     def totals(self) -> int:
-        return self.plain + len(self.weighted)
+        return self.plain + len(set(self.summed_in.tolist()))
 
     @property
     def hours(self) -> int:
@@ -114,7 +115,7 @@ class HourProgram:
     def totals_of(self, x: Floats) -> Floats:
         """The totals of a dispatch [column, hour]."""
         weighted = [(x[j] * w).mean() for j, w in zip(self.weighted, self.weights, strict=True)]
-        return np.append(x[: self.plain].mean(axis=1), weighted)
+        return np.append(x[: self.plain].mean(axis=1), np.bincount(self.summed_in, weighted))
 
     def on_columns(self, on_totals: Floats) -> Floats:
         """The plain totals' entries along the last axis, with a 0 for each other column."""
@@ -123,16 +124,16 @@ class HourProgram:
         return wide
 
     def hourly_costs(self, on_totals: Floats) -> Floats:
-        """[weighted total, hour]: what these costs of the totals add to each `weighted` column."""
+        """[n, hour]: what these costs of the totals add to each `weighted` column."""
         weights = self.weights.reshape(len(self.weighted), self.hours)
-        return on_totals[self.plain : self.totals, None] * weights
+        return on_totals[self.plain + self.summed_in, None] * weights
 
     @cached_property
     def key(self) -> str:
         """Equal for all programmes that have the same cuts."""
         digest = hashlib.sha256(repr((self.matrix.shape, self.shapes.shape, self.plain)).encode())
         arrays = self.matrix, self.demands, self.limits, self.shapes, self.weighted, self.weights
-        for array in arrays:
+        for array in *arrays, self.summed_in:
             digest.update(array.tobytes())
         return digest.hexdigest()
 

@@ -21,6 +21,7 @@ class Costs:
         self.discount = c.tree.discount.tolist()
         rate = c.settings.interest_rate
         self.recovery = [capital_recovery(rate, tech.lifetime) for tech in c.tree.technologies]
+        self.fees = (c.tree.column("fee") / c.scale.price).tolist()
         self.prices = {
             name: price * c.scale.size(kind.unit) / c.scale.money
             for name, kind in PENALTIES.items()
@@ -44,20 +45,24 @@ class Costs:
         )
 
     def running(self, node: Node, weight: float) -> Expression:
-        """Running costs and the carbon price, less subsidies on output."""
+        """Running costs, fees and the carbon price, less subsidies on output and sales."""
         c, m, weight = self.c, self.c.model, weight * self.discount[node[1]]
         cost, joint, rate, subsidy = (
             c.input(name, node)
             for name in ("cost", "cogeneration_cost", "emission_rate", "output_subsidy")
         )
         carbon, techs = c.input("carbon_price", node), c.tree.technologies
-        extra = [carbon * rate[k] - subsidy[k] for k in range(len(techs))]
+        extra = [carbon * rate[k] - subsidy[k] + self.fees[k] for k in range(len(techs))]
         alone = [extra[k] + (0 if tech.paid_if_unused else cost[k]) for k, tech in enumerate(techs)]
         return pyo.quicksum(
             [weight * alone[k] * m.power[*node, k] for k in c.plants]
             + [weight * alone[k] * m.electric_heat[*node, k] for k in c.electric_heaters]
             + [weight * alone[k] * m.heat[*node, k] for k in c.heaters]
             + [weight * (joint[k] + extra[k]) * m.cogeneration[*node, k] for k in c.cogenerators]
+            + [weight * alone[k] * sent for k in c.lines for sent in c.outputs(node, k)]
+            + [weight * (self.fees[k] - cost[k]) * m.sold[*node, k] for k in c.markets]
+            + [weight * cost[k] * m.output_premium[*node, k] for k in c.premiums["output_premium"]]
+            + [-weight * cost[k] * m.sold_premium[*node, k] for k in c.premiums["sold_premium"]]
         )
 
     def standing(self, node: Node, weight: float) -> Expression:

@@ -2,7 +2,6 @@
 
 import pyomo.core as pyo
 
-from ..case.balances import POWER
 from .constraints import Rows
 from .context import Context
 
@@ -17,7 +16,7 @@ def clean_share(c: Context) -> Rows:
     for node in c.nodes:
         if c.is_given("clean_share", node):
             heating = {k: c.model.electric_heat[*node, k] for k in c.electric_heaters}
-            made = pyo.quicksum(c.given(node, k, POWER) + heating.get(k, 0) for k in dirty)
+            made = pyo.quicksum(c.power_of(node, k) + heating.get(k, 0) for k in dirty)
             rest = 1 - c.input("clean_share", node)
             drawn = c.power_drawn(node) + sum(heating.values())
             yield node, made - rest * drawn - c.missed("missed_clean", node) <= rest * c.load(node)

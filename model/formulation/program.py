@@ -7,8 +7,9 @@ from scipy import sparse
 
 from ..case.schema import Flags, Floats, Ints
 
-# What a row or column stands for. A position is -1 where there is none. The scenarios that share
-# a column are those from `scenario` up to `end`, and `size` is a block's yearly output.
+# What a row or column stands for. A position is -1 where there is none, and `technology` is the
+# zone of unserved energy. The scenarios that share a column are those from `scenario` up to `end`,
+# and `size` is a block's yearly output.
 LABEL = np.dtype(
     [
         ("family", "S20"),
@@ -50,6 +51,11 @@ class Program:
     emissions: Floats
     rows: np.ndarray
     columns: np.ndarray
+
+    @property
+    def trade(self) -> Floats:
+        """All that is sold or sent, to break ties: power should not go to and fro for nothing."""
+        return of_family(self.columns, "sold", "sent", "sent_back").astype(float)
 
     def select(self, rows: Flags | Ints, columns: Flags | Ints) -> "Program":
         """These rows and columns alone."""

@@ -7,18 +7,33 @@ from .kinds import PENALTIES
 
 
 def add_dispatch(c: Context) -> None:
-    """`power` (x), `electric_heat` (x̄), `cogeneration` (x̃) and `heat` (y)."""
+    """`power` (x), `electric_heat` (x̄), `cogeneration` (x̃) and `heat` (y); what lines send
+    from their `zone` and back to it; and what markets take."""
     for name, technologies in c.makers.items():
         index = [(*node, k) for node in c.nodes for k in technologies]
         c.model.add_component(name, pyo.Var(index, within=pyo.NonNegativeReals))
 
 
+def add_premiums(c: Context) -> None:
+    """Σ over the hours of (shape(h) − 1) × output, or sales, where the price has that shape.
+
+    Times the mean price, that is what they are worth beyond it. It may be negative.
+    """
+    for name, technologies in c.premiums.items():
+        c.model.add_component(name, pyo.Var([(*n, k) for n in c.nodes for k in technologies]))
+
+
 def add_shortfalls(c: Context) -> None:
     """Unserved energy, at most that demand, and the other misses. Held at 0 where not priced."""
     priced = c.settings.shortfall_cost is not None
-    for balance in c.balances:
-        most = {node: (0, c.load(node, balance) if priced else 0) for node in c.nodes}
-        c.model.add_component(f"unserved_{balance.carrier}", pyo.Var(list(most), bounds=most))
+    for carrier in "power", "heat":
+        most = {
+            (*node, balance.zone): (0, c.load(node, balance) if priced else 0)
+            for node in c.nodes
+            for balance in c.balances
+            if balance.carrier == carrier
+        }
+        c.model.add_component(f"unserved_{carrier}", pyo.Var(list(most), bounds=most))
     for name, nodes in {
         "missing_reserve": list(c.nodes) if c.settings.reserve_margin is not None else [],
         "excess_emissions": [node for node in c.nodes if c.is_given("emission_cap", node)],

@@ -52,17 +52,24 @@ class Accounts:
 
     @cached_property
     def running_cost(self) -> Floats:
-        """After subsidies on output, and with what is paid though it is not used."""
+        """With purchases, fees and what is paid though it is not used, and after subsidies on
+        output. Sales are apart."""
         d, tree = self.decisions, self.tree
         possible = HOURS_PER_YEAR * tree.availability * self.megawatts
         alone = np.where(
-            tree.column("paid_if_unused"), possible, d.power + d.electric_heat + d.heat
+            tree.column("paid_if_unused"), possible, d.power + d.electric_heat + d.heat + d.carried
         )
         return (
-            tree.cost * alone
+            tree.cost * (alone + d.output_premium)
             + tree.cogeneration_cost * d.cogeneration
-            - tree.output_subsidy * d.output
+            + (tree.column("fee") - tree.output_subsidy) * d.output
         )
+
+    @cached_property
+    def sales(self) -> Floats:
+        """What each market pays for what it takes, after its fee."""
+        d, tree = self.decisions, self.tree
+        return tree.cost * (d.sold + d.sold_premium) - tree.column("fee") * d.sold
 
     @cached_property
     def carbon_cost(self) -> Floats:
@@ -132,8 +139,9 @@ class Accounts:
 
     @cached_property
     def spending(self) -> Floats:
+        """Net of sales."""
         parts = self.running_cost + self.carbon_cost + self.upkeep + self.block_charges
-        return np.asarray(parts.sum(axis=2))
+        return np.asarray((parts - self.sales).sum(axis=2))
 
     @property
     def expected_penalties(self) -> float:
@@ -170,3 +178,12 @@ class Accounts:
         cost = (1 - s.risk_weight) * self.expected_cost + s.risk_weight * self.tail_cost
         harm = s.emission_price * self.expected_emissions + self.expected_penalties
         return s.cost_weight * cost + (1 - s.cost_weight) * harm
+
+    @property
+    def size(self) -> float:
+        """What a gap is a share of: the objective, or if larger the same before sales."""
+        d = self.decisions
+        if not d.sold.any():
+            return abs(self.objective)
+        unsold = Accounts(self.tree, d.having(sold=0 * d.sold, sold_premium=0 * d.sold))
+        return max(abs(self.objective), abs(unsold.objective))

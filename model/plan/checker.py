@@ -32,6 +32,10 @@ class _Audit:
             self._array(plan.years, name)
             for name in ("unserved_power_mwh", "unserved_heat_mwh", "missing_reserve_mw")
         )
+        self.sold, self.sent, self.back, self.bought_beyond, self.sold_beyond = (
+            self._array(plan.dispatch, f"{name}_mwh")
+            for name in ("sold", "sent", "sent_back", "output_premium", "sold_premium")
+        )
         self.excess = self._array(plan.years, "excess_emissions_t")
         self.unclean = self._array(plan.years, "missed_clean_mwh")
         self.closed = self._array(plan.dispatch, "closed_mw")
@@ -51,11 +55,13 @@ class _Audit:
             "scenario": list(self.inputs.scenarios),
             "year": list(self.inputs.years),
             "technology": [tech.technology for tech in self.inputs.technologies],
+            "zone": list(self.inputs.zone_names),
         }
         used = {key: pd.Index(names) for key, names in keys.items() if key in table}
         array = np.zeros([len(names) for names in used.values()])
         where = tuple(names.get_indexer(pd.Index(table[key])) for key, names in used.items())
-        np.add.at(array, where, table[column].to_numpy(dtype=float))
+        if column in table:  # those of markets and lines are only in cases that have them
+            np.add.at(array, where, table[column].to_numpy(dtype=float))
         return array
 
     def _fleet(self) -> tuple[Floats, Floats]:
@@ -75,6 +81,7 @@ class _Audit:
     def faults(self) -> Iterator[str]:
         for rule, broken in (
             *self._limits(),
+            *self._trade(),
             *self._orders(),
             *self._policy(),
             *self._sharing(),
@@ -94,7 +101,8 @@ class _Audit:
         share = self._each("power_share")
         is_heater = np.array([tech.output == "heat" for tech in given.technologies])
         supplied = self.power + share * self.joint
-        drawn = self.heat @ self._each("power_use")
+        drawing = self.heat * self._each("power_use")
+        drawn = drawing.sum(axis=2)
         heat = s.electric_heat_efficiency * self.to_heat + (1 - share) * self.joint + self.heat
 
         amounts = np.stack([self.power, self.to_heat, self.joint, self.heat])
@@ -106,15 +114,11 @@ class _Audit:
         wrong_kind += (self.to_heat if given.hours else self.output) * is_store
         charged = self.output * is_store / self._each("efficiency")
         yield "A technology makes what it cannot", wrong_kind > slack
-        served = supplied.sum(axis=2) - drawn + self.no_power - charged @ ~is_heater
-        yield "Power does not balance", ~(abs(served - self.load) <= slack)
-        served = heat.sum(axis=2) + self.no_heat - charged @ is_heater
-        yield "Heat does not balance", ~(abs(served - given.heat_demand) <= slack)
-        for unserved, demand in (self.no_power, self.load), (self.no_heat, given.heat_demand):
-            most = demand * (s.shortfall_cost is not None)
-            yield "Unserved energy is not allowed", (unserved > most + slack) | (unserved < -slack)
+        yield from self._balances(
+            supplied - drawing - charged * ~is_heater - self.sold, heat - charged * is_heater
+        )
         most = 8760 * given.availability * self.megawatts
-        yield "Output exceeds capacity", self.output > most + slack
+        yield "Output exceeds capacity", self.output + self.sent + self.back > most + slack
         yield "A plant with no capacity has output", (self.megawatts == 0) & (self.output > 0)
         waste = (self.output.sum(axis=1) - slack) * self._each("waste_rate")
         yield "Waste exceeds its limit", (waste > self._each("waste_limit", np.inf)).any(axis=1)
@@ -135,6 +139,51 @@ class _Audit:
             load = given.demand + drawn + self.to_heat.sum(axis=2) - slack
             peak = (load / s.load_factor + given.large_load) / 8760
             yield "Reserve is short", firm < (1 + s.reserve_margin) * peak
+
+    def _balances(self, power: Floats, heat: Floats) -> Iterator[tuple[str, Any]]:
+        """Given what each technology leaves in its own zone."""
+        given, slack, arrives = self.inputs, self.slack, self._each("efficiency")
+        table = self.plan.zones if given.has_zones else self.plan.years
+        no_power, no_heat = (
+            np.atleast_3d(self._array(table, f"unserved_{output}_mwh"))
+            for output in ("power", "heat")
+        )
+        in_zones = no_power.sum(axis=2) + no_heat.sum(axis=2)
+        yield "Unserved energy is misstated", abs(in_zones - self.no_power - self.no_heat) > slack
+        for z, zone in enumerate(given.zones if given.has_zones else [None]):
+            load, heat_load, where = self.load, given.heat_demand, ""
+            here, there = np.ones(len(arrives)), 1.0 * given.is_line
+            if zone:
+                here = np.array([tech.zone == zone.zone for tech in given.technologies]) * 1.0
+                there = np.array([tech.to_zone == zone.zone for tech in given.technologies]) * 1.0
+                load = given.demand * (zone.demand_share or 0)
+                load = load + given.large_load * (zone.large_load_share or 0)
+                heat_load, where = heat_load * (zone.heat_share or 0), f" in {zone.zone}"
+            served = (power + arrives * self.back - self.sent) @ here
+            served += (arrives * self.sent - self.back) @ there
+            for name, supply, unserved, demand in (
+                ("Power", served, no_power[:, :, z], load),
+                ("Heat", heat @ here, no_heat[:, :, z], heat_load),
+            ):
+                yield f"{name} does not balance{where}", ~(abs(supply + unserved - demand) <= slack)
+                most = demand * (self.settings.shortfall_cost is not None) + slack
+                yield "Unserved energy is not allowed", (unserved > most) | (unserved < -slack)
+
+    def _trade(self) -> Iterator[tuple[str, Any]]:
+        given, slack, techs = self.inputs, self.slack, self.inputs.technologies
+        if not (given.zones or any(tech.sale_share or tech.price_profile for tech in techs)):
+            return
+        yield "A flow is negative", ~(np.min([self.sold, self.sent, self.back], axis=0) >= 0)
+        is_wrong = np.where(given.is_line, self.output, self.sent + self.back) > 0
+        yield "A line makes power, or a plant sends it", is_wrong
+        most = 8760 * self._each("sale_share") * self.megawatts
+        yield "Sales exceed the connection", self.sold > most + slack
+        shapes = [given.hours.shape(t.price_profile) if given.hours else np.ones(1) for t in techs]
+        lowest, highest = np.array([(shape.min() - 1, shape.max() - 1) for shape in shapes]).T
+        for beyond, amount in (self.bought_beyond, self.output), (self.sold_beyond, self.sold):
+            is_out = beyond < lowest * (amount + slack) - slack
+            is_out |= beyond > highest * (amount + slack) + slack
+            yield "A price is outside those of the hours", is_out
 
     def _orders(self) -> Iterator[tuple[str, Any]]:
         blocks = self.blocks
@@ -183,7 +232,15 @@ class _Audit:
         for t, knowledge in enumerate(self.inputs.known.T):
             twin[:, t] = pd.Series(range(len(twin))).groupby(knowledge).transform("first")
         each_year = np.arange(len(years))
-        for amount in self.power, self.to_heat, self.joint, self.heat:
+        for amount in (
+            self.power,
+            self.to_heat,
+            self.joint,
+            self.heat,
+            self.sold,
+            self.sent,
+            self.back,
+        ):
             yield "Dispatch foresees a branch", abs(amount - amount[twin, each_year]) > self.slack
         commit_until = self.settings.commit_until
         twin[:, years <= (years[0] if commit_until is None else commit_until)] = 0
@@ -199,8 +256,12 @@ class _Audit:
         shortfall += (s.excess_emission_cost or 0) * self.excess
         shortfall += (s.clean_shortfall_cost or 0) * self.unclean
         possible = 8760 * given.availability * self.megawatts
-        paid_for = np.where(self._each("paid_if_unused") > 0, possible, self.output - self.joint)
-        running = given.cost * paid_for + given.cogeneration_cost * self.joint
+        used = self.output - self.joint + self.sent + self.back + self.bought_beyond
+        paid_for = np.where(self._each("paid_if_unused") > 0, possible, used)
+        running = given.cost * (paid_for - self.sold - self.sold_beyond)
+        running += given.cogeneration_cost * self.joint + self._each("fee") * (
+            self.output + self.sold
+        )
         running += (
             1000 * self._each("existing_fixed_cost") * self.kept
             - given.output_subsidy * self.output

@@ -17,7 +17,8 @@ from ..formulation.scale import Scale
 class Decisions:
     """`orders`, the blocks ordered in each year, and each of `kinds.KINDS` in its own unit.
 
-    Each is an attribute, by [scenario, year] and, where it has one, technology.
+    Each is an attribute, by [scenario, year] and, where it has one, technology. A kind that is
+    `by_zone` is also there under `zoned(name)`, by [scenario, year, zone].
     """
 
     arrays: Mapping[str, Floats]
@@ -32,6 +33,11 @@ class Decisions:
         """All that each technology makes: x + x̄ + x̃, or y."""
         return self.power + self.electric_heat + self.cogeneration + self.heat
 
+    @property
+    def carried(self) -> Floats:
+        """What each line sends, both ways."""
+        return self.sent + self.sent_back
+
     def builds(self, scenarios: Any = slice(None), years: Any = slice(None)) -> "Decisions":
         """The orders, and what is decided with them, of some scenarios and years."""
         names = "orders", *(name for name, kind in KINDS.items() if kind.with_orders)
@@ -41,10 +47,16 @@ class Decisions:
         return Decisions({**self.arrays, **arrays})
 
 
+def zoned(name: str) -> str:
+    return f"{name}_by_zone"
+
+
 def shapes(tree: Tree) -> dict[str, tuple[int, ...]]:
     """The shape of each of a tree's decisions."""
     by_kind = {name: tree.shape[: 2 + kind.per_technology] for name, kind in KINDS.items()}
-    return {"orders": tree.shape, **by_kind}
+    in_zones = *tree.shape[:2], len(tree.zone_names)
+    by_zone = {zoned(name): in_zones for name, kind in KINDS.items() if kind.by_zone}
+    return {"orders": tree.shape, **by_kind, **(by_zone if tree.has_zones else {})}
 
 
 def decode(tree: Tree, scale: Scale, program: Program, x: Floats) -> Decisions:
@@ -53,22 +65,30 @@ def decode(tree: Tree, scale: Scale, program: Program, x: Floats) -> Decisions:
     size = len(tree.scenarios) // len(x)
     years = np.arange(len(tree.years))
 
-    def gather(family: str, owner: np.ndarray) -> Floats:
+    def gather(family: str, owner: np.ndarray, last: int = tree.shape[2]) -> Floats:
         chosen = of_family(program.columns, family)
         at = program.columns[chosen]
-        values = np.zeros((len(x), size, *tree.shape[1:]))
+        values = np.zeros((len(x), size, len(years), last))
         values[:, at["scenario"], at["year"], at["technology"]] = x[:, chosen]
-        return np.asarray(values[:, owner[:size], years].reshape(tree.shape))
+        return np.asarray(values[:, owner[:size], years].reshape(*tree.shape[:2], last))
 
     def amount(family: str, kind: Kind) -> Floats:
-        values = gather(family, tree.order_owner if kind.with_orders else tree.dispatch_owner)
-        values = values if kind.per_technology else values[:, :, -1]
-        return np.where(values > 1e-9, values, 0) * scale.size(kind.unit)
+        last = tree.shape[2] if kind.per_technology else len(tree.zone_names)
+        if not kind.applies(tree):
+            return np.broadcast_to(0.0, (*tree.shape[:2], last))
+        values = gather(family, tree.order_owner if kind.with_orders else tree.dispatch_owner, last)
+        is_real = (np.abs(values) if kind.is_signed else values) > 1e-9
+        return np.where(is_real, values, 0) * scale.size(kind.unit)
 
     ordered = np.maximum.accumulate(gather("ordered", tree.order_owner), axis=1)
     ordered = np.round(ordered) if tree.settings.whole_blocks else ordered
     orders = np.diff(ordered, axis=1, prepend=0)
-    amounts = {name: amount(name, kind) for name, kind in KINDS.items()}
+    amounts = {}
+    for name, kind in KINDS.items():
+        values = amount(name, kind)
+        amounts[name] = values if kind.per_technology else values.sum(axis=2)
+        if kind.by_zone and tree.has_zones:
+            amounts[zoned(name)] = values
     return Decisions({"orders": np.where(orders > 1e-12, orders, 0), **amounts})
 
 
@@ -98,8 +118,7 @@ def encode(at: np.ndarray, scale: Scale, decisions: Decisions) -> Floats:
     x = encode_orders(at, decisions.orders)
     for name in KINDS.keys() & decisions.arrays.keys():
         own, kind = of_family(at, name), KINDS[name]
-        where = (
-            at[axis][own] for axis in ("scenario", "year", "technology")[: 2 + kind.per_technology]
-        )
-        x[own] = decisions.arrays[name][*where] / scale.size(kind.unit)
+        values = decisions.arrays.get(zoned(name), decisions.arrays[name])
+        where = (at[axis][own] for axis in ("scenario", "year", "technology")[: values.ndim])
+        x[own] = values[*where] / scale.size(kind.unit)
     return x

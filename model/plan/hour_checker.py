@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..case.hours import Hours
-from ..case.schema import Floats, Settings, Technology
+from ..case.schema import Floats, Settings, Technology, Zone
 
 _TOLERANCE = 1e-6  # of the peak load
 
-# MW in each row, or MWh for `level`, by name and by the technology's position or −1.
+# MW in each row, or MWh for `level`, by name and by the position of the technology or zone.
 Flows = Mapping[tuple[str, int], Floats]
 
 
@@ -25,19 +25,38 @@ class NodeInputs:
     megawatts: Floats
     availability: Floats
     loads: tuple[float, float, float]
+    zones: tuple[Zone, ...] = ()  # with shares that add up to 1
 
-    def load(self, output: str) -> Floats:
-        demand, large, heat = self.loads
-        if output == "heat":
-            return heat * self.hours.shape("heat_demand")
-        return demand * self.hours.shape("demand") + large
+    @property
+    def zone_names(self) -> list[str]:
+        return [zone.zone for zone in self.zones if self.settings.use_zones] or [""]
+
+    def load(self, output: str, zone: str = "") -> Floats:
+        """In one zone, or else in all."""
+        (demand, large, heat), shape = self.loads, self.hours.shape
+        if not self.zones:
+            return (
+                heat * shape("heat_demand")
+                if output == "heat"
+                else demand * shape("demand") + large
+            )
+        parts = [
+            heat * (own.heat_share or 0) * shape("heat_demand")
+            if output == "heat"
+            else demand * (own.demand_share or 0) * shape(own.profile or "demand")
+            + large * (own.large_load_share or 0)
+            for own in self.zones
+            if zone in ("", own.zone)
+        ]
+        return np.asarray(np.sum(parts, axis=0))
 
     def ready(self, k: int) -> Floats | float:
         """The most that a technology can give in each row, or in all of them."""
         tech = self.technologies[k]
         if tech.profile:
             return self.availability[k] * self.megawatts[k] * self.hours.shape(tech.profile)
-        return float(tech.ready_share * self.megawatts[k])
+        megawatts = float(min(tech.ready_share, 1 - tech.outage_rate) * self.megawatts[k])
+        return megawatts * self.hours.columns.get(tech.ready_profile, 1.0)
 
 
 def check_hours(given: NodeInputs, flows: Flows) -> list[str]:
@@ -51,33 +70,42 @@ def check_hours(given: NodeInputs, flows: Flows) -> list[str]:
 
 def _rules(given: NodeInputs, flows: Flows) -> Iterator[tuple[str, Any]]:
     """What is wrong unless the rule holds, and whether it does in each row. None holds for NaN."""
-    s, loads = given.settings, {output: given.load(output) for output in ("power", "heat")}
-    slack = _TOLERANCE * max(loads["power"].max(), loads["heat"].max(), 1e-3)
-    nothing = np.zeros(given.hours.rows)
+    s, zones, nothing = given.settings, given.zone_names, np.zeros(given.hours.rows)
+    loads = {(out, zone): given.load(out, zone) for out in ("power", "heat") for zone in zones}
+    slack = _TOLERANCE * max(*(load.max() for load in loads.values()), 1e-3)
     for values in flows.values():
         yield "An amount is negative or not a number", values >= -slack
-    served = {output: flows.get((f"unserved_{output}", -1), nothing).copy() for output in loads}
-    for output, load in loads.items():
+    served = {}
+    for (output, zone), load in loads.items():
+        served[output, zone] = flows.get((f"unserved_{output}", zones.index(zone)), nothing).copy()
         most = 0 if s.shortfall_cost is None else load
-        yield f"Unserved {output} is not allowed", served[output] <= most + slack
+        yield f"Unserved {output} is not allowed", served[output, zone] <= most + slack
     for k, tech in enumerate(given.technologies):
         share, ready, made = tech.power_share or 0, given.ready(k) + slack, nothing
-        for name, to_power, to_heat in (
-            ("power", 1, 0),
-            ("electric_heat", 0, s.electric_heat_efficiency),
-            ("cogeneration", share, 1 - share),
-            ("heat", -tech.power_use, 1),
+        here, there = (tech.zone, tech.to_zone) if zones[0] else ("", "")
+        for name, to_power, to_heat, to_far_end in (
+            ("power", 1, 0, 0),
+            ("electric_heat", 0, s.electric_heat_efficiency, 0),
+            ("cogeneration", share, 1 - share, 0),
+            ("heat", -tech.power_use, 1, 0),
+            ("sent", -1, 0, tech.efficiency),
+            ("sent_back", tech.efficiency, 0, -1),
         ):
             if (name, k) in flows:
                 values = flows[name, k]
                 made = values if made is nothing else made + values
-                for output, factor in ("power", to_power), ("heat", to_heat):
+                ends = ("power", here), ("heat", here), ("power", there)
+                for end, factor in zip(ends, (to_power, to_heat, to_far_end), strict=True):
                     if factor:
-                        served[output] += values if factor == 1 else factor * values
+                        served[end] += values if factor == 1 else factor * values
         yield f"{tech.technology} gives too much", made <= ready
+        if ("sold", k) in flows:
+            served["power", here] -= flows["sold", k]
+            most_sold = tech.sale_share * given.ready(k) + slack
+            yield f"{tech.technology} takes too much", flows["sold", k] <= most_sold
         if tech.storage_hours:
             charge, level = (flows.get((name, k), nothing) for name in ("charge", "level"))
-            served[tech.output] -= charge
+            served[tech.output, here] -= charge
             gained, room = s.step_hours * (tech.efficiency * charge - made), slack * s.step_hours
             size = tech.storage_hours * given.megawatts[k]
             yield f"{tech.technology} charges too fast", charge <= ready
@@ -86,5 +114,6 @@ def _rules(given: NodeInputs, flows: Flows) -> Iterator[tuple[str, Any]]:
                 f"{tech.technology}'s level jumps",
                 abs(level - np.roll(level, 1) - gained) <= room,
             )
-    for output, load in loads.items():
-        yield f"{output.capitalize()} does not balance", abs(served[output] - load) <= slack
+    for (output, zone), load in loads.items():
+        rule = f"{output.capitalize()} does not balance{zone and f' in {zone}'}"
+        yield rule, abs(served[output, zone] - load) <= slack

@@ -10,17 +10,25 @@ from .hour_checker import Flows, NodeInputs
 
 
 def hour_table(given: NodeInputs, flows: Flows, prices: Floats) -> pd.DataFrame:
-    """A row for each row of the hourly table. Columns go by quantity and then by technology."""
+    """A row for each row of the hourly table. Columns go by quantity and then by technology or
+    zone. `prices` are by [balance, row]. The region's is the mean of its zones', by their load."""
     nothing = np.zeros(given.hours.rows)
     columns: dict[tuple[str, str], Any] = (
         {("time", ""): given.hours.time} if given.hours.time else {}
     )
-    for output, name, price in zip(
-        ("power", "heat"), ("demand", "heat_demand"), [*prices, np.nan], strict=False
-    ):
-        columns[f"{name}_mw", ""] = given.load(output)
-        columns[f"unserved_{output}_mw", ""] = flows.get((f"unserved_{output}", -1), nothing)
-        columns[f"{output}_price", ""] = nothing + price
+    zones, by_zone = given.zone_names, dict[tuple[str, str], Any]()
+    for first, output, name in (0, "power", "demand"), (len(zones), "heat", "heat_demand"):
+        loads = np.array([given.load(output, zone) for zone in zones])
+        short = np.array([flows.get((f"unserved_{output}", z), nothing) for z in range(len(zones))])
+        price = 0 * loads + (prices[first : first + len(zones)] if first < len(prices) else np.nan)
+        mean = np.average(price, axis=0, weights=loads + ~loads.any(axis=0))
+        for quantity, each, whole in (
+            (f"{name}_mw", loads, loads.sum(axis=0)),
+            (f"unserved_{output}_mw", short, short.sum(axis=0)),
+            (f"{output}_price", price, mean),
+        ):
+            columns[quantity, ""] = whole
+            by_zone |= {(f"zone_{quantity}", z): v for z, v in zip(zones, each, strict=True) if z}
     efficiency = given.settings.electric_heat_efficiency
     for k, tech in enumerate(given.technologies):
         power, to_heat, joint, heat, charge, level = (
@@ -38,7 +46,12 @@ def hour_table(given: NodeInputs, flows: Flows, prices: Floats) -> pd.DataFrame:
             "charge_mw": charge,
             "level_mwh": level,
         }
+        for name in "sold", "sent", "sent_back":
+            if (name, k) in flows:
+                amounts[f"{name}_mw"] = flows[name, k]
+                amounts["limit_mw"] = nothing + given.ready(k)
         columns |= {(name, tech.technology): values for name, values in amounts.items()}
+    columns |= by_zone
     order = list(dict.fromkeys(name for name, _ in columns))
     return pd.DataFrame(
         {key: columns[key] for key in sorted(columns, key=lambda key: order.index(key[0]))}

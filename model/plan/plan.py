@@ -53,6 +53,7 @@ class Plan:
     years: pd.DataFrame = field(default_factory=pd.DataFrame)
     orders: pd.DataFrame = field(default_factory=pd.DataFrame)
     dispatch: pd.DataFrame = field(default_factory=pd.DataFrame)
+    zones: pd.DataFrame = field(default_factory=pd.DataFrame)
     history: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     _rework: "Callable[[Plan, int, str | None], pd.DataFrame] | None" = None

@@ -9,12 +9,14 @@ from ..case.schema import Floats
 from ..case.tree import Tree
 from ..formulation.kinds import KINDS
 from .accounts import Accounts
-from .decisions import Decisions
+from .decisions import Decisions, zoned
 from .plan import Plan
 
 
-def tidy(tree: Tree, columns: dict[str, Any], where: np.ndarray | None = None) -> pd.DataFrame:
-    """Arrays by [scenario, year, technology], or fewer, as one row per cell where `where` holds."""
+def tidy(
+    tree: Tree, columns: dict[str, Any], where: np.ndarray | None = None, last: str = "technology"
+) -> pd.DataFrame:
+    """Arrays by [scenario, year, `last`], or fewer, as one row per cell where `where` holds."""
     shape = np.broadcast_shapes(*(np.shape(values) for values in columns.values()))
     cells = np.nonzero(np.ones(shape, dtype=bool) if where is None else where)
     frame: dict[str, Any] = {
@@ -23,19 +25,20 @@ def tidy(tree: Tree, columns: dict[str, Any], where: np.ndarray | None = None) -
     if len(shape) > 1:
         frame["year"] = tree.years[cells[1]]
     if len(shape) > 2:
-        names = pd.Index([tech.technology for tech in tree.technologies])
-        frame["technology"] = pd.Categorical.from_codes(cells[2], names)
+        names = tree.zone_names if last == "zone" else [t.technology for t in tree.technologies]
+        frame[last] = pd.Categorical.from_codes(cells[2], pd.Index(names))
     frame |= {name: np.broadcast_to(values, shape)[cells] for name, values in columns.items()}
     return pd.DataFrame(frame)
 
 
 def tables(accounts: Accounts) -> dict[str, pd.DataFrame]:
-    """A Plan's `scenarios`, `years`, `orders` and `dispatch`."""
+    """A Plan's `scenarios`, `years`, `orders` and `dispatch`, and with zones its `zones`."""
     tree, d = accounts.tree, accounts.decisions
     share = tree.column("power_share")
     generation = (d.power + d.electric_heat + share * d.cogeneration) * ~tree.is_store
     discharge = d.output * tree.is_store
     electric_heat = tree.settings.electric_heat_efficiency * d.electric_heat
+    kinds = {name: kind for name, kind in KINDS.items() if kind.applies(tree)}
     scenarios = {
         "probability": tree.probability,
         "cost": accounts.scenario_cost,
@@ -48,7 +51,7 @@ def tables(accounts: Accounts) -> dict[str, pd.DataFrame]:
         "large_load_mwh": tree.large_load,
         "heat_demand_mwh": tree.heat_demand,
         "generation_mwh": generation.sum(axis=2),
-        **{kind.column: d.arrays[n] for n, kind in KINDS.items() if not kind.per_technology},
+        **{kind.column: d.arrays[n] for n, kind in kinds.items() if not kind.per_technology},
         "running_cost": accounts.running_cost.sum(axis=2),
         "block_charges": accounts.block_charges.sum(axis=2),
         "carbon_cost": accounts.carbon_cost.sum(axis=2),
@@ -72,7 +75,7 @@ def tables(accounts: Accounts) -> dict[str, pd.DataFrame]:
     dispatch = {
         "capacity_mw": accounts.megawatts,
         "new_capacity_mw": accounts.new_megawatts,
-        **{kind.column: d.arrays[n] for n, kind in KINDS.items() if kind.per_technology},
+        **{kind.column: d.arrays[n] for n, kind in kinds.items() if kind.per_technology},
         "generation_mwh": generation,
         "heat_supplied_mwh": d.heat * ~tree.is_store + electric_heat + (1 - share) * d.cogeneration,
         "charge_mwh": discharge / tree.column("efficiency"),
@@ -81,12 +84,38 @@ def tables(accounts: Accounts) -> dict[str, pd.DataFrame]:
         "block_charges": accounts.block_charges,
         "emissions_t": accounts.emissions,
     }
+    if (is_market := tree.column("sale_share") > 0).any():
+        dispatch["sales"] = accounts.sales
+        years |= {
+            "bought_mwh": generation @ is_market,
+            "sold_mwh": d.sold.sum(axis=2),
+            "purchases": accounts.running_cost @ is_market,
+            "sales": accounts.sales.sum(axis=2),
+            "imported_emissions_t": accounts.emissions @ is_market,
+        }
+    if tree.is_line.any():
+        years["line_losses_mwh"] = d.carried @ (1 - tree.column("efficiency"))
     return {
+        **({"zones": _zones(tree, d)} if tree.has_zones else {}),
         "scenarios": tidy(tree, scenarios),
         "years": tidy(tree, years),
         "orders": tidy(tree, orders, d.orders > 0),
         "dispatch": tidy(tree, dispatch),
     }
+
+
+def _zones(tree: Tree, d: Decisions) -> pd.DataFrame:
+    def spread(total: Floats, share: str) -> Floats:
+        return total[:, :, None] * np.array([getattr(zone, share) for zone in tree.zones])
+
+    large = spread(tree.large_load, "large_load_share")
+    columns = {
+        "demand_mwh": spread(tree.demand, "demand_share") + large,
+        "large_load_mwh": large,
+        "heat_demand_mwh": spread(tree.heat_demand, "heat_share"),
+        **{kind.column: d.arrays[zoned(name)] for name, kind in KINDS.items() if kind.by_zone},
+    }
+    return tidy(tree, columns, last="zone")
 
 
 def decisions_of(plan: Plan) -> Decisions:
@@ -97,10 +126,11 @@ def decisions_of(plan: Plan) -> Decisions:
     placed = plan.orders
     years = placed["year"] - plan.case.first_year
     orders[placed["scenario"].cat.codes, years, placed["technology"].cat.codes] = placed["blocks"]
-    amounts = {
-        name: plan.dispatch[kind.column].to_numpy().reshape(shape)
-        if kind.per_technology
-        else plan.years[kind.column].to_numpy().reshape(shape[:2])
-        for name, kind in KINDS.items()
-    }
+    amounts = {}
+    for name, kind in KINDS.items():
+        table, own = (plan.dispatch, shape) if kind.per_technology else (plan.years, shape[:2])
+        is_there = kind.column in table
+        amounts[name] = table[kind.column].to_numpy().reshape(own) if is_there else np.zeros(own)
+        if kind.by_zone and not plan.zones.empty:
+            amounts[zoned(name)] = plan.zones[kind.column].to_numpy().reshape(*shape[:2], -1)
     return Decisions({"orders": orders, **amounts})

@@ -29,7 +29,7 @@ from ..tables.opening.archive import is_zip, open_zip, read_member, write_zip
 from .controls import changed, read_controls
 from .run import Run
 
-PROJECT_FORMAT = 2
+PROJECT_FORMAT = 3
 SUFFIX = ".gridhedge"
 _INDEX = "project.json"
 _INDEX_BYTES = 16 * limits.MEGABYTE  # room for thousands of runs; JSON swells when it is read

@@ -62,12 +62,14 @@ class Options:
         return replace(self, workers=1, scheduler=None)
 
 
-def relative_gap(objective: float, bound: float, rounding: float = ROUNDING) -> float:
-    """(objective − bound) ÷ |objective|, as HiGHS defines it."""
+def relative_gap(
+    objective: float, bound: float, rounding: float = ROUNDING, size: float = 0
+) -> float:
+    """(objective − bound) ÷ |objective|, as HiGHS defines it, or ÷ `size` where that is larger."""
     if not (math.isfinite(objective) and math.isfinite(bound)):
         return math.inf
     difference = objective - bound
-    return 0.0 if difference <= rounding else difference / max(abs(objective), rounding)
+    return 0.0 if difference <= rounding else difference / max(abs(objective), size, rounding)
 
 
 def is_proven(objective: float, bound: float, gap: float) -> bool:

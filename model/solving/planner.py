@@ -10,6 +10,7 @@ from dataclasses import replace
 import pandas as pd
 
 from ..case.case import Case
+from ..case.sales import check_sales
 from ..case.tree import Tree, build_tree
 from ..case.units import significant
 from ..formulation.scale import Scale
@@ -52,6 +53,7 @@ def find_plan(
     """
     began = time.perf_counter()
     tree = tree or build_tree(case)
+    check_sales(tree)
     method = choose_method(tree, options.method)
     earlier = decisions_of(start) if start and start.found else None
     history: list[tuple[float, float, float]] = []
@@ -169,10 +171,10 @@ def make_plan(case: Case, tree: Tree, outcome: Outcome, gap_asked: float, method
     objective, bound = accounts.objective, float(outcome.bound)
     rounding = ROUNDING * Scale.of(tree).money
     # The solver may overstate CVaR, whose threshold it only estimates, but it may not understate.
-    room = _AGREEMENT * abs(objective) + 100 * rounding
+    room = _AGREEMENT * (size := accounts.size) + 100 * rounding
     if not bound - room <= objective <= outcome.objective + room:
         raise SolverError(_UNSOUND.format("Its cost is not what the solver said"))
-    gap = relative_gap(objective, bound, rounding)
+    gap = relative_gap(objective, bound, rounding, size)
     optimal = gap <= gap_asked + _NO_GAP
     plan = Plan(
         case=case,

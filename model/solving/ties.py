@@ -12,7 +12,9 @@ def leaves_builds_open(tree: Tree) -> bool:
 def tie_breakers(tree: Tree) -> tuple[str, ...]:
     """The Program's objectives that decide between equal dispatches, in order."""
     cheaper = ("cost",) if leaves_builds_open(tree) else ()
-    return (*cheaper, "emissions") if tree.settings.cost_weight == 1 else cheaper
+    cleaner = ("emissions",) if tree.settings.cost_weight == 1 else ()
+    trades = tree.has_zones or tree.column("sale_share").any()
+    return *cheaper, *cleaner, *(("trade",) if trades else ())
 
 
 def tie_room(objective: float) -> float:

@@ -114,14 +114,18 @@ def changed(hour, name, index, value):
 
 
 def weighted(hour, column, *weights):
-    return replace(hour, weighted=np.array([column]), weights=np.array([weights], float))
+    return replace(
+        hour,
+        weighted=np.array([column]),
+        weights=np.array([weights], float),
+        summed_in=np.array([0]),
+    )
 
 
 @pytest.mark.parametrize(
     ("change", "fault"),
     [
         (lambda h, s: changed(h, "shapes", (0, 0), -1), "is negative"),
-        (lambda h, s: weighted(h, 1, 1, -1), "is negative"),
         (lambda h, s: weighted(h, s.discharge, 1, 2), "a store's cost varies"),
         (lambda h, s: changed(h, "shapes", (s.driver, 0), 0.5), "not plain"),
         (lambda h, s: changed(h, "limits", (s.charge, s.driver), 0.5), "not plain"),

@@ -39,7 +39,7 @@ FLOWS = {
         ({("power", 1): [75, 0]}, "Power does not balance in row 1"),
         ({("heat", 1): [0, 1]}, "Heat does not balance in row 2"),
         ({("power", 1): [75, 0], ("power", 2): [1, 130]}, "Solar gives too much in row 1"),
-        ({("power", 1): [75, 0], ("unserved_power", -1): [1, 0]}, "Unserved power is not allowed"),
+        ({("power", 1): [75, 0], ("unserved_power", 0): [1, 0]}, "Unserved power is not allowed"),
         ({("level", 0): [0, 30]}, "Battery's level jumps"),
         ({("level", 0): [30, 54]}, "Battery overflows in row 2"),
         ({("level", 0): [-1, 23]}, "negative"),

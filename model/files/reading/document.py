@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ...case.case import Case
+from ...case.case import PROFILE_COLUMNS, Case
 from ...case.errors import CaseError, Problem, refusal
 from ...case.hours import Hours
 from ...case.limits import CALENDAR
 from ...case.parameters import PARAMETERS
-from ...case.schema import FORMAT, BranchRow, Settings, Spec, Technology, specs
+from ...case.schema import FORMAT, BranchRow, Settings, Spec, Technology, Zone, specs
 from ...case.values import BadValue
 from ...tables.blanks import is_nothing
 from ...tables.headings import name_and_unit
@@ -22,7 +22,7 @@ from ..validation.implausible import slips
 from . import hourly
 from .rows import read_records, read_series, without_totals
 
-TABLES = ("technologies", "yearly", "branches")
+TABLES = ("technologies", "yearly", "branches", "zones")
 
 _LONG_TABLE = 5000
 _YEAR: dict[str, Any] = {"required": True, "minimum": CALENDAR[0], "maximum": CALENDAR[-1]}
@@ -65,7 +65,7 @@ def read_document(document: Document, literal: bool = False) -> Reading:
         list(document.problems), list(document.warnings), literal=literal, names=document.names
     )
     head, settings = _read_head(document.head, findings)
-    technologies, yearly, branches = (
+    technologies, yearly, branches, zones = (
         _with_sibling_marks(document.tables.get(name, Table(name, [])), document) for name in TABLES
     )
     problems = findings.problems
@@ -78,12 +78,15 @@ def read_document(document: Document, literal: bool = False) -> Reading:
     forks = read_records(branches, BranchRow, findings)
     whole = len(problems) == before
     forks = rules.with_one_spelling(rules.with_known_names(forks, names))
+    places = read_records(zones, Zone, findings) if zones.rows else {}
 
     hours, before = document.hours, len(problems)
     if isinstance(hours, Table):
-        profiles = [tech.profile for tech in techs.values() if tech.profile]
+        named = [getattr(tech, column) for tech in techs.values() for column in PROFILE_COLUMNS]
+        profiles = list(filter(None, [*named, *(zone.profile for zone in places.values())]))
+        prices = [tech.price_profile for tech in techs.values() if tech.price_profile]
         table = _with_sibling_marks(hours, document)
-        hours = hourly.read_hours(table, profiles, settings.get("step_hours", 1), findings)
+        hours = hourly.read_hours(table, profiles, settings.get("step_hours", 1), findings, prices)
     techs, hours_read = hourly.with_known_profiles(techs, hours), len(problems) == before
 
     dated = "first_year" in head and "last_year" in head
@@ -94,6 +97,7 @@ def read_document(document: Document, literal: bool = False) -> Reading:
         yearly=tuple(series.values()),
         branches=tuple(forks.values()),
         hours=hours,
+        zones=tuple(places.values()),
     )
     problems += rules.size_problems(case)
     horizon = range(case.first_year, case.last_year + 1) if dated else None
@@ -190,7 +194,13 @@ def format_of(case: Case) -> int:
     ]
     used += [PARAMETERS[row.parameter].since for row in case.yearly]
     used += [PARAMETERS[row.parameter].branches_since for row in case.branches if row.parameter]
-    return max([2 if case.hours else 1, *used])
+    return max([3 if case.zones else 2 if case.hours else 1, *used])
+
+
+def _cell(record: Any, name: str, spec: Spec) -> Cell:
+    """A default is blank, unless a blank would mean the mean of a price profile."""
+    value, is_price = getattr(record, name), name == "cost" and record.price_profile
+    return value if spec.required or value != spec.default or is_price else None
 
 
 def write_document(case: Case, every_column: bool = False) -> Document:
@@ -204,13 +214,11 @@ def write_document(case: Case, every_column: bool = False) -> Document:
         shown = {
             name: spec
             for name, spec in specs(kind).items()
-            if every_column or spec.required or any(getattr(r, name) != spec.default for r in rows)
+            if every_column
+            or any(_cell(row, name, spec) is not None for row in rows)
+            or spec.required
         }
-        cells: list[list[Cell]] = [list(shown)]
-        for row in rows:
-            values = ((getattr(row, name), spec) for name, spec in shown.items())
-            cells.append([v if spec.required or v != spec.default else None for v, spec in values])
-        return cells
+        return [list(shown), *([_cell(row, *column) for column in shown.items()] for row in rows)]
 
     years = {year for series in case.yearly for year, _ in series.points}
     columns = sorted(years | set(case.years.tolist()) if every_column else years)
@@ -218,8 +226,9 @@ def write_document(case: Case, every_column: bool = False) -> Document:
     for s in case.yearly:
         points = map(dict(s.points).get, columns)
         yearly.append([s.parameter, s.technology, s.unit, *points, s.source, s.note])
-    rows = records(Technology, case.technologies), yearly, records(BranchRow, case.branches)
-    tables = {name: Table(name, cells) for name, cells in zip(TABLES, rows, strict=True)}
+    rows = [records(Technology, case.technologies), yearly, records(BranchRow, case.branches)]
+    rows += [records(Zone, case.zones)] if case.zones else []
+    tables = {name: Table(name, cells) for name, cells in zip(TABLES, rows, strict=False)}
     names = [name for tech in case.technologies for name in (tech.technology, tech.profile) if name]
     doubtful = filter(may_be_total, dict.fromkeys([*names, *(row.branch for row in case.branches)]))
     settings = Table("case", head, first_row=0)

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
@@ -29,11 +29,16 @@ _SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|average|mean|max(imum)?|min(im
 
 
 def read_hours(
-    table: Table, profiles: list[str], step: float | None, findings: Findings
+    table: Table,
+    profiles: list[str],
+    step: float | None,
+    findings: Findings,
+    prices: Collection[str] = (),
 ) -> Hours | None:
     """None where the table is empty or has problems. `profiles` are those that are asked for.
 
-    Without a `step`, that of the time labels counts.
+    Without a `step`, that of the time labels counts. Only `prices`, and a column that is not asked
+    for and is called a price, may be negative.
     """
     spelling = {key_of(name): name for name in (*profiles, *HEADINGS)}
     filled = [i for i, row in enumerate(table.rows) if any(c not in (None, "") for c in row)]
@@ -80,7 +85,10 @@ def read_hours(
             if near:
                 report("This column is not known.", f"Did you mean '{near[0]}'?", first - 1, name)
                 continue
-        values, faults = _numbers(column, marks, table.delimiter)
+        is_price = key_of(name) in map(key_of, prices) or (
+            name not in profiles and "price" in name.lower()
+        )
+        values, faults = _numbers(column, marks, table.delimiter, -np.inf if is_price else 0)
         if faults and name not in (*LOADS, *profiles):
             cause = "No technology has this profile, and it is not all numbers, so it was ignored."
             Place(findings, table.name, row_numbers[faults[0][0]], name).warn(cause)
@@ -140,12 +148,12 @@ def _label(cell: Cell) -> str:
 
 
 def _numbers(
-    column: list[Cell], marks: set[str], delimiter: str
+    column: list[Cell], marks: set[str], delimiter: str, least: float
 ) -> tuple[Floats, list[tuple[int, BadValue]]]:
     """A column's values, and the first of its faults by their position."""
     column = [str(cell) if isinstance(cell, bool) else cell for cell in column]
     values, faults = numbers(column, marks, delimiter)
-    for at in np.flatnonzero(~(values >= 0))[:MOST_FAULTS].tolist():
+    for at in np.flatnonzero(~(values >= least))[:MOST_FAULTS].tolist():
         if values[at] < 0:
             faults[at] = BadValue(f"{text_of(column[at])} is negative.", "Correct it, or use 0.")
         elif not text_of(column[at]):
@@ -188,7 +196,7 @@ def hourly_slips(case: Case) -> Iterator[Problem]:
         if tech.storage_hours and not hours:
             cause = f"The case has no hours, so the store {name} counts towards the reserve alone."
             yield slip(cause, "Add hours on the Data page.", column="storage_hours")
-        if tech.efficiency != 1 and not tech.storage_hours:
+        if tech.efficiency != 1 and not (tech.storage_hours or tech.is_line):
             cause = f"{name} is not a store, so its round trip is not used."
             yield slip(cause, "Give its storage_hours, or clear this.", column="efficiency")
         if hours and tech.variable and not tech.profile and not tech.storage_hours:
@@ -204,7 +212,7 @@ def hourly_slips(case: Case) -> Iterator[Problem]:
     if hours.rows > 1 and stamps(hours.time) is not None and step_of(hours.time) != step:
         cause = f"The rows are {step_of(hours.time):g} h apart, but step_hours is {step:g}."
         yield Problem(cause, "Make them agree.", "hourly", None, "time")
-    used = {*LOADS, *(tech.profile for tech in case.technologies)}
+    used = {*LOADS, *case.profiles}
     for name in (name for name in hours.columns if name not in used):
         flat = "" if "demand" in hours.columns else " Power demand is flat."
         remedy = "Name it as a technology's profile, or call it demand if it is the load."

@@ -49,6 +49,9 @@ def read_records(table: Table, kind: type[Record], findings: Findings) -> dict[i
                 elif spec.required and not text_of(cell):
                     remedy = "Fill it in. If the row is a total or a title, delete it instead."
                 place.refuse(cause, remedy)
+        cost = row.cells.get("cost")
+        if values.get("price_profile") and (is_nothing(cost) or not text_of(cost)):
+            values["cost"] = None
         if "output" in required:  # a technology keeps its name, which other tables refer to
             values.setdefault("output", "power")
         if all(name in values for name in required):

@@ -68,7 +68,7 @@ def _building(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
 def _running(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
     exists, heat = case.base("capacity", tech).any(), tech.output == "heat"
     for column, idle, reason, remedy in (
-        ("efficiency", not tech.storage_hours, "it is not a store",
+        ("efficiency", not (tech.storage_hours or tech.is_line), "it is not a store",
          "For a store, give storage_hours. A plant's efficiency belongs in its cost and CO₂ rate."),
         ("cogeneration_cost", tech.power_share is None, "it cannot co-generate",
          "Give its power_share, or clear this cell."),

@@ -38,6 +38,6 @@ def priced(
         us, world = _PRICES[tech.fuel]
         rate = _HEAT_RATES.get(tech.technology) or _HEAT_RATES[tech.fuel]
         note = f"Fuel is assumed at {world:g} USD/MMBtu, and {rate:g} MMBtu/MWh. {tech.note}"
-        return replace(tech, cost=round(tech.cost + rate * (world - us), 2), note=note)
+        return replace(tech, cost=round((tech.cost or 0) + rate * (world - us), 2), note=note)
 
     return list(map(dearer, technologies))

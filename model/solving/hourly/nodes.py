@@ -17,11 +17,11 @@ from ...plan.decisions import Decisions, decode
 from ...plan.hour_checker import NodeInputs
 from .node.task import NodeResult, NodeTask
 
-# The hours imply the balances. CVaR's rows have room of their own, so they are priced instead.
 _ROUNDING = 1e-9
 _NUDGE = 2e-6  # of a typical cost: well above HiGHS's tolerance, and too little to move a plan
 _WIDEST_TIE = 10  # so that a penalty does not swamp the others
-_NOT_ROWS = ("power_balance", "heat_balance", "tail")
+# The hours imply all but the last. CVaR's rows have room of their own, so they are priced instead.
+_NOT_ROWS = ("power_balance", "heat_balance", "sale_limit", "premium_range", "tail")
 
 
 class Nodes:
@@ -43,6 +43,7 @@ class Nodes:
         is_miss[totals] = False
 
         self._made = np.flatnonzero(~of_family(self.hour.columns[: self.hour.plain], *PENALTIES))
+        self._is_trade = program.trade
         by_column = self._rows.tocsc()
         self.own: list[Ints] = []  # a node's totals, and the misses that depend on them
         self._parts: list[tuple[Ints, Floats]] = []
@@ -83,12 +84,13 @@ class Nodes:
 
     def _findings(self, results: list[NodeResult]) -> dict[str, Floats]:
         """What only the hours show, by [scenario, year]."""
-        found = np.zeros((2, *self.tree.shape[:2]))
-        found[:, *self.coupling.nodes.T] = np.array([(r.short, r.doubled) for r in results]).T
-        short, doubled = found[:, self.tree.dispatch_owner, np.arange(self.tree.shape[1])]
+        found = np.zeros((3, *self.tree.shape[:2]))
+        found[:, *self.coupling.nodes.T] = np.array([(r.short, *r.wasted) for r in results]).T
+        short, stores, lines = found[:, self.tree.dispatch_owner, np.arange(self.tree.shape[1])]
         return {
             "short_hours": short * HOURS_PER_YEAR,
-            "burnt_in_stores": doubled * self.scale.energy,
+            "burnt_in_stores": stores * self.scale.energy,
+            "burnt_in_lines": lines * self.scale.energy,
         }
 
     def tasks(
@@ -180,7 +182,7 @@ class Nodes:
 
     def _costs(self, n: int, objective: Floats) -> tuple[Floats, Floats]:
         """A node's costs, scaled so that a typical one is 1, and what breaks their ties: less
-        money, less CO₂, and stores that do not cycle for nothing."""
+        money, less CO₂, and no cycling of stores or trade for nothing."""
         program, own = self.program, self.own[n]
         cost, money, emissions = (
             v[own] / self.typical(v[own]) for v in (objective, program.cost, program.emissions)
@@ -191,7 +193,7 @@ class Nodes:
         if self.tree.settings.cost_weight == 1:
             ties += emissions / _WIDEST_TIE
         ties[[store.discharge for store in self.hour.stores]] += 1
-        return cost, ties
+        return cost, ties + self._is_trade[own]
 
     def _inputs(self, n: int, megawatts: Floats) -> NodeInputs:
         tree, (s, t) = self.tree, self.coupling.nodes[n]
@@ -207,4 +209,5 @@ class Nodes:
             megawatts[s, t],
             tree.availability[s, t],
             (demand, large, heat),
+            tree.zones,
         )

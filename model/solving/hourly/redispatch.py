@@ -41,14 +41,18 @@ def node_hours(plan: Plan, year: int, scenario: str | None) -> pd.DataFrame:
     task = replace(task, keep_hours=True, limits=task.limits + 1e-6)
     priced = result = solve_node(task)
     planned = x[own[: task.hour.plain]]
-    room = _SAME * task.drivers[:3].sum()
+    room = _SAME * task.peak
     if result.values is None or np.abs(result.values[: len(planned)] - planned).max() > room:
         result = solve_node(_held_to(task, planned + 1e-3 * room))
     if result.flows is None or task.audit is None:
         raise SolverError(f"The plan's hours of {year} could not be worked out again.")
     weight = case.settings.cost_weight * alone.discount[t]
     to_money = nodes.typical(program.objective[own]) * nodes.scale.price / (weight or np.nan)
-    prices = priced.prices if priced.prices is not None else np.full((2, 1), np.nan)
+    prices = (
+        priced.prices
+        if priced.prices is not None
+        else np.full((len(task.hour.balances), 1), np.nan)
+    )
     return hour_table(task.audit, result.flows, prices * to_money)
 
 

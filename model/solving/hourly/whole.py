@@ -51,9 +51,7 @@ def whole_program(nodes: Nodes, yearly: Program) -> Program:
     is_row = np.diff(built.indptr) > 0  # a limit that no decision moves is a bound
     weights = np.zeros((hour.totals, len(hour.columns), hour.hours))
     weights[np.arange(hour.plain), np.arange(hour.plain)] = 1
-    weights[hour.plain + np.arange(len(hour.weighted)), hour.weighted] = hour.weights.reshape(
-        -1, hour.hours
-    )
+    weights[hour.plain + hour.summed_in, hour.weighted] = hour.weights.reshape(-1, hour.hours)
     levels = np.array([store.level for store in hour.stores], dtype=np.int64)
     totals = sparse.eye_array(width, format="csr")[coupling.totals.ravel()]
     matrix = sparse.block_array(

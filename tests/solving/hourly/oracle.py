@@ -109,7 +109,7 @@ class Whole:
             loads["heat"] = tree.heat_demand[s, t] * self.shape("heat_demand")
         for carrier, load in loads.items():
             load = load / self.scale.energy
-            unserved = self.add_columns(self.column[f"unserved_{carrier}", s, t, -1])
+            unserved = self.add_columns(self.column[f"unserved_{carrier}", s, t, 0])
             self.add_rows([(unserved, 1)], -math.inf, load)
             self.add_rows([*given[carrier], (unserved, 1)], load, load)
 

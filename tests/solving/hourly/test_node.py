@@ -33,7 +33,9 @@ def with_market(task, prices):
     weights = np.maximum([prices, -prices], 0)
     return replace(
         task,
-        hour=replace(hour, weighted=np.array([plant, plant]), weights=weights),
+        hour=replace(
+            hour, weighted=np.array([plant, plant]), weights=weights, summed_in=np.arange(2)
+        ),
         drivers=np.where(hour.limits[plant], 0.4 * task.peak, task.drivers),
         cost=np.insert(task.cost, hour.plain, [1, -1]),
         ties=np.insert(task.ties, hour.plain, [0, 0]),

@@ -88,7 +88,8 @@ def layers(hour: HourProgram, costs: Floats, duals: Floats) -> Iterator[Floats]:
 def scaled(cut: Floats, prices: Floats) -> Floats:
     """In units of the mean price, so that one tolerance suits all cuts."""
     cut = cut / max(np.abs(prices).mean(), np.abs(cut).max() / _WIDEST_RANGE, 1e-300)
-    # Every total and driver is at least 0, so a cut stays true where an entry is raised.
+    # Drivers and plain totals are at least 0, so a cut stays true where an entry is raised. A
+    # weighted total's entry is its cost, and one this small moves no bound by HiGHS's tolerance.
     return np.where(np.abs(cut) < _NEGLIGIBLE, _NEGLIGIBLE * (cut > _ROUNDING), cut)
 
 

@@ -63,15 +63,15 @@ class NodeTask:
 class NodeResult:
     """`values` are the totals and misses, or None where no dispatch was found that meets the rows.
 
-    `short` is the share of the hours with unserved energy, and `doubled` the mean energy that is
-    lost by charging and discharging at once. `prices` are by [balance, hour]. The `method` is
-    `fallback` where HiGHS had to take over from the interior-point method.
+    `short` is the share of the hours with unserved energy, and `wasted` the mean energy that
+    stores, and lines, lose by working both ways at once. `prices` are by [balance, hour]. The
+    `method` is `fallback` where HiGHS had to take over from the interior-point method.
     """
 
     method: Method
     cuts: tuple[Floats, ...] = ()
     values: Floats | None = None
     short: float = 0.0
-    doubled: float = 0.0
+    wasted: tuple[float, float] = (0.0, 0.0)
     flows: Flows | None = None
     prices: Floats | None = None
