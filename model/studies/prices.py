@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..case.errors import refusal
 from ..case.schema import Floats
-from ..case.tree import build_tree
+from ..case.tree import Tree, build_tree
 from ..formulation.context import nodes_of
 from ..formulation.program import Program, of_family
 from ..parallel.choice import open_workers
@@ -32,11 +32,15 @@ class Prices:
     per tonne `cap`, `budget` and `weight` (what λ charges).
 
     With `at_limit`, the plants could not serve more, and the prices are those of serving less.
+
+    With zones and no hours, `zones` has the `price` of power by scenario, year and zone, and the
+    region's is their mean by load.
     """
 
     plan: Plan
     table: pd.DataFrame
     at_limit: bool
+    zones: pd.DataFrame | None = None
 
 
 def _solved(program: Program, clock: Clock) -> Lp:
@@ -120,7 +124,41 @@ def marginal_prices(plan: Plan, options: Options | None = None, watch: Watch = N
         "budget": -duals[of_family(exact.rows, "emission_budget")].sum() * to_money + 0.0,
         "weight": carbon_price(settings) / tree.discount,
     }
-    return Prices(plan, tidy(tree, columns), at_limit)
+    if tree.hours or not tree.has_zones:
+        return Prices(plan, tidy(tree, columns), at_limit)
+    local = np.stack([priced(own) for own in _zone_duals(tree, exact, duals)], axis=2)
+    # What a MWh adds to the reserve and the shares is the same wherever it is used.
+    common = columns["power"] - local @ [zone.demand_share or 0 for zone in tree.zones]
+    price, load = local + common[:, :, None], plan.zones["demand_mwh"].to_numpy()
+    load = load.reshape(price.shape)
+    columns["power"] = np.average(price, axis=2, weights=load + ~load.any(axis=2, keepdims=True))
+    return Prices(plan, tidy(tree, columns), at_limit, tidy(tree, {"price": price}, last="zone"))
+
+
+def _zone_duals(tree: Tree, program: Program, duals: Floats) -> Floats:
+    """[zone, scenario, year]: the duals of the power balances. More load may also go unserved."""
+    total = np.zeros((len(tree.zones), *tree.shape[:2]))
+    shed = np.minimum(program.objective - duals @ program.matrix, 0)
+    for labels, family, values in (
+        (program.rows, "power_balance", duals),
+        (program.columns, "unserved_power", shed * (tree.settings.shortfall_cost is not None)),
+    ):
+        at = labels[own := of_family(labels, family)]
+        total[at["technology"], at["scenario"], at["year"]] += values[own]
+    return total
+
+
+def zone_prices(plan: Plan, options: Options | None = None, watch: Watch = NOBODY) -> pd.DataFrame:
+    """`scenario`, `year`, `zone` and `price` per MWh, for a plan with zones and without hours.
+
+    Raises CaseError where `marginal_prices` does: at λ = 0, or with a weight on bad outcomes.
+    """
+    if plan.case.hours_in_use or not plan.case.zones_in_use:
+        cause = "They are for a plan with zones and without hours."
+        raise refusal("Zones' yearly prices", cause, "With hours, each year's hours have them.")
+    zones = marginal_prices(plan, options or Options(workers=1), watch).zones
+    assert zones is not None
+    return zones
 
 
 def budget_price(plan: Plan, workers: Workers) -> Floats:
