@@ -1,0 +1,122 @@
+"""A new line or market with typical figures. Each says in its `source` what is assumed."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .case import Case
+from .errors import refusal
+from .hours import PRICE
+from .plants import NO_FUEL, burns_fuel
+from .schema import Technology
+from .units import significant
+
+LONGEST_KM = 4000  # the longest line in service is about 3,300 km
+_USD_PER_EUR = 1.13  # as in the catalogue of plants
+_LIFETIME = 40
+_CONVERTER_COST, _CONVERTER_UPKEEP, _CONVERTER_LOSS = 640, 0.015, 0.03  # a pair: EUR/kW, shares
+_AC_LOSS = 0.0062 / 100  # for each km
+_KM_A_YEAR = 500  # each such stretch of route adds a year of permits and building
+
+_MARKET_PRICE = 50.0  # per MWh, where the case says nothing of prices
+_MARKET_RATE = 0.4  # t/MWh: gas, which most often sets the price
+
+
+@dataclass(frozen=True)
+class LineKind:
+    """`cost` is in EUR per MW and km, and `upkeep` is a share of it each year."""
+
+    cost: float
+    upkeep: float
+    is_direct_current: bool
+    least_lead_time: int
+
+
+LINE_KINDS = {
+    "Overhead AC": LineKind(750, 0.015, False, 5),
+    "Overhead HVDC": LineKind(600, 0.015, True, 6),
+    "Subsea HVDC": LineKind(3220, 0.025, True, 6),
+}
+
+
+def new_line(
+    zone: str,
+    to_zone: str,
+    megawatts: float,
+    kilometres: float,
+    kind: str = "Overhead AC",
+    currency: str = "USD",
+) -> Technology:
+    """A line that can be built as one block. Costs are in USD, unless `currency` is the euro."""
+    if not 0 < kilometres <= LONGEST_KM:
+        cause = f"A length of {significant(kilometres)} km is out of range."
+        raise refusal("new line", cause, f"Give more than 0 and at most {LONGEST_KM:,} km.")
+    typical, in_euros = LINE_KINDS[kind], currency.strip().upper() in ("EUR", "€")
+    rate = 1 if in_euros else _USD_PER_EUR
+    route = typical.cost * kilometres / 1000
+    converters = _CONVERTER_COST * typical.is_direct_current
+    loss = _AC_LOSS * kilometres
+    if typical.is_direct_current:
+        loss = loss / 2 + _CONVERTER_LOSS
+    money = "in 2025 EUR" if in_euros else f"in 2025 USD at an assumed {_USD_PER_EUR} USD/EUR"
+    losses = (
+        "Losses and lead time are assumed."
+        if typical.is_direct_current
+        else "Losses: 1 % per 100 miles, as in PowerGenome. Lead time is assumed."
+    )
+    return Technology(
+        technology=f"{zone}–{to_zone} line",
+        output="power",
+        zone=zone,
+        to_zone=to_zone,
+        block_size=megawatts,
+        build_cost=round(rate * (route + converters), 2),
+        fixed_cost=round(rate * (route * typical.upkeep + converters * _CONVERTER_UPKEEP), 2),
+        efficiency=round(1 - loss, 4),
+        lifetime=_LIFETIME,
+        lead_time=typical.least_lead_time + math.floor(kilometres / _KM_A_YEAR),
+        source="Build and fixed cost and lifetime: Danish Energy Agency, Technology Data for "
+        f"Energy Transport (2025), through PyPSA technology-data, {money}. {losses}",
+        note=f"{kind}, {significant(kilometres, 4)} km.",
+    )
+
+
+def usual_price(case: Case) -> float:
+    """A market's mean price per MWh: the price column's, or else that of the case's own fuels."""
+    if case.hours and PRICE in case.hours.columns:
+        return float(case.hours.columns[PRICE].mean())
+    costs = [case.base("cost", tech)[0] for tech in case.technologies if burns_fuel(case, tech)]
+    return float(np.median([cost for cost in costs if cost > 0] or [_MARKET_PRICE]))
+
+
+def new_market(
+    case: Case, megawatts: float, price: float | None = None, zone: str = ""
+) -> Technology:
+    """An existing connection for buying and selling, which follows the case's price column.
+
+    `price` is the mean per MWh. Without a `zone` it stands in the one with most demand.
+    """
+    profile = PRICE if case.hours and PRICE in case.hours.columns else ""
+    source = "CO₂ rate, firm share and sale share are assumed."
+    if price is None and not profile:
+        price = round(usual_price(case), 2)
+        source = "The price is assumed, and so are the CO₂ rate, firm share and sale share."
+    return Technology(
+        technology="Market",
+        output="power",
+        zone=zone or main_zone(case),
+        capacity=megawatts,
+        cost=price,
+        price_profile=profile,
+        sale_share=1.0,
+        emission_rate=_MARKET_RATE,
+        fuel=NO_FUEL,
+        source=source,
+        note="The CO₂ rate is about that of gas. None of it counts towards the reserve.",
+    )
+
+
+def main_zone(case: Case) -> str:
+    """The zone with most demand, or blank where the case has no zones."""
+    return max(case.zones, key=lambda zone: zone.demand_share or 0).zone if case.zones else ""
