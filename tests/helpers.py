@@ -11,7 +11,7 @@ import pytest
 from model import load_case, solve
 from model.case.case import Case
 from model.case.hours import Hours
-from model.case.schema import BranchRow, Series, Settings, Technology
+from model.case.schema import BranchRow, Series, Settings, Technology, Zone
 from model.runs.run import Run, solve_run
 from model.solving.options import Options
 from model.studies.hedging import worth_of_hedging
@@ -124,3 +124,12 @@ HIGH_LOW = (
     branch(2031, "high", 0.5, "demand", level=1.2),
     branch(2031, "low", 0.5, "demand", level=0.8),
 )
+MARKET = tech("Market", capacity=40, cost=40, sale_share=0.5, emission_rate=0.5)
+TIE = tech("Tie", capacity=20, zone="North", to_zone="South")
+
+
+def two_zones(*more, line=TIE, **others):
+    """Coal in the North and gas in the South, each with half of the load."""
+    case = small(replace(COAL, zone="North"), replace(GAS, zone="South"), line, *more, **others)
+    zones = Zone(zone="North", demand_share=1), Zone(zone="South", demand_share=1)
+    return replace(case, zones=zones)

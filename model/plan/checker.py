@@ -279,7 +279,11 @@ class _Audit:
         objective = s.cost_weight * ((1 - s.risk_weight) * (p @ cost) + s.risk_weight * tail)
         objective += (1 - s.cost_weight) * (p @ (s.emission_price * emitted + shortfall @ worth))
 
+        earned = (given.cost * (self.sold + self.sold_beyond) - self._each("fee") * self.sold).sum(
+            2
+        )
         for name, stated, derived in (
+            ("A year's income from sales", self._array(plan.years, "sales"), earned),
             ("Capacity", self._array(plan.dispatch, "capacity_mw"), self.megawatts),
             ("A year's cost", self._array(plan.years, "cost"), yearly),
             ("A year's CO₂", self._array(plan.years, "emissions_t"), self.emissions),

@@ -16,6 +16,7 @@ from tests.helpers import (
     COAL,
     GAS,
     HIGH_LOW,
+    MARKET,
     YEAR,
     branch,
     exact,
@@ -150,7 +151,15 @@ BY_HAND = {
         with_hours(small(GAS, SOLAR, replace(BATTERY, storage_hours=1)), sun=[0, 0, 1, 1]),
         (200 - 30) * 50 / 4,
     ),
+    # coal has 50 MW to spare, and the market takes 20
+    "sale_limit": (small(COAL, MARKET, load=50), 70 * 30 - 20 * 40),
+    # it buys 40 MW at 20, and sells 20 MW at 60
+    "hourly_sales": (
+        with_hours(small(COAL, replace(MARKET, price_profile="price"), load=50), price=[1, 3]),
+        (40 * 20 + 10 * 30 + 70 * 30 - 20 * 60) / 2,
+    ),
 }
+IMPLIED = {"premium_range"}  # by the hours: tests/solving/hourly/oracle.py goes without it
 
 
 def written_out(tree):
@@ -172,6 +181,14 @@ def written_out(tree):
         for index, total in getattr(model, variable.local_name, {}).items():
             hourly = (row.component(variable.local_name)[index] for row in rows)
             model.ties.add(total == sum(hourly) / len(rows))
+    for name, decision in ("output_premium", "power"), ("sold_premium", "sold"):
+        for index, total in getattr(model, name, {}).items():
+            beyond = tree.hours.shape(tree.technologies[index[-1]].price_profile) - 1
+            hourly = (
+                w * row.component(decision)[index] for w, row in zip(beyond, rows, strict=True)
+            )
+            model.ties.add(total == sum(hourly) / len(rows))
+            model.premium_range.deactivate()
     return model
 
 
@@ -180,7 +197,7 @@ def test_every_family_in_the_models_has_a_case():
     models = [build_model(tree, Scale.of(tree)) for tree in trees]
     models += [build_hour(tree) for tree in trees if tree.hours]
     families = {c.local_name for model in models for c in model.component_objects(pyo.Constraint)}
-    assert families == set(BY_HAND)
+    assert families == set(BY_HAND) | IMPLIED
 
 
 @pytest.mark.parametrize("family", BY_HAND)

@@ -11,7 +11,7 @@ from model.formulation import build as build_module
 from model.formulation import constraints
 from model.plan import checker
 from model.plan.checker import check
-from tests.helpers import COAL, HIGH_LOW, YEAR, exact, series, small, tech
+from tests.helpers import COAL, HIGH_LOW, MARKET, TIE, YEAR, exact, series, small, tech, two_zones
 
 WIND = tech(
     "Wind", block_size=10, max_blocks=4, build_cost=876, lifetime=10, variable=True, waste_rate=1
@@ -131,3 +131,26 @@ def test_it_shares_no_code_with_the_formulation():
         node.module for node in ast.walk(source) if isinstance(node, ast.ImportFrom) and node.level
     }
     assert ours == {"case.schema", "case.tree", "plan"}
+
+
+@pytest.mark.parametrize(
+    ("table", "row", "column", "more", "fault"),
+    [
+        ("dispatch", 2, "sold_mwh", 1e6, "Sales exceed the connection (base, 2030, Market)"),
+        ("dispatch", 0, "sold_mwh", 50, "Sales exceed the connection (base, 2030, Coal)"),
+        ("dispatch", 3, "sent_mwh", 1e3, "exceeds capacity"),
+        ("dispatch", 3, "sent_mwh", -1e3, "Power does not balance"),
+        ("years", 0, "sales", 1e3, "misstated"),
+    ],
+)
+def test_a_spoilt_sale_or_flow(table, row, column, more, fault):
+    plan = exact(two_zones(replace(MARKET, zone="North")))
+    frame = getattr(plan, table).copy()
+    frame.loc[row, column] += more
+    assert check(plan) == []
+    assert fault in " ".join(check(replace(plan, **{table: frame})))
+
+
+def test_a_plan_for_one_place_does_not_pass_for_zones():
+    plan = exact(two_zones(line=replace(TIE, capacity=50)))
+    assert "exceeds capacity" in " ".join(check(replace(plan, case=two_zones())))

@@ -6,9 +6,10 @@ import pytest
 from model import SolverError
 from model.case.hours import Hours
 from model.case.schema import Settings
+from model.case.tree import build_tree
 from model.formulation import hour
 from model.plan.hour_checker import NodeInputs, check_hours
-from tests.helpers import GAS, exact, small, tech, with_hours
+from tests.helpers import GAS, MARKET, TIE, exact, small, tech, two_zones, with_hours
 
 PLANTS = (
     tech("Battery", capacity=30, storage_hours=1.5, efficiency=0.8),
@@ -65,3 +66,24 @@ def test_a_store_without_hours_counts_towards_the_reserve_alone():
     store = replace(PLANTS[0], firm_share=1, cost=-5)
     plan = exact(small(replace(GAS, firm_share=1), store, reserve_margin=0.3, load_factor=1))
     assert not plan.dispatch["discharge_mwh"].any()
+
+
+@pytest.mark.parametrize(
+    ("changes", "fault"),
+    [
+        ({}, None),
+        ({("sold", 2): 30, ("power", 0): 100}, "Market"),
+        ({("sent", 3): 30, ("power", 0): 100, ("power", 1): 23}, "Tie"),
+        ({("power", 0): 89, ("power", 1): 33}, "Power does not balance"),  # though the region does
+        ({("power", 1): 30}, "Power does not balance"),  # as if nothing were lost
+    ],
+)
+def test_a_spoilt_sale_or_flow(changes, fault):
+    tree = build_tree(two_zones(replace(MARKET, zone="North"), line=replace(TIE, efficiency=0.9)))
+    sizes, hours = np.array([100, 100, 40, 20]), Hours.of({"demand": [1]})
+    given = NodeInputs(
+        tree.technologies, Settings(), hours, sizes, np.ones(4), (100, 0, 0), tree.zones
+    )
+    flows = {("power", 0): 90, ("power", 1): 32, ("sold", 2): 20, ("sent", 3): 20} | changes
+    faults = check_hours(given, {key: np.array([mw], float) for key, mw in flows.items()})
+    assert [fault in text for text in faults[:1]] == [True] * bool(fault)

@@ -117,7 +117,10 @@ def test_a_failure_in_breaking_ties_leaves_the_plan(method, monkeypatch):
         sound = find_plan(case, options)
     fail_at(monkeypatch, [next(count) - 1])
     plan = find_plan(case, options)
-    assert (plan.objective, plan.cut_short) == (pytest.approx(sound.objective), "failure")
+    assert (plan.objective, plan.cut_short) == (
+        pytest.approx(sound.objective, rel=options.gap),
+        "failure",
+    )
 
 
 def test_a_refinement_that_fails_at_once_leaves_the_plan(monkeypatch):

@@ -4,6 +4,7 @@ The hourly rows follow the documented model, and share no code with the solver's
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,12 +13,13 @@ import numpy as np
 from scipy import sparse
 
 from model.case.case import Case
-from model.case.schema import Floats, Ints
+from model.case.schema import Floats, Ints, Zone
 from model.case.tree import build_tree
 from model.formulation.matrix import compile_tree
 from model.formulation.scale import Scale
 
-OUTPUTS = "power", "electric_heat", "cogeneration", "heat"
+OUTPUTS = "power", "electric_heat", "cogeneration", "heat", "sent", "sent_back"
+IMPLIED = b"premium_range", b"sale_limit"  # by the hours, so they are left out
 
 Term = tuple[Ints | int, Floats | float]  # columns and coefficients: one, or one for each hour
 
@@ -32,7 +34,9 @@ class Whole:
         self.column = {(family.decode(), *place): j for j, (family, *place) in enumerate(names)}
         self.width, matrix = len(names), yearly.matrix.tocoo()
         self.entries: list[Any] = [(matrix.row, matrix.col, matrix.data)]
-        self.lower, self.upper = list(yearly.row_lower), list(yearly.row_upper)
+        is_free = np.isin(yearly.rows["family"], IMPLIED)
+        self.lower = np.where(is_free, -math.inf, yearly.row_lower).tolist()
+        self.upper = np.where(is_free, math.inf, yearly.row_upper).tolist()
         for t in range(len(tree.years)):
             for s in np.unique(tree.dispatch_owner[:, t]).tolist():
                 self.add_year(s, t)
@@ -52,12 +56,15 @@ class Whole:
         columns = self.width + np.arange(self.hours)
         self.width += self.hours
         if total is not None:
-            row = np.full(self.hours + 1, len(self.lower))
-            weights = np.append(np.ones(self.hours), -self.hours)
-            self.entries.append((row, np.append(columns, total), weights))
-            self.lower.append(0)
-            self.upper.append(0)
+            self.add_mean(total, [columns], np.ones(self.hours))
         return columns
+
+    def add_mean(self, total: int, amounts: Iterable[Ints], weights: Floats) -> None:
+        terms: list[Term] = [(columns, weights) for columns in amounts]
+        for term in *terms, (np.array([total]), -float(self.hours)):
+            self.entries.append(np.broadcast_arrays(len(self.lower), *term))
+        self.lower.append(0)
+        self.upper.append(0)
 
     def add_limit(
         self, amounts: Iterable[Ints], share: Floats | float, s: int, t: int, k: int
@@ -77,7 +84,7 @@ class Whole:
 
     def add_year(self, s: int, t: int) -> None:
         tree, settings = self.tree, self.tree.settings
-        given: dict[str, list[Term]] = {"power": [], "heat": []}
+        given: dict[tuple[str, str], list[Term]] = defaultdict(list)
         for k, tech in enumerate(tree.technologies):
             keys = {name: (name, s, t, k) for name in OUTPUTS}
             made = {
@@ -86,6 +93,11 @@ class Whole:
             if not made:
                 continue
             gamma = tech.power_share or 0
+            here, there = (tech.zone, tech.to_zone) if tree.has_zones else ("", "")
+            for name, start, end in ("sent", here, there), ("sent_back", there, here):
+                if name in made:
+                    given["power", start].append((made[name], -1))
+                    given["power", end].append((made[name], tech.efficiency))
             for name, power, heat in (
                 ("power", 1, 0),
                 ("electric_heat", 0, settings.electric_heat_efficiency),
@@ -93,25 +105,46 @@ class Whole:
                 ("heat", -tech.power_use, 1),
             ):
                 if name in made:
-                    given["power"].append((made[name], power))
-                    given["heat"].append((made[name], heat))
+                    given["power", here].append((made[name], power))
+                    given["heat", here].append((made[name], heat))
             weather = tree.availability[s, t, k] * self.shape(tech.profile)
-            self.add_limit(made.values(), weather if tech.profile else tech.ready_share, s, t, k)
+            ready = min(tech.ready_share, 1 - tech.outage_rate) * self.series.get(
+                tech.ready_profile, 1
+            )
+            self.add_limit(made.values(), weather if tech.profile else ready, s, t, k)
+            sold = []
+            if tech.sale_share:
+                sold = [self.add_columns(self.column["sold", s, t, k])]
+                self.add_limit(sold, tech.sale_share * ready, s, t, k)
+                given["power", here].append((sold[0], -1))
+            for name, amounts in ("output_premium", made.values()), ("sold_premium", sold):
+                if tech.price_profile and amounts:
+                    beyond = self.shape(tech.price_profile) - 1
+                    self.add_mean(self.column[name, s, t, k], amounts, beyond)
             if tech.storage_hours:
                 charge, level, step = self.add_columns(), self.add_columns(), settings.step_hours
-                given[tech.output].append((charge, -1))
+                given[tech.output, here].append((charge, -1))
                 self.add_limit([charge], tech.ready_share, s, t, k)
                 self.add_limit([level], tech.storage_hours, s, t, k)
                 flows = (charge, -step * tech.efficiency), (made[tech.output], step)
                 self.add_rows([(level, 1), (np.roll(level, 1), -1), *flows], 0, 0)
-        loads = {"power": tree.demand[s, t] * self.shape("demand") + tree.large_load[s, t]}
-        if tree.has_heat:
-            loads["heat"] = tree.heat_demand[s, t] * self.shape("heat_demand")
-        for carrier, load in loads.items():
-            load = load / self.scale.energy
-            unserved = self.add_columns(self.column[f"unserved_{carrier}", s, t, 0])
+        for (carrier, zone), load in self.loads(s, t).items():
+            load, z = load / self.scale.energy, tree.zone_names.index(zone)
+            unserved = self.add_columns(self.column[f"unserved_{carrier}", s, t, z])
             self.add_rows([(unserved, 1)], -math.inf, load)
-            self.add_rows([*given[carrier], (unserved, 1)], load, load)
+            self.add_rows([*given[carrier, zone], (unserved, 1)], load, load)
+
+    def loads(self, s: int, t: int) -> dict[tuple[str, str], Floats]:
+        tree = self.tree
+        loads: dict[tuple[str, str], Any] = defaultdict(float)
+        for zone in tree.zones or [Zone(zone="", demand_share=1, large_load_share=1, heat_share=1)]:
+            name, shape = zone.zone * tree.has_zones, self.shape(zone.profile or "demand")
+            loads["power", name] += tree.demand[s, t] * zone.demand_share * shape
+            loads["power", name] += tree.large_load[s, t] * zone.large_load_share
+            if tree.has_heat:
+                heat = tree.heat_demand[s, t] * zone.heat_share
+                loads["heat", name] += heat * self.shape("heat_demand")
+        return loads
 
     def solve(self, **options: Any) -> float:
         rows, columns, values = map(np.concatenate, zip(*self.entries, strict=True))

@@ -1,7 +1,10 @@
 """Seeded hourly cases, small enough for HiGHS whole, and as awkward as the format allows."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from model.case.schema import Zone
 from tests.helpers import YEAR, branch, series, small, tech, with_hours
 
 
@@ -116,3 +119,59 @@ def random_case(seed):
         ]
     case = small(*fleet, load=100 * size, years=years, yearly=yearly, branches=branches, **settings)
     return with_hours(case, **weather(random, rows))
+
+
+def random_network(seed):
+    """`random_case` with up to two markets, and unless `seed % 3` is 0, zones and lines."""
+    case, random = random_case(seed), np.random.default_rng([seed, 3])
+
+    def pick(*values):
+        return values[random.integers(len(values))]
+
+    rows, gas = case.hours.rows, case.technologies[1]
+    size, money = gas.capacity / 50, gas.cost / 60
+    own = weather(random, rows)
+    price = 60 * own["demand"] - 50 * own["wind"] + random.normal(0, 15, rows)  # some below 0
+    price += max(0, 25 - price.mean())
+    columns = {"price": money * price, "east": own["demand"], "cold": random.uniform(0.4, 1, rows)}
+    new = {"block_size": 20 * size, "max_blocks": 4, "build_cost": 300 * money, "lifetime": 30}
+    fleet = list(case.technologies)
+    fleet[1] = replace(gas, ready_profile=pick("", "cold"))
+    fleet[0] = replace(fleet[0], price_profile=pick("", "", "price"), fee=pick(0, 2 * money))
+    for number in range(pick(0, 1, 1, 2) if seed % 3 else pick(1, 2)):
+        terms = {
+            "capacity": size * pick(0, 30, 80),
+            "cost": money * pick(25, 50),
+            "price_profile": pick("price", "price", ""),
+            "sale_share": pick(0.5, 1, 2),
+            "fee": money * pick(0, 1, 8),
+            "emission_rate": pick(0, 0.4),
+            "availability": pick(1, 1, 0.2),
+            "ready_profile": pick("", "", "cold"),
+        }
+        fleet.append(tech(f"Market {number}", **terms, **pick({}, new)))
+    names = ["North", "East", "South"][: seed % 3 + 1] if seed % 3 else []
+    zones = tuple(
+        Zone(
+            zone=name,
+            demand_share=pick(1, 2, 5) if name == "North" else pick(0, 1, 3),
+            large_load_share=float(name == "East"),
+            profile="east" if name == "East" else "",
+        )
+        for name in names
+    )
+    fleet = [replace(each, zone=pick(*names)) for each in fleet] if names else fleet
+    for number in range(len(names) - 1 + pick(0, 1) if names else 0):
+        terms = {
+            "zone": names[number % len(names)],
+            "to_zone": names[(number + 1) % len(names)],
+            "capacity": size * pick(15, 40, 200),
+            "efficiency": pick(1, 0.97, 0.8),
+            "cost": money * pick(0, 0, 1),
+            "availability": pick(1, 1, 0.5),
+            "ready_profile": pick("", "", "cold"),
+        }
+        fleet.append(tech(f"Line {number}", **terms, **pick({}, new)))
+    case = replace(case, technologies=tuple(fleet), zones=zones)
+    case = case.with_settings(use_zones=pick(True, True, True, True, False))
+    return with_hours(case, **case.hours.columns, **columns)

@@ -9,17 +9,20 @@ from pytest import approx
 from model import load_case
 from model.case.tree import build_tree
 from model.formulation.scale import Scale
+from model.plan.accounts import Accounts
+from model.plan.tables import decisions_of
 from model.solving.options import Options
 from model.solving.planner import find_plan
-from tests.helpers import TESTS, expected, known_2
+from tests.helpers import TESTS, expected, known_2, known_3
 from tests.solving.hourly.full_year import OPTIMUM, full_year
 from tests.solving.hourly.oracle import optimum
-from tests.solving.hourly.random_cases import random_case
+from tests.solving.hourly.random_cases import random_case, random_network
 
 GAP = 1e-4
 METHODS = "auto", "benders"  # the first gives a small case to HiGHS, and the second never does
 SEEDS = *range(55), 62, 64, 66, 99, 126, 143, 156  # the last ones once went wrong
 QUICK_SEEDS = 0, 1, 3, 5, 6, 7, 8, 10, 11, 14, 16, 18, 62
+NETWORK_SEEDS, QUICK_NETWORK_SEEDS = range(15), (0, 1, 2, 5, 6, 8)
 FAULTS = {
     "solver-gives-up": 145_981_365.38,
     "credit-on-lossless-store": 17_520_000,
@@ -35,20 +38,21 @@ def assert_proven(case, best, method, gap=GAP):
         # One unit of money is about a hundredth of a year's running costs.
         rounding = 1e-6 * (abs(best) + Scale.of(build_tree(case)).money)
         assert plan.bound <= best + rounding
-        assert best - rounding <= plan.objective <= best + gap * abs(plan.objective) + rounding
+        size = Accounts(build_tree(case), decisions_of(plan)).size
+        assert best - rounding <= plan.objective <= best + gap * size + rounding
     if method == "benders":  # HiGHS taking over would hide a search that stalls
         assert "whole" not in plan.dispatches
 
 
 @cache
-def random_optimum(seed):
-    return optimum(random_case(seed))
+def random_optimum(seed, make=random_case):
+    return optimum(make(seed))
 
 
-def seeded(seed):
+def seeded(seed, quick=QUICK_SEEDS):
     marks = [
         pytest.mark.xdist_group(f"hours {seed}"),
-        *[pytest.mark.long] * (seed not in QUICK_SEEDS),
+        *[pytest.mark.long] * (seed not in quick),
     ]
     return pytest.param(seed, marks=marks)
 
@@ -62,6 +66,17 @@ def test_the_oracle_gives_the_known_optima(name):
 @pytest.mark.parametrize("seed", [seeded(seed) for seed in SEEDS])
 def test_a_random_case(seed, method):
     assert_proven(random_case(seed), random_optimum(seed), method)
+
+
+@pytest.mark.parametrize("name", ["battery_trades", "cold_snap", "zones_peak_apart"])
+def test_the_oracle_gives_the_known_optima_of_markets_and_zones(name):
+    assert optimum(known_3(name)) == approx(expected(name)["objective"], rel=1e-6)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("seed", [seeded(seed, QUICK_NETWORK_SEEDS) for seed in NETWORK_SEEDS])
+def test_a_random_case_with_markets_and_zones(seed, method):
+    assert_proven(random_network(seed), random_optimum(seed, random_network), method)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -142,7 +142,7 @@ def test_the_quick_dispatch_is_within_its_gap_and_its_cuts_hold_everywhere(name,
         results.append(result)
     assert_cuts_hold(results, nodes)
     # The quick method never charges and discharges at once, which pays in some of these.
-    plain = [result.method for result in results if not result.doubled]
+    plain = [result.method for result in results if not any(result.wasted)]
     assert plain.count("quick") >= len(plain) / 2 > 0
 
 

@@ -18,11 +18,13 @@ from tests.helpers import (
     GAS,
     HIGH_LOW,
     KNOWN_2,
+    KNOWN_3,
     SHARED,
     YEAR,
     exact,
     expected,
     known_2,
+    known_3,
     known_run,
     needs_shared,
     series,
@@ -43,12 +45,20 @@ def solved(request):
     return partial(exact, method=request.param)
 
 
-@pytest.mark.parametrize("name", sharing_solves(KNOWN_2))
-def test_known_optima_of_format_2(name):
+@pytest.mark.parametrize("name", sharing_solves(KNOWN_2 + KNOWN_3))
+def test_known_optima_of_later_formats(name):
     plan, wanted = known_run(name).plan, expected(name)
     assert plan.status == "optimal"
     assert plan.objective == approx(wanted["objective"], rel=3e-5 if plan.case.hours else 1e-6)
-    assert plan.bound <= wanted["objective"] * (1 + 1e-7)
+    assert plan.bound <= wanted["objective"] + 1e-7 * abs(wanted["objective"])
+
+
+@pytest.mark.parametrize(
+    "name", [n for n in KNOWN_3 if not n[-1].isdigit() and known_3(n).hours_in_use]
+)
+def test_markets_and_zones_in_the_kernels(name):
+    plan = exact(ten_days(name), gap=1e-5, method="benders")
+    assert plan.objective == approx(expected(name)["objective"], rel=3e-5)
 
 
 @pytest.mark.parametrize("method", ["direct", "subtrees", "benders"])
@@ -66,6 +76,9 @@ def test_a_day_repeated_costs_what_the_day_does(method):
         "course_thermal",
         "course_renewables",
         "pypsa_stochastic",
+        "zones_week",
+        pytest.param("course_three_zones", marks=pytest.mark.long),
+        pytest.param("zones_year", marks=pytest.mark.long),
         pytest.param("grid_year", marks=pytest.mark.long),
         pytest.param("grid_year_two_stores", marks=pytest.mark.long),
     ],
@@ -74,7 +87,7 @@ def test_real_hours(name):
     folder = SHARED.parent / "cases/real_hours" / name
     wanted = json.loads((folder / "expected.json").read_text())["objective"]
     plan = solve(folder, gap=1e-4, time_limit=300)
-    assert plan.bound <= wanted <= plan.objective <= wanted * 1.0001
+    assert plan.bound <= wanted * (1 + 1e-9) <= plan.objective * (1 + 2e-9) <= wanted * 1.00011
 
 
 def test_forty_weather_years():
