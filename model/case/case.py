@@ -71,6 +71,10 @@ class Case:
         names = [getattr(tech, column) for tech in self.technologies for column in PROFILE_COLUMNS]
         return list(dict.fromkeys(filter(None, [*names, *(zone.profile for zone in self.zones)])))
 
+    @property
+    def price_profiles(self) -> list[str]:
+        return list(dict.fromkeys(t.price_profile for t in self.technologies if t.price_profile))
+
     def series(self, parameter: str, technology: str = "") -> Series | None:
         """The row of the yearly table for this parameter and technology, if there is one."""
         key = (parameter, technology)

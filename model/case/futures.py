@@ -7,7 +7,7 @@ import numpy as np
 from .case import Case
 from .errors import refusal
 from .history import by_year
-from .plants import burns_fuel, depends_on_weather
+from .plants import burns_fuel, depends_on_weather, moves_with_fuel
 from .schema import BranchRow, Floats
 from .tree import build_tree, evolutions
 
@@ -104,7 +104,7 @@ def fan_branches(case: Case, ranges: Ranges, count: int, seed: int) -> tuple[Bra
 
     All fuels move together; each weather-bound technology moves alone.
     """
-    fuels = sorted(t.technology for t in case.technologies if burns_fuel(case, t))
+    fuels = sorted(t.technology for t in case.technologies if moves_with_fuel(case, t))
     weather = sorted(t.technology for t in case.technologies if depends_on_weather(t))
     draws = np.random.default_rng(seed).uniform(-1, 1, (count, 2 + len(weather))).tolist()
     year, rows = min(case.first_year + 1, case.last_year), []

@@ -8,19 +8,21 @@ import numpy as np
 from .case import Case
 from .errors import refusal
 from .hours import PRICE
-from .plants import NO_FUEL, burns_fuel
+from .plants import fuel_costs
 from .schema import Technology
-from .units import significant
+from .units import HOURS_PER_YEAR, significant
 
 LONGEST_KM = 4000  # the longest line in service is about 3,300 km
-_USD_PER_EUR = 1.13  # as in the catalogue of plants
+USUAL_KM = 200  # what a new line is first offered with
+USD_PER_EUR = 1.13  # as in the catalogue of plants
 _LIFETIME = 40
 _CONVERTER_COST, _CONVERTER_UPKEEP, _CONVERTER_LOSS = 640, 0.015, 0.03  # a pair: EUR/kW, shares
 _AC_LOSS = 0.0062 / 100  # for each km
 _KM_A_YEAR = 500  # each such stretch of route adds a year of permits and building
 
+_USUAL_SHARE = 0.15  # of the mean load: the EU asks as much of capacity for its interconnections
 _MARKET_PRICE = 50.0  # per MWh, where the case says nothing of prices
-_MARKET_RATE = 0.4  # t/MWh: gas, which most often sets the price
+MARKET_RATE = 0.4  # t/MWh: gas, which most often sets the price
 
 
 @dataclass(frozen=True)
@@ -53,13 +55,13 @@ def new_line(
         cause = f"A length of {significant(kilometres)} km is out of range."
         raise refusal("new line", cause, f"Give more than 0 and at most {LONGEST_KM:,} km.")
     typical, in_euros = LINE_KINDS[kind], currency.strip().upper() in ("EUR", "€")
-    rate = 1 if in_euros else _USD_PER_EUR
+    rate = 1 if in_euros else USD_PER_EUR
     route = typical.cost * kilometres / 1000
     converters = _CONVERTER_COST * typical.is_direct_current
     loss = _AC_LOSS * kilometres
     if typical.is_direct_current:
         loss = loss / 2 + _CONVERTER_LOSS
-    money = "in 2025 EUR" if in_euros else f"in 2025 USD at an assumed {_USD_PER_EUR} USD/EUR"
+    money = "in 2025 EUR" if in_euros else f"in 2025 USD at an assumed {USD_PER_EUR} USD/EUR"
     losses = (
         "Losses and lead time are assumed."
         if typical.is_direct_current
@@ -82,12 +84,26 @@ def new_line(
     )
 
 
-def usual_price(case: Case) -> float:
+def standing(line: Technology) -> Technology:
+    """A new line's figures, for one that is there already."""
+    return Technology(
+        technology=line.technology,
+        output="power",
+        zone=line.zone,
+        to_zone=line.to_zone,
+        capacity=line.block_size,
+        existing_fixed_cost=line.fixed_cost,
+        efficiency=line.efficiency,
+        source=line.source,
+        note=line.note,
+    )
+
+
+def market_price(case: Case) -> float:
     """A market's mean price per MWh: the price column's, or else that of the case's own fuels."""
     if case.hours and PRICE in case.hours.columns:
         return float(case.hours.columns[PRICE].mean())
-    costs = [case.base("cost", tech)[0] for tech in case.technologies if burns_fuel(case, tech)]
-    return float(np.median([cost for cost in costs if cost > 0] or [_MARKET_PRICE]))
+    return float(np.median(fuel_costs(case) or [_MARKET_PRICE]))
 
 
 def new_market(
@@ -100,7 +116,7 @@ def new_market(
     profile = PRICE if case.hours and PRICE in case.hours.columns else ""
     source = "CO₂ rate, firm share and sale share are assumed."
     if price is None and not profile:
-        price = round(usual_price(case), 2)
+        price = round(market_price(case), 2)
         source = "The price is assumed, and so are the CO₂ rate, firm share and sale share."
     return Technology(
         technology="Market",
@@ -110,8 +126,7 @@ def new_market(
         cost=price,
         price_profile=profile,
         sale_share=1.0,
-        emission_rate=_MARKET_RATE,
-        fuel=NO_FUEL,
+        emission_rate=MARKET_RATE,
         source=source,
         note="The CO₂ rate is about that of gas. None of it counts towards the reserve.",
     )
@@ -120,3 +135,9 @@ def new_market(
 def main_zone(case: Case) -> str:
     """The zone with most demand, or blank where the case has no zones."""
     return max(case.zones, key=lambda zone: zone.demand_share or 0).zone if case.zones else ""
+
+
+def usual_size(case: Case) -> float:
+    """The MW that a new line or connection is first offered with."""
+    mean_load = case.base("demand")[0] / HOURS_PER_YEAR
+    return float(f"{_USUAL_SHARE * mean_load or 1:.1g}")

@@ -61,35 +61,58 @@ def _emits(case: Case, tech: Technology) -> bool:
 
 def fuel_of(case: Case, tech: Technology) -> str:
     guess = _guess(tech.technology, _FUELS) or ("other fuel" if _emits(case, tech) else NO_FUEL)
-    return tech.fuel.lower() or guess
+    return tech.fuel.lower() or (NO_FUEL if tech.is_line or tech.is_market else guess)
 
 
 def burns_fuel(case: Case, tech: Technology) -> bool:
     """Whether fuel prices in general move it. Undeclared, that is whatever emits CO₂."""
-    return tech.fuel.lower() != NO_FUEL if tech.fuel else _emits(case, tech)
+    is_plant = not (tech.is_line or tech.is_market)
+    return tech.fuel.lower() != NO_FUEL if tech.fuel else is_plant and _emits(case, tech)
+
+
+def moves_with_fuel(case: Case, tech: Technology) -> bool:
+    """So does a market, since the neighbours' plants that set its price burn fuel."""
+    return burns_fuel(case, tech) or (tech.is_market and not tech.fuel)
+
+
+def fuel_costs(case: Case) -> list[float]:
+    """The first year's running costs of the plants that burn fuel."""
+    plants = (tech for tech in case.technologies if burns_fuel(case, tech) and not tech.is_market)
+    return [cost for tech in plants if (cost := float(case.base("cost", tech)[0])) > 0]
 
 
 def depends_on_weather(tech: Technology) -> bool:
     name = (tech.kind or tech.technology).lower()
     named = "pumped" not in name and any(word in name for word in ("hydro", "solar", "wind"))
-    return not tech.storage_hours and (tech.variable or bool(tech.profile) or named)
+    is_plant = not (tech.storage_hours or tech.is_line or tech.is_market)
+    return is_plant and (tech.variable or bool(tech.profile) or named)
 
 
 def is_clean(case: Case, tech: Technology) -> bool:
     return bool(case.base("emission_rate", tech)[0] <= _CLEAN if tech.clean is None else tech.clean)
 
 
+def _called(tech: Technology) -> str:
+    """So that an order of `West to North` reads as one of a line."""
+    is_plain = re.search(r"line|link|cable|connect|\btie\b|hvdc", tech.technology.lower())
+    return f"{tech.technology} line" if tech.is_line and not is_plain else tech.technology
+
+
 def kinds(case: Case) -> dict[str, str]:
     """Each technology's kind. A guess counts only where it joins several."""
     guesses = {
         tech.technology: tech.kind
-        or (tech.output == "power" and _guess(tech.technology, _KINDS))
+        or (
+            tech.output == "power"
+            and not (tech.is_line or tech.is_market)
+            and _guess(tech.technology, _KINDS)
+        )
         or tech.technology
         for tech in case.technologies
     }
     count = Counter(guesses.values())
     return {
-        tech.technology: kind if tech.kind or count[kind] > 1 else tech.technology
+        tech.technology: kind if tech.kind or count[kind] > 1 else _called(tech)
         for tech in case.technologies
         for kind in [guesses[tech.technology]]
     }

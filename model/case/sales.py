@@ -3,6 +3,7 @@
 import numpy as np
 
 from .errors import CaseError, Problem
+from .schema import Floats
 from .tree import Tree
 from .units import rounded_up, significant
 
@@ -17,6 +18,13 @@ def best_sale_prices(tree: Tree) -> dict[str, float]:
             prices = np.outer([cost.min(), cost.max()], [shape.min(), shape.max()])
             best[tech.technology] = float(prices.max()) - tech.fee
     return best
+
+
+def most_price_factors(tree: Tree) -> Floats:
+    """By technology: how many times dearer it may be drawn before load would be shed to sell."""
+    best, blackout = best_sale_prices(tree), tree.settings.shortfall_cost or np.inf
+    prices = np.array([best.get(tech.technology, 0) + tech.fee for tech in tree.technologies])
+    return np.where(prices > 0, (1 - 1e-9) * blackout / np.maximum(prices, 1e-9), np.inf)
 
 
 def check_sales(tree: Tree) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .case import Case
 from .parameters import INPUTS
-from .schema import BranchRow, Series, Settings, specs
+from .schema import BranchRow, Series, Settings, Technology, specs
 
 
 def same_region(one: Case, other: Case) -> bool:
@@ -44,18 +44,23 @@ def in_world(case: Case, world: Case) -> Case:
             return row
         return BranchRow(year=row.year, branch=row.branch, probability=row.probability)
 
-    technologies = tuple(
-        replace(tech, **{n: getattr(twin, n) for n in shared if hasattr(twin, n)})
-        for tech in case.technologies
-        for twin in [theirs.get(tech.technology, tech)]
-    )
+    def as_theirs(tech: Technology) -> Technology:
+        if (twin := theirs.get(tech.technology)) is None:
+            return tech
+        twin = replace(twin, cost=float(world.base("cost", twin)[0])) if twin.cost is None else twin
+        return replace(tech, **{n: getattr(twin, n) for n in shared if hasattr(twin, n)})
+
+    technologies = tuple(map(as_theirs, case.technologies))
     settings = {
         name: getattr(world.settings, name)
         for name, spec in specs(Settings).items()
         if spec.group == "world"
     }
-    profiles = {tech.profile for tech in case.technologies} - {""}
+    profiles = set(case.profiles)
     shares_weather = bool(world.hours and case.hours and profiles <= world.hours.columns.keys())
+    places = ({(zone.zone, zone.profile) for zone in each.zones} for each in (case, world))
+    if shares_zones := next(places) == next(places):  # likewise for one made without zones
+        settings["use_zones"] = world.settings.use_zones
     if shares_weather:  # a plan that was made without hours meets them all the same
         settings |= {name: getattr(world.settings, name) for name in ("use_hours", "step_hours")}
     return replace(
@@ -67,5 +72,6 @@ def in_world(case: Case, world: Case) -> Case:
             *filter(is_worldly, world.yearly),
         ),
         branches=tuple(map(for_us, world.branches)),
+        zones=world.zones if shares_zones else case.zones,
         hours=world.hours if shares_weather else case.hours,
     )

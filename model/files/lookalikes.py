@@ -1,7 +1,7 @@
 """Sheets and files that hold one of a case's tables under another name."""
 
 from ..case.errors import Problem
-from ..case.schema import BranchRow, Settings, Technology, specs
+from ..case.schema import BranchRow, Settings, Technology, Zone, specs
 from ..tables.dates import year_of
 from ..tables.headings import known_in
 from ..tables.table import Table, text_of
@@ -9,7 +9,7 @@ from .reading.rows import SERIES_COLUMNS
 
 _TOP_ROWS = 20
 _SETTINGS = specs(Settings)
-_HEADINGS = {*specs(Technology), *SERIES_COLUMNS, *specs(BranchRow)}
+_HEADINGS = {*specs(Technology), *SERIES_COLUMNS, *specs(BranchRow), *specs(Zone)}
 
 
 def role_of(table: Table) -> str | None:
@@ -22,6 +22,8 @@ def role_of(table: Table) -> str | None:
             return "branches"
         if {"technology", "output"} <= names:
             return "technologies"
+        if {"zone", "demand_share"} <= names:
+            return "zones"
         if "parameter" in names and any(map(year_of, row)):
             return "yearly"
         filled = [cell for cell in row if cell is not None and cell != ""]

@@ -99,8 +99,9 @@ def save_case(case: Case, path: str | Path) -> None:
     if writer:
         write_file(path, writer(case))
     else:
-        if not case.hours and (path / "hourly.csv").is_file():  # or it would join this case
-            (path / "hourly.csv").replace(path / "hourly-of-the-earlier-case.csv")
+        for table, is_used in ("hourly", case.hours), ("zones", case.zones):
+            if not is_used and (path / f"{table}.csv").is_file():  # or it would join this case
+                (path / f"{table}.csv").replace(path / f"{table}-of-the-earlier-case.csv")
         for name, data in write_files(case).items():
             write_file(path / name, data)
 
@@ -112,8 +113,7 @@ def read_own_hours(book: Book, case: Case) -> tuple[Hours, list[Problem]]:
     tables = (book.table(title, typed=True) for title in named or book.tops)
     table = max(tables, key=lambda table: len(table.rows), default=Table(name, []))
     findings = Findings(warnings=list(book.warnings))
-    profiles = [tech.profile for tech in case.technologies if tech.profile]
-    hours = read_hours(table, profiles, None, findings)
+    hours = read_hours(table, case.profiles, None, findings, case.price_profiles)
     if hours is None:
         empty = Problem("The table is empty.", "Give a row for each hour.", name)
         raise CaseError(findings.problems or [empty])

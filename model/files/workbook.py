@@ -9,6 +9,7 @@ from typing import Any
 
 import xlsxwriter
 
+from ..case import limits
 from ..case.case import Case
 from ..case.errors import Problem
 from ..case.parameters import PARAMETERS
@@ -36,6 +37,7 @@ _GUIDE = (
     "A blank cell means the default. Hover over a heading for its unit and meaning.",
     "In yearly, blanks between given years are interpolated, and values stay flat beyond them.",
     "A sheet named hourly may give demand, heat_demand and profiles, with a row for each hour.",
+    "Rows in the sheet zones divide the region. Each technology then needs its zone.",
     "Without branches there is one scenario. Sheets with other names are ignored.",
 )
 
@@ -143,6 +145,7 @@ def add_case_sheets(book: Any, case: Case) -> None:
             sheet.data_validation(r, 1, r, 1, {"validate": "list", "source": _FLAGS})
 
     names = f"=technologies!$A$2:$A${len(case.technologies) + _SPARE_ROWS}"
+    zones = f"=zones!$A$2:$A${limits.ZONES + 1}"
     units = list(dict.fromkeys(unit for p in PARAMETERS.values() for unit in p.units))
     columns: dict[str, dict[str, Spec]] = {
         "technologies": specs(Technology),
@@ -155,6 +158,8 @@ def add_case_sheets(book: Any, case: Case) -> None:
         ("yearly", "unit"): units,
         ("yearly", "technology"): names,
         ("branches", "technology"): names,
+        ("technologies", "zone"): zones,
+        ("technologies", "to_zone"): zones,
     }
     for name, table in document.tables.items():
         sheet = add_sheet(book, name, table.rows, exact=True)

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 from ..case.units import HOURS_PER_YEAR
@@ -135,6 +136,19 @@ def currency_in(text: str) -> str:
     found = _MONEY.search(text.lower())
     name = re.sub(r"(?<=dollar)s|(?<=euro)s", "", found[0]) if found else ""
     return _SIGNS.get(name, name)
+
+
+def price_unit(text: str) -> tuple[str, float]:
+    """The currency that a heading names, if any, and what turns its prices into that per MWh."""
+    plain = re.sub(r"(?<=[a-z]{2})(?=[A-Z]{3})", " ", unicodedata.normalize("NFKC", text)).lower()
+    words = re.findall(r"(?:\b(?:us|a|c|nz))?\$|[€£¥₹¢]|[^\W\d_]+", plain)
+    currency = next((currency_in(word) for word in words if _MONEY.fullmatch(word)), "")
+    words = [word.removesuffix("s") if word == "cents" else word for word in words if word != "per"]
+    for money, energy in pairwise(words):
+        size = _SIZES["money"].get(money.replace("ö", "ø"), 1.0 * bool(_MONEY.fullmatch(money)))
+        if (per := re.fullmatch(r"([kmg]wh)[re]?", energy)) and (size or "/" in plain):
+            return currency, float(f"{(size or 1) / _SIZES['energy'][per[1]]:.12g}")
+    return currency, 1.0
 
 
 def same_currency(one: str, other: str) -> bool:

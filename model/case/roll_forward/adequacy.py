@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..case import Case
+from ..network import demand_shape
 from ..schema import Floats
 from ..tree import build_tree
 from ..units import HOURS_PER_YEAR
@@ -12,7 +13,10 @@ from ..units import HOURS_PER_YEAR
 
 @dataclass(frozen=True)
 class Shortage:
-    """MW by year, at the highest demand of any scenario. Negative where there is some to spare."""
+    """MW by year for the region as one place, at the highest demand of any scenario.
+
+    Negative where there is some to spare.
+    """
 
     energy: Floats  # on average over the year
     worst_hour: Floats  # -inf without hours
@@ -28,9 +32,12 @@ def shortage(case: Case, output: str = "power") -> Shortage:
     energy, reserve = shaped + flat, np.full(len(shaped), -np.inf)
     if is_power and settings.reserve_margin is not None:
         reserve = (1 + settings.reserve_margin) * (shaped / settings.load_factor + flat)
-    net = np.outer(shaped, hours.shape(load)) + flat[:, None] if hours else None
+    net = None
+    if hours:
+        shape = demand_shape(case, hours) if is_power else hours.shape(load)
+        net = np.outer(shaped, shape) + flat[:, None]
     for k, tech in enumerate(tree.technologies):
-        share = float(tech.output == output)
+        share = float(tech.output == output and not tech.is_line)
         if not is_power and tech.power_share is not None:
             share = 1 - tech.power_share
         mw = share * tree.capacity[0, :, k]
@@ -41,6 +48,7 @@ def shortage(case: Case, output: str = "power") -> Shortage:
         if tech.profile:
             net -= np.outer(mean, hours.shape(tech.profile))
         else:  # a store may be empty, so it counts by its firm share
-            net -= mw[:, None] * (tech.firm_share if tech.storage_hours else tech.ready_share)
+            ready = tech.ready * hours.columns.get(tech.ready_profile, np.ones(1))
+            net -= mw[:, None] * (tech.firm_share if tech.storage_hours else ready)
     worst = np.full(len(shaped), -np.inf) if net is None else net.max(axis=1)
     return Shortage(energy, worst, reserve)

@@ -17,7 +17,7 @@ from ...tables.layout.names import remedy_for
 from ...tables.layout.totals import may_be_total
 from ...tables.table import Cell, Findings, Table, key_of, name_of, text_of
 from ...tables.units import currency_in, same_currency
-from ..validation import rules, unused
+from ..validation import network, rules, unused
 from ..validation.implausible import slips
 from . import hourly
 from .rows import read_records, read_series, without_totals
@@ -78,7 +78,9 @@ def read_document(document: Document, literal: bool = False) -> Reading:
     forks = read_records(branches, BranchRow, findings)
     whole = len(problems) == before
     forks = rules.with_one_spelling(rules.with_known_names(forks, names))
+    before = len(problems)
     places = read_records(zones, Zone, findings) if zones.rows else {}
+    zones_read = len(problems) == before
 
     hours, before = document.hours, len(problems)
     if isinstance(hours, Table):
@@ -88,6 +90,8 @@ def read_document(document: Document, literal: bool = False) -> Reading:
         table = _with_sibling_marks(hours, document)
         hours = hourly.read_hours(table, profiles, settings.get("step_hours", 1), findings, prices)
     techs, hours_read = hourly.with_known_profiles(techs, hours), len(problems) == before
+    places = hourly.with_known_profiles(places, hours)
+    techs = network.with_known_zones(techs, places)
 
     dated = "first_year" in head and "last_year" in head
     case = Case(
@@ -103,18 +107,24 @@ def read_document(document: Document, literal: bool = False) -> Reading:
     horizon = range(case.first_year, case.last_year + 1) if dated else None
     if "technologies" in document.tables:
         problems += rules.technology_problems(technologies.name, techs)
+    if zones_read:
+        problems += network.zone_problems(zones.name, places)
+        problems += network.siting_problems(technologies.name, techs, case)
     if hours_read:
         problems += hourly.profile_problems(technologies.name, techs, case)
+        problems += hourly.profile_problems(zones.name, places, case)
     if "yearly" in document.tables:
         problems += rules.series_problems(yearly.name, series, names)
     problems += rules.branch_problems(branches.name, forks, names, horizon, whole)
-    if problems:
+    if problems := problems or list(network.out_of_reach(zones.name, places, case, True)):
         raise CaseError(problems)
     warnings = (
         *findings.warnings,
         *_other_currencies(case.currency, findings),
         *slips(case),
         *unused.technology_slips(case, technologies.name, techs),
+        *network.out_of_reach(zones.name, places, case, False),
+        *network.network_slips(case, technologies.name, techs),
         *unused.branch_slips(case, branches.name, forks),
         *unused.setting_slips(case, document.head.name),
         *hourly.hourly_slips(case),
@@ -227,9 +237,10 @@ def write_document(case: Case, every_column: bool = False) -> Document:
         points = map(dict(s.points).get, columns)
         yearly.append([s.parameter, s.technology, s.unit, *points, s.source, s.note])
     rows = [records(Technology, case.technologies), yearly, records(BranchRow, case.branches)]
-    rows += [records(Zone, case.zones)] if case.zones else []
+    rows += [records(Zone, case.zones)] if case.zones or every_column else []
     tables = {name: Table(name, cells) for name, cells in zip(TABLES, rows, strict=False)}
-    names = [name for tech in case.technologies for name in (tech.technology, tech.profile) if name]
+    names = [*(tech.technology for tech in case.technologies), *case.profiles]
+    names += [zone.zone for zone in case.zones]
     doubtful = filter(may_be_total, dict.fromkeys([*names, *(row.branch for row in case.branches)]))
     settings = Table("case", head, first_row=0)
     return Document(settings, tables, hours=case.hours, names=tuple(doubtful))

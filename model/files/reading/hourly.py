@@ -6,22 +6,25 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ...case import limits
-from ...case.case import Case
+from ...case.case import PROFILE_COLUMNS, Case
 from ...case.errors import Problem, suggest
-from ...case.hours import LOADS, Hours
-from ...case.schema import Floats, Technology
+from ...case.hours import LOADS, PRICE, Hours
+from ...case.schema import Floats, Technology, Zone
 from ...case.units import significant
 from ...case.values import BadValue, NotANumber
 from ...tables.columns import MOST_FAULTS, marks_in, numbers
-from ...tables.headings import best_row
+from ...tables.headings import best_row, name_and_unit
 from ...tables.layout.cells import Place
 from ...tables.table import Cell, Findings, Table, key_of, name_of, text_of
-from ...tables.units import is_unit_row
+from ...tables.units import is_unit_row, price_unit
 from .time_labels import in_iso, late_rows, out_of_order, stamps, step_of
+
+Record = TypeVar("Record", Technology, Zone)
 
 LABELS = ("time", "source", "note")
 HEADINGS = (*LOADS, *LABELS)
@@ -49,7 +52,9 @@ def read_hours(
     rows, first = table.rows[at + 1 : filled[-1] + 1], table.first_row + at + 1
     timed = [i for i, heading in enumerate(table.rows[at]) if key_of(heading) == "time"]
     row_numbers = _rows_of_hours(table.name, rows, first, timed[0] if timed else None, findings)
+    unit_row = dict(enumerate(rows[0] if rows and first not in row_numbers else ()))
     rows = [rows[number - first] for number in row_numbers]
+    price_keys, units = {key_of(name) for name in (*prices, PRICE)}, {}
     before = len(findings.problems)
 
     def report(cause: str, remedy: str, row: int | None = None, column: str = "") -> None:
@@ -59,6 +64,9 @@ def read_hours(
     for position in range(max(map(len, table.rows[at : filled[-1] + 1]))):
         heading = table.rows[at][position] if position < len(table.rows[at]) else None
         name = spelling.get(key_of(heading), name_of(heading))
+        if name not in profiles and (key := name_and_unit(heading, price_keys)[0]) in price_keys:
+            name = spelling.get(key, key)
+        units[name] = f"{name_of(heading)} {text_of(unit_row.get(position))}".strip()
         column = [row[position] if position < len(row) else None for row in rows]
         if name in cells:
             report("This column appears twice.", "Delete one of them.", first - 1, name)
@@ -98,6 +106,10 @@ def read_hours(
         if not faults and not values.any():
             cause = f"Rows {first} to {row_numbers[-1]:,} are all 0."
             report(cause, "Fill the column in, or delete it.", first, name)
+        if is_price:
+            values = values * _price_size(
+                name, units[name], Place(findings, table.name, first - 1, name)
+            )
         columns[name] = values
     time = [_label(cell) for cell in cells.get("time", ())]
     as_iso = time if stamps(time) is not None else in_iso(time)
@@ -117,6 +129,21 @@ def read_hours(
         return None
     source = next(filter(None, map(text_of, cells.get("source", ()))), "")
     return Hours.of(columns, time if any(time) else (), source)
+
+
+def _price_size(name: str, heading: str, place: Place) -> float:
+    """What turns a price into one per MWh. Its currency is noted, to be held against the case's."""
+    currency, size = price_unit(heading)
+    if currency:
+        place.findings.currencies.setdefault(
+            currency, Problem(heading, "", place.table, place.row, name)
+        )
+    if price_unit(name)[1] != 1:  # the name stays, so it would be converted again once saved
+        remedy = (
+            f"Multiply it by {size:g} and rename it, or call it price with the unit in brackets."
+        )
+        place.refuse("This price is not per MWh.", remedy)
+    return size
 
 
 def _rows_of_hours(
@@ -163,29 +190,51 @@ def _numbers(
     return values, sorted(faults.items())[:MOST_FAULTS]
 
 
-def with_known_profiles(rows: dict[int, Technology], hours: Hours | None) -> dict[int, Technology]:
-    """The technologies with each profile spelt as in the hourly table."""
+def _profiles_of(record: Technology | Zone) -> dict[str, str]:
+    return {column: name for column in PROFILE_COLUMNS if (name := getattr(record, column, ""))}
+
+
+def with_known_profiles(rows: dict[int, Record], hours: Hours | None) -> dict[int, Record]:
+    """The technologies or zones with each profile spelt as in the hourly table."""
     spelling = {key_of(name): name for name in (hours.columns if hours else ())}
-    return {
-        number: replace(tech, profile=spelling.get(key_of(tech.profile), tech.profile))
-        for number, tech in rows.items()
-    }
+
+    def spelt(record: Record) -> dict[str, Any]:
+        return {c: spelling.get(key_of(name), name) for c, name in _profiles_of(record).items()}
+
+    return {number: replace(record, **spelt(record)) for number, record in rows.items()}
 
 
-def profile_problems(table: str, rows: dict[int, Technology], case: Case) -> Iterator[Problem]:
+def profile_problems(table: str, rows: dict[int, Record], case: Case) -> Iterator[Problem]:
     columns = case.hours.columns if case.hours else {}
-    for number, tech in rows.items():
-        if not tech.profile:
-            continue
-        if tech.profile not in columns:
-            cause = f"'{tech.profile}' is not a column of the hourly table."
-            remedy = suggest(tech.profile, columns) if columns else "Add hours, or clear the cell."
-            yield Problem(cause, remedy, table, number, "profile")
-            continue
-        is_blank = tech.availability is None and not case.series("availability", tech.technology)
-        if is_blank and (mean := columns[tech.profile].mean()) > 1:
-            cause = f"'{tech.profile}' averages {significant(mean)}, so it is not output per MW."
-            yield Problem(cause, "Give the availability.", table, number, "availability")
+    for number, record in rows.items():
+        for column, name in _profiles_of(record).items():
+            if name not in columns:
+                cause = f"'{name}' is not a column of the hourly table."
+                remedy = suggest(name, columns) if columns else "Add hours, or clear the cell."
+                yield Problem(cause, remedy, table, number, column)
+            elif wrong := _unfit(column, columns[name]):
+                yield Problem(f"'{name}' {wrong[0]}", wrong[1], table, number, column)
+        if isinstance(record, Technology) and record.profile in columns:
+            is_given = case.series("availability", record.technology)
+            mean = columns[record.profile].mean()
+            if record.availability is None and not is_given and mean > 1:
+                cause = (
+                    f"'{record.profile}' averages {significant(mean)}, so it is not output per MW."
+                )
+                yield Problem(cause, "Give the availability.", table, number, "availability")
+
+
+def _unfit(column: str, values: Floats) -> tuple[str, str] | None:
+    """Why these values cannot serve as this kind of profile, and a remedy."""
+    if column == "price_profile":
+        cause = f"averages {significant(values.mean())}, but a price's mean must be above 0."
+        return None if values.mean() > 0 else (cause, "Use a longer period, or another column.")
+    if values.min() < 0:
+        return "has negative rows, which only a price may have.", "Use another column."
+    if column == "ready_profile" and values.max() > 1:
+        cause = f"reaches {significant(values.max())}, but a share is from 0 to 1."
+        return cause, "If it is in per cent, divide it by 100."
+    return None
 
 
 def hourly_slips(case: Case) -> Iterator[Problem]:
@@ -212,7 +261,7 @@ def hourly_slips(case: Case) -> Iterator[Problem]:
     if hours.rows > 1 and stamps(hours.time) is not None and step_of(hours.time) != step:
         cause = f"The rows are {step_of(hours.time):g} h apart, but step_hours is {step:g}."
         yield Problem(cause, "Make them agree.", "hourly", None, "time")
-    used = {*LOADS, *case.profiles}
+    used = {*LOADS, PRICE, *case.profiles}  # a price waits for the question on buying and selling
     for name in (name for name in hours.columns if name not in used):
         flat = "" if "demand" in hours.columns else " Power demand is flat."
         remedy = "Name it as a technology's profile, or call it demand if it is the load."

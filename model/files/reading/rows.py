@@ -4,8 +4,9 @@ import math
 from dataclasses import replace
 from typing import TypeVar
 
+from ...case.case import PROFILE_COLUMNS
 from ...case.parameters import PARAMETERS, Parameter
-from ...case.schema import BranchRow, Series, Spec, Technology, specs
+from ...case.schema import BranchRow, Series, Spec, Technology, Zone, specs
 from ...case.units import BUDGET, ENERGY, MASS
 from ...case.values import Ambiguous, BadValue, NotANumber, read_value
 from ...tables.blanks import is_nothing
@@ -21,6 +22,7 @@ Record = TypeVar("Record")
 
 SERIES_COLUMNS = ("parameter", "technology", "unit", "source", "note")
 _SERIES_SPECS = {name: Spec(name, "", "text") for name in SERIES_COLUMNS}
+_REFERENCES = (*PROFILE_COLUMNS, "to_zone")
 _SUMMED = ("capacity", "actual_generation", "actual_emissions")
 
 
@@ -32,13 +34,20 @@ def read_records(table: Table, kind: type[Record], findings: Findings) -> dict[i
     rows = list(body(table, known, required, findings))
     if kind in (Technology, BranchRow) and not findings.literal:
         rows = (totals.plants if kind is Technology else totals.branches)(table, rows, findings)
+    if kind is Zone and not findings.literal:
+        for row in list(rows):
+            if totals.is_total(zone := name_of(row.cells.get("zone"))) and not findings.is_name(
+                zone
+            ):
+                Place(findings, table.name, row.number).warn(totals.SKIPPED)
+                rows.remove(row)
     records = {}
     for row in rows:
         values = {}
         for name, cell in row.cells.items():
             place, spec = Place(findings, table.name, row.number, name), known[name]
             try:
-                if name == "profile" and is_nothing(cell) and not findings.is_name(cell):
+                if name in _REFERENCES and is_nothing(cell) and not findings.is_name(cell):
                     cell = None
                 values[name] = read_cell(table, cell, name, spec, place, row.units.get(name, ""))
             except BadValue as error:
@@ -52,6 +61,11 @@ def read_records(table: Table, kind: type[Record], findings: Findings) -> dict[i
         cost = row.cells.get("cost")
         if values.get("price_profile") and (is_nothing(cost) or not text_of(cost)):
             values["cost"] = None
+        ready, sound = values.get("ready_share", 0), 1 - values.get("outage_rate", 0)
+        is_blank = not text_of(row.cells.get("ready_share")) or (ready == 1 and findings.literal)
+        if ready > sound + 1e-9 and not (is_blank or is_nothing(row.cells["ready_share"])):
+            cause = f"{ready:g} is more than the {sound:g} that its outage_rate leaves."
+            Place(findings, table.name, row.number, "ready_share").refuse(cause, "Leave it blank.")
         if "output" in required:  # a technology keeps its name, which other tables refer to
             values.setdefault("output", "power")
         if all(name in values for name in required):

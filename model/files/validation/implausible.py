@@ -23,7 +23,8 @@ def slips(case: Case) -> list[Problem]:
 def _sizes(case: Case) -> Iterator[Problem]:
     for parameter, output in ("demand", "power"), ("heat_demand", "heat"):
         need = (case.base(parameter) + case.base("large_load") * (output == "power")).max()
-        techs = [tech for tech in case.technologies if tech.output == output or tech.power_share]
+        techs = [t for t in case.technologies if t.output == output or t.power_share]
+        techs = [tech for tech in techs if not tech.is_line]
         existing = {t.technology: case.base("capacity", t).max() * HOURS_PER_YEAR for t in techs}
         supply = sum(existing.values())
         possible = supply + sum(t.block_size * t.max_blocks for t in techs) * HOURS_PER_YEAR
@@ -61,8 +62,9 @@ def _prices(case: Case) -> Iterator[Problem]:
             cause = f"{name} emits {significant(rate)} t/MWh; coal emits about 1."
             yield Problem(cause, _CHECK.format("kg for t"), "technologies", None, "emission_rate")
     # The currency may be any, so prices are judged against one another.
-    weather = [tech.technology for tech in case.technologies if tech.variable]  # next to free
-    costs = {name: cost for name, cost in peak("cost").items() if name not in weather}
+    # Wind, sun and lines are next to free, and markets have a check of their own.
+    apart = [t.technology for t in case.technologies if t.variable or t.is_line or t.is_market]
+    costs = {name: cost for name, cost in peak("cost").items() if name not in apart}
     build_costs = peak("build_cost")
     if not costs:
         return

@@ -16,6 +16,26 @@ Row = TypeVar("Row", Series, BranchRow)
 
 _PROBABILITY_SLACK = 0.02
 _FOR_EACH = "Give a row for each technology that it holds for. If it is a total, delete the row."
+_WHAT = {
+    "storage_hours": "a store",
+    "to_zone": "a line",
+    "power_share": "co-generation",
+    "paid_if_unused": "what is paid though unused",
+    "profile": "a plant that follows a profile",
+    "output": "a heat technology",
+}
+_NO_POWER = "power_share", 0  # co-generates all the same
+_NOT_WITH = {
+    "profile": ("storage_hours", "to_zone"),
+    "power_share": ("storage_hours", "to_zone"),
+    "power_use": ("storage_hours",),
+    "paid_if_unused": ("to_zone",),
+    "to_zone": ("output", "storage_hours"),
+    "price_profile": ("storage_hours", "to_zone", "power_share", "paid_if_unused"),
+    "sale_share": tuple(_WHAT),
+    "ready_profile": ("storage_hours", "profile"),
+    "outage_rate": ("storage_hours", "profile"),
+}
 
 
 def size_problems(case: Case) -> Iterator[Problem]:
@@ -29,6 +49,7 @@ def size_problems(case: Case) -> Iterator[Problem]:
     for count, most, what, remedy, table in (
         (years, limits.YEARS, "years", "Shorten the horizon.", "case"),
         (technologies, limits.TECHNOLOGIES, "technologies", "Merge similar ones.", "technologies"),
+        (len(case.zones), limits.ZONES, "zones", "Merge those with strong lines.", "zones"),
         (scenarios, limits.SCENARIOS, "scenarios", "Branch less often or less widely.", "branches"),
         (cells, limits.TREE_CELLS, each, "Use fewer of one of them.", "case"),
     ):
@@ -36,6 +57,11 @@ def size_problems(case: Case) -> Iterator[Problem]:
             shown = f"{count:,}" if count < 1e15 else "far too many"
             yield Problem(f"There are {shown} {what}; the limit is {most:,}.", remedy, table)
             return
+
+
+def _has(tech: Technology, column: str) -> bool:
+    value = getattr(tech, column)
+    return bool(value == "heat" if column == "output" else value or (column, value) == _NO_POWER)
 
 
 def technology_problems(table: str, rows: dict[int, Technology]) -> Iterator[Problem]:
@@ -55,10 +81,14 @@ def technology_problems(table: str, rows: dict[int, Technology]) -> Iterator[Pro
                 else "Clear it. A power plant's own use belongs in its capacity and cost."
             )
             yield Problem(cause, remedy, table, number, column)
-        for column in ("profile", "power_share", "power_use") if tech.storage_hours else ():
-            if getattr(tech, column):
-                remedy = "Leave it blank, or clear storage_hours."
-                yield Problem(f"{column} does not apply to a store.", remedy, table, number, column)
+        for column, others in _NOT_WITH.items():
+            for other in (name for name in others if _has(tech, column) and _has(tech, name)):
+                cause = f"{column} does not apply to {_WHAT[other]}."
+                way = "make its output power" if other == "output" else f"clear {other}"
+                yield Problem(cause, f"Leave it blank, or {way}.", table, number, column)
+        if tech.outage_rate and not (tech.unit_size or tech.block_size):
+            cause = f"{tech.technology} has an outage_rate, but no unit_size."
+            yield Problem(cause, "Give the MW that fail together.", table, number, "unit_size")
         if tech.paid_if_unused and (tech.storage_hours or tech.power_share is not None):
             cause = "paid_if_unused does not apply to a store or to co-generation."
             yield Problem(cause, "Leave it blank.", table, number, "paid_if_unused")

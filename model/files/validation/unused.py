@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ...case.case import Case
 from ...case.errors import Problem
+from ...case.network import may_stand
 from ...case.parameters import PARAMETERS
 from ...case.plants import NO_FUEL, fuel_of
 from ...case.schema import BranchRow, Settings, Technology, specs
@@ -19,6 +20,7 @@ _FOR_NEW = {
     "max_blocks": "",
     "max_blocks_per_year": "",
 }
+_NOT_OF_LINES = "emission_rate", "waste_rate", "firm_share", "variable", "fee", "fuel"
 _STEEP = 0.5  # of the first year's value, each year
 _UPKEEP_MWH = 40  # a kW's yearly upkeep is rarely worth more than 3 MWh
 
@@ -76,6 +78,9 @@ def _running(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
         ("existing_fixed_cost", not exists, "none of it exists", "For new blocks, use fixed_cost."),
         ("firm_share", heat, "it makes heat", "Clear this cell."),
         ("variable", heat, "it makes heat", "Clear this cell."),
+        ("unit_size", not tech.outage_rate, "it never breaks", "Give its outage_rate."),
+        ("repair_hours", not tech.outage_rate, "it never breaks", "Give its outage_rate."),
+        *((column, tech.is_line, "it is a line", "Clear this cell.") for column in _NOT_OF_LINES),
         ("ready_share", bool(tech.profile), "it follows a profile", "Lower its availability."),
     ):  # fmt: skip
         if idle and _is_set(tech, column):
@@ -84,8 +89,9 @@ def _running(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
 
 def _burning(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
     fuel = fuel_of(case, tech)
-    stands = case.base("capacity", tech).any() or (tech.block_size and tech.max_blocks)
-    runs = stands and not tech.storage_hours and case.base("availability", tech).any()
+    runs = (
+        may_stand(case, tech) and not tech.storage_hours and case.base("availability", tech).any()
+    )
     is_fossil = fuel_of(case, replace(tech, technology=fuel, fuel="")) in ("coal", "oil", "gas")
     for column, is_due, lack in (
         ("cost", fuel != NO_FUEL, "running cost, so it runs for free"),
