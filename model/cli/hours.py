@@ -9,28 +9,36 @@ import numpy as np
 
 from ..case import limits
 from ..case.errors import CaseError, refusal
-from ..case.hours import LOADS
+from ..case.hours import LOADS, PRICE
 from ..files.reading.hourly import HEADINGS
 from ..files.store import read_file, write_file
 from ..importers.hourly.combine import Pick, combine
 from ..importers.hourly.content import HourlyFile, HourlySeries, listed
 from ..importers.hourly.read import read_hourly
-from ..importers.hourly.roles import FORECAST
+from ..importers.hourly.roles import FORECAST, main_prices
 from ..tables.fuels import words_of
+from ..tables.headings import BRACKETED
 from ..tables.opening.book import Book
 from ..tables.opening.delimited import write_csv
 from ..tables.table import key_of
+from ..tables.units import price_unit
 
 
 def _named(file: HourlyFile, series: Sequence[HourlySeries], is_asked: bool) -> list[Pick]:
-    """The load is `demand`. Others keep their headings, but for a unit that no longer holds."""
+    """The load is `demand` and the first price `price`. Others keep their headings, but for a unit
+    that no longer holds."""
     picks, taken = [], set[str]()
+    price = next((one for one in series if one.role == PRICE), None)
     for one in series:
         is_first = is_asked or one.label == file.chosen.get(one.role)
         name = one.label
         if one.unit == "MW":
             name = re.sub(r"(?i)(?<![a-z])([kmg]wh|[kg]w)(?![a-z])", "MW", name)
-        if is_first and one.role in LOADS and one.role not in taken:
+        if one.role == PRICE and price_unit(name)[1] != 1:
+            name = f"{BRACKETED.sub(lambda match: match[1], name)} ({one.unit or 'per MWh'})"
+        if one is price:
+            name = PRICE
+        elif is_first and one.role in LOADS and one.role not in taken:
             name = one.role
         elif is_first and not is_asked and not re.search(r"(?i)wind|solar|sun|pv", name):
             name = "solar" if one.role == "sun" else one.role
@@ -45,17 +53,18 @@ def _named(file: HourlyFile, series: Sequence[HourlySeries], is_asked: bool) -> 
 
 def _usable(file: HourlyFile) -> tuple[list[HourlySeries], list[str]]:
     """The main series, then every other that a case could use over the same hours; and the rest."""
-    main = [file.find(label) for label in file.chosen.values()]
+    main = [file.find(label) for role, label in file.chosen.items() if role != PRICE]
+    main = main or main_prices(file.series)[:1]
     main = main or [max(file.series, key=lambda one: np.isfinite(one.values).sum())]
     hours = combine(_named(file, main, False), per_capacity=False).hours
     kept, left = list(main), []
-    for one in (one for one in file.series if one not in main):
+    for one in dict.fromkeys(s for s in (*main_prices(file.series), *file.series) if s not in main):
         why = ""
-        if re.search(FORECAST, words_of(one.label)):
+        if one.role != PRICE and re.search(FORECAST, words_of(one.label)):
             why = "a forecast"
         elif one.faults:
             why = str(one.faults[0])
-        elif one.role not in ("wind", "sun") and np.nanmin(one.values) < 0:
+        elif one.role not in ("wind", "sun", PRICE) and np.nanmin(one.values) < 0:
             why = "negative in some hours"
         elif np.nanmax(one.values) <= 0:
             why = "never above 0"
@@ -97,6 +106,9 @@ def write_hours(arguments: Namespace) -> bool:
 
     for warning in imported.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
+    if not arguments.column and len(prices := main_prices(file.series)) > 1:
+        cause = f"The file has {len(prices)} prices, and the first is written as price."
+        print(f"Warning: {cause} Choose another with --column.", file=sys.stderr)
     print(f"{name}, read as {file.layout}: {hours.rows:,} h, {hours.time[0]} to {hours.time[-1]}")
     for _, label, column in picks:
         values, unit = hours.columns[column], imported.units[column] or "(no unit given)"

@@ -28,7 +28,9 @@ def import_region(arguments: Namespace) -> bool:
     if arguments.column and not any(file.fleet and file.is_own for file in files):
         raise refusal("--column", "No file is your own list of plants.", "Leave it out.")
     southern = arguments.hemisphere and arguments.hemisphere == "south"
-    choices = Choices(arguments.first_year, arguments.climate, southern, arguments.demand)
+    choices = Choices(
+        arguments.first_year, arguments.climate, southern, arguments.demand, arguments.exchange_rate
+    )
     picks = named_picks(files, arguments.region or "", _pairs("--series", arguments.series))
     imported = import_files(files, arguments.region, choices, picks)
     save_case(imported.case, arguments.out)

@@ -69,9 +69,10 @@ def _parser() -> argparse.ArgumentParser:
     imports.add_argument("--demand", type=float, metavar="GWH", help="in the first year")
     for flag, help in (
         ("--column", "of your own list: name, fuel, mw, closes, opens, mwh, status or region"),
-        ("--series", "of hours: demand, wind or sun"),
+        ("--series", "of hours: demand, wind, sun or price"),
     ):
         imports.add_argument(flag, action="append", default=[], metavar="ROLE=HEADING", help=help)
+    imports.add_argument("--exchange-rate", type=float, metavar="USD", help="for one of a price's")
     imports.add_argument("--encoding", metavar="NAME", help="of text files, such as cp1250")
     imports.add_argument("--out", type=Path, required=True, metavar="DIR")
     hours.add_argument("file", type=Path)

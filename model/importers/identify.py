@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 from ..case.case import Case
 from ..case.errors import CaseError, Problem
-from ..case.hours import LOADS, Hours
+from ..case.hours import LOADS, PRICE, Hours
 from ..files.reading.time_labels import out_of_order, stamps
 from ..files.store import read_own_hours
 from ..tables.opening.archive import check_upload, is_zip
@@ -116,12 +116,12 @@ def read_any_hours(
         if hourly := read_hourly(book):
             return Dropped(name, hourly=hourly)
         raise error from None
-    known = {*LOADS, *(tech.profile for tech in case.technologies)}
+    known = {*LOADS, *case.profiles}
     is_dated = any(re.match(_CALENDAR, key_of(column)) for column in hours.columns)
     is_steady = stamps(hours.time) is not None and len(set(hours.time)) == hours.rows
     is_steady = is_steady and not out_of_order(list(hours.time))
     is_steady |= not (hours.time or warnings)  # an ignored column of text may be the time
-    if is_dated or not is_steady or known.isdisjoint(hours.columns):
+    if is_dated or not is_steady or (known - {PRICE}).isdisjoint(hours.columns):
         with suppress(CaseError):
             if hourly := read_hourly(book):
                 return Dropped(name, hourly=hourly)

@@ -3,8 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from ..case.case import Case
 from ..case.errors import CaseError, refusal, suggest
-from ..case.units import HOURS_PER_YEAR
+from ..case.hours import PRICE
+from ..case.lines import market_price
+from ..case.units import HOURS_PER_YEAR, significant
 from .assembly.provenance import PUBLIC, YOURS, GivenFleet, GivenHours
 from .assembly.to_case import Choices, Imported, to_case
 from .assembly.weather import SERIES
@@ -13,9 +16,11 @@ from .generation.history import History
 from .generation.layout import Statistics
 from .hourly.combine import combine
 from .hourly.content import listed
+from .hourly.prices import Priced, with_read_price
 from .identify import Dropped
 from .regions import COUNTRIES, EIA_CODES, US_CODES, KnownRegion, folded, place_of, region_named
 
+ROLES = (*SERIES, PRICE)
 Picks = Mapping[str, tuple[Dropped, str]]  # for a role, a file and the label of its series
 
 
@@ -44,7 +49,7 @@ def _named(spellings: set[str], part: Statistics | FleetFile) -> str | None:
     return next(filter(None, (region_named(n, part.regions, part.codes) for n in names)), None)
 
 
-def usual_picks(files: Sequence[Dropped], region: str, roles: Sequence[str] = (*SERIES,)) -> Picks:
+def usual_picks(files: Sequence[Dropped], region: str, roles: Sequence[str] = ROLES) -> Picks:
     """For each role, the region's own series, or else the main one of the longest file."""
     names = {folded(name) for name in _spellings(files, region)}
     hourly = [(file, file.hourly) for file in files if file.hourly]
@@ -57,6 +62,7 @@ def usual_picks(files: Sequence[Dropped], region: str, roles: Sequence[str] = (*
             for series in table.series
             if series.role == role and table.regions and folded(series.region) in names
         ]
+        found = [] if role == PRICE and found[1:] else found  # in several currencies
         found += [(file, table.chosen[role]) for file, table in hourly if role in table.chosen]
         if found:
             picks[role] = found[0]
@@ -67,8 +73,8 @@ def named_picks(files: Sequence[Dropped], region: str, labels: Mapping[str, str]
     """The usual series, but for the roles that `labels` names. An empty label is none at all."""
     picks = dict(usual_picks(files, region))
     for role, label in labels.items():
-        if role not in SERIES:
-            raise refusal("series", f"'{role}' is not a kind of series.", suggest(role, SERIES))
+        if role not in ROLES:
+            raise refusal("series", f"'{role}' is not a kind of series.", suggest(role, ROLES))
         picks.pop(role, None)
         failure = refusal("series", "No file has hours.", "Add one, or name no series.")
         for file in files if label else ():
@@ -87,7 +93,9 @@ def given_hours(picks: Picks) -> tuple[GivenHours, tuple[str, ...], tuple[str, .
     read = combine([(f.hourly, label, role) for role, (f, label) in picks.items() if f.hourly])
     origins = {r: (YOURS if f.is_own else PUBLIC, f"{f.name} ({s})") for r, (f, s) in picks.items()}
     is_year = read.is_whole_years or read.hours.rows >= HOURS_PER_YEAR
-    given = GivenHours(read.hours, origins, read.units.get("demand", "") in ("MW", ""), is_year)
+    given = GivenHours(
+        read.hours, origins, read.units.get("demand", "") in ("MW", ""), is_year, read.utc_offset
+    )
     used = [f"{f.name}: '{label}' is used as {role}." for role, (f, label) in picks.items()]
     return given, (*used, *read.notes), read.warnings
 
@@ -126,21 +134,47 @@ def import_files(
         for name, _ in histories[1:]
     ]
     picks = usual_picks(files, region) if picks is None else picks
-    hours, notes, doubts = given_hours(picks) if picks else (None, (), ())
+    weather = {role: pick for role, pick in picks.items() if role != PRICE}
+    hours, notes, doubts = given_hours(weather) if weather else (None, (), ())
     warnings += [
-        f"{file.name} was not used: none of its series is chosen as load, wind or sun. It has "
-        f"{listed([series.label for series in file.hourly.series], 6)}."
+        f"{file.name} was not used: none of its series is chosen as load, wind, sun or price. "
+        f"It has {listed([series.label for series in file.hourly.series], 6)}."
         for file in files
         if file.hourly and not any(file is picked for picked, _ in picks.values())
     ]
     history = histories[0][1] if histories else None
     place = _place(files, region, fleets)
     imported = to_case(history, choices, region=region, place=place, fleets=fleets, hours=hours)
+    if PRICE in picks:
+        priced = with_picked_price(imported.case, picks, (choices or Choices()).exchange_rate)
+        notes, doubts = (*notes, *priced.notes), (*doubts, *priced.warnings)
+        imported = _with_price(imported, priced.case, *picks[PRICE])
     note = " ".join((*warnings, *doubts, *(history.notes if history else ()), *notes))
     rows = (replace(r, note=note) if r.parameter == "demand" else r for r in imported.case.yearly)
     case = replace(imported.case, yearly=tuple(rows))
     warnings += (*doubts, *imported.warnings)
     return replace(imported, case=case, notes=(*imported.notes, *notes), warnings=tuple(warnings))
+
+
+def with_picked_price(case: Case, picks: Picks, rate: float | None) -> Priced:
+    file, label = picks[PRICE]
+    assert file.hourly
+    return with_read_price(case, file.hourly, label, rate)
+
+
+def _with_price(imported: Imported, case: Case, file: Dropped, label: str) -> Imported:
+    mean = f"{significant(market_price(case))} {case.currency}/MWh on average"
+    figures = imported.figures.copy()
+    figures.loc[len(figures)] = (
+        "Hours of price",
+        mean,
+        YOURS if file.is_own else PUBLIC,
+        f"{file.name} ({label})",
+    )
+    unused = "Nothing is traded at that price until you add the question Buy and sell, or a market."
+    return replace(
+        imported, case=case, figures=figures, assumptions=(*imported.assumptions, unused)
+    )
 
 
 def _place(files: Sequence[Dropped], region: str, fleets: list[GivenFleet]) -> KnownRegion | None:

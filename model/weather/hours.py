@@ -8,7 +8,7 @@ import numpy as np
 
 from ..case.case import Case
 from ..case.hours import PRICE, SYNTHETIC, Hours
-from ..case.plants import burns_fuel
+from ..case.plants import fuel_costs
 from ..case.schema import Floats, Technology
 from ..case.units import HOURS_PER_YEAR
 from .generator import CLIMATES, PLACES, typical_year, weather_year
@@ -44,9 +44,14 @@ def _column(name: str, year: Mapping[str, Floats], typical: Mapping[str, Floats]
     return _flattened(year[kind], float(share) / 100 * year[kind].mean() / typical[kind].mean())
 
 
+def may_follow_weather(tech: Technology) -> bool:
+    others = tech.storage_hours, tech.is_line, tech.is_market, tech.ready_profile, tech.outage_rate
+    return not any(others)
+
+
 def _weather_kind(tech: Technology) -> str:
     """`wind`, `sun` or nothing, by its profile or else by its name."""
-    text = "" if tech.storage_hours else (tech.profile or tech.kind or tech.technology).lower()
+    text = (tech.profile or tech.kind or tech.technology).lower() * may_follow_weather(tech)
     return next((kind for kind, words in _WORDS.items() if re.search(words, text)), "")
 
 
@@ -55,14 +60,17 @@ def matching_column(tech: Technology, hours: Hours) -> str:
     kind = _weather_kind(tech)
     alike = [name for name in hours.columns if kind and re.search(_WORDS[kind], name.lower())]
     named = [name for name in (tech.profile, tech.technology, kind) if name in hours.columns]
-    return "" if tech.storage_hours else next(iter([*named, *alike]), "")
+    return next(iter([*named, *alike]), "") * may_follow_weather(tech)
 
 
 def with_hours(case: Case, hours: Hours, profiles: Mapping[str, str]) -> Case:
     """The case with these hours, and these profiles by technology.
 
     Where it had no hours, a plant with a firm share is taken to be that ready in every hour.
+    Of `lost_columns`, a price becomes the new hours' own or a synthetic one, at the same mean; a
+    ready profile becomes its mean; and a zone follows the region's demand.
     """
+    lost = lost_columns(case, hours)
 
     def fitted(tech: Technology) -> Technology:
         profile = profiles.get(tech.technology, "")
@@ -71,10 +79,26 @@ def with_hours(case: Case, hours: Hours, profiles: Mapping[str, str]) -> Case:
         if not (case.hours or profile or tech.storage_hours) and tech.ready_share == 1:
             ready = max(tech.firm_share, tech.availability or 0)
             tech = replace(tech, ready_share=ready if tech.firm_share else 1.0)
+        if tech.price_profile in lost:
+            mean = round(float(case.base("cost", tech)[0]), 4)
+            tech = replace(tech, price_profile=PRICE, cost=mean if tech.cost is None else tech.cost)
+        if case.hours and tech.ready_profile in lost:
+            ready = tech.ready * float(case.hours.columns[tech.ready_profile].mean())
+            tech = replace(tech, ready_profile="", ready_share=round(ready, 4))
         return replace(tech, profile=profile)
 
-    case = replace(case, technologies=tuple(map(fitted, case.technologies)), hours=hours)
-    return case.with_settings(use_hours=True)
+    zones = tuple(replace(z, profile="") if z.profile in lost else z for z in case.zones)
+    case = replace(
+        case, technologies=tuple(map(fitted, case.technologies)), hours=hours, zones=zones
+    )
+    return (with_price(case) if PRICE in case.profiles else case).with_settings(use_hours=True)
+
+
+def lost_columns(case: Case, hours: Hours) -> list[str]:
+    """The prices, ready profiles and zones' loads that the case follows, and these hours lack."""
+    names = [name for t in case.technologies for name in (t.price_profile, t.ready_profile)]
+    names += [zone.profile for zone in case.zones]
+    return [name for name in dict.fromkeys(names) if name and name not in hours.columns]
 
 
 def with_synthetic_hours(case: Case, climate: str, southern: bool = False, years: int = 1) -> Case:
@@ -93,7 +117,7 @@ def with_synthetic_hours(case: Case, climate: str, southern: bool = False, years
         for name in dict.fromkeys(names)
     }
     hours = Hours.of(columns, source=_source(climate, southern))
-    return with_hours(case, hours, profiles).with_settings(step_hours=1)
+    return with_hours(case.with_settings(step_hours=1), hours, profiles)
 
 
 def _drivers(columns: Mapping[str, Floats], usual: Hours) -> dict[str, Floats]:
@@ -124,8 +148,7 @@ def with_price(case: Case) -> Case:
     climate, own = _market_of(case, hours), _drivers(hours.columns, hours)
     level = MARKETS[climate].level
     if case.currency not in CURRENCIES:
-        costs = [case.base("cost", t)[0] for t in case.technologies if burns_fuel(case, t)]
-        level = float(np.median([cost for cost in costs if cost > 0] or [level]))
+        level = float(np.median(fuel_costs(case) or [level]))
     price = (level * neighbours_price(own, own, climate, case.settings.step_hours)).round(2)
     source = (hours.source or "The case's own hours") + SYNTHETIC_PRICE
     return replace(case, hours=Hours.of({**hours.columns, PRICE: price}, hours.time, source))

@@ -32,6 +32,7 @@ class GivenHours:
     origins: dict[str, tuple[str, str]]
     load_in_mw: bool = True
     is_whole_years: bool = True
+    utc_offset: float | None = None
 
 
 @dataclass

@@ -51,6 +51,7 @@ class Choices:
     climate: str | None = None
     southern: bool | None = None
     demand: float | None = None  # GWh in the first year
+    exchange_rate: float | None = None  # USD for one of a price's currency
 
 
 @dataclass(frozen=True)

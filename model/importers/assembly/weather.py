@@ -11,6 +11,7 @@ from ...case.units import HOURS_PER_YEAR, significant
 from ...files.reading.time_labels import stamps, step_of
 from ...weather.generator import PLACES, typical_year, weather_year
 from ...weather.hours import with_hours, with_synthetic_hours
+from ..hourly.content import zone_name
 from ..regions import KnownRegion, place_of
 from .provenance import ASSUMED, GivenHours, Record
 
@@ -94,6 +95,8 @@ def with_weather(case: Case, weather: Weather, record: Record) -> Case:
     for name in {*loads, *profiles.values()} - columns.keys():
         columns[name] = generated.hours.columns[name][rows]
     source = f"from {', '.join(dict.fromkeys(file for _, file in given.origins.values()))}"
+    if given.utc_offset is not None:  # by which a price is put on the same clock later
+        source += f", in {zone_name(given.utc_offset)}"
     if absent:
         source += f", with synthetic {_joined(absent)}"
     if not given.is_whole_years:

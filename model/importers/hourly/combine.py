@@ -78,7 +78,9 @@ def combine(
     source = "Imported from " + "; ".join(f"{file.name} ({file.layout})" for file in files)
     source += "" if is_whole else f"; not whole years: {len(hours):,} h"
     table = Hours.of(columns, iso_labels(hours * 60), source)
-    return ImportedHours(table, said.sentences(), (*dict.fromkeys(said.warnings),), is_whole, units)
+    offsets = (file.utc_offset + shifts[file] for file in files if file.utc_offset is not None)
+    warnings = tuple(dict.fromkeys(said.warnings))
+    return ImportedHours(table, said.sentences(), warnings, is_whole, units, next(offsets, None))
 
 
 def _check_names(names: list[str]) -> None:
@@ -95,7 +97,7 @@ def _check_names(names: list[str]) -> None:
 def _cleaned(series: HourlySeries, name: str, place: Subject, said: Remarks) -> Floats:
     """A negative load is a fault in the data. A plant that draws power gives none."""
     values, below = series.values, series.values < 0
-    if not below.any():
+    if not below.any() or series.role == "price":
         return values
     lowest = f"{np.nanmin(values):g} {series.unit}".strip()
     start = f"is negative in {below.sum():,} h, down to {lowest}"

@@ -11,9 +11,10 @@ from ...case.errors import Problem, refusal, suggest
 from ...case.hours import Hours
 from ...case.schema import Floats
 from ...tables.dates import iso_labels
+from ...tables.fuels import words_of
 from ...tables.table import key_of
 
-ROLES = ("demand", "heat_demand", "wind", "sun")
+ROLES = ("demand", "heat_demand", "wind", "sun", "price")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,7 @@ class HourlyFile:
             [s for s in self.series if s.label == by_role],
             [s for s in self.series if key_of(s.label) == key],
             [s for s in self.series if words.search(key_of(s.label))],
+            [s for s in self.series if key and _words(label) <= _words(s.label)],
         ):
             if len(found) == 1:
                 return found[0]
@@ -77,15 +79,23 @@ class HourlyFile:
         raise refusal(self.name, f"There is no series '{label}' with numbers in it.", remedy)
 
 
+def _words(label: str) -> set[str]:
+    return set(words_of(label).split())
+
+
 @dataclass(frozen=True)
 class ImportedHours:
-    """`units` has each column's: `MW`, `per MW`, another, or empty where the file names none."""
+    """`units` has each column's: `MW`, `per MW`, another, or empty where the file names none.
+
+    The times are `utc_offset` hours ahead of UTC, where a file tells.
+    """
 
     hours: Hours
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     is_whole_years: bool
     units: Mapping[str, str] = field(default_factory=dict)
+    utc_offset: float | None = None
 
 
 class Subject(NamedTuple):

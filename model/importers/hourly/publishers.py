@@ -13,6 +13,7 @@ _EIA_CODES = {
     "published d": "Published demand", "adjusted d": "Adjusted demand",
 }  # fmt: skip
 _GB_CODES = {"nd": "ND, national demand", "tsd": "TSD, demand with pumping and exports"}
+_CAISO_CODES = {"mw": "Price (USD/MWh)", "node": "Node", "lmp type": "LMP type"}
 # EIA's balancing authorities and regions, by their standard time's hours ahead of UTC.
 _EIA_ZONES = {
     -5: "CAR CPLE CPLW DUK FLA FMPP FPC FPL GVL HST ISNE JEA LGEE MIDA NE NY NYIS PJM SC SCEG SEC "
@@ -42,6 +43,7 @@ class Publisher:
     has_checks: bool = False
     offsets: dict[str, int] = field(default_factory=dict)
     is_own: bool = False
+    currency: str = ""  # of its prices
 
 
 def publisher_of(shape: Shape) -> Publisher:
@@ -61,7 +63,21 @@ def publisher_of(shape: Shape) -> Publisher:
     if "nd" in words and words & {"tsd", "england wales demand", "settlement period"}:
         return Publisher("National Grid's demand data", unit="MW", names=_GB_CODES)
     if {"settlementdate", "totaldemand"} <= words:
-        return Publisher("AEMO's price and demand", "", "MW", "demand", "AEST", ending=True)
+        return Publisher(
+            "AEMO's price and demand", "", "MW", "demand", "AEST", True, currency="AUD"
+        )
+    if "settlement point price" in words:
+        return Publisher("ERCOT's prices", zone="CPT", ending=True, currency="USD")
+    if {"lmp type", "mw"} <= words:
+        return Publisher("CAISO's prices", names=_CAISO_CODES, has_checks=True)
+    if re.search(r"\blb?mp\b|locational marginal", words_of(text)):
+        return Publisher("a US operator's prices", currency="USD")
+    if {"hour utc", "price area"} <= words or {"time utc", "price area"} <= words:
+        return Publisher("Energinet's data")
+    if {"datum von", "datum bis"} <= words:
+        return Publisher("SMARD", zone="CET/CEST")
+    if "elspot" in titles:
+        return Publisher("Nord Pool's prices", zone="CET/CEST")
     if "renewables.ninja" in titles:
         role = "wind" if "ninja wind" in titles else "sun" if re.search("solar|pv", titles) else ""
         return Publisher("Renewables.ninja", role, "kW" if "kw" in titles else "", "electricity")

@@ -15,7 +15,7 @@ from ...tables.columns import MOST_FAULTS, marks_in, numbers
 from ...tables.fuels import words_of
 from ...tables.opening.book import Book
 from ...tables.table import Cell, name_of, text_of
-from ...tables.units import split_unit, unit_in
+from ...tables.units import price_unit, split_unit, unit_in
 from . import resample, roles
 from .content import HourlyFile, HourlySeries, Remarks, Subject, label_of, listed
 from .publishers import Publisher, publisher_of
@@ -31,7 +31,7 @@ _AREA = (
     r"region|area|(?<!time )\bzone|country|respondent|\b(sub)?ba\b|authority|state|subsistema"
     r"|perimetre|gebiet|\b(pais|pays|land)\b"
 )
-_MEASURE = r"\b(type|fuel\w*|variable|series|measure|parameter|units?)\b"
+_MEASURE = r"\b(type|fuel\w*|variable|series|measure|parameter|units?|currency)\b"
 _STATUS = r"statu[st]|quality|verified|nature|flag|estimated|scenario|version"
 Texts = dict[str, Sequence[Cell]]
 
@@ -157,7 +157,9 @@ def _columns(
         values, wrong = numbers(cells, marks, delimiter)
         known = int(np.isfinite(values).sum())
         words = len(wrong) - list(map(type, wrong.values())).count(Ambiguous)
-        is_code = re.fullmatch(rf"status|({_AREA}|{_STATUS}) (id|code)", words_of(heading))
+        is_code = re.fullmatch(
+            rf"status|ptid|({_AREA}|{_STATUS}|p?node|location) (id|code|nbr)", words_of(heading)
+        )
         if is_code or (2 * words > len(wrong) > known):
             texts[heading] = table.columns[at]
         elif wrong or known:
@@ -199,7 +201,12 @@ def _groups(minutes: Floats, texts: Texts, said: Remarks) -> tuple[list[_Group],
     firsts, unused = np.unique(codes, return_index=True)[1], []
     for heading in (heading for heading in texts if heading not in keys):
         varies = (parts[heading] != parts[heading][firsts][codes]).any()
-        if varies and re.search(f"{_AREA}|{_MEASURE}|{_STATUS}", words_of(heading)):
+        is_clock = re.search(r"repeated hour|\bdst", words_of(heading))
+        if (
+            varies
+            and not is_clock
+            and re.search(f"{_AREA}|{_MEASURE}|{_STATUS}", words_of(heading))
+        ):
             kinds = listed([name_of(cell) or "blank" for cell in dict.fromkeys(texts[heading])], 6)
             said.warnings.append(
                 f"The column '{heading}' was not used, so rows of every kind in it count alike: "
@@ -222,6 +229,13 @@ def _groups(minutes: Floats, texts: Texts, said: Remarks) -> tuple[list[_Group],
     return groups, codes
 
 
+def _price_unit(text: str) -> str:
+    """The unit that a text gives a price, in a form that `price_unit` reads again."""
+    currency, size = price_unit(text)
+    per = {1: "/MWh", 10: " cents/kWh", 1000: "/kWh", 0.01: " cents/MWh"}.get(size, "/GWh")
+    return f"{currency.upper()}{per}".strip()
+
+
 def _described(
     group: _Group, column: _Column, publisher: Publisher, context: Sequence[str], is_only: bool
 ) -> HourlySeries:
@@ -233,6 +247,17 @@ def _described(
     label = group.name if group.name and is_only else words
     is_main = bool(re.search(publisher.main, words_of(words)))
     region, notes = group.region or roles.region_of(label), list[str]()
+    is_titled = roles.is_money(context[1]) and not (
+        roles.unit_of(words) or roles.role_of(words, "")
+    )
+    if roles.is_money(words) or is_titled or (is_bare and roles.is_money(group.about)):
+        said = words, group.about, context[1], publisher.currency
+        unit = next((text for text in said if price_unit(text) != ("", 1)), "")
+        role = roles.role_of(f"{words} price", "")
+        region = group.region or group.name or region
+        return HourlySeries(
+            label, role, _price_unit(unit), np.empty(0), region, faults=column.faults
+        )
     unit = roles.unit_of(words) or unit_in(group.about) or (publisher.unit if is_main else "")
     words = f"{words} {group.about}" if is_bare else words
     role = roles.role_of(words, publisher.role if is_main else "")

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...case.schema import Floats, Ints
-from ...tables.units import size_named
+from ...tables.units import price_unit, size_named
 from .content import HourlySeries
 from .times.summer_time import IntervalStarts
 
@@ -24,16 +24,24 @@ def in_hours(one: HourlySeries, data: Floats, clock: IntervalStarts, rows: Ints)
     rows = rows[np.isfinite(data[rows])]
     rows = rows[np.unique(clock.starts[rows], return_index=True)[1]]
     data, minutes, hours = data[rows], clock.lengths[rows], clock.starts[rows] // 60 - clock.first
-    if is_energy := unit.endswith("Wh"):
+    if is_energy := unit.endswith("Wh") and "/" not in unit:
         data, unit = data * 60 / minutes, unit[:-1]
     if shortest < 60:
         how = f"is in {one.unit}, so it was added up" if is_energy else "was averaged"
-        doubt = "" if unit else " (it has no unit: if it is energy, put MWh in its heading)"
+        doubt = (
+            ""
+            if unit or one.role == "price"
+            else " (it has no unit: if it is energy, put MWh in its heading)"
+        )
         notes.append(f"{how} from steps of {shortest} minutes to hours{doubt}")
     elif (span := clock.step // 60) > 1:
         notes.append(f"has a value every {clock.step / 60:g} h, which was held for each hour")
         hours, data = np.add.outer(hours, np.arange(span)).ravel(), np.repeat(data, span)
         minutes = np.full(len(hours), 60)
+    currency, per_mwh = price_unit(unit)
+    if one.role == "price":
+        notes += [f"was converted from {unit} to a price per MWh"] * (per_mwh != 1)
+        data, unit = data * per_mwh, f"{currency.upper()}/MWh" if currency else ""
     size = size_named(f"({unit})", "MW") or 1
     if size > 1 or (size < 1 and one.role.endswith("demand")):  # one plant's output stays in kW
         notes.append(f"was converted from {unit} to MW")

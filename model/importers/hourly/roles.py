@@ -8,7 +8,7 @@ import numpy as np
 
 from ...tables.fuels import words_of
 from ...tables.headings import BRACKETED
-from ...tables.units import unit_in
+from ...tables.units import price_unit, unit_in
 from .content import ROLES, HourlySeries, listed
 
 # These are matched against `words_of` a heading, which has no capitals and no accents.
@@ -29,6 +29,17 @@ _ROLE_WORDS = {
     r"|demand|consum[op]|consommation|\bcarga|verbrauch|verbruik|belasting|forbru[gk]|kulutus"
     r"|fabbisogno|zapotrzebowanie|spotreba|zatizeni|tuketim|需要|负荷",
 }
+_PRICE = (
+    r"price|preis|\b(spot)?pris(er)?\b|\b(prix|precio|preco|prezzo|prijs|cena|hinta|fiyat\w*)\b"
+    r"|\b(l?bmp|lmp|rrp|hoep|[sp]mp|mcp|pun|pld|elspot)\b|価格|プライス|电价"
+)
+# A part of a price, or the price of something else.
+_OTHER_PRICE = (
+    r"congestion|\b(loss(es)?|component|system energy|mcc|mlc|mce|mcl|mec|m?ghg|ga[sz]|coal"
+    r"|oil|fuel|carbon|co2|eua|capacity|reserve|reg(up|dn|ulation)|spin\w*|volume|forecast"
+    r"|predispatch)\b"
+)
+_LATER_MARKET = r"intraday|real ?time|\b(rt|rtm|imbalance|balancing)\b"
 _QUALIFIER = r"(?<=\w) (in[ck]l\w*|ex[ck]l\w*|with|without|plus|mit|ohne)\b.*"
 # A load that has more in it than the region's own use, or less.
 _OTHER_LOAD = r"\b(in[ck]l\w*|with|plus|mit|market|tsd|net)\b|^(?!.*(ex[ck]l|without)).*export"
@@ -38,8 +49,16 @@ _CAPACITY = r"capacity(?! factor)|installed"
 _LONGEST_UNIT = 8  # characters
 
 
+def is_money(heading: str) -> bool:
+    """Whether a heading or title names a price of any kind, or an amount of money per MWh."""
+    is_rate = price_unit(heading)[0] and re.search(r"[kmg]wh", heading, re.IGNORECASE)
+    return bool(is_rate or re.search(_PRICE, words_of(heading)))
+
+
 def role_of(heading: str, default: str) -> str:
     words = re.sub(_QUALIFIER, "", words_of(heading))
+    if is_money(heading):
+        return "" if re.search(_OTHER_PRICE, words) else "price"
     # `% of load` is a share, and ENTSO-E's `Solar - Actual Consumption` is the plants' own use.
     if re.search(_OTHER_THINGS, words) or re.search(r"% of|- Actual Consumption", heading):
         return ""
@@ -97,7 +116,8 @@ def with_capacities(series: Sequence[HourlySeries]) -> list[HourlySeries]:
 def defaults(series: Sequence[HourlySeries]) -> dict[str, str]:
     """For each role, the most complete series; then a cleaned one, the region's own, the largest.
 
-    There is none among regions that stand side by side, with no total.
+    There is none among regions that stand side by side, with no total, nor among prices that
+    differ in their area or currency.
     """
 
     def rank(one: HourlySeries) -> tuple[float, bool, bool, bool, float]:
@@ -111,7 +131,9 @@ def defaults(series: Sequence[HourlySeries]) -> dict[str, str]:
         )
 
     chosen = {}
-    for role in ROLES:
+    if len(prices := main_prices(series)) == 1:
+        chosen["price"] = prices[0].label
+    for role in ROLES[:-1]:
         if found := [s for s in series if s.role == role and (s.values > 0).any()]:
             top = max(found, key=rank)
             others = {s.region for s in found if s.region and not s.region.startswith(top.region)}
@@ -119,6 +141,12 @@ def defaults(series: Sequence[HourlySeries]) -> dict[str, str]:
             if not others or re.search(whole, words_of(top.region)):
                 chosen[role] = top.label
     return chosen
+
+
+def main_prices(series: Sequence[HourlySeries]) -> list[HourlySeries]:
+    """The day-ahead prices, or failing those any."""
+    prices = [s for s in series if s.role == "price" and np.isfinite(s.values).any()]
+    return [s for s in prices if not re.search(_LATER_MARKET, words_of(s.label))] or prices
 
 
 def with_rivals(one: HourlySeries, series: Sequence[HourlySeries]) -> HourlySeries:

@@ -14,7 +14,7 @@ _EDGE = 24  # hours at either end that may be filled to complete a period
 _OVERHANG = 31 * 24  # hours beyond whole calendar years that are dropped
 
 
-def _years(hours: Ints) -> Ints:
+def years_of(hours: Ints) -> Ints:
     return hours.astype("datetime64[h]").astype("datetime64[Y]").astype(np.int64) + 1970
 
 
@@ -67,7 +67,7 @@ def is_whole_years(hours: Ints) -> bool:
 
 def _calendar_years(start: int, end: int) -> tuple[int, int] | None:
     """The calendar years that a period covers, but for a few hours at either end."""
-    first, last = _years(np.array([start - _EDGE - 1, end + _EDGE])).tolist()
+    first, last = years_of(np.array([start - _EDGE - 1, end + _EDGE])).tolist()
     return (_new_year(first + 1), _new_year(last)) if last > first + 1 else None
 
 
@@ -87,15 +87,18 @@ def _period(lead: Track, tracks: Sequence[Track]) -> tuple[int, int]:
     return start, end
 
 
-def _by_date(track: Track, hours: Ints) -> tuple[Floats, np.ndarray, list[int]]:
+def by_date(
+    track: Track, hours: Ints, latest: bool = False
+) -> tuple[Floats, np.ndarray, list[int]]:
     """Values for the same dates in other years, which hours have one, and the years used."""
     values, found = np.full(len(hours), np.nan), np.zeros(len(hours), dtype=bool)
     used: list[int] = []
     whole = _calendar_years(track.start, track.end)
-    first, last = _years(np.array([track.start, track.end - 1])).tolist()
+    first, last = years_of(np.array([track.start, track.end - 1])).tolist()
     every = list(range(first, last + 1))
     best = [year for year in every if not whole or whole[0] <= _new_year(year) < whole[1]]
-    years = _years(hours)
+    years = years_of(hours)
+    best = best[-len(np.unique(years)) :] if latest else best
     for n, year in enumerate(np.unique(years).tolist()):
         for other in (best[n % len(best)], *every):
             rows = np.flatnonzero((years == year) & ~found)
@@ -133,7 +136,7 @@ def common_hours(lead: Track, tracks: Sequence[Track], said: Remarks) -> tuple[I
         if track is lead or (is_near and overlaps and track.has_year == lead.has_year):
             values = _on_same_dates(track, hours, said)
         else:
-            values, found, used = _by_date(track, hours)
+            values, found, used = by_date(track, hours)
             if not _calendar_years(track.start, track.end):
                 keep &= found
             origin = ", ".join(map(str, used)) if track.has_year else "no one year"
@@ -144,8 +147,8 @@ def common_hours(lead: Track, tracks: Sequence[Track], said: Remarks) -> tuple[I
             )
         columns.append(values)
     leap = _is_leap_day(hours)
-    for year in np.unique(_years(hours[leap])).tolist():
-        day = leap & (_years(hours) == year)
+    for year in np.unique(years_of(hours[leap])).tolist():
+        day = leap & (years_of(hours) == year)
         if day.sum() == 24 and any(np.isnan(values[day]).all() for values in columns):
             keep &= ~day
             text = f"29 February {year} was left out, because not every series has it."

@@ -114,9 +114,12 @@ def test_the_command_writes_what_a_case_reads(tmp_path, capsys):
     save_case(small(GAS), out.parent)
     command = ["hours", str(source), "--out", str(out)]
     assert main(command) == 0
-    assert out.read_text().splitlines()[:2] == ["time,demand,Wind MW", "2023-01-01 00:00,1000,3"]
+    assert out.read_text().splitlines()[:2] == [
+        "time,demand,Wind MW,price",
+        "2023-01-01 00:00,1000,3,-1",
+    ]
     said = capsys.readouterr()
-    assert "Load forecast (a forecast), price (negative" in said.out
+    assert "Load forecast (a forecast)" in said.out
     assert "part of a year" in said.err
     assert load_case(out.parent).hours.rows == 2
     assert main([*command, "--column", "price"]) == 0

@@ -26,8 +26,9 @@ _PARTS = {
     "year": r"year|yr|yyyy|jahr",
     "month": r"month|mo|mon|monat",
     "day": r"day|dy|day of month|tag",
-    "hour": r"(local |settlement |trading |delivery |opr )?(hour|hr|he|h|period|stunde|heure|hora)"
-    r"( ?(ending|end|beginning|start|of (the )?(day|year)|number|index))?( \w{3})?|t|time ?(step)?",
+    "hour": r"(local |settlement |trading |delivery |opr )?(hours?|hr|he|h|period|stunde|heure"
+    r"|hora)( ?(ending|end|beginning|start|of (the )?(day|year)|number|index))"
+    r"?( \w{3})?|t|time ?(step)?",
     "minute": r"minute|min",
 }
 _FIRST_ROWS = 9  # which are enough to tell a column of dates
