@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..case.case import Case
-from ..case.schema import Floats
+from ..case.network import lines_text
+from ..case.schema import Flags, Floats
 from ..case.units import ENERGY, HOURS_PER_YEAR, MASS, POWER, amount, rounded_up, significant
 from .accounts import Accounts, in_service
+from .decisions import zoned
 from .plan import Remark
 
 _NOISE = 1e-6  # of the largest demand
@@ -19,6 +21,7 @@ NEAR_TARGET = 0.005  # of demand; a clean share that is missed by less is all bu
 _NEAR_CAP = 0.005  # of the cap; a smaller miss is not serious
 _SPENT = 0.7  # of a year's budget; orders come in blocks, so a budget binds before it is all spent
 _DETERRENT = 0.6  # of the cost of unserved energy; with fuel on top, such a penalty idles a plant
+_EXPORTER = 0.05  # of demand; smaller net sales are only what is left over
 _UNFINISHED = "The search is not finished, and a better plan may avoid this. Refine the plan."
 
 
@@ -80,7 +83,30 @@ class _Remarks:
                 share = unserved[at] / demand if self.tree.hours else 1
                 cause, changes = self._cause(output, *at, share <= _TIGHT_HOURS)
                 serious = bool(share > _USUAL_SHORTFALL)
-                yield Remark(f"{lead}. {cause}", serious, changes, is_shortfall=True)
+                yield Remark(
+                    f"{lead}. {self._zone_text(output, *at)}{cause}",
+                    serious,
+                    changes,
+                    is_shortfall=True,
+                )
+
+    def _short_zone(self, output: str, s: int, t: int) -> str:
+        by_zone = self.decisions.arrays.get(zoned(f"unserved_{output}"))
+        return "" if by_zone is None else self.tree.zone_names[by_zone[s, t].argmax()]
+
+    def _zone_text(self, output: str, s: int, t: int) -> str:
+        if not (zone := self._short_zone(output, s, t)):
+            return ""
+        lines = f"{lines_text(self.tree, zone, self.accounts.megawatts[s, t])} "
+        return f"Most goes unserved in {zone}. {lines if output == 'power' else ''}"
+
+    def _able(self, output: str, s: int, t: int, spare: Floats) -> Flags:
+        """What could serve it. Heat, and a zone whose lines are full, have only what is there."""
+        tree, zone = self.tree, self._short_zone(output, s, t)
+        able = np.array([tech.output in ("power", output) for tech in tree.technologies])
+        local = np.array([zone in (tech.zone, tech.to_zone) for tech in tree.technologies])
+        is_alone = output == "heat" or not (local & tree.is_line & (spare > self.noise)).any()
+        return able & local if zone and is_alone else able
 
     def _held_by_budget(self, s: int, t: int) -> str:
         """Said where a year so far had little of its budget left, or too little for any block."""
@@ -99,10 +125,10 @@ class _Remarks:
         if not self.is_proven:
             return _UNFINISHED, {}
         tree, settings, d = self.tree, self.settings, self.decisions
-        able = np.array([tech.output in ("power", output) for tech in tree.technologies])
         most = HOURS_PER_YEAR * tree.availability[s, t] * self.accounts.megawatts[s, t]
+        able = self._able(output, s, t, spare := most - (d.output + d.carried)[s, t])
         # In a few tight hours every plant runs, however much it has to spare over the year.
-        idle = able & (most - d.output[s, t] > self.noise) & (not in_tight_hours)
+        idle = able & ~tree.is_line & (spare > self.noise) & (not in_tight_hours)
         dirty = (idle & (tree.emission_rate[s, t] > 0)).any()
         near = self.noise * (300 if tree.hours else 1)  # hours are solved less finely
         excess = settings.excess_emission_cost
@@ -221,15 +247,18 @@ class _Remarks:
     def waste(self) -> Iterator[Remark]:
         """Energy that is thrown away because making it earns something."""
         tree, d, settings = self.tree, self.decisions, self.settings
-        burnt = d.burnt_in_stores
-        if worst := self.worst(burnt * (burnt > 100 * self.noise), ENERGY):
+        for burnt, how in (
+            (d.burnt_in_stores, "Stores waste energy by charging and discharging"),
+            (d.burnt_in_lines, "Lines waste energy by sending both ways"),
+        ):
+            if not (worst := self.worst(burnt * (burnt > 100 * self.noise), ENERGY)):
+                continue
             why = self._if_proven(
                 "That pays where making energy earns something, or where heat cannot be dumped. "
                 "It is the optimum as the case is defined; if it is not meant, check for negative "
                 "costs and CO₂ rates, and for credits per MWh."
             )
-            text = f"Stores waste energy by charging and discharging at once: up to {worst.text}."
-            yield Remark(f"{text} {why}")
+            yield Remark(f"{how} at once: up to {worst.text}. {why}")
         earning = ((tree.cost < tree.output_subsidy) | (tree.emission_rate < 0)) & (
             d.output > self.noise
         )
@@ -246,9 +275,24 @@ class _Remarks:
             )
             yield Remark(f"The plan wastes power in electric heating: up to {worst.text}. {why}")
 
+    def exports(self) -> Iterator[Remark]:
+        """A price that trade does not move invites building for export."""
+        tree, d = self.tree, self.decisions
+        is_market = tree.column("sale_share") > 0
+        is_plant = ~(is_market | tree.is_line | tree.is_store)
+        net = d.sold.sum(axis=2) - d.output @ is_market
+        is_built_for = (net > _EXPORTER * tree.load) & (self.accounts.new_megawatts @ is_plant > 0)
+        if worst := self.worst(net * is_built_for, ENERGY):
+            text = (
+                f"The plan builds plant while it is a net seller, of up to {worst.text}. The "
+                "price is taken not to fall as more is sold, so that plant is a bet on it. Try a "
+                "lower price, or a smaller connection."
+            )
+            yield Remark(text, serious=False)
+
 
 def remarks(case: Case, accounts: Accounts, is_proven: bool) -> tuple[Remark, ...]:
     """Only a plan that is proven is given causes and remedies."""
     found = _Remarks(case, accounts, is_proven)
-    every = *found.unserved(), *found.other_misses(), *found.waste()
+    every = *found.unserved(), *found.other_misses(), *found.waste(), *found.exports()
     return tuple(sorted(every, key=lambda remark: not remark.serious))

@@ -16,7 +16,9 @@ from ..case import futures
 from ..case.case import Case
 from ..case.errors import CaseError, Problem, suggest
 from ..case.futures import BRANCH_NAMES, Ranges, spread_branches
+from ..case.sales import best_sale_prices
 from ..case.schema import BranchRow, Series, Settings, Spec, fraction_field, spec_field, specs
+from ..case.tree import build_tree
 from ..case.units import rounded_up
 from ..case.values import BadValue, read_value
 from ..files.validation import rules
@@ -211,6 +213,7 @@ def in_effect(case: Case, values: Values) -> dict[str, Any]:
     idle |= idle_controls(case, every)
     idle |= set() if case.series("clean_share") and not every["clean"] else {"clean_shortfall_cost"}
     idle |= set() if case.hours else {"use_hours"}
+    idle |= set() if case.zones else {"use_zones"}
     idle |= set() if every["demand_growth"] is None else {"extra_growth"}
     return {name: value for name, value in every.items() if name not in idle}
 
@@ -337,20 +340,21 @@ def _branches(case: Case, now: Values) -> tuple[BranchRow, ...]:
 
 def first_year_emissions(case: Case) -> float:
     """What the cheapest dispatch emits in the first year, rounded up: where a cap's path starts."""
+    first = replace(case, last_year=case.first_year, branches=())
+    costs = [0.0, *(abs(case.base("cost", tech)[0]) for tech in case.technologies)]
     settings = Settings(
         use_emission_cap=False,
         whole_blocks=False,
         use_hours=case.settings.use_hours,
+        use_zones=case.settings.use_zones,
         step_hours=case.settings.step_hours,
-        shortfall_cost=100 * max(abs(case.base("cost", tech)[0]) + 1 for tech in case.technologies),
+        shortfall_cost=100 * (max(*costs, *best_sale_prices(build_tree(first)).values()) + 1),
         max_variable_share=case.settings.max_variable_share,
         electric_heat_efficiency=case.settings.electric_heat_efficiency,
     )
     limits = "clean_share", "build_budget", "min_new_capacity"
     yearly = tuple(row for row in case.yearly if row.parameter not in limits)
-    return _emissions(
-        replace(case, last_year=case.first_year, settings=settings, yearly=yearly, branches=())
-    )
+    return _emissions(replace(first, settings=settings, yearly=yearly))
 
 
 @lru_cache(maxsize=32)

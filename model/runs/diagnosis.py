@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ..case.network import lines_text
 from ..case.schema import Floats, Ints
 from ..case.tree import Tree
 from ..case.units import ENERGY, HOURS_PER_YEAR, MASS, POWER, amount, significant
@@ -166,11 +167,25 @@ def _short_in_some_hours(relaxed: Relaxation, later: np.ndarray) -> str:
     first = short[program.columns["year"][short].argmin()]
     label = program.columns[first]
     kind = label["family"].decode().removeprefix("unserved_").capitalize()
-    return (
-        f"{kind} demand cannot be met in every hour. {_where(relaxed, label)} the plants and "
-        "stores that can be there in time leave about "
-        f"{amount(x[first] * relaxed.scale.energy, ENERGY)} or more unserved in the tightest hours."
+    left, (zone, lines) = (
+        amount(x[first] * relaxed.scale.energy, ENERGY),
+        _zone_words(tree, label, kind),
     )
+    return (
+        f"{kind} demand cannot be met in every hour{zone}. {_where(relaxed, label)} the plants and "
+        f"stores that can be there in time leave about {left} or more unserved in the tightest "
+        f"hours.{lines}"
+    )
+
+
+def _zone_words(tree: Tree, label: Any, kind: str) -> tuple[str, str]:
+    """For a row or a column of a zone's balance: where it is, and the lines that can be there."""
+    if not tree.has_zones:
+        return "", ""
+    zone, s, t = tree.zone_names[label["technology"]], label["scenario"], label["year"]
+    new = tree.column("block_size") * tree.column("max_blocks") * (tree.column("lead_time") <= t)
+    most = tree.capacity[s, t] + np.minimum(new, tree.max_new_capacity[s, t])
+    return f" in {zone}", f" At best, {lines_text(tree, zone, most)}" * (kind == "Power")
 
 
 def _where(relaxed: Relaxation, label: Any) -> str:
@@ -247,7 +262,9 @@ def _sentence(relaxed: Relaxation, label: Any, miss: float, proven: bool) -> str
             f"{amount(miss * tech.waste_rate, MASS)}."
         )
     kind, demand = ("Heat", tree.heat_demand) if family == "heat_balance" else ("Power", tree.load)
+    zone, lines = _zone_words(tree, label, kind)
+    whole = "" if zone else f" of {amount(demand[s, t], ENERGY)}"
     return (
-        f"{kind} demand cannot be met. {where} the plants that can be there in time are "
-        f"{amount(miss, ENERGY)} short of {amount(demand[s, t], ENERGY)}."
+        f"{kind} demand cannot be met{zone}. {where} the plants that can be there in time are "
+        f"{amount(miss, ENERGY)} short{whole}.{lines}"
     )

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..case.case import Case
+from ..case.sales import best_sale_prices
 from ..case.tree import build_tree
 from ..case.units import capitalised, rounded_up, significant, tonnes
 from ..formulation.program import of_family
@@ -87,6 +88,9 @@ class _Remedies:
             priced := self._priced(family, everything=not cured)
         ):
             yield priced
+        if self.case.zones_in_use and self.works({"use_zones": False}):
+            text = f"Planning without zones {self.verb}, so it is the network that falls short."
+            yield Remedy(text, {"use_zones": False})
 
     def _small_changes(self, family: str) -> Iterator[Remedy | None]:
         if family in _OWN_CONTROL:
@@ -164,7 +168,8 @@ class _Remedies:
     def _priced(self, family: str, everything: bool) -> Remedy | None:
         """Puts a price on what cannot be met; failing that, on all of it."""
         dearest = float(np.abs(self.relaxed.tree.cost).max()) or 100
-        price, currency = rounded_up(20 * dearest, 1), self.case.currency
+        sales = best_sale_prices(self.relaxed.tree).values()
+        price, currency = rounded_up(max(20 * dearest, 0, *sales), 1), self.case.currency
         energy = {"shortfall_cost": price}, f"unserved energy at {price:,.0f} {currency}/MWh"
         kw = price / 10
         firm = {"reserve_shortfall_cost": kw}, f"missing reserve at {kw:,.0f} {currency}/kW-year"

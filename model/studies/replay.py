@@ -174,7 +174,10 @@ def _by_hour(
             year, names = weather(number), shape_names(tree)
             flat = np.ones(len(next(iter(year.values()))))
             shapes = [year[n] / hours.columns[n].mean() if n in year else flat for n in names]
-            return replace(nodes.hour, shapes=np.array(shapes))
+            traded = nodes.hour.columns["technology"][nodes.hour.weighted]
+            prices = (tree.technologies[k].price_profile for k in traded)
+            weights = np.array([year[n] / hours.columns[n].mean() - 1 for n in prices])
+            return replace(nodes.hour, shapes=np.array(shapes), weights=weights)
 
         numbers = (nodes.coupling.nodes @ [_WEATHER_STRIDE, 1]) % WEATHER_YEARS
         tasks = [

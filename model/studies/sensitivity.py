@@ -7,6 +7,7 @@ import numpy as np
 
 from ..case.case import Case
 from ..case.plants import burns_fuel, depends_on_weather
+from ..case.sales import most_price_factors
 from ..case.schema import Floats
 from ..case.tree import Tree, build_tree
 from ..parallel.watch import NOBODY, Watch
@@ -29,6 +30,7 @@ def _changes(case: Case, tree: Tree) -> dict[str, Change]:
     """Each assumption that bears on this case."""
     fuels = np.array([burns_fuel(case, tech) for tech in tree.technologies])
     weather = np.array([depends_on_weather(tech) for tech in tree.technologies])
+    markets = np.minimum(0.25, most_price_factors(tree) - 1) * (tree.column("sale_share") > 0)
     ahead = np.arange(len(tree.years))
     builds = bool((tree.build_cost * tree.column("block_size")).any())
     cap = tree.emission_cap
@@ -58,6 +60,7 @@ def _changes(case: Case, tree: Tree) -> dict[str, Change]:
         (f"Demand {growth}", True, lambda sign: grown("demand", sign)),
         (f"Heat demand {growth}", tree.has_heat, lambda sign: grown("heat_demand", sign)),
         ("Fuel costs ±25 %", fuels.any(), scaled(0.25 * fuels, "cost", "cogeneration_cost")),
+        ("Market prices ±25 %", markets.any(), scaled(markets, "cost")),
         ("Build costs ±25 %", builds, scaled(0.25, "build_cost")),
         ("Wind, sun and hydro yield ±10 %", weather.any(), weathered),
         ("CO₂ cap ±5 %", step.any(), lambda sign: tree.with_inputs(emission_cap=cap + sign * step)),

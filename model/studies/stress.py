@@ -9,7 +9,8 @@ import numpy as np
 from ..case.case import Case
 from ..case.futures import Ranges
 from ..case.history import as_it_happened, has_history, recorded_years
-from ..case.plants import burns_fuel, depends_on_weather
+from ..case.plants import depends_on_weather, moves_with_fuel
+from ..case.sales import most_price_factors
 from ..case.schema import Floats, Ints, Technology
 from ..case.tree import Tree, build_tree
 from ..case.world import in_world, same_region
@@ -62,8 +63,9 @@ def draw_futures(case: Case, ranges: Ranges, seed: int, count: int = FUTURES) ->
         return 1 + ranges.weather * sky.uniform(-1, 1, shape) * later * exposed
 
     trend = random.uniform(-1, 1, (count, 1)) * ranges.demand * ahead
-    fuels = np.array([burns_fuel(case, tech) for tech in mean.technologies])
+    fuels = np.array([moves_with_fuel(case, tech) for tech in mean.technologies])
     price = 1 + random.uniform(-1, 1, (count, 1, 1)) * ranges.fuel * later[:, None] * fuels
+    price = np.minimum(price, most_price_factors(mean))
     yields = np.stack([weather(tech) for tech in mean.technologies], axis=2)
     return replace(
         mean,

@@ -12,11 +12,12 @@ from typing import Any
 from ...case.case import Case
 from ...case.errors import CaseError, Problem, refusal, suggest
 from ...case.schema import Spec
-from . import choices, world
+from . import choices, network, world
 from .question import Answers, Question
 
 # In the order in which they are applied: a credit may split a technology that others name.
 QUESTIONS = {
+    "trade": network.TRADE,
     "load": world.LOAD,
     "fuel": world.FUEL,
     "clean": choices.CLEAN,
@@ -24,6 +25,7 @@ QUESTIONS = {
     "close": choices.CLOSE,
     "retire": choices.RETIRE,
     "project": choices.PROJECT,
+    "line": network.LINE,
     "budget": choices.BUDGET,
     "trend": world.TREND,
     "credit": choices.CREDIT,

@@ -45,7 +45,7 @@ def _clean_text(case: Case, a: Answers) -> str:
 
 def _clean_remark(case: Case, a: Answers) -> str:
     plants = (t for t in case.technologies if t.output == "power" and not t.storage_hours)
-    names = ", ".join(t.technology for t in plants if is_clean(case, t))
+    names = ", ".join(t.technology for t in plants if is_clean(case, t) and not t.is_line)
     return f"Clean here: {names or 'nothing'}."
 
 
@@ -292,6 +292,7 @@ def _credited(case: Case, a: Answers) -> list[str]:
     if a["technology"] != ALL_CLEAN:
         return [a["technology"]]
     techs = (named(case, name) for name in buildable(case))
+    techs = (tech for tech in techs if not (tech.is_line or tech.is_market))
     return [t.technology for t in techs if t.output == "power" and is_clean(case, t)]
 
 
@@ -336,7 +337,7 @@ def _credit(case: Case, a: Answers) -> Case:
         if a["share"]:
             share = np.maximum(case.base("build_subsidy", named(case, name)), a["share"] * lasts)
             case = with_path(case, "build_subsidy", share, name)
-        if a["per_mwh"] and not named(case, name).storage_hours:
+        if a["per_mwh"] and not (named(case, name).storage_hours or named(case, name).is_line):
             case, name = _new_apart(case, name)
             paid = np.maximum(case.base("output_subsidy", named(case, name)), a["per_mwh"] * lasts)
             case = with_path(case, "output_subsidy", paid, name)

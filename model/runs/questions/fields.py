@@ -62,5 +62,10 @@ def choice(label: str, help: str, options: Callable[[Case], list[str]]) -> Field
     )
 
 
+def uncertainty() -> Field:
+    help = "Above 0, the future branches evenly: this much cheaper, or dearer."
+    return share("Uncertainty, ±", help, 0.0, (0, 0.9, 0.05))
+
+
 def chance(help: str, start: float = 1.0) -> Field:
     return share("Chance", f"{help} Below 100 %, the future branches.", start)

@@ -7,13 +7,15 @@ import numpy as np
 from ...case.case import Case
 from ...case.plants import NO_FUEL, fuel_of, kinds
 from ...case.schema import Technology
+from ...case.tree import with_whole_shares
 from ...case.units import HOURS_PER_YEAR, megawatts, significant
-from ...weather.hours import matching_column
+from ...weather.hours import matching_column, may_follow_weather
 from . import fields
 from .edits import SOURCE, by_chance, free_name, named, with_forks, with_path, without_branches
 from .question import Answers, Question, chance_text, share_text
 
 _NOTICE_YEARS = 3  # over which a large load grows, once it is known to come
+_ALL_ZONES = "As the case shares it out"
 _ROOF_YIELD = 0.8  # of a solar farm's
 _ROOF_AVAILABILITY = 0.15  # where the case has no solar farm
 
@@ -37,9 +39,16 @@ def _own_load(case: Case) -> str:
     return megawatts(float(case.base("large_load").max()) / HOURS_PER_YEAR)
 
 
+def _in_zone(a: Answers) -> str:
+    return "" if a["zone"] == _ALL_ZONES else f" in {a['zone']}"
+
+
 def _load(case: Case, a: Answers) -> Case:
     known = _load_known(case, a)
     path = np.interp(case.years, [known - 1, a["year"]], [0, a["mw"] * HOURS_PER_YEAR])
+    if a["zone"] != _ALL_ZONES:
+        zones = (replace(z, large_load_share=float(z.zone == a["zone"])) for z in case.zones)
+        case = replace(case, zones=tuple(zones))
     return by_chance(case, "large_load", path, known, a["chance"], "new load")
 
 
@@ -53,11 +62,17 @@ LOAD = Question(
         ),
         "year": fields.deadline("By", "The year in which it is all there.", 0.4),
         "chance": fields.chance("That it comes at all.", 0.5),
+        "zone": replace(
+            fields.choice(
+                "Zone", "Where it connects.", lambda c: [_ALL_ZONES, *(z.zone for z in c.zones)]
+            ),
+            is_used=lambda case, a: bool(case.zones),
+        ),
     },
     _load,
     lambda case, a: (
-        f"{megawatts(a['mw'])} of new large load by {a['year']}{chance_text(a['chance'])}"
-        f"{_instead(case, 'large_load')}"
+        f"{megawatts(a['mw'])} of new large load{_in_zone(a)} by {a['year']}"
+        f"{chance_text(a['chance'])}{_instead(case, 'large_load')}"
     ),
     remark=lambda case, a: (
         f"Whether it comes is known in {_load_known(case, a)}." if 0 < a["chance"] < 1 else ""
@@ -101,6 +116,8 @@ def _fuel_remark(case: Case, a: Answers) -> str:
         text += (
             f" The case's own branches for them {'are replaced' if a['spread'] else 'come on top'}."
         )
+    if any(tech.is_market and tech.technology not in burners for tech in case.technologies):
+        text += " A market's price stays: move that under Buy and sell."
     return text
 
 
@@ -114,12 +131,7 @@ FUEL = Question(
             "Change", "Against the case's own running costs.", 0.5, (-0.9, 3, 0.05)
         ),
         "year": fields.year("From", "The first year at the new price.", 0.01),
-        "spread": fields.share(
-            "Uncertainty, ±",
-            "Above 0, the future branches evenly: this much cheaper, or dearer.",
-            0.0,
-            (0, 0.9, 0.05),
-        ),
+        "spread": fields.uncertainty(),
     },
     _fuel,
     lambda case, a: (
@@ -157,7 +169,7 @@ CARBON = Question(
 
 def _solar_farm(case: Case) -> Technology | None:
     kind = kinds(case)
-    farms = (t for t in case.technologies if t.output == "power" and not t.storage_hours)
+    farms = (t for t in case.technologies if t.output == "power" and may_follow_weather(t))
     return next((t for t in farms if "solar" in kind[t.technology].lower()), None)
 
 
@@ -171,7 +183,7 @@ def _roof_yield(case: Case) -> float:
 def _rooftops(case: Case, a: Answers) -> Case:
     farm = _solar_farm(case)
     roofs = Technology(
-        technology=free_name(case, "Rooftop solar"),
+        technology="Rooftop solar",
         output="power",
         availability=_roof_yield(case),
         cost=a["tariff"],
@@ -187,8 +199,14 @@ def _rooftops(case: Case, a: Answers) -> Case:
             roofs, profile=(farm and farm.profile) or matching_column(roofs, case.hours)
         )
     path = np.interp(case.years, [min(case.first_year, a["year"] - 1), a["year"]], [0, a["mw"]])
-    case = replace(case, technologies=(*case.technologies, roofs))
-    return with_path(case, "capacity", path, roofs.technology)
+    shares = {zone.zone: zone.demand_share for zone in with_whole_shares(case.zones)} or {"": 1.0}
+    for zone, share in shares.items():  # households are where the demand is
+        if share:
+            name = free_name(case, f"{roofs.technology} {zone}".strip())
+            local = replace(roofs, technology=name, zone=zone)
+            case = replace(case, technologies=(*case.technologies, local))
+            case = with_path(case, "capacity", path * share, name)
+    return case
 
 
 def _has_sun(case: Case) -> bool:
