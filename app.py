@@ -10,23 +10,26 @@ from model.reporting.board.capacity import capacity_charts
 from model.reporting.board.headline import headline, scenario_line
 from model.reporting.content import Item, Note
 from model.reporting.series import names_of
+from model.reporting.trade import trades
 from model.reporting.views.plan import plan_views
 from model.reporting.views.plan.order_views import order_tables
 from model.reporting.views.plan.outcome_views import branch_outcomes, scenario_outcomes
 from model.reporting.views.plan.policy_views import policy_charts
 from model.reporting.views.plan.reality_views import reality_check
-from model.reporting.words import basis_of
+from model.reporting.views.plan.trade_views import trade_charts
+from model.reporting.words import basis_of, listed
 from model.runs.run import Run
 from pages._shared.parts.common import progress
 from pages._shared.parts.common.actions import save_button
 from pages._shared.parts.common.messages import plain
-from pages._shared.parts.common.widgets import bound, chooser
+from pages._shared.parts.common.widgets import bound, chooser, chosen_zone
 from pages._shared.parts.frame.frame import page
 from pages._shared.parts.frame.welcome import welcome
 from pages._shared.parts.results import run_status
 from pages._shared.parts.results.comparing import reference_case
 from pages._shared.parts.results.question_effects import effects_card
 from pages._shared.parts.results.render import head_start, show
+from pages._shared.parts.results.studies import network_items
 from pages._shared.state import link, work
 from pages._shared.state.link import SHOWN, View
 
@@ -74,19 +77,22 @@ def household(view: View) -> float:
     return float(view.get("household") / 1000)
 
 
-def first_screen(view: View, run: Run, reference: Run | None, against: str) -> DeltaGenerator:
-    """Gives the place in which a check or a refinement is followed."""
+def first_screen(
+    view: View, run: Run, reference: Run | None, against: str
+) -> tuple[DeltaGenerator, str | None, str]:
+    """Gives the place in which a check or a refinement is followed, the scenario and the zone."""
     plan, rests_on = run.plan, basis_of(run)
     st.markdown(f"##### {plain(recommendation(plan))}", anchors=False)
     show([headline(plan, reference.plan if reference else None, against)], rests_on)
     cautions = plan_views.cautions(plan)
     with st.container(horizontal=True, vertical_alignment="center"):
         verdict = st.container(width="stretch")
-        with st.container(width="content"):
+        with st.container(width="content", horizontal=True):
             scenario = chosen_scenario(view, plan)
+            zone = chosen_zone(view, label_visibility="collapsed")
     with verdict:
         waiting = run_status.provisional_status(run) if plan.provisional else run_status.status(run)
-    power, *heat, orders = plan_views.mixes(plan, scenario)
+    power, *heat, orders = plan_views.mixes(plan, scenario, zone)
     with st.container():
         own = [Note(scenario_line(plan, scenario), "info")] if scenario else []
         own += plan_views.replaced_inputs(run) if reference else []
@@ -94,16 +100,28 @@ def first_screen(view: View, run: Run, reference: Run | None, against: str) -> D
     show([power, orders], rests_on)
     with st.container():
         show([*(note for note in cautions if note.tone != "warning"), *heat], rests_on)
-    return waiting
+    return waiting, scenario, zone
 
 
-def further(view: View, plan: Plan) -> list[Item]:
+def zones_and_lines(view: View, plan: Plan, scenario: str | None) -> list[Item]:
+    if not plan.case.zones_in_use:
+        return []
+    years = plan.case.years.tolist()
+    year = view.get("year") if view.get("year") in years else years[-1]
+    st.selectbox("Year", years, width=110, **bound("year", year))
+    return network_items(plan, year, scenario)
+
+
+def further(view: View, plan: Plan, scenario: str | None, zone: str) -> list[Item]:
     """One part at a time, because every chart on the page slows the slider."""
-    match chooser(view, "part", _PARTS):
+    linked = listed(["trade"] * trades(plan) + ["zones"] * bool(plan.case.zones_in_use))
+    match chooser(view, "part", _PARTS | ({"trade": linked.capitalize()} if linked else {})):
+        case "trade":
+            return [*zones_and_lines(view, plan, scenario), *trade_charts(plan, scenario)]
         case "bills":
             return bills(plan, household(view))
         case "capacity":
-            return [*capacity_charts(plan), *order_tables(plan)[1:]]
+            return [*capacity_charts(plan, zone), *order_tables(plan)[1:]]
         case "scenarios":
             outcomes = branch_outcomes(plan) or scenario_outcomes(plan)
             return [*outcomes, *plan_views.fans(plan), *reality_check(plan)]
@@ -136,15 +154,15 @@ def body(view: View) -> None:
         )
         save_button(run)
     with top:
-        waiting = first_screen(view, run, reference, against)
-    head_start((view.key, plan.provisional, view.get("scenario")))
+        waiting, scenario, zone = first_screen(view, run, reference, against)
+    head_start((view.key, plan.provisional, view.get("scenario"), zone))
     if plan.provisional:
         st.empty()  # in place of the last plan's table
     else:
         effects_card(run, rests_on)
 
     with st.container():
-        show(further(view, plan), rests_on)
+        show(further(view, plan, scenario, zone), rests_on)
     is_changed = view.values and view.base.description
     lead = "The case, before the sidebar's changes: " if is_changed else ""
     st.caption(plain(f"{lead}{view.base.description} {rests_on}"))

@@ -11,7 +11,7 @@ from model.reporting.views.plan.hours_views import MAPS, WEEKS, NodeHours
 from model.reporting.words import basis_of, hours_text
 from model.tables.opening.archive import file_stem
 from pages._shared.parts.common.messages import plain
-from pages._shared.parts.common.widgets import bound, chooser
+from pages._shared.parts.common.widgets import bound, chooser, chosen_zone
 from pages._shared.parts.data.hours import add_hours
 from pages._shared.parts.frame.frame import page
 from pages._shared.parts.results.exports import document_buttons
@@ -22,7 +22,8 @@ from pages._shared.state import link
 from pages._shared.state.link import View
 
 
-def choices(view: View, node: NodeHours) -> None:
+def choices(view: View, node: NodeHours) -> NodeHours:
+    """Gives the hours of the zone that is chosen."""
     calendar, names = node.calendar, names_of(node.plan)
     weeks = WEEKS | {
         str(n): f"Week {n}, from {calendar.day(first)}{calendar.weather_year(first)}"
@@ -38,6 +39,7 @@ def choices(view: View, node: NodeHours) -> None:
             st.selectbox(
                 "Week", list(weeks), format_func=weeks.__getitem__, width=280, **bound("week", week)
             )
+        return node.in_zone(chosen_zone(view))
 
 
 def body(view: View) -> None:
@@ -56,7 +58,7 @@ def body(view: View) -> None:
     if not (run := planned(view)) or not (node := node_hours(view, run)):
         return
     rests_on = basis_of(run)
-    choices(view, node)
+    whole, node = node, choices(view, node)
     show([hours_views.figures(node), *hours_views.week_items(node, view.get("week"))], rests_on)
     st.caption(plain(f"Hours: {hours_text(view.base)}."))
     st.page_link(
@@ -73,7 +75,9 @@ def body(view: View) -> None:
         download(
             "Every hour as CSV",
             lambda: frame_csv(
-                hours_views.flat_table(node).assign(Basis=[rests_on] + [""] * (len(node.table) - 1))
+                hours_views.flat_table(whole).assign(
+                    Basis=[rests_on] + [""] * (len(node.table) - 1)
+                )
             ),
             f"hours-{node.year}-{file_stem(node.scenario)}.csv",
             icon=":material/table:",

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 TraceKind = Literal[
-    "line", "limit", "marks", "step", "bar", "band", "points", "branches", "area", "map"
+    "line", "limit", "marks", "step", "bar", "band", "points", "branches", "area", "map", "tags"
 ]
 Scale = Literal["any", "years", "percent", "fraction"]
 
@@ -20,7 +20,7 @@ class Trace:
 
     An `area` is stacked, above 0 or below it. A `map` has y by [hour of the day, x], and its name
     is the unit. A `limit` and `marks` are for a line that may lie exactly on another. `pattern` is
-    a bar's hatching or a point's symbol.
+    a bar's hatching or a point's symbol. `tags` are labels in boxes, for a diagram without axes.
     """
 
     name: str
@@ -56,6 +56,10 @@ class Chart:
     y_scale: Scale = "any"
     finding: str = ""  # for the title of a slide
 
+    @property
+    def is_diagram(self) -> bool:
+        return any(trace.kind == "tags" for trace in self.traces)
+
     def data(self) -> pd.DataFrame:
         """One row for each point drawn."""
         if self.traces and (first := self.traces[0]).kind == "map":
@@ -76,7 +80,9 @@ class Chart:
                     (f"{trace.name}{edge}: {label}" if label else f"{trace.name}{edge}", x, y)
                     for x, y, label in zip(trace.x, values, labels, strict=True)
                 ]
-        return pd.DataFrame(rows, columns=["Series", self.x_title, self.y_title or "Position"])
+        return pd.DataFrame(
+            rows, columns=["Series", self.x_title or "Across", self.y_title or "Position"]
+        )
 
 
 def year_chart(

@@ -37,6 +37,7 @@ _LEGEND = {
     "font": {"size": 13},
 }
 _MOST_NARROW = 14  # series in a chart that shares the page's width
+_DIAGRAM_WIDTH, _TAG_ROOM = 1.3, 0.2  # a diagram's boxes stand on a circle of radius 1
 _HATCH: dict[str, Any] = {"fgcolor": "white", "size": 6}
 _SIZE = "%{customdata:+,.4~r}"
 
@@ -117,12 +118,19 @@ def _traces(chart: Chart, trace: Trace) -> list[dict[str, Any]]:
             place = "top left" if chart.traces[0].kind == "branches" else "top center"
             scatter.update(mode="markers+text", text=_values(trace.labels), textposition=place)
         return [scatter]
+    if trace.kind == "tags":  # the words are annotations
+        return [
+            scatter | {"mode": "markers", "marker": {"color": trace.colour}, "hoverinfo": "skip"}
+        ]
     if trace.kind == "marks":
         marker = {"color": trace.colour, "size": 10, "symbol": trace.pattern, "line": {"width": 2}}
         return [scatter | {"mode": "markers", "marker": marker}]
     line = {"color": trace.colour, "dash": trace.dash, "width": 2.5}
     if trace.kind == "branches":
-        return [scatter | {"line": line | {"width": 1.2}, "hoverinfo": "skip"}]
+        return [
+            scatter
+            | {"line": line | {"width": 4 if chart.is_diagram else 1.2}, "hoverinfo": "skip"}
+        ]
     if trace.kind == "limit":
         line["width"], scatter["opacity"] = 10, 0.35
     if any(t.kind == "points" for t in chart.traces):  # or the line would take their clicks
@@ -134,7 +142,28 @@ def _traces(chart: Chart, trace: Trace) -> list[dict[str, Any]]:
 
 def is_wide(chart: Chart) -> bool:
     """Whether the chart needs a page's full width."""
-    return chart.horizontal or bool(chart.ticks) or len(chart.traces) > _MOST_NARROW
+    is_long = chart.horizontal or bool(chart.ticks) or chart.is_diagram
+    return is_long or len(chart.traces) > _MOST_NARROW
+
+
+def _tags(chart: Chart) -> list[dict[str, Any]]:
+    """The last series stands out, in its own colour."""
+    return [
+        {
+            "x": x,
+            "y": y,
+            "text": plain(label).replace("\n", "<br>"),
+            "showarrow": False,
+            "borderpad": 6,
+            "bordercolor": trace.colour,
+            "bgcolor": trace.colour if is_last else "white",
+            "font": {"color": "white" if is_last else "#222222", "size": 14},
+        }
+        for trace in chart.traces
+        for is_last in [trace is chart.traces[-1]]
+        if trace.kind == "tags"
+        for x, y, label in zip(_values(trace.x), _values(trace.y), trace.labels or (), strict=True)
+    ]
 
 
 def _names(chart: Chart) -> list[str]:
@@ -144,7 +173,7 @@ def _names(chart: Chart) -> list[str]:
 
 def _legend_height(chart: Chart, wide: bool) -> int:
     """In pixels. Plotly gives every entry of a legend that wraps the width of the longest."""
-    if chart.traces[0].kind in ("branches", "map"):
+    if chart.traces[0].kind in ("branches", "map", "tags"):
         return 0
     widths = [48 + 6.3 * len(trace.name) for trace in chart.traces]
     if sum(widths) < _LEGEND_WIDTH[wide]:
@@ -213,6 +242,10 @@ def _layout(chart: Chart) -> dict[str, Any]:
         value |= {"tick0": 0, "dtick": next((s for s in (1, 2, 5) if np.ptp(span) <= 9 * s), 10)}
     if _hides_x_title(chart):
         (value if chart.horizontal else along)["title"] = None
+    if chart.is_diagram:
+        heights = np.concatenate([trace.y for trace in chart.traces])
+        along |= {"visible": False, "range": [-_DIAGRAM_WIDTH, _DIAGRAM_WIDTH]}
+        value["range"] = [heights.min() - _TAG_ROOM, heights.max() + _TAG_ROOM]
     unified = "y unified" if chart.horizontal else "x unified"
     return {
         "xaxis": value if chart.horizontal else along,
@@ -220,7 +253,8 @@ def _layout(chart: Chart) -> dict[str, Any]:
         "barmode": "overlay" if floats else "relative" if chart.stacked else "group",
         "hovermode": "closest" if kinds & {"points", "map"} else unified,
         "hoverlabel": {"namelength": -1},
-        "showlegend": "branches" not in kinds,
+        "showlegend": not kinds & {"branches", "tags"},
+        "annotations": _tags(chart),
         "legend": _LEGEND,
         "margin": _margin(chart),
         "font": _TYPE,
@@ -236,6 +270,8 @@ def height(chart: Chart) -> int:
         lines = max(len(textwrap.wrap(name, _NAME_WIDTH)) for name in _names(chart))
         each = max(14 * side_by_side + 12, 17 * lines + 6)
         return min(max(220, 80 + legend + each * len(_names(chart))), 1100)
+    if chart.is_diagram:
+        return int(np.interp(len(chart.traces[-1].x), [2, 3, 12], [170, 400, 620]))
     return 270 + legend
 
 
@@ -293,5 +329,5 @@ def standalone(chart: Chart, basis: str) -> go.Figure:
             "t": 110 + 22 * takeaway.count("<br>"),
             "b": 110 + 16 * str(note["text"]).count("<br>"),
         },
-        annotations=[note],
+        annotations=[*_tags(chart), note],
     )

@@ -15,11 +15,13 @@ ORANGE, PINK, SKY = "#E69F00", "#CC79A7", "#56B4E9"
 PURPLE, GREY, OLIVE, WINE = "#8866CC", "#888888", "#999933", "#AA3366"
 
 UNSERVED = "#EE3377"
+BOUGHT_COLOUR, SOLD_COLOUR, LINE_COLOUR = "#B5B5B5", WINE, "#77AACC"
 LIMIT = "#AAAAAA"
 SLIVERS = "small others"  # ends the name of the series that the smallest are joined in
 MAP_COLOURS = ("#FFF7E0", ORANGE, "#7A1030")  # from low to high
 
 _FAMILIES = (
+    (r"\bbought$|\bmarket\b", BOUGHT_COLOUR),
     (r"coal|lignite|peat", "#666666"),
     (r"petrol|\boil|diesel", "#A0714F"),
     (r"nuclear", PURPLE),
@@ -33,7 +35,7 @@ _FAMILIES = (
     (r"heat pump|electric", PINK),
     (r"combined cycle|turbine|capture", RED),
     (r"gas|boiler", ORANGE),
-    (f"purchas|import|{SLIVERS}", "#B5B5B5"),
+    (f"purchas|import|{SLIVERS}", BOUGHT_COLOUR),
 )
 _SPARE = ("#77AACC", PINK, "#DDCC77", OLIVE, PURPLE, WINE, BLUE, RED)
 _HATCHES = ("", "/", ".", "x", "-", "\\", "+", "|")

@@ -7,12 +7,15 @@ import numpy as np
 import pandas as pd
 
 from ..case.case import Case
+from ..case.network import names_in
 from ..case.plants import kinds
 from ..case.schema import Flags, Floats, Ints
 from ..case.units import HOURS_PER_YEAR
 from ..plan.plan import Plan
 from .content import Trace
 from .palette import BLUE, MOST_LINES, SKY, SLIVERS, scenario_styles, styles_of
+
+BOUGHT, SOLD, ARRIVES, LEAVES = "Bought", "Sold", "In by line", "Out by line"
 
 
 def names_of(plan: Plan) -> list[str]:
@@ -26,14 +29,15 @@ def weights(plan: Plan, scenario: str | None = None) -> Floats:
     return (plan.scenarios["scenario"] == scenario).to_numpy(dtype=float)
 
 
-def by_scenario(plan: Plan, column: str) -> Floats:
-    """A column of `years` as [scenario, year]."""
-    return plan.years[column].to_numpy().reshape(len(plan.scenarios), -1)
+def by_scenario(plan: Plan, column: str, zone: str = "") -> Floats:
+    """A column of `years`, or one zone's of `zones`, as [scenario, year]."""
+    table = plan.zones[plan.zones["zone"] == zone] if zone else plan.years
+    return table[column].to_numpy().reshape(len(plan.scenarios), -1)
 
 
-def average(plan: Plan, column: str, scenario: str | None = None) -> Floats:
-    """A column of `years` by year: the average over the scenarios, or one scenario's."""
-    return weights(plan, scenario) @ by_scenario(plan, column)
+def average(plan: Plan, column: str, scenario: str | None = None, zone: str = "") -> Floats:
+    """The same by year: the average over the scenarios, or one scenario's."""
+    return weights(plan, scenario) @ by_scenario(plan, column, zone)
 
 
 def emitted(plan: Plan) -> float:
@@ -98,7 +102,7 @@ def discount_factors(plan: Plan) -> Floats:
 
 
 def by_technology(
-    plan: Plan, table: pd.DataFrame, column: str, scenario: str | None = None
+    plan: Plan, table: pd.DataFrame, column: str, scenario: str | None = None, zone: str = ""
 ) -> pd.DataFrame:
     """A column of `dispatch` or `orders` by year and technology: the average, or one scenario's."""
     names = list(table["technology"].cat.categories)
@@ -107,14 +111,33 @@ def by_technology(
     where = table["year"] - plan.case.first_year, table["technology"].cat.codes
     np.add.at(total, where, weight * table[column].to_numpy())
     frame = pd.DataFrame(total, index=plan.case.years, columns=names)
-    return frame[[tech.technology for tech in plan.case.technologies]]
+    return frame[names_in(plan.case, zone)]
 
 
 def by_kind(
-    plan: Plan, table: pd.DataFrame, column: str, scenario: str | None = None
+    plan: Plan, table: pd.DataFrame, column: str, scenario: str | None = None, zone: str = ""
 ) -> pd.DataFrame:
     """The same, with the technologies of one kind added up."""
-    return summed_by_kind(plan.case, by_technology(plan, table, column, scenario))
+    return summed_by_kind(plan.case, by_technology(plan, table, column, scenario, zone))
+
+
+def supply_by_kind(case: Case, frame: pd.DataFrame) -> pd.DataFrame:
+    """Output by technology as output by kind, with what all markets give last, as purchases."""
+    markets = [t.technology for t in case.technologies if t.is_market and t.technology in frame]
+    own = summed_by_kind(case, frame.drop(columns=markets))
+    return (
+        own.assign(**{BOUGHT: own.get(BOUGHT, 0) + frame[markets].sum(axis=1)}) if markets else own
+    )
+
+
+def by_line(case: Case, zone: str, sent: pd.DataFrame, back: pd.DataFrame) -> tuple[Floats, Floats]:
+    """What arrives in a zone and what leaves it, from what each line sends either way."""
+    arrives, leaves = np.zeros((2, len(sent)))
+    for line in (t for t in case.technologies if t.is_line and zone in (t.zone, t.to_zone)):
+        out, home = (sent, back) if line.zone == zone else (back, sent)
+        arrives += line.efficiency * home[line.technology].to_numpy()
+        leaves += out[line.technology].to_numpy()
+    return arrives, leaves
 
 
 def summed_by_kind(case: Case, frame: pd.DataFrame) -> pd.DataFrame:

@@ -8,14 +8,25 @@ from typing import Any
 
 from ..case.case import Case
 from ..case.parameters import PARAMETERS
-from ..case.units import ENERGY, HOURS_PER_YEAR, MASS, POWER, fitting_unit, significant, tonnes
+from ..case.schema import Technology
+from ..case.units import (
+    ENERGY,
+    HOURS_PER_YEAR,
+    MASS,
+    POWER,
+    fitting_unit,
+    megawatts,
+    significant,
+    tonnes,
+)
 from ..plan.plan import Plan
 from ..runs.controls import CONTROLS, Values, in_effect, read_cap_table
 from ..runs.questions.cards import CARD_CONTROLS, asked, card_text
 from ..runs.run import Run
 
 SCOPE = (
-    "There is no network, and no ramps or start-ups. With hours, dispatch knows the whole year's "
+    "Between zones, power flows as directed, with losses and no voltage angles; within one there "
+    "is no network. There are no ramps or start-ups. With hours, dispatch knows the whole year's "
     "weather; without, only yearly totals are balanced."
 )
 WITHIN_GAPS = "within solver gaps"
@@ -88,8 +99,8 @@ class Units:
     @classmethod
     def of(cls, case: Case) -> "Units":
         size = float(case.base("demand")[0] + case.base("heat_demand")[0])
-        costs = [abs(case.base("cost", tech)[0]) for tech in case.technologies]
-        price = sum(costs) / len(costs)
+        costs = [abs(case.base("cost", t)[0]) for t in case.technologies if not t.is_line]
+        price = sum(costs) / max(len(costs), 1)
         return cls(
             DisplayUnit(*fitting_unit(size / 5, ENERGY)),
             DisplayUnit(*fitting_unit(size / HOURS_PER_YEAR / 20, POWER)),
@@ -121,9 +132,16 @@ def change(new: float, old: float, more: str = "more", less: str = "less") -> st
     return f"{percent(abs(new / old - 1))} {word}" if old else word
 
 
+def _gap_on_objective(plan: Plan) -> float:
+    """A plan's own gap is a share of its cost before sales, which can be much larger."""
+    if plan.gap is None or plan.bound is None or not plan.objective or "sales" not in plan.years:
+        return math.inf if plan.gap is None else plan.gap
+    return (plan.objective - plan.bound) / abs(plan.objective)
+
+
 def within_gaps(new: float, old: float, *plans: Plan) -> bool:
     """Whether two figures differ by less than the solver's gaps, so that the order is open."""
-    gaps = sum(math.inf if plan.gap is None else plan.gap for plan in plans)
+    gaps = sum(map(_gap_on_objective, plans))
     return bool(1e-9 * abs(old) < abs(new - old) < gaps * max(abs(new), abs(old)))
 
 
@@ -268,6 +286,23 @@ def hours_text(case: Case) -> str:
         size += f" ({significant(rows * step / HOURS_PER_YEAR, 2)} weather years)"
     source = source[0].lower() + source[1:] if case.hours.is_synthetic else source
     return f"{size}, {source.rstrip('.') or 'as given in the case'}"
+
+
+def link_text(case: Case, tech: Technology) -> str:
+    """A line or a market, in its main figures."""
+    there = case.base("capacity", tech)[0]
+    sizes = [f"{megawatts(there)} in {case.first_year}"] if there else []
+    if tech.block_size and tech.max_blocks:
+        cost = money(1000 * tech.block_size * case.base("build_cost", tech)[0], case.currency)
+        sizes.append(
+            f"{megawatts(tech.block_size)} can be built for {cost} in {tech.lead_time} years"
+        )
+    if tech.is_line:
+        terms = f"between {tech.zone} and {tech.to_zone}, losing {percent(1 - tech.efficiency)}"
+    else:
+        price = f"{significant(case.base('cost', tech)[0])} {case.currency}/MWh"
+        terms = f"at {price} {'on average' if tech.price_profile else 'in every hour'}"
+    return f"{', and '.join(sizes) or 'no MW at first'}, {terms}"
 
 
 def basis(case: Case, values: Values, plans: Sequence[Plan]) -> str:

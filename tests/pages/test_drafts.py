@@ -5,7 +5,7 @@ import pytest
 
 from model import CaseError, builtin_cases, load_case
 from pages._shared.state.drafts import Draft
-from tests.helpers import COAL, GAS, branch, series, small
+from tests.helpers import COAL, GAS, branch, series, small, two_zones
 
 CASE = small(
     COAL,
@@ -41,3 +41,16 @@ def test_a_longer_horizon_gains_columns_and_a_new_row_is_read():
         draft.with_frame("yearly", rows).read()
     case = draft.with_frame("yearly", rows.fillna({"unit": "kt"})).read().case
     assert case.base("emission_cap")[-1] == 5000
+
+
+def test_a_zone_is_renamed_everywhere_and_takes_only_its_lines_when_it_goes():
+    draft = Draft.of(two_zones().with_series(series("capacity", "MW", {2030: 20}, "Tie")))
+    zones = draft.frames["zones"]
+    renamed = draft.with_frame("zones", zones.replace({"zone": {"South": "Coast"}})).read().case
+    assert [(t.zone, t.to_zone) for t in renamed.technologies][1:] == [
+        ("Coast", ""),
+        ("North", "Coast"),
+    ]
+    with pytest.raises(CaseError, match=r"row 2 \(Gas\), column Zone: Gas has no zone"):
+        draft.with_frame("zones", zones.iloc[:1]).read()
+    assert draft.with_frame("zones", zones.iloc[:0]).read().case == small(COAL, GAS)

@@ -9,7 +9,7 @@ from ...plan.plan import Plan
 from ...runs.run import Run
 from ..content import Grid, Item, Note
 from ..series import by_scenario, weights
-from ..words import hours_text, listed, percent, range_text, settings_text
+from ..words import hours_text, link_text, listed, percent, range_text, settings_text
 
 
 def _standing(sources: Sequence[str]) -> str:
@@ -49,6 +49,16 @@ def assumptions(run: Run) -> tuple[str, list[Item]]:
         rows.append(("Scenarios", text, "Their chances are assumed"))
     plants = f"Capacity, costs and lead times of {len(case.technologies)} technologies"
     rows.append(("Plant", plants, _standing([tech.source for tech in case.technologies])))
+    if markets := [tech for tech in case.technologies if tech.is_market]:
+        text = listed(f"{tech.technology}: {link_text(case, tech)}" for tech in markets)
+        rows.append(
+            ("Markets", f"{text}. Trade moves no price", _standing([t.source for t in markets]))
+        )
+    if zones := case.zones_in_use:
+        lines = [tech for tech in case.technologies if tech.is_line]
+        text = f"{listed(zone.zone for zone in zones)}; lines between them: {len(lines)}"
+        sources = [zone.source for zone in zones] + [line.source for line in lines]
+        rows.append(("Zones", text, _standing(sources)))
     rates = (
         f"Discounted at {percent(settings.discount_rate)} a year; new plant financed at "
         f"{percent(settings.interest_rate)}"
@@ -67,6 +77,7 @@ def assumptions(run: Run) -> tuple[str, list[Item]]:
         rows.append(("Settings", settings_text(run.base, run.values), "Chosen for this run"))
     frame = pd.DataFrame(rows, columns=["What", "Taken as", "Standing"])
     futures = f"{count:,} assumed scenarios" if count > 1 else "one assumed forecast"
-    note = Note(f"The model leaves out the network, ramps, start-ups and {left_out}.")
+    grid = "voltage angles, the network within each zone" if zones else "the network"
+    note = Note(f"The model leaves out {grid}, ramps, start-ups and {left_out}.")
     title = f"These findings rest on {futures} and on {weather}"
     return title, [note, Grid("assumptions", "Key assumptions", frame)]

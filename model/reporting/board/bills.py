@@ -10,14 +10,16 @@ from ...plan.plan import Plan
 from .. import series
 from ..content import Chart, Item, Note, Trace, year_chart
 from ..costs import spent
-from ..palette import BLUE, GREEN, GREY, ORANGE
+from ..palette import BLUE, GREEN, GREY, ORANGE, PINK, RED, SOLD_COLOUR
 from ..series import by_scenario, fan_of, unserved_energy, wanted_energy, weights
+from ..trade import trades
 from ..words import change
 
 PARTS = {"Fuel and running": ORANGE, "Upkeep": GREY, "New plant": BLUE, "Carbon price": GREEN}
+PARTS |= {"Purchases": PINK, "Sales": SOLD_COLOUR}
 NOT_A_TARIFF = (
-    "This is not a tariff. It leaves out the network, retail, taxes and the capital of existing "
-    "plant."
+    "This is not a tariff. It leaves out the existing network, retail, taxes and the capital of "
+    "existing plant."
 )
 LEFT_OUT = (
     f"{NOT_A_TARIFF} As that capital is paid off, real bills rise less than shown. Money is not "
@@ -36,11 +38,16 @@ def spending_parts(plan: Plan) -> dict[str, Floats]:
     rates = np.array([fixed[name] for name in plan.dispatch["technology"].cat.categories])
     new = plan.dispatch["new_capacity_mw"].to_numpy()
     of_new = new.reshape(len(plan.scenarios), -1, len(rates)) @ rates
+    paid, earned = (
+        by_scenario(plan, n) if trades(plan) else 0 * of_new for n in ("purchases", "sales")
+    )
     parts = (
-        by_scenario(plan, "running_cost"),
+        by_scenario(plan, "running_cost") - paid,
         by_scenario(plan, "upkeep") + of_new,
         by_scenario(plan, "block_charges") - of_new,
         by_scenario(plan, "carbon_cost"),
+        paid,
+        -earned,
     )
     return dict(zip(PARTS, parts, strict=True))
 
@@ -109,6 +116,8 @@ def bills_chart(plan: Plan, use: float = 0) -> Chart:
         for name, colour in PARTS.items()
         if parts[name].abs().max() > 1e-9
     ]
+    if parts["Sales"].any():
+        traces.append(Trace("After sales", case.years, parts.sum(axis=1), RED))
     heat = " of power and heat together" if case.series("heat_demand") else ""
     unit = f"{case.currency}/MWh"
     return year_chart("bills", f"Cost per MWh{heat}", takeaway, unit, traces, stacked=True)

@@ -15,6 +15,7 @@ from ..content import Chart, Grid, Item, Note, Section, Trace, is_warning, year_
 from ..costs import serious_remarks, transfer_notes
 from ..palette import BLUE, GREEN, RED, UNSERVED
 from ..series import by_scenario, clean_target_year, energy_noise, weights
+from ..trade import trade_notes
 from ..views.plan.plan_views import fans, mixes
 from ..views.plan.policy_views import clean_share_chart
 from ..words import Units, basis_of, listed, money, percent
@@ -88,7 +89,7 @@ def _recommendation(plan: Plan) -> Part:
     if sum(len(item.text) for item in items if isinstance(item, Note)) < _ROOM_BESIDE_CHART:
         *supply, _orders = mixes(plan)
         items += [chart for chart in supply if chart.traces]
-    items += [Note(note.text, "small") for note in transfer_notes(plan)]
+    items += [Note(note.text, "small") for note in (*trade_notes(plan), *transfer_notes(plan))]
     return advice(plan), items
 
 

@@ -1,7 +1,10 @@
 """Capacity against peak, what comes and goes, and what is invested."""
 
+from functools import partial
+
 import pandas as pd
 
+from ...case.network import demand_shape, names_in
 from ...case.schema import Floats
 from ...case.units import HOURS_PER_YEAR, megawatts
 from ...plan.plan import Plan
@@ -12,61 +15,68 @@ from ..series import by_scenario, by_technology, orders_of, stack, summed_by_kin
 from ..words import Units, money, money_unit, percent
 
 
-def peak_load(plan: Plan) -> Floats:
+def peak_load(plan: Plan, zone: str = "") -> Floats:
     """MW by [scenario, year]: that of the hours, or else what the load factor implies.
 
     Power drawn for heat counts at the same ratio of peak to average; a large load is flat.
     """
-    case, large = plan.case, by_scenario(plan, "large_load_mwh")
+    case, large = plan.case, by_scenario(plan, "large_load_mwh", zone)
     use = {tech.technology: tech.power_use for tech in case.technologies}
     table = plan.dispatch
     drawn = table["heat_mwh"] * table["technology"].map(use).astype(float)
-    heating = (drawn + table["electric_heat_mwh"]).to_numpy().reshape(*large.shape, -1).sum(axis=2)
+    drawn = (drawn + table["electric_heat_mwh"]) * table["technology"].isin(names_in(case, zone))
+    heating = drawn.to_numpy().reshape(*large.shape, -1).sum(axis=2)
     ratio = 1 / case.settings.load_factor
     if case.hours and case.hours_in_use:
-        ratio = float(case.hours.shape("demand").max())
-    return (ratio * (by_scenario(plan, "demand_mwh") - large + heating) + large) / HOURS_PER_YEAR
+        shape = demand_shape(case, case.hours, zone)
+        ratio = float(shape.max() / (shape.mean() or 1)) or 1
+    shaped = by_scenario(plan, "demand_mwh", zone) - large + heating
+    return (ratio * shaped + large) / HOURS_PER_YEAR
 
 
-def _power_plant(plan: Plan, frame: pd.DataFrame) -> pd.DataFrame:
-    """Of a table by technology, those that make power, by kind."""
-    names = [tech.technology for tech in plan.case.technologies if tech.output == "power"]
-    return summed_by_kind(plan.case, frame[names])
+def power_plant(plan: Plan, frame: pd.DataFrame) -> pd.DataFrame:
+    """Of a table by technology, those that give power, by kind. A line only moves it."""
+    names = [t.technology for t in plan.case.technologies if t.output == "power" and not t.is_line]
+    return summed_by_kind(plan.case, frame.filter(names))
 
 
-def capacity_chart(plan: Plan, name_pages: bool = True) -> Chart:
+def capacity_chart(plan: Plan, name_pages: bool = True, zone: str = "") -> Chart:
     """A slide has no pages of the app to point to, so it turns `name_pages` off."""
     case, unit = plan.case, Units.of(plan.case).power
-    each = by_technology(plan, plan.dispatch, "capacity_mw")
-    capacity, peak = _power_plant(plan, each), series.weights(plan) @ peak_load(plan)
+    each = by_technology(plan, plan.dispatch, "capacity_mw", zone=zone)
+    capacity, peak = power_plant(plan, each), series.weights(plan) @ peak_load(plan, zone)
+    here = [tech for tech in case.technologies if tech.technology in each]
     traces = stack(capacity / unit.size)
     traces.append(Trace("Peak load", case.years, peak / unit.size, UNSERVED))
     takeaway = f"In {case.last_year}, {megawatts(capacity.iloc[-1].sum())} of plant "
-    if case.hours_in_use:
+    takeaway += "and connection " * any(tech.is_market for tech in here)
+    if zone:
+        takeaway += f"stands against a peak of {megawatts(peak[-1])}. Its lines come on top."
+    elif case.hours_in_use:
         takeaway += f"meets a peak of {megawatts(peak[-1])}. Not all of it can run at once"
         takeaway += ": Hours shows what does." if name_pages else "."
     else:
         takeaway += f"stands against a peak of {megawatts(peak[-1])}."
-        firm = _power_plant(plan, each * [t.firm_share for t in case.technologies]).sum(axis=1)
+        firm = power_plant(plan, each * [t.firm_share for t in case.technologies]).sum(axis=1)
         takeaway += f" The peak assumes a load factor of {percent(case.settings.load_factor)}."
         if case.settings.reserve_margin is None:
             takeaway += " No reserve margin is set, so the plan need not cover it."
         else:
             traces.append(Trace("Firm capacity", case.years, firm / unit.size, GREEN, dash="dash"))
-    title = "Capacity against peak"
+    title = "Capacity against peak" + f" in {zone}" * bool(zone)
     return year_chart("capacity", title, takeaway, unit.name, traces, stacked=True)
 
 
-def changes_chart(plan: Plan) -> Chart:
+def changes_chart(plan: Plan, zone: str = "") -> Chart:
     """Each technology's existing and new plant count apart, so that one never hides the other."""
-    unit, title = Units.of(plan.case).power, "Additions and closures"
-    new = by_technology(plan, plan.dispatch, "new_capacity_mw")
-    existing = (by_technology(plan, plan.dispatch, "capacity_mw") - new).diff().fillna(0)
-    placed = orders_of(plan)
+    unit, title = Units.of(plan.case).power, "Additions and closures" + f" in {zone}" * bool(zone)
+    each = partial(by_technology, plan, plan.dispatch, zone=zone)
+    new, placed = each("new_capacity_mw"), orders_of(plan)
+    existing = (each("capacity_mw") - new).diff().fillna(0)
     lead = {tech.technology: tech.lead_time for tech in plan.case.technologies}
-    opened = pd.DataFrame({name: placed[name].shift(lead[name], fill_value=0) for name in lead})
+    opened = pd.DataFrame({n: placed[n].shift(lead[n], fill_value=0) for n in new}, index=new.index)
     closed = existing.clip(upper=0) + (new.diff().fillna(new) - opened).clip(upper=0)
-    closed.iloc[0] -= by_technology(plan, plan.dispatch, "closed_mw").iloc[0]
+    closed.iloc[0] -= each("closed_mw").iloc[0]
     added = summed_by_kind(plan.case, opened + existing.clip(lower=0)).round(6)
     closed = summed_by_kind(plan.case, closed).round(6)
     traces = stack(pd.concat([added, closed]) / unit.size)
@@ -75,9 +85,12 @@ def changes_chart(plan: Plan) -> Chart:
     return year_chart("changes", title, takeaway, f"{unit.name} a year", traces, stacked=True)
 
 
-def investment_chart(plan: Plan) -> Chart:
-    currency, title = plan.case.currency, "Investment, by year of order"
-    yearly = series.by_kind(plan, plan.orders, "investment")
+def investment_chart(plan: Plan, zone: str = "") -> Chart:
+    currency, title = (
+        plan.case.currency,
+        f"Investment{f' in {zone}' * bool(zone)}, by year of order",
+    )
+    yearly = series.by_kind(plan, plan.orders, "investment", zone=zone)
     totals = yearly.sum(axis=1)
     if not totals.any():
         return Chart("investment", title, "Nothing is invested.")
@@ -90,6 +103,10 @@ def investment_chart(plan: Plan) -> Chart:
     return year_chart("investment", title, takeaway, unit.name, traces, stacked=True)
 
 
-def capacity_charts(plan: Plan) -> list[Chart]:
-    """On average over the scenarios."""
-    return [capacity_chart(plan), changes_chart(plan), investment_chart(plan)]
+def capacity_charts(plan: Plan, zone: str = "") -> list[Chart]:
+    """On average over the scenarios. A line counts in both of its zones."""
+    return [
+        capacity_chart(plan, zone=zone),
+        changes_chart(plan, zone),
+        investment_chart(plan, zone),
+    ]

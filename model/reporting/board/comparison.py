@@ -13,7 +13,7 @@ from ..series import by_technology, line, orders_of, weights
 from ..words import DisplayUnit, Units, money
 from .actions import recommendation
 from .bills import LEFT_OUT, household_use, yearly_price
-from .capacity import peak_load
+from .capacity import peak_load, power_plant
 
 Named = Mapping[int, tuple[str, Plan]]  # by the position that gives a run its colour
 
@@ -47,8 +47,9 @@ def compare_board(runs: Named) -> list[Item]:
     case, rows = next(iter(runs.values()))[1].case, []
     use, currency = household_use(case), case.currency
     for name, plan in runs.values():
-        power = [tech.technology for tech in plan.case.technologies if tech.output == "power"]
-        capacity = by_technology(plan, plan.dispatch, "capacity_mw")[power].iloc[-1].sum()
+        capacity = (
+            power_plant(plan, by_technology(plan, plan.dispatch, "capacity_mw")).iloc[-1].sum()
+        )
         peak, price = float(weights(plan) @ peak_load(plan)[:, -1]), yearly_price(plan)
         rise = f"{use * (price[-1] - price[0]):+,.0f} {currency} a year".replace("-", "−")
         invested = money(_investment(plan).sum(), currency)

@@ -8,6 +8,7 @@ from .. import series
 from ..content import Metric, Metrics
 from ..costs import penalties, penalty_parts, penalty_text, spent
 from ..series import emitted, energy_noise, hours_short, unserved_energy, unserved_share
+from ..trade import trades
 from ..words import difference, listed, money, percent, within_gaps
 from .bills import NOT_A_TARIFF, cost_per_mwh, price_text
 
@@ -55,14 +56,21 @@ def headline(plan: Plan, reference: Plan | None = None, against: str = "defaults
         f"{f'discounted at {percent(discount)} a year' if discount else 'not discounted'}. "
         "Capital already sunk in existing plant is not counted, nor are penalties."
     )
+    counted += " Purchases are counted, and sales are taken off." * trades(plan)
+    emits = "All years together" + ", with what is imported" * trades(plan)
     steady = f"The steady price that would pay the cost. {NOT_A_TARIFF}"
     cost, price = money(spent(plan), case.currency, 4), price_text(cost_per_mwh(plan), case)
     mass = tonnes(emitted(plan), 4)
     return Metrics(
         [
-            Metric(f"Cost, {span}", cost, detail(spent), counted + average),
+            Metric(
+                f"Cost{' after sales' * trades(plan)}, {span}",
+                cost,
+                detail(spent),
+                counted + average,
+            ),
             Metric("Cost per MWh", price, detail(cost_per_mwh), steady),
-            Metric(f"CO₂, {span}", mass, detail(emitted), f"All years together.{average}"),
+            Metric(f"CO₂, {span}", mass, detail(emitted), f"{emits}.{average}"),
             reliability(plan),
         ]
     )

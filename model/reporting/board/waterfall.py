@@ -13,6 +13,7 @@ from ..series import by_technology, discount_factors
 from ..words import gap_mark, money, money_unit
 
 _MOST_STEPS = 7
+_BUYING, _SELLING = "Buying power", "Selling power"
 
 
 def cost_items(plan: Plan) -> "pd.Series[float]":
@@ -20,8 +21,11 @@ def cost_items(plan: Plan) -> "pd.Series[float]":
     case, worth = plan.case, discount_factors(plan)
     items = {"Carbon price": total(plan, "carbon_cost")}
     items["Upkeep of old plant"] = total(plan, "upkeep")
+    if markets := [tech.technology for tech in case.technologies if tech.is_market]:
+        items |= {_BUYING: total(plan, "purchases"), _SELLING: -total(plan, "sales")}
     for column, label in ("running_cost", "Running {}"), ("block_charges", "New {}"):
         each = worth @ by_technology(plan, plan.dispatch, column)
+        each = each.drop(markets) if column == "running_cost" else each
         for kind, cost in each.groupby(kinds(case), sort=False).sum().items():
             items[label.format(kind)] = cost
     return pd.Series(items)
@@ -35,7 +39,8 @@ def waterfall(run: Run, reference: Run, key: str) -> Chart:
     shift = shift[shift.abs() > 1e-7 * abs(spent(old))]
     if shift.empty:
         return Chart(key, f"{run.name} against {reference.name}", "They cost the same.")
-    largest = shift[shift.abs().nlargest(_MOST_STEPS).index].sort_values(ascending=False)
+    rank = shift.abs().mask(shift.index.isin([_BUYING, _SELLING]), np.inf)  # always shown
+    largest = shift[rank.nlargest(_MOST_STEPS).index].sort_values(ascending=False)
     takeaway = f"{money(abs(whole), currency)} {'less' if whole < 0 else 'more'}"
     takeaway += f"{gap_mark(spent(new), spent(old), new, old)}."
     if largest.iloc[0] > 0:

@@ -13,6 +13,8 @@ _MONEY = {
     "subsidies": "Paid by the public",
     "subsidy": "Paid by the public",
     "investment": "Investment",
+    "purchases": "Of the running cost, purchases",
+    "sales": "Earned by sales",
 }
 _WORDS = {
     "probability": "Probability (0 to 1)",
@@ -29,6 +31,12 @@ _WORDS = {
     "charge_mwh": "Charged into stores (MWh)",
     "discharge_mwh": "Given by stores (MWh)",
     "burnt_in_stores_mwh": "Wasted in stores (MWh)",
+    "burnt_in_lines_mwh": "Wasted in lines (MWh)",
+    "sent_mwh": "Sent from its zone (MWh)",
+    "sent_back_mwh": "Sent back to its zone (MWh)",
+    "output_premium_mwh": "Output's worth above the mean price (MWh at that price)",
+    "sold_premium_mwh": "Sales' worth above the mean price (MWh at that price)",
+    "imported_emissions_t": "Of the CO₂, imported (t)",
     "missed_clean_mwh": "Short of the clean target (MWh)",
     "unserved_h": "Hours with unserved demand (h)",
     "closed_mw": "Closed early (MW)",
@@ -36,9 +44,15 @@ _WORDS = {
     "emission_cap_t": "CO₂ cap (t)",
     "excess_emissions_t": "CO₂ over the cap (t)",
 }
+_WITH_TRADE = {
+    "generation_mwh": "Power generated or bought (MWh)",
+    "spending": "Money spent, after sales ({})",
+}
 
 
-def heading(column: str, currency: str) -> str:
+def heading(column: str, currency: str, trades: bool = False) -> str:
+    if trades and column in _WITH_TRADE:
+        return _WITH_TRADE[column].format(currency)
     if column in _MONEY:
         return f"{_MONEY[column]} ({currency})"
     suffix = next((suffix for suffix in _UNITS if column.endswith(suffix)), "")

@@ -157,7 +157,7 @@ def _label_ticks(axis: Any, names: list[str]) -> None:
 
 def _legend(drawn: Any, series: list[SlideSeries], box: Box) -> None:
     """Floating bars have their names beside them."""
-    drawn.has_legend = series[0].seen and series[0].trace.kind != "branches"
+    drawn.has_legend = series[0].seen and series[0].trace.kind not in ("branches", "tags")
     if drawn.has_legend:
         beside = box.width > 500 and sum(each.listed for each in series) > 4
         drawn.legend.position = XL_LEGEND_POSITION.RIGHT if beside else XL_LEGEND_POSITION.BOTTOM
@@ -220,7 +220,7 @@ def _style(series: Any, content: SlideSeries, accent: Any) -> None:
             fill.fore_color.rgb = colour
         return
     line = series.format.line
-    if trace.kind in ("points", "marks") or len(trace.x) == 1:
+    if trace.kind in ("points", "marks", "tags") or len(trace.x) == 1:
         series.marker.style = XL_MARKER_STYLE.CIRCLE
         series.marker.size = 7 if trace.kind == "marks" else 10
         series.marker.format.fill.solid()
@@ -249,6 +249,10 @@ def _axes(drawn: Any, chart: Chart, series: list[SlideSeries], is_scatter: bool)
             font.color.theme_color = MSO_THEME_COLOR.TEXT_1
     along.tick_label_position, along.has_major_gridlines = XL_TICK_LABEL_POSITION.LOW, False
     value.visible = value.has_major_gridlines = bool(chart.y_title)
+    if chart.is_diagram:
+        along.visible = False
+        for axis in along, value:
+            axis.minimum_scale, axis.maximum_scale = -1.3, 1.3
     if chart.y_title:
         value.major_gridlines.format.line.color.rgb = RGBColor(225, 225, 225)
     if chart.from_zero and min(values) >= 0:

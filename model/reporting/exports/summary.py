@@ -13,6 +13,7 @@ from ..board.briefing import warnings
 from ..board.capacity import capacity_chart, investment_chart
 from ..board.headline import headline
 from ..content import Chart
+from ..trade import trade_notes
 from ..views.plan.plan_views import fans, mixes
 from ..words import basis_of
 from .slide_series import series_of
@@ -42,6 +43,8 @@ def _native(book: Any, name: str, chart: Chart, count: int) -> Any:
     bars = chart.traces[0].kind == "bar"
     drawn = book.add_chart({"type": "column", "subtype": "stacked"} if bars else {"type": "line"})
     for column, trace in enumerate((each.trace for each in series_of(chart)), 1):
+        if bars and trace.kind != "bar":  # it would be stacked on them
+            continue
         line = {"color": trace.colour, "width": 2, "dash_type": _DASHES.get(trace.dash, "solid")}
         style: dict[str, Any] = {"fill": {"color": trace.colour}} if bars else {"line": line}
         if bars and trace.pattern:
@@ -73,7 +76,8 @@ def add_summary(book: Any, run: Run) -> None:
     lines.append(("Case", run.base.name))
     if plan.found:
         lines += [(m.label, f"{m.value} {m.detail}".strip()) for m in headline(plan).figures]
-        lines += [("Warning" if n.tone == "warning" else "Note", n.text) for n in warnings(plan)]
+        notes = *warnings(plan), *trade_notes(plan)
+        lines += [("Warning" if n.tone == "warning" else "Note", n.text) for n in notes]
         lines.append(("Cost per MWh by year", LEFT_OUT))
     lines.append(("Basis", basis_of(run)))
     label = book.add_format({"bold": True, "valign": "top", "font_color": "#0068A8"})

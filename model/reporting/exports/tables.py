@@ -14,6 +14,7 @@ from ...tables.table import Cell
 from ..content import Chart, Grid, Metrics, Note, Section
 from ..costs import public_cash, total
 from ..series import average, by_technology, names_of, weights
+from ..trade import trade_notes, trades
 from ..words import CHOICES, SCOPE, basis_of, settings_text
 from .headings import heading
 from .summary import add_summary
@@ -28,7 +29,7 @@ def _rows(frame: pd.DataFrame) -> list[list[Cell]]:
 
 
 def _averaged(plan: Plan, table: pd.DataFrame) -> pd.DataFrame:
-    keys = [key for key in ("year", "technology", "in_service", "shared") if key in table]
+    keys = [key for key in ("year", "technology", "zone", "in_service", "shared") if key in table]
     chance = weights(plan)[table["scenario"].cat.codes]
     weighted = table.drop(columns=["scenario", *keys]).mul(chance, axis=0)
     groups = weighted.groupby([table[key] for key in keys], observed=True)
@@ -69,6 +70,7 @@ def results_workbook(run: Run, sections: Sequence[Section] = ()) -> bytes:
         ["Cost and penalties together", plan.expected_cost, discounted],
         ["Those in the bad tail (CVaR)", plan.tail_cost, discounted],
         ["Expected CO₂", plan.expected_emissions, "t"],
+        *(["Trade", note.text] for note in trade_notes(plan)),
         *(["Warning", warning] for warning in plan.warnings),
         ["Money by year is not discounted; a scenario's total cost is."],
         [SCOPE],
@@ -77,11 +79,12 @@ def results_workbook(run: Run, sections: Sequence[Section] = ()) -> bytes:
     with new_workbook(buffer) as book:
         add_summary(book, run)
         add_sheet(book, "run details", details).set_column(0, 0, 28)
-        for name in ("orders", "scenarios", "years", "dispatch") if plan.found else ():
+        names = ["orders", "scenarios", "years", "dispatch", *["zones"] * bool(len(plan.zones))]
+        for name in names if plan.found else ():
             table = getattr(plan, name)
             if len(table) > _MOST_ROWS:
                 name, table = f"{name}, average", _averaged(plan, table)
-            table = table.rename(columns=lambda column: heading(column, currency))
+            table = table.rename(columns=lambda column: heading(column, currency, trades(plan)))
             add_sheet(book, f"result {name}", _rows(table))
         for section in sections:
             add_sheet(book, section.title[:31], _section_rows(section)).set_column(0, 0, 34)
@@ -106,6 +109,8 @@ def iamc_csv(run: Run) -> bytes:
     while mean in names:
         mean += "*"
     rests_on = basis_of(run)
+    links = [tech.technology for tech in case.technologies if tech.is_line or tech.is_market]
+    plants = [tech.technology for tech in case.technologies if tech.technology not in links]
     rows: list[list[Cell]] = [
         ["Model", "Scenario", "Region", "Variable", "Unit", *case.years.tolist()]
     ]
@@ -124,17 +129,42 @@ def iamc_csv(run: Run) -> bytes:
                     ("Total Cost", cash, "spending", 1),
                     ("Subsidies", cash, "subsidies", 1),
                     ("Penalties", cash, "shortfall_cost", 1),
+                    ("Imports|Electricity", "GWh/yr", "bought_mwh", 1e3),
+                    ("Exports|Electricity", "GWh/yr", "sold_mwh", 1e3),
+                    ("Import Cost|Electricity", cash, "purchases", 1),
+                    ("Export Revenue|Electricity", cash, "sales", 1),
+                    ("Imported Emissions|CO2", "kt CO2/yr", "imported_emissions_t", 1e3),
+                    ("Line Losses|Electricity", "GWh/yr", "line_losses_mwh", 1e3),
                 )
+                if column in plan.years
             ),
         ]
-        for variable, unit, table, column, size in (
-            ("Secondary Energy|Electricity", "GWh/yr", plan.dispatch, "generation_mwh", 1e3),
-            ("Secondary Energy|Heat", "GWh/yr", plan.dispatch, "heat_supplied_mwh", 1e3),
-            ("Emissions|CO2", "kt CO2/yr", plan.dispatch, "emissions_t", 1e3),
-            ("Capacity", "MW", plan.dispatch, "capacity_mw", 1),
-            ("Capacity Orders", "MW/yr", plan.orders, "capacity_mw", 1),
+        for variable, unit, table, column, size, own in (
+            (
+                "Secondary Energy|Electricity",
+                "GWh/yr",
+                plan.dispatch,
+                "generation_mwh",
+                1e3,
+                plants,
+            ),
+            (
+                "Secondary Energy|Heat",
+                "GWh/yr",
+                plan.dispatch,
+                "heat_supplied_mwh",
+                1e3,
+                [*plants, *links],
+            ),
+            ("Emissions|CO2", "kt CO2/yr", plan.dispatch, "emissions_t", 1e3, plants),
+            ("Capacity", "MW", plan.dispatch, "capacity_mw", 1, plants),
+            ("Capacity Orders", "MW/yr", plan.orders, "capacity_mw", 1, plants),
+            ("Transmission Capacity", "MW", plan.dispatch, "capacity_mw", 1, links),
+            ("Transmission Orders", "MW/yr", plan.orders, "capacity_mw", 1, links),
         ):
-            parts = by_technology(plan, table, column, scenario) / size
+            if not own:
+                continue
+            parts = by_technology(plan, table, column, scenario)[own] / size
             series.append((variable, unit, parts.sum(axis=1).to_numpy()))
             series += [
                 (f"{variable}|{n.replace('|', '¦')}", unit, parts[n].to_numpy())

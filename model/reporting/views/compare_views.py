@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ...case.parameters import PARAMETERS
-from ...case.schema import Technology, specs
+from ...case.schema import Technology, Zone, specs
 from ...case.units import megawatts, tonnes
 from ...case.world import same_region
 from ...plan.plan import Plan
@@ -22,7 +22,17 @@ from ..board.waterfall import waterfall
 from ..content import Chart, Grid, Item, Note, Section, Trace, year_chart
 from ..costs import PENALTIES_TITLE, penalties, penalty_text, serious_remarks, spent, total
 from ..palette import line_style
-from ..series import average, by_kind, emitted, ordered, stack
+from ..series import (
+    SOLD,
+    average,
+    by_technology,
+    emitted,
+    ordered,
+    stack,
+    summed_by_kind,
+    supply_by_kind,
+)
+from ..trade import bought_share, imported, trades
 from ..words import WITHIN_GAPS, DisplayUnit, Units, change, difference, listed, money, percent
 
 MOST_RUNS = 6
@@ -31,6 +41,7 @@ READY_MADE: dict[str, dict[str, Any]] = {
     "Balanced": {"cost_weight": 0.6},
     "Deep cuts": {"cost_weight": 0.2},
 }
+WITHOUT_ZONES = {"Least cost, without zones": {"cost_weight": 1.0, "use_zones": False}}
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "star")
 
 
@@ -92,10 +103,14 @@ def _headlines(runs: Sequence[Run], reference: Run) -> Grid:
             if subsidised:
                 cash, counted = costs.public_cash(plan), money(total(plan, "subsidies"), currency)
                 row["Paid by the public"] = f"{money(cash, currency)} ({counted} counted like cost)"
+            if trades(plan):
+                row["Bought"] = f"{percent(bought_share(plan))} of load"
+                row["Sales, taken off the cost"] = money(total(plan, "sales"), currency)
+                row["Of the CO₂, imported"] = tonnes(imported(plan))
             row["Reliability"] = costs.reliability_text(plan)
             row["Solver gap"] = "not known" if plan.gap is None else percent(round(plan.gap, 8))
         rows.append(row)
-    frame = pd.DataFrame(rows).fillna("")
+    frame = pd.DataFrame(rows, columns=max(map(list, rows), key=len)).fillna("")
     cases = listed(dict.fromkeys(run.base.name for run in runs), MOST_RUNS)
     takeaway = f"{cases}. Totals over all years, averaged over each run's scenarios."
     if rates := {percent(rate) for run in runs if (rate := run.plan.case.settings.discount_rate)}:
@@ -128,6 +143,9 @@ def _described(run: Run) -> dict[str, str]:
                 if value is not None:
                     text = value if spec.kind == "text" else f"{value:g} {unit}"
                 described[f"{tech.technology}: {spec.label.lower()}"] = text
+    for zone in case.zones:
+        given = ((spec.label.lower(), getattr(zone, name)) for name, spec in specs(Zone).items())
+        described[f"Zone {zone.zone}"] = ", ".join(f"{n} {v}" for n, v in list(given)[1:-2] if v)
     for row in case.yearly:
         points = ", ".join(f"{year}: {value:g}" for year, value in row.points)
         label = f"{row.technology or 'Region'}: {PARAMETERS[row.parameter].label} by year"
@@ -194,6 +212,15 @@ def _cost_against_emissions(runs: dict[int, Run], reference: Run) -> Chart:
     return Chart("compare_tradeoff", "Cost against CO₂", takeaway, *axes, traces, finding=finding)
 
 
+def _totals(plan: Plan, table: str, column: str) -> "pd.Series[float]":
+    """Over all years, by kind. In the power mix, sales count against the supply."""
+    each = by_technology(plan, getattr(plan, table), column)
+    totals = (summed_by_kind if table == "orders" else supply_by_kind)(plan.case, each).sum()
+    if column == "generation_mwh" and trades(plan):
+        totals[SOLD] = -average(plan, "sold_mwh").sum()
+    return totals
+
+
 def _differences(runs: Sequence[Run], reference: Run) -> list[Chart]:
     units = Units.of(reference.base)
     charts = []
@@ -202,9 +229,9 @@ def _differences(runs: Sequence[Run], reference: Run) -> list[Chart]:
         ("heat", "Heat mix", "dispatch", "heat_supplied_mwh", units.energy),
         ("builds", "New capacity", "orders", "capacity_mw", units.power),
     ):
-        totals = pd.DataFrame(
-            [by_kind(r.plan, getattr(r.plan, table), column).sum() for r in (reference, *runs)]
-        ).fillna(0)
+        totals = pd.DataFrame([_totals(r.plan, table, column) for r in (reference, *runs)]).fillna(
+            0
+        )
         if key == "heat" and not totals.to_numpy().any():
             continue
         shift = (totals.iloc[1:] - totals.iloc[0]).set_axis([run.name for run in runs])
@@ -213,7 +240,7 @@ def _differences(runs: Sequence[Run], reference: Run) -> list[Chart]:
         size = shift.loc[run, technology]
         takeaway = "There is no difference."
         if size:
-            side = "more" if size > 0 else "less"
+            side = "more" if (size > 0) != (technology == SOLD) else "less"
             takeaway = f"Largest: {unit.text(abs(size))} {side} {technology} in {run}."
         traces = stack(shift / unit.size)
         title += f", difference from {reference.name}"

@@ -10,15 +10,16 @@ import pandas as pd
 
 from model.case.case import Case
 from model.case.errors import CaseError, Problem
-from model.case.hours import Hours
+from model.case.hours import PRICE, Hours
 from model.case.limits import YEARS
-from model.case.schema import FORMAT, BranchRow, Spec, Technology, specs
+from model.case.schema import FORMAT, BranchRow, Spec, Technology, Zone, specs
 from model.case.values import BadValue
 from model.files.reading.document import Document, Reading, read_document, write_document
 from model.tables.numbers import shifted
 from model.tables.table import Table, name_of, text_of
+from model.weather.hours import with_price
 
-RECORDS = {"technologies": Technology, "branches": BranchRow}
+RECORDS = {"technologies": Technology, "branches": BranchRow, "zones": Zone}
 
 
 def columns_of(table: str) -> Mapping[str, Spec]:
@@ -75,6 +76,7 @@ class Draft:
     def from_json(cls, text: str) -> "Draft":
         head, tables = json.loads(text)
         frames = {n: pd.DataFrame(rows, columns=columns) for n, (columns, rows) in tables.items()}
+        frames.setdefault("zones", pd.DataFrame())  # format 2 had none
         return cls(head, {name: typed(name, frame) for name, frame in frames.items()})
 
     def to_json(self) -> str:
@@ -87,6 +89,11 @@ class Draft:
             return {name: filled_rows(frame) for name, frame in draft.frames.items()}
 
         return self.head == other.head and filled(self) == filled(other)
+
+    def hours_from(self, case: Case) -> Hours | None:
+        """The case's hours, with a synthetic price where one is asked for and absent."""
+        is_asked = self.frames["technologies"]["price_profile"].eq(PRICE).any()
+        return (with_price(case) if is_asked else case).hours
 
     def read(self, hours: Hours | None = None) -> Reading:
         """The case with these hours, which the editor leaves alone.
@@ -106,7 +113,8 @@ class Draft:
         if problem.table not in self.frames or not problem.row:
             return problem
         (row,) = filled_rows(self.frames[problem.table].iloc[[problem.row - 1]])
-        names = [row[c] for c in ("branch", "parameter", "technology") if c in row]
+        naming = ("zone",) if problem.table == "zones" else ("branch", "parameter", "technology")
+        names = [row[column] for column in naming if column in row]
         table = f"{problem.table}, row {problem.row}" + (f" ({' '.join(names)})" if names else "")
         return replace(problem, table=table, row=None, column=label(problem.table, problem.column))
 
@@ -121,25 +129,35 @@ class Draft:
         return Draft(head, self.frames | {"yearly": yearly})
 
     def with_frame(self, table: str, frame: pd.DataFrame) -> "Draft":
-        """Renaming or deleting a technology does the same to its rows in the other tables."""
+        """Renaming or deleting a technology does the same to its rows in the other tables.
+
+        So it is for a zone and its lines. The plants of a deleted zone stay, and need another.
+        """
         frames = self.frames | {table: frame.reset_index(drop=True)}
-        before, after = (
-            [name_of(n) for n in f["technologies"]["technology"].fillna("")]
-            for f in (self.frames, frames)
-        )
-        gone = {name for name in before if name and name not in after}
-        for other in ("yearly", "branches") if gone else ():
-            rows = frames[other]
-            if len(after) < len(before):
-                frames[other] = _without(rows, gone)
-            else:
-                renamed = {
-                    old: new
-                    for old, new in zip(before, after, strict=False)
-                    if old in gone and new and new not in before
-                }
-                frames[other] = rows.assign(technology=rows["technology"].replace(renamed))
+        deleted, renamed = _lost(self.frames["zones"]["zone"], frames["zones"]["zone"])
+        if deleted or renamed:
+            rows, ends = frames["technologies"].copy(), ["zone", "to_zone"]
+            is_cut = rows[ends].isin(deleted).any(axis=1) & (rows["to_zone"].fillna("") != "")
+            rows[ends] = rows[ends].replace(renamed | dict.fromkeys(deleted, ""))
+            frames["technologies"] = rows[~is_cut].reset_index(drop=True)
+        deleted, renamed = _lost(*(f["technologies"]["technology"] for f in (self.frames, frames)))
+        for other in ("yearly", "branches") if deleted or renamed else ():
+            rows = _without(frames[other], deleted)
+            frames[other] = rows.assign(technology=rows["technology"].replace(renamed))
         return Draft(self.head, frames)
+
+    def with_rows(self, table: str, *rows: Any) -> "Draft":
+        return self.with_frame(table, pd.concat([self.frames[table], records_frame(table, rows)]))
+
+
+def _lost(old: "pd.Series[str]", new: "pd.Series[str]") -> tuple[set[str], dict[str, str]]:
+    """The names that were deleted from a column, and those that were changed."""
+    before, after = ([name_of(name) for name in names.fillna("")] for names in (old, new))
+    gone = {name for name in before if name and name not in after}
+    if len(after) < len(before):
+        return gone, {}
+    pairs = zip(before, after, strict=False)
+    return set(), {old: new for old, new in pairs if old in gone and new and new not in before}
 
 
 def _without(rows: pd.DataFrame, technologies: set[str]) -> pd.DataFrame:

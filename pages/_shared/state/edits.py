@@ -22,6 +22,7 @@ _NAMING = {
     "technologies": ("technology",),
     "yearly": ("parameter", "technology"),
     "branches": ("year", "branch", "parameter", "technology"),
+    "zones": ("zone",),
 }
 _MOST_UNDOS = 100
 Row = dict[str, Any]

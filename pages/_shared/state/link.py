@@ -38,11 +38,12 @@ SHOWN = {
     "scenario": Spec("Scenario", "", "text", default=""),
     "study": _choice("Study", "hedging", "stress", "risk", "frontier", "prices", "tornado", "room"),
     "task": _choice("Task", "edit", "import", "files"),
-    "table": _choice("Table", "technologies", "yearly", "branches", "hours", "about"),
+    "table": _choice("Table", "technologies", "yearly", "branches", "zones", "hours", "about"),
     "year": Spec("Year", "", "whole", default=0),
     "week": Spec("Week", "", "text", default="hardest"),
     "map": _choice("Map", "price", "shortfall"),
-    "part": _choice("More", "actions", "bills", "capacity", "scenarios"),
+    "part": _choice("More", "actions", "bills", "capacity", "scenarios", "trade"),
+    "zone": Spec("Zone", "", "text", default=""),
     "household": Spec(
         "A household's use",
         "For the change in its bill. Leave it empty for a round, assumed figure.",
@@ -149,7 +150,9 @@ def go(case_key: str, values: Values | None = None, **shown: Any) -> None:
     Refine holds only for the settings at which it was asked.
     """
     view = current()
-    dropped = {"refine": False} | ({} if case_key == view.case_key else {"scenario": ""})
+    dropped = {"refine": False} | (
+        {} if case_key == view.case_key else {"scenario": "", "zone": ""}
+    )
     shown = {**view.shown, **dropped, **shown}
     shown = {name: value for name, value in shown.items() if value != SHOWN[name].default}
     st.query_params.from_dict(_query(case_key, {**(values or {}), **shown}))
@@ -162,7 +165,17 @@ def change(**changes: Any) -> None:
     if "futures" in changes:
         changes.setdefault("keep", None)
     values = changed(view.base, view.values, **changes)
-    reshaping = "futures", "branches", "evolutions", "fan_size", "keep", "load", "carbon", "fuel"
+    reshaping = (
+        "futures",
+        "branches",
+        "evolutions",
+        "fan_size",
+        "keep",
+        "load",
+        "carbon",
+        "fuel",
+        "trade",
+    )
     if any(name.startswith(reshaping) for name in changes):
         shown["scenario"] = ""
     if values == view.values:

@@ -173,7 +173,7 @@ def test_a_project_keeps_the_very_plans(run):
 def test_a_project_that_is_newer_or_damaged_is_refused(run):
     archive = zipfile.ZipFile(io.BytesIO(write_project(Project(runs=(run,)))))
     files = {name: archive.read(name) for name in archive.namelist()}
-    newer = json.dumps(json.loads(files["project.json"]) | {"format": 3}).encode()
+    newer = json.dumps(json.loads(files["project.json"]) | {"format": 99}).encode()
     for change, message in (
         ({"project.json": newer}, "Upgrade Gridhedge"),
         ({"project.json": b"[]"}, "damaged"),

@@ -1,6 +1,6 @@
 """One year of one scenario, hour by hour."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import cycle
 from typing import Any
@@ -8,13 +8,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ....case.network import names_in
 from ....case.schema import Floats
+from ....case.tree import build_tree
 from ....case.units import ENERGY, HOURS_PER_YEAR, amount, megawatts, significant
 from ....plan.plan import Plan
 from ...calendar import Calendar
 from ...content import Chart, Grid, Item, Metric, Metrics, Note, Trace
-from ...palette import GREY, UNSERVED, styles_of, technology_styles
-from ...series import line, summed_by_kind
+from ...palette import (
+    GREY,
+    LINE_COLOUR,
+    SOLD_COLOUR,
+    UNSERVED,
+    line_style,
+    styles_of,
+    technology_styles,
+)
+from ...series import ARRIVES, LEAVES, SOLD, by_line, line, supply_by_kind
 from ...words import Units, percent
 
 WEEKS = {"hardest": "Hardest week", "summer": "Typical summer", "winter": "Typical winter"}
@@ -26,12 +36,30 @@ _CURTAILED = "#CCCCCC"
 
 @dataclass(frozen=True, eq=False)
 class NodeHours:
-    """`table` is `plan.hours(year, scenario)`."""
+    """`table` is `plan.hours(year, scenario)`, or the part of it that `in_zone` leaves."""
 
     plan: Plan
     year: int
     scenario: str
     table: pd.DataFrame
+    zone: str = ""
+
+    def in_zone(self, zone: str) -> "NodeHours":
+        """With this zone's load and price in place of the region's, and 0 for what is elsewhere."""
+        if not zone:
+            return self
+        table, case = self.table.copy(), self.plan.case
+        away = {tech.technology for tech in case.technologies} - set(names_in(case, zone))
+        for quantity, name in self.table.columns.tolist():
+            if quantity.startswith("zone_") and name == zone:
+                table[quantity.removeprefix("zone_"), ""] = table[quantity, name]
+            elif name in away and not quantity.startswith("zone_"):
+                table[quantity, name] = 0.0
+        return replace(self, table=table, zone=zone)
+
+    @property
+    def place(self) -> str:
+        return f" in {self.zone}" if self.zone else ""
 
     @cached_property
     def calendar(self) -> Calendar:
@@ -59,6 +87,10 @@ class NodeHours:
     def planned(self) -> "pd.Series[float]":
         """The plan's own row for this year."""
         years = self.plan.years
+        if self.zone:
+            years = self.plan.zones[self.plan.zones["zone"] == self.zone]
+            is_short = self.unserved > 1e-6 * self.table["demand_mw"].max()
+            years = years.assign(unserved_h=HOURS_PER_YEAR * is_short.mean())
         return years[(years["scenario"] == self.scenario) & (years["year"] == self.year)].iloc[0]
 
     def named_week(self, week: str) -> tuple[range, str] | None:
@@ -112,7 +144,7 @@ def figures(node: NodeHours) -> Metrics:
                 "or store.",
             ),
             Metric(
-                "The year's peak load",
+                f"The year's peak load{node.place}",
                 megawatts(table["demand_mw"].max()),
                 f"{megawatts(node.net_load.max())} net of weather",
                 "The highest power demand, and the highest that is left after wind and sun.",
@@ -138,13 +170,21 @@ def dispatch(node: NodeHours, output: str, rows: range, name: str) -> Chart:
     steady_first = sorted(
         case.technologies, key=lambda t: (bool(t.profile), case.base("cost", t)[0])
     )
-    by_kind = summed_by_kind(case, made[[t.technology for t in steady_first]])
+    by_kind = supply_by_kind(case, made[[t.technology for t in steady_first]])
     parts = [(kind, by_kind[kind], *style) for kind, style in styles_of(by_kind.columns).items()]
     for quantity, sign, suffix in ("discharge_mw", 1, ""), ("charge_mw", -1, ", charging"):
         own = node.of(quantity, output).iloc[rows]
         parts += [
             (n + suffix, sign * own[n], styles[n][0], "x" if suffix else styles[n][1]) for n in own
         ]
+    if output == "power" and node.zone and "sent_mw" in table:
+        arrives, leaves = by_line(case, node.zone, table["sent_mw"], table["sent_back_mw"])
+        parts += [
+            (ARRIVES, pd.Series(arrives), LINE_COLOUR, "-"),
+            (LEAVES, pd.Series(-leaves), LINE_COLOUR, "/"),
+        ]
+    if output == "power" and "sold_mw" in table:
+        parts.append((SOLD, -table["sold_mw"].sum(axis=1), SOLD_COLOUR, "/"))
     unserved = table[f"unserved_{output}_mw"]
     curtailed = node.of("curtailed_mw", output).iloc[rows].sum(axis=1)
     parts += [("Not served", unserved, UNSERVED, "x"), ("Curtailed", curtailed, _CURTAILED, "/")]
@@ -165,7 +205,7 @@ def dispatch(node: NodeHours, output: str, rows: range, name: str) -> Chart:
         if short
         else "All of it is served."
     )
-    title = f"{output.capitalize()} in {name}, {node.year}"
+    title = f"{output.capitalize()}{node.place} in {name}, {node.year}"
     return Chart(
         f"hours_{output}", title, takeaway, "Day", unit.name, traces, stacked=True, ticks=ticks
     )
@@ -188,11 +228,39 @@ def levels(node: NodeHours, rows: range) -> list[Chart]:
     return [Chart(key, title, takeaway, "Day", name, traces, from_zero=True, ticks=ticks)]
 
 
+def week_prices(node: NodeHours, rows: range) -> list[Chart]:
+    """Each zone's, and the markets', where the plan has either and a price in money."""
+    case, table, (x, ticks) = node.plan.case, node.table.iloc[rows], _axis(node, rows)
+    markets = [tech for tech in case.technologies if tech.is_market]
+    if not (case.zones_in_use or markets) or table["power_price"].isna().any():
+        return []
+    assert case.hours
+    own = (
+        dict(table["zone_power_price"].items())
+        if case.zones_in_use
+        else {"Our own": table["power_price"]}
+    )
+    prices = {str(name): price.to_numpy() for name, price in own.items() if node.zone in ("", name)}
+    tree = build_tree(case)
+    level = tree.cost[tree.scenarios.index(node.scenario), node.year - case.first_year]
+    for tech, mean in zip(tree.technologies, level, strict=True):
+        if tech.is_market and node.zone in ("", tech.zone):
+            prices[f"{tech.technology}'s price"] = mean * case.hours.shape(tech.price_profile)[rows]
+    traces = [
+        line(name, x, y.round(2), line_style(n)) for n, (name, y) in enumerate(prices.items())
+    ]
+    takeaway = "The cost of one more MWh. Prices part where a line or a connection is full."
+    unit = f"{case.currency}/MWh"
+    return [
+        Chart("hours_prices", "Prices in these hours", takeaway, "Day", unit, traces, ticks=ticks)
+    ]
+
+
 def day_map(node: NodeHours, what: str, around: int) -> Chart:
     """Each hour of the weather year that holds a row."""
     calendar, currency = node.calendar, node.plan.case.currency
     title = {"price": "The cost of one more MWh", "shortfall": "Unserved energy"}[what]
-    title += f", by day and hour{calendar.weather_year(around)}"
+    title += f"{node.place}, by day and hour{calendar.weather_year(around)}"
     if calendar.days < 2 or not (24 / calendar.step).is_integer():
         return Chart("hours_map", title, "The hours do not make two whole days.")
     rows = calendar.year_around(around)
@@ -228,6 +296,12 @@ def tightest(node: NodeHours) -> Grid:
     rows = np.argsort(-node.net_load)[:count]
     made, out, taken = (node.of(f"{q}_mw", "power") for q in ("generation", "discharge", "charge"))
     given = (made + out - taken).iloc[rows].mean()
+    if "sold_mw" in table:
+        given = given.sub(table["sold_mw"].iloc[rows].mean(), fill_value=0)
+    case, there = node.plan.case, names_in(node.plan.case, node.zone)
+    given = given.filter(
+        [t.technology for t in case.technologies if t.technology in there and not t.is_line]
+    )
     here = dispatched[(dispatched["scenario"] == node.scenario) & (dispatched["year"] == node.year)]
     capacity = here.set_index(here["technology"].astype(str))["capacity_mw"][given.index]
     frame = pd.DataFrame({"Capacity (MW)": capacity, "Gave (MW)": given})
@@ -237,7 +311,10 @@ def tightest(node: NodeHours) -> Grid:
     takeaway = f"The mean over the {hours} hours a year with most load left after wind and sun."
     frame = frame.round(0 if capacity.max() > 200 else 2).rename_axis("Technology").reset_index()
     return Grid(
-        "hours_tightest", "What each technology gave in the tightest hours", frame, takeaway
+        "hours_tightest",
+        f"What each technology{node.place} gave in the tightest hours",
+        frame,
+        takeaway,
     )
 
 
@@ -247,7 +324,7 @@ def week_items(node: NodeHours, week: str) -> list[Item]:
     items: list[Item] = [dispatch(node, output, rows, name) for output in outputs]
     if week != "hardest" and not node.named_week(week):
         items.insert(0, Note("These hours have no such week, so the hardest is shown.", "info"))
-    return [*items, *levels(node, rows)]
+    return [*items, *week_prices(node, rows), *levels(node, rows)]
 
 
 def hour_items(node: NodeHours, week: str, what: str) -> list[Item]:

@@ -1,5 +1,7 @@
 """One run: what it costs, and how the years unfold."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -15,13 +17,16 @@ from ...board.capacity import capacity_charts
 from ...board.headline import headline, penalty_line
 from ...content import Chart, Item, Note, Section, Trace, year_chart
 from ...costs import PENALTIES_TITLE, penalty_parts, transfer_notes
-from ...palette import BLUE, LIMIT, MOST_LINES, RED, UNSERVED
-from ...series import average, by_kind, by_scenario, fan_of, names_of, stack
+from ...palette import BLUE, LIMIT, LINE_COLOUR, MOST_LINES, RED, SOLD_COLOUR, UNSERVED
+from ...series import ARRIVES, BOUGHT, LEAVES, SOLD, average, by_scenario, fan_of, names_of, stack
+from ...trade import trade_notes, trades
 from ...words import Units, basis_of, change, money_unit, percent, range_text
+from .network_views import network
 from .order_views import order_tables
 from .outcome_views import branch_outcomes, scenario_outcomes
 from .policy_views import policy_charts
 from .reality_views import reality_check
+from .trade_views import trade_charts
 
 _MOST_PRINTED = 36  # scenarios
 _NEAR_CAP, _NEAR_CAP_WITH_HOURS = 1e-6, 2e-3  # of the cap; hours are solved less finely
@@ -43,7 +48,7 @@ def cautions(plan: Plan) -> list[Note]:
         return []
     notes = [Note(r.text, "warning" if r.serious else "plain", r.changes) for r in plan.remarks]
     notes += [Note(line)] if (line := penalty_line(plan)) else []
-    notes += transfer_notes(plan)
+    notes += [*trade_notes(plan), *transfer_notes(plan)]
     if not any(remark.is_shortfall for remark in plan.remarks):
         span = "in every hour of" if plan.case.hours_in_use else "as yearly totals, in"
         notes.append(Note(f"All demand is served, {span} every scenario.", "small"))
@@ -55,19 +60,38 @@ def cautions(plan: Plan) -> list[Note]:
     return notes
 
 
-def mixes(plan: Plan, scenario: str | None = None) -> list[Chart]:
-    """Power, heat and orders by technology, for one scenario or on average."""
+def _exchanges(plan: Plan, scenario: str | None, zone: str) -> list[Trace]:
+    """Sales, and for one zone what its lines carry. What leaves stands below 0."""
+    table, parts = plan.dispatch, []
+    each = partial(series.by_technology, plan, table, scenario=scenario, zone=zone)
+    if zone and "sent_mwh" in table:
+        arrives, leaves = series.by_line(plan.case, zone, each("sent_mwh"), each("sent_back_mwh"))
+        parts += [(ARRIVES, arrives, LINE_COLOUR, "-"), (LEAVES, -leaves, LINE_COLOUR, "/")]
+    if trades(plan):
+        parts.append((SOLD, -each("sold_mwh").sum(axis=1).to_numpy(), SOLD_COLOUR, "/"))
+    size = Units.of(plan.case).energy.size
+    return [
+        Trace(name, plan.case.years, mwh / size, colour, "bar", pattern=pattern)
+        for name, mwh, colour, pattern in parts
+        if mwh.any()
+    ]
+
+
+def mixes(plan: Plan, scenario: str | None = None, zone: str = "") -> list[Chart]:
+    """Power, heat and orders by technology: for one scenario or on average, in one zone or all."""
     case, units = plan.case, Units.of(plan.case)
     several = len(plan.scenarios) > 1
-    which = f": {scenario or 'average'}" if several else ""
+    which = f" in {zone}" * bool(zone) + f": {scenario or 'average'}" * several
     suffix = f"_{names_of(plan).index(scenario) + 1}_{file_stem(scenario)}" if scenario else ""
     charts = []
     for key, column in ("power", "generation_mwh"), ("heat", "heat_supplied_mwh"):
         if key == "heat" and case.series("heat_demand") is None:
             continue
-        made = by_kind(plan, plan.dispatch, column, scenario) / units.energy.size
-        traces = stack(series.without_slivers(made))
-        unserved = average(plan, f"unserved_{key}_mwh", scenario) / units.energy.size
+        made = series.by_technology(plan, plan.dispatch, column, scenario, zone)
+        made = series.supply_by_kind(case, made) / units.energy.size
+        traces = stack(series.without_slivers(made)) if made.size else []
+        traces += _exchanges(plan, scenario, zone) if key == "power" else []
+        unserved = average(plan, f"unserved_{key}_mwh", scenario, zone) / units.energy.size
         if unserved.any():
             traces.append(Trace("Not served", case.years, unserved, UNSERVED, "bar", pattern="x"))
         last = made.iloc[-1]
@@ -75,13 +99,14 @@ def mixes(plan: Plan, scenario: str | None = None) -> list[Chart]:
         if last.sum() > 0:
             first = made.iloc[0][last.idxmax()] / (made.iloc[0].sum() or 1)
             takeaway = (
-                f"{last.idxmax()} is the largest single source in {case.last_year}, with "
+                f"{'Buying' if last.idxmax() == BOUGHT else last.idxmax()} is the largest single "
+                f"source{' there' * bool(zone)} in {case.last_year}, with "
                 f"{percent(last.max() / last.sum())}"
             )
             takeaway += f", from {percent(first)} in {case.first_year}." if len(made) > 1 else "."
         title, unit = f"{key.capitalize()} by kind of plant{which}", f"{units.energy.name} a year"
         charts.append(year_chart(f"{key}_mix{suffix}", title, takeaway, unit, traces, stacked=True))
-    ordered = series.by_technology(plan, plan.orders, "capacity_mw", scenario)
+    ordered = series.by_technology(plan, plan.orders, "capacity_mw", scenario, zone)
     total = series.summed_by_kind(case, ordered).sum()
     takeaway = "Nothing is ordered."
     if total.any():
@@ -115,6 +140,12 @@ def fans(plan: Plan) -> list[Chart]:
         if key == "emissions" and len(case.years) > 1:
             first, last = (series.weights(plan) @ values)[[0, -1]]
             takeaway += f" On average that is {change(last, first)} than in {case.first_year}."
+        if key == "emissions" and trades(plan):
+            theirs = unit.text(average(plan, "imported_emissions_t")[-1])
+            takeaway += f" It includes imported CO₂: {theirs} in {case.last_year}, on average."
+        if key == "cost" and trades(plan):
+            earned = unit.text(average(plan, "sales")[-1])
+            takeaway += f" That is after sales, which earn {earned} on average."
         if key == "emissions" and np.isfinite(cap).any():
             traces.insert(0, Trace("Cap", case.years, cap / unit.size, LIMIT, "limit"))
             near = _NEAR_CAP_WITH_HOURS if case.hours_in_use else _NEAR_CAP
@@ -171,6 +202,7 @@ def plan_sections(
             *policy_charts(plan),
             *reality_check(plan),
         ],
+        "Trade and zones": [*trade_charts(plan), *network(plan)],
         "Each scenario": [
             *branch_outcomes(plan),
             *scenario_outcomes(plan, _MOST_PRINTED),

@@ -30,7 +30,8 @@ def reality_check(plan: Plan) -> list[Item]:
 
 
 def _power(case: Case) -> list[Technology]:
-    return [t for t in case.technologies if t.output == "power" and not t.storage_hours]
+    plants = (t for t in case.technologies if not (t.storage_hours or t.is_line or t.is_market))
+    return [tech for tech in plants if tech.output == "power"]
 
 
 def _mix(plan: Plan) -> list[Item]:

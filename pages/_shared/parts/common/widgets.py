@@ -154,17 +154,30 @@ def control(
         )
 
 
+def chosen_zone(view: View, **style: Any) -> str:
+    """The zone that the charts show, or blank for all. Only a run with zones has the choice."""
+    zones = [zone.zone for zone in view.case.zones_in_use]
+    zone = view.get("zone") if view.get("zone") in zones else ""
+    if zones:
+        names = {"": "All zones"} | dict(zip(zones, zones, strict=True))
+        st.selectbox(
+            "Zone", names, format_func=names.__getitem__, width=170, **style, **bound("zone", zone)
+        )
+    return zone
+
+
 def chooser(view: View, name: str, labels: Mapping[str, str]) -> str:
-    """A row of buttons that picks what the page shows."""
+    """A row of buttons that picks what the page shows. The first stands in for one not offered."""
+    chosen = view.get(name) if view.get(name) in labels else next(iter(labels))
     st.segmented_control(
         SHOWN[name].label,
         list(labels),
         format_func=labels.__getitem__,
         required=True,
         label_visibility="collapsed",
-        **bound(name, view.get(name)),
+        **bound(name, chosen),
     )
-    return view.get(name)
+    return chosen
 
 
 def percent_slider(view: View, name: str, unit: str, step: float) -> None:

@@ -12,7 +12,7 @@ from ...state.edits import year_columns
 from ..common.messages import plain
 
 
-def _column(spec: Spec, currency: str, names: list[str], name: str) -> Any:
+def _column(spec: Spec, currency: str, choices: list[str] | None, name: str) -> Any:
     unit = spec.unit.format(currency=currency)
     label = f"{spec.label} ({unit})" if unit not in ("", "year", "blocks") else spec.label
     common: dict[str, Any] = {
@@ -26,15 +26,20 @@ def _column(spec: Spec, currency: str, names: list[str], name: str) -> Any:
         default = common.pop("default")
         text = None if default is None else f"{default:g}"
         return st.column_config.TextColumn(alignment="right", default=text, **common)
-    if spec.choices or (name == "technology" and not spec.required):
-        return st.column_config.SelectboxColumn(options=list(spec.choices) or names, **common)
+    if spec.choices or (choices is not None and not spec.required):
+        return st.column_config.SelectboxColumn(options=list(spec.choices) or choices, **common)
     return st.column_config.TextColumn(pinned=name == "technology", **common)
 
 
 def column_config(draft: Draft, table: str) -> dict[str, Any]:
     names = [name for name in draft.frames["technologies"]["technology"].dropna() if name]
+    zones = [name for name in draft.frames["zones"]["zone"].dropna() if name]
+    choices, currency = (
+        {"technology": names, "zone": zones, "to_zone": zones},
+        draft.head["currency"],
+    )
     if known := columns_of(table):
-        return {n: _column(spec, draft.head["currency"], names, n) for n, spec in known.items()}
+        return {n: _column(spec, currency, choices.get(n), n) for n, spec in known.items()}
     units = list(dict.fromkeys(unit for p in PARAMETERS.values() for unit in p.units))
     meanings = "\n".join(f"- {plain(f'{n}: {p.help}')}" for n, p in PARAMETERS.items())
     allowed = "\n".join(f"- {plain(n)}: {plain(', '.join(p.units))}" for n, p in PARAMETERS.items())
@@ -53,7 +58,14 @@ def column_config(draft: Draft, table: str) -> dict[str, Any]:
 
 
 def column_order(draft: Draft, table: str) -> list[str]:
-    """The planned years come before those of history."""
+    """The planned years come before those of history. Zones come early, where there are any."""
     columns = list(draft.frames[table])
+    if table == "technologies":
+        ends = ["zone", "to_zone"]
+        is_used = (
+            len(draft.frames["zones"]) or draft.frames[table][ends].fillna("").to_numpy().any()
+        )
+        first, *rest = (name for name in columns if name not in ends)
+        return [first, *(ends if is_used else ()), *rest]
     earlier = [name for name in columns if name.isdigit() and int(name) < draft.head["first_year"]]
     return [name for name in columns if name not in earlier] + earlier

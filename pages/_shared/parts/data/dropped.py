@@ -7,8 +7,10 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from model.case.errors import CaseError
+from model.case.hours import PRICE
 from model.case.units import significant
 from model.importers.fleet.fleet import FleetFile
+from model.importers.hourly.prices import other_currency, usual_rate
 from model.importers.identify import AS_PLANTS, Dropped, code_page_guess, read_followed
 from model.importers.region_import import Picks, usual_picks
 
@@ -26,7 +28,13 @@ _COLUMNS = {
     "status": "Status",
     "region": "Country/state",
 }
-_ROLES = {"demand": "Load", "heat_demand": "Heat load", "wind": "Wind", "sun": "Sun"}
+_ROLES = {
+    "demand": "Load",
+    "heat_demand": "Heat load",
+    "wind": "Wind",
+    "sun": "Sun",
+    "price": "Price",
+}
 
 
 def read_uploads(uploads: Sequence[UploadedFile]) -> list[Dropped]:
@@ -106,18 +114,34 @@ def pick_series(files: Sequence[Dropped], region: str, roles: Sequence[str]) -> 
     series = [(file, one) for file, table in hourly for one in table.series]
     labels = [f"{one.label} · {f.name}" if len(hourly) > 1 else one.label for f, one in series]
     usual, picks = usual_picks(files, region, roles), {}
+    is_prices_alone = {one.role for _, one in series} - {""} == {PRICE}
     tag = hashlib.sha256(repr((labels, region)).encode()).hexdigest()[:20]
     with st.container(horizontal=True):
         for role in roles if series else ():
             file, label = usual.get(role, (None, ""))
             found = (i for i, (f, one) in enumerate(series) if f is file and one.label == label)
+            fitting = [
+                i for i, (_, one) in enumerate(series) if (one.role == PRICE) == (role == PRICE)
+            ]
+            if not fitting or (role != PRICE and is_prices_alone):
+                continue
+            options, none = [-1, *fitting], "Choose one" if role == PRICE else "Synthetic"
             chosen = st.selectbox(
                 f"{_ROLES[role]} by the hour",
-                range(-1, len(series)),
-                next(found, -1) + 1,
-                format_func=lambda i: labels[i] if i >= 0 else "Synthetic",
+                options,
+                options.index(next(found, -1)),
+                format_func=dict(enumerate([none, *labels], -1)).__getitem__,
                 key=f"series_{role}_{tag}",
             )
             if chosen >= 0:
                 picks[role] = series[chosen][0], series[chosen][1].label
     return picks
+
+
+def ask_rate(picks: Picks, currency: str) -> float | None:
+    """The exchange rate, where the chosen price is in another currency."""
+    file, label = picks.get(PRICE, (None, ""))
+    if not (file and file.hourly and (other := other_currency(file.hourly.find(label), currency))):
+        return None
+    label, usual = plain(f"Exchange rate ({currency} per {other})"), usual_rate(other, currency)
+    return st.number_input(label, 1e-9, 1e9, usual, 0.01, "%g", width=260)

@@ -1,19 +1,20 @@
 """Edits a case in the browser."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from model.case.errors import CaseError
+from model.case.lines import main_zone
 from model.files.reading.document import HEAD
 from model.importers import catalogue
 from model.reporting.views.inputs.path_views import overridden
 from model.reporting.views.inputs.tree_views import tree_chart
 
 from ...state import link
-from ...state.drafts import as_text, from_text, records_frame
+from ...state.drafts import as_text, from_text
 from ...state.link import View
 from ...state.visitor import workspace
 from ...state.workspace import OWN
@@ -25,12 +26,14 @@ from .columns import column_config, column_order
 from .editing import Editing, catch_up, change, editing_of, step
 from .effects import effects
 from .hours import hours_tab
+from .network import add_to_network, network_list
 from .plan_from import plan_from
 
 _TABLES = {
     "technologies": "Technologies",
     "yearly": "Year by year",
     "branches": "Branches",
+    "zones": "Zones and markets",
     "hours": "Hours",
     "about": "Name and years",
 }
@@ -48,12 +51,16 @@ _HINTS = {
         "A row for each change that a branch makes. For a dry year: availability of Hydro at "
         "level 0.8. For dear fuel: cost of a technology at level 1.5."
     ),
+    "zones": (
+        "Each column of shares is divided by its sum. Lines and markets are rows under "
+        "Technologies, where each plant's zone is set too."
+    ),
 }
 
 
 def editor(view: View) -> None:
     editing = editing_of(view)
-    problems, warnings = editing.findings(view.base.hours)
+    problems, warnings = editing.findings(editing.draft.hours_from(view.base))
     with st.container(horizontal=True, vertical_alignment="center"):
         table = chooser(view, "table", _TABLES)
         with st.container(horizontal=True, horizontal_alignment="right"):
@@ -78,9 +85,13 @@ def editor(view: View) -> None:
     with left:
         if table == "about":
             _about(view, editing)
+        elif table == "zones" and editing.draft.frames[table].empty:
+            st.markdown("The region is one place: power reaches all of it without limit or loss.")
         else:
             _table(view, editing, table)
             st.caption(_HINTS[table])
+        if table == "zones":
+            add_to_network(view, editing)
     if catch_up(view, editing):  # only now, when the table has handed over what was typed in it
         st.rerun()
     with beside:
@@ -91,6 +102,8 @@ def editor(view: View) -> None:
             show_error(CaseError(problems), lead)
         if table in ("technologies", "yearly"):
             effects(view, editing)
+        elif table == "zones":
+            network_list(view)
         elif table == "branches" and (found := overridden(view.base, view.values, table)):
             st.warning(plain(found.text))
             st.button("Use this table", on_click=partial(link.change, **found.changes))
@@ -173,10 +186,12 @@ def _catalogue(view: View, editing: Editing) -> None:
         if name is None:
             return
         entry = catalogue.fitted(name, view.base, frame["technology"].dropna())
-        grown = pd.concat([frame, records_frame("technologies", (entry,))])
+        if zones := [zone.zone for zone in view.base.zones]:
+            zone = st.selectbox("In zone", zones, zones.index(main_zone(view.base)), width=200)
+            entry = replace(entry, zone=zone)
 
         def add() -> None:
-            change(view, editing, editing.draft.with_frame("technologies", grown))
+            change(view, editing, editing.draft.with_rows("technologies", entry))
             st.session_state.update(
                 catalogue=None, done=f"Added {entry.technology} as the last row."
             )

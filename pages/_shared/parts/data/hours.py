@@ -9,18 +9,26 @@ import streamlit as st
 
 from model.case.case import Case
 from model.case.errors import CaseError, Problem
-from model.case.hours import LOADS, Hours
+from model.case.hours import LOADS, PRICE, Hours
+from model.case.lines import market_price
+from model.case.units import significant
 from model.files.folder import hourly_csv
 from model.files.reading.document import Reading, read_document, write_document
 from model.files.reading.time_labels import step_of
 from model.importers.assembly.provenance import Record
-from model.importers.assembly.weather import SERIES, Weather, with_weather
+from model.importers.assembly.weather import Weather, with_weather
 from model.importers.identify import Dropped, read_any_hours
-from model.importers.region_import import given_hours
+from model.importers.region_import import ROLES, given_hours, with_picked_price
 from model.reporting.views.inputs.weather_views import weather_charts
-from model.reporting.words import hours_text
+from model.reporting.words import hours_text, listed
 from model.weather.generator import CLIMATES
-from model.weather.hours import matching_column, with_hours, with_synthetic_hours
+from model.weather.hours import (
+    lost_columns,
+    matching_column,
+    may_follow_weather,
+    with_hours,
+    with_synthetic_hours,
+)
 
 from ...state import link
 from ...state.link import View
@@ -29,7 +37,7 @@ from ..common import progress
 from ..common.actions import action
 from ..common.messages import bullets, plain, show_error, show_warnings
 from ..results.render import download, show
-from .dropped import pick_series
+from .dropped import ask_rate, pick_series
 
 _MOST_SYNTHETIC_YEARS = 40
 
@@ -47,6 +55,23 @@ def _adopt(view: View, make: Callable[[], Case], kind: str) -> str:
     link.go(workspace().key_for(case), values)
     st.session_state["hours_uploads"] = st.session_state.get("hours_uploads", 0) + 1
     return f"Made the case {case.name}."
+
+
+def _warn_of_losses(case: Case, lost: list[str]) -> None:
+    if lost:
+        text = (
+            f"These hours have no {listed(lost)}, which {case.name} follows. A price would be "
+            "replaced at the same mean, a ready profile by its mean, and a zone's load would "
+            "follow the region's."
+        )
+        st.caption(plain(text))
+
+
+def _price_text(case: Case) -> str:
+    if not (case.hours and PRICE in case.hours.columns):
+        return ""
+    use = "" if PRICE in case.profiles else " The question Buy and sell trades at it."
+    return f" The price averages {significant(market_price(case))} {case.currency}/MWh.{use}"
 
 
 def _synthetic(view: View) -> tuple[str, bool]:
@@ -72,6 +97,7 @@ def _synthetic(view: View) -> tuple[str, bool]:
         st.button(
             "Use synthetic hours", type="primary", on_click=_adopt, args=(view, make, "synthetic")
         )
+    _warn_of_losses(view.base, lost_columns(view.base, Hours.of({"demand": [1]})))
     if not view.base.hours:
         st.caption(
             "Wind and solar plants get their profiles by name. Other plants are assumed to be "
@@ -86,7 +112,7 @@ def _profiles(case: Case, hours: Hours) -> dict[str, str]:
     with st.container(horizontal=True):
         for tech in case.technologies:
             guess = matching_column(tech, hours)
-            if not tech.storage_hours and (tech.profile or tech.variable or guess):
+            if may_follow_weather(tech) and (tech.profile or tech.variable or guess):
                 chosen[tech.technology] = st.selectbox(
                     plain(f"{tech.technology} follows"),
                     columns,
@@ -102,12 +128,18 @@ def _from_download(
 ) -> tuple[Case, list[Problem], Sequence[str]] | None:
     """The case, warnings and notes. What the download lacks is synthetic."""
     st.markdown(plain(f"{file.what}."))
-    roles = [*SERIES, *(["heat_demand"] if view.base.series("heat_demand") else [])]
+    roles = [*ROLES, *(["heat_demand"] if view.base.series("heat_demand") else [])]
     if not (picks := pick_series([file], "", roles)):
         st.info("Choose at least one series.")
         return None
-    (given, notes, warnings), record = given_hours(picks), Record()
-    case = with_weather(view.base, Weather(climate, southern, given), record)
+    weather = {role: pick for role, pick in picks.items() if role != PRICE}
+    (given, notes, warnings), record = given_hours(weather) if weather else (None, (), ()), Record()
+    case = view.base
+    if given or not case.hours:
+        case = with_weather(case, Weather(climate, southern, given), record)
+    if PRICE in picks:
+        priced = with_picked_price(case, picks, ask_rate(picks, case.currency))
+        case, notes, warnings = priced.case, (*notes, *priced.notes), (*warnings, *priced.warnings)
     doubts = (*warnings, *record.warnings, *record.assumptions)
     return case, [Problem(text, "") for text in doubts], notes
 
@@ -115,9 +147,9 @@ def _from_download(
 def _own(view: View, climate: str, southern: bool) -> None:
     st.subheader("Your own hours", anchor=False)
     upload = st.file_uploader(
-        "A download from a grid operator, EIA, ENTSO-E, Renewables.ninja or PVWatts. Or a table "
-        "with a row for each hour and the columns time (optional), demand, heat_demand, wind and "
-        "sun, in any unit",
+        "Load, weather or prices from a grid operator, an exchange, EIA, ENTSO-E, Renewables.ninja "
+        "or PVWatts. Or a table with a row for each hour and the columns time (optional), demand, "
+        "heat_demand, wind, sun and price",
         key=f"hours_{st.session_state.get('hours_uploads', 0)}",
     )
     if upload is None:
@@ -144,7 +176,9 @@ def _own(view: View, climate: str, southern: bool) -> None:
     try:
         show_warnings([*warnings, *_checked(case).warnings])
         shapes = "Only the shapes count: demand and availability stay the case's."
-        st.markdown(plain(f"Read: {hours_text(case)}. {shapes}"))
+        st.markdown(plain(f"Read: {hours_text(case)}. {shapes}{_price_text(case)}"))
+        assert case.hours is not None
+        _warn_of_losses(view.base, lost_columns(view.base, case.hours))
         st.button(
             "Use these hours", type="primary", on_click=_adopt, args=(view, lambda: case, "own")
         )
@@ -163,7 +197,7 @@ def add_hours(view: View) -> None:
 
 def hours_tab(view: View) -> None:
     if hours := view.base.hours:
-        basis = f"Hours: {hours_text(view.base)}."
+        basis = f"Hours: {hours_text(view.base)}.{_price_text(view.base)}"
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(plain(basis), width="stretch")
             write = partial(hourly_csv, hours)

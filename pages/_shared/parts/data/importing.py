@@ -8,9 +8,10 @@ import streamlit as st
 
 from model.case.errors import Problem
 from model.importers.assembly.to_case import FIRST_YEARS, Choices, Imported
-from model.importers.assembly.weather import SERIES, nearest_climate
+from model.importers.assembly.weather import nearest_climate
+from model.importers.catalogue import CURRENCY
 from model.importers.identify import Dropped
-from model.importers.region_import import import_files, regions_of
+from model.importers.region_import import ROLES, import_files, regions_of
 from model.reporting.content import Grid
 from model.reporting.views.inputs.weather_views import weather_charts
 from model.reporting.words import hours_text
@@ -18,14 +19,15 @@ from model.weather.generator import PLACES
 
 from ..common.messages import bullets, plain, show_warnings
 from ..results.render import grid_card, show
-from .dropped import pick_series, read_uploads
+from .dropped import ask_rate, pick_series, read_uploads
 from .uploads import plan_button
 
 
 def import_region() -> None:
     uploads = st.file_uploader(
-        "Drop files of generation, plants or hours, as CSV or Excel, just as you downloaded them. "
-        "One of generation or of plants is enough: the rest is assumed, and marked so.",
+        "Drop files of generation, plants, hours or prices, as CSV or Excel, just as you "
+        "downloaded them. One of generation or of plants is enough: the rest is assumed, and "
+        "marked so.",
         accept_multiple_files=True,
         key="statistics",
     )
@@ -46,7 +48,9 @@ def import_region() -> None:
         if region is None:
             return
         choices = _choices(region)
-    imported = import_files(files, region, choices, pick_series(files, region, [*SERIES]))
+    picks = pick_series(files, region, ROLES)
+    choices = replace(choices, exchange_rate=ask_rate(picks, CURRENCY))
+    imported = import_files(files, region, choices, picks)
     case = imported.case
     show_warnings([Problem(text, "") for text in imported.warnings])
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -24,7 +24,7 @@ from .questions import questions
 
 _LARGE_FAN = 20
 _UNLISTED = ("texas-2025-2040", "us-2025-2050", "denmark-heat")  # kept for links and programs
-_IN_VIEW = ("demand_growth", "cost_weight")
+_IN_VIEW = ("demand_growth", "cost_weight", "use_zones")
 _GROUPS = {"world": "The world", "choices": "Your choices", "solver": "The solver"}
 _ADVANCED = {
     heading: [n for n, spec in CONTROLS.items() if spec.group == group and n not in _IN_VIEW]
@@ -37,6 +37,8 @@ def sidebar(view: View) -> None:
         _case(view)
         st.subheader("Your choices", anchor=False)
         _choices(view)
+        if view.base.zones:
+            control(view, "use_zones")
         st.subheader("The world", anchor=False)
         _world(view)
         questions(view)

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -10,7 +11,7 @@ from model.case.world import same_region
 from model.files.store import builtin_case, builtin_cases
 from model.reporting.content import Section
 from model.reporting.views import compare_views
-from model.reporting.views.compare_views import MOST_RUNS, READY_MADE
+from model.reporting.views.compare_views import MOST_RUNS, READY_MADE, WITHOUT_ZONES
 from model.runs.controls import changed
 from model.runs.run import Run
 
@@ -44,16 +45,20 @@ def reference_case(view: View) -> tuple[Case, str]:
     return view.base, "defaults"
 
 
+def _ready_made(case: Case) -> dict[str, dict[str, Any]]:
+    return READY_MADE | (WITHOUT_ZONES if case.zones_in_use else {})
+
+
 def run_names(view: View) -> tuple[list[str], list[str]]:
     """All the runs that can be compared, and those that are chosen."""
     saved = [run.name for run in workspace().project.runs]
-    every = [*saved, *READY_MADE, CURRENT]
+    every = [*saved, *_ready_made(view.base), CURRENT]
     asked = asked_runs(view)
     if missing := [name for name in asked if name not in every]:
         text = f"The link names runs that this browser does not have: {', '.join(missing)}."
         st.warning(plain(f"{text} They are in the sender's project file."))
     alike = [run.name for run in saved_in_region(view.base)]
-    usual = [*READY_MADE, *alike]
+    usual = [*_ready_made(view.base), *alike]
     if len(alike) > 1:
         usual = [alike[0], *alike[1:][1 - MOST_RUNS :]]
     chosen = list(dict.fromkeys(name for name in asked if name in every))
@@ -61,9 +66,9 @@ def run_names(view: View) -> tuple[list[str], list[str]]:
 
 
 def named_runs(view: View, names: list[str]) -> list[Run] | None:
-    """Ready-made runs are the sidebar's case at its defaults, with only λ changed."""
+    """Ready-made runs are the sidebar's case at its defaults, with only λ or zones changed."""
     saved = {run.name: run for run in workspace().project.runs}
-    live = {name: changed(view.base, values) for name, values in READY_MADE.items()}
+    live = {name: changed(view.base, values) for name, values in _ready_made(view.base).items()}
     live[CURRENT] = dict(view.values)
     for name in names:
         if name in live and not work.known_run(view.base, live[name]):

@@ -14,6 +14,7 @@ from model.reporting.content import Item, Note, Section
 from model.reporting.series import names_of, weights
 from model.reporting.views import compare_views
 from model.reporting.views.plan import hours_views
+from model.reporting.views.plan.network_views import network
 from model.reporting.views.studies import (
     hedging_views,
     hours_effect_views,
@@ -133,6 +134,11 @@ def _full_fan(view: View, run: Run) -> Found:
     title, study = "Trying the plan on the full fan", stress.try_on_full_fan
     result = progress.compute("full_fan", key, title, study, whole, run.plan, options)
     return (stress_views.full_fan(result), [run.plan, result.best]) if result else None
+
+
+def network_items(plan: Plan, year: int, scenario: str | None) -> list[Item]:
+    key, title = (_identity(plan), plan.provisional, year, scenario), "Dispatching that year"
+    return progress.compute("network", key, title, unwatched, network, plan, year, scenario) or []
 
 
 def node_hours(view: View, run: Run) -> hours_views.NodeHours | None:
