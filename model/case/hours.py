@@ -13,6 +13,7 @@ from .schema import Floats
 LOADS = ("demand", "heat_demand")
 PRICE = "price"  # the column that a download's price, or a synthetic one, is given
 SYNTHETIC = "Synthetic"  # saved cases mark generated weather with it, so it is fixed
+SYNTHETIC_PRICE = "; synthetic price"  # likewise; it ends their source
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,6 +59,10 @@ class Hours:
     @property
     def rows(self) -> int:
         return len(next(iter(self.columns.values())))
+
+    @property
+    def has_synthetic_price(self) -> bool:
+        return self.source.endswith(SYNTHETIC_PRICE)
 
     @property
     def is_synthetic(self) -> bool:

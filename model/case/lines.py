@@ -99,9 +99,16 @@ def standing(line: Technology) -> Technology:
     )
 
 
+def _has_real_price(case: Case) -> bool:
+    return bool(case.hours and PRICE in case.hours.columns and not case.hours.has_synthetic_price)
+
+
 def market_price(case: Case) -> float:
-    """A market's mean price per MWh: the price column's, or else that of the case's own fuels."""
-    if case.hours and PRICE in case.hours.columns:
+    """A market's mean price per MWh: a real price column's, or else that of the case's own fuels.
+
+    A synthetic price has the level of one past year, which would make trade a windfall.
+    """
+    if case.hours and _has_real_price(case):
         return float(case.hours.columns[PRICE].mean())
     return float(np.median(fuel_costs(case) or [_MARKET_PRICE]))
 
@@ -115,7 +122,7 @@ def new_market(
     """
     profile = PRICE if case.hours and PRICE in case.hours.columns else ""
     source = "CO₂ rate, firm share and sale share are assumed."
-    if price is None and not profile:
+    if price is None and not _has_real_price(case):
         price = round(market_price(case), 2)
         source = "The price is assumed, and so are the CO₂ rate, firm share and sale share."
     return Technology(

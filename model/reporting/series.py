@@ -15,7 +15,7 @@ from ..plan.plan import Plan
 from .content import Trace
 from .palette import BLUE, MOST_LINES, SKY, SLIVERS, scenario_styles, styles_of
 
-BOUGHT, SOLD, ARRIVES, LEAVES = "Bought", "Sold", "In by line", "Out by line"
+BOUGHT, SOLD, ARRIVES, LEAVES = "Market purchases", "Market sales", "In by line", "Out by line"
 
 
 def names_of(plan: Plan) -> list[str]:

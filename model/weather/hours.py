@@ -7,14 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from ..case.case import Case
-from ..case.hours import PRICE, SYNTHETIC, Hours
+from ..case.hours import PRICE, SYNTHETIC, SYNTHETIC_PRICE, Hours
 from ..case.plants import fuel_costs
 from ..case.schema import Floats, Technology
 from ..case.units import HOURS_PER_YEAR
 from .generator import CLIMATES, PLACES, typical_year, weather_year
 from .price import CURRENCIES, MARKETS, neighbours_price
 
-SYNTHETIC_PRICE = "; synthetic price"  # ends the source of saved hours, so it is fixed
 _SEED = 1
 _WORDS = {"wind": r"wind", "sun": r"solar|\bsun|\bpv|photovolt"}
 _WEEK = 168  # hours

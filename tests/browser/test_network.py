@@ -15,7 +15,7 @@ def test_a_planner_adds_a_zone_and_a_market_and_sees_them_in_the_plan(visit, tmp
     click(page, "Edit", "radio")
     click(page, "Zones and markets", "radio")
     main(page).get_by_role("button", name="Add", exact=True).click()
-    expect(main(page)).to_contain_text("Market: 20 MW in 2030, at 48 USD/MWh on average")
+    expect(main(page)).to_contain_text("Market: 20 MW in 2030, at 40 USD/MWh on average")
     main(page).get_by_text("A zone", exact=True).click()
     page.get_by_label("Its line (MW)").fill("50")
     page.get_by_label("Its line (MW)").press("Enter")

@@ -7,13 +7,13 @@ import numpy as np
 
 from ...case.case import Case
 from ...case.errors import CaseError, refusal
-from ...case.hours import PRICE, Hours
+from ...case.hours import PRICE, SYNTHETIC_PRICE, Hours
 from ...case.lines import USD_PER_EUR
 from ...case.schema import Floats, Ints
 from ...case.units import HOURS_PER_YEAR, significant, spans
 from ...files.reading.time_labels import stamps
 from ...tables.units import currency_in, price_unit, same_currency
-from ...weather.hours import SYNTHETIC_PRICE, with_price
+from ...weather.hours import with_price
 from .content import HourlyFile, HourlySeries, Remarks, Subject
 from .gaps import filled
 from .shared_hours import Track, by_date, years_of

@@ -20,7 +20,7 @@ from ...case.lines import (
 )
 from ...case.schema import Floats, Spec, Technology
 from ...case.units import megawatts, significant
-from ...weather.hours import SYNTHETIC_PRICE, with_price
+from ...weather.hours import with_price
 from . import fields
 from .edits import free_name, named, with_forks, with_path, without_branches
 from .question import Answers, Field, Question, mean_load, share_text, up_to
@@ -45,7 +45,7 @@ def _own(case: Case, column: str) -> float:
 
 
 def _usual_price(case: Case) -> float:
-    return _own(case, "cost") if _markets(case) else round(market_price(with_price(case)), 2)
+    return _own(case, "cost") if _markets(case) else round(market_price(case), 2)
 
 
 def _rescaled(case: Case, a: Answers) -> Case:
@@ -101,8 +101,9 @@ def _trade_remark(case: Case, a: Answers) -> str:
         text = f"It scales the case's own: {', '.join(tech.technology for tech in own)}."
     elif hours is None:
         text = "The case has no hours, so the price is the same all year."
-    elif hours.source.endswith(SYNTHETIC_PRICE):
-        text = "The hourly price is synthetic. Add a real one under Data, Hours."
+    elif hours.has_synthetic_price:
+        text = "The hourly price is synthetic, and its mean starts at what your fuel costs. "
+        text += "Add a real one under Data, Hours."
     else:
         text = f"The price follows the case's hourly column '{PRICE}'."
     if case.settings.reserve_margin is None:

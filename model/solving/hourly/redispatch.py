@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...case.errors import refusal, suggest
+from ...case.schema import Flags, Floats
 from ...case.tree import build_tree
 from ...parallel.watch import SolverError
 from ...plan.decisions import Decisions, encode
@@ -16,8 +17,9 @@ from .node.solve import solve_node
 from .node.task import NodeTask
 from .nodes import Nodes
 
-_GAP = 1e-6
+_GAP, _HELD_GAP = 1e-6, 1e-3  # the first dispatch gives the prices, and any later one the flows
 _SAME = 2e-3  # of the load: totals that differ by more are held to the plan's
+_MARGIN = 0.25  # of that, left above a total that is held: without room the methods stall
 
 
 def node_hours(plan: Plan, year: int, scenario: str | None) -> pd.DataFrame:
@@ -41,9 +43,15 @@ def node_hours(plan: Plan, year: int, scenario: str | None) -> pd.DataFrame:
     task = replace(task, keep_hours=True, limits=task.limits + 1e-6)
     priced = result = solve_node(task)
     planned = x[own[: task.hour.plain]]
-    room = _SAME * task.peak
-    if result.values is None or np.abs(result.values[: len(planned)] - planned).max() > room:
-        result = solve_node(_held_to(task, planned + 1e-3 * room))
+    room, held = _SAME * task.peak, np.zeros(len(planned), dtype=bool)
+    while not held.all():
+        over = np.full(len(planned), np.inf)
+        if result.values is not None:
+            over = result.values[: len(planned)] - planned
+        if not (over[~held] > room).any():
+            break
+        held |= over > _MARGIN * room
+        result = solve_node(_held_to(task, held, planned + _MARGIN * room))
     if result.flows is None or task.audit is None:
         raise SolverError(f"The plan's hours of {year} could not be worked out again.")
     weight = case.settings.cost_weight * alone.discount[t]
@@ -56,7 +64,11 @@ def node_hours(plan: Plan, year: int, scenario: str | None) -> pd.DataFrame:
     return hour_table(task.audit, result.flows, prices * to_money)
 
 
-def _held_to(task: NodeTask, most: np.ndarray) -> NodeTask:
-    """Where several dispatches are about as good, the one with the plan's totals."""
-    rows = np.eye(len(most), len(task.cost))
-    return replace(task, rows=rows, limits=most, multipliers=0 * most)
+def _held_to(task: NodeTask, held: Flags, most: Floats) -> NodeTask:
+    """Where several dispatches are about as good, one with the plan's totals."""
+    rows, limits = np.eye(len(most), len(task.cost))[held], most[held]
+    if not held.all():  # or else they imply the node's own rows, as the plan meets those
+        rows, limits = np.vstack([task.rows, rows]), np.append(task.limits, limits)
+    multipliers = np.zeros(len(limits))
+    multipliers[: len(limits) - held.sum()] = task.multipliers[: len(limits) - held.sum()]
+    return replace(task, rows=rows, limits=limits, multipliers=multipliers, gap=_HELD_GAP)

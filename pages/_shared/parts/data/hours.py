@@ -10,7 +10,6 @@ import streamlit as st
 from model.case.case import Case
 from model.case.errors import CaseError, Problem
 from model.case.hours import LOADS, PRICE, Hours
-from model.case.lines import market_price
 from model.case.units import significant
 from model.files.folder import hourly_csv
 from model.files.reading.document import Reading, read_document, write_document
@@ -71,7 +70,7 @@ def _price_text(case: Case) -> str:
     if not (case.hours and PRICE in case.hours.columns):
         return ""
     use = "" if PRICE in case.profiles else " The question Buy and sell trades at it."
-    return f" The price averages {significant(market_price(case))} {case.currency}/MWh.{use}"
+    return f" The price averages {significant(case.hours.columns[PRICE].mean())} {case.currency}/MWh.{use}"
 
 
 def _synthetic(view: View) -> tuple[str, bool]:

@@ -18,7 +18,7 @@ from model.case.lines import (
 )
 from model.case.schema import Technology, Zone
 from model.reporting.words import link_text
-from model.weather.hours import SYNTHETIC_PRICE, with_price
+from model.weather.hours import with_price
 
 from ...state.drafts import Draft, records_frame
 from ...state.link import View
@@ -60,7 +60,7 @@ def add_to_network(view: View, editing: Editing) -> None:
         st.button("Add", type="primary", on_click=add)
     is_converted = tech.is_market or view.base.currency in ("USD", "EUR")
     other = "" if is_converted else f" Convert the costs to {view.base.currency} yourself."
-    if tech.price_profile and priced.hours and priced.hours.source.endswith(SYNTHETIC_PRICE):
+    if tech.price_profile and priced.hours and priced.hours.has_synthetic_price:
         other = " Its hourly price is synthetic: add a real one under Hours."
     st.caption(plain(f"{tech.technology}: {link_text(priced, tech)}. {tech.source}{other}"))
 

@@ -55,7 +55,9 @@ def first_values(chart):
 def test_purchases_and_sales_stand_apart_in_every_view(trading):
     plan = trading.plan
     mix = first_values(plan_views.mixes(plan)[0])
-    assert mix == approx({"Coal": 40 * GWH, "Bought": 20 * GWH, "Sold": -10 * GWH})
+    assert mix == approx(
+        {"Coal": 40 * GWH, "Market purchases": 20 * GWH, "Market sales": -10 * GWH}
+    )
     bills = {"Fuel and running": 24, "Purchases": 8, "Sales": -12, "After sales": 20}
     assert first_values(bills_chart(plan)) == approx(bills)
     items = cost_items(plan) / YEAR
@@ -72,7 +74,7 @@ def test_purchases_and_sales_stand_apart_in_every_view(trading):
     node = hours_views.NodeHours(plan, 2030, "base", plan.hours(2030))
     week, prices = hours_views.week_items(node, "hardest")
     drawn = {trace.name: list(trace.y) for trace in (*week.traces, *prices.traces)}
-    assert (drawn["Bought"], drawn["Sold"], drawn["Market's price"]) == (
+    assert (drawn["Market purchases"], drawn["Market sales"], drawn["Market's price"]) == (
         [40, 0],
         [0, -20],
         [20, 60],
@@ -82,7 +84,7 @@ def test_purchases_and_sales_stand_apart_in_every_view(trading):
 def test_a_case_without_them_shows_nothing_of_markets_or_zones():
     run = solve_run(small(COAL), {}, EXACT)
     report = html_report("", plan_views.plan_sections(run)).decode().partition("</script>")[2]
-    assert not [word for word in ("Bought", "Sales", "Each zone", "imported") if word in report]
+    assert not [word for word in ("Market", "Sales", "Each zone", "imported") if word in report]
 
 
 def test_the_diagram_has_each_lines_flow_and_each_zones_price(zoned):
