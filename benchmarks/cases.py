@@ -11,7 +11,10 @@ import numpy as np
 
 from model import Case, load_case
 from model.case.futures import Ranges, fan_branches
-from model.case.schema import BranchRow, Series, Settings, Technology
+from model.case.lines import new_line
+from model.case.schema import BranchRow, Series, Settings, Technology, Zone
+from model.case.units import HOURS_PER_YEAR
+from model.runs.controls import apply
 from model.weather.hours import with_synthetic_hours
 
 ROOT = Path(__file__).parents[1]
@@ -140,6 +143,31 @@ def with_two_stores(case: Case) -> Case:
     return replace(six, technologies=tuple(kept))
 
 
+def in_zones(case: Case, count: int) -> Case:
+    """A case with one battery, as a ring of zones with equal demand and a battery in each.
+
+    The other plants are dealt out in turn, and lines of a quarter of the mean load can be widened.
+    """
+    names = [f"Zone {number + 1}" for number in range(count)]
+    (battery,) = (tech for tech in case.technologies if tech.storage_hours)
+    others = [tech for tech in case.technologies if tech is not battery]
+    plants = [replace(tech, zone=names[k % count]) for k, tech in enumerate(others)]
+    plants += [
+        replace(battery, technology=f"Battery {zone}", zone=zone, capacity=_EXISTING_MW)
+        for zone in names
+    ]
+    there = round(case.base("demand")[0] / HOURS_PER_YEAR / 4)
+    for start, end in zip(names, [*names[1:], names[0]], strict=True) if count > 1 else ():
+        line = new_line(start, end, 1000, 200)
+        plants.append(replace(line, capacity=there, max_blocks=100, lead_time=battery.lead_time))
+    return replace(
+        case,
+        technologies=tuple(plants),
+        yearly=tuple(row for row in case.yearly if row.technology != battery.technology),
+        zones=tuple(Zone(zone=name, demand_share=1) for name in names),
+    )
+
+
 SMALL_WITH_HOURS = (
     "faults/solver-gives-up",
     "faults/credit-on-lossless-store",
@@ -155,4 +183,6 @@ ON_SYNTHETIC_HOURS: dict[str, Callable[[], Case]] = {
     "grid_tree": grid_tree,
     "grid_tree_two_stores": partial(grid_tree, long_store=True),
     "grid_tree_four_years": partial(grid_tree, weather_years=4),
+    "zones_year": lambda: apply(in_zones(grid_year(), 3), {"trade": True}),
+    "zones_tree": lambda: apply(in_zones(grid_tree(), 3), {"trade": True}),
 }

@@ -127,10 +127,10 @@ class Suite:
             path, label = str(cases.REAL_HOURS / name), f"{name}, real hours"
         else:
             path, label = self.path(cases.ON_SYNTHETIC_HOURS[name]()), f"{name}, synthetic hours"
-        is_tree, other = name.startswith("grid_tree"), ""
+        is_tree, other = "_tree" in name, ""
         gap = HALF_PERCENT if is_tree else EXACT
         ours = measure("gridhedge", path=path, gap=gap, seconds=600)
-        if self.with_baseline and not is_tree:
+        if self.with_baseline and name.startswith("grid_year"):
             other = beside("PyPSA", ours, measure("pypsa_hours", path=path))
         yield label, f"proven {100 * gap:g} %", f"{proven(ours)}, {ours['memory']:.1f} GB", other
 
@@ -145,6 +145,17 @@ class Suite:
         ratio = f"{six['seconds'] / two['seconds']:.1f} × the time with two"
         yield label, "two stores, proven 0.01 %", f"{proven(two)}, {two['memory']:.1f} GB", ""
         yield label, "six stores, proven 0.01 %", f"{proven(six)}, {six['memory']:.1f} GB", ratio
+
+    def zones(self, count: int) -> Iterator[Row]:
+        for name, case, gap in (
+            ("year", cases.grid_year(), EXACT),
+            ("tree", cases.grid_tree(), HALF_PERCENT),
+        ):
+            ours = measure(
+                "gridhedge", path=self.path(cases.in_zones(case, count)), gap=gap, seconds=300
+            )
+            label = f"grid_{name} in {count} zones, synthetic hours"
+            yield label, f"proven {100 * gap:g} %", f"{proven(ours)}, {ours['memory']:.1f} GB", ""
 
     def cold(self, name: str, gap: float) -> Iterator[Row]:
         ours = measure("gridhedge", path=name, gap=gap, seconds=600)
@@ -199,8 +210,14 @@ def measurements(suite: Suite) -> dict[str, Callable[[], Iterable[Row]]]:
         },
         **{f"pypsa/{count}": partial(suite.two_stage, count) for count in (3, 100, 1000)},
         "hours/compiling": partial(suite.timed, "all kernels", "compiling", "compiling"),
-        **{f"hours/{name}": partial(suite.hours, name) for name in cases.ON_SYNTHETIC_HOURS},
+        **{
+            f"hours/{name}": partial(suite.hours, name)
+            for name in cases.ON_SYNTHETIC_HOURS
+            if "grid" in name
+        },
         "hours/six_stores": suite.stores,
+        **{f"zones/{n}": partial(suite.hours, n) for n in ("zones_year", "zones_tree")},
+        **{f"zones/{count}": partial(suite.zones, count) for count in (1, 3, 6, 12)},
         "hours/weather": suite.weather,
         **{f"small/{Path(n).name}": partial(suite.small, n) for n in cases.SMALL_WITH_HOURS},
         "browser/slider": partial(in_chromium, browser.slider_timings, first),
@@ -212,6 +229,7 @@ def measurements(suite: Suite) -> dict[str, Callable[[], Iterable[Row]]]:
         "texas/questions": partial(
             in_chromium, browser.checked_timings, TEXAS, browser.THREE_QUESTIONS
         ),
+        "texas/market": partial(in_chromium, browser.checked_timings, TEXAS, "trade=true"),
         "texas/proven": partial(suite.cold, TEXAS, 0.0005),
         "texas/stress": partial(suite.stress_with_hours, TEXAS, 24, 200),
         "us/slider": partial(in_chromium, browser.checked_timings, US, ""),

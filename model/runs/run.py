@@ -42,7 +42,9 @@ def solve_run(
     `start` is an earlier plan for the same run, to be refined.
     """
     case = apply(base, values)
-    options = options if case == base else replace(options, base=base)
+    # A market gives the hours another form, so such runs start from the cuts of a usual market.
+    usual = apply(base, {"trade": True}) if values.get("trade") else base
+    options = options if case == usual else replace(options, base=usual)
     plan = find_plan(case, options, watch, start=start, resume=True)
     return replace(diagnosed(base, values, plan, options, watch), is_refined=start is not None)
 

@@ -41,6 +41,9 @@ _PREVIEW_TURN = 3  # samples, after which a search that needs more shows what it
 _PRUNE_EVERY = 3  # samples; more often, and the same cuts keep coming back
 _PROGRESS = 0.03  # of the gap; a round that closes less is followed by finer work
 _FINEST = 1e-9
+# With zones, plant in one stands in for that in another, and the master's optimum jumps about. So
+# from the preview on, nodes are sampled this far back towards the point that was sampled last.
+_STEADYING = 0.7
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly, and so does each run of them
 
 Checked = tuple[float, Floats, list[NodeResult]]
@@ -73,6 +76,7 @@ class HourlySearch:
         self.objective, self.bound = math.inf, -math.inf
         self.dispatches: Counter[str] = Counter()
         self.is_stuck = False
+        self._centre: Floats | None = None
         self.failure: SolverError | None = None
         self._target = max(gap, GOOD_GAP if clock.settles else 0)
         self._answers: dict[bytes, NodeResult] = {}
@@ -148,6 +152,8 @@ class HourlySearch:
             self._raise_bound(self.master.solve())
         if is_slow():
             self.master.solve()
+            if self._centre is not None:
+                self.master.solve_between(point := self._steadied(), point)
             orders = self._orders()
             if self._preview and self.x is None:
                 self._preview(orders)
@@ -204,7 +210,9 @@ class HourlySearch:
         x, results = self.master.x, self.dispatch(self.tasks(chosen, objective))
         objective = self.master.dispatch_objective() if objective is None else objective
         errors = [
-            math.inf if result.values is None else objective[own] @ (result.values - x[own])
+            result.excess * self.nodes.typical(objective[own])
+            if result.values is None
+            else objective[own] @ (result.values - x[own])
             for own, result in zip((self.nodes.own[n] for n in chosen), results, strict=True)
         ]
         return self.nodes.count * float(np.mean(errors))
@@ -216,7 +224,7 @@ class HourlySearch:
         """
         master, count, error = self.master, self.nodes.count, math.inf
         most = 2 * count + 5 * _SAMPLE if self.x is None else count
-        began = time.perf_counter()
+        began, self._centre = time.perf_counter(), None
         for turn, sampled in enumerate(range(0, most, min(_SAMPLE, count))):
             self._raise_bound(value := master.solve())
             if self.proven or self._is_small or error <= _SAMPLED_SHARE * self._aimed * abs(value):
@@ -227,10 +235,19 @@ class HourlySearch:
                 return
             if turn == _PREVIEW_TURN and self._preview and self.x is None:
                 self._preview(np.where(master.program.integer, round_up(master.x), master.x))
-            error = self.sample()
+            best = master.x
+            master.x = sampled_at = self._steadied()
+            if self.nodes.tree.has_zones and turn >= _PREVIEW_TURN - 1:
+                self._centre = sampled_at
+            error = self.sample() + float(master.program.objective @ (sampled_at - best))
+            master.x = best
             if turn % _PRUNE_EVERY == _PRUNE_EVERY - 1:
                 master.prune()
         self._raise_bound(master.solve())
+
+    def _steadied(self) -> Floats:
+        x = self.master.x
+        return x if self._centre is None else x + _STEADYING * (self._centre - x)
 
     def _orders(self) -> Floats:
         """The master's best orders, in whole blocks where that is asked."""

@@ -142,9 +142,10 @@ def test_the_simplex_method_says_so_where_an_hour_cannot_be_served():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_merit_order_gives_each_hours_optimum(seed):
-    lp = random_hours(seed, 1, 100, False)
+    lp = random_hours(seed, 1, 100, seed > 0)
     flows = np.zeros(lp.upper.shape)
-    means = merit_order.dispatch(lp, 0.5, flows)
+    means, extra = merit_order.dispatch(lp, 0.5, flows)
+    assert extra == approx((2 * flows[lp.priced] * lp.extra_cost).sum() / 100)
     assert_optimal(lp, 2 * flows, means)
 
 

@@ -7,7 +7,7 @@ on the balance. It is counted as drawing all that it can, and as selling that ba
 import numpy as np
 
 from ....case.schema import Floats
-from ...compiling import compiled
+from ...compiling import compiled, inlined
 from .arrays import Curves, HourLp
 
 
@@ -22,27 +22,68 @@ def _load(lp: HourLp) -> Floats:
     return load
 
 
+@inlined
+def _settle(lp: HourLp, j: int, given: Floats, weight: float, flows: Floats) -> float:
+    """Turns `given` from the load that is left for column j into its x, and gives the mean."""
+    a, upper, total = lp.matrix[0, j], lp.upper[j], 0.0
+    per_unit = 1 / abs(a)
+    for h in range(len(given)):
+        given[h] = min(max(given[h], 0.0) * per_unit, upper[h])
+    if a < 0:
+        for h in range(len(given)):
+            given[h] = upper[h] - given[h]
+    for h in range(len(given)):
+        total += given[h]
+    if weight and total:
+        for h in range(len(given)):
+            flows[j, h] += weight * given[h]
+    return total / len(given)
+
+
 @compiled
-def dispatch(lp: HourLp, weight: float, flows: Floats) -> Floats:
-    """Each column's mean, at costs that are the same in all hours. Adds weight × x to `flows`."""
-    left, columns = _load(lp), len(lp.cost)
-    means, given = np.empty(columns), np.empty(len(left))
-    for j in np.argsort(lp.cost / lp.matrix[0, :columns], kind="mergesort"):
-        a, upper, total = abs(lp.matrix[0, j]), lp.upper[j], 0.0
-        for h in range(len(left)):
-            given[h] = min(max(left[h], 0.0) * (1 / a), upper[h])
-        for h in range(len(left)):
-            left[h] -= a * given[h]
-        if lp.matrix[0, j] < 0:
-            for h in range(len(left)):
-                given[h] = upper[h] - given[h]
-        for h in range(len(left)):
-            total += given[h]
-        means[j] = total / len(left)
-        if weight and total:
-            for h in range(len(left)):
-                flows[j, h] += weight * given[h]
-    return means
+def dispatch(lp: HourLp, weight: float, flows: Floats) -> tuple[Floats, float]:
+    """Each column's mean, and the mean of what `extra_cost` adds. Adds weight × x to `flows`.
+
+    A column serves the load that all cheaper ones leave. Those whose cost varies by the hour are
+    few, so each is set against every other, hour by hour.
+    """
+    left, columns, hours = _load(lp), len(lp.cost), lp.demand.shape[1]
+    varying = np.flatnonzero(lp.priced < columns)
+    price, size = np.empty((len(varying), hours)), np.empty((len(varying), hours))
+    theirs = np.empty((len(varying), hours))  # the load that is left for each of those
+    is_steady, means, given = np.ones(columns, np.bool_), np.empty(columns), np.empty(hours)
+    for p, n in enumerate(varying):
+        j = lp.priced[n]
+        a, is_steady[j] = lp.matrix[0, j], False
+        for h in range(hours):
+            price[p, h] = (lp.cost[j] + lp.extra_cost[n, h]) * (1 / a)
+            size[p, h], theirs[p, h] = abs(a) * lp.upper[j, h], left[h]
+        for q in range(p):
+            for h in range(hours):
+                is_cheaper = price[p, h] < price[q, h]
+                theirs[q, h] -= size[p, h] * is_cheaper
+                theirs[p, h] -= size[q, h] * (not is_cheaper)
+    prices = lp.cost / lp.matrix[0, :columns]
+    for j in np.argsort(prices, kind="mergesort"):
+        if not is_steady[j]:
+            continue
+        a, upper, own = abs(lp.matrix[0, j]), lp.upper[j], prices[j]
+        for h in range(hours):
+            given[h] = left[h]
+            left[h] -= a * upper[h]
+        for p in range(len(varying)):
+            rival, room, rest = price[p], size[p], theirs[p]
+            for h in range(hours):
+                is_cheaper = rival[h] < own
+                given[h] -= room[h] if is_cheaper else 0.0
+                rest[h] -= 0.0 if is_cheaper else a * upper[h]
+        means[j] = _settle(lp, j, given, weight, flows)
+    extra = 0.0
+    for p, n in enumerate(varying):
+        means[lp.priced[n]] = _settle(lp, lp.priced[n], theirs[p], weight, flows)
+        for h in range(hours):
+            extra += lp.extra_cost[n, h] * theirs[p, h]
+    return means, extra / hours
 
 
 @compiled

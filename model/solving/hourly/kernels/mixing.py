@@ -44,8 +44,9 @@ class Dispatches(NamedTuple):
 def dispatch(lp: HourLp, cost: Floats, weight: float, flows: Floats) -> tuple[Floats, float, bool]:
     """`simplex.dispatch` at these costs, by the quickest method that applies."""
     lp = HourLp(lp.matrix, lp.demand, lp.upper, cost, lp.priced, lp.extra_cost)
-    if len(lp.matrix) == 1 and not (lp.priced < len(cost)).any():
-        return merit_order.dispatch(lp, weight, flows), 0.0, True
+    if len(lp.matrix) == 1:
+        means, extra = merit_order.dispatch(lp, weight, flows)
+        return means, extra, True
     return simplex.dispatch(lp, weight, flows, np.empty((0, 0)))
 
 

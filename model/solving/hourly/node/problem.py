@@ -1,8 +1,11 @@
 """A node's task as arrays by hour, without the columns and rows that can play no part."""
 
+import copy
+
 import numpy as np
 
-from ....case.schema import Flags, Floats
+from ....case.schema import Flags, Floats, Ints
+from ....formulation.program import of_family
 from .task import NodeTask
 
 NOISE = 3e-7  # of the peak load: what a solver may leave of a row, or in a barred column
@@ -32,6 +35,7 @@ class NodeProblem:
         self.is_hard = ~relaxed.any(axis=1)
         self.miss_prices = np.fmin.reduce(prices, axis=1, initial=self.penalty)
 
+        self.left_out: Ints = np.zeros(0, dtype=np.int64)  # rows, which a dispatch must still meet
         self.capacity = hour.limits @ task.drivers
         self.columns = self._useful()
         self.stores = [store for store in hour.stores if self.columns[store.level]]
@@ -54,6 +58,20 @@ class NodeProblem:
             kept[slack] = (most > hour.demands[row]).any()
         return kept
 
+    def with_lines_one_way(self) -> "NodeProblem":
+        """Without the rows that a line's two ways share, which halves the rows of an hour.
+
+        Each way keeps its own limit, so those rows bind only where it pays to waste power.
+        """
+        hour = self.task.hour
+        rows = np.flatnonzero(hour.matrix[: len(hour.slacks)] @ of_family(hour.columns, "sent"))
+        if not self.rows[rows].any() or self.cost[~of_family(hour.columns, "sold")].min() < 0:
+            return self
+        lean = copy.copy(self)
+        lean.rows, lean.columns, lean.left_out = self.rows.copy(), self.columns.copy(), rows
+        lean.rows[rows] = lean.columns[hour.slacks[rows]] = False
+        return lean
+
     def by_hour(self, by_driver: Floats) -> Floats:
         """[row, hour], from the entries for each driver."""
         hour, sizes = self.task.hour, by_driver * self.task.drivers
@@ -67,4 +85,6 @@ class NodeProblem:
         that is barred."""
         over = (self.yearly @ x.mean(axis=1) - self.task.limits)[self.is_hard]
         worst = max(x[self.is_barred].max(initial=0), over.max(initial=0))
+        shared = self.task.hour.matrix[self.left_out] @ x - self.demand[self.left_out]
+        worst = max(worst, shared.max(initial=0))
         return bool(worst <= NOISE * self.peak)

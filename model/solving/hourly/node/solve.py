@@ -1,6 +1,7 @@
 """Dispatches one node's hours by the quickest method that is good enough. Runs on the workers."""
 
 import math
+from dataclasses import replace
 
 from ....case.schema import Floats
 from ...highs import OutOfTime
@@ -25,7 +26,11 @@ def solve_node(task: NodeTask) -> NodeResult:
     if not task.clock.left:
         raise OutOfTime
     problem = NodeProblem(task)
-    return (task.hour.hours >= KERNELS_FROM and _quickly(problem)) or _exactly(problem)
+    if task.hour.hours >= KERNELS_FROM:
+        for each in dict.fromkeys([problem.with_lines_one_way(), problem]):
+            if result := _quickly(each):
+                return result
+    return _exactly(problem)
 
 
 def _quickly(p: NodeProblem) -> NodeResult | None:
@@ -40,8 +45,9 @@ def _quickly(p: NodeProblem) -> NodeResult | None:
     for leeways in (*_ROUNDS, None):
         if centre is not None and value - bound < _FAR * (value - estimate):
             quick.multipliers += _SMOOTHING * (centre - quick.multipliers)
-        # For a rough dispatch, `settle_stores` alone does as well, in half the time.
-        if math.isfinite(value) or not task.is_rough or len(p.stores) < 2:
+        # For a start, `settle_stores` alone does as well, in half the time.
+        is_enough = task.is_rough or len({store.balance for store in p.stores}) == len(p.stores)
+        if math.isfinite(value) or not is_enough or len(p.stores) < 2:
             quick.value_stores()
         if math.isfinite(value):
             duals = Duals(quick.costs, quick.duals())
@@ -70,9 +76,11 @@ def _quickly(p: NodeProblem) -> NodeResult | None:
         result = NodeResult("quick", prices=best[1].prices[task.hour.balances])
     elif best and task.estimate is not None and bound > estimate + _MIXING_SHARE * p.tolerance:
         result = NodeResult("quick", _with_layers(task, *best))
+    if result.cuts and task.estimate is not None and not task.audit:  # only its cost is asked
+        return replace(result, excess=value - task.estimate)
     if (x := quick.dispatch()) is not None:
         return with_dispatch(result, task, x)
-    return result if result.cuts and not task.audit else None
+    return None
 
 
 def _exactly(p: NodeProblem) -> NodeResult:

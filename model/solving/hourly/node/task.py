@@ -1,5 +1,6 @@
 """What is asked of one node's hours, and the answer."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -75,3 +76,4 @@ class NodeResult:
     wasted: tuple[float, float] = (0.0, 0.0)
     flows: Flows | None = None
     prices: Floats | None = None
+    excess: float = math.inf  # over the task's estimate, where there are cuts but no `values`

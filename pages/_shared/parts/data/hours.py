@@ -70,7 +70,8 @@ def _price_text(case: Case) -> str:
     if not (case.hours and PRICE in case.hours.columns):
         return ""
     use = "" if PRICE in case.profiles else " The question Buy and sell trades at it."
-    return f" The price averages {significant(case.hours.columns[PRICE].mean())} {case.currency}/MWh.{use}"
+    mean = significant(case.hours.columns[PRICE].mean())
+    return f" The price averages {mean} {case.currency}/MWh.{use}"
 
 
 def _synthetic(view: View) -> tuple[str, bool]:
