@@ -152,7 +152,7 @@ class Suite:
             ("tree", cases.grid_tree(), HALF_PERCENT),
         ):
             ours = measure(
-                "gridhedge", path=self.path(cases.in_zones(case, count)), gap=gap, seconds=300
+                "gridhedge", path=self.path(cases.in_zones(case, count)), gap=gap, seconds=120
             )
             label = f"grid_{name} in {count} zones, synthetic hours"
             yield label, f"proven {100 * gap:g} %", f"{proven(ours)}, {ours['memory']:.1f} GB", ""

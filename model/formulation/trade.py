@@ -6,8 +6,8 @@ from ..case.schema import Floats
 from .constraints import Rows
 from .context import Context
 
-# Shares of the hours. Rows at these prices follow the value of the best hours to a few per cent.
-_PRICE_STEPS = (0, 0.1, 0.35, 0.65, 0.9, 1)
+# Shares of the hours. More steps would slow the master by more than they save in cuts.
+_PRICE_STEPS = (0, 0.5, 1)
 
 
 def _ready(c: Context, k: int) -> Floats:

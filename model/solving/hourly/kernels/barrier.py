@@ -146,6 +146,9 @@ def normal_equations(
                     entry[h] = 0.0
                 for j in range(hourly):
                     a = matrix[r, j] * (matrix[q, j] if q < rows else yearly[q - rows, j])
+                    a *= 1 + _SMALLEST_PIVOT * (
+                        q == r
+                    )  # zones that a free line joins all but cancel
                     if a != 0:
                         for h in range(hours):
                             entry[h] += a * weight[j, h]

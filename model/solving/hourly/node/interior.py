@@ -167,6 +167,8 @@ def converges(at: Iterate, gap: float) -> bool:
             most_primal, most_dual = at.find_step(1.0)[:2]
         except np.linalg.LinAlgError:
             break
+        if not np.isfinite(at.dy).all():  # the point stays as it is, which may be near enough
+            break
         primal, dual = (
             min(1, at.to_boundary / max(most, 1e-9)) for most in (most_primal, most_dual)
         )
