@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from model.case.parameters import PARAMETERS
-from model.case.schema import BranchRow, Settings, Spec, Technology, specs
+from model.case.schema import BranchRow, Settings, Spec, Technology, Zone, specs
 from model.files.reading.document import HEAD
 
 PAGE = Path(__file__).with_name("case-format.md")
@@ -26,7 +26,7 @@ def rewritten(text: str) -> str:
     """Each table is found by the name in its first row."""
     tables = [
         [_row(name, spec) for name, spec in known.items()]
-        for known in (HEAD, specs(Settings), specs(Technology), specs(BranchRow))
+        for known in (HEAD, specs(Settings), specs(Technology), specs(BranchRow), specs(Zone))
     ]
     tables.append(
         [
@@ -36,7 +36,7 @@ def rewritten(text: str) -> str:
         ]
     )
     for rows in tables:
-        old = re.search(rf"^\| {rows[0].split()[1]} \|.*(\n\|.*)*", text, re.MULTILINE)
+        old = re.search(rf"(?<=-\|\n)\| {rows[0].split()[1]} \|.*(\n\|.*)*", text)
         assert old, rows[0]
         text = text.replace(old[0], "\n".join(rows))
     return text
