@@ -58,13 +58,15 @@ def further_sections(view: View, run: Run) -> list[Section]:
 
 
 def other_runs(view: View, run: Run, has_questions: bool) -> list[Run]:
-    """The region's saved runs. With no alternative at all, this run at other weights on cost."""
+    """The region's saved runs. With none, this run without zones; or with no alternative at all,
+    at other weights on cost."""
     saved = [
         other for other in comparing.saved_in_region(run.base) if other.plan.case != run.plan.case
     ]
-    if saved or has_questions:
+    wanted = comparing.without_zones(view)
+    if saved or (has_questions and not wanted):
         return saved[1 - MOST_RUNS :]
-    wanted = {
+    wanted = wanted or {
         name: changed(view.base, {**view.values, **values})
         for name, values in READY_MADE.items()
         if values["cost_weight"] != run.plan.case.settings.cost_weight

@@ -17,6 +17,8 @@ def test_a_planner_adds_a_zone_and_a_market_and_sees_them_in_the_plan(visit, tmp
     main(page).get_by_role("button", name="Add", exact=True).click()
     expect(main(page)).to_contain_text("Market: 20 MW in 2030, at 40 USD/MWh on average")
     main(page).get_by_text("A zone", exact=True).click()
+    # A quarter of the peak of 133 MW, with a tenth to spare.
+    expect(page.get_by_label("Its line (MW)")).to_have_value("37")
     page.get_by_label("Its line (MW)").fill("50")
     page.get_by_label("Its line (MW)").press("Enter")
     expect(main(page)).to_contain_text("Main–Zone 2 line: 50 MW in 2030")
@@ -33,3 +35,5 @@ def test_a_planner_adds_a_zone_and_a_market_and_sees_them_in_the_plan(visit, tmp
     choose(page, "Add a question", "Build a line between zones")
     expect(main(page)).to_contain_text("order 20 MW of New Main–Zone 2 line")
     expect(cost(page)).not_to_have_text(before)
+    open_page(page, "Compare")
+    expect(card(page, "comparison")).to_contain_text("The same without zones (reference)")

@@ -53,8 +53,9 @@ def test_loads_with_coefficients_and_a_plant_with_two_limits(method, hours, monk
         monkeypatch.setattr(solve, "_quickly", lambda *_: None)
     drivers, cost, none = np.array([120.0, 10, 90, 40, 50]), np.array([1.0, 2, 10]), np.zeros(0)
     given = two_plants(hours), drivers, cost, np.zeros((0, 3)), none, none, cost < 0
-    result = solve.solve_node(NodeTask(*given, gap=1e-6, megawatts=1, estimate=0))
+    result = solve.solve_node(NodeTask(*given, gap=1e-6, megawatts=1))
     assert (result.method, result.values) == (method, approx([32.5, 40, 7.5], abs=1e-3))
+    result = solve.solve_node(NodeTask(*given, gap=1e-6, megawatts=1, estimate=0))
     assert result.cuts[0] @ [32.5, 40, 7.5, *drivers] == approx(0, abs=1e-3)
     for other in np.random.default_rng(0).uniform(0, 2, (50, 5)) * drivers:
         assert (np.array(result.cuts) @ [*two_plants_totals(other), *other] >= -1e-6).all()

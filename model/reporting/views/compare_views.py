@@ -41,7 +41,7 @@ READY_MADE: dict[str, dict[str, Any]] = {
     "Balanced": {"cost_weight": 0.6},
     "Deep cuts": {"cost_weight": 0.2},
 }
-WITHOUT_ZONES = {"Least cost, without zones": {"cost_weight": 1.0, "use_zones": False}}
+WITHOUT_ZONES = "The same without zones"
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "star")
 
 

@@ -107,7 +107,7 @@ def _trade_remark(case: Case, a: Answers) -> str:
     else:
         text = f"The price follows the case's hourly column '{PRICE}'."
     if case.settings.reserve_margin is None:
-        text += " Without a reserve margin, the plan relies on all of it in every hour."
+        text += " The plan may buy up to the connection in any hour, whatever is relied on."
     return f"{text} Trade does not move the price."
 
 
@@ -138,7 +138,11 @@ TRADE = Question(
             is_used=lambda c, a: bool(a["spread"]),
         ),
         "firm": replace(
-            fields.share("Relied on", "The share that counts towards the reserve margin.", 0.0),
+            fields.share(
+                "Relied on",
+                "The share that counts towards the reserve margin, and as plants break down.",
+                0.0,
+            ),
             start=lambda case: _own(case, "firm_share") if _markets(case) else 0.0,
         ),
         "rate": Field(

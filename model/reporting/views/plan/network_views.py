@@ -91,11 +91,14 @@ def _diagram(plan: Plan, lines: pd.DataFrame, prices: dict[str, float], when: st
     x, y = np.transpose(list(at.values()))
     names = [f"{z}\n{significant(prices[z])} {currency}/MWh" if z in prices else z for z in zones]
     traces.append(Trace("Zones", x, y, BLUE, "tags", labels=names))
-    takeaway = "No line stands."
-    if lines["full"].max() > 0:
-        takeaway = f"{lines['full'].idxmax()} is full most often, for {lines['full'].max():,.0f} h."
-    elif len(lines):
-        used = (lines["out"] + lines["back"]) / lines["mw"]
+    takeaway, sides = "No line stands.", {"–".join(r): lines.loc[own] for r, own in routes.items()}
+    full = pd.Series({route: own["full"].min() for route, own in sides.items()}, dtype=float)
+    if full.max() > 0:
+        takeaway = f"{full.idxmax()} is full most often, for {full.max():,.0f} h."
+    elif routes:
+        used = pd.Series(
+            {r: (o["out"] + o["back"]).sum() / o["mw"].sum() for r, o in sides.items()}
+        )
         takeaway = f"{used.idxmax()} is used most, at {percent(used.max())} of its MW on average."
     takeaway += " Flows are the year's means. This is not a map."
     return Chart("network", f"Zones and lines {when}", takeaway, traces=traces)
@@ -125,6 +128,11 @@ def _zone_table(plan: Plan, year: int, scenario: str, prices: dict[str, float], 
         f"Demand ({unit.name})": here["demand_mwh"] / unit.size,
         f"Generated ({unit.name})": own.reindex(here.index, fill_value=0.0) / unit.size,
     }
+    if markets := {t.technology: t.zone for t in case.technologies if t.is_market}:
+        sold = by_technology(plan, plan.dispatch, "sold_mwh", scenario).loc[year]
+        for name, energy in ("Bought", made), ("Sold", sold):
+            by_zone = energy.groupby(markets).sum().reindex(here.index, fill_value=0.0)
+            columns[f"{name} ({unit.name})"] = by_zone / unit.size
     if here["unserved_power_mwh"].any():
         columns["Unserved (MWh)"] = here["unserved_power_mwh"]
     takeaway = "With a weight on cost of 0, or on bad outcomes, there is no price in money."

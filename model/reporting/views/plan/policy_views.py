@@ -148,6 +148,9 @@ def question_effects(plan: Plan, without: Mapping[str, Plan]) -> Grid:
             " Where the cost is too close to call, so are small changes in the other columns: "
             "plans of equal cost differ in those."
         )
-    frame = pd.DataFrame(rows).fillna("none")
+    columns = dict.fromkeys(column for row in rows for column in row)
+    frame = pd.DataFrame(
+        [dict.fromkeys(columns, "none" if "CO₂" in row else "–") | row for row in rows]
+    )
     takeaway += " Credits are not in the cost." if _PAID_OUT in frame else ""
     return Grid("questions", EFFECTS_TITLE, frame, takeaway, finding=_finding(plan, without))

@@ -17,6 +17,8 @@ from model.case.lines import (
     usual_size,
 )
 from model.case.schema import Technology, Zone
+from model.case.tree import build_tree
+from model.case.units import HOURS_PER_YEAR, rounded_up
 from model.reporting.words import link_text
 from model.weather.hours import with_price
 
@@ -26,6 +28,7 @@ from ..common.messages import bullets, plain
 from .editing import Editing, change
 
 _ADDITIONS = "A market", "A zone", "A line"
+_ROOM = 1.1  # a new zone's line starts large enough for all of its load, and the losses
 
 
 def network_list(view: View) -> None:
@@ -47,8 +50,9 @@ def add_to_network(view: View, editing: Editing) -> None:
             tech = _line(view.base, start, end)
             tech = standing(tech) if st.checkbox("It exists already") else tech
         else:
-            draft, start, end = _zone(draft, zones)
-            tech = standing(_line(view.base, start, end, "Its line (MW)"))
+            draft, start, end, share = _zone(draft, zones)
+            size = rounded_up(_ROOM * share * _highest_load(view.base), 2) or None
+            tech = standing(_line(view.base, start, end, "Its line (MW)", size))
         taken = {name.casefold() for name in draft.frames["technologies"]["technology"].dropna()}
         names = (f"{tech.technology} {n}".removesuffix(" 1") for n in range(1, len(taken) + 2))
         tech = replace(tech, technology=next(n for n in names if n.casefold() not in taken))
@@ -65,8 +69,16 @@ def add_to_network(view: View, editing: Editing) -> None:
     st.caption(plain(f"{tech.technology}: {link_text(priced, tech)}. {tech.source}{other}"))
 
 
-def _megawatts(case: Case, label: str) -> float:
-    return st.number_input(label, 0.001, 1e7, usual_size(case), 50.0, "%g", width=130)
+def _highest_load(case: Case) -> float:
+    """In MW, in any hour, year and scenario."""
+    tree, hours = build_tree(case), case.hours
+    return float(tree.load.max() * (hours.shape("demand").max() if hours else 1)) / HOURS_PER_YEAR
+
+
+def _megawatts(case: Case, label: str, start: float | None = None) -> float:
+    return st.number_input(
+        label, 0.001, 1e7, min(start or usual_size(case), 1e7), 50.0, "%g", width=130
+    )
 
 
 def _market(case: Case, zones: list[str]) -> Technology:
@@ -78,22 +90,24 @@ def _market(case: Case, zones: list[str]) -> Technology:
     return new_market(case, megawatts, None if price == usual else price, zone)
 
 
-def _line(case: Case, start: str, end: str, label: str = "Size (MW)") -> Technology:
-    megawatts = _megawatts(case, label)
+def _line(
+    case: Case, start: str, end: str, label: str = "Size (MW)", size: float | None = None
+) -> Technology:
+    megawatts = _megawatts(case, label, size)
     kilometres = st.number_input("Length (km)", 1, LONGEST_KM, USUAL_KM, 50, width=130)
     kind = st.selectbox("Kind", list(LINE_KINDS), width=170)
     return new_line(start, end, megawatts, kilometres, kind, case.currency)
 
 
-def _zone(draft: Draft, zones: list[str]) -> tuple[Draft, str, str]:
-    """The draft with one more zone, the zone that it is joined to, and its name."""
+def _zone(draft: Draft, zones: list[str]) -> tuple[Draft, str, str, float]:
+    """The draft with one more zone, the zone that it is joined to, its name and its share."""
     usual = f"Zone {max(len(zones), 1) + 1}"
     name = " ".join(st.text_input("Name", usual, 60, width=150).split()) or usual
     share = st.number_input("Share of demand (%)", 0, 99, 25, 5, width=160)
     if zones:
         other = st.selectbox("Joined to", zones, width=150)
     else:
-        help = "All existing plants stay here, until you move them under Technologies."
+        help = "The plants that are not moved stay here."
         other = " ".join(
             st.text_input("The rest is called", "Main", 60, help=help, width=150).split()
         )
@@ -105,4 +119,9 @@ def _zone(draft: Draft, zones: list[str]) -> tuple[Draft, str, str]:
     rows = draft.frames["zones"]
     shares = rows["demand_share"] * (100 - share) / (rows["demand_share"].sum() or 1)
     draft = draft.with_frame("zones", rows.assign(demand_share=shares.round(4)))
-    return draft.with_rows("zones", Zone(zone=name, demand_share=share)), other, name
+    plants = draft.frames["technologies"]
+    names = plants["technology"][plants["to_zone"].fillna("") == ""].dropna().tolist()
+    moved = st.multiselect("Plants there", names, placeholder="None", select_all=False, width=260)
+    sited = plants["zone"].mask(plants["technology"].isin(moved), name)
+    draft = draft.with_frame("technologies", plants.assign(zone=sited))
+    return draft.with_rows("zones", Zone(zone=name, demand_share=share)), other, name, share / 100

@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
 
@@ -12,7 +11,7 @@ from model.files.store import builtin_case, builtin_cases
 from model.reporting.content import Section
 from model.reporting.views import compare_views
 from model.reporting.views.compare_views import MOST_RUNS, READY_MADE, WITHOUT_ZONES
-from model.runs.controls import changed
+from model.runs.controls import Values, changed
 from model.runs.run import Run
 
 from ...state import work
@@ -45,20 +44,22 @@ def reference_case(view: View) -> tuple[Case, str]:
     return view.base, "defaults"
 
 
-def _ready_made(case: Case) -> dict[str, dict[str, Any]]:
-    return READY_MADE | (WITHOUT_ZONES if case.zones_in_use else {})
+def without_zones(view: View) -> dict[str, Values]:
+    """The sidebar's run as one place, by its name. The difference is the network's cost."""
+    values = changed(view.base, view.values, use_zones=False)
+    return {WITHOUT_ZONES: values} if view.case.zones_in_use else {}
 
 
 def run_names(view: View) -> tuple[list[str], list[str]]:
     """All the runs that can be compared, and those that are chosen."""
     saved = [run.name for run in workspace().project.runs]
-    every = [*saved, *_ready_made(view.base), CURRENT]
+    every = [*saved, *READY_MADE, *without_zones(view), CURRENT]
     asked = asked_runs(view)
     if missing := [name for name in asked if name not in every]:
         text = f"The link names runs that this browser does not have: {', '.join(missing)}."
         st.warning(plain(f"{text} They are in the sender's project file."))
     alike = [run.name for run in saved_in_region(view.base)]
-    usual = [*_ready_made(view.base), *alike]
+    usual = [*([WITHOUT_ZONES, CURRENT] if without_zones(view) else READY_MADE), *alike]
     if len(alike) > 1:
         usual = [alike[0], *alike[1:][1 - MOST_RUNS :]]
     chosen = list(dict.fromkeys(name for name in asked if name in every))
@@ -66,10 +67,10 @@ def run_names(view: View) -> tuple[list[str], list[str]]:
 
 
 def named_runs(view: View, names: list[str]) -> list[Run] | None:
-    """Ready-made runs are the sidebar's case at its defaults, with only λ or zones changed."""
+    """Ready-made runs are the sidebar's case at its defaults, with only λ changed."""
     saved = {run.name: run for run in workspace().project.runs}
-    live = {name: changed(view.base, values) for name, values in _ready_made(view.base).items()}
-    live[CURRENT] = dict(view.values)
+    live = {name: changed(view.base, values) for name, values in READY_MADE.items()}
+    live |= without_zones(view) | {CURRENT: view.values}
     for name in names:
         if name in live and not work.known_run(view.base, live[name]):
             work.prepare(name, view.base, live[name])
