@@ -28,6 +28,7 @@ LAYERS = [
     "formulation",
     "plan",
     "parallel",
+    "reliability",
     "solving",
     "runs",
     "studies",

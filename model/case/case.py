@@ -33,6 +33,7 @@ class Case:
     branches: tuple[BranchRow, ...] = ()
     hours: Hours | None = None
     zones: tuple[Zone, ...] = ()
+    weather: Hours | None = None  # more years, for the outage simulation alone
 
     def with_settings(self, **changes: Any) -> "Case":
         """A copy with other settings. None restores a setting's default."""
@@ -56,6 +57,10 @@ class Case:
         for row in self.branches:
             names.setdefault(row.year, set()).add(row.branch)
         return math.prod(len(branches) for branches in names.values())
+
+    @property
+    def has_standard(self) -> bool:
+        return self.hours_in_use is not None and self.settings.reliability_standard is not None
 
     @property
     def hours_in_use(self) -> Hours | None:

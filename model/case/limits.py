@@ -15,4 +15,5 @@ ZONES = 12  # one year of that many takes over a minute, and a tree far longer
 SCENARIOS = 50_000
 TREE_CELLS = 20_000_000  # scenarios × years × technologies
 LARGEST_NUMBER = 1e15
+SIMULATED_HOURS = 8736  # the fewest for outages: the 52 weeks of the published test systems
 CALENDAR = range(1, 10_000)

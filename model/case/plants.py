@@ -116,3 +116,18 @@ def kinds(case: Case) -> dict[str, str]:
         for tech in case.technologies
         for kind in [guesses[tech.technology]]
     }
+
+
+def never_failing_text(case: Case) -> str:
+    """A warning that names the plants which can never fail, if there are any."""
+    names = [
+        tech.technology
+        for tech in case.technologies
+        if tech.output == "power" and not (tech.is_line or tech.is_market or tech.storage_hours)
+        if not (tech.outage_rate or tech.profile or tech.ready_profile)
+        if tech.block_size or case.base("capacity", tech).any()
+    ]
+    return (
+        f"These never break down, so the plan looks more reliable than it is: {', '.join(names)}. "
+        "Give each an outage_rate and a unit_size."
+    ) * bool(names)

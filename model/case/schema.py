@@ -194,9 +194,36 @@ class Settings:
     )
     reserve_shortfall_cost: float | None = _penalty_field(
         "Cost of missing reserve",
-        "What each kW of missing firm capacity costs in a year.",
+        "What each kW that the reserve margin or the reliability standard lacks costs in a year.",
         "kW-year",
         group="world",
+    )
+    reliability_standard: float | None = spec_field(
+        None,
+        "Reliability standard",
+        "The most that any year of any scenario may be short, as plants break down. Needs hours.",
+        unit="a year, by its measure",
+        blank="none",
+        above=0,
+        since=3,
+    )
+    reliability_measure: str = spec_field(
+        "days",
+        "Measure of reliability",
+        "Days with any shortage (0.1 is one day in ten years), hours short, or energy unserved in "
+        "millionths of the year's load.",
+        "text",
+        choices=("days", "hours", "energy"),
+        since=3,
+    )
+    reliability_from: int | None = spec_field(
+        None,
+        "Standard holds from",
+        "The first year in which the reliability standard holds.",
+        "whole",
+        unit="year",
+        blank="the first in which a new block can serve",
+        since=3,
     )
     max_variable_share: float | None = _limit_field(
         "Most variable power",

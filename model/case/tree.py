@@ -66,6 +66,7 @@ class Tree:
     inputs: Mapping[str, Floats]
     hours: Hours | None  # where they are used
     zones: tuple[Zone, ...] = ()  # whether used or not, with shares that add up to 1
+    weather: Hours | None = None
 
     def __getattr__(self, name: str) -> Floats:
         if name not in INPUTS:
@@ -153,6 +154,10 @@ class Tree:
     @property
     def has_zones(self) -> bool:
         return bool(self.zones) and self.settings.use_zones
+
+    @property
+    def has_standard(self) -> bool:
+        return self.hours is not None and self.settings.reliability_standard is not None
 
     @property
     def zone_names(self) -> tuple[str, ...]:
@@ -248,6 +253,7 @@ def build_tree(case: Case) -> Tree:
         inputs=inputs,
         hours=case.hours_in_use,
         zones=with_whole_shares(case.zones),
+        weather=case.weather,
     )
 
 

@@ -74,4 +74,5 @@ def in_world(case: Case, world: Case) -> Case:
         branches=tuple(map(for_us, world.branches)),
         zones=world.zones if shares_zones else case.zones,
         hours=world.hours if shares_weather else case.hours,
+        weather=world.weather if shares_weather else case.weather,
     )

@@ -19,7 +19,7 @@ from ..tables.opening.encoding import decode
 from ..tables.table import Cell, Table, key_of
 from .lookalikes import ignored, role_of
 from .reading import hourly
-from .reading.document import HEAD, TABLES, Document, write_document
+from .reading.document import HEAD, HOUR_TABLES, TABLES, Document, hour_tables, write_document
 
 _MOST_LOOKED_AT = 20  # other CSV files
 _TOP_BYTES = 16_384
@@ -35,15 +35,15 @@ def read_files(
     rest = by_name.keys() - alike.keys()
     warnings = [
         *alike.values(),
-        *near_misses(rest, ("branches.csv", "zones.csv", "hourly.csv"), place),
+        *near_misses(rest, ("branches.csv", "zones.csv", "hourly.csv", "weather.csv"), place),
     ]
     problems: list[Problem] = []
     head, tables, names = Table("case.toml", [], first_row=0), {}, list[str]()
-    for table in ("case", *TABLES, "hourly"):
+    for table in ("case", *TABLES, *HOUR_TABLES):
         name = "case.toml" if table == "case" else f"{table}.csv"
         try:
             if name not in by_name:
-                if table not in ("branches", "zones", "hourly"):
+                if table not in ("branches", "zones", *HOUR_TABLES):
                     remedy = "A case needs case.toml, technologies.csv and yearly.csv."
                     raise refusal(place, f"{name} is missing.", remedy)
             elif table == "case":
@@ -52,12 +52,12 @@ def read_files(
                 tables[table] = read_csv(by_name[name](), name, warnings, encoding)
         except CaseError as error:
             problems += error.problems
-    hours = tables.pop("hourly", None)
-    return Document(head, tables, warnings, problems, hours, tuple(names))
+    hours, weather = (tables.pop(table, None) for table in HOUR_TABLES)
+    return Document(head, tables, warnings, problems, hours, tuple(names), weather)
 
 
 def _lookalikes(files: dict[str, Callable[[], bytes]]) -> dict[str, Problem]:
-    own = {f"{table}.csv" for table in (*TABLES, "hourly")}
+    own = {f"{table}.csv" for table in (*TABLES, *HOUR_TABLES)}
     others = sorted(n for n in files.keys() - own if n.endswith(".csv") and n[0] not in ".~")
     found = {}
     for name in others[:_MOST_LOOKED_AT]:
@@ -129,4 +129,4 @@ def write_files(case: Case) -> dict[str, bytes]:
     comments = "".join(f"{_NOT_A_TOTAL}{name}\n" for name in document.names)
     files = {"case.toml": (tomli_w.dumps(head | {"settings": settings}) + comments).encode()}
     files |= {f"{name}.csv": write_csv(t.rows) for name, t in document.tables.items()}
-    return files | ({"hourly.csv": hourly_csv(case.hours)} if case.hours else {})
+    return files | {f"{name}.csv": hourly_csv(hours) for name, hours in hour_tables(case).items()}

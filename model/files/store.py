@@ -99,7 +99,8 @@ def save_case(case: Case, path: str | Path) -> None:
     if writer:
         write_file(path, writer(case))
     else:
-        for table, is_used in ("hourly", case.hours), ("zones", case.zones):
+        optional = {"hourly": case.hours, "zones": case.zones, "weather": case.weather}
+        for table, is_used in optional.items():
             if not is_used and (path / f"{table}.csv").is_file():  # or it would join this case
                 (path / f"{table}.csv").replace(path / f"{table}-of-the-earlier-case.csv")
         for name, data in write_files(case).items():

@@ -20,7 +20,7 @@ from ..tables.table import Cell, Table, key_of, name_of, text_of
 from ..tables.units import unit_of
 from .folder import near_misses
 from .lookalikes import ignored, role_of
-from .reading.document import HEAD, TABLES, Document, write_document
+from .reading.document import HEAD, HOUR_TABLES, TABLES, Document, hour_tables, write_document
 from .reading.hourly import hours_table
 
 _SPARE_ROWS = 300
@@ -43,7 +43,7 @@ _GUIDE = (
 
 
 def read_workbook(book: Book) -> Document:
-    name, expected = book.name, ("case", *TABLES, "hourly")
+    name, expected = book.name, ("case", *TABLES, *HOUR_TABLES)
 
     def role(title: str) -> str:
         return key_of(title).removesuffix(".csv").removesuffix(".toml")
@@ -69,7 +69,9 @@ def read_workbook(book: Book) -> Document:
     tables = {sheet: sheets[sheet] for sheet in TABLES if sheet in sheets}
     choices = sheets["choices"].rows[1:] if "choices" in sheets else []
     names = tuple(filter(None, (name_of(row[1]) for row in choices if len(row) > 1)))
-    return Document(head, tables, warnings, problems, sheets.get("hourly"), names)
+    return Document(
+        head, tables, warnings, problems, sheets.get("hourly"), names, sheets.get("weather")
+    )
 
 
 def _name_value_rows(sheet: Table, warnings: list[Problem]) -> Table:
@@ -171,8 +173,8 @@ def add_case_sheets(book: Any, case: Case) -> None:
                 if choices := lists.get((name, heading), own):
                     rule = {"validate": "list", "source": choices}
                     sheet.data_validation(1, c, len(table.rows) + _SPARE_ROWS, c, rule)
-    if case.hours:
-        add_sheet(book, "hourly", hours_table(case.hours).rows, exact=True)
+    for name, hours in hour_tables(case).items():
+        add_sheet(book, name, hours_table(hours).rows, exact=True)
     # Excel allows 255 characters for a list that is not in cells.
     pairs = zip_longest(PARAMETERS, document.names)
     add_sheet(book, "choices", [["choice", "not a total"], *map(list, pairs)]).hide()

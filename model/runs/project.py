@@ -17,7 +17,7 @@ from ..case.case import Case
 from ..case.errors import CaseError, refusal
 from ..case.tree import build_tree
 from ..files.folder import read_files, write_files
-from ..files.reading.document import read_document
+from ..files.reading.document import hour_tables, read_document
 from ..parallel.watch import SolverError
 from ..plan.decisions import Decisions, shapes
 from ..plan.plan import Interruption, Plan
@@ -33,7 +33,7 @@ PROJECT_FORMAT = 3
 SUFFIX = ".gridhedge"
 _INDEX = "project.json"
 _INDEX_BYTES = 16 * limits.MEGABYTE  # room for thousands of runs; JSON swells when it is read
-_HOURS = "hours.txt"
+_POINTERS = {"hourly": "hours.txt", "weather": "weather.txt"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +55,9 @@ def write_project(project: Project) -> bytes:
     def stored(case: Case) -> str:
         folder = f"cases/{case.digest[:16]}"
         own = dict(_case_files(case))
-        if case.hours:  # one copy serves all the cases that have them
-            shared = f"hours/{case.hours.digest[:16]}.csv"
-            files[shared], own[_HOURS] = own.pop("hourly.csv"), shared.encode()
+        for name, hours in hour_tables(case).items():  # one copy serves all cases that have them
+            shared = f"hours/{hours.digest[:16]}.csv"
+            files[shared], own[_POINTERS[name]] = own.pop(f"{name}.csv"), shared.encode()
         files.update({f"{folder}/{name}": data for name, data in own.items()})
         return folder
 
@@ -134,8 +134,9 @@ class _Reader:
             member.removeprefix(f"{folder}/"): partial(read_member, self.archive, member)
             for member in members
         }
-        if pointer := files.pop(_HOURS, None):
-            files["hourly.csv"] = partial(read_member, self.archive, pointer().decode())
+        for name, file in _POINTERS.items():
+            if pointer := files.pop(file, None):
+                files[f"{name}.csv"] = partial(read_member, self.archive, pointer().decode())
         return read_document(read_files(dict(files), folder), literal=True).case
 
     def run(self, entry: dict[str, Any]) -> Run:

@@ -8,7 +8,7 @@ import numpy as np
 from .climate import Climate
 from .cycles import Array
 from .figures import TABLES, read_figures
-from .heat import assumed_heat
+from .heat import assumed_heat, assumed_temperature
 from .net_load import MIXES, SPANS, net_load, tail
 
 PLACES = {"texas": "Texas", "us": "United States", "europe": "North-west Europe"}
@@ -23,6 +23,12 @@ def weather_year(
 
     `demand` and `heat_demand` have a mean of 1. `wind` and `sun` are output per MW.
     """
+    return year_with_temperature(climate, seed, year, southern)[0]
+
+
+def year_with_temperature(
+    climate: str, seed: int, year: int, southern: bool
+) -> tuple[dict[str, Array], Array]:
     if climate not in CLIMATES:
         raise ValueError(f"There is no climate {climate!r}. Choose from {', '.join(CLIMATES)}.")
     if seed < 0 or year < 0:
@@ -31,14 +37,17 @@ def weather_year(
     stream = np.random.SeedSequence(seed, spawn_key=(zlib.crc32(climate.encode()), year))
     scores = fitted.scores(np.random.default_rng(stream))
     hours = {name: fitted.values(name, score) for name, score in scores.items()}
+    temperature = assumed_temperature(
+        climate, fitted.time, scores.get("heat_demand", scores["demand"])
+    )
     if "heat_demand" not in hours:
-        hours["heat_demand"] = assumed_heat(climate, fitted.time, scores["demand"])
+        hours["heat_demand"] = assumed_heat(temperature)
     return {
         "demand": hours["demand"] / hours["demand"].mean(),
         "heat_demand": hours["heat_demand"] / hours["heat_demand"].mean(),
         "wind": hours["wind"],
         "sun": hours["sun"],
-    }
+    }, temperature
 
 
 @lru_cache(maxsize=256)

@@ -1,4 +1,4 @@
-"""Heat demand where no series was at hand. Every figure here is an assumption, not a fit."""
+"""Temperature, and heat demand where no series was at hand. Every figure is assumed, not fitted."""
 
 import numpy as np
 
@@ -6,16 +6,21 @@ from .cycles import HOURS, Array
 
 # °C: the yearly mean, half the yearly swing, half the daily swing, and a spell's deviation.
 ASSUMED_TEMPERATURES = {"texas": (20.0, 10.0, 5.0, 5.0), "us": (14.0, 11.0, 4.5, 3.0)}
+ASSUMED_TEMPERATURES["europe"] = 9.0, 8.0, 2.5, 3.0
 HEATING_BELOW = 16.0  # °C
 LEAST_LOAD_AT = 17.0  # °C
 HOT_WATER_SHARE = 0.25
 
 
-def assumed_heat(climate: str, time: Array, load_scores: Array) -> Array:
-    """Steady hot water plus degree-hours. High load means cold in winter and heat in summer."""
+def assumed_temperature(climate: str, time: Array, load_scores: Array) -> Array:
+    """In °C. High load means cold in winter and heat in summer."""
     mean, yearly, daily, deviation = ASSUMED_TEMPERATURES[climate]
     normal = mean - yearly * np.cos(2 * np.pi * (time - 18 * 24) / HOURS)
     anomaly = deviation * load_scores * np.tanh((normal - LEAST_LOAD_AT) / 3)
-    temperature = normal + anomaly - daily * np.cos(2 * np.pi * (time - 4) / 24)
+    return np.asarray(normal + anomaly - daily * np.cos(2 * np.pi * (time - 4) / 24))
+
+
+def assumed_heat(temperature: Array) -> Array:
+    """Steady hot water plus degree-hours."""
     degrees = np.maximum(HEATING_BELOW - temperature, 0)
     return HOT_WATER_SHARE + (1 - HOT_WATER_SHARE) * degrees / degrees.mean()

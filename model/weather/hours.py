@@ -11,7 +11,7 @@ from ..case.hours import PRICE, SYNTHETIC, SYNTHETIC_PRICE, Hours
 from ..case.plants import fuel_costs
 from ..case.schema import Floats, Technology
 from ..case.units import HOURS_PER_YEAR
-from .generator import CLIMATES, PLACES, typical_year, weather_year
+from .generator import CLIMATES, PLACES, typical_year, weather_year, year_with_temperature
 from .price import CURRENCIES, MARKETS, neighbours_price
 
 _SEED = 1
@@ -44,13 +44,14 @@ def _column(name: str, year: Mapping[str, Floats], typical: Mapping[str, Floats]
 
 
 def may_follow_weather(tech: Technology) -> bool:
-    others = tech.storage_hours, tech.is_line, tech.is_market, tech.ready_profile, tech.outage_rate
+    others = tech.storage_hours, tech.is_line, tech.is_market, tech.ready_profile
     return not any(others)
 
 
 def _weather_kind(tech: Technology) -> str:
     """`wind`, `sun` or nothing, by its profile or else by its name."""
-    text = (tech.profile or tech.kind or tech.technology).lower() * may_follow_weather(tech)
+    text = (tech.profile or tech.kind or tech.technology).lower()
+    text *= may_follow_weather(tech) and not tech.outage_rate
     return next((kind for kind, words in _WORDS.items() if re.search(words, text)), "")
 
 
@@ -84,11 +85,19 @@ def with_hours(case: Case, hours: Hours, profiles: Mapping[str, str]) -> Case:
         if case.hours and tech.ready_profile in lost:
             ready = tech.ready * float(case.hours.columns[tech.ready_profile].mean())
             tech = replace(tech, ready_profile="", ready_share=round(ready, 4))
+        if profile and tech.outage_rate:  # a profile holds its outages
+            tech = replace(
+                tech, outage_rate=0.0, unit_size=None, repair_hours=Technology.repair_hours
+            )
         return replace(tech, profile=profile)
 
     zones = tuple(replace(z, profile="") if z.profile in lost else z for z in case.zones)
     case = replace(
-        case, technologies=tuple(map(fitted, case.technologies)), hours=hours, zones=zones
+        case,
+        technologies=tuple(map(fitted, case.technologies)),
+        hours=hours,
+        zones=zones,
+        weather=None,
     )
     return (with_price(case) if PRICE in case.profiles else case).with_settings(use_hours=True)
 
@@ -159,6 +168,39 @@ def _climate_of(hours: Hours) -> tuple[str, bool] | None:
     generated = all(re.fullmatch(r"(heat_)?demand|(wind|sun)( \d+ %)?", name) for name in names)
     places = ((climate, southern) for climate in CLIMATES for southern in (False, True))
     return next((place for place in places if generated and _source(*place) == source), None)
+
+
+def further_years(hours: Hours, count: int) -> tuple[Hours, Floats] | None:
+    """For synthetic hours: so many years of their generator end to end, and their temperatures."""
+    if not (place := _climate_of(hours)):
+        return None
+    climate, southern = place
+    usual = weather_year(climate, _SEED, typical_year(climate, _SEED, southern), southern=southern)
+    years = [year_with_temperature(climate, _SEED, n, southern) for n in range(count)]
+    columns = {
+        name: np.concatenate([_column(name, year, usual) for year, _ in years])
+        for name in hours.columns
+        if name != PRICE
+    }
+    return Hours.of(columns, source=hours.source), np.concatenate([each for _, each in years])
+
+
+def with_years_apart(case: Case) -> Case:
+    """A case with several years of its own hours is planned on one, and judged on all.
+
+    That one is the whole year whose peak demand is the median.
+    """
+    hours, rows = case.hours, round(HOURS_PER_YEAR / case.settings.step_hours)
+    if not hours or hours.is_synthetic or hours.rows < 2 * rows:
+        return case
+    starts = np.arange(hours.rows // rows) * rows
+    new_years = [n for n, time in enumerate(hours.time) if re.search(r"-01-01[ T]00:00", time)]
+    starts = np.array([n for n in new_years if n + rows <= hours.rows] or starts)
+    demand = hours.shape("demand")
+    peaks = [demand[n : n + rows].max() / demand[n : n + rows].mean() for n in starts]
+    one = slice(first := starts[np.argsort(peaks)[len(peaks) // 2]], first + rows)
+    columns = {name: values[one] for name, values in hours.columns.items()}
+    return replace(case, hours=Hours.of(columns, hours.time[one], hours.source), weather=hours)
 
 
 def _has_years(hours: Hours, step: float) -> bool:

@@ -23,6 +23,7 @@ from . import hourly
 from .rows import read_records, read_series, without_totals
 
 TABLES = ("technologies", "yearly", "branches", "zones")
+HOUR_TABLES = "hourly", "weather"
 
 _LONG_TABLE = 5000
 _YEAR: dict[str, Any] = {"required": True, "minimum": CALENDAR[0], "maximum": CALENDAR[-1]}
@@ -46,6 +47,7 @@ class Document:
     problems: list[Problem] = field(default_factory=list)  # met while opening the files
     hours: Table | Hours | None = None  # as it was opened, or as it was read before
     names: tuple[str, ...] = ()  # that sound like totals, but were written as plants or branches
+    weather: Table | Hours | None = None
 
 
 @dataclass(frozen=True)
@@ -82,13 +84,17 @@ def read_document(document: Document, literal: bool = False) -> Reading:
     places = read_records(zones, Zone, findings) if zones.rows else {}
     zones_read = len(problems) == before
 
-    hours, before = document.hours, len(problems)
-    if isinstance(hours, Table):
-        named = [getattr(tech, column) for tech in techs.values() for column in PROFILE_COLUMNS]
-        profiles = list(filter(None, [*named, *(zone.profile for zone in places.values())]))
-        prices = [tech.price_profile for tech in techs.values() if tech.price_profile]
-        table = _with_sibling_marks(hours, document)
-        hours = hourly.read_hours(table, profiles, settings.get("step_hours", 1), findings, prices)
+    before = len(problems)
+    named = [getattr(tech, column) for tech in techs.values() for column in PROFILE_COLUMNS]
+    profiles = list(filter(None, [*named, *(zone.profile for zone in places.values())]))
+    prices = [tech.price_profile for tech in techs.values() if tech.price_profile]
+    asked = profiles, settings.get("step_hours", 1), findings, prices
+    hours, weather = (
+        hourly.read_hours(_with_sibling_marks(given, document), *asked)
+        if isinstance(given, Table)
+        else given
+        for given in (document.hours, document.weather)
+    )
     techs, hours_read = hourly.with_known_profiles(techs, hours), len(problems) == before
     places = hourly.with_known_profiles(places, hours)
     techs = network.with_known_zones(techs, places)
@@ -102,6 +108,7 @@ def read_document(document: Document, literal: bool = False) -> Reading:
         branches=tuple(forks.values()),
         hours=hours,
         zones=tuple(places.values()),
+        weather=weather,
     )
     problems += rules.size_problems(case)
     horizon = range(case.first_year, case.last_year + 1) if dated else None
@@ -113,6 +120,7 @@ def read_document(document: Document, literal: bool = False) -> Reading:
     if hours_read:
         problems += hourly.profile_problems(technologies.name, techs, case)
         problems += hourly.profile_problems(zones.name, places, case)
+        problems += hourly.weather_problems(case)
     if "yearly" in document.tables:
         problems += rules.series_problems(yearly.name, series, names)
     problems += rules.branch_problems(branches.name, forks, names, horizon, whole)
@@ -194,6 +202,11 @@ def _setting_unit(spec: Spec, currency: str, *said: Cell) -> str:
     return next(iter(units - {own}), "")
 
 
+def hour_tables(case: Case) -> dict[str, Hours]:
+    pairs = zip(HOUR_TABLES, (case.hours, case.weather), strict=True)
+    return {name: hours for name, hours in pairs if hours}
+
+
 def format_of(case: Case) -> int:
     """The oldest format that can hold the case."""
     used = [
@@ -204,7 +217,7 @@ def format_of(case: Case) -> int:
     ]
     used += [PARAMETERS[row.parameter].since for row in case.yearly]
     used += [PARAMETERS[row.parameter].branches_since for row in case.branches if row.parameter]
-    return max([3 if case.zones else 2 if case.hours else 1, *used])
+    return max([3 if case.zones or case.weather else 2 if case.hours else 1, *used])
 
 
 def _cell(record: Any, name: str, spec: Spec) -> Cell:
@@ -243,7 +256,7 @@ def write_document(case: Case, every_column: bool = False) -> Document:
     names += [zone.zone for zone in case.zones]
     doubtful = filter(may_be_total, dict.fromkeys([*names, *(row.branch for row in case.branches)]))
     settings = Table("case", head, first_row=0)
-    return Document(settings, tables, hours=case.hours, names=tuple(doubtful))
+    return Document(settings, tables, hours=case.hours, names=tuple(doubtful), weather=case.weather)
 
 
 def checked(case: Case) -> Case:

@@ -224,6 +224,29 @@ def profile_problems(table: str, rows: dict[int, Record], case: Case) -> Iterato
                 yield Problem(cause, "Give the availability.", table, number, "availability")
 
 
+def weather_problems(case: Case) -> Iterator[Problem]:
+    """It needs every column of the hourly table that the simulation of outages reads."""
+    if not (weather := case.weather):
+        return
+    if not case.hours:
+        yield Problem("There is no hourly table.", "Add one, or rename this to hourly.", "weather")
+        return
+    ready = {tech.ready_profile for tech in case.technologies}
+    named = {
+        *LOADS,
+        *ready,
+        *(t.profile for t in case.technologies),
+        *(z.profile for z in case.zones),
+    }
+    for name in filter(named.__contains__, case.hours.columns):
+        kind = "ready_profile" if name in ready else "profile"
+        if name not in weather.columns:
+            cause = f"The column '{name}' of the hourly table is missing."
+            yield Problem(cause, "Give both tables the same columns.", "weather")
+        elif wrong := _unfit(kind, weather.columns[name]):
+            yield Problem(f"'{name}' {wrong[0]}", wrong[1], "weather", None, name)
+
+
 def _unfit(column: str, values: Floats) -> tuple[str, str] | None:
     """Why these values cannot serve as this kind of profile, and a remedy."""
     if column == "price_profile":

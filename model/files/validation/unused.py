@@ -7,7 +7,7 @@ from ...case.case import Case
 from ...case.errors import Problem
 from ...case.network import may_stand
 from ...case.parameters import PARAMETERS
-from ...case.plants import NO_FUEL, fuel_of
+from ...case.plants import NO_FUEL, fuel_of, never_failing_text
 from ...case.schema import BranchRow, Settings, Technology, specs
 from ...case.units import significant
 
@@ -141,9 +141,16 @@ def branch_slips(case: Case, table: str, rows: dict[int, BranchRow]) -> Iterator
 
 
 def setting_slips(case: Case, table: str) -> Iterator[Problem]:
-    settings = case.settings
+    settings, is_free = case.settings, case.settings.reliability_standard is None
+    if not is_free and (text := never_failing_text(case)):
+        yield Problem(text, "", "technologies", None, "outage_rate")
+    if not is_free and (settings.reliability_from or 0) > case.last_year:
+        cause = f"reliability_from is after {case.last_year}, so the standard never holds."
+        yield Problem(cause, "Give an earlier year, or clear it.", table)
     for name, lacks, what in (
-        ("reserve_shortfall_cost", settings.reserve_margin is None, "reserve_margin"),
+        ("reserve_shortfall_cost", settings.reserve_margin is None and is_free, "reserve_margin"),
+        ("reliability_measure", is_free, "reliability_standard"),
+        ("reliability_from", is_free, "reliability_standard"),
         ("excess_emission_cost", not case.series("emission_cap"), "emission_cap"),
         ("clean_shortfall_cost", not case.series("clean_share"), "clean_share"),
         ("max_variable_share", not any(t.variable for t in case.technologies), "variable plant"),

@@ -9,6 +9,7 @@ from ...formulation.hour_program import HourProgram, Store
 from ...formulation.program import labels
 from ...parallel.watch import NOBODY, Watch
 from ...parallel.workers import IN_PROCESS, Workers
+from ...reliability.nodes import rehearse
 from .node.exact import solve_exactly
 from .node.problem import NodeProblem
 from .node.solve import solve_node
@@ -62,9 +63,10 @@ def load_kernels(
     """Gets the kernels ready, unless this tree needs none."""
     if tree and not (tree.hours and tree.hours.rows >= KERNELS_FROM):
         return
-    from ..compiling import get_ready  # numba is slow to load
+    from ...parallel.compiling import get_ready  # numba is slow to load
 
     stores = sum(bool(t.storage_hours) for t in tree.technologies) if tree else _BUILT_IN_STORES
     # A node leaves out the stores that it has none of, so any lesser count can occur.
     exact = (partial(_rehearse_exact, count) for count in range(stores + 1))
-    get_ready([_rehearse_quick, *exact], workers, watch)
+    outages = [rehearse] if tree is None or tree.has_standard else []
+    get_ready([_rehearse_quick, *exact, *outages], workers, watch)

@@ -95,8 +95,8 @@ class Draft:
         is_asked = self.frames["technologies"]["price_profile"].eq(PRICE).any()
         return (with_price(case) if is_asked else case).hours
 
-    def read(self, hours: Hours | None = None) -> Reading:
-        """The case with these hours, which the editor leaves alone.
+    def read(self, hours: Hours | None = None, weather: Hours | None = None) -> Reading:
+        """The case with these hours and weather years, which the editor leaves alone.
 
         Raises CaseError, with rows named as the editor shows them.
         """
@@ -105,7 +105,7 @@ class Draft:
         }
         head = Table("case", [list(item) for item in self.head.items()], first_row=0)
         try:
-            return read_document(Document(head, tables, hours=hours), literal=True)
+            return read_document(Document(head, tables, hours=hours, weather=weather), literal=True)
         except CaseError as error:
             raise CaseError(map(self._placed, error.problems)) from None
 

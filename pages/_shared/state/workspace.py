@@ -194,7 +194,8 @@ class Workspace:
                 raise refusal("", "This case was deleted in another tab.", "Choose another case.")
             draft = change(contents.drafts.get(key) or Draft.of(contents.cases[key]))
             try:
-                self._put_case(db, draft.read(draft.hours_from(contents.cases[key])).case, key)
+                old = contents.cases[key]
+                self._put_case(db, draft.read(draft.hours_from(old), old.weather).case, key)
             except CaseError:
                 query = "UPDATE cases SET draft = ? WHERE visitor = ? AND key = ?"
                 db.execute(query, (draft.to_json(), self._visitor, key))

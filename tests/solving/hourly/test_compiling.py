@@ -17,9 +17,9 @@ from pytest import approx
 
 from model import save_case
 from model.cli import main
+from model.parallel import compiling
 from model.parallel.watch import COMPILING, Quiet, Watch
 from model.parallel.workers import IN_PROCESS, Workers
-from model.solving import compiling
 from model.solving.hourly import kernels, ready
 from model.solving.hourly.kernels import storage
 from model.solving.options import Options
@@ -27,7 +27,7 @@ from model.solving.planner import find_plan
 from tests.helpers import COAL, GAS, TESTS, YEAR, known_2, small, tech, with_hours
 
 SQUARES = """
-from model.solving.compiling import compiled
+from model.parallel.compiling import compiled
 
 @compiled
 def square(x):

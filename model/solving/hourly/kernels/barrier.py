@@ -27,7 +27,7 @@ from typing import Any
 import numpy as np
 
 from ....case.schema import Floats, Ints
-from ...compiling import compiled
+from ....parallel.compiling import compiled
 from .earnings import add_column_worth
 
 _TINY = 1e-30  # in place of a pivot of 0

@@ -11,7 +11,7 @@ where a level's margin also has − y(h + 1) of its store's row. Both sides are 
 import numpy as np
 
 from ....case.schema import Floats, Ints
-from ...compiling import compiled
+from ....parallel.compiling import compiled
 from .arrays import HourLp
 
 

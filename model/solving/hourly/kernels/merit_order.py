@@ -7,7 +7,7 @@ on the balance. It is counted as drawing all that it can, and as selling that ba
 import numpy as np
 
 from ....case.schema import Floats
-from ...compiling import compiled, inlined
+from ....parallel.compiling import compiled, inlined
 from .arrays import Curves, HourLp
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....case.schema import Floats
-from ...compiling import compiled
+from ....parallel.compiling import compiled
 from . import merit_order, simplex
 from .arrays import HourLp
 

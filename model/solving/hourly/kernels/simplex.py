@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....case.schema import Floats, Ints
-from ...compiling import compiled, inlined
+from ....parallel.compiling import compiled, inlined
 from .arrays import Curves, HourLp
 
 _PIVOT = 1e-9  # the smallest entry to pivot on

@@ -15,7 +15,7 @@ empty or full. So it is the next hour's value, held between the costs at this ho
 import numpy as np
 
 from ....case.schema import Floats
-from ...compiling import compiled
+from ....parallel.compiling import compiled
 from .arrays import Curves, StoreTerms
 
 _SAME_COST = 1e-8  # relative; pieces that differ by less are joined, to keep the list short

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
+from model.case.case import Case
 from model.case.errors import CaseError, Problem
-from model.case.hours import Hours
 from model.runs.controls import changed, in_effect, steady_growth
 
 from ...state import link
@@ -34,10 +34,10 @@ class Editing:
     said: list[str] = field(default_factory=list)
     refused: CaseError | None = None
 
-    def findings(self, hours: Hours | None) -> tuple[tuple[Problem, ...], tuple[Problem, ...]]:
+    def findings(self, base: Case) -> tuple[tuple[Problem, ...], tuple[Problem, ...]]:
         """The draft's mistakes, and its warnings."""
         try:
-            return (), self.draft.read(hours).warnings
+            return (), self.draft.read(self.draft.hours_from(base), base.weather).warnings
         except CaseError as error:
             return error.problems, ()
 
@@ -54,7 +54,10 @@ def catch_up(view: View, editing: Editing) -> bool:
     """Takes in what other tabs have changed, and gives whether there was anything."""
     mistaken = workspace().mistaken_draft(view.case_key)
     with suppress(CaseError):
-        if not mistaken and editing.draft.read(view.base.hours).case == view.base:
+        if (
+            not mistaken
+            and editing.draft.read(view.base.hours, view.base.weather).case == view.base
+        ):
             return False
     latest = mistaken or Draft.of(view.base)
     if latest.equals(editing.draft):

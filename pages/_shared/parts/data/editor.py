@@ -60,7 +60,7 @@ _HINTS = {
 
 def editor(view: View) -> None:
     editing = editing_of(view)
-    problems, warnings = editing.findings(editing.draft.hours_from(view.base))
+    problems, warnings = editing.findings(view.base)
     with st.container(horizontal=True, vertical_alignment="center"):
         table = chooser(view, "table", _TABLES)
         with st.container(horizontal=True, horizontal_alignment="right"):

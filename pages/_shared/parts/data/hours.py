@@ -27,6 +27,7 @@ from model.weather.hours import (
     may_follow_weather,
     with_hours,
     with_synthetic_hours,
+    with_years_apart,
 )
 
 from ...state import link
@@ -172,7 +173,7 @@ def _own(view: View, climate: str, southern: bool) -> None:
         return
     if made is None:
         return
-    case, warnings, notes = made
+    case, warnings, notes = with_years_apart(made[0]), *made[1:]
     try:
         show_warnings([*warnings, *_checked(case).warnings])
         shapes = "Only the shapes count: demand and availability stay the case's."

@@ -18,8 +18,8 @@ import numpy as np
 from numba.core import caching, event, serialize
 from numba.core.runtime.nrt import rtsys
 
-from ..parallel.watch import NOBODY, Watch
-from ..parallel.workers import Workers
+from .watch import NOBODY, Watch
+from .workers import Workers
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Rehearsal = Callable[[], object]  # calls compiled functions on tiny inputs of the real types

@@ -1,0 +1,79 @@
+"""Runs the simulation on many nodes, on the workers."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..case.case import Case
+from ..case.errors import refusal
+from ..case.hours import Hours
+from ..case.limits import SIMULATED_HOURS
+from ..case.schema import Series, Technology
+from ..case.tree import Tree, build_tree
+from ..case.units import HOURS_PER_YEAR
+from ..parallel.watch import Watch
+from ..parallel.workers import Workers
+from ..plan.accounts import Accounts
+from .assess import Sampler
+from .system import Setting, System
+
+Answer = TypeVar("Answer")
+
+_BATCHES = 16  # each carries the case's hours to a worker
+
+
+def can_simulate(case: Case | Tree) -> bool:
+    hours = case.hours and case.settings.use_hours and (case.weather or case.hours)
+    return bool(hours and hours.rows * case.settings.step_hours >= SIMULATED_HOURS)
+
+
+def need_hours(case: Case, what: str) -> None:
+    if not can_simulate(case):
+        cause = f"It needs at least {SIMULATED_HOURS:,} hours, with use_hours on."
+        raise refusal(what, cause, "Give the case a whole year of hours: its own, or synthetic.")
+
+
+def systems_of(accounts: Accounts) -> list[System]:
+    """One for each node, by year."""
+    tree, d = accounts.tree, accounts.decisions
+    drawn = (d.heat @ tree.column("power_use") + d.electric_heat.sum(axis=2)) / HOURS_PER_YEAR
+    amounts, setting = np.dstack([accounts.megawatts, drawn]), Setting(tree)
+    is_first = tree.dispatch_owner == np.arange(tree.shape[0])[:, None]
+    return [System(setting, s, t, amounts[s, t]) for t, s in np.argwhere(is_first.T).tolist()]
+
+
+def _each(function: Callable[..., Answer], batch: list[tuple[Any, ...]]) -> list[Answer]:
+    """Each system is copied, so that its arrays are not kept."""
+    return [function(replace(system), *more) for system, *more in batch]
+
+
+def on_nodes(
+    function: Callable[..., Answer],
+    tasks: Sequence[tuple[Any, ...]],
+    workers: Workers,
+    watch: Watch,
+    label: str = "",
+) -> list[Answer]:
+    """`function` of each task, which is a System and any further arguments."""
+    count = min(_BATCHES, len(tasks))
+    batches = [list(tasks[first::count]) for first in range(count)]
+    answers = workers.map_released(partial(_each, function), batches, watch, label)
+    return [answers[n % count][n // count] for n in range(len(tasks))]
+
+
+def rehearse() -> None:
+    """Has the kernel compiled."""
+    plant = Technology(technology="A", output="power", capacity=2, outage_rate=0.5, unit_size=1)
+    demand = Series(parameter="demand", unit="average MW", points=((1, 1.5),))
+    case = Case(name="", first_year=1, last_year=1, technologies=(plant,), yearly=(demand,))
+    setting = Setting(build_tree(replace(case, hours=Hours.of({"demand": [1]}))))
+    Sampler(System(setting, 0, 0, np.array([2.0, 0])), 0).assess(1.0)
+
+
+def load_kernel(workers: Workers, watch: Watch) -> None:
+    from ..parallel.compiling import get_ready  # numba is slow to load
+
+    get_ready([rehearse], workers, watch)
