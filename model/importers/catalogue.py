@@ -42,6 +42,7 @@ def sized_for(entry: Technology, load: float) -> Technology:
     return replace(
         entry,
         block_size=block,
+        unit_size=entry.unit_size and min(entry.unit_size, block),
         max_blocks=math.ceil(blocks_for_all),
         max_blocks_per_year=math.ceil(_YEARLY_SHARE * blocks_for_all),
     )
@@ -56,7 +57,7 @@ def fitted(name: str, case: Case, taken: Iterable[str] = ()) -> Technology:
     demand = case.base("heat_demand" if entry.output == "heat" else "demand")[0]
     tech = replace(sized_for(entry, demand / HOURS_PER_YEAR), technology=name)
     if case.hours:
-        profile = matching_column(tech, case.hours)
+        profile = matching_column(tech, case.hours) * (not tech.outage_rate)
         ready = max(tech.firm_share, tech.availability or 0) if tech.firm_share else 1.0
         ready = tech.ready_share if profile or tech.storage_hours else ready
         tech = replace(tech, profile=profile, ready_share=ready)

@@ -53,10 +53,12 @@ def standing(source: str) -> Technology:
     kind = kind_of(source)
     entry = catalogue()[kind.entry]
     kept = "availability cost emission_rate firm_share variable ready_share storage_hours"
+    kept += " outage_rate repair_hours"
     return replace(
         Technology(technology=source, output="power", efficiency=entry.efficiency),
         **{name: getattr(entry, name) for name in kept.split()},
         existing_fixed_cost=entry.fixed_cost if kind.upkeep is None else kind.upkeep,
+        unit_size=(entry.unit_size or entry.block_size) if entry.outage_rate else None,
         paid_if_unused=kind.contracted,
         fuel=entry.fuel,
         kind=kind.kind or source,

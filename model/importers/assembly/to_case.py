@@ -15,6 +15,7 @@ from ...case.schema import Series, Settings
 from ...case.units import HOURS_PER_YEAR, rounded_up, significant
 from ...files.reading.document import checked
 from ...weather.generator import CLIMATES
+from ...weather.hours import with_years_apart
 from ..catalogue import catalogue
 from ..generation.history import History
 from ..regions import KnownRegion, place_of
@@ -122,7 +123,7 @@ def to_case(
         yearly=(*yearly, *falling_costs(technologies), *_history_rows(generation)),
         branches=branches(first),
     )
-    case = with_weather(with_cells_in_step(case), weather, record)
+    case = with_years_apart(with_weather(with_cells_in_step(case), weather, record))
     case = _with_standby(within_nameplate(case, record), load, record)
     _record_the_rest(case, record)
     case = replace(case, description=_description(generation, fleets, hours))
