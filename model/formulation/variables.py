@@ -34,8 +34,9 @@ def add_shortfalls(c: Context) -> None:
             if balance.carrier == carrier
         }
         c.model.add_component(f"unserved_{carrier}", pyo.Var(list(most), bounds=most))
+    has_need = c.settings.reserve_margin is not None or c.tree.has_standard
     for name, nodes in {
-        "missing_reserve": list(c.nodes) if c.settings.reserve_margin is not None else [],
+        "missing_reserve": list(c.nodes) if has_need else [],
         "excess_emissions": [node for node in c.nodes if c.is_given("emission_cap", node)],
         "missed_clean": [node for node in c.nodes if c.is_given("clean_share", node)],
     }.items():

@@ -9,7 +9,7 @@ import numpy as np
 from ..case.case import Case
 from ..case.network import lines_text
 from ..case.schema import Flags, Floats
-from ..case.units import ENERGY, HOURS_PER_YEAR, MASS, POWER, amount, rounded_up, significant
+from ..case.units import ENERGY, HOURS_PER_YEAR, MASS, POWER, amount, rounded_up, significant, spans
 from .accounts import Accounts, in_service
 from .decisions import zoned
 from .plan import Remark
@@ -75,7 +75,8 @@ class _Remarks:
         for output in "power", "heat":
             if worst := self.worst(self.decisions.arrays[f"unserved_{output}"], ENERGY):
                 unserved, at = self.decisions.arrays[f"unserved_{output}"], (worst.s, worst.t)
-                lead = f"Some {output} goes unserved{worst.chance}: at worst {worst.text}"
+                where = " in the plan's dispatch" * bool(self.tree.hours)
+                lead = f"Some {output} goes unserved{where}{worst.chance}: at worst {worst.text}"
                 demand = (self.tree.load if output == "power" else self.tree.heat_demand)[at]
                 lead += f" ({significant(100 * unserved[at] / demand, 2)} % of demand"
                 hours = self.decisions.short_hours[at]
@@ -242,7 +243,15 @@ class _Remarks:
             price = self.price("reserve_shortfall_cost", "kW-year")
             dear = f"Another block would come too late, or cost more than the penalty of {price}."
             text = f"The reserve margin is missed{worst.chance}: at worst by {worst.text}."
-            yield Remark(f"{text} {self._why(worst, dear)}", serious=False)
+            if self.tree.has_standard:  # the verdict gives the MW
+                years = spans(
+                    self.tree.years[
+                        self.decisions.missing_reserve.max(axis=0) > self.noise / HOURS_PER_YEAR
+                    ].tolist()
+                )
+                both = " or the reserve margin" * (self.settings.reserve_margin is not None)
+                text = f"The reliability standard{both} is missed in {years}{worst.chance}."
+            yield Remark(f"{text} {self._why(worst, dear)}", serious=self.tree.has_standard)
 
     def waste(self) -> Iterator[Remark]:
         """Energy that is thrown away because making it earns something."""

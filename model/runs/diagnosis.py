@@ -53,7 +53,7 @@ class Relaxation:
     ) -> None:
         self.whole, self.currency = tree, currency
         self.partial = len(tree.scenarios) > _MOST_SCENARIOS
-        settings = replace(tree.settings, risk_weight=0.0)
+        settings = replace(tree.settings, risk_weight=0.0, reliability_standard=None)
         if self.partial:  # an average over all scenarios says nothing of a few
             tree, settings = tree.subset(_hardest(tree)), replace(settings, emission_budget=None)
         self.tree, self.clock = replace(tree, settings=settings), clock

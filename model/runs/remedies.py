@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,15 +12,20 @@ import numpy as np
 from ..case.case import Case
 from ..case.sales import best_sale_prices
 from ..case.tree import build_tree
-from ..case.units import capitalised, rounded_up, significant, tonnes
+from ..case.units import capitalised, megawatts, rounded_up, significant, spans, tonnes
 from ..formulation.program import of_family
 from ..parallel.watch import Clock, Watch
+from ..plan.plan import PROVEN_GAP
 from ..plan.remarks import excess_cost_below_blackouts
+from ..reliability.verdict import find_verdict
 from ..solving.highs import OutOfTime
+from ..solving.options import Options
+from ..solving.planner import find_plan
 from .controls import CONTROLS, Values, apply, changed, in_effect, write_cap_table
 from .diagnosis import UNKNOWN_CAUSE, Relaxation, explain
 from .questions.cards import asked, card_text
 from .questions.choices import BUDGET, CLEAN, PROJECT
+from .questions.standard import STANDARD
 
 # A control, its most lenient value, its step, and how to name a value of it.
 _OWN_CONTROL = {
@@ -61,6 +66,28 @@ def diagnose(
         for remedy in search.of(family):
             remedies.append(remedy)
     return cause, tuple(remedies)
+
+
+def unmet_standard(
+    base: Case, values: Values, options: Options, watch: Watch
+) -> tuple[str, tuple[Remedy, ...]] | None:
+    """Where a high price for missing the reliability standard gives a plan, what that one lacks."""
+    case = apply(base, values)
+    if not case.has_standard or case.settings.reserve_shortfall_cost is not None:
+        return None
+    price = float(STANDARD.fields["price"].start(base))
+    options = replace(options, gap=max(options.gap, PROVEN_GAP))
+    plan = find_plan(case.with_settings(reserve_shortfall_cost=price), options, watch)
+    if not plan.found or not (verdict := find_verdict(plan, options, watch)).most_missing:
+        return None
+    cause = (
+        f"The standard of {verdict.standard.text} cannot be met with the plant that can be there "
+        f"in time. In the closest plan, {spans(verdict.missed.tolist())} would lack up to "
+        f"{megawatts(verdict.most_missing)}."
+    )
+    text = f"Allowing missing MW at {price:,.0f} {case.currency}/kW-year gives that plan."
+    name = "standard_price" if values.get("standard") else "reserve_shortfall_cost"
+    return cause, (Remedy(text, {name: price}),)
 
 
 class _Remedies:

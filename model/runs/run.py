@@ -10,7 +10,7 @@ from ..solving.hourly.ready import load_kernels
 from ..solving.options import Options
 from ..solving.planner import find_plan
 from .controls import Values, apply
-from .remedies import Remedy, diagnose
+from .remedies import Remedy, diagnose, unmet_standard
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,9 @@ def diagnosed(
     if plan.status != "infeasible":
         return Run(base.name, base, values, plan)
     watch.progress(0.5, "No plan meets every requirement. Looking for the cause")
-    cause, remedies = diagnose(base, values, watch, options.time_limit)
+    cause, remedies = unmet_standard(base, values, options, watch) or diagnose(
+        base, values, watch, options.time_limit
+    )
     message = " ".join([cause, *(remedy.text for remedy in remedies[:1])])
     return Run(base.name, base, values, replace(plan, message=message), remedies, cause)
 

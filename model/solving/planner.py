@@ -22,6 +22,7 @@ from ..plan.decisions import Decisions
 from ..plan.plan import PROVEN_GAP, Plan
 from ..plan.remarks import remarks
 from ..plan.tables import decisions_of, tables
+from ..reliability.nodes import need_hours
 from .hourly.ready import load_kernels
 from .hourly.redispatch import node_hours
 from .methods import choose_method, run_method
@@ -54,6 +55,10 @@ def find_plan(
     began = time.perf_counter()
     tree = tree or build_tree(case)
     check_sales(tree)
+    if case.settings.reliability_standard is not None and (
+        case.settings.use_hours or not case.hours
+    ):
+        need_hours(case, "The reliability standard")
     method = choose_method(tree, options.method)
     earlier = decisions_of(start) if start and start.found else None
     history: list[tuple[float, float, float]] = []
@@ -205,7 +210,11 @@ def _hours_checked(tree: Tree) -> str:
     rows = "hours" if tree.settings.step_hours == 1 else "rows of hours"
     if tree.hours.is_synthetic:
         rows = f"synthetic {rows}"
-    return f" Checked on all {tree.hours.rows:,} {rows} of every year."
+    sampled = (
+        " Reliability was confirmed on draws that the search did not use; the bound and the gap "
+        "rest on linear credits."
+    )
+    return f" Checked on all {tree.hours.rows:,} {rows} of every year.{sampled * tree.has_standard}"
 
 
 def _verdict(gap: float, optimal: bool) -> str:

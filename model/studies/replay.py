@@ -119,6 +119,7 @@ def _with_penalties(futures: Tree) -> Tree:
         reserve_shortfall_cost=dearest if missing is None else missing,
         risk_weight=0.0,
         emission_budget=None,
+        reliability_standard=None,
         foresight=False,
         whole_blocks=False,
         commit_until=int(futures.years[-1]),

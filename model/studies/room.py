@@ -74,6 +74,7 @@ def room_to_choose(
             search = HourlySearch(nodes, program, 0, Clock(watch=watch), workers)
             with suppress(OutOfTime):  # a Stop, which the extremes then heed
                 search.sample_until_close()
+                search.meet_standard()
             answers: list[tuple[Floats | None, float]] = []
             for task in tasks:
                 watch.progress(
@@ -116,6 +117,8 @@ def _extreme_with_hours(
     """The bound holds for all hours. The plan has met them only at a sample of its nodes."""
     nodes, clock, before = search.nodes, search.clock, search.master
     master = search.master = HourlyMaster(nodes, program, clock, before.tolerance, before.cuts)
+    if search.standard:
+        search.standard.impose(master)
     try:
         for turn in range(_CUT_ROUNDS + 1):
             if math.isinf(bound := master.solve()):

@@ -56,6 +56,8 @@ class HourlyMaster:
         self.cuts = np.zeros((0, size)) if cuts is None else cuts
         self.active = np.zeros((0, 2), dtype=np.int64)  # (node, cut), as rows of the Lp
         self._pinned = 0
+        self._own = sparse.csr_array((0, width)), np.zeros(0)
+        self._is_cut = np.zeros(0, dtype=bool)  # for each row of the Lp after the programme's
         self.decided = np.flatnonzero(of_family(program.columns, *BUILDS))
         self.lp = Lp(program, clock)
         self.x = np.zeros(width)
@@ -63,6 +65,15 @@ class HourlyMaster:
     def add_cuts(self, cuts: list[Floats]) -> None:
         """Adds to the pool. A cut becomes a row of a node only when that node breaks it."""
         self.cuts = np.vstack([self.cuts, *cuts])
+
+    def set_own_rows(self, matrix: sparse.csr_array, lower: Floats) -> None:
+        """Rows matrix x ≥ lower that are no cuts of the pool, in place of any earlier ones."""
+        self.lp.drop_rows(len(self.program.rows) + np.flatnonzero(~self._is_cut))
+        self.lp.add_rows(matrix, lower)
+        self._own, self._is_cut = (
+            (matrix, lower),
+            np.repeat([True, False], [len(self.active), len(lower)]),
+        )
 
     def slack(self, x: Floats) -> Floats:
         """[node, cut]: negative where the cut is broken."""
@@ -89,6 +100,7 @@ class HourlyMaster:
         if len(pairs):
             self.lp.add_rows(*self.rows(pairs))
             self.active = np.vstack([self.active, pairs])
+            self._is_cut = np.append(self._is_cut, np.ones(len(pairs), dtype=bool))
         return bool(len(pairs))
 
     def solve(self, orders: Floats | None = None) -> float:
@@ -121,8 +133,9 @@ class HourlyMaster:
         room = room or _IDLE * self.tolerance
         idle = self.slack(self.x)[*self.active.T] > room
         idle[: self._pinned] = False
-        self.lp.drop_rows(len(self.program.rows) + np.flatnonzero(idle))
-        self.active = self.active[~idle]
+        dropped = np.flatnonzero(self._is_cut)[idle]
+        self.lp.drop_rows(len(self.program.rows) + dropped)
+        self.active, self._is_cut = self.active[~idle], np.delete(self._is_cut, dropped)
 
     def pin(self) -> None:
         """The active cuts stay so. Whole blocks need some that the relaxation does not."""
@@ -146,7 +159,9 @@ class HourlyMaster:
 
     def with_cuts(self, program: Program | None = None) -> Program:
         """The programme, or another on the same columns, with the active cuts."""
-        extended = (program or self.program).with_cuts(*self.rows(self.active))
+        extended = (
+            (program or self.program).with_cuts(*self._own).with_cuts(*self.rows(self.active))
+        )
         added = extended.rows[len(extended.rows) - len(self.active) :]
         added["scenario"], added["year"] = self.nodes.coupling.nodes[self.active[:, 0]].T
         return extended

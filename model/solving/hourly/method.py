@@ -45,7 +45,7 @@ def _solve(
     """The outcome, and the pool of cuts that began as `cuts`, or else as those of `base`."""
     nodes = Nodes(task.tree)
     scale, program = nodes.scale, with_builds(nodes.program, nodes.scale, task.committed)
-    if method != "benders" and is_small(task.tree):
+    if method != "benders" and is_small(task.tree) and not task.tree.has_standard:
         return _whole(nodes, program, task), cuts
 
     def preview(x: Floats) -> None:
@@ -62,7 +62,7 @@ def _solve(
     decisions = None if search.x is None else nodes.decisions(search.x, search.results)
     money, counts = scale.money, search.dispatches
     outcome = Outcome(search.bound * money, search.objective * money, decisions, counts)
-    if search.is_stuck and is_within_reach(task.tree):
+    if search.is_stuck and is_within_reach(task.tree) and not task.tree.has_standard:
         with suppress(SolverError):
             start = decisions.orders if decisions else None
             whole = _whole(nodes, program, replace(task, start=start))

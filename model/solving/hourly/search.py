@@ -29,6 +29,7 @@ from .node.solve import solve_node
 from .node.task import KERNELS_FROM, NodeResult, NodeTask
 from .nodes import Nodes
 from .ready import load_kernels
+from .standard_rows import StandardRows
 
 GOOD_GAP = 0.005  # the first plan is aimed at this, and one within it may be settled for
 _FAIR_GAP, _FAIR_ROUNDS = 0.01, 3  # after that many rounds, so may one within this
@@ -41,6 +42,7 @@ _PREVIEW_TURN = 3  # samples, after which a search that needs more shows what it
 _PRUNE_EVERY = 3  # samples; more often, and the same cuts keep coming back
 _PROGRESS = 0.03  # of the gap; a round that closes less is followed by finer work
 _FINEST = 1e-9
+_RELAXED_TURNS, _WHOLE_TURNS = 3, 12  # of simulating outages, before and after rounding
 # With zones, plant in one stands in for that in another, and the master's optimum jumps about. So
 # from the preview on, nodes are sampled this far back towards the point that was sampled last.
 _STEADYING = 0.7
@@ -77,6 +79,10 @@ class HourlySearch:
         self.dispatches: Counter[str] = Counter()
         self.is_stuck = False
         self._centre: Floats | None = None
+        self.standard = (
+            StandardRows(nodes, workers, clock.watch) if nodes.tree.has_standard else None
+        )
+        self._vetoes = 0
         self.failure: SolverError | None = None
         self._target = max(gap, GOOD_GAP if clock.settles else 0)
         self._answers: dict[bytes, NodeResult] = {}
@@ -140,8 +146,11 @@ class HourlySearch:
     def _round(self) -> bool:
         """Samples, plans and dispatches once. False where that cannot be bettered."""
         self.sample_until_close()
+        if self.x is None and self.meet_standard():
+            self.sample_until_close()
         if self.proven:
             return True
+        vetoes = self._vetoes
         known, gap = len(self._answers), self.objective - self.bound
 
         def is_slow() -> bool:
@@ -154,7 +163,7 @@ class HourlySearch:
             self.master.solve()
             if self._centre is not None:
                 self.master.solve_between(point := self._steadied(), point)
-            orders = self._orders()
+            orders = self._reliable_orders()
             if self._preview and self.x is None:
                 self._preview(orders)
             self._try(orders)
@@ -162,7 +171,9 @@ class HourlySearch:
                 self._raise_bound(self.master.solve())
         if is_slow() and self._is_small and self.bound < math.inf:
             self.sample()
-        is_new = len(self._answers) > known or self.objective - self.bound < gap
+        is_new = (
+            len(self._answers) > known or self._vetoes > vetoes or self.objective - self.bound < gap
+        )
         if not is_new and self._aimed <= _FINEST:
             return False
         if not is_new or (is_slow() and self.x is not None and self._aimed > self.gap / 10):
@@ -249,19 +260,67 @@ class HourlySearch:
         x = self.master.x
         return x if self._centre is None else x + _STEADYING * (self._centre - x)
 
+    def _take_rows(self) -> bool:
+        """Solves the master again with the standard's rows. False where they leave no plan."""
+        assert self.standard
+        self.standard.impose(self.master)
+        if self.standard.was_eased:
+            self.bound, self.standard.was_eased = -math.inf, False
+        value = self.master.solve()
+        self._raise_bound(min(value, self.objective))
+        return math.isfinite(value)
+
+    def meet_standard(self) -> bool:
+        """Adds rows until the relaxation is about as reliable as is asked. True if it was not."""
+        for turn in range(_RELAXED_TURNS if self.standard else 0):
+            if self.bound == math.inf or not (
+                self.standard and self.standard.refine(self.master.x, is_rough=True)
+            ):
+                return turn > 0
+            self._take_rows()
+        return self.standard is not None
+
+    def _reliable_orders(self) -> Floats:
+        """`_orders`, simulated and found again until they meet any standard."""
+        orders = self._orders()
+        for _ in range(_WHOLE_TURNS if self.standard else 0):
+            assert self.standard
+            if math.isinf(self.master.solve(orders)):
+                break
+            if (
+                not self.standard.refine(x := self.master.x)
+                and self.standard.confirmed(x) is not None
+            ):
+                break
+            self._vetoes += 1
+            if not self._take_rows():
+                break
+            orders = self._orders()
+        return orders
+
+    @contextmanager
+    def _missing_no_more(self) -> Iterator[None]:
+        """So that rounding does not miss, at a price, a standard that the relaxation meets."""
+        master, columns = self.master, self.standard.missing_columns if self.standard else {}
+        met = np.array([j for j in columns.values() if master.x[j] <= _FINEST], dtype=np.int64)
+        master.lp.set_bounds(met, 0.0 * met, 0.0 * met)
+        yield
+        master.lp.set_bounds(met, 0.0 * met, master.program.upper[met])
+
     def _orders(self) -> Floats:
         """The master's best orders, in whole blocks where that is asked."""
         master = self.master
         if not master.program.integer.any():
             return master.x
         relaxed = float(master.program.objective @ master.x)
-        x, value = master.nearest()
-        if relative_gap(value, relaxed) > self._aimed / 4:
-            master.solve()
-            master.prune()
-            dived = master.dived()
-            if (found := master.solve(dived)) < value:
-                x, value = dived, found
+        with self._missing_no_more():
+            x, value = master.nearest()
+            if relative_gap(value, relaxed) > self._aimed / 4:
+                master.solve()
+                master.prune()
+                dived = master.dived()
+                if (found := master.solve(dived)) < value:
+                    x, value = dived, found
         for _ in range(5):
             if relative_gap(value, max(relaxed, self.bound)) <= self._aimed / 2:
                 break
@@ -316,8 +375,20 @@ class HourlySearch:
             self._raise_bound(self.master.solve())
         return objective, true, results
 
+    def _confirmed(self, found: Checked) -> Checked:
+        """With the MW that any standard really lacks, or at no finite cost where it is vetoed."""
+        if self.standard is None:
+            return found
+        if (x := self.standard.confirmed(found[1])) is None:
+            self._vetoes += 1
+            self._take_rows()
+            return math.inf, *found[1:]
+        return self.nodes.objective(x), x, found[2]
+
     def _keep(self, found: Checked) -> None:
-        if found[0] < self.objective:
+        by_rows = found[0]
+        if by_rows < self.objective and (found := self._confirmed(found))[0] < self.objective:
+            self.bound -= max(by_rows - found[0], 0)  # what the rows overstate, they do there too
             self.objective, self.x, self.results = found
             self._raise_bound(self.bound)
 
@@ -369,7 +440,7 @@ class HourlySearch:
                 if master.enforce(search.x):
                     continue
                 found = self.check(search.x)
-                for objective, x, results in found:
+                for objective, x, results in map(self._confirmed, found):
                     if objective <= allowed and program.cost @ x < program.cost @ self.x:
                         self.objective, self.x, self.results = objective, x, results
                         self.clock = master.lp.clock = clock = clock.settled()

@@ -53,7 +53,7 @@ def start_cuts(base: Case, hour: HourProgram, clock: Clock, workers: Workers) ->
             cuts = kept
             continue
         own.watch.progress(stage / len(_STAGES), "Preparing this case, which is needed only once")
-        nodes = Nodes(build_tree(base.with_settings(**settings)))
+        nodes = Nodes(build_tree(base.with_settings(**settings, reliability_standard=None)))
         search = HourlySearch(nodes, nodes.program, GOOD_GAP, own, workers, cuts=cuts)
         with suppress(OutOfTime, Stopped, SolverError):
             search.sample_until_close()

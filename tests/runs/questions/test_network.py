@@ -81,7 +81,7 @@ def test_a_new_line_has_catalogue_figures():
     assert cost(case, values) == approx(80 * 30 + (30 - 9.938) * 50 + yearly / YEAR)
 
 
-@pytest.mark.parametrize("key", QUESTIONS)
+@pytest.mark.parametrize("key", [key for key in QUESTIONS if key != "standard"])  # needs a year
 def test_every_card_gives_a_valid_case_with_zones_and_a_market(key):
     solar = tech("Solar", capacity=10, profile="sun", variable=True, zone="South")
     case = two_zones(WIND, solar, replace(MARKET, zone="South"), line=GROWING, years=3)

@@ -92,7 +92,8 @@ def test_all_questions_at_once_make_a_sound_case_of_every_built_in_one(name):
     case = apply(
         base, values | {"credit_per_mwh": 9.0, "credit2_per_mwh": 5.0, "carbon_chance": 0.5}
     )
-    assert all(key.startswith("line") for key in CARDS.keys() - values.keys())
+    unfit = ("line",) if base.hours else ("line", "standard")
+    assert all(key.startswith(unfit) for key in CARDS.keys() - values.keys())
     assert checked(case) == case
     assert case.scenario_count == SCENARIOS[name]
 
@@ -311,7 +312,9 @@ TOO_MUCH = card("project", technology="Solar", mw=1000.0, year=2030)  # six bloc
 
 
 @settings(max_examples=40)
-@given(CASES, extremes([*(key for key in QUESTIONS if key != "line"), "project2"]))
+@given(
+    CASES, extremes([*(key for key in QUESTIONS if key not in ("line", "standard")), "project2"])
+)
 @example(YEARLY, card("carbon"))
 @example(HOURLY, TOO_MUCH)
 def test_any_levers_at_their_extremes_give_a_plan_or_an_explanation(case, values):

@@ -1,0 +1,100 @@
+"""The question of how reliable the plan must be."""
+
+from dataclasses import replace
+
+from ...case.case import Case
+from ...case.schema import Settings, Spec, specs
+from ...case.units import significant
+from ...reliability.nodes import can_simulate
+from ...reliability.standard import first_year_of_new_plant, standard_text
+from . import fields
+from .question import Answers, Field, Question, round_figure, usual_price
+
+_PRESETS = {
+    "One day in ten years": ("days", 0.1),
+    "3 hours a year": ("hours", 3.0),
+    "0.002 % of energy": ("energy", 20.0),
+}
+# An own figure's measure, and how many of its units are in one of the planner's.
+_OWN = {
+    "Own figure: days a year": ("days", 1.0),
+    "Own figure: hours a year": ("hours", 1.0),
+    "Own figure: % of energy": ("energy", 1e4),
+}
+_PRICE = 25  # running costs of a MWh for a kW-year: several times what a new turbine costs
+
+
+def _limit(a: Answers) -> tuple[str, float]:
+    if a["kind"] in _PRESETS:
+        return _PRESETS[a["kind"]]
+    measure, size = _OWN[a["kind"]]
+    return measure, a["figure"] * size
+
+
+def _apply(case: Case, a: Answers) -> Case:
+    measure, limit = _limit(a)
+    return case.with_settings(
+        reliability_standard=limit,
+        reliability_measure=measure,
+        reliability_from=a["year"],
+        reserve_shortfall_cost=a["price"],
+    )
+
+
+def _say(case: Case, a: Answers) -> str:
+    text = f"short at most {standard_text(*_limit(a))} from {a['year']}"
+    if a["price"] is None:
+        return f"{text} without fail"
+    return f"{text}, or {significant(a['price'])} {case.currency}/kW-year for missing it"
+
+
+def _remark(case: Case, a: Answers) -> str:
+    if case.settings.reserve_margin is None:
+        return ""
+    return "The reserve margin holds as well, at the same price for missing it."
+
+
+def _from_year() -> Field:
+    field = fields.deadline("From", "Before it, the plan need not meet the standard.", 0)
+    return replace(
+        field,
+        start=lambda case: min(
+            first_year_of_new_plant(case.technologies, case.first_year), case.last_year
+        ),
+    )
+
+
+STANDARD = Question(
+    "What does a reliability standard take?",
+    "Reliability standard",
+    specs(Settings)["reliability_standard"].help,
+    {
+        "kind": fields.choice(
+            "Short at most",
+            "Expected, in each year of each scenario.",
+            lambda c: [*_PRESETS, *_OWN],
+        ),
+        "figure": Field(
+            Spec("Own figure", "In the unit that is chosen above.", above=0),
+            lambda case: 0.1,
+            is_used=lambda case, a: a["kind"] in _OWN,
+        ),
+        "year": _from_year(),
+        "price": Field(
+            Spec(
+                "Price of missing it",
+                "Paid for each kW that the standard lacks, where new plant would cost more or come "
+                "too late. Clear it to meet the standard without fail.",
+                unit="{currency}/kW-year",
+                blank="must be met",
+                minimum=0,
+            ),
+            lambda case: round_figure(_PRICE * usual_price(case)),
+        ),
+    },
+    _apply,
+    _say,
+    remark=_remark,
+    replaces=lambda case: "standard" * (case.settings.reliability_standard is not None),
+    fits=can_simulate,
+)
