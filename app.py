@@ -28,6 +28,7 @@ from pages._shared.parts.frame.welcome import welcome
 from pages._shared.parts.results import run_status
 from pages._shared.parts.results.comparing import reference_case
 from pages._shared.parts.results.question_effects import effects_card
+from pages._shared.parts.results.reliability import awaits_verdict, judged
 from pages._shared.parts.results.render import head_start, show
 from pages._shared.parts.results.studies import network_items
 from pages._shared.state import link, work
@@ -83,7 +84,8 @@ def first_screen(
     """Gives the place in which a check or a refinement is followed, the scenario and the zone."""
     plan, rests_on = run.plan, basis_of(run)
     st.markdown(f"##### {plain(recommendation(plan))}", anchors=False)
-    show([headline(plan, reference.plan if reference else None, against)], rests_on)
+    figures = headline(plan, reference.plan if reference else None, against, awaits_verdict(plan))
+    show([figures], rests_on)
     cautions = plan_views.cautions(plan)
     with st.container(horizontal=True, vertical_alignment="center"):
         verdict = st.container(width="stretch")
@@ -171,10 +173,12 @@ def body(view: View) -> None:
     run_status.finish_refining(run, waiting)
     if plan.case.hours_in_use and not view.values:
         work.prepare_sliders(view.base)
-    if reference is None:
+    is_news = awaits_verdict(plan) and judged(run) is not None
+    if reference is None and not is_news:
         progress.solved(standard, {}, "defaults")
-        if work.known_run(standard, {}):
-            st.rerun()
+        is_news = work.known_run(standard, {}) is not None
+    if is_news:
+        st.rerun()
 
 
 page("Plan", body, needs_plan=True)

@@ -6,6 +6,7 @@ from urllib.parse import urlencode, urljoin
 
 import streamlit as st
 
+from model.reliability.nodes import can_simulate
 from model.reporting.board.briefing import briefing
 from model.reporting.content import Item, Section
 from model.reporting.exports.tables import iamc_csv, results_workbook
@@ -23,9 +24,10 @@ from pages._shared.parts.frame.paper_pages import PAPER_PARTS, paper_section
 from pages._shared.parts.results import comparing
 from pages._shared.parts.results.exports import document_buttons, figures_button, template_upload
 from pages._shared.parts.results.question_effects import effects_of_questions
+from pages._shared.parts.results.reliability import plan_without_standard
 from pages._shared.parts.results.render import download
 from pages._shared.parts.results.run_status import planned
-from pages._shared.parts.results.studies import FULL_FAN, HOURS, HOURS_EFFECT, STUDIES
+from pages._shared.parts.results.studies import FULL_FAN, HOURS, HOURS_EFFECT, RELIABILITY, STUDIES
 from pages._shared.state import work
 from pages._shared.state.link import View
 from pages._shared.state.workspace import OWN
@@ -36,6 +38,7 @@ _PAPER, _COMPARISON = "The paper's figures", "Comparison of runs"
 def further_sections(view: View, run: Run) -> list[Section]:
     studies = [*STUDIES.values(), *([FULL_FAN] if view.values.get("keep") else [])]
     studies = [HOURS, HOURS_EFFECT, *studies] if run.plan.case.hours_in_use else studies
+    studies = [RELIABILITY, *studies] if can_simulate(run.plan.case) else studies
     offered = [*(study.title for study in studies), _PAPER, _COMPARISON]
     opened = [study.title for study in studies if study.was_opened(view)]
     st.session_state["extras"] = [n for n in st.session_state.get("extras", opened) if n in offered]
@@ -114,8 +117,9 @@ def run_files(view: View, run: Run) -> None:
     figures_button(run.name, sections)
     with documents:  # last, so that the other files need not wait for its solves
         forecasts, others = forecast_items(view, run, further), other_runs(view, run, bool(grid))
+        deck = briefing(run, forecasts, grid, others, plan_without_standard(run))
         with st.container(horizontal=True):
-            document_buttons(run.name, sections, briefing(run, forecasts, grid, others), appendix)
+            document_buttons(run.name, sections, deck, appendix)
 
 
 def body(view: View) -> None:

@@ -17,7 +17,7 @@ from pages._shared.parts.frame.frame import page
 from pages._shared.parts.results.exports import document_buttons
 from pages._shared.parts.results.render import download, show
 from pages._shared.parts.results.run_status import planned
-from pages._shared.parts.results.studies import HOURS, HOURS_EFFECT, WEATHER_ALONE, node_hours
+from pages._shared.parts.results.studies import HOURS, HOURS_EFFECT, node_hours
 from pages._shared.state import link
 from pages._shared.state.link import View
 
@@ -62,10 +62,10 @@ def body(view: View) -> None:
     show([hours_views.figures(node), *hours_views.week_items(node, view.get("week"))], rests_on)
     st.caption(plain(f"Hours: {hours_text(view.base)}."))
     st.page_link(
-        "pages/Why.py",
-        label="How does this plan do in weather that it has not seen?",
+        "pages/Reliability.py",
+        label="Do the lights stay on in other weather, as plants break down?",
         icon=":material/arrow_forward:",
-        query_params=view.query | {name: str(value) for name, value in WEATHER_ALONE.items()},
+        query_params=view.query,
     )
     what, first = chooser(view, "map", MAPS), node.rows(view.get("week"))[0][0]
     show([hours_views.day_map(node, what, first), hours_views.tightest(node)], rests_on)

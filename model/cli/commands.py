@@ -14,18 +14,23 @@ from ..case.case import Case
 from ..case.errors import refusal
 from ..files.store import builtin_case, read_case, write_file
 from ..plan.plan import Plan
+from ..reliability.assess import INDICES
+from ..reliability.nodes import need_hours
 from ..reporting import words
 from ..reporting.board.actions import recommendation
 from ..reporting.board.headline import headline
+from ..reporting.board.verdict import explanation, finding, verdict_of
 from ..reporting.content import Chart
 from ..reporting.views.plan import plan_views
 from ..reporting.views.plan.order_views import order_tables
+from ..reporting.views.studies import reliability_views
 from ..reporting.words import cut_short_text, dispatches_text
 from ..runs.controls import apply
 from ..runs.run import diagnosed, solve_run
 from ..solving.options import Options
 from ..studies import paper
 from ..studies.hedging import worth_of_hedging
+from ..studies.reliability import Reliability, assess_plan
 from .hours import write_hours
 from .imports import import_region
 from .printing import Terminal, print_grid
@@ -101,6 +106,42 @@ def solve(arguments: Namespace) -> bool:
     return plan.found
 
 
+def _node(result: Reliability, s: int, t: int) -> dict[str, Any]:
+    tree, names = result.tree, [tech.technology for tech in result.tree.technologies]
+    credits = [None if math.isnan(credit) else credit for credit in result.credits[s, t].tolist()]
+    return {
+        "scenario": tree.scenarios[s],
+        "year": int(tree.years[t]),
+        **dict(zip(INDICES, result.values[s, t].tolist(), strict=True)),
+        **{f"{n}_error": e for n, e in zip(INDICES, result.errors[s, t].tolist(), strict=True)},
+        "megawatts": dict(zip(names, result.megawatts[s, t].tolist(), strict=True)),
+        "credit": dict(zip(names, credits, strict=True)),
+    }
+
+
+def reliability(arguments: Namespace) -> bool:
+    options, began, case = _options(arguments), time.perf_counter(), _case(arguments)
+    need_hours(case, "The simulation of outages")
+    if not 0 <= arguments.seed < 2**60:
+        raise refusal("--seed", f"{arguments.seed} is out of range.", "Give 0 or a number above.")
+    plan, nodes, doubts = solve_run(case, {}, options, Terminal()).plan, [], []
+    if plan.found:
+        result = assess_plan(plan, options, Terminal(), arguments.seed)
+        owner, doubts = result.tree.dispatch_owner, reliability_views.doubts(plan, result)
+        firsts = [(s, t) for t in range(owner.shape[1]) for s in sorted(set(owner[:, t].tolist()))]
+        nodes = [_node(result, s, t) for s, t in firsts]
+    facts = _facts(plan, began)
+    facts["message"] = " ".join([facts["message"], *doubts])
+    if arguments.json:
+        print_json(**facts, years=nodes)
+        return plan.found
+    print(f"{case.name}\n{facts['message']}")
+    if verdict := verdict_of(plan):
+        print(f"{finding(verdict)}. {explanation(verdict)}")
+        print_grid(reliability_views.node_table(nodes))
+    return plan.found
+
+
 def value(arguments: Namespace) -> bool:
     options, began = _options(arguments), time.perf_counter()
     result = worth_of_hedging(_case(arguments), options, Terminal())
@@ -163,6 +204,7 @@ def app(arguments: Namespace) -> bool:
 BY_NAME: dict[str, Callable[[Namespace], bool]] = {
     "solve": solve,
     "value": value,
+    "reliability": reliability,
     "paper": write_paper,
     "import": import_region,
     "hours": write_hours,

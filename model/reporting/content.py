@@ -32,6 +32,7 @@ class Trace:
     pattern: str = ""
     low: Any = None
     labels: list[str] | None = None
+    error: Any = None  # bars of this length on both sides of a line's points
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +75,7 @@ class Chart:
         for trace in self.traces:
             low, high = (", from", ", to") if trace.kind == "bar" else (", low", ", high")
             edges = {"": trace.y} if trace.low is None else {low: trace.low, high: trace.y}
+            edges |= {} if trace.error is None else {", ±": trace.error}
             labels = trace.labels or [""] * len(trace.x)
             for edge, values in edges.items():
                 rows += [

@@ -135,6 +135,8 @@ def _traces(chart: Chart, trace: Trace) -> list[dict[str, Any]]:
         line["width"], scatter["opacity"] = 10, 0.35
     if any(t.kind == "points" for t in chart.traces):  # or the line would take their clicks
         scatter["hoverinfo"] = "skip"
+    if trace.error is not None:
+        scatter["error_y"] = {"array": _values(trace.error), "thickness": 1.2, "width": 3}
     line["shape"] = "hv" if trace.kind == "step" else "linear"
     mode = "lines" if np.isfinite(np.asarray(y, dtype=float)).sum() > 1 else "markers"
     return [scatter | {"mode": mode, "line": line}]

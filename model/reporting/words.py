@@ -255,7 +255,10 @@ def gap_text(plans: Iterable[Plan]) -> str:
     gap = percent(max(gaps) if max(gaps) > 1e-8 else 0)
     verdict = "proven that close to the best" if max(gaps) <= SMALL_GAP else "not proven optimal"
     cut = next((f". {_CUT_SHORT[plan.cut_short]}" for plan in plans if plan.cut_short), "")
-    return f"Solver gap: {most}{gap} ({verdict if unproven else 'optimal'}){cut}"
+    verdict = verdict if unproven else "optimal"
+    if any(plan.case.has_standard for plan in plans):
+        verdict = "no proof: reliability counts by estimated credits"
+    return f"Solver gap: {most}{gap} ({verdict}){cut}"
 
 
 def cut_short_text(plan: Plan) -> str:
@@ -285,7 +288,11 @@ def hours_text(case: Case) -> str:
     if rows * step > 1.5 * HOURS_PER_YEAR:
         size += f" ({significant(rows * step / HOURS_PER_YEAR, 2)} weather years)"
     source = source[0].lower() + source[1:] if case.hours.is_synthetic else source
-    return f"{size}, {source.rstrip('.') or 'as given in the case'}"
+    text = f"{size}, {source.rstrip('.') or 'as given in the case'}"
+    if case.weather:
+        years = significant(case.weather.rows * step / HOURS_PER_YEAR, 2)
+        text += f"; reliability is judged on {years} weather years"
+    return text
 
 
 def link_text(case: Case, tech: Technology) -> str:

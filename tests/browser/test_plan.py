@@ -161,6 +161,7 @@ def test_a_slider_cancels_the_stale_solve(look):
 
 # For each page: a link's settings, a part of the page, and words in it.
 PAGES = {
+    "Reliability": ("", "[data-testid=stMain]", "a run needs at least 8,736 hours"),
     "Hindsight": ("", ".st-key-card_figure_05", "costs 16 % less"),
     "Cutting": ("", ".st-key-card_figure_07", "% lower"),
     "Outlook": ("", ".st-key-card_figure_13", "What really happened"),

@@ -33,7 +33,11 @@ def test_what_the_hours_changed():
     result = hours_effect(exact(PEAKY), FINE)
     assert (result.hourly.orders["blocks"].sum(), len(result.yearly.orders)) == (3, 0)
     table = hours_effect_views.hours_effect(result)[0].frame.set_index("Measure")
-    assert table.loc["Hours short"].tolist() == ["0 h a year", "not known", "2,190 h a year"]
+    assert table.loc["Unserved in the dispatch"].tolist() == [
+        "0 h a year",
+        "not known",
+        "2,190 h a year",
+    ]
     assert table.loc["Energy unserved"].iloc[2] == "131 GWh a year"
 
 
@@ -70,7 +74,7 @@ def test_the_stress_test_meets_unseen_weather():
         assert result.replays["a"].short_hours[future, 0] == approx((short > 0.02).sum(), abs=1)
         assert result.replays["a"].unserved[future, 0] == approx(short.sum(), rel=0.01)
     table, *_, note = stress_views.stress(result)
-    assert "Loss-of-load hours" in table.frame.iloc[:, 0].tolist()
+    assert "Unserved in the dispatch, average" in table.frame.iloc[:, 0].tolist()
     assert "40 synthetic weather years that the plan has not seen" in note.text
 
 
@@ -97,7 +101,7 @@ def test_the_views_of_a_year_and_their_exports():
     *areas, load = week.traces
     assert sum(t.y for t in areas if t.name != "Curtailed") == approx(load.y, abs=0.02)
     assert "Not served" in [t.name for t in areas]
-    assert figures.figures[0].value == f"{(node.unserved > 0.02).sum()} h a year"
+    assert figures.figures[0].detail.endswith(f"in {(node.unserved > 0.02).sum()} h")
     assert np.nanmax(prices.traces[0].y) == approx(1000, rel=1e-3)
     load, wind, sun = (
         size * case.hours.columns[n] for size, n in ((100, "demand"), (60, "wind"), (80, "sun"))

@@ -41,7 +41,12 @@ def alternatives(run: Run, others: Sequence[Run]) -> tuple[str, list[Item]]:
                 row["CO₂"] += f" ({difference(emitted(own), emitted(plan))})"
             if penalised:
                 row["Penalties, on top"] = money(penalties(own), currency)
-            row["Reliability"] = reliability(own).value
+            figure = reliability(own)
+            row[reliability(plan).label] = (
+                figure.value
+                + f" ({figure.label.partition(': ')[2]})"
+                * (figure.label != reliability(plan).label and ": " in figure.label)
+            )
         rows.append(row)
     settings = (f"{other.name} – {_differences(other, run)}." for other in others)
     grid = Grid("alternatives", "Totals over all years", pd.DataFrame(rows).fillna(""))

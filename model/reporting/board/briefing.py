@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...case.plants import never_failing_text
 from ...case.schema import Floats
 from ...case.units import ENERGY, amount, fitting_unit, megawatts, significant, spans, tonnes
 from ...plan.plan import Plan
 from ...plan.remarks import NEAR_TARGET
+from ...reliability.verdict import Verdict
 from ...runs.run import Run
 from .. import series
 from ..content import Chart, Grid, Item, Note, Section, Trace, is_warning, year_chart
@@ -25,6 +27,7 @@ from .assumptions import assumptions
 from .bills import LEFT_OUT, bills_chart, household_text, price_text, yearly_price
 from .capacity import capacity_chart
 from .headline import headline, penalty_line
+from .verdict import explanation, finding, standard_cost, verdict_of
 
 MOST_PARTS = 9  # with the cover, ten slides
 _MOST_LINES = 3
@@ -171,7 +174,29 @@ def _with_clean_target(plan: Plan, emissions: Part) -> Part:
     return title, [Note(f"{said}."), _bare(chart), *items]
 
 
-def _reliability(plan: Plan) -> Part:
+def _took(plan: Plan, free: Plan) -> str:
+    """What meeting the standard took, against the plan without it."""
+    more = series.orders_of(plan).sum().sub(series.orders_of(free).sum(), fill_value=0)
+    most = more[more > 1e-6].nlargest(_MOST_LINES)
+    built = listed([f"{megawatts(size)} more {name}" for name, size in most.items()])
+    return f"{standard_cost(plan, free)}{f' It takes {built}, on average.' * bool(built)}"
+
+
+def _judged(plan: Plan, verdict: Verdict, free: Plan | None) -> Part:
+    items: list[Item] = [Note(_took(plan, free))] if free and free.found else []
+    items.append(capacity_chart(plan, name_pages=False))
+    if verdict.missing.any():
+        unit = Units.of(plan.case).power
+        bars = [Trace("Missing", verdict.years, verdict.missing / unit.size, UNSERVED, "bar")]
+        title = "Plant that never fails, missing in each year's worst scenario"
+        items.append(year_chart("missing", title, "", unit.name, bars))
+    basis = f"{explanation(verdict)} {verdict.doubt} {never_failing_text(plan.case)}"
+    return finding(verdict), [*items, Note(basis.strip(), "small")]
+
+
+def _reliability(plan: Plan, free: Plan | None) -> Part:
+    if verdict := verdict_of(plan):
+        return _judged(plan, verdict, free)
     case, p = plan.case, weights(plan)
     unserved, hours = series.unserved_energy(plan), series.hours_short(plan)
     short = unserved > (0 if hours else energy_noise(plan))
@@ -227,14 +252,16 @@ def briefing(
     forecasts: Sequence[Item] = (),
     questions: Grid | None = None,
     others: Sequence[Run] = (),
+    free: Plan | None = None,
 ) -> list[Section]:
-    """`forecasts` is what `forecasts.forecasts` gives; `others` are runs of the same region."""
+    """`forecasts` is what `forecasts.forecasts` gives; `others` are runs of the same region;
+    `free` is the plan without its reliability standard."""
     plan, rests_on = run.plan, basis_of(run)
     if not plan.found:
         return [Section("No plan was found", [Note(plan.message, "warning")], rests_on)]
     actions = _actions(plan)
     emissions = _with_clean_target(plan, _emissions(plan))
-    rest = [_bills(plan), emissions, _reliability(plan), _risks(plan, forecasts)]
+    rest = [_bills(plan), emissions, _reliability(plan, free), _risks(plan, forecasts)]
     rest += [(questions.finding, [questions])] if questions else []
     rest += [alternatives(run, others)] if others else []
     rest.append(assumptions(run))

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from ...case.network import demand_shape, names_in
@@ -18,7 +19,8 @@ from ..words import Units, money, money_unit, percent
 def peak_load(plan: Plan, zone: str = "") -> Floats:
     """MW by [scenario, year]: that of the hours, or else what the load factor implies.
 
-    Power drawn for heat counts at the same ratio of peak to average; a large load is flat.
+    Power drawn for heat follows the demand for heat, as in the simulation of outages. Without
+    hours it has the same ratio of peak to average as other demand. A large load is flat.
     """
     case, large = plan.case, by_scenario(plan, "large_load_mwh", zone)
     use = {tech.technology: tech.power_use for tech in case.technologies}
@@ -26,12 +28,13 @@ def peak_load(plan: Plan, zone: str = "") -> Floats:
     drawn = table["heat_mwh"] * table["technology"].map(use).astype(float)
     drawn = (drawn + table["electric_heat_mwh"]) * table["technology"].isin(names_in(case, zone))
     heating = drawn.to_numpy().reshape(*large.shape, -1).sum(axis=2)
-    ratio = 1 / case.settings.load_factor
-    if case.hours and case.hours_in_use:
-        shape = demand_shape(case, case.hours, zone)
-        ratio = float(shape.max() / (shape.mean() or 1)) or 1
-    shaped = by_scenario(plan, "demand_mwh", zone) - large + heating
-    return (ratio * shaped + large) / HOURS_PER_YEAR
+    shaped = by_scenario(plan, "demand_mwh", zone) - large
+    if not (hours := case.hours_in_use):
+        return ((shaped + heating) / case.settings.load_factor + large) / HOURS_PER_YEAR
+    shape, heat = demand_shape(case, hours, zone), hours.shape("heat_demand")
+    shape = shape / (shape.mean() or 1)
+    peaks = [(a * shape + b * heat).max() for a, b in zip(shaped.flat, heating.flat, strict=True)]
+    return (np.reshape(peaks, large.shape) + large) / HOURS_PER_YEAR
 
 
 def power_plant(plan: Plan, frame: pd.DataFrame) -> pd.DataFrame:

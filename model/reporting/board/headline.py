@@ -10,19 +10,27 @@ from ..costs import penalties, penalty_parts, penalty_text, spent
 from ..series import emitted, energy_noise, hours_short, unserved_energy, unserved_share
 from ..trade import trades
 from ..words import difference, listed, money, percent, within_gaps
+from . import verdict
 from .bills import NOT_A_TARIFF, cost_per_mwh, price_text
 
 
-def reliability(plan: Plan) -> Metric:
-    if plan.provisional:
-        return Metric("Reliability", "Checking…", "on every hour")
+def reliability(plan: Plan, is_pending: bool = False) -> Metric:
+    """The verdict. Only where outages cannot be simulated, what the dispatch leaves unserved."""
+    if plan.provisional or is_pending:
+        return Metric(
+            "Reliability", "Checking…", "as plants break down" if is_pending else "on every hour"
+        )
+    if found := verdict.verdict_of(plan):
+        help = f"{verdict.finding(found)}. {verdict.explanation(found)} {found.doubt}".strip()
+        label = f"Reliability: {found.standard.text}"
+        return Metric(label, verdict.outcome(found), verdict.detail(found), help)
     worst = unserved_energy(plan).max()
     if plan.case.hours_in_use:
         is_short, scope = bool(hours_short(plan)), "in every hour"
         shortage = f"{significant(hours_short(plan), 2)} h short", "a year, on average"
         help = (
             "Hours a year in which some demand goes unserved, averaged over years and scenarios, "
-            "in the case's own weather. The stress test tries other weather."
+            "in the case's own hours. They are too few to simulate plants breaking down."
         )
     else:
         is_short, scope = worst > energy_noise(plan), "yearly totals only"
@@ -35,7 +43,9 @@ def reliability(plan: Plan) -> Metric:
     return Metric("Reliability", "All served", detail, help)
 
 
-def headline(plan: Plan, reference: Plan | None = None, against: str = "defaults") -> Metrics:
+def headline(
+    plan: Plan, reference: Plan | None = None, against: str = "defaults", is_pending: bool = False
+) -> Metrics:
     """Cost, cost per MWh, CO₂ and reliability, beside those of a reference plan."""
     case = plan.case
     span = f"{case.first_year}–{case.last_year}"
@@ -71,7 +81,7 @@ def headline(plan: Plan, reference: Plan | None = None, against: str = "defaults
             ),
             Metric("Cost per MWh", price, detail(cost_per_mwh), steady),
             Metric(f"CO₂, {span}", mass, detail(emitted), f"{emits}.{average}"),
-            reliability(plan),
+            reliability(plan, is_pending),
         ]
     )
 
@@ -98,7 +108,7 @@ def scenario_line(plan: Plan, scenario: str) -> str:
         share = series.by_scenario(plan, "clean_share")[s, t]
         parts.append(f"is {percent(share, 3)} clean in {case.years[t]}")
     if not plan.provisional and (short := unserved_energy(plan)[s].sum()) > energy_noise(plan):
-        parts.append(f"leaves {amount(short, ENERGY)} unserved over all years")
+        parts.append(f"leaves {amount(short, ENERGY)} unserved in its dispatch, over all years")
     return (
         f"The figures above are averages. In '{scenario}', which has a chance of "
         f"{percent(own['probability'])}, the plan {listed(parts)}."

@@ -38,7 +38,7 @@ _WORDS = {
     "sold_premium_mwh": "Sales' worth above the mean price (MWh at that price)",
     "imported_emissions_t": "Of the CO₂, imported (t)",
     "missed_clean_mwh": "Short of the clean target (MWh)",
-    "unserved_h": "Hours with unserved demand (h)",
+    "unserved_h": "Hours with unserved demand in the dispatch (h)",
     "closed_mw": "Closed early (MW)",
     "emissions_t": "CO₂ (t)",
     "emission_cap_t": "CO₂ cap (t)",

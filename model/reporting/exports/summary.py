@@ -12,6 +12,7 @@ from ..board.bills import LEFT_OUT, bills_chart
 from ..board.briefing import warnings
 from ..board.capacity import capacity_chart, investment_chart
 from ..board.headline import headline
+from ..board.verdict import explanation, verdict_of
 from ..content import Chart
 from ..trade import trade_notes
 from ..views.plan.plan_views import fans, mixes
@@ -78,6 +79,8 @@ def add_summary(book: Any, run: Run) -> None:
         lines += [(m.label, f"{m.value} {m.detail}".strip()) for m in headline(plan).figures]
         notes = *warnings(plan), *trade_notes(plan)
         lines += [("Warning" if n.tone == "warning" else "Note", n.text) for n in notes]
+        if verdict := verdict_of(plan):
+            lines.append(("The verdict", f"{explanation(verdict)} {verdict.doubt}".strip()))
         lines.append(("Cost per MWh by year", LEFT_OUT))
     lines.append(("Basis", basis_of(run)))
     label = book.add_format({"bold": True, "valign": "top", "font_color": "#0068A8"})

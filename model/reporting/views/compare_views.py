@@ -18,6 +18,7 @@ from ...runs.run import Run
 from .. import costs, words
 from ..board.bills import cost_per_mwh, price_text
 from ..board.comparison import Named, compare_board, run_lines
+from ..board.verdict import finding, verdict_of
 from ..board.waterfall import waterfall
 from ..content import Chart, Grid, Item, Note, Section, Trace, year_chart
 from ..costs import PENALTIES_TITLE, penalties, penalty_text, serious_remarks, spent, total
@@ -107,7 +108,8 @@ def _headlines(runs: Sequence[Run], reference: Run) -> Grid:
                 row["Bought"] = f"{percent(bought_share(plan))} of load"
                 row["Sales, taken off the cost"] = money(total(plan, "sales"), currency)
                 row["Of the CO₂, imported"] = tonnes(imported(plan))
-            row["Reliability"] = costs.reliability_text(plan)
+            verdict = verdict_of(plan)
+            row["Reliability"] = finding(verdict) if verdict else costs.reliability_text(plan)
             row["Solver gap"] = "not known" if plan.gap is None else percent(round(plan.gap, 8))
         rows.append(row)
     frame = pd.DataFrame(rows, columns=max(map(list, rows), key=len)).fillna("")

@@ -13,6 +13,7 @@ from ....case.schema import Floats
 from ....case.tree import build_tree
 from ....case.units import ENERGY, HOURS_PER_YEAR, amount, megawatts, significant
 from ....plan.plan import Plan
+from ...board.capacity import peak_load
 from ...calendar import Calendar
 from ...content import Chart, Grid, Item, Metric, Metrics, Note, Trace
 from ...palette import (
@@ -24,7 +25,7 @@ from ...palette import (
     styles_of,
     technology_styles,
 )
-from ...series import ARRIVES, LEAVES, SOLD, by_line, line, supply_by_kind
+from ...series import ARRIVES, LEAVES, SOLD, by_line, line, names_of, supply_by_kind
 from ...words import Units, percent
 
 WEEKS = {"hardest": "Hardest week", "summer": "Typical summer", "winter": "Typical winter"}
@@ -121,20 +122,16 @@ def figures(node: NodeHours) -> Metrics:
     profiled = [t.technology for t in node.plan.case.technologies if t.profile]
     offered = (table["generation_mw"].mean() + heat + curtailed)[profiled].sum()
     share = curtailed.sum() / offered if offered else 0
+    hours = significant(planned["unserved_h"], 2)
+    at = names_of(node.plan).index(node.scenario), node.year - node.plan.case.first_year
     return Metrics(
         [
             Metric(
-                "Hours short",
-                f"{significant(planned['unserved_h'], 2)} h a year",
-                f"by up to {megawatts(node.unserved.max())}" if planned["unserved_h"] else "",
-                "Loss-of-load hours: those in which some demand goes unserved, on the hours that "
-                "the plan was made for. The stress test tries other weather.",
-            ),
-            Metric(
-                "Energy unserved",
+                "Unserved in this dispatch",
                 amount(unserved, ENERGY),
-                f"{percent(unserved / demand)} of demand" if unserved else "",
-                "In a year.",
+                f"{percent(unserved / demand)} of demand, in {hours} h" if unserved else "",
+                "In a year, with each plant at its mean readiness. How often load is lost as "
+                "plants break down is under Reliability.",
             ),
             Metric(
                 "Curtailed",
@@ -145,9 +142,10 @@ def figures(node: NodeHours) -> Metrics:
             ),
             Metric(
                 f"The year's peak load{node.place}",
-                megawatts(table["demand_mw"].max()),
+                megawatts(peak_load(node.plan, node.zone)[at]),
                 f"{megawatts(node.net_load.max())} net of weather",
-                "The highest power demand, and the highest that is left after wind and sun.",
+                "The highest power demand, with power for heat as heat is wanted; and the most "
+                "that this dispatch has left to serve after wind and sun.",
             ),
         ]
     )
@@ -196,8 +194,7 @@ def dispatch(node: NodeHours, output: str, rows: range, name: str) -> Chart:
     traces.append(Trace("Load", x, (load.to_numpy() / unit.size).round(3), "#444444"))
     calendar, peak = node.calendar, rows[int(load.to_numpy().argmax())]
     takeaway = (
-        f"In these days load peaks at {megawatts(load.max())} on "
-        f"{calendar.day(peak)}{calendar.weather_year(peak)}. "
+        f"In these days load is highest on {calendar.day(peak)}{calendar.weather_year(peak)}. "
     )
     short = unserved[unserved > _VISIBLE * load.max()].sum() * calendar.step
     takeaway += (

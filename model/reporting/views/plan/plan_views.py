@@ -7,6 +7,7 @@ import pandas as pd
 
 from ....case.units import megawatts, spans
 from ....plan.plan import Plan
+from ....reliability.nodes import can_simulate
 from ....runs.questions.cards import asked
 from ....runs.run import Run
 from ....tables.opening.archive import file_stem
@@ -51,7 +52,8 @@ def cautions(plan: Plan) -> list[Note]:
     notes += [*trade_notes(plan), *transfer_notes(plan)]
     if not any(remark.is_shortfall for remark in plan.remarks):
         span = "in every hour of" if plan.case.hours_in_use else "as yearly totals, in"
-        notes.append(Note(f"All demand is served, {span} every scenario.", "small"))
+        lead = "In the plan's dispatch, all" if can_simulate(plan.case) else "All"
+        notes.append(Note(f"{lead} demand is served, {span} every scenario.", "small"))
     if plan.case.settings.foresight and len(plan.scenarios) > 1:
         text = (
             "Perfect foresight is on: each scenario has a plan of its own, and nothing is hedged."

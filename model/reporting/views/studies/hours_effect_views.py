@@ -34,7 +34,13 @@ def hours_effect(result: HoursEffect) -> list[Item]:
     believed[3] = "not known"
     frame = pd.DataFrame(
         {
-            "Measure": ["Cost", "Penalties, on top", "CO₂", "Hours short", "Energy unserved"],
+            "Measure": [
+                "Cost",
+                "Penalties, on top",
+                "CO₂",
+                "Unserved in the dispatch",
+                "Energy unserved",
+            ],
             "This plan": own_column(hourly, own.sum()),
             "The yearly model's, as it believes": believed,
             "The yearly model's, on every hour": column(
@@ -73,7 +79,7 @@ def hours_effect(result: HoursEffect) -> list[Item]:
         else "Its reserve margin stands in for them."
     )
     axes = "Technology", f"{unit.name}, all years"
-    title, mean = "Hours short, by year", "The average over the scenarios."
+    title, mean = "Hours with demand unserved in the dispatch", "The average over the scenarios."
     return [
         Grid("hours_effect", "The two plans", frame, takeaway),
         Chart("hours_builds", "What each plan orders", largest, *axes, orders, horizontal=True),

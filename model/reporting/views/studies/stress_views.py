@@ -54,10 +54,8 @@ def _risks(name: str, replay: Replay, currency: str) -> dict[str, str]:
     if np.isfinite(replay.futures.clean_share).any():
         row["Clean share missed: chance"] = percent(replay.chance(replay.missed_clean))
     if replay.futures.hours:
-        hours, unserved = p @ replay.short_hours.mean(axis=1), p @ replay.unserved.mean(axis=1)
-        row["Loss-of-load hours"] = f"{significant(hours, 2)} h a year"
-        row["Loss-of-load hours, worst year"] = f"{significant(replay.short_hours.max(), 2)} h"
-        row["Unserved energy, average"] = f"{amount(unserved, ENERGY)} a year"
+        unserved = p @ replay.unserved.mean(axis=1)
+        row["Unserved in the dispatch, average"] = f"{amount(unserved, ENERGY)} a year"
     if replay.futures.settings.reserve_margin is not None:
         row["Reserve missed: chance"] = percent(replay.chance(replay.missing_reserve))
     mean = float(p @ replay.spending)
@@ -106,13 +104,6 @@ def _charts(case: Case, replays: dict[str, Replay]) -> Iterator[Chart]:
     chart = year_chart("stress_years", title, text, "% of futures", traces, from_zero=True)
     yield replace(chart, y_scale="percent")
 
-    if case.hours_in_use:
-        traces = lines(case.years, lambda r: r.short_hours.mean(axis=0))
-        worst = case.years[traces[0].y.argmax()]
-        text = f"For {name} they are most in {worst}." if traces[0].y.any() else "None."
-        title, y_title = "Loss-of-load hours", "Hours a year, on average"
-        yield year_chart("stress_hours", title, text, y_title, traces, from_zero=True)
-
 
 def _really(name: str, replay: Replay, years: Ints | Flags, currency: str) -> dict[str, str]:
     cost = float(replay.yearly_spending[0, years] @ replay.futures.discount[years])
@@ -142,8 +133,7 @@ def stress(result: Stress) -> list[Item]:
     weather = f"each year's wind, sun and hydro ±{percent(ranges.weather)}."
     if hours := case.hours_in_use:
         takeaway = (
-            f"In {count:,} futures of {len(case.years)} years, the run '{name}' is short in "
-            f"{significant(first.short_hours.mean(), 2)} hours a year on average, with "
+            f"In {count:,} futures of {len(case.years)} years, the dispatch of '{name}' leaves "
             f"{amount(first.unserved.mean(), ENERGY)} a year unserved. Demand, fuel costs and "
             "weather all vary, within the test's ranges."
         )
@@ -151,7 +141,7 @@ def stress(result: Stress) -> list[Item]:
             f"the yield of weather-bound plants with no profile ±{percent(ranges.weather)}. Every "
             f"hour is dispatched, in {WEATHER_YEARS} "
             f"{unseen_text(hours, case.settings.step_hours)}. "
-            "Plants are ready at their ready share throughout: none breaks down or freezes."
+            "Plants are ready at their ready share throughout: breakdowns are under Reliability."
         )
     rows = [_risks(run, replay, case.currency) for run, replay in replays.items()]
     items: list[Item] = [

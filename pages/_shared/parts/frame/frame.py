@@ -23,6 +23,7 @@ from .sidebar import sidebar
 PAGES = {
     "Plan": "app.py",
     "Hours": "pages/Hours.py",
+    "Reliability": "pages/Reliability.py",
     "Compare": "pages/Compare.py",
     "Why this plan": "pages/Why.py",
     "Scenarios": "pages/Scenarios.py",

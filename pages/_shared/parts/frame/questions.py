@@ -6,13 +6,24 @@ from functools import partial
 import streamlit as st
 
 from model.case.errors import CaseError
-from model.runs.controls import apply, in_effect
+from model.plan.plan import Plan
+from model.reporting.board.verdict import standard_cost
+from model.runs.controls import apply, changed, in_effect
 from model.runs.questions.cards import CARDS, Card, asked, card_remark, problems_of, starts
+from model.runs.questions.standard import STANDARD
 
-from ...state import link
+from ...state import link, work
 from ...state.link import View
 from ..common.messages import plain
 from ..common.widgets import bound, control
+
+
+def _with_and_without(view: View, card: Card) -> list[Plan] | None:
+    """The two plans, once both are known."""
+    without = changed(view.base, view.values, **card.removed())
+    runs = [work.known_run(view.base, values) for values in (view.values, without)]
+    plans = [run.plan for run in runs if run and run.plan.found]
+    return plans if len(plans) == len(runs) else None
 
 
 def _card(view: View, card: Card) -> None:
@@ -31,6 +42,9 @@ def _card(view: View, card: Card) -> None:
             text := card_remark(view.base, card, answers)
         ):
             st.caption(plain(text))
+        if card.question is STANDARD and (runs := _with_and_without(view, card)):
+            st.caption(plain(standard_cost(*runs)))
+            st.session_state["standard_costed"] = st.session_state["stamp"]
 
 
 def questions(view: View) -> None:

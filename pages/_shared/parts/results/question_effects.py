@@ -82,5 +82,9 @@ def effects_card(run: Run, basis: str) -> None:
             return
         if other := progress.solved(run.base, values, name):
             plans[text] = other.plan
+    key = st.session_state["stamp"]
+    if run.values.get("standard") and st.session_state.get("standard_costed") != key:
+        st.session_state["standard_costed"] = key
+        st.rerun()  # so that its card says what it costs
     if plans:
         show([question_effects(run.plan, plans)], basis)

@@ -49,7 +49,10 @@ def status(run: Run) -> DeltaGenerator:
     each = "synthetic hour" if hours and hours.is_synthetic else "hour"
     checked = f"Checked on every {each}. " if hours else ""
     with st.container(horizontal=True, vertical_alignment="center", key="status", gap="small"):
-        if plan.status == "optimal":
+        if close and gap is not None and plan.case.has_standard:
+            text = f"{checked}Within {percent(round(gap, 6))} of the best, by estimated credits"
+            st.badge(text, icon=":material/check:", color="green")
+        elif plan.status == "optimal":
             st.badge(f"{checked}Optimal", icon=":material/check:", color="green")
         elif gap is None:
             st.badge(f"{checked}Not proven optimal", icon=":material/timelapse:", color="orange")

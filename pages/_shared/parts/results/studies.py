@@ -10,6 +10,7 @@ from model.case.futures import Ranges
 from model.parallel.jobs import unwatched
 from model.plan.plan import Plan
 from model.reporting.board.forecasts import forecasts
+from model.reporting.board.verdict import finding
 from model.reporting.content import Item, Note, Section
 from model.reporting.series import names_of, weights
 from model.reporting.views import compare_views
@@ -34,11 +35,10 @@ from ...state import work
 from ...state.link import View
 from ...state.workspace import CURRENT
 from ..common import progress
+from . import reliability
 from .comparing import saved_in_region
 
 Found = tuple[list[Item], list[Plan]] | None  # what to show, and the plans whose gaps it rests on
-
-WEATHER_ALONE = {"study": "stress", "stress_demand": 0.0, "stress_fuel": 0.0}
 
 
 def _identity(plan: Plan) -> tuple[Any, ...]:
@@ -161,6 +161,15 @@ def _hours(view: View, run: Run) -> Found:
     return None
 
 
+def _reliability(view: View, run: Run) -> Found:
+    if not (found := reliability.assessed(run)):
+        return None
+    plan, (s, t) = run.plan, reliability.chosen_node(view, *found)
+    where = Note(f"In {plan.case.years[t]}, in the scenario '{names_of(plan)[s]}':")
+    first = [Note(f"{finding(found[1])}."), *reliability.overview(plan, *found, s)]
+    return [*first, where, *reliability.node_items(plan, found[0], s, t)], [plan]
+
+
 def _hours_effect(view: View, run: Run) -> Found:
     result = _compute("hours_effect", run, hours_effect, run.plan)
     return result and (hours_effect_views.hours_effect(result), [run.plan, result.yearly])
@@ -211,5 +220,6 @@ STUDIES = {
     ),
 }
 HOURS = Study("Hours", "", _hours)
+RELIABILITY = Study("Reliability", "", _reliability)
 HOURS_EFFECT = Study("What the hours changed", "", _hours_effect)
 FULL_FAN = Study("The plan on the full fan", "", _full_fan)

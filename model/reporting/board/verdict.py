@@ -1,0 +1,76 @@
+"""The one verdict on reliability, in the words that every page, slide and sheet uses."""
+
+from ...case.units import megawatts, spans
+from ...plan.plan import Plan
+from ...reliability.nodes import can_simulate
+from ...reliability.verdict import Verdict, verdict_on
+from ..costs import spent
+from ..words import difference, money, within_gaps
+
+
+def verdict_of(plan: Plan) -> Verdict | None:
+    """None where the hours are too few to simulate."""
+    is_ready = plan.found and not plan.provisional and can_simulate(plan.case)
+    return verdict_on(plan) if is_ready else None
+
+
+def _size(missing: float) -> str:
+    return megawatts(float(f"{missing:.2g}"))  # it is sampled
+
+
+def outcome(verdict: Verdict) -> str:
+    """`Met`, or `Missed from 2029`."""
+    missed = verdict.missed
+    if not len(missed):
+        return "Met"
+    return f"Missed {'in' if len(missed) == 1 else 'from'} {missed[0]}"
+
+
+def detail(verdict: Verdict) -> str:
+    """What follows the outcome."""
+    standard = verdict.standard
+    if len(verdict.missed):
+        size = f"by {'up to ' * (len(verdict.missed) > 1)}{_size(verdict.most_missing)}"
+    else:
+        size = f"from {standard.first_year}" if standard.first_year > verdict.years[0] else ""
+    return "; ".join(filter(None, [size, "not planned for" * (not standard.is_planned)]))
+
+
+def finding(verdict: Verdict) -> str:
+    standard = verdict.standard
+    said = " ".join(filter(None, [outcome(verdict).lower(), detail(verdict).lstrip()]))
+    if not standard.is_planned:
+        said = f"{said.removesuffix('not planned for').rstrip('; ')}; it was not planned for"
+    return f"The standard of {standard.text} is {said}"
+
+
+def explanation(verdict: Verdict) -> str:
+    """The years that are short, and what the verdict rests on."""
+    standard, years, parts = verdict.standard, verdict.years, []
+    if len(verdict.missed):
+        worst = years[(verdict.missing * (years >= standard.first_year)).argmax()]
+        parts.append(
+            f"It is missed in {spans(verdict.missed.tolist())}. Most is missing in {worst}, when "
+            f"{_size(verdict.most_missing)} of plant that never fails would meet it."
+        )
+    if (early := (verdict.missing > 0) & (years < standard.first_year)).any():
+        parts.append(
+            f"Before it holds, in {spans(years[early].tolist())}, up to "
+            f"{_size(verdict.missing[early].max())} is missing."
+        )
+    parts.append(
+        f"Each year's worst scenario is judged as plants break down, on {verdict.weather}."
+    )
+    return " ".join(parts)
+
+
+def standard_cost(plan: Plan, free: Plan) -> str:
+    """Against `free`, the plan without the standard."""
+    new, old = spent(plan), spent(free)
+    if not (plan.is_proven and free.is_proven):
+        return "What the standard costs is not known: the search is not finished."
+    if within_gaps(new, old, plan, free):
+        return "The standard costs too little to tell from the solver's gaps."
+    size = money(abs(new - old), plan.case.currency)
+    verb = "adds" if new > old else "takes off"
+    return f"Planning to the standard {verb} {size} ({difference(new, old)}) over all years."

@@ -1,0 +1,58 @@
+"""Whether the lights stay on as plants break down."""
+
+from functools import partial
+
+import streamlit as st
+
+from model.case.limits import SIMULATED_HOURS
+from model.reliability.nodes import can_simulate
+from model.reporting.board.verdict import finding
+from model.reporting.series import names_of
+from model.reporting.words import basis_of
+from pages._shared.parts.common.messages import plain
+from pages._shared.parts.common.widgets import bound
+from pages._shared.parts.frame.frame import page
+from pages._shared.parts.results.exports import document_buttons
+from pages._shared.parts.results.reliability import assessed, chosen_node, node_items, overview
+from pages._shared.parts.results.render import show
+from pages._shared.parts.results.run_status import planned
+from pages._shared.parts.results.studies import RELIABILITY
+from pages._shared.state import link
+from pages._shared.state.link import View
+
+
+def body(view: View) -> None:
+    st.title("Reliability", anchor=False)
+    if not can_simulate(view.case):
+        st.markdown(
+            f"To see how often load is lost as plants break down, a run needs at least "
+            f"{SIMULATED_HOURS:,} hours, and planning for every hour switched on."
+        )
+        label = "Give this run its hours"
+        st.page_link(
+            "pages/Hours.py", label=label, icon=":material/arrow_forward:", query_params=view.query
+        )
+        return
+    if not (run := planned(view)) or not (found := assessed(run)):
+        return
+    plan, (result, verdict), rests_on = run.plan, found, basis_of(run)
+    s, t = chosen_node(view, result, verdict)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"##### {plain(finding(verdict))}.", anchors=False, width="stretch")
+        if not verdict.standard.is_planned and len(verdict.missed):
+            st.button(
+                "Plan to meet it", type="primary", on_click=partial(link.change, standard=True)
+            )
+    show(overview(plan, result, verdict, s), rests_on)
+    years, names = plan.case.years.tolist(), names_of(plan)
+    with st.container(horizontal=True):
+        st.selectbox("Year", years, width=110, **bound("year", years[t]))
+        if len(names) > 1:
+            st.selectbox("Scenario", names, width=340, **bound("scenario", names[s]))
+    show(node_items(plan, result, s, t), rests_on)
+    if section := RELIABILITY.section(view, run):
+        with st.container(horizontal=True):
+            document_buttons(f"{run.name}, reliability", [section])
+
+
+page("Reliability", body)
