@@ -8,16 +8,19 @@ import os
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from model import load_case, solve
+from model.case.hours import Hours
 from model.case.tree import build_tree
 from model.formulation.build import build_model
 from model.formulation.objective import capital_recovery
 from model.formulation.scale import Scale
 from model.solving.hourly.ready import load_kernels
+from model.studies.reliability import assess_plan
 
 
 def gridhedge(path: str, gap: float, seconds: float, target: float | None = None) -> dict[str, Any]:
@@ -29,6 +32,18 @@ def gridhedge(path: str, gap: float, seconds: float, target: float | None = None
     result = {"seconds": time.perf_counter() - began, "objective": plan.objective, "gap": plan.gap}
     good = plan.history[plan.history["objective"] <= (target or 0)]
     return result | {"reached": reading + good["seconds"].min() if len(good) else None}
+
+
+def outages(path: str, years: int = 0) -> dict[str, Any]:
+    """Assesses every node of the plan, on its own weather or on that repeated for so many years."""
+    case = load_case(path)
+    plan = solve(case, gap=0.005)
+    if years and case.hours:
+        columns = {name: np.tile(values, years) for name, values in case.hours.columns.items()}
+        plan = replace(plan, case=replace(case, weather=Hours.of(columns)))
+    began = time.perf_counter()
+    assess_plan(plan)
+    return {"seconds": time.perf_counter() - began}
 
 
 def baseline(

@@ -16,6 +16,7 @@ import psutil
 
 from model import Case, load_case, save_case
 from model.solving.hourly.ready import load_kernels
+from tests.reliability.systems import rts_79
 
 from . import browser, cases
 
@@ -174,6 +175,9 @@ class Suite:
             other = beside("HiGHS, whole", ours, measure("whole_hours", **asked))
         yield Path(name).name, "proven 0.01 %", proven(ours), other
 
+    def rts(self) -> Iterator[Row]:
+        yield from self.timed("IEEE RTS-79", "EUE to 1 %", "outages", path=self.path(rts_79()))
+
     def weather(self) -> Iterator[Row]:
         text = "not measured: it needs real hours"
         if self.with_real_hours:
@@ -230,6 +234,19 @@ def measurements(suite: Suite) -> dict[str, Callable[[], Iterable[Row]]]:
             in_chromium, browser.checked_timings, TEXAS, browser.THREE_QUESTIONS
         ),
         "texas/market": partial(in_chromium, browser.checked_timings, TEXAS, "trade=true"),
+        "texas/standard": partial(in_chromium, browser.checked_timings, TEXAS, "standard=true"),
+        "outages/rts": suite.rts,
+        **{
+            f"outages/texas-{years}": partial(
+                suite.timed,
+                TEXAS,
+                f"all nodes, {years or '30 synthetic'} weather years",
+                "outages",
+                path=TEXAS,
+                years=years,
+            )
+            for years in (0, 10, 40)
+        },
         "texas/proven": partial(suite.cold, TEXAS, 0.0005),
         "texas/stress": partial(suite.stress_with_hours, TEXAS, 24, 200),
         "us/slider": partial(in_chromium, browser.checked_timings, US, ""),
