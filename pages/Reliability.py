@@ -6,14 +6,22 @@ import streamlit as st
 
 from model.case.limits import SIMULATED_HOURS
 from model.reliability.nodes import can_simulate
+from model.reporting.board.briefing import reliability_part
 from model.reporting.board.verdict import finding
+from model.reporting.content import Section
 from model.reporting.series import names_of
 from model.reporting.words import basis_of
 from pages._shared.parts.common.messages import plain
 from pages._shared.parts.common.widgets import bound
 from pages._shared.parts.frame.frame import page
 from pages._shared.parts.results.exports import document_buttons
-from pages._shared.parts.results.reliability import assessed, chosen_node, node_items, overview
+from pages._shared.parts.results.reliability import (
+    assessed,
+    chosen_node,
+    node_items,
+    overview,
+    plan_without_standard,
+)
 from pages._shared.parts.results.render import show
 from pages._shared.parts.results.run_status import planned
 from pages._shared.parts.results.studies import RELIABILITY
@@ -51,8 +59,9 @@ def body(view: View) -> None:
             st.selectbox("Scenario", names, width=340, **bound("scenario", names[s]))
     show(node_items(plan, result, s, t), rests_on)
     if section := RELIABILITY.section(view, run):
+        slide = Section(*reliability_part(plan, plan_without_standard(run)), rests_on)
         with st.container(horizontal=True):
-            document_buttons(f"{run.name}, reliability", [section])
+            document_buttons(f"{run.name}, reliability", [section], [slide], True)
 
 
 page("Reliability", body)

@@ -23,6 +23,7 @@ class Remark:
     serious: bool = True
     changes: dict[str, Any] = field(default_factory=dict)
     is_shortfall: bool = False  # whether it reports demand that goes unserved
+    is_missed_standard: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)

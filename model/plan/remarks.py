@@ -243,15 +243,29 @@ class _Remarks:
             price = self.price("reserve_shortfall_cost", "kW-year")
             dear = f"Another block would come too late, or cost more than the penalty of {price}."
             text = f"The reserve margin is missed{worst.chance}: at worst by {worst.text}."
-            if self.tree.has_standard:  # the verdict gives the MW
-                years = spans(
-                    self.tree.years[
-                        self.decisions.missing_reserve.max(axis=0) > self.noise / HOURS_PER_YEAR
-                    ].tolist()
-                )
-                both = " or the reserve margin" * (self.settings.reserve_margin is not None)
-                text = f"The reliability standard{both} is missed in {years}{worst.chance}."
-            yield Remark(f"{text} {self._why(worst, dear)}", serious=self.tree.has_standard)
+            if self.tree.has_standard:
+                text, dear = self._missed_standard(worst, price)
+            text, has_standard = f"{text} {self._why(worst, dear)}", self.tree.has_standard
+            yield Remark(text, serious=has_standard, is_missed_standard=has_standard)
+
+    def _missed_standard(self, worst: _Worst, price: str) -> tuple[str, str]:
+        """When it is missed, and why. The verdict gives the MW."""
+        tree, is_open = self.tree, self._could_be_built(worst.s, worst.t)
+        years = tree.years[self.decisions.missing_reserve.max(axis=0) > self.noise / HOURS_PER_YEAR]
+        both = " or the reserve margin" * (self.settings.reserve_margin is not None)
+        text = f"The reliability standard{both} is missed in {spans(years.tolist())}{worst.chance}."
+        left = [
+            tech.technology
+            for tech, could in zip(tree.technologies, is_open, strict=True)
+            if could and tech.output == "power"
+        ]
+        why = f"By {tree.years[worst.t]}, lead times and limits on building allow nothing more"
+        if not left:
+            return text, f"{why}. Start the standard later, or allow more plant in the case's data."
+        return text, (
+            f"{why} but {', '.join(left)}, which would cost over {price} of reliability added. "
+            "Raise that price, start the standard later, or allow more plant in the case's data."
+        )
 
     def waste(self) -> Iterator[Remark]:
         """Energy that is thrown away because making it earns something."""

@@ -121,3 +121,9 @@ def test_there_is_one_peak_with_heat_pumps():
     assert peak_load(plan) == approx(150)
     node = NodeHours(plan, 2030, "base", plan.hours(2030))
     assert figures(node).figures[-1].value == "150 MW"
+
+
+def test_a_miss_says_whether_time_or_price_is_the_cause():
+    late, dear = town(standard_year=2030, standard_price=1000.0), town(standard_price=1.0)
+    assert "By 2030, lead times and limits on building allow nothing more." in late.plan.warnings[0]
+    assert "nothing more but New, which would cost over 1 USD/kW-year" in dear.plan.warnings[0]

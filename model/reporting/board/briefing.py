@@ -194,7 +194,7 @@ def _judged(plan: Plan, verdict: Verdict, free: Plan | None) -> Part:
     return finding(verdict), [*items, Note(basis.strip(), "small")]
 
 
-def _reliability(plan: Plan, free: Plan | None) -> Part:
+def reliability_part(plan: Plan, free: Plan | None) -> Part:
     if verdict := verdict_of(plan):
         return _judged(plan, verdict, free)
     case, p = plan.case, weights(plan)
@@ -261,7 +261,7 @@ def briefing(
         return [Section("No plan was found", [Note(plan.message, "warning")], rests_on)]
     actions = _actions(plan)
     emissions = _with_clean_target(plan, _emissions(plan))
-    rest = [_bills(plan), emissions, _reliability(plan, free), _risks(plan, forecasts)]
+    rest = [_bills(plan), emissions, reliability_part(plan, free), _risks(plan, forecasts)]
     rest += [(questions.finding, [questions])] if questions else []
     rest += [alternatives(run, others)] if others else []
     rest.append(assumptions(run))

@@ -31,6 +31,8 @@ def detail(verdict: Verdict) -> str:
     standard = verdict.standard
     if len(verdict.missed):
         size = f"by {'up to ' * (len(verdict.missed) > 1)}{_size(verdict.most_missing)}"
+        last = verdict.missed[-1]
+        size += f", until {last}" * bool(verdict.missed[0] < last < verdict.years[-1])
     else:
         size = f"from {standard.first_year}" if standard.first_year > verdict.years[0] else ""
     return "; ".join(filter(None, [size, "not planned for" * (not standard.is_planned)]))
@@ -55,7 +57,7 @@ def explanation(verdict: Verdict) -> str:
         )
     if (early := (verdict.missing > 0) & (years < standard.first_year)).any():
         parts.append(
-            f"Before it holds, in {spans(years[early].tolist())}, up to "
+            f"Before it applies, in {spans(years[early].tolist())}, up to "
             f"{_size(verdict.missing[early].max())} is missing."
         )
     parts.append(

@@ -55,7 +55,8 @@ def hours_effect(result: HoursEffect) -> list[Item]:
     takeaway = (
         f"Planned on yearly totals alone, demand would go unserved in up to "
         f"{significant(theirs.max(), 2)} hours a year, against {significant(own.max(), 2)} "
-        "in this plan. Both are the worst year, averaged over the scenarios."
+        "in this plan. Both are the worst year, averaged over the scenarios, in the dispatch. "
+        "That is no measure of reliability, because no plant breaks down in it."
     )
     unit = Units.of(case).power
     plans = {"This plan": hourly, "The yearly model's": yearly}

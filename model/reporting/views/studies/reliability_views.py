@@ -63,7 +63,9 @@ def doubts(plan: Plan, result: Reliability) -> list[str]:
 
 
 def summary(plan: Plan, result: Reliability, verdict: Verdict) -> list[Item]:
-    return [Note(explanation(verdict)), *(Note(text, "warning") for text in doubts(plan, result))]
+    causes = [r.text for r in plan.remarks if r.is_missed_standard]
+    warnings = (Note(text, "warning") for text in (*causes, *doubts(plan, result)))
+    return [Note(explanation(verdict)), *warnings]
 
 
 def node_table(nodes: list[dict[str, Any]]) -> Grid:
@@ -215,7 +217,8 @@ def _worst(plan: Plan, events: Events, calendar: Calendar) -> Chart:
     }
     text = (
         f"Up to {megawatts(short.max())} is short, {amount(short.sum() * step, ENERGY)} in all. "
-        f"One as large comes about once in {significant(1 / events.worst_frequency, 2)} years."
+        f"With these weather years and outages, one as large comes about once in "
+        f"{significant(1 / events.worst_frequency, 1)} years."
     )
     title = f"The worst event to expect{calendar.weather_year(events.start).replace(' of', ', in')}"
     return Chart("risk_worst", title, text, "Time", unit.name, traces, stacked=True, ticks=ticks)
