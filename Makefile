@@ -13,9 +13,10 @@ test: .venv/dev.done
 
 # Not by group: most of these need a browser, so each process starts one.
 test-long: .venv/dev.done
-	$(BIN)/python -m pytest -n 2 --dist worksteal -m long
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m "long and not exhaustive"
 
 test-all: test test-long
+	$(BIN)/python -m pytest -n 2 -m exhaustive
 
 lint: .venv/dev.done
 	$(BIN)/ruff check .

@@ -16,7 +16,7 @@ from pages._shared.parts.common.widgets import bound, chooser, control, percent_
 from pages._shared.parts.frame.frame import page
 from pages._shared.parts.results.render import chart_card, show
 from pages._shared.parts.results.run_status import planned
-from pages._shared.parts.results.studies import STUDIES, WEATHER_ALONE, frontier_points
+from pages._shared.parts.results.studies import STUDIES, frontier_points
 from pages._shared.state import link, work
 from pages._shared.state.link import SHOWN, View
 from pages._shared.state.visitor import workspace
@@ -38,7 +38,7 @@ def study_controls(view: View, name: str) -> None:
             if view.case.hours_in_use:
                 st.button(
                     "Weather alone",
-                    on_click=partial(link.change, **WEATHER_ALONE),
+                    on_click=partial(link.change, stress_demand=0.0, stress_fuel=0.0),
                     help="Unseen years of weather always take part. This turns the rest off.",
                 )
             if not view.case.hours_in_use or any(

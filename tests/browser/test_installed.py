@@ -99,7 +99,7 @@ def test_the_wheel_solves_and_serves(visit, installed):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("first", ["app", "command"])
+@pytest.mark.parametrize("first", ["app", pytest.param("command", marks=pytest.mark.exhaustive)])
 def test_the_app_and_the_command_share_what_either_compiled(first, visit, installed, tmp_path):
     def serve():
         with installed.app() as app:
@@ -109,7 +109,8 @@ def test_the_app_and_the_command_share_what_either_compiled(first, visit, instal
             expect(status).to_contain_text("Checked on every synthetic hour", timeout=900_000)
 
     def compiled():
-        return {path: path.stat().st_mtime_ns for path in (tmp_path / "compiled").rglob("*.gz")}
+        paths = (tmp_path / "compiled").glob("kernels*/*.gz")  # only the app simulates outages
+        return {path: path.stat().st_mtime_ns for path in paths}
 
     # 60 and 140 MW by turns. Stores move 20 MW of coal into the peak, and gas makes the last 20.
     stores = (tech(name, capacity=10, storage_hours=4, efficiency=1) for name in ("A", "B"))

@@ -1,5 +1,6 @@
 """Compiles the kernels ahead of a solve, so that its time limit need not cover that."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -48,6 +49,7 @@ def _rehearse_quick() -> None:
     from .node.quick import QuickDispatch
 
     solve_node(task := _example(stores=1))
+    solve_node(replace(task, estimate=None))  # which goes on to a dispatch
     quick = QuickDispatch(NodeProblem(task), 1)
     merit_order.price_curves(quick.lp, 1.0, quick.curves)
 

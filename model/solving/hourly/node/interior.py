@@ -87,7 +87,7 @@ class Iterate:
         self.yearly += dual * self.dyearly
         x, upper, low, high, weight, aim = self.state
         return barrier.advance(
-            self.hourly, x, upper, low, high, *self.steps, primal, dual, weight, aim
+            self.hourly, x, upper, low, high, *self.steps, float(primal), float(dual), weight, aim
         )
 
     def _residuals(self, x: Floats) -> None:
