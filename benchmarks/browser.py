@@ -172,7 +172,12 @@ _CHECKED_WATCH = """() => addEventListener('pointerup', () => {
         const isContent = ({target, addedNodes}) =>
             (target.closest ? target : target.parentElement)?.closest(content)
             || [...addedNodes].some(node => node.querySelector?.(content));
-        if (changes.some(isContent)) seen.drawn = now;
+        const isPending = document.body.textContent.includes('Checking…');
+        seen.pending ||= isPending;
+        if (changes.some(isContent)) {
+            seen.drawn = now;
+            if (isPending || !seen.pending) seen.plan = now;
+        }
         if (document.querySelector('.st-key-status')?.textContent.includes('Provisional')) {
             seen.provisional ??= now;
             seen.cost = text('[data-testid=stMetricValue]');
@@ -192,7 +197,7 @@ def checked_timings(case: str, query: str) -> Iterator[tuple[str, str]]:
         page = tab(f"case={case}&{query}")
         _until(page, "status?.includes('Checked') && !bar")
         settle(page)
-        shown, checked, off, gaps = [], [], [], [0.0]
+        shown, checked, judged, off, gaps = [], [], [], [], [0.0]
         for name, share in zip(
             ["demand_growth", "cost_weight"] * 3, (0.5, 0.8, 0.35, 0.6, 0.45, 0.9), strict=True
         ):
@@ -201,9 +206,10 @@ def checked_timings(case: str, query: str) -> Iterator[tuple[str, str]]:
             page.mouse.up()
             _until(page, _CHECKED)
             seen = page.evaluate("window.seen")
-            checked.append(seen["drawn"])
+            checked.append(seen["plan"])
+            judged.append(seen["drawn"])
             status = page.locator(".st-key-status").inner_text()
-            gaps += map(float, re.findall(r"within ([\d.]+)", status))
+            gaps += map(float, re.findall(r"[Ww]ithin ([\d.]+)", status))
             if "provisional" in seen:
                 costs = seen["cost"], page.get_by_test_id("stMetricValue").first.inner_text()
                 early, final = (float(cost.split()[0].replace(",", "")) for cost in costs)
@@ -212,7 +218,7 @@ def checked_timings(case: str, query: str) -> Iterator[tuple[str, str]]:
         yield (
             f"a slider on {case}, {query or 'no question'}, checked and drawn",
             f"{statistics.median(checked):.1f} s (at worst {max(checked):.1f} s), "
-            f"gap at most {max(gaps):g} %",
+            f"gap at most {max(gaps):g} %; with its verdict {statistics.median(judged):.1f} s",
         )
         text = f"shown {len(shown)} times of {len(checked)}"
         if shown:

@@ -146,7 +146,7 @@ class Sampler:
     def _run(
         self, first: int, end: int, tally: Tally, adds: bool = False, traced: int = -1
     ) -> Tally:
-        added = self._added if adds else Additions(*(each[:0] for each in self._added))
+        added = self._added if adds else Additions._make(each[:0] for each in self._added)
         parts = self.system.grid, self.system.units, added, self.windows
         if len(self.windows.start):
             self.kernel.simulate(

@@ -21,8 +21,10 @@ _LEVELS = 5  # of perfect MW, between which a block's equal is interpolated
 @lru_cache(maxsize=2)
 def _table(weather: Weather, keys: tuple[tuple[str, str], ...]) -> Floats:
     hours = weather.hours
-    make = {"shape": hours.shape, "ready": hours.columns.get, "derate": weather.derates.get}
-    return np.array([make[kind](name) for kind, name in keys])
+    given = {"ready": hours.columns, "derate": weather.derates}
+    return np.array(
+        [given[kind][name] if kind in given else hours.shape(name) for kind, name in keys]
+    )
 
 
 def _ints(values: Sequence[Any]) -> Ints:

@@ -303,9 +303,10 @@ class HourlySearch:
         """So that rounding does not miss, at a price, a standard that the relaxation meets."""
         master, columns = self.master, self.standard.missing_columns if self.standard else {}
         met = np.array([j for j in columns.values() if master.x[j] <= _FINEST], dtype=np.int64)
-        master.lp.set_bounds(met, 0.0 * met, 0.0 * met)
+        zeros = np.zeros(len(met))
+        master.lp.set_bounds(met, zeros, zeros)
         yield
-        master.lp.set_bounds(met, 0.0 * met, master.program.upper[met])
+        master.lp.set_bounds(met, zeros, master.program.upper[met])
 
     def _orders(self) -> Floats:
         """The master's best orders, in whole blocks where that is asked."""

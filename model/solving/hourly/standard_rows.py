@@ -107,7 +107,8 @@ class StandardRows:
     def _system(self, n: int, x: Floats) -> System:
         matrix, constants = self._maps[n]
         amounts = np.maximum(matrix @ x[: matrix.shape[1]] + constants, 0).round(6)
-        return System(self._setting, *self.nodes.coupling.nodes[n].tolist(), amounts)
+        s, t = self.nodes.coupling.nodes[n].tolist()
+        return System(self._setting, s, t, amounts)
 
     def _allowed(self, n: int, x: Floats) -> float:
         """The MW that x pays to go without."""

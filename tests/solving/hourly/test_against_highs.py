@@ -53,7 +53,7 @@ def seeded(seed, quick=QUICK_SEEDS):
     marks = [
         pytest.mark.xdist_group(f"hours {seed}"),
         *[pytest.mark.long] * (seed not in quick),
-        *[pytest.mark.exhaustive] * (seed not in quick and seed % 2),  # these take longest
+        *[pytest.mark.exhaustive] * (seed not in quick and seed % 2 and seed < 55),
     ]
     return pytest.param(seed, marks=marks)
 

@@ -153,7 +153,7 @@ def _when(events: Events, calendar: Calendar) -> Chart:
 
 
 def _sizes(events: Events, step: float) -> list[Chart]:
-    hours, often = events.rows * step, events.frequency
+    hours, often = events.rows.astype(float) * step, events.frequency
     lengths = [
         f"Over {a:g} h" if np.isinf(b) else f"Over {a:g}, to {b:g} h" if a else f"Up to {b:g} h"
         for a, b in pairwise(_LENGTHS)

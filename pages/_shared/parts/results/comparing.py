@@ -69,7 +69,9 @@ def run_names(view: View) -> tuple[list[str], list[str]]:
 def named_runs(view: View, names: list[str]) -> list[Run] | None:
     """Ready-made runs are the sidebar's case at its defaults, with only λ changed."""
     saved = {run.name: run for run in workspace().project.runs}
-    live = {name: changed(view.base, values) for name, values in READY_MADE.items()}
+    live: dict[str, Values] = {
+        name: changed(view.base, values) for name, values in READY_MADE.items()
+    }
     live |= without_zones(view) | {CURRENT: view.values}
     for name in names:
         if name in live and not work.known_run(view.base, live[name]):
