@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.driver import settle
 from tests.browser.steps import bring, card, choose, click, cost, main, open_page
 from tests.helpers import COAL, GAS, small, with_hours
 
@@ -15,14 +16,18 @@ def test_a_planner_adds_a_zone_and_a_market_and_sees_them_in_the_plan(visit, tmp
     click(page, "Edit", "radio")
     click(page, "Zones and markets", "radio")
     main(page).get_by_role("button", name="Add", exact=True).click()
+    settle(page)
     expect(main(page)).to_contain_text("Market: 20 MW in 2030, at 40 USD/MWh on average")
     main(page).get_by_text("A zone", exact=True).click()
+    settle(page)
     # A quarter of the peak of 133 MW, with a tenth to spare.
     expect(page.get_by_label("Its line (MW)")).to_have_value("37")
     page.get_by_label("Its line (MW)").fill("50")
     page.get_by_label("Its line (MW)").press("Enter")
+    settle(page)
     expect(main(page)).to_contain_text("Main–Zone 2 line: 50 MW in 2030")
     main(page).get_by_role("button", name="Add", exact=True).click()
+    settle(page)
     expect(main(page).get_by_text("A line", exact=True)).to_be_visible()
     open_page(page, "Plan")
     expect(main(page)).to_contain_text("Cost after sales")

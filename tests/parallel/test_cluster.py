@@ -16,10 +16,12 @@ from model.parallel.watch import NOBODY, Clock, Watch
 from model.parallel.workers import Workers
 from model.solving.options import Options
 from model.solving.planner import find_plan
+from model.studies.reliability import assess_plan
 from model.studies.stress import stress_test
 from model.studies.tradeoffs import risk_sweep
 from tests.browser.driver import ROOT, free_port
 from tests.helpers import expected, known, known_2, speed
+from tests.reliability.test_standard import TOWN
 
 DASK = """import runpy, time
 true_time = time.time
@@ -100,6 +102,13 @@ def test_hours_are_dispatched_on_the_cluster(cluster):
     plan = solve(known_2("hours_1"), gap=1e-4, time_limit=300, scheduler=address)
     assert plan.objective == pytest.approx(expected("hours_1")["objective"], rel=1e-4)
     assert all(client.run(lambda dask_worker: dask_worker.state.executed_count > 0).values())
+
+
+@pytest.mark.long
+def test_outages_are_simulated_on_the_cluster_as_they_are_locally(cluster):
+    plan = solve(TOWN)
+    there, here = (assess_plan(plan, Options(scheduler=at)) for at in (cluster[0], None))
+    assert there.values.all() and (there.values == here.values).all()
 
 
 def seconds_left(clock):
