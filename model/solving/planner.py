@@ -184,7 +184,7 @@ def make_plan(case: Case, tree: Tree, outcome: Outcome, gap_asked: float, method
     plan = Plan(
         case=case,
         status="optimal" if optimal else "feasible",
-        message=_verdict(gap, optimal) + _hours_checked(tree),
+        message=_verdict(gap, optimal, tree.has_standard) + _hours_checked(tree),
         method=method,
         seconds=0,
         objective=objective,
@@ -217,9 +217,13 @@ def _hours_checked(tree: Tree) -> str:
     return f" Checked on all {tree.hours.rows:,} {rows} of every year.{sampled * tree.has_standard}"
 
 
-def _verdict(gap: float, optimal: bool) -> str:
+def _verdict(gap: float, optimal: bool, has_standard: bool) -> str:
     if math.isinf(gap):
         return "How far this plan is from the best is not known yet."
+    if has_standard:  # its rows are estimates, so nothing is proven
+        return (
+            f"This is the cheapest plan found, at a gap of {significant(100 * round(gap, 6), 2)} %."
+        )
     if gap < _NO_GAP:
         return "Optimal: no better plan exists."
     within = f"within {significant(100 * gap, 2)} % of the best possible."

@@ -41,7 +41,7 @@ def test_the_plan_is_near_the_best_of_all_whole_blocks(name):
     plan = solve(case)
     assert plan.objective == approx(known["objective"], rel=0.015)
     assert assess_plan(plan, seed=7).index.max() <= 1.1 * case.settings.reliability_standard
-    assert "linear credits" in plan.message
+    assert "linear credits" in plan.message and "Optimal" not in plan.message
 
 
 @pytest.mark.long
