@@ -19,8 +19,8 @@ from .question import (
     mean_load,
     round_figure,
     share_text,
+    target_text,
     up_to,
-    usual_price,
 )
 from .world import buildable
 
@@ -38,9 +38,7 @@ def _clean(case: Case, a: Answers) -> Case:
 
 def _clean_text(case: Case, a: Answers) -> str:
     text = f"{share_text(a['share'])} clean by {a['year']}"
-    if a["price"] is None:
-        return f"{text} without fail"
-    return f"{text}, or {significant(a['price'])} {case.currency}/MWh for missing it"
+    return target_text(text, a["price"], f"{case.currency}/MWh")
 
 
 def _clean_remark(case: Case, a: Answers) -> str:
@@ -58,16 +56,11 @@ CLEAN = Question(
             "Share", "Of all the power used.", 0.8, (0, 1, 0.01), lenient=lambda c, a: 0
         ),
         "year": fields.deadline("By", "There is no target before.", 0.5),
-        "price": Field(
-            Spec(
-                "Price of missing it",
-                "The plan pays up to this much more for a clean MWh, and misses the share "
-                "beyond that. Clear it to meet the share without fail.",
-                unit="{currency}/MWh",
-                blank="must be met",
-                minimum=0,
-            ),
-            lambda case: round_figure(5 * usual_price(case)),
+        "price": fields.price_of_missing(
+            "The plan pays up to this much more for a clean MWh, and misses the share beyond "
+            "that. Clear it to meet the share without fail.",
+            "MWh",
+            5,
         ),
     },
     _clean,

@@ -81,3 +81,15 @@ def by_chance(
     return with_forks(
         case, year, [(name, chance, []), (f"no {name}", 1 - chance, [(parameter, "", 0.0)])]
     )
+
+
+def with_cost_spread(case: Case, names: list[str], what: str, spread: float, year: int) -> Case:
+    """These technologies are that much cheaper or dearer, in place of the case's own branches."""
+    if not spread:
+        return case
+    case = without_branches(case, lambda row: row.parameter == "cost" and row.technology in names)
+    forks = [
+        (f"{word} {what}", 0.5, [("cost", name, 1 + sign * spread) for name in names])
+        for word, sign in (("cheaper", -1), ("dearer", 1))
+    ]
+    return with_forks(case, year, forks)

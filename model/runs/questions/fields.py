@@ -44,6 +44,14 @@ def price(label: str, help: str, per: str, start: float, most: float, **more: An
     )
 
 
+def price_of_missing(help: str, per: str, start: float) -> Field:
+    """A blank means that the target must be met. `start` is a multiple of the usual price."""
+    spec = Spec(
+        "Price of missing it", help, unit=f"{{currency}}/{per}", blank="must be met", minimum=0
+    )
+    return Field(spec, lambda case: round_figure(start * usual_price(case)))
+
+
 def share(
     label: str,
     help: str,

@@ -22,7 +22,7 @@ from ...case.schema import Floats, Spec, Technology
 from ...case.units import megawatts, significant
 from ...weather.hours import with_price
 from . import fields
-from .edits import free_name, named, with_forks, with_path, without_branches
+from .edits import free_name, named, with_cost_spread, with_path
 from .question import Answers, Field, Question, mean_load, share_text, up_to
 
 _BUILD, _OFFER, _REFUSE = "build it", "let the plan choose", "refuse it"
@@ -76,15 +76,8 @@ def _trade(case: Case, a: Answers) -> Case:
         name = free_name(case, market.technology)
         market = replace(market, technology=name, firm_share=a["firm"], emission_rate=a["rate"])
         case = replace(case, technologies=(*case.technologies, market))
-    if not a["spread"]:
-        return case
     names = [tech.technology for tech in _markets(case)]
-    case = without_branches(case, lambda row: row.parameter == "cost" and row.technology in names)
-    forks = [
-        (f"{word} market", 0.5, [("cost", name, 1 + sign * a["spread"]) for name in names])
-        for word, sign in (("cheaper", -1), ("dearer", 1))
-    ]
-    return with_forks(case, a["year"], forks)
+    return with_cost_spread(case, names, "market", a["spread"], a["year"])
 
 
 def _trade_text(case: Case, a: Answers) -> str:

@@ -83,3 +83,9 @@ def share_text(share: float, sign: bool = False) -> str:
 
 def chance_text(chance: float) -> str:
     return f", with a chance of {share_text(chance)}" if chance < 1 else ""
+
+
+def target_text(target: str, price: float | None, unit: str) -> str:
+    if price is None:
+        return f"{target} without fail"
+    return f"{target}, or {significant(price)} {unit} for missing it"

@@ -4,11 +4,10 @@ from dataclasses import replace
 
 from ...case.case import Case
 from ...case.schema import Settings, Spec, specs
-from ...case.units import significant
 from ...reliability.nodes import can_simulate
 from ...reliability.standard import first_year_of_new_plant, standard_text
 from . import fields
-from .question import Answers, Field, Question, round_figure, usual_price
+from .question import Answers, Field, Question, target_text
 
 _PRESETS = {
     "One day in ten years": ("days", 0.1),
@@ -43,9 +42,7 @@ def _apply(case: Case, a: Answers) -> Case:
 
 def _say(case: Case, a: Answers) -> str:
     text = f"short at most {standard_text(*_limit(a))} from {a['year']}"
-    if a["price"] is None:
-        return f"{text} without fail"
-    return f"{text}, or {significant(a['price'])} {case.currency}/kW-year for missing it"
+    return target_text(text, a["price"], f"{case.currency}/kW-year")
 
 
 def _remark(case: Case, a: Answers) -> str:
@@ -80,16 +77,11 @@ STANDARD = Question(
             is_used=lambda case, a: a["kind"] in _OWN,
         ),
         "year": _from_year(),
-        "price": Field(
-            Spec(
-                "Price of missing it",
-                "Paid for each kW that the standard lacks, where new plant would cost more or come "
-                "too late. Clear it to meet the standard without fail.",
-                unit="{currency}/kW-year",
-                blank="must be met",
-                minimum=0,
-            ),
-            lambda case: round_figure(_PRICE * usual_price(case)),
+        "price": fields.price_of_missing(
+            "Paid for each kW that the standard lacks, where new plant would cost more or come "
+            "too late. Clear it to meet the standard without fail.",
+            "kW-year",
+            _PRICE,
         ),
     },
     _apply,

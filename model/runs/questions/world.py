@@ -11,7 +11,14 @@ from ...case.tree import with_whole_shares
 from ...case.units import HOURS_PER_YEAR, megawatts, significant
 from ...weather.hours import matching_column, may_follow_weather
 from . import fields
-from .edits import SOURCE, by_chance, free_name, named, with_forks, with_path, without_branches
+from .edits import (
+    SOURCE,
+    by_chance,
+    free_name,
+    named,
+    with_cost_spread,
+    with_path,
+)
 from .question import Answers, Question, chance_text, share_text
 
 _NOTICE_YEARS = 3  # over which a large load grows, once it is known to come
@@ -99,14 +106,7 @@ def _fuel(case: Case, a: Answers) -> Case:
         tech = named(before, name)
         for parameter in ("cost", "cogeneration_cost")[: 1 + (tech.power_share is not None)]:
             case = with_path(case, parameter, before.base(parameter, tech) * factor, name)
-    if not a["spread"]:
-        return case
-    case = without_branches(case, lambda row: row.parameter == "cost" and row.technology in burners)
-    forks = [
-        (f"{word} {a['fuel']}", 0.5, [("cost", name, 1 + sign * a["spread"]) for name in burners])
-        for word, sign in (("cheaper", -1), ("dearer", 1))
-    ]
-    return with_forks(case, a["year"], forks)
+    return with_cost_spread(case, burners, a["fuel"], a["spread"], a["year"])
 
 
 def _fuel_remark(case: Case, a: Answers) -> str:
