@@ -63,7 +63,7 @@ def map_range(values: Any) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def _map(trace: Trace) -> dict[str, Any]:
+def _map(chart: Chart, trace: Trace) -> dict[str, Any]:
     low, high = map_range(trace.y)
     name = plain(trace.name)
     return {
@@ -76,7 +76,8 @@ def _map(trace: Trace) -> dict[str, Any]:
         "zmax": high,
         "colorscale": [[0, MAP_COLOURS[0]], [0.5, MAP_COLOURS[1]], [1, MAP_COLOURS[2]]],
         "colorbar": {"title": {"text": name}, "thickness": 14},
-        "hovertemplate": f"Day %{{x}}, hour %{{y:.1f}}: %{{z:,.1f}} {name}<extra></extra>",
+        "hovertemplate": f"{chart.x_title} %{{x}}, hour %{{y:.1f}}: "
+        f"%{{z:,.1f}} {name}<extra></extra>",
     }
 
 
@@ -96,7 +97,7 @@ def _bars(chart: Chart, trace: Trace) -> dict[str, Any]:
 
 def _traces(chart: Chart, trace: Trace) -> list[dict[str, Any]]:
     if trace.kind == "map":
-        return [_map(trace)]
+        return [_map(chart, trace)]
     if trace.kind == "bar":
         return [_bars(chart, trace)]
     name, x, y = plain(trace.name), _values(trace.x), _values(trace.y)

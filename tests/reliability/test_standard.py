@@ -10,6 +10,7 @@ from pytest import approx
 
 from model import CaseError, load_case, save_case, solve
 from model.cli import main
+from model.reporting import draw
 from model.reporting.board.briefing import briefing
 from model.reporting.board.capacity import peak_load
 from model.reporting.board.headline import reliability
@@ -96,6 +97,7 @@ def test_events_add_up_to_the_hours_short():
     assert events.worst[0] == approx(80) and events.worst[2].max() == approx(80)
     when, *others = reliability_views.event_items(town().plan, [events])
     assert when.traces[0].y.sum() == approx(100, abs=1) and len(others) == 3
+    assert draw.figure(when).data[0].hovertemplate.startswith("Month %{x}")
 
 
 def test_the_command_gives_the_same_figures_on_any_number_of_workers(tmp_path, capsys):
