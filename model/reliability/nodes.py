@@ -55,7 +55,7 @@ def on_nodes(
     tasks: Sequence[tuple[Any, ...]],
     workers: Workers,
     watch: Watch,
-    label: str = "",
+    label: str = "Simulating outages, parts done",
 ) -> list[Answer]:
     """`function` of each task, which is a System and any further arguments."""
     count = min(_BATCHES, len(tasks))

@@ -19,17 +19,14 @@ from .nodes import load_kernel, need_hours, on_nodes, systems_of
 from .standard import Standard
 from .system import System
 
-LABEL = "Simulating outages, parts done"
-
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """By year, the perfect MW that its least reliable scenario is `missing`, and that scenario."""
+    """By year, the perfect MW that its least reliable scenario is `missing`."""
 
     standard: Standard
     years: Ints
     missing: Floats
-    scenario: Ints
     weather: str
     doubt: str
 
@@ -55,17 +52,15 @@ def find_verdict(plan: Plan, options: Asked | None = None, watch: Watch = NOBODY
     standard = Standard.of(tree)
     with open_workers(options) if options else nullcontext(Workers()) as workers:
         load_kernel(workers, watch)
-        tested = on_nodes(standard.tested, [(each,) for each in systems], workers, watch, LABEL)
+        tested = on_nodes(standard.tested, [(each,) for each in systems], workers, watch)
         ranked = [systems[n] for n in np.argsort(tested) if tested[n] > standard.limit]
         # A plan pays for each node's missing MW. For a yardstick, each year's worst node will do.
         short = ranked if standard.is_planned else list({each.t: each for each in ranked}.values())
-        found = on_nodes(standard.lacking, [(each,) for each in short], workers, watch, LABEL)
-    missing = np.zeros(tree.shape[:2])
+        found = on_nodes(standard.lacking, [(each,) for each in short], workers, watch)
+    missing, weather = np.zeros(len(tree.years)), systems[0].setting.weather
     for system, megawatts in zip(short, found, strict=True):
-        missing[system.s, system.t] = megawatts
-    weather = systems[0].setting.weather
-    worst = missing.max(axis=0), missing.argmax(axis=0)
-    return Verdict(standard, tree.years, *worst, weather.text, weather.doubt)
+        missing[system.t] = max(missing[system.t], megawatts)
+    return Verdict(standard, tree.years, missing, weather.text, weather.doubt)
 
 
 _verdicts: LRUCache[tuple[str, float | None], Verdict] = LRUCache(256)

@@ -15,7 +15,7 @@ from ..reliability.assess import Assessment, Sampler
 from ..reliability.nodes import load_kernel, on_nodes
 from ..reliability.standard import SEED, Standard, precision_for
 from ..reliability.system import System
-from ..reliability.verdict import LABEL, systems_in
+from ..reliability.verdict import systems_in
 from ..solving.options import Options
 
 _EVENT_PRECISION = 0.05
@@ -64,7 +64,7 @@ def assess_plan(
     with open_workers(options or Options()) as workers:
         load_kernel(workers, watch)
         tasks = [(system,) for system in systems]
-        found = on_nodes(partial(_assessed, seed=seed), tasks, workers, watch, LABEL)
+        found = on_nodes(partial(_assessed, seed=seed), tasks, workers, watch)
     index, place = Standard.of(tree).index, np.zeros(tree.shape[:2], np.int64)
     for n, system in enumerate(systems):
         place[system.s, system.t] = n

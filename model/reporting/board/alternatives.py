@@ -32,6 +32,7 @@ def alternatives(run: Run, others: Sequence[Run]) -> tuple[str, list[Item]]:
     plan, currency, rows = run.plan, run.base.currency, []
     run, solved = replace(run, name=THIS_PLAN), [other for other in others if other.plan.found]
     penalised = any(penalties(each.plan) for each in (run, *solved))
+    heading = reliability(plan).label
     for each in run, *others:
         own, row = each.plan, {"Plan": "This plan" if each is run else each.name, "Cost": "no plan"}
         if own.found:
@@ -42,11 +43,9 @@ def alternatives(run: Run, others: Sequence[Run]) -> tuple[str, list[Item]]:
             if penalised:
                 row["Penalties, on top"] = money(penalties(own), currency)
             figure = reliability(own)
-            row[reliability(plan).label] = (
-                figure.value
-                + f" ({figure.label.partition(': ')[2]})"
-                * (figure.label != reliability(plan).label and ": " in figure.label)
-            )
+            standard = figure.label.partition(": ")[2]
+            is_other = standard and figure.label != heading
+            row[heading] = f"{figure.value} ({standard})" if is_other else figure.value
         rows.append(row)
     settings = (f"{other.name} – {_differences(other, run)}." for other in others)
     grid = Grid("alternatives", "Totals over all years", pd.DataFrame(rows).fillna(""))

@@ -26,24 +26,25 @@ def outcome(verdict: Verdict) -> str:
     return f"Missed {'in' if len(missed) == 1 else 'from'} {missed[0]}"
 
 
+def _extent(verdict: Verdict) -> str:
+    """By how much it is missed, or from when it is met."""
+    missed, first = verdict.missed, verdict.standard.first_year
+    if not len(missed):
+        return f"from {first}" if first > verdict.years[0] else ""
+    size = f"by {'up to ' * (len(missed) > 1)}{_size(verdict.most_missing)}"
+    return f"{size}, until {missed[-1]}" if missed[0] < missed[-1] < verdict.years[-1] else size
+
+
 def detail(verdict: Verdict) -> str:
     """What follows the outcome."""
-    standard = verdict.standard
-    if len(verdict.missed):
-        size = f"by {'up to ' * (len(verdict.missed) > 1)}{_size(verdict.most_missing)}"
-        last = verdict.missed[-1]
-        size += f", until {last}" * bool(verdict.missed[0] < last < verdict.years[-1])
-    else:
-        size = f"from {standard.first_year}" if standard.first_year > verdict.years[0] else ""
-    return "; ".join(filter(None, [size, "not planned for" * (not standard.is_planned)]))
+    unplanned = "" if verdict.standard.is_planned else "not planned for"
+    return "; ".join(filter(None, [_extent(verdict), unplanned]))
 
 
 def finding(verdict: Verdict) -> str:
-    standard = verdict.standard
-    said = " ".join(filter(None, [outcome(verdict).lower(), detail(verdict).lstrip()]))
-    if not standard.is_planned:
-        said = f"{said.removesuffix('not planned for').rstrip('; ')}; it was not planned for"
-    return f"The standard of {standard.text} is {said}"
+    said = f"{outcome(verdict).lower()} {_extent(verdict)}".strip()
+    unplanned = "" if verdict.standard.is_planned else "; it was not planned for"
+    return f"The standard of {verdict.standard.text} is {said}{unplanned}"
 
 
 def explanation(verdict: Verdict) -> str:

@@ -146,8 +146,7 @@ class StandardRows:
                     (guess if node.needs else 0.0) if is_tight else None,
                     precision,
                 )
-        label = "Simulating outages, parts done"
-        answers = on_nodes(_examined, list(tasks.values()), self._workers, self._watch, label)
+        answers = on_nodes(_examined, list(tasks.values()), self._workers, self._watch)
         may_ease, is_eased = self._easings < _MOST_EASINGS, False
         for (n, (system, *_)), answer in zip(tasks.items(), answers, strict=True):
             node, amounts = self._states[n], system.amounts

@@ -39,13 +39,11 @@ _PJM = {
 _PJM_STORES = {4: 58, 8: 70}  # by their hours
 
 
-def worst_node(result: Reliability, verdict: Verdict) -> tuple[int, int]:
-    """The scenario and the year with most MW missing, or else with the highest index."""
+def worst_year(result: Reliability, verdict: Verdict) -> int:
+    """The position of that with most MW missing, or else with the highest index."""
     holds = verdict.years >= min(verdict.standard.first_year, verdict.years[-1])
-    t = int(
-        ((verdict.missing if len(verdict.missed) else result.index.max(axis=0)) * holds).argmax()
-    )
-    return int(result.index[:, t].argmax()), t
+    sizes = verdict.missing if len(verdict.missed) else result.index.max(axis=0)
+    return int((sizes * holds).argmax())
 
 
 def doubts(plan: Plan, result: Reliability) -> list[str]:

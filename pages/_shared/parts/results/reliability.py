@@ -42,7 +42,7 @@ def chosen_node(view: View, result: Reliability, verdict: Verdict) -> tuple[int,
     """The scenario and the year of the link, or else the worst."""
     years, names = verdict.years.tolist(), list(result.tree.scenarios)
     year, name = view.get("year"), view.get("scenario")
-    t = years.index(year) if year in years else views.worst_node(result, verdict)[1]
+    t = years.index(year) if year in years else views.worst_year(result, verdict)
     return names.index(name) if name in names else int(result.index[:, t].argmax()), t
 
 
