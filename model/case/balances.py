@@ -79,7 +79,7 @@ def terms_of(tech: Technology, tree: Tree) -> list[Term]:
     terms = [Term("power", "power", here, 1.0)]
     if tech.is_market:
         terms.append(Term("sold", "power", here, -1.0))
-    if tree.has_heat and not tech.storage_hours:
+    if tree.has_heat and not (tech.storage_hours or tech.demand_side):
         efficiency = tree.settings.electric_heat_efficiency
         terms += [Term("electric_heat", "heat", here, efficiency)] * tree.has_electric_heat
         if (share := tech.power_share) is not None:

@@ -1,10 +1,7 @@
 """Which zones have load, and what can reach them."""
 
-import numpy as np
-
 from .case import Case
-from .hours import Hours
-from .schema import Floats, Technology, Zone
+from .schema import Floats, Technology
 from .tree import Tree, with_whole_shares
 from .units import megawatts
 
@@ -22,23 +19,6 @@ def zone_has_load(case: Case, name: str, carrier: str = "") -> bool:
     (zone,) = (zone for zone in with_whole_shares(case.zones) if zone.zone == name)
     loads = _LOADS.get(carrier) or (*_LOADS["power"], *_LOADS["heat"])
     return any(getattr(zone, share) and case.own(load).any() for load, share in loads)
-
-
-def demand_shape(case: Case, hours: Hours, zone: str = "") -> Floats:
-    """The demand of one zone or of all, by row, in means of the whole region's."""
-    zones = with_whole_shares(case.zones) or (Zone(zone="", demand_share=1),)
-    parts = [
-        (z.demand_share or 0) * hours.shape(z.profile or "demand")
-        for z in zones
-        if zone in ("", z.zone)
-    ]
-    return np.asarray(np.sum(parts, axis=0))
-
-
-def peak_ratio(case: Case) -> float:
-    """The region's highest demand over its mean."""
-    hours = case.hours
-    return float(demand_shape(case, hours).max()) if hours else 1 / case.settings.load_factor
 
 
 def names_in(case: Case, zone: str) -> list[str]:

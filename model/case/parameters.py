@@ -40,13 +40,11 @@ class Parameter:
     follows: str = ""  # whose branches move this one too
     world: bool = False  # an assumption about the world, as against the planner's fleet or choice
     history: bool = False
-    since: int = 1  # the case format that brought it
-    branches_since: int = 1
 
 
 _by_technology = partial(Parameter, per_technology=True)
-_from_given_year = partial(Parameter, flat_before=False, since=2)
-_part = partial(Parameter, is_part=True, branches=True, world=True, since=3, branches_since=3)
+_from_given_year = partial(Parameter, flat_before=False)
+_part = partial(Parameter, is_part=True, branches=True, world=True)
 # What a technology really did, in the years given and no others.
 _record = partial(
     Parameter, per_technology=True, minimum=None, absent=math.nan, flat_before=False, history=True
@@ -65,7 +63,6 @@ PARAMETERS = {
         units.ENERGY,
         branches=True,
         world=True,
-        branches_since=2,
         plus="added_load",
     ),
     "added_load": _part(
@@ -83,7 +80,6 @@ PARAMETERS = {
         flat_before=False,
         branches=True,
         trends=False,
-        branches_since=2,
     ),
     "carbon_price": _from_given_year(
         "Carbon price",
@@ -91,7 +87,6 @@ PARAMETERS = {
         units.CARBON_PRICE,
         branches=True,
         world=True,
-        branches_since=2,
         plus="added_carbon_price",
     ),
     "added_carbon_price": _part(
@@ -165,7 +160,6 @@ PARAMETERS = {
         units.POWER_PRICE,
         branches=True,
         world=True,
-        branches_since=2,
     ),
     "build_subsidy": _from_given_year(
         "Subsidy on building",
@@ -202,7 +196,6 @@ PARAMETERS = {
         units.ENERGY_PRICE,
         per_technology=False,
         minimum=0,
-        since=3,
     ),
     "actual_generation": _record("Real output", "Real output, for comparison only.", units.ENERGY),
     "actual_emissions": _record("Real CO₂", "Real CO₂, for comparison only.", units.MASS),
@@ -210,7 +203,6 @@ PARAMETERS = {
         "Real additions",
         "Capacity that really entered service in the year, for comparison only.",
         units.POWER,
-        since=2,
     ),
 }
 

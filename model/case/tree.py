@@ -284,7 +284,7 @@ def _may_waste(case: Case, inputs: Mapping[str, Floats]) -> bool:
 def _as_modelled(tech: Technology, settings: Settings) -> Technology:
     """A line counts in no limit, reserve or share. Without zones it stays listed, with no MW."""
     if not tech.is_line:
-        return tech
+        return replace(tech, variable=False) if tech.demand_side else tech
     size = tech.block_size if settings.use_zones else 0.0
     return replace(tech, block_size=size, fee=0.0, waste_rate=0.0, firm_share=0.0, variable=False)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pyomo.core as pyo
 
+from ..case.load import load_factor
 from .context import Context, Expression
 
 Rows = Iterator[tuple[tuple[int, ...], Expression]]
@@ -31,6 +32,14 @@ def power_balance(c: Context) -> Rows:
 def heat_balance(c: Context) -> Rows:
     """(3): Σ (efficiency × x̄ + (1 − γ) x̃) + Σ y − charging + unserved heat = heat_demand."""
     return _balances(c, "heat")
+
+
+def demand_side_limit(c: Context) -> Rows:
+    """A zone's demand side + its unserved power ≤ its load."""
+    for number, balance in enumerate(c.balances):
+        for node in c.nodes if (savers := c.demand_side_of(balance)) else ():
+            less = sum(c.power_of(node, k) for k in savers) + c.unserved(node, balance)
+            yield (*node, number), less <= c.load(node, balance)
 
 
 def output_limit(c: Context) -> Rows:
@@ -74,7 +83,7 @@ def reserve(c: Context) -> Rows:
     """
     if c.settings.reserve_margin is None:
         return
-    peak = (1 + c.settings.reserve_margin) / c.settings.load_factor
+    peak = (1 + c.settings.reserve_margin) / load_factor(c.tree)
     firm = {k: c.tree.technologies[k].firm_share * c.scale.megawatt for k in c.plants}
     for node in c.nodes:
         flat = (1 + c.settings.reserve_margin) * c.input("large_load", node)
@@ -114,6 +123,7 @@ def fleet_limit(c: Context) -> Rows:
 FAMILIES = (
     power_balance,
     heat_balance,
+    demand_side_limit,
     output_limit,
     waste_limit,
     emission_cap,

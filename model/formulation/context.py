@@ -70,7 +70,9 @@ class Context:
             ]
             for balance in self.balances
         }
-        self.generators = [k for k in self.plants if not techs[k].storage_hours]
+        steady = [k for k in self.plants if not techs[k].storage_hours]
+        self.generators = [k for k in steady if not techs[k].demand_side]
+        self.savers = [k for k in steady if techs[k].demand_side]
         self.active = self.plants + self.heaters + self.lines
         priced = [k for k in self.active if tree.hours and techs[k].price_profile]
         self.premiums = {  # the decisions that each adds up, by technology
@@ -159,6 +161,10 @@ class Context:
 
     def stores_of(self, balance: Balance) -> list[int]:
         return [k for k, _ in self._terms_in[balance.carrier, balance.zone] if k in self.stores]
+
+    def demand_side_of(self, balance: Balance) -> list[int]:
+        terms = self._terms_in[balance.carrier, balance.zone]
+        return list(dict.fromkeys(k for k, _ in terms if self.tree.technologies[k].demand_side))
 
     def power_of(self, node: Node, k: int) -> Expression:
         """x + γ x̃, or − power_use × y."""

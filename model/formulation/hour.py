@@ -85,6 +85,14 @@ def hourly_unserved(c: Context) -> Rows:
         yield (*NOW, number), c.unserved(NOW, balance) <= _load(c, balance)
 
 
+def hourly_demand_side(c: Context) -> Rows:
+    """A zone's demand side + its unserved power ≤ the row's load."""
+    for number, balance in enumerate(c.balances):
+        if savers := c.demand_side_of(balance):
+            less = sum(c.power_of(NOW, k) for k in savers) + c.unserved(NOW, balance)
+            yield (*NOW, number), less <= _load(c, balance)
+
+
 def store_charge(c: Context) -> Rows:
     """charge ≤ ready_share × MW(t)."""
     for k in c.stores:
@@ -111,6 +119,7 @@ FAMILIES = (
     hourly_sales,
     hourly_balance,
     hourly_unserved,
+    hourly_demand_side,
     store_charge,
     store_size,
     store_level,

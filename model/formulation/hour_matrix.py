@@ -74,7 +74,8 @@ def compile_hour(model: Any, shapes: Floats) -> HourProgram:
         has_slack[row] = not widths[row] == len(unlimited) == 1
     if not has_limit.all():
         raise Unrepresentable("In the model of an hour, a variable has no limit.")
-    order = np.concatenate([*map(np.flatnonzero, (has_slack, ~is_limit & ~is_store, is_store))])
+    is_balance = ~is_limit & ~is_store
+    order = np.concatenate([*map(np.flatnonzero, (has_slack, is_balance, is_store))])
     matrix = np.hstack([matrix, np.eye(len(rows))[:, has_slack]])[order]
     return HourProgram(
         matrix,
@@ -83,7 +84,10 @@ def compile_hour(model: Any, shapes: Floats) -> HourProgram:
         shapes,
         rows[order],
         np.append(columns, labels("slack", int(has_slack.sum()))),
-        tuple(_store(int(row), matrix, limits, columns) for row in np.flatnonzero(is_store[order])),
+        tuple(
+            _store(int(row), matrix * ~is_limit[order, None], limits, columns)
+            for row in np.flatnonzero(is_store[order])
+        ),
         plain=int((~of_family(columns, "charge", "level")).sum()),
     )
 

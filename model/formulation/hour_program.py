@@ -33,8 +33,8 @@ class HourProgram:
 
         matrix x(h) − [level(h − 1) in the stores' rows] = demands e,   0 ≤ x(h) ≤ limits e.
 
-    `rows` and `columns` are labels. The rows are limits that have a `slacks` column each, then the
-    balances, then one for each store.
+    `rows` and `columns` are labels. The rows are limits that have a `slacks` column each, those on
+    the demand side last; then the balances; then one for each store.
 
     The totals are columns of the yearly Program. The first `plain` are the means of the first
     columns. The others are how a price that varies by the hour enters: the mean of `weights[n]` ×
@@ -67,12 +67,13 @@ class HourProgram:
                 raise Unrepresentable(f"In the model of an hour, {fault}.")
 
     def _is_plain(self, store: Store) -> bool:
-        """Whether it is in one balance and its own row alone, with limits that are flat."""
+        """Whether its limits are flat, and it is in no row but its balance, its own, and that of
+        the demand side."""
         own = [store.discharge, store.charge, store.level]
         wanted = np.zeros((len(self.rows), 3))
         wanted[[store.balance, store.row]] = [1, -1, 0], [1, -self.efficiency(store), 1]
         return bool(
-            (self.matrix[:, own] == wanted).all()
+            (self.matrix[:, own] == wanted)[~self.is_demand_side].all()
             and np.count_nonzero(self.matrix[store.row]) == len(own)
             and not np.delete(self.limits[own], store.driver, axis=1).any()
             and not self.demands[store.row].any()
@@ -95,6 +96,11 @@ class HourProgram:
     @cached_property
     def balances(self) -> Ints:
         return np.flatnonzero(of_family(self.rows, "hourly_balance"))
+
+    @cached_property
+    def is_demand_side(self) -> Flags:
+        """[row]: those that keep the demand side within the load."""
+        return of_family(self.rows, "hourly_demand_side")
 
     @cached_property
     def peaks(self) -> Floats:

@@ -7,18 +7,20 @@ from .context import Context
 
 
 def clean_share(c: Context) -> Rows:
-    """Σ over plants that are not clean (x + x̄ + γ x̃) − missed ≤ (1 − clean_share) × load.
+    """Σ over what is not clean (x + x̄ + γ x̃ − sold) − missed ≤ (1 − clean_share) × load.
 
-    The load is demand + large_load + Σ power_use × y + Σ x̄. It limits what is not clean, so that
-    losing clean power in a store earns nothing.
+    The load is demand + large_load + Σ power_use × y + Σ x̄ − what the demand side saves. The row
+    limits what is not clean, so that losing clean power in a store earns nothing.
     """
     dirty = [k for k in c.generators if not c.tree.is_clean[k]]
     for node in c.nodes:
         if c.is_given("clean_share", node):
             heating = {k: c.model.electric_heat[*node, k] for k in c.electric_heaters}
             made = pyo.quicksum(c.power_of(node, k) + heating.get(k, 0) for k in dirty)
+            made -= sum(c.model.sold[*node, k] for k in c.markets if k in dirty)
             rest = 1 - c.input("clean_share", node)
             drawn = c.power_drawn(node) + sum(heating.values())
+            drawn -= sum(c.power_of(node, k) for k in c.savers)
             yield node, made - rest * drawn - c.missed("missed_clean", node) <= rest * c.load(node)
 
 

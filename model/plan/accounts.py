@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..case.load import reserve_peak
 from ..case.schema import Floats
 from ..case.tree import Tree
 from ..case.units import HOURS_PER_YEAR
@@ -75,18 +76,37 @@ class Accounts:
     def carbon_cost(self) -> Floats:
         return self.tree.carbon_price[:, :, None] * self.emissions
 
+    @cached_property
+    def power_for_heat(self) -> Floats:
+        """Σ power_use × y + Σ x̄, by the technology that draws it."""
+        d = self.decisions
+        return d.heat * self.tree.column("power_use") + d.electric_heat
+
+    @cached_property
+    def firm_megawatts(self) -> Floats:
+        is_power = [tech.output == "power" for tech in self.tree.technologies]
+        return self.megawatts @ (self.tree.column("firm_share") * is_power)
+
+    @cached_property
+    def reserve_gap(self) -> Floats:
+        """The MW that the reserve margin lacks."""
+        if (margin := self.tree.settings.reserve_margin) is None:
+            return np.zeros(self.tree.shape[:2])
+        peak = reserve_peak(self.tree, self.power_for_heat.sum(axis=2))
+        return np.maximum((1 + margin) * peak - self.firm_megawatts, 0)
+
     def _clean_share(self, unserved: Floats | float) -> Floats:
         d, tree = self.decisions, self.tree
         power = d.power + d.electric_heat + tree.column("power_share") * d.cogeneration
-        used = (
-            tree.load + d.heat @ tree.column("power_use") + d.electric_heat.sum(axis=2) - unserved
-        )
-        dirty = power @ (~tree.is_clean & ~tree.is_store)
-        return np.asarray(1 - dirty / np.where(used > 0, used, np.inf))
+        power = (power - d.sold) * ~tree.is_store
+        used = tree.load + self.power_for_heat.sum(axis=2) - power @ tree.is_demand_side - unserved
+        dirty = power @ (~tree.is_clean & ~tree.is_demand_side)
+        return np.asarray(np.clip(1 - dirty / np.where(used > 0, used, np.inf), 0, 1))
 
     @cached_property
     def clean_share(self) -> Floats:
-        """1 less the share of the power used that comes from plants that are not clean."""
+        """1 less the share of the power used that is not clean. What is sold to a market that is
+        not clean is taken to be the power that is not."""
         return self._clean_share(self.decisions.unserved_power)
 
     @cached_property

@@ -82,6 +82,12 @@ def _rules(given: NodeInputs, flows: Flows) -> Iterator[tuple[str, Any]]:
         served[output, zone] = flows.get((f"unserved_{output}", zones.index(zone)), nothing).copy()
         most = 0 if s.shortfall_cost is None else load
         yield f"Unserved {output} is not allowed", served[output, zone] <= most + slack
+    for zone in zones:
+        own = [
+            k for k, t in enumerate(given.technologies) if t.demand_side and zone in ("", t.zone)
+        ]
+        saved = sum((flows.get(("power", k), nothing) for k in own), served["power", zone])
+        yield "More than the load is saved", saved <= loads["power", zone] + 2 * slack
     for k, tech in enumerate(given.technologies):
         share, ready, made = tech.power_share or 0, given.ready(k) + slack, nothing
         here, there = (tech.zone, tech.to_zone) if zones[0] else ("", "")

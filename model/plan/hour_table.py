@@ -47,7 +47,7 @@ def hour_table(given: NodeInputs, flows: Flows, prices: Floats) -> pd.DataFrame:
             "level_mwh": level,
         }
         if tech.demand_side and is_plant:
-            amounts["saved_mw"] = power + to_heat
+            amounts["saved_mw"] = power
         for name in "sold", "sent", "sent_back":
             if (name, k) in flows:
                 amounts[f"{name}_mw"] = flows[name, k]

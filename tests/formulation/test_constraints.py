@@ -31,6 +31,7 @@ WIND = tech("Wind", block_size=10, max_blocks=9, build_cost=876, lifetime=10)  #
 HEAT = series("heat_demand", "average MW", {2030: 30})
 RISING = series("demand", "average MW", {2030: 10, 2031: 100})
 SOLAR = tech("Solar", capacity=200, profile="sun")
+SAVER = tech("Saver", capacity=150, cost=10, demand_side=True)
 BATTERY = tech("Battery", capacity=30, storage_hours=9, efficiency=0.8)
 
 # The optimum, as average MW × price per MWh, summed over the years.
@@ -153,6 +154,13 @@ BY_HAND = {
     ),
     # coal has 50 MW to spare, and the market takes 20
     "sale_limit": (small(COAL, MARKET, load=50), 70 * 30 - 20 * 40),
+    # all 100 MW of load are saved at 10, and the rest of the 150 cannot be sold
+    "demand_side_limit": (small(SAVER, MARKET), 100 * 10),
+    # 50 MW and then 150 MW of load: gas serves what 120 MW cannot save
+    "hourly_demand_side": (
+        with_hours(small(replace(SAVER, capacity=120), GAS, MARKET), demand=[1, 3]),
+        (50 * 10 + 120 * 10 + 30 * 40) / 2,
+    ),
     # it buys 40 MW at 20, and sells 20 MW at 60
     "hourly_sales": (
         with_hours(small(COAL, replace(MARKET, price_profile="price"), load=50), price=[1, 3]),

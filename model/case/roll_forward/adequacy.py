@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..case import Case
-from ..network import demand_shape
+from ..load import demand_shape, reserve_peak
 from ..schema import Floats
 from ..tree import build_tree
 from ..units import HOURS_PER_YEAR
@@ -31,10 +31,10 @@ def shortage(case: Case, output: str = "power") -> Shortage:
     flat = tree.large_load.max(axis=0) / HOURS_PER_YEAR * is_power
     energy, reserve = shaped + flat, np.full(len(shaped), -np.inf)
     if is_power and settings.reserve_margin is not None:
-        reserve = (1 + settings.reserve_margin) * (shaped / settings.load_factor + flat)
+        reserve = (1 + settings.reserve_margin) * reserve_peak(tree).max(axis=0)
     net = None
     if hours:
-        shape = demand_shape(case, hours) if is_power else hours.shape(load)
+        shape = demand_shape(case.zones, hours) if is_power else hours.shape(load)
         net = np.outer(shaped, shape) + flat[:, None]
     for k, tech in enumerate(tree.technologies):
         share = float(tech.output == output and not tech.is_line)

@@ -1,41 +1,19 @@
 """Capacity against peak, what comes and goes, and what is invested."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from ...case.network import demand_shape, names_in
-from ...case.schema import Floats
-from ...case.units import HOURS_PER_YEAR, megawatts
+from ...case.load import load_factor
+from ...case.units import megawatts
 from ...plan.plan import Plan
+from ...results.capacity import firm_capacity, peak, reserve_margin
 from .. import series
 from ..content import Chart, Trace, year_chart
 from ..palette import GREEN, UNSERVED
-from ..series import by_scenario, by_technology, orders_of, stack, summed_by_kind
+from ..series import by_technology, orders_of, stack, summed_by_kind
 from ..words import Units, money, money_unit, percent
-
-
-def peak_load(plan: Plan, zone: str = "") -> Floats:
-    """MW by [scenario, year]: that of the hours, or else what the load factor implies.
-
-    Power drawn for heat follows the demand for heat, as in the simulation of outages. Without
-    hours it has the same ratio of peak to average as other demand. A large load is flat.
-    """
-    case, large = plan.case, by_scenario(plan, "large_load_mwh", zone)
-    use = {tech.technology: tech.power_use for tech in case.technologies}
-    table = plan.dispatch
-    drawn = table["heat_mwh"] * table["technology"].map(use).astype(float)
-    drawn = (drawn + table["electric_heat_mwh"]) * table["technology"].isin(names_in(case, zone))
-    heating = drawn.to_numpy().reshape(*large.shape, -1).sum(axis=2)
-    shaped = by_scenario(plan, "demand_mwh", zone) - large
-    if not (hours := case.hours_in_use):
-        return ((shaped + heating) / case.settings.load_factor + large) / HOURS_PER_YEAR
-    shape, heat = demand_shape(case, hours, zone), hours.shape("heat_demand")
-    shape = shape / (shape.mean() or 1)
-    peaks = [(a * shape + b * heat).max() for a, b in zip(shaped.flat, heating.flat, strict=True)]
-    return (np.reshape(peaks, large.shape) + large) / HOURS_PER_YEAR
 
 
 def power_plant(plan: Plan, frame: pd.DataFrame) -> pd.DataFrame:
@@ -48,40 +26,47 @@ def power_plant(plan: Plan, frame: pd.DataFrame) -> pd.DataFrame:
     return summed_by_kind(plan.case, frame.filter(names))
 
 
-def demand_side(plan: Plan, megawatts: pd.DataFrame) -> Floats:
-    """Of a table by year and technology, what comes off the peak."""
-    names = [tech.technology for tech in plan.case.technologies if tech.demand_side]
-    return np.asarray(megawatts.filter(names).sum(axis=1), dtype=float)
+def _margin_text(plan: Plan) -> str:
+    if (margins := reserve_margin(plan)) is None or np.isnan(margins).any():
+        return ""
+    last, lowest = float(series.weights(plan) @ margins[:, -1]), margins.min(axis=0)
+    text = f" By firm shares, the reserve margin is then {percent(round(last, 3))}"
+    if lowest.min() < last - 0.005:
+        text += f", and at its lowest {percent(round(lowest.min(), 3))}, in "
+        text += str(plan.case.years[lowest.argmin()])
+    return f"{text}."
 
 
 def capacity_chart(plan: Plan, name_pages: bool = True, zone: str = "") -> Chart:
     """A slide has no pages of the app to point to, so it turns `name_pages` off."""
-    case, unit = plan.case, Units.of(plan.case).power
+    case, unit, weights = plan.case, Units.of(plan.case).power, series.weights(plan)
     each = by_technology(plan, plan.dispatch, "capacity_mw", zone=zone)
-    capacity, peak = power_plant(plan, each), series.weights(plan) @ peak_load(plan, zone)
+    capacity, load = power_plant(plan, each), weights @ peak(plan, zone)
     here = [tech for tech in case.technologies if tech.technology in each]
-    traces = stack(capacity / unit.size)
-    less = demand_side(plan, each)
-    lines = series.demand_lines(
-        case.years, (peak - less) / unit.size, peak / unit.size, "Peak load"
-    )
-    traces += [replace(line, colour=UNSERVED) for line in lines]
-    peak = peak - less
+    traces = [
+        *stack(capacity / unit.size),
+        Trace("Peak load", case.years, load / unit.size, UNSERVED),
+    ]
     takeaway = f"In {case.last_year}, {megawatts(capacity.iloc[-1].sum())} of plant "
-    takeaway += "and connection " * any(tech.is_market for tech in here)
+    if any(tech.is_market for tech in here):
+        takeaway += "and connection "
+    takeaway += f"stands against a peak of {megawatts(load[-1])}"
+    if saved := sum(each[tech.technology].iloc[-1] for tech in here if tech.demand_side):
+        takeaway += f", before a demand side of {megawatts(saved)}"
     if zone:
-        takeaway += f"stands against a peak of {megawatts(peak[-1])}. Its lines come on top."
+        takeaway += ". Its lines come on top."
     elif case.hours_in_use:
-        takeaway += f"meets a peak of {megawatts(peak[-1])}. Not all of it can run at once"
+        takeaway += ". Not all of it can run at once"
         takeaway += ": Hours shows what does." if name_pages else "."
     else:
-        takeaway += f"stands against a peak of {megawatts(peak[-1])}."
-        firm = power_plant(plan, each * [t.firm_share for t in case.technologies]).sum(axis=1)
-        takeaway += f" The peak assumes a load factor of {percent(case.settings.load_factor)}."
+        takeaway += f". The peak assumes a load factor of {percent(load_factor(case))}."
         if case.settings.reserve_margin is None:
             takeaway += " No reserve margin is set, so the plan need not cover it."
-        else:
-            traces.append(Trace("Firm capacity", case.years, firm / unit.size, GREEN, dash="dash"))
+    if not zone:
+        takeaway += _margin_text(plan)
+        if case.settings.reserve_margin is not None:
+            firm = weights @ firm_capacity(plan) / unit.size
+            traces.append(Trace("Firm capacity", case.years, firm, GREEN, dash="dash"))
     title = "Capacity against peak" + f" in {zone}" * bool(zone)
     return year_chart("capacity", title, takeaway, unit.name, traces, stacked=True)
 

@@ -7,13 +7,14 @@ import pandas as pd
 from ...case.schema import Floats
 from ...case.units import megawatts
 from ...plan.plan import Plan
+from ...results.capacity import peak
 from ..content import Chart, Grid, Item, Note, Trace, year_chart
 from ..palette import line_style
 from ..series import by_technology, line, orders_of, weights
 from ..words import DisplayUnit, Units, money
 from .actions import recommendation
 from .bills import LEFT_OUT, USUAL, monthly_text, price_rise, yearly_price
-from .capacity import demand_side, peak_load, power_plant
+from .capacity import power_plant
 
 Named = Mapping[int, tuple[str, Plan]]  # by the position that gives a run its colour
 
@@ -49,10 +50,10 @@ def compare_board(runs: Named) -> list[Item]:
     for name, plan in runs.values():
         each = by_technology(plan, plan.dispatch, "capacity_mw")
         capacity = power_plant(plan, each).iloc[-1].sum()
-        peak = float(weights(plan) @ peak_load(plan)[:, -1] - demand_side(plan, each)[-1])
         rise = monthly_text(price_rise(plan), plan.case, USUAL)
         invested = money(_investment(plan).sum(), currency)
-        against = f"{megawatts(capacity)} against {megawatts(peak)}"
+        load = float(weights(plan) @ peak(plan)[:, -1])
+        against = f"{megawatts(capacity)} against {megawatts(load)}"
         rows.append((name, recommendation(plan), rise, invested, against))
     columns = ["Run", "First step", "Household bill", "Investment", "Capacity and peak at the end"]
     takeaway = (

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...case.case import Case
-from ...case.network import peak_ratio
+from ...case.load import first_peak
 from ...case.schema import Spec, Technology
 from ...case.tree import with_whole_shares
 from ...case.units import HOURS_PER_YEAR, megawatts, significant
@@ -31,15 +31,11 @@ def _hours(start: int) -> Field:
     return Field(spec, lambda case: start, span=lambda case: (10, 500, 10))
 
 
-def _peak(case: Case) -> float:
-    return float(case.base("demand")[0]) / HOURS_PER_YEAR * peak_ratio(case)
-
-
 def _with(case: Case, entry: str, share: float = 0, **changes: Any) -> Case:
     """With a `share` of the peak, the entry's blocks add up to that."""
     tech = replace(fitted(entry, case), **changes)
     if tech.block_size:
-        tech = replace(tech, block_size=float(f"{share * _peak(case) / tech.max_blocks:.3g}"))
+        tech = replace(tech, block_size=float(f"{share * first_peak(case) / tech.max_blocks:.3g}"))
     return replace(case, technologies=(*case.technologies, tech))
 
 
@@ -47,7 +43,7 @@ def _on_top(is_alike: Callable[[Technology], object]) -> Callable[[Case, Answers
     def remark(case: Case, a: Answers) -> str:
         own = [t.technology for t in case.technologies if t.demand_side and is_alike(t)]
         more = f" It comes on top of the case's own: {', '.join(own)}." if own else ""
-        size = f"Up to {megawatts(a['share'] * _peak(case))} at the peak"
+        size = f"Up to {megawatts(a['share'] * first_peak(case))} at the peak"
         return f"{size}; the plan takes what pays.{more}"
 
     return remark

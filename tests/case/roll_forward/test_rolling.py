@@ -109,4 +109,4 @@ def test_shortage():
     short = shortage(case)  # in 2030: 132 MW on average, 198 at the peak, and 150 of coal
     assert short.energy[-1] == approx(-18)
     assert short.worst_hour[-1] == approx(48)
-    assert short.reserve[-1] == approx(1.2 * 132 / 0.6 - 135)
+    assert short.reserve[-1] == approx(1.2 * 198 - 135)

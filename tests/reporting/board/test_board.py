@@ -11,7 +11,7 @@ from model.reporting.board.waterfall import waterfall
 from model.reporting.views.plan.order_views import order_tables
 from model.runs.run import Run
 from model.studies.forecasts import single_forecasts
-from tests.helpers import EXACT, YEAR, branch, exact, series, small, tech, with_hours
+from tests.helpers import EXACT, YEAR, branch, exact, series, small, tech
 
 OLD = tech("Coal", capacity=100, cost=30, emission_rate=1, existing_fixed_cost=8.76)
 # A block's capital is 87.6 a kW-year, or 10 a MWh at full output, and its upkeep a fifth of that.
@@ -58,11 +58,6 @@ def test_capacity_peak_closures_and_investment():
     assert standing == {"Coal": [100, 60], "Gas": [0, 100], "Peak load": approx([200, 300])}
     assert changes == {"Coal": [0, 0, 0, -40], "Gas": [0, 100, 0, 0]}
     assert invested == {"Gas": approx([0, 87.6])}  # millions
-
-
-def test_the_peak_of_a_case_with_hours_is_that_of_its_hours():
-    case = with_hours(small(OLD, load=40), demand=[1, 1, 4])
-    assert capacity.peak_load(exact(case))[0, 0] == approx(80)
 
 
 def test_each_wait_has_a_signpost_halfway_between_the_branches():

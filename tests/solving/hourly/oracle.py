@@ -19,7 +19,11 @@ from model.formulation.matrix import compile_tree
 from model.formulation.scale import Scale
 
 OUTPUTS = "power", "electric_heat", "cogeneration", "heat", "sent", "sent_back"
-IMPLIED = b"premium_range", b"sale_limit"  # by the hours, so they are left out
+IMPLIED = (
+    b"premium_range",
+    b"sale_limit",
+    b"demand_side_limit",
+)  # by the hours, so they are left out
 
 Term = tuple[Ints | int, Floats | float]  # columns and coefficients: one, or one for each hour
 
@@ -107,6 +111,8 @@ class Whole:
                 if name in made:
                     given["power", here].append((made[name], power))
                     given["heat", here].append((made[name], heat))
+            if tech.demand_side:
+                given["saved", here].append((made["power"], 1))
             weather = tree.availability[s, t, k] * self.shape(tech.profile)
             ready = min(tech.ready_share, 1 - tech.outage_rate) * self.series.get(
                 tech.ready_profile, 1
@@ -131,7 +137,8 @@ class Whole:
         for (carrier, zone), load in self.loads(s, t).items():
             load, z = load / self.scale.energy, tree.zone_names.index(zone)
             unserved = self.add_columns(self.column[f"unserved_{carrier}", s, t, z])
-            self.add_rows([(unserved, 1)], -math.inf, load)
+            saved = given["saved", zone] if carrier == "power" else []
+            self.add_rows([*saved, (unserved, 1)], -math.inf, load)
             self.add_rows([*given[carrier, zone], (unserved, 1)], load, load)
 
     def loads(self, s: int, t: int) -> dict[tuple[str, str], Floats]:

@@ -175,3 +175,13 @@ def random_network(seed):
     case = replace(case, technologies=tuple(fleet), zones=zones)
     case = case.with_settings(use_zones=pick(True, True, True, True, False))
     return with_hours(case, **case.hours.columns, **columns)
+
+
+def random_demand_side(seed):
+    """`random_network` with load to cut and to shift, together more than there is at night."""
+    case = random_network(seed)
+    gas = case.technologies[1]
+    own = {"demand_side": True, "zone": gas.zone}
+    cut = tech("Cut", capacity=1.4 * gas.capacity, cost=gas.cost / 4, **own)
+    shift = tech("Shift", capacity=gas.capacity, storage_hours=3, efficiency=0.95, **own)
+    return replace(case, technologies=(*case.technologies, cut, shift))

@@ -16,7 +16,7 @@ from model.solving.planner import find_plan
 from tests.helpers import TESTS, expected, known_2, known_3
 from tests.solving.hourly.full_year import OPTIMUM, full_year
 from tests.solving.hourly.oracle import optimum
-from tests.solving.hourly.random_cases import random_case, random_network
+from tests.solving.hourly.random_cases import random_case, random_demand_side, random_network
 
 GAP = 1e-4
 METHODS = "auto", "benders"  # the first gives a small case to HiGHS, and the second never does
@@ -78,6 +78,12 @@ def test_the_oracle_gives_the_known_optima_of_markets_and_zones(name):
 @pytest.mark.parametrize("seed", [seeded(seed, QUICK_NETWORK_SEEDS) for seed in NETWORK_SEEDS])
 def test_a_random_case_with_markets_and_zones(seed, method):
     assert_proven(random_network(seed), random_optimum(seed, random_network), method)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("seed", [seeded(seed, (0, 1, 6)) for seed in range(10)])
+def test_a_random_case_whose_demand_side_can_pass_the_load(seed, method):
+    assert_proven(random_demand_side(seed), random_optimum(seed, random_demand_side), method)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -13,7 +13,7 @@ from ....case.schema import Floats
 from ....case.tree import build_tree
 from ....case.units import ENERGY, HOURS_PER_YEAR, amount, megawatts, significant
 from ....plan.plan import Plan
-from ...board.capacity import peak_load
+from ....results.capacity import peak
 from ...calendar import Calendar
 from ...content import Chart, Grid, Item, Metric, Metrics, Note, Trace
 from ...palette import (
@@ -84,11 +84,12 @@ class NodeHours:
 
     @cached_property
     def net_load(self) -> Floats:
-        """Power demand less what the weather offers."""
+        """Power demand, with power for heat as heat is wanted, less what the weather offers."""
         offered = self.of("generation_mw", "power") + self.of("curtailed_mw", "power")
         offered += self.saved
         weather = [t.technology for t in self.plan.case.technologies if t.profile]
-        need = self.table["demand_mw"] + self.table["power_for_heat_mw"].sum(axis=1)
+        heat, drawn = self.table["heat_demand_mw"], self.table["power_for_heat_mw"].mean().sum()
+        need = self.table["demand_mw"] + drawn * heat / (heat.mean() or 1)
         return (need - offered.filter(weather).sum(axis=1)).to_numpy()
 
     @cached_property
@@ -153,10 +154,10 @@ def figures(node: NodeHours) -> Metrics:
             ),
             Metric(
                 f"The year's peak load{node.place}",
-                megawatts(peak_load(node.plan, node.zone)[at]),
+                megawatts(peak(node.plan, node.zone)[at]),
                 f"{megawatts(node.net_load.max())} net of weather",
                 "The highest power demand, with power for heat as heat is wanted; and the most "
-                "that this dispatch has left to serve after wind and sun.",
+                "that is left of it after wind and sun.",
             ),
         ]
     )
@@ -173,8 +174,6 @@ def dispatch(node: NodeHours, output: str, rows: range, name: str) -> Chart:
     case, table = node.plan.case, node.table.iloc[rows]
     unit, styles, (x, ticks) = Units.of(case).power, technology_styles(case), _axis(node, rows)
     load = table["demand_mw" if output == "power" else "heat_demand_mw"]
-    if output == "power":
-        load = load + table["power_for_heat_mw"].sum(axis=1)
     made = table["generation_mw" if output == "power" else "heat_supplied_mw"]
     steady_first = sorted(
         case.technologies, key=lambda t: (bool(t.profile), case.base("cost", t)[0])
@@ -195,6 +194,8 @@ def dispatch(node: NodeHours, output: str, rows: range, name: str) -> Chart:
             (ARRIVES, pd.Series(arrives), LINE_COLOUR, "-"),
             (LEAVES, pd.Series(-leaves), LINE_COLOUR, "/"),
         ]
+    if output == "power":
+        parts.append(("Power for heat", -table["power_for_heat_mw"].sum(axis=1), GREY, "-"))
     if output == "power" and "sold_mw" in table:
         parts.append((SOLD, -table["sold_mw"].sum(axis=1), SOLD_COLOUR, "/"))
     unserved = table[f"unserved_{output}_mw"]
@@ -207,10 +208,8 @@ def dispatch(node: NodeHours, output: str, rows: range, name: str) -> Chart:
     ]
     after, before = ((each.to_numpy() / unit.size).round(3) for each in (net, load))
     traces += demand_lines(x, after, before, "Load")
-    calendar, peak = node.calendar, rows[int(load.to_numpy().argmax())]
-    takeaway = (
-        f"In these days load is highest on {calendar.day(peak)}{calendar.weather_year(peak)}. "
-    )
+    calendar, top = node.calendar, rows[int(load.to_numpy().argmax())]
+    takeaway = f"In these days load is highest on {calendar.day(top)}{calendar.weather_year(top)}. "
     short = unserved[unserved > _VISIBLE * load.max()].sum() * calendar.step
     takeaway += (
         f"Up to {megawatts(unserved.max())} is not served, {amount(short, ENERGY)} in all."

@@ -1,0 +1,1 @@
+"""Every figure that is shown, worked out once. Pages, slides and sheets only draw them."""
