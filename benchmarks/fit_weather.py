@@ -227,6 +227,18 @@ def fit_durations(figures: Figures, years: list[Year]) -> Figures:
     return replace(figures, series=series)
 
 
+def fit_winter_tail(figures: Figures, years: list[Year]) -> Figures:
+    """Shortens the top 1 % of winter load, so that a winter's peak averages the real winters'."""
+    climate, random = Climate(figures), np.random.default_rng(0)
+    drawn = (climate.scores(random)["demand"] for _ in range(SYNTHETIC_YEARS))
+    is_winter = season_shares(TIME)[0] >= 0.5
+    ours = np.array([climate.values("demand", scores)[is_winter] for scores in drawn])
+    real = np.array([year["demand"][is_winter] for year in years])
+    knee = np.quantile(ours, 0.99)
+    kept = (real.max(axis=1).mean() - knee) / (ours.max(axis=1).mean() - knee)
+    return replace(figures, winter_tail=np.array([knee, min(kept, 1)]))
+
+
 def fit(years: list[Year], latitude: float) -> Figures:
     real = {name: joined(years, name) for name in TERMS if name in years[0]}
     time = np.arange(len(years) * HOURS, dtype=float)
@@ -247,7 +259,8 @@ def fit(years: list[Year], latitude: float) -> Figures:
         series[name], extras[name], score = fit_series(name, level, weight, days)
         scores.append(score)
     mixing = [fit_mixing(np.where(share >= 0.5, scores, np.nan)) for share in season_shares(time)]
-    return fit_durations(Figures(series, np.array(mixing), extras["demand"], sky, ceiling), years)
+    figures = Figures(series, np.array(mixing), extras["demand"], sky, ceiling, np.ones(2))
+    return fit_winter_tail(fit_durations(figures, years), years)
 
 
 def table_text(figures: Figures, source: str) -> str:
@@ -264,6 +277,7 @@ def table_text(figures: Figures, source: str) -> str:
         f"fitted_to = {json.dumps(source)}",
         entry("daylight", figures.daylight),
         entry("wind_ceiling", np.array(figures.wind_ceiling)),
+        entry("winter_tail", figures.winter_tail),
         entry("weekend", figures.weekend),
         entry("mixing", figures.mixing[..., rows, columns].reshape(-1, len(rows))),
     ]
@@ -291,6 +305,7 @@ def statistics(year: Year) -> Iterator[tuple[str, list[float]]]:
         tails = [tail(net_load(year, wind, sun), hours) for hours in SPANS]
         yield f"{label}: peak", [peak for peak, _ in tails]
         yield f"{label}: top 1 %", [top for _, top in tails]
+    yield "winter load: peak", [days["demand"][winter].max()]
     for label, name in names.items():
         lagged = [correlation(year[name][lag:], year[name][:-lag]) for lag in (1, 24, 72)]
         yield f"{label}: autocorrelation at 1, 24, 72 h", lagged

@@ -10,15 +10,11 @@ from model.files.reading.document import HEAD
 PAGE = Path(__file__).with_name("case-format.md")
 
 
-def _since(format: int) -> str:
-    return f" Format {format}." if format > 1 else ""
-
-
 def _row(name: str, spec: Spec) -> str:
     plain = {"text": ", ".join(spec.choices) or "text", "flag": "true or false"}
     unit = plain.get(spec.kind, spec.unit.format(currency="currency"))
     blank = f" Blank: {spec.default}." if spec.kind == "text" and spec.default else ""
-    meaning = f"{'Required. ' * spec.required}{spec.explain()}{blank}{_since(spec.since)}"
+    meaning = f"{'Required. ' * spec.required}{spec.explain()}{blank}"
     return f"| `{name}` | {unit} | {meaning} |"
 
 
@@ -31,7 +27,7 @@ def rewritten(text: str) -> str:
     tables.append(
         [
             f"| `{name}` | {'named' if p.per_technology else 'blank'} | {', '.join(p.units)} | "
-            f"{p.help}{_since(p.since)} |"
+            f"{p.help} |"
             for name, p in PARAMETERS.items()
         ]
     )

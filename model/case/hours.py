@@ -12,6 +12,7 @@ from .schema import Floats
 
 LOADS = ("demand", "heat_demand")
 PRICE = "price"  # the column that a download's price, or a synthetic one, is given
+TEMPERATURE = "temperature"  # °C, which outage curves follow
 SYNTHETIC = "Synthetic"  # saved cases mark generated weather with it, so it is fixed
 SYNTHETIC_PRICE = "; synthetic price"  # likewise; it ends their source
 
@@ -74,7 +75,7 @@ class Hours:
 
     @cached_property
     def _shapes(self) -> dict[str, Floats]:
-        shapes = {name: values / values.mean() for name, values in self.columns.items()}
+        shapes = {name: values / (values.mean() or 1) for name, values in self.columns.items()}
         shapes[""] = np.ones(self.rows)
         for shape in shapes.values():
             shape.flags.writeable = False

@@ -108,7 +108,8 @@ def depends_on_weather(tech: Technology) -> bool:
 
 
 def is_clean(case: Case, tech: Technology) -> bool:
-    return bool(case.base("emission_rate", tech)[0] <= _CLEAN if tech.clean is None else tech.clean)
+    is_low = case.base("emission_rate", tech)[0] <= _CLEAN
+    return bool(is_low if tech.clean is None else tech.clean) and not tech.demand_side
 
 
 def _called(tech: Technology) -> str:

@@ -8,9 +8,10 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from .outage_curves import CURVES
 from .parameters import BRANCH_PARAMETERS, PARAMETERS
 
-FORMAT = 3
+FORMAT = 4
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -23,9 +24,8 @@ class Spec:
     """Describes a setting or column. `{currency}` in `unit` stands for the case's currency.
 
     `minimum` and `maximum` are allowed values; `above` and `below` are not. `blank` says what
-    a value of None means. `since` is the case format that brought it. `group` places a setting:
-    with the `world`, which runs share when they are tested together, or with the planner's
-    `choices`, or with the `solver`.
+    a value of None means. `group` places a setting: with the `world`, which runs share when they
+    are tested together, or with the planner's `choices`, or with the `solver`.
     """
 
     label: str
@@ -41,7 +41,6 @@ class Spec:
     above: float | None = None
     below: float | None = None
     choices: tuple[str, ...] = ()
-    since: int = 1
     group: Literal["", "world", "choices", "solver"] = ""
 
     def explain(self) -> str:
@@ -83,7 +82,7 @@ def specs(record: type) -> dict[str, Spec]:
 _source_field = partial(
     spec_field, "", "Source", "Where the figures come from, or that they are assumed.", "text"
 )
-_name_field = partial(spec_field, "", kind="text", since=3)
+_name_field = partial(spec_field, "", kind="text")
 _note_field = partial(spec_field, "", "Note", "Anything else a reader should know.", "text")
 
 
@@ -167,7 +166,6 @@ class Settings:
         "What each tonne of CO₂ above the yearly cap costs.",
         "t",
         blank="the cap must be met",
-        since=2,
         group="choices",
     )
     clean_shortfall_cost: float | None = _penalty_field(
@@ -175,7 +173,6 @@ class Settings:
         "What each MWh by which the clean share is missed costs.",
         "MWh",
         blank="the share must be met",
-        since=2,
         group="choices",
     )
     reserve_margin: float | None = _limit_field(
@@ -186,10 +183,11 @@ class Settings:
         minimum=-1,
         group="choices",
     )
-    load_factor: float = _ratio_field(
-        0.6,
+    load_factor: float | None = _ratio_field(
+        None,
         "Load factor",
         "Average load divided by peak load. It sets the peak for the reserve margin.",
+        blank="that of the hours in use, or else 0.6",
         group="world",
     )
     reserve_shortfall_cost: float | None = _penalty_field(
@@ -205,7 +203,6 @@ class Settings:
         unit="a year, by its measure",
         blank="none",
         above=0,
-        since=3,
     )
     reliability_measure: str = spec_field(
         "days",
@@ -214,7 +211,6 @@ class Settings:
         "millionths of the year's load.",
         "text",
         choices=("days", "hours", "energy"),
-        since=3,
     )
     reliability_from: int | None = spec_field(
         None,
@@ -223,7 +219,6 @@ class Settings:
         "whole",
         unit="year",
         blank="the first in which a new block can serve",
-        since=3,
     )
     max_variable_share: float | None = _limit_field(
         "Most variable power",
@@ -261,7 +256,6 @@ class Settings:
         "Plan for every hour",
         "Dispatch each year over the case's hourly table. Off balances yearly totals alone.",
         "flag",
-        since=2,
         group="solver",
     )
     use_zones: bool = spec_field(
@@ -269,7 +263,6 @@ class Settings:
         "Plan by zone",
         "Balance each zone, with the lines between them. Off treats the region as one place.",
         "flag",
-        since=3,
         group="solver",
     )
     step_hours: float = spec_field(
@@ -279,7 +272,6 @@ class Settings:
         unit="h",
         above=0,
         maximum=8760,
-        since=2,
     )
 
 
@@ -352,27 +344,24 @@ class Technology:
         "Waste limit", "Most waste over all years.", unit="t", minimum=0
     )
     profile: str = spec_field(
-        "", "Profile", "The column of the hourly table that its output follows.", "text", since=2
+        "", "Profile", "The column of the hourly table that its output follows.", "text"
     )
     ready_share: float = fraction_field(
         1.0,
         "Ready share",
         "With hours and no profile: the share of capacity that can run in any one hour.",
         blank="1 less its outage rate",
-        since=2,
     )
     storage_hours: float = _amount_field(
         "Storage",
         "Above 0: a store of its output, which holds this many MWh for each MW.",
         "h",
-        since=2,
     )
     efficiency: float = _ratio_field(
         1.0,
         "Efficiency",
         "The share of what a store takes in that it gives back, or of what a line sends that "
         "arrives.",
-        since=2,
     )
     clean: bool | None = spec_field(
         None,
@@ -380,56 +369,53 @@ class Technology:
         "Counts towards the clean share.",
         "flag",
         blank="if its first year's CO₂ rate is at most 0.05",
-        since=2,
     )
     existing_fixed_cost: float = _amount_field(
         "Upkeep of existing plant",
         "Yearly upkeep of the existing capacity that is kept.",
         "{currency}/kW-year",
-        since=2,
     )
     can_close: bool = spec_field(
-        False, "Can close", "The plan may close existing capacity, for good.", "flag", since=2
+        False, "Can close", "The plan may close existing capacity, for good.", "flag"
     )
     paid_if_unused: bool = spec_field(
         False,
         "Paid if unused",
         "Its running cost is paid on all that it could make, as for a purchase agreement.",
         "flag",
-        since=2,
     )
     fuel: str = spec_field(
         "",
         "Fuel",
         "What it burns, such as gas, or none. Blank: guessed from its name and CO₂ rate.",
         "text",
-        since=2,
     )
     kind: str = spec_field(
         "",
         "Kind",
         "Technologies of one kind add up in charts. Blank: guessed from its name.",
         "text",
-        since=2,
     )
     heat_rate: float = _amount_field(
         "Heat rate",
         "Fuel burnt for each MWh, which is paid at its fuel's price. 7,500 Btu/kWh are 7.5.",
         "MMBtu/MWh",
-        since=3,
     )
     demand_side: bool = spec_field(
-        False, "Demand side", "Its output is less demand, and is not generation.", "flag", since=3
+        False,
+        "Demand side",
+        "Load that is saved or shifted, up to all of it. That is not generation, and is neither "
+        "clean nor variable.",
+        "flag",
     )
     flexible_share: float = fraction_field(
-        0.0, "Flexible share", "Its capacity grows by this share of the large load.", since=3
+        0.0, "Flexible share", "Its capacity grows by this share of the large load."
     )
     assumed: bool = spec_field(
         False,
         "Assumed supply",
         "No file or record gives its capacity. The plan and the deck say so.",
         "flag",
-        since=3,
     )
     zone: str = _name_field("Zone", "Where it stands. Required where the case has zones.")
     to_zone: str = _name_field("To zone", "Makes it a line, between its zone and this one.")
@@ -440,20 +426,18 @@ class Technology:
         "Sale share",
         "Above 0: a market, which takes this many MW of sales for each MW of purchases.",
         "MW/MW",
-        since=3,
     )
     fee: float = _amount_field(
         "Fee",
         "Added to the cost of its output, and taken off the price of a sale.",
         "{currency}/MWh",
-        since=3,
     )
     ready_profile: str = _name_field(
         "Ready profile",
         "A column of the hourly table, from 0 to 1, that multiplies its ready share.",
     )
     outage_rate: float = _amount_field(
-        "Outage rate", "The share of time that a unit is broken.", "fraction", below=1, since=3
+        "Outage rate", "The share of time that a unit is broken.", "fraction", below=1
     )
     unit_size: float | None = spec_field(
         None,
@@ -462,10 +446,14 @@ class Technology:
         unit="MW",
         blank="its block size",
         above=0,
-        since=3,
     )
     repair_hours: float = spec_field(
-        48.0, "Repair time", "The mean length of an outage.", unit="h", above=0, since=3
+        48.0, "Repair time", "The mean length of an outage.", unit="h", above=0
+    )
+    outage_curve: str = _name_field(
+        "Outage curve",
+        "The kind of plant whose outages in cold and heat it shares. Blank: none.",
+        choices=CURVES,
     )
     source: str = _source_field()
     note: str = _note_field()

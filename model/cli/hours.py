@@ -9,7 +9,7 @@ import numpy as np
 
 from ..case import limits
 from ..case.errors import CaseError, refusal
-from ..case.hours import LOADS, PRICE
+from ..case.hours import LOADS, PRICE, TEMPERATURE
 from ..files.reading.hourly import HEADINGS
 from ..files.store import read_file, write_file
 from ..importers.hourly.combine import Pick, combine
@@ -38,7 +38,7 @@ def _named(file: HourlyFile, series: Sequence[HourlySeries], is_asked: bool) -> 
             name = f"{BRACKETED.sub(lambda match: match[1], name)} ({one.unit or 'per MWh'})"
         if one is price:
             name = PRICE
-        elif is_first and one.role in LOADS and one.role not in taken:
+        elif is_first and one.role in (*LOADS, TEMPERATURE) and one.role not in taken:
             name = one.role
         elif is_first and not is_asked and not re.search(r"(?i)wind|solar|sun|pv", name):
             name = "solar" if one.role == "sun" else one.role
@@ -64,7 +64,7 @@ def _usable(file: HourlyFile) -> tuple[list[HourlySeries], list[str]]:
             why = "a forecast"
         elif one.faults:
             why = str(one.faults[0])
-        elif one.role not in ("wind", "sun", PRICE) and np.nanmin(one.values) < 0:
+        elif one.role not in ("wind", "sun", PRICE, TEMPERATURE) and np.nanmin(one.values) < 0:
             why = "negative in some hours"
         elif np.nanmax(one.values) <= 0:
             why = "never above 0"

@@ -13,7 +13,7 @@ from typing import Any
 from ..case.case import Case
 from ..case.errors import CaseError
 from ..case.lines import USD_PER_EUR, is_euro, main_zone
-from ..case.network import peak_ratio
+from ..case.load import first_peak, peak_ratio
 from ..case.plants import priced_fuels
 from ..case.schema import Series, Technology
 from ..case.units import HOURS_PER_YEAR
@@ -117,14 +117,13 @@ def sized_for(entry: Technology, load: float) -> Technology:
 
 def _for_customers(entry: Technology, case: Case) -> Technology:
     """A programme in proportion to the peak. What efficiency saves follows the load."""
-    ratio = peak_ratio(case)
-    peak = case.base("demand")[0] / HOURS_PER_YEAR * ratio
+    peak = first_peak(case)
     entry = replace(entry, block_size=float(f"{entry.block_size * peak / _SIZED_FOR:.2g}"))
     if not entry.paid_if_unused:
         return entry
     own = next((zone.profile for zone in case.zones if zone.zone == main_zone(case)), "")
     profile = (own or "demand") if case.hours and (own or "demand") in case.hours.columns else ""
-    ratio = float(case.hours.shape(profile).max()) if case.hours else ratio
+    ratio = float(case.hours.shape(profile).max()) if case.hours else peak_ratio(case)
     return replace(entry, profile=profile, availability=math.floor(1e4 / ratio) / 1e4)
 
 

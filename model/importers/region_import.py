@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from ..case.case import Case
 from ..case.errors import CaseError, refusal, suggest
-from ..case.hours import PRICE
+from ..case.hours import PRICE, TEMPERATURE
 from ..case.lines import market_price
 from ..case.units import HOURS_PER_YEAR, significant
 from .assembly.provenance import PUBLIC, YOURS, GivenFleet, GivenHours
@@ -20,7 +21,7 @@ from .hourly.prices import Priced, with_read_price
 from .identify import Dropped
 from .regions import COUNTRIES, EIA_CODES, US_CODES, KnownRegion, folded, place_of, region_named
 
-ROLES = (*SERIES, PRICE)
+ROLES = (*SERIES, TEMPERATURE, PRICE)
 Picks = Mapping[str, tuple[Dropped, str]]  # for a role, a file and the label of its series
 
 
@@ -54,7 +55,7 @@ def usual_picks(files: Sequence[Dropped], region: str, roles: Sequence[str] = RO
     names = {folded(name) for name in _spellings(files, region)}
     hourly = [(file, file.hourly) for file in files if file.hourly]
     hourly.sort(key=lambda pair: -min(len(pair[1].series[0].values), HOURS_PER_YEAR))
-    picks = {}
+    picks: dict[str, tuple[Any, str]] = {}
     for role in roles:
         found = [
             (file, series.label)
@@ -64,6 +65,9 @@ def usual_picks(files: Sequence[Dropped], region: str, roles: Sequence[str] = RO
         ]
         found = [] if role == PRICE and found[1:] else found  # in several currencies
         found += [(file, table.chosen[role]) for file, table in hourly if role in table.chosen]
+        if role == TEMPERATURE:  # that of another file may be of other days than the load
+            with_load = picks.get("demand", (None,))[0]
+            found = [(f, t.chosen[role]) for f, t in hourly if f is with_load and role in t.chosen]
         if found:
             picks[role] = found[0]
     return picks

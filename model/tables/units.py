@@ -9,10 +9,14 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
+from ..case.schema import Floats
 from ..case.units import HOURS_PER_YEAR
 from ..case.values import Ambiguous, BadValue
 
 _BTU = 1055.05585262 / 3.6e9  # MWh
+_MOST_DEGREES = 60  # °C either way: no inhabited place has had more
 _POUND = 0.45359237e-3  # t
 _PREFIXES = {"k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
 _SCALES = {
@@ -294,3 +298,11 @@ def _reduced(unit: Unit, yearly: bool) -> tuple[float, tuple[tuple[str, ...], ..
     if above == ["energy"] and below in (["energy"], ["heat"]):
         above, below = ["share"], []
     return size, (tuple(kind for kind in above if kind != "money"), tuple(below))
+
+
+def in_celsius(values: Floats, heading: str) -> Floats | None:
+    """In °C, from the °F or K that a heading names. None for what is no temperature of the air."""
+    words = re.sub("[°º_]|deg(rees?)?", " ", heading.lower())
+    if scale := re.search(r"\b(f|k)(?:ahrenheit|elvin)?\b", words):
+        values = ((values - 32) / 1.8 if scale[1] == "f" else values - 273.15).round(2)
+    return None if (np.abs(values) > _MOST_DEGREES).any() else values

@@ -39,4 +39,8 @@ class Climate:
             values = self.figures.wind_ceiling / (1 + np.exp(-level))
         else:
             values = np.exp(level)
-        return np.interp(values, series.duration[0], series.duration[1])
+        values = np.interp(values, series.duration[0], series.duration[1])
+        if name == "demand":
+            knee, kept = self.figures.winter_tail
+            values -= self._shares[0] * (1 - kept) * np.maximum(values - knee, 0)
+        return values

@@ -32,6 +32,7 @@ class Figures:
     weekend: Array
     daylight: Array  # latitude, noon and twilight
     wind_ceiling: float
+    winter_tail: Array  # a load, and the share of what lies above it in winter that is kept
 
 
 def read_figures(path: Path) -> Figures:
@@ -50,4 +51,5 @@ def read_figures(path: Path) -> Figures:
         weekend=np.array(table["weekend"], dtype=float),
         daylight=np.array(table["daylight"], dtype=float),
         wind_ceiling=table["wind_ceiling"],
+        winter_tail=np.array(table["winter_tail"], dtype=float),
     )

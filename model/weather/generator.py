@@ -21,14 +21,9 @@ def weather_year(
 ) -> dict[str, Array]:
     """8,760 synthetic hours from Monday 1 January 00:00, local standard time.
 
-    `demand` and `heat_demand` have a mean of 1. `wind` and `sun` are output per MW.
+    `demand` and `heat_demand` have a mean of 1. `wind` and `sun` are output per MW, and
+    `temperature` is in °C.
     """
-    return year_with_temperature(climate, seed, year, southern)[0]
-
-
-def year_with_temperature(
-    climate: str, seed: int, year: int, southern: bool
-) -> tuple[dict[str, Array], Array]:
     if climate not in CLIMATES:
         raise ValueError(f"There is no climate {climate!r}. Choose from {', '.join(CLIMATES)}.")
     if seed < 0 or year < 0:
@@ -47,7 +42,8 @@ def year_with_temperature(
         "heat_demand": hours["heat_demand"] / hours["heat_demand"].mean(),
         "wind": hours["wind"],
         "sun": hours["sun"],
-    }, temperature
+        "temperature": temperature,
+    }
 
 
 @lru_cache(maxsize=256)

@@ -7,15 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from ..case.case import Case
-from ..case.hours import PRICE, SYNTHETIC, SYNTHETIC_PRICE, Hours
+from ..case.hours import PRICE, SYNTHETIC, SYNTHETIC_PRICE, TEMPERATURE, Hours
 from ..case.plants import fuel_costs
 from ..case.schema import Floats, Technology
 from ..case.units import HOURS_PER_YEAR
-from .generator import CLIMATES, PLACES, typical_year, weather_year, year_with_temperature
+from .generator import CLIMATES, PLACES, typical_year, weather_year
 from .price import CURRENCIES, MARKETS, neighbours_price
 
 _SEED = 1
 _WORDS = {"wind": r"wind", "sun": r"solar|\bsun|\bpv|photovolt"}
+_OF_OUTAGES = "outage_rate", "unit_size", "repair_hours", "outage_curve"
 _WEEK = 168  # hours
 _SEASON = 3  # weeks either side
 
@@ -89,9 +90,8 @@ def with_hours(case: Case, hours: Hours, profiles: Mapping[str, str]) -> Case:
             ready = tech.ready * float(case.hours.columns[tech.ready_profile].mean())
             tech = replace(tech, ready_profile="", ready_share=round(ready, 4))
         if profile and tech.outage_rate:  # a profile holds its outages
-            tech = replace(
-                tech, outage_rate=0.0, unit_size=None, repair_hours=Technology.repair_hours
-            )
+            usual = {name: getattr(Technology, name) for name in _OF_OUTAGES}
+            tech = replace(tech, **usual)
         return replace(tech, profile=profile)
 
     zones = tuple(replace(z, profile="") if z.profile in lost else z for z in case.zones)
@@ -127,6 +127,7 @@ def with_synthetic_hours(case: Case, climate: str, southern: bool = False, years
         name: np.concatenate([_column(name, year, weather[0]) for year in weather]).round(4)
         for name in dict.fromkeys(names)
     }
+    columns[TEMPERATURE] = np.concatenate([year[TEMPERATURE] for year in weather]).round(1)
     hours = Hours.of(columns, source=_source(climate, southern))
     return with_hours(case.with_settings(step_hours=1), hours, profiles)
 
@@ -168,6 +169,7 @@ def with_price(case: Case) -> Case:
 def _climate_of(hours: Hours) -> tuple[str, bool] | None:
     source = hours.source.removesuffix(SYNTHETIC_PRICE)
     names = hours.columns.keys() - ({PRICE} if source != hours.source else set())
+    names -= {TEMPERATURE}
     generated = all(re.fullmatch(r"(heat_)?demand|(wind|sun)( \d+ %)?", name) for name in names)
     places = ((climate, southern) for climate in CLIMATES for southern in (False, True))
     return next((place for place in places if generated and _source(*place) == source), None)
@@ -179,21 +181,19 @@ def in_steps(values: Floats, step: float) -> Floats:
     return values.reshape(-1, int(step)).mean(axis=1) if is_whole else values
 
 
-def further_years(hours: Hours, count: int) -> tuple[Hours, Floats] | None:
-    """For synthetic hours: so many years of their generator end to end, and their temperatures."""
+def further_years(hours: Hours, step: float, count: int) -> Hours | None:
+    """For synthetic hours: so many years of their generator end to end, with no price."""
     if not (place := _climate_of(hours)):
         return None
     climate, southern = place
     usual = weather_year(climate, _SEED, typical_year(climate, _SEED, southern), southern=southern)
-    years = [year_with_temperature(climate, _SEED, n, southern) for n in range(count)]
-    step = HOURS_PER_YEAR / hours.rows
+    years = [weather_year(climate, _SEED, n, southern=southern) for n in range(count)]
     columns = {
-        name: in_steps(np.concatenate([_column(name, year, usual) for year, _ in years]), step)
-        for name in hours.columns
+        name: in_steps(np.concatenate([_column(name, year, usual) for year in years]), step)
+        for name in dict.fromkeys([*hours.columns, TEMPERATURE])
         if name != PRICE
     }
-    degrees = in_steps(np.concatenate([each for _, each in years]), step)
-    return Hours.of(columns, source=hours.source), degrees
+    return Hours.of(columns, source=hours.source)
 
 
 def with_years_apart(case: Case) -> Case:

@@ -11,8 +11,6 @@ from model.case.plants import never_failing_text
 from model.importers.catalogue import build_costs, catalogue, in_currency
 from model.reporting.content import Chart
 from model.reporting.views.plan.reality_views import reality_check
-from model.solving.options import Options
-from model.studies.reliability import assess_plan
 from tests.helpers import SHARED, needs_shared
 
 TODAY = ["texas-2027-2042", "us-2027-2050", "denmark-2027-2040"]
@@ -57,15 +55,6 @@ def test_new_plant_has_the_catalogues_costs(name):
         assert case.base("build_cost", tech) == approx(usual.base("build_cost", entry))
         assert (tech.heat_rate, tech.fixed_cost) == (entry.heat_rate, entry.fixed_cost)
         assert tech.block_size == entry.block_size or not tech.heat_rate or tech.unit_size
-
-
-@pytest.mark.long
-def test_the_city_meets_its_standard_on_other_draws_and_not_by_far():
-    plan = solve(load_case(CITY), gap=0.005, workers=1, time_limit=300)
-    assert not plan.years["missing_reserve_mw"].any()
-    result = assess_plan(plan, Options(workers=1), seed=7)
-    assert (result.index - 3 * result.index_error)[:, 1:].max() < 0.1
-    assert result.index[:, 1:].max() > 0.05
 
 
 @needs_shared

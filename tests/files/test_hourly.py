@@ -77,10 +77,10 @@ def test_hours_travel(tmp_path, name):
     assert load_case(tmp_path / name) == case
 
 
-def test_the_format_is_the_oldest_that_will_do(tmp_path):
-    for case, format in (known_2("battery"), 2), (known("by_hand"), 1), (known_2("large_load"), 2):
+def test_a_saved_case_carries_the_present_format(tmp_path):
+    for case in known_2("battery"), known("by_hand"), known_2("large_load"):
         save_case(case, tmp_path)
-        assert f"format = {format}" in (tmp_path / "case.toml").read_text()
+        assert "format = 4" in (tmp_path / "case.toml").read_text()
         assert load_case(tmp_path) == case
 
 

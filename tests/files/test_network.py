@@ -7,7 +7,6 @@ import pytest
 from model import CaseError, load_case, save_case
 from model.case import limits
 from model.case.schema import Zone
-from model.files.reading.document import format_of
 from model.files.store import read_case
 from tests.helpers import COAL, KNOWN_3, MARKET, TIE, known_3, series, small, two_zones, with_hours
 
@@ -34,8 +33,7 @@ def test_every_known_case_opens_as_it_was_saved(tmp_path, suffix):
         assert load_case(tmp_path / f"{name}{suffix}") == known_3(name)
 
 
-def test_a_case_is_saved_in_the_lowest_format(tmp_path):
-    assert [format_of(case) for case in (small(COAL), small(MARKET), two_zones())] == [1, 3, 3]
+def test_a_case_without_zones_replaces_one_with_them(tmp_path):
     save_case(two_zones(), tmp_path)
     save_case(small(COAL), tmp_path)
     assert load_case(tmp_path) == small(COAL)

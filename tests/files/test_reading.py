@@ -107,7 +107,7 @@ def test_all_errors_come_together_with_their_places(folder):
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [
-        ("case.toml", "format = 1", "format = 4", "Upgrade Gridhedge"),
+        ("case.toml", "format = 1", "format = 5", "Upgrade Gridhedge"),
         ("case.toml", "format = 1", "", "format is missing"),
         ("case.toml", "last_year = 2031", "last_year = 2020", "is before first_year"),
         ("case.toml", "last_year = 2031", "last_year = 9000", "the limit is 100"),

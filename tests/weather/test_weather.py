@@ -43,10 +43,10 @@ def peak(series, hours, wind=0.5, sun=0.35):
 
 @every_climate
 @pytest.mark.parametrize("southern", [False, True])
-def test_a_year_has_four_series_in_range(climate, southern):
+def test_a_year_has_five_series_in_range(climate, southern):
     assert "synthetic" in CLIMATES[climate]
     year = weather_year(climate, 0, southern=southern)
-    assert list(year) == ["demand", "heat_demand", "wind", "sun"]
+    assert list(year) == ["demand", "heat_demand", "wind", "sun", "temperature"]
     assert all(v.shape == (8760,) and v.dtype == np.float64 for v in year.values())
     hours = days(climate, southern)
     for key in ("demand", "heat_demand"):
@@ -180,3 +180,13 @@ def test_the_texas_table_is_what_the_fit_writes(tmp_path):
     assert fresh.mixing == approx(kept.mixing, abs=0.02)
     for name, series in kept.series.items():
         assert fresh.series[name].usual == approx(series.usual, abs=0.01)
+
+
+def test_texas_keeps_to_the_record():
+    """ERCOT's winters of 2021–24 peaked at 1.55, 1.52, 1.29 and 1.49 times the mean. The record
+    highs of Houston, San Antonio, Austin and Dallas are 41 to 45 °C."""
+    hours = days("texas")
+    winters = hours["demand"][:, np.r_[0:59, 334:365]].max(axis=(1, 2))
+    assert winters.mean() == approx(1.46, abs=0.02) and (winters > 1.55).mean() <= 0.2
+    summers = hours["temperature"].max(axis=(1, 2))
+    assert 37 < np.median(summers) < 41 and summers.max() < 45

@@ -7,7 +7,6 @@ from ...case.case import PROFILE_COLUMNS, Case
 from ...case.errors import CaseError, Problem, refusal
 from ...case.hours import Hours
 from ...case.limits import CALENDAR
-from ...case.parameters import PARAMETERS
 from ...case.schema import FORMAT, BranchRow, Settings, Spec, Technology, Zone, specs
 from ...case.values import BadValue
 from ...tables.blanks import is_nothing
@@ -20,6 +19,7 @@ from ...tables.units import currency_in, same_currency
 from ..validation import network, rules, unused
 from ..validation.implausible import slips
 from . import hourly
+from .migration import migrated
 from .rows import read_records, read_series, without_totals
 
 TABLES = ("technologies", "yearly", "branches", "zones")
@@ -66,7 +66,7 @@ def read_document(document: Document, literal: bool = False) -> Reading:
     findings = Findings(
         list(document.problems), list(document.warnings), literal=literal, names=document.names
     )
-    head, settings = _read_head(document.head, findings)
+    version, head, settings = _read_head(document.head, findings)
     technologies, yearly, branches, zones = (
         _with_sibling_marks(document.tables.get(name, Table(name, [])), document) for name in TABLES
     )
@@ -129,6 +129,7 @@ def read_document(document: Document, literal: bool = False) -> Reading:
         problems += rules.fuel_problems(branches.name, forks, case)
     if problems := problems or list(network.out_of_reach(zones.name, places, case, True)):
         raise CaseError(problems)
+    case = migrated(case, version, settings)
     warnings = (
         *findings.warnings,
         *_other_currencies(case.currency, findings),
@@ -161,7 +162,8 @@ def _with_sibling_marks(table: Table, document: Document) -> Table:
     return replace(table, other_marks={mark for sibling in siblings for mark in sibling.marks})
 
 
-def _read_head(table: Table, findings: Findings) -> tuple[dict[str, Any], dict[str, Any]]:
+def _read_head(table: Table, findings: Findings) -> tuple[int, dict[str, Any], dict[str, Any]]:
+    """The format, what names the case, and its settings."""
     known = HEAD | specs(Settings)
     values = {name: spec.default for name, spec in HEAD.items() if not spec.required}
     seen = set()
@@ -193,7 +195,7 @@ def _read_head(table: Table, findings: Findings) -> tuple[dict[str, Any], dict[s
             remedy = f"Add it, for example {name} = {example}."
             findings.problems.append(Problem(f"{name} is missing.", remedy, table.name))
     head = {name: values.pop(name) for name in HEAD if name in values}
-    return head, values
+    return version, head, values
 
 
 def _setting_unit(spec: Spec, currency: str, *said: Cell) -> str:
@@ -210,19 +212,6 @@ def hour_tables(case: Case) -> dict[str, Hours]:
     return {name: hours for name, hours in pairs if hours}
 
 
-def format_of(case: Case) -> int:
-    """The oldest format that can hold the case."""
-    used = [
-        spec.since
-        for record in (case.settings, *case.technologies)
-        for name, spec in specs(type(record)).items()
-        if getattr(record, name) != spec.default
-    ]
-    used += [PARAMETERS[row.parameter].since for row in case.yearly]
-    used += [PARAMETERS[row.parameter].branches_since for row in case.branches if row.parameter]
-    return max([3 if case.zones or case.weather else 2 if case.hours else 1, *used])
-
-
 def _cell(record: Any, name: str, spec: Spec) -> Cell:
     """A default is blank, unless a blank would mean the mean of a price profile."""
     value, is_price = getattr(record, name), name == "cost" and record.price_profile
@@ -231,7 +220,7 @@ def _cell(record: Any, name: str, spec: Spec) -> Cell:
 
 def write_document(case: Case, every_column: bool = False) -> Document:
     """A case as tables. Defaults are blank, and their columns left out unless asked for."""
-    head = [["format", format_of(case)], *([name, getattr(case, name)] for name in list(HEAD)[1:])]
+    head = [["format", FORMAT], *([name, getattr(case, name)] for name in list(HEAD)[1:])]
     for name, spec in specs(Settings).items():
         if (value := getattr(case.settings, name)) != spec.default or every_column:
             head.append([name, value])

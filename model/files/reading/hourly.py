@@ -13,7 +13,7 @@ import numpy as np
 from ...case import limits
 from ...case.case import PROFILE_COLUMNS, Case
 from ...case.errors import Problem, suggest
-from ...case.hours import LOADS, PRICE, Hours
+from ...case.hours import LOADS, PRICE, TEMPERATURE, Hours
 from ...case.schema import Floats, Technology, Zone
 from ...case.units import significant
 from ...case.values import BadValue, NotANumber
@@ -21,13 +21,17 @@ from ...tables.columns import MOST_FAULTS, marks_in, numbers
 from ...tables.headings import best_row, name_and_unit
 from ...tables.layout.cells import Place
 from ...tables.table import Cell, Findings, Table, key_of, name_of, text_of
-from ...tables.units import is_unit_row, price_unit
+from ...tables.units import in_celsius, is_unit_row, price_unit
 from .time_labels import in_iso, late_rows, out_of_order, stamps, step_of
 
 Record = TypeVar("Record", Technology, Zone)
 
 LABELS = ("time", "source", "note")
-HEADINGS = (*LOADS, *LABELS)
+HEADINGS = (*LOADS, TEMPERATURE, *LABELS)
+NOT_CELSIUS = (
+    "This is not the air's temperature in °C, so it is not used.",
+    "If it is in another unit, end its heading with (°F) or (K).",
+)
 _SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|average|mean|max(imum)?|min(imum)?)\b\D*", re.I)
 
 
@@ -40,8 +44,8 @@ def read_hours(
 ) -> Hours | None:
     """None where the table is empty or has problems. `profiles` are those that are asked for.
 
-    Without a `step`, that of the time labels counts. Only `prices`, and a column that is not asked
-    for and is called a price, may be negative.
+    Without a `step`, that of the time labels counts. Only the temperature, `prices`, and a column
+    that is not asked for and is called a price, may be negative.
     """
     spelling = {key_of(name): name for name in (*profiles, *HEADINGS)}
     filled = [i for i, row in enumerate(table.rows) if any(c not in (None, "") for c in row)]
@@ -54,7 +58,7 @@ def read_hours(
     row_numbers = _rows_of_hours(table.name, rows, first, timed[0] if timed else None, findings)
     unit_row = dict(enumerate(rows[0] if rows and first not in row_numbers else ()))
     rows = [rows[number - first] for number in row_numbers]
-    price_keys, units = {key_of(name) for name in (*prices, PRICE)}, {}
+    with_units, units = {key_of(name) for name in (*prices, PRICE, TEMPERATURE)}, {}
     before = len(findings.problems)
 
     def report(cause: str, remedy: str, row: int | None = None, column: str = "") -> None:
@@ -64,7 +68,7 @@ def read_hours(
     for position in range(max(map(len, table.rows[at : filled[-1] + 1]))):
         heading = table.rows[at][position] if position < len(table.rows[at]) else None
         name = spelling.get(key_of(heading), name_of(heading))
-        if name not in profiles and (key := name_and_unit(heading, price_keys)[0]) in price_keys:
+        if name not in profiles and (key := name_and_unit(heading, with_units)[0]) in with_units:
             name = spelling.get(key, key)
         units[name] = f"{name_of(heading)} {text_of(unit_row.get(position))}".strip()
         column = [row[position] if position < len(row) else None for row in rows]
@@ -96,7 +100,8 @@ def read_hours(
         is_price = key_of(name) in map(key_of, prices) or (
             name not in profiles and "price" in name.lower()
         )
-        values, faults = _numbers(column, marks, table.delimiter, -np.inf if is_price else 0)
+        least = -np.inf if is_price or name == TEMPERATURE else 0
+        values, faults = _numbers(column, marks, table.delimiter, least)
         if faults and name not in (*LOADS, *profiles):
             cause = "No technology has this profile, and it is not all numbers, so it was ignored."
             Place(findings, table.name, row_numbers[faults[0][0]], name).warn(cause)
@@ -110,6 +115,10 @@ def read_hours(
             values = values * _price_size(
                 name, units[name], Place(findings, table.name, first - 1, name)
             )
+        if name == TEMPERATURE and name not in profiles:
+            if (degrees := in_celsius(values, units[name])) is None:
+                Place(findings, table.name, first - 1, name).warn(*NOT_CELSIUS)
+            name, values = (f"{name} (as given)", values) if degrees is None else (name, degrees)
         columns[name] = values
     time = [_label(cell) for cell in cells.get("time", ())]
     as_iso = time if stamps(time) is not None else in_iso(time)
@@ -284,7 +293,8 @@ def hourly_slips(case: Case) -> Iterator[Problem]:
     if hours.rows > 1 and stamps(hours.time) is not None and step_of(hours.time) != step:
         cause = f"The rows are {step_of(hours.time):g} h apart, but step_hours is {step:g}."
         yield Problem(cause, "Make them agree.", "hourly", None, "time")
-    used = {*LOADS, PRICE, *case.profiles}  # a price waits for the question on buying and selling
+    # A price waits for the question on buying and selling, and a temperature for outage curves.
+    used = {*LOADS, PRICE, TEMPERATURE, *case.profiles}
     for name in (name for name in hours.columns if name not in used):
         flat = "" if "demand" in hours.columns else " Power demand is flat."
         remedy = "Name it as a technology's profile, or call it demand if it is the load."

@@ -23,6 +23,7 @@ _WHAT = {
     "paid_if_unused": "what is paid though unused",
     "profile": "a plant that follows a profile",
     "output": "a heat technology",
+    "ready_profile": "a plant with a ready profile",
 }
 _NO_POWER = "power_share", 0  # co-generates all the same
 _NOT_WITH = {
@@ -32,9 +33,17 @@ _NOT_WITH = {
     "paid_if_unused": ("to_zone",),
     "to_zone": ("output", "storage_hours"),
     "price_profile": ("storage_hours", "to_zone", "power_share", "paid_if_unused"),
-    "sale_share": tuple(_WHAT),
+    "sale_share": (
+        "storage_hours",
+        "to_zone",
+        "power_share",
+        "paid_if_unused",
+        "profile",
+        "output",
+    ),
     "ready_profile": ("storage_hours", "profile"),
     "outage_rate": ("storage_hours", "profile"),
+    "outage_curve": ("storage_hours", "profile", "ready_profile", "output"),
     "demand_side": ("output", "to_zone", "power_share"),
 }
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ...case.case import Case
 from ...case.errors import Problem
+from ...case.load import peak_ratio
 from ...case.network import may_stand
 from ...case.parameters import PARAMETERS
 from ...case.plants import NO_FUEL, fuel_of, never_failing_text
@@ -23,6 +24,7 @@ _FOR_NEW = {
 _NOT_OF_LINES = "emission_rate", "waste_rate", "firm_share", "variable", "fee", "fuel"
 _HEAT_RATES = 2.5, 50  # MMBtu/MWh: below a condensing boiler's, and above any turbine's
 _STEEP = 0.5  # of the first year's value, each year
+_SAME_PEAK = 0.02  # more than rounding a load factor to two digits can give
 _UPKEEP_MWH = 40  # a kW's yearly upkeep is rarely worth more than 3 MWh
 
 
@@ -162,6 +164,10 @@ def setting_slips(case: Case, table: str) -> Iterator[Problem]:
     if not is_free and (settings.reliability_from or 0) > case.last_year:
         cause = f"reliability_from is after {case.last_year}, so the standard never holds."
         yield Problem(cause, "Give an earlier year, or clear it.", table)
+    own, given = 1 / peak_ratio(case), settings.load_factor or 0
+    if given and settings.reserve_margin is not None and abs(given / own - 1) > _SAME_PEAK:
+        cause = f"load_factor is {given:g}, but that of the hours is {significant(own, 2)}."
+        yield Problem(cause, "Clear it, so that the reserve is on the peak of the hours.", table)
     for name, lacks, what in (
         ("reserve_shortfall_cost", settings.reserve_margin is None and is_free, "reserve_margin"),
         ("reliability_measure", is_free, "reliability_standard"),

@@ -29,14 +29,17 @@ class _Machine(NamedTuple):
     cost: float
     outage_rate: float
     availability: float
+    curve: str
 
 
-_COMBINED = _Machine(r"combin|ccgt|ngcc|\bcc\b|\bgud\b", 7.1, 3.0, 0.0491, 0.85)
-_TURBINE = _Machine(r"turbin|ocgt|\b[cg]t\b|peak|(open|simple) cycle", 11.0, 4.5, 0.0985, 0.4)
+_COMBINED = _Machine(r"combin|ccgt|ngcc|\bcc\b|\bgud\b", 7.1, 3.0, 0.0491, 0.85, "combined_cycle")
+_TURBINE = _Machine(
+    r"turbin|ocgt|\b[cg]t\b|peak|(open|simple) cycle", 11.0, 4.5, 0.0985, 0.4, "gas_turbine"
+)
 _MACHINES = (
     _COMBINED,
-    _Machine(r"steam|\bst\b|boiler", 10.4, 4.5, 0.1426, 0.6),
-    _Machine(r"engine|recip|\b(r?ice|ic)\b|motor", 9.0, 6.0, 0.0632, 0.6),
+    _Machine(r"steam|\bst\b|boiler", 10.4, 4.5, 0.1426, 0.6, "steam"),
+    _Machine(r"engine|recip|\b(r?ice|ic)\b|motor", 9.0, 6.0, 0.0632, 0.6, "engine"),
     _TURBINE,
 )
 
@@ -64,6 +67,7 @@ def _figures(unit: Plant, usual: Technology) -> Technology:
             heat_rate=machine.heat_rate,
             cost=machine.cost,
             outage_rate=machine.outage_rate,
+            outage_curve=machine.curve,
             availability=machine.availability,
             firm_share=min(usual.firm_share, round(1 - machine.outage_rate, 2)),
         )
@@ -112,6 +116,7 @@ def _joined(group: list[Plant], whole: Existing, years: Ints) -> Existing:
         cost=cost,
         emission_rate=co2,
         outage_rate=outages,
+        outage_curve=each[int(np.argmax(sizes))].outage_curve,
         unit_size=tidy(sum(sizes) / units, 4) if outages else None,
         firm_share=store_firmness(whole.tech.kind, hours) if hours else firm,
         storage_hours=hours,

@@ -54,7 +54,7 @@ def standing(source: str) -> Technology:
     entry = catalogue()[kind.entry]
     entry = with_fuel_in_cost(entry) if kind.contracted else entry
     kept = "availability cost emission_rate firm_share variable ready_share storage_hours"
-    kept += " outage_rate repair_hours heat_rate"
+    kept += " outage_rate repair_hours outage_curve heat_rate"
     return replace(
         Technology(technology=source, output="power", efficiency=entry.efficiency),
         **{name: getattr(entry, name) for name in kept.split()},

@@ -120,7 +120,7 @@ def to_case(
         name=f"{region} {first}–{last}",
         first_year=first,
         last_year=last,
-        settings=replace(_SETTINGS, load_factor=round(1 / weather.load_peak, 2) or 0.01),
+        settings=_SETTINGS,
         technologies=tuple(technologies),
         yearly=(*yearly, *build_costs, *_history_rows(generation, units)),
         branches=branches(first),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...case.case import Case
-from ...case.hours import LOADS, Hours
+from ...case.hours import LOADS, TEMPERATURE, Hours
 from ...case.schema import Floats, Ints
 from ...case.units import HOURS_PER_YEAR, significant
 from ...files.reading.time_labels import stamps, step_of
@@ -101,7 +101,14 @@ def with_weather(case: Case, weather: Weather, record: Record) -> Case:
         source += f", with synthetic {_joined(absent)}"
     if not given.is_whole_years:
         source = f"part of a year, {source}"
-    columns = {n: columns[n] for n in sorted({*loads, *profiles.values()}) if columns[n].any()}
+    if "demand" not in given.hours.columns:
+        columns.setdefault(TEMPERATURE, generated.hours.columns[TEMPERATURE][rows])
+    if TEMPERATURE in given.origins:
+        record.figure("Hours of temperature", _length(given), *given.origins[TEMPERATURE])
+    elif TEMPERATURE not in columns:
+        record.figure("Hours of temperature", _length(given), ASSUMED, "Estimated from the load")
+    kept = columns.keys() & {*loads, *profiles.values(), TEMPERATURE}
+    columns = {name: columns[name] for name in sorted(kept) if columns[name].any()}
     profiles = {tech: name for tech, name in profiles.items() if name in columns}
     hours = Hours.of(columns, given.hours.time, source)
     return with_hours(case, hours, profiles).with_settings(step_hours=step_of(hours.time))

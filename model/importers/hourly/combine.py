@@ -6,11 +6,12 @@ import numpy as np
 
 from ...case import limits
 from ...case.errors import CaseError, refusal
-from ...case.hours import LOADS, Hours
+from ...case.hours import LOADS, TEMPERATURE, Hours
 from ...case.schema import Floats, Ints
-from ...files.reading.hourly import LABELS
+from ...files.reading.hourly import LABELS, NOT_CELSIUS
 from ...tables.dates import iso_labels
 from ...tables.table import key_of
+from ...tables.units import in_celsius
 from .content import HourlyFile, HourlySeries, ImportedHours, Remarks, Subject, label_of
 from .gaps import filled
 from .shared_hours import Track, common_hours, is_whole_years
@@ -53,6 +54,10 @@ def combine(
         place = Subject(places[file].file, series.label)
         said.note(place, *(f"{note}." for note in series.notes))
         values, units[name] = _cleaned(series, name, place, said), series.unit
+        if name == TEMPERATURE:
+            if (degrees := in_celsius(values, f"{series.label} {series.unit}")) is None:
+                raise refusal(f"{file.name}, column {series.label}", *NOT_CELSIUS)
+            values, units[name] = degrees, "°C"
         if per_capacity and series.role in ("wind", "sun") and name not in LOADS:
             values, units[name] = _per_capacity(file, series, values, place, said)
         tracks[name] = Track.of(place, file.start + shifts[file], values, file.has_year)
@@ -97,7 +102,7 @@ def _check_names(names: list[str]) -> None:
 def _cleaned(series: HourlySeries, name: str, place: Subject, said: Remarks) -> Floats:
     """A negative load is a fault in the data. A plant that draws power gives none."""
     values, below = series.values, series.values < 0
-    if not below.any() or series.role == "price":
+    if not below.any() or series.role in ("price", TEMPERATURE):
         return values
     lowest = f"{np.nanmin(values):g} {series.unit}".strip()
     start = f"is negative in {below.sum():,} h, down to {lowest}"

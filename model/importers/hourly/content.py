@@ -14,7 +14,7 @@ from ...tables.dates import iso_labels
 from ...tables.fuels import words_of
 from ...tables.table import key_of
 
-ROLES = ("demand", "heat_demand", "wind", "sun", "price")
+ROLES = ("demand", "heat_demand", "wind", "sun", "temperature", "price")
 
 
 @dataclass(frozen=True, eq=False)

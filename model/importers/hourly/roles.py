@@ -8,7 +8,7 @@ import numpy as np
 
 from ...tables.fuels import words_of
 from ...tables.headings import BRACKETED
-from ...tables.units import price_unit, unit_in
+from ...tables.units import in_celsius, price_unit, unit_in
 from .content import ROLES, HourlySeries, listed
 
 # These are matched against `words_of` a heading, which has no capitals and no accents.
@@ -29,6 +29,8 @@ _ROLE_WORDS = {
     r"|demand|consum[op]|consommation|\bcarga|verbrauch|verbruik|belasting|forbru[gk]|kulutus"
     r"|fabbisogno|zapotrzebowanie|spotreba|zatizeni|tuketim|需要|负荷",
 }
+_TEMPERATURE = r"\b(temp|temperatur[ae]?|t2m|dry ?bulb)\b"
+_OTHER_TEMPERATURE = rf"{FORECAST}|\b(cell|module|panel|dew|wet|water|soil|sea|flag|error)\b"
 _PRICE = (
     r"price|preis|\b(spot)?pris(er)?\b|\b(prix|precio|preco|prezzo|prijs|cena|hinta|fiyat\w*)\b"
     r"|\b(l?bmp|lmp|rrp|hoep|[sp]mp|mcp|pun|pld|elspot)\b|価格|プライス|电价"
@@ -46,6 +48,7 @@ _OTHER_LOAD = r"\b(in[ck]l\w*|with|plus|mit|market|tsd|net)\b|^(?!.*(ex[ck]l|wit
 OPERATORS = r"rto|ercot|pjm[ew]?|caiso|miso|nyiso|nyca|isone|spp|ail"
 _PART_OF_WIND = r"o(?:n|ff)shore|terrestre|en mer"
 _CAPACITY = r"capacity(?! factor)|installed"
+_WHOLE = 0.99  # of the hours: the rest can be filled
 _LONGEST_UNIT = 8  # characters
 
 
@@ -59,6 +62,8 @@ def role_of(heading: str, default: str) -> str:
     words = re.sub(_QUALIFIER, "", words_of(heading))
     if is_money(heading):
         return "" if re.search(_OTHER_PRICE, words) else "price"
+    if re.search(_TEMPERATURE, words) and not re.search(_OTHER_TEMPERATURE, words):
+        return "temperature"
     # `% of load` is a share, and ENTSO-E's `Solar - Actual Consumption` is the plants' own use.
     if re.search(_OTHER_THINGS, words) or re.search(r"% of|- Actual Consumption", heading):
         return ""
@@ -113,6 +118,14 @@ def with_capacities(series: Sequence[HourlySeries]) -> list[HourlySeries]:
     return [replace(one, capacity=capacity(one)) for one in series]
 
 
+def _can_serve(one: HourlySeries) -> bool:
+    """A temperature is optional, so one with faults or gaps must not stop an import."""
+    if one.role != "temperature":
+        return bool((one.values > 0).any())
+    is_whole = not one.faults and np.isfinite(one.values).mean() > _WHOLE
+    return is_whole and in_celsius(one.values, f"{one.label} {one.unit}") is not None
+
+
 def defaults(series: Sequence[HourlySeries]) -> dict[str, str]:
     """For each role, the most complete series; then a cleaned one, the region's own, the largest.
 
@@ -134,7 +147,7 @@ def defaults(series: Sequence[HourlySeries]) -> dict[str, str]:
     if len(prices := main_prices(series)) == 1:
         chosen["price"] = prices[0].label
     for role in ROLES[:-1]:
-        if found := [s for s in series if s.role == role and (s.values > 0).any()]:
+        if found := [s for s in series if s.role == role and _can_serve(s)]:
             top = max(found, key=rank)
             others = {s.region for s in found if s.region and not s.region.startswith(top.region)}
             whole = rf"\b(total|system|sistema|all|{OPERATORS})\b"

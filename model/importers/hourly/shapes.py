@@ -121,7 +121,7 @@ def _is_bare(headings: list[str], rows: Rows) -> bool:
     return (
         len(rows) >= TITLE_ROWS
         and not named_parts(headings)
-        and any(role_of(heading, "") for heading in headings)
+        and any(role_of(heading, "") not in ("", "temperature") for heading in headings)
         and all(re.fullmatch(r"[-+\d.,e ]*", text_of(c)) for row in rows[1:9] for c in row)
     )
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....case.hours import LOADS, Hours
+from ....case.hours import LOADS, TEMPERATURE, Hours
 from ...calendar import Calendar
 from ...content import Chart
 from ...palette import line_style
@@ -19,7 +19,7 @@ def weather_charts(hours: Hours, step: float) -> list[Chart]:
         max(1, round(per_day * 7)) * (1 + int(calendar.days // 1500)) if calendar.days > 60 else 1
     )
     through, daily = [], []
-    for position, name in enumerate(hours.columns):
+    for position, name in enumerate(n for n in hours.columns if n != TEMPERATURE):
         shape, style = 100 * hours.shape(name), line_style(position)
         means = shape[: len(shape) // size * size].reshape(-1, size).mean(axis=1)
         through.append(line(name, np.arange(len(means)) * size / per_day + 1, means, style))
@@ -32,6 +32,8 @@ def weather_charts(hours: Hours, step: float) -> list[Chart]:
         if name in hours.columns
     ]
     takeaway = f"{', and '.join(peaks) or 'Demand is flat'}.".capitalize()
+    if (degrees := hours.columns.get(TEMPERATURE)) is not None:
+        takeaway += f" The temperature runs from {degrees.min():.0f} to {degrees.max():.0f} °C."
     unit = "Level (% of the mean)"
     year = Chart("weather_year", "Through the table", takeaway, "Day", unit, through)
     hint = "The sun should peak at about noon."

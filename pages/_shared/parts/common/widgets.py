@@ -31,7 +31,6 @@ _SLIDERS: dict[str, tuple[float, float, float]] = {
     "risk_level": (50.0, 99.0, 1.0),
     "discount_rate": (0.0, 15.0, 0.5),
     "interest_rate": (0.0, 15.0, 0.5),
-    "load_factor": (30.0, 100.0, 1.0),
 }
 
 

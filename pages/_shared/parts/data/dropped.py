@@ -35,8 +35,10 @@ _ROLES = {
     "heat_demand": "Heat load",
     "wind": "Wind",
     "sun": "Sun",
+    "temperature": "Temperature",
     "price": "Price",
 }
+_UNCHOSEN = {"price": "Choose one", "temperature": "From the load (assumed)"}
 
 
 def read_uploads(uploads: Sequence[UploadedFile]) -> list[Dropped]:
@@ -127,7 +129,7 @@ def pick_series(files: Sequence[Dropped], region: str, roles: Sequence[str]) -> 
             ]
             if not fitting or (role != PRICE and is_prices_alone):
                 continue
-            options, none = [-1, *fitting], "Choose one" if role == PRICE else "Synthetic"
+            options, none = [-1, *fitting], _UNCHOSEN.get(role, "Synthetic")
             chosen = st.selectbox(
                 f"{_ROLES[role]} by the hour",
                 options,

@@ -9,7 +9,7 @@ import streamlit as st
 
 from model.case.case import Case
 from model.case.errors import CaseError, Problem
-from model.case.hours import LOADS, PRICE, Hours
+from model.case.hours import LOADS, PRICE, TEMPERATURE, Hours
 from model.case.units import significant
 from model.files.folder import hourly_csv
 from model.files.reading.document import Reading, read_document, write_document
@@ -108,7 +108,7 @@ def _synthetic(view: View) -> tuple[str, bool]:
 
 
 def _profiles(case: Case, hours: Hours) -> dict[str, str]:
-    columns = ["", *(name for name in hours.columns if name not in LOADS)]
+    columns = ["", *(name for name in hours.columns if name not in (*LOADS, TEMPERATURE))]
     chosen = {}
     with st.container(horizontal=True):
         for tech in case.technologies:
@@ -150,7 +150,7 @@ def _own(view: View, climate: str, southern: bool) -> None:
     upload = st.file_uploader(
         "Load, weather or prices from a grid operator, an exchange, EIA, ENTSO-E, Renewables.ninja "
         "or PVWatts. Or a table with a row for each hour and the columns time (optional), demand, "
-        "heat_demand, wind, sun and price",
+        "heat_demand, wind, sun, temperature and price",
         key=f"hours_{st.session_state.get('hours_uploads', 0)}",
     )
     if upload is None:
