@@ -19,8 +19,9 @@ from model.case.tree import build_tree
 from model.formulation.build import build_model
 from model.formulation.objective import capital_recovery
 from model.formulation.scale import Scale
+from model.results.verdict import find_verdict
 from model.solving.hourly.ready import load_kernels
-from model.studies.reliability import assess_plan
+from model.studies.reliability import credits_of
 
 
 def gridhedge(path: str, gap: float, seconds: float, target: float | None = None) -> dict[str, Any]:
@@ -42,13 +43,24 @@ def outages(path: str, years: int = 0) -> dict[str, Any]:
         columns = {name: np.tile(values, years) for name, values in case.hours.columns.items()}
         plan = replace(plan, case=replace(case, weather=Hours.of(columns)))
     began = time.perf_counter()
-    assess_plan(plan)
+    find_verdict(plan, seed=1)
+    credits_of(plan)
     return {"seconds": time.perf_counter() - began}
+
+
+def to_standard(path: str) -> dict[str, Any]:
+    """The seconds to a plan with its verdict, and to one with no standard: each a second time."""
+    case, taken = load_case(path), []
+    for each in (case, case.with_settings(reliability_standard=None)) * 2:
+        began = time.perf_counter()
+        plan = solve(each, gap=0.005, time_limit=600)
+        verdict = find_verdict(plan).outcome if each is case else None
+        taken.append((time.perf_counter() - began, verdict))
+    return {"seconds": taken[2][0], "verdict": taken[2][1], "without": taken[3][0]}
 
 
 def explained(path: str) -> dict[str, Any]:
     """The seconds to a plan with its verdict, then for its reasons, and for its hedging."""
-    from model.reliability.verdict import find_verdict
     from model.solving.options import Options
     from model.studies.fine_hedging import fine_hedging
     from model.studies.reasons import explain_orders

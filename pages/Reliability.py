@@ -16,8 +16,8 @@ from pages._shared.parts.common.widgets import bound
 from pages._shared.parts.frame.frame import page
 from pages._shared.parts.results.exports import document_buttons
 from pages._shared.parts.results.reliability import (
-    assessed,
     chosen_node,
+    judged,
     node_items,
     overview,
     plan_without_standard,
@@ -41,23 +41,23 @@ def body(view: View) -> None:
             "pages/Hours.py", label=label, icon=":material/arrow_forward:", query_params=view.query
         )
         return
-    if not (run := planned(view)) or not (found := assessed(run)):
+    if not (run := planned(view)) or not (verdict := judged(run)):
         return
-    plan, (result, verdict), rests_on = run.plan, found, basis_of(run)
-    s, t = chosen_node(view, result, verdict)
+    plan, rests_on = run.plan, basis_of(run)
+    s, t = chosen_node(view, verdict)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"##### {plain(finding(verdict))}.", anchors=False, width="stretch")
         if not verdict.standard.is_planned and len(verdict.missed):
             st.button(
                 "Plan to meet it", type="primary", on_click=partial(link.change, standard=True)
             )
-    show(overview(plan, result, verdict, s), rests_on)
+    show(overview(plan, verdict, s), rests_on)
     years, names = plan.case.years.tolist(), names_of(plan)
     with st.container(horizontal=True):
         st.selectbox("Year", years, width=110, **bound("year", years[t]))
         if len(names) > 1:
             st.selectbox("Scenario", names, width=340, **bound("scenario", names[s]))
-    show(node_items(plan, result, s, t), rests_on)
+    show(node_items(run, verdict, s, t), rests_on)
     if section := RELIABILITY.section(view, run):
         slide = Section(*reliability_part(plan, plan_without_standard(run)), rests_on)
         with st.container(horizontal=True):

@@ -32,6 +32,7 @@ LAYERS = [
     "solving",
     "runs",
     "studies",
+    "results",
     "reporting",
     "cli",
 ]

@@ -10,28 +10,33 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..case.case import Case
 from ..case.errors import refusal
+from ..case.schema import Floats
 from ..files.store import builtin_case, read_case, write_file
+from ..plan.decisions import MEASURED
 from ..plan.plan import Plan
-from ..reliability.assess import INDICES
+from ..plan.tables import accounts_of
 from ..reliability.nodes import need_hours
 from ..reporting import words
 from ..reporting.board.actions import recommendation
 from ..reporting.board.beside import beside_cost
 from ..reporting.board.headline import headline
-from ..reporting.board.verdict import explanation, finding, verdict_of
+from ..reporting.board.verdict import explanation, finding
 from ..reporting.content import Chart
 from ..reporting.views.plan import plan_views
 from ..reporting.views.plan.order_views import order_tables
 from ..reporting.views.studies import reliability_views
 from ..reporting.words import cut_short_text, dispatches_text
+from ..results.verdict import Verdict, find_verdict, verdict_of
 from ..runs.controls import apply
-from ..runs.run import diagnosed, solve_run
+from ..runs.run import Run, diagnosed, solve_run
 from ..solving.options import Options
 from ..studies import paper
 from ..studies.hedging import worth_of_hedging
-from ..studies.reliability import Reliability, assess_plan
+from ..studies.reliability import credits_of
 from .hours import write_hours
 from .imports import import_region
 from .printing import Terminal, print_grid
@@ -64,6 +69,12 @@ def _facts(plan: Plan, began: float) -> dict[str, Any]:
     }
 
 
+def _outcome(run: Run, verdict: Verdict | None) -> str | None:
+    if run.misses_standard:
+        return "missed"
+    return verdict.outcome if verdict and verdict.standard.is_planned else None
+
+
 def _options(arguments: Namespace) -> Options:
     names = ("gap", "time_limit", "workers", "method", "scheduler")
     return Options(**{name: getattr(arguments, name) for name in names if name in arguments})
@@ -86,7 +97,8 @@ def solve(arguments: Namespace) -> bool:
     run = solve_run(_case(arguments), {}, options, Terminal())
     plan = run.plan
     if arguments.json:
-        print_json(**_facts(plan, began))
+        verdict = verdict_of(plan) if plan.case.has_standard else None
+        print_json(**_facts(plan, began), verdict=_outcome(run, verdict))
         return plan.found
     print(f"{plan.case.name}\n{plan.message}")
     for remedy in run.remedies[1:]:
@@ -107,17 +119,21 @@ def solve(arguments: Namespace) -> bool:
     return plan.found
 
 
-def _node(result: Reliability, s: int, t: int) -> dict[str, Any]:
-    tree, names = result.tree, [tech.technology for tech in result.tree.technologies]
-    credits = [None if math.isnan(credit) else credit for credit in result.credits[s, t].tolist()]
-    return {
-        "scenario": tree.scenarios[s],
-        "year": int(tree.years[t]),
-        **dict(zip(INDICES, result.values[s, t].tolist(), strict=True)),
-        **{f"{n}_error": e for n, e in zip(INDICES, result.errors[s, t].tolist(), strict=True)},
-        "megawatts": dict(zip(names, result.megawatts[s, t].tolist(), strict=True)),
-        "credit": dict(zip(names, credits, strict=True)),
-    }
+def _nodes(plan: Plan, verdict: Verdict, credits: Floats) -> list[dict[str, Any]]:
+    accounts = accounts_of(plan)
+    owner, names = accounts.tree.dispatch_owner, [t.technology for t in accounts.tree.technologies]
+    known = np.where(np.isnan(credits), None, credits)  # type: ignore[call-overload]
+    return [
+        {
+            "scenario": verdict.scenarios[s],
+            "year": int(year),
+            **dict(zip(MEASURED[:6], verdict.measured[s, t].tolist(), strict=False)),
+            "megawatts": dict(zip(names, accounts.megawatts[s, t].tolist(), strict=True)),
+            "credit": dict(zip(names, known[s, t].tolist(), strict=True)),
+        }
+        for t, year in enumerate(verdict.years)
+        for s in np.unique(owner[:, t])
+    ]
 
 
 def reliability(arguments: Namespace) -> bool:
@@ -125,19 +141,18 @@ def reliability(arguments: Namespace) -> bool:
     need_hours(case, "The simulation of outages")
     if not 0 <= arguments.seed < 2**60:
         raise refusal("--seed", f"{arguments.seed} is out of range.", "Give 0 or a number above.")
-    plan, nodes, doubts = solve_run(case, {}, options, Terminal()).plan, [], []
-    if plan.found:
-        result = assess_plan(plan, options, Terminal(), arguments.seed)
-        owner, doubts = result.tree.dispatch_owner, reliability_views.doubts(plan, result)
-        firsts = [(s, t) for t in range(owner.shape[1]) for s in sorted(set(owner[:, t].tolist()))]
-        nodes = [_node(result, s, t) for s, t in firsts]
+    run, nodes, doubts, verdict = solve_run(case, {}, options, Terminal()), [], [], None
+    if (plan := run.plan).found:
+        verdict = find_verdict(plan, options, Terminal(), arguments.seed)
+        nodes = _nodes(plan, verdict, credits_of(plan, options, Terminal(), seed=arguments.seed))
+        doubts = reliability_views.doubts(plan, verdict)
     facts = _facts(plan, began)
     facts["message"] = " ".join([facts["message"], *doubts])
     if arguments.json:
-        print_json(**facts, years=nodes)
+        print_json(**facts, verdict=_outcome(run, verdict), years=nodes)
         return plan.found
     print(f"{case.name}\n{facts['message']}")
-    if verdict := verdict_of(plan):
+    if verdict:
         print(f"{finding(verdict)}. {explanation(verdict)}")
         print_grid(reliability_views.node_table(nodes))
     return plan.found

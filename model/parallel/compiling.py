@@ -7,6 +7,7 @@ Import this file late, because numba is slow to load.
 import gzip
 import hashlib
 import pickle
+import re
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -28,7 +29,7 @@ Rehearsal = Callable[[], object]  # calls compiled functions on tiny inputs of t
 _SOURCES = [
     text
     for path in sorted(Path(__file__).parents[1].rglob("*.py"))
-    if b"@compiled" in (text := path.read_bytes())
+    if re.search(rb"@(compiled|inlined)", text := path.read_bytes())
 ]
 
 
@@ -70,15 +71,21 @@ def compiled(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
+def _part(function: Function, **options: Any) -> Function:
+    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, numba.njit(fastmath=True, error_model="numpy", **options)(function))
+
+
 def inlined(function: Function) -> Function:
-    """A step of a compiled function's inner loop, where a call would cost as much as the step."""
-    options: dict[str, Any] = {
-        "fastmath": True,
-        "error_model": "numpy",
-        "forceinline": True,
-        "_nrt": False,
-    }
-    return cast(Function, numba.njit(**options)(function))
+    """A step of a compiled function's inner loop, where a call would cost as much as the step.
+
+    Only compiled code may call it, and it can make no arrays."""
+    return _part(function, forceinline=True)
+
+
+def called(function: Function) -> Function:
+    """The same for a longer step, which would be slow to compile in each place that uses it."""
+    return _part(function)
 
 
 class _Notice(event.Listener):

@@ -11,6 +11,12 @@ from ..case.tree import Tree, build_tree
 from .plan import Plan
 
 _TOLERANCE = 1e-6  # relative to the largest demand, or to the figure compared
+_CORRECTED = (  # the rules that a plan which `is_outdated` was not made to
+    "Reserve is short",
+    "The clean share is missed",
+    "More than the load is saved",
+    "The demand side heats",
+)
 
 
 def check(plan: Plan, inputs: Tree | None = None) -> list[str]:
@@ -87,7 +93,7 @@ class _Audit:
             *self._sharing(),
             *self._totals(),
         ):
-            if np.any(broken):
+            if np.any(broken) and not (self.plan.is_outdated and rule.startswith(_CORRECTED)):
                 yield rule + self._place(np.argwhere(np.atleast_1d(broken))[0], np.ndim(broken))
 
     def _place(self, cell: np.ndarray, dimensions: int) -> str:
@@ -112,6 +118,7 @@ class _Audit:
         wrong_kind += (self.output - self.power) * (not given.has_heat)
         is_store = self._each("storage_hours") > 0
         wrong_kind += (self.to_heat if given.hours else self.output) * is_store
+        yield "The demand side heats", self.to_heat * self._each("demand_side") > slack
         charged = self.output * is_store / self._each("efficiency")
         yield "A technology makes what it cannot", wrong_kind > slack
         yield from self._balances(
@@ -137,8 +144,15 @@ class _Audit:
             firm = self.megawatts @ (self._each("firm_share") * ~is_heater)
             firm += self.no_reserve * (s.reserve_shortfall_cost is not None)
             load = given.demand + drawn + self.to_heat.sum(axis=2) - slack
-            peak = (load / s.load_factor + given.large_load) / 8760
+            peak = (load * self._peak_over_mean() + given.large_load) / 8760
             yield "Reserve is short", firm < (1 + s.reserve_margin) * peak
+
+    def _peak_over_mean(self) -> float:
+        hours, factor = self.inputs.hours, self.settings.load_factor
+        if factor or not hours:
+            return 1 / (factor or 0.6)
+        parts = [(z.demand_share or 0, z.profile or "demand") for z in self.inputs.zones]
+        return float(np.max(sum(w * hours.shape(name) for w, name in parts or [(1, "demand")])))
 
     def _balances(self, power: Floats, heat: Floats) -> Iterator[tuple[str, Any]]:
         """Given what each technology leaves in its own zone."""
@@ -162,6 +176,9 @@ class _Audit:
                 heat_load, where = heat_load * (zone.heat_share or 0), f" in {zone.zone}"
             served = (power + arrives * self.back - self.sent) @ here
             served += (arrives * self.sent - self.back) @ there
+            saved = self.power @ (here * self._each("demand_side"))
+            room = load - no_power[:, :, z] + 2 * slack
+            yield f"More than the load is saved{where}", saved > room
             for name, supply, unserved, demand in (
                 ("Power", served, no_power[:, :, z], load),
                 ("Heat", heat @ here, no_heat[:, :, z], heat_load),
@@ -217,10 +234,12 @@ class _Audit:
         regained = np.diff(self.kept, axis=1) - np.maximum(np.diff(given.capacity, axis=1), 0)
         yield "A closed plant reopens", regained > hair
 
-        counted = ~given.is_clean & (self._each("storage_hours") == 0)
-        dirty = (self.power + self.to_heat + self._each("power_share") * self.joint) @ counted
+        steady, saves = self._each("storage_hours") == 0, self._each("demand_side") > 0
+        made = self.power + self.to_heat + self._each("power_share") * self.joint
+        dirty = (made - self.sold) @ (~given.is_clean & steady & ~saves)
         dirty -= self.unclean * (self.settings.clean_shortfall_cost is not None)
         used = self.load + self.heat @ self._each("power_use") + self.to_heat.sum(axis=2)
+        used -= made @ (steady & saves)
         has_target = np.isfinite(given.clean_share)
         allowed = (1 - np.where(has_target, given.clean_share, 0)) * used
         yield "The clean share is missed", has_target & (dirty > allowed + self.slack)

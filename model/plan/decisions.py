@@ -12,13 +12,21 @@ from ..formulation.kinds import BUILDS, KINDS, Kind
 from ..formulation.program import Program, of_family
 from ..formulation.scale import Scale
 
+# What the simulation of outages finds at a node. The last is what would be missing even with all
+# the plant that lead times and limits allow.
+MEASURED = (
+    *("lolh", "lole", "eue", "lolh_error", "lole_error", "eue_error"),
+    *("missing_mw", "least_missing_mw"),
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Decisions:
     """`orders`, the blocks ordered in each year, and each of `kinds.KINDS` in its own unit.
 
     Each is an attribute, by [scenario, year] and, where it has one, technology. A kind that is
-    `by_zone` is also there under `zoned(name)`, by [scenario, year, zone].
+    `by_zone` is also there under `zoned(name)`, by [scenario, year, zone]. A plan that was
+    made to a standard also has `measured`, by [scenario, year, figure of MEASURED].
     """
 
     arrays: Mapping[str, Floats]
@@ -37,6 +45,10 @@ class Decisions:
     def carried(self) -> Floats:
         """What each line sends, both ways."""
         return self.sent + self.sent_back
+
+    @property
+    def measured(self) -> Floats | None:
+        return self.arrays.get("measured")
 
     def builds(self, scenarios: Any = slice(None), years: Any = slice(None)) -> "Decisions":
         """The orders, and what is decided with them, of some scenarios and years."""

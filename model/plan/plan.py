@@ -53,6 +53,7 @@ class Plan:
     tail_cost: float | None = None
     expected_penalties: float | None = None
     provisional: bool = False
+    is_outdated: bool = False  # saved under rules that have since been corrected
     cut_short: Interruption | None = None  # what ended the solve, if the same inputs need not
     dispatches: Mapping[str, int] = field(default_factory=dict)  # years of hours, by method
     remarks: tuple[Remark, ...] = ()
@@ -61,6 +62,7 @@ class Plan:
     orders: pd.DataFrame = field(default_factory=pd.DataFrame)
     dispatch: pd.DataFrame = field(default_factory=pd.DataFrame)
     zones: pd.DataFrame = field(default_factory=pd.DataFrame)
+    reliability: pd.DataFrame = field(default_factory=pd.DataFrame)
     history: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     _pool: Any = None

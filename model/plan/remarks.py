@@ -9,19 +9,19 @@ import numpy as np
 from ..case.case import Case
 from ..case.network import lines_text
 from ..case.schema import Flags, Floats
+from ..case.standard import Standard
 from ..case.units import (
     ENERGY,
     HOURS_PER_YEAR,
     MASS,
     POWER,
     amount,
-    capitalised,
     rounded_up,
     significant,
     spans,
 )
 from .accounts import Accounts, in_service
-from .decisions import zoned
+from .decisions import MEASURED, zoned
 from .plan import Remark
 
 _NOISE = 1e-6  # of the largest demand
@@ -32,6 +32,7 @@ _NEAR_CAP = 0.005  # of the cap; a smaller miss is not serious
 _SPENT = 0.7  # of a year's budget; orders come in blocks, so a budget binds before it is all spent
 _DETERRENT = 0.6  # of the cost of unserved energy; with fuel on top, such a penalty idles a plant
 _CLOSED = 0.01  # of the MW in question; a smaller closure is not worth a word
+_AVOIDABLE = 2  # times the MW that no plan could supply: a larger miss is no error of sampling
 _EXPORTER = 0.05  # of demand; smaller net sales are only what is left over
 _UNFINISHED = "The search is not finished, and a better plan may avoid this. Refine the plan."
 
@@ -162,7 +163,7 @@ class _Remarks:
         target, missing = tree.clean_share[s, t], settings.clean_shortfall_cost
         is_dearer = missing is None or missing > deterrent
         at_target = self.accounts.counted_clean_share[s, t] <= target + 1e-4
-        if (idle & ~tree.is_clean).any() and is_dearer and at_target:
+        if (idle & ~tree.is_clean & ~tree.is_demand_side).any() and is_dearer and at_target:
             return (
                 "The clean share cannot be reached: plants stand idle to keep it on paper, and "
                 f"only {significant(100 * self.accounts.clean_share[s, t])} % of the power served "
@@ -254,30 +255,15 @@ class _Remarks:
             text = f"{fact} {self._why(worst, dear)}"
             yield Remark(text, serious, fact=fact, price="excess_emission_cost")
         yield from self._missed_clean()
-        if worst := self.worst(self.decisions.missing_reserve, POWER):
+        if worst := self.worst(
+            np.minimum(self.accounts.reserve_gap, self.decisions.missing_reserve), POWER
+        ):
             price = self.price("reserve_shortfall_cost", "kW-year")
             dear = f"Another block would come too late, or cost more than the penalty of {price}."
-            text = f"The reserve margin is missed{worst.chance}: at worst by {worst.text}."
-            if is_standard := self.tree.has_standard and not self._is_reserves(worst):
-                text, dear = self._missed_standard(worst, price)
-            why = self._why(worst, dear + self._closed_before(worst))
-            yield Remark(
-                f"{text} {why}",
-                is_standard,
-                is_missed_standard=is_standard,
-                fact=text,
-                price="reserve_shortfall_cost",
-            )
-
-    def _is_reserves(self, worst: _Worst) -> bool:
-        """Whether the reserve margin alone accounts for the most MW that are missing."""
-        tree, d, at = self.tree, self.decisions, (worst.s, worst.t)
-        if (margin := self.settings.reserve_margin) is None:
-            return False
-        shaped = tree.demand[at] + d.heat[at] @ tree.column("power_use") + d.electric_heat[at].sum()
-        peak = (shaped / self.settings.load_factor + tree.large_load[at]) / HOURS_PER_YEAR
-        gap = (1 + margin) * peak - self.accounts.megawatts[at] @ tree.column("firm_share")
-        return bool(gap >= (1 - _CLOSED) * d.missing_reserve[at])
+            fact = f"The reserve margin is missed{worst.chance}: at worst by {worst.text}."
+            text = f"{fact} {self._why(worst, dear + self._closed_before(worst))}"
+            yield Remark(text, False, fact=fact, price="reserve_shortfall_cost")
+        yield from self._missed_standard()
 
     def _closed_before(self, worst: _Worst) -> str:
         """Why the plan closes plant before a year that is short."""
@@ -296,18 +282,44 @@ class _Remarks:
         size = amount(closed[:, k].max(), POWER)
         return f" The plan closes up to {size} of {tech.technology} from {since}. {why}"
 
-    def _missed_standard(self, worst: _Worst, price: str) -> tuple[str, str]:
+    def _missed_standard(self) -> Iterator[Remark]:
         """When it is missed, and why. The verdict gives the MW."""
-        tree, is_open = self.tree, self._could_be_built(worst.s, worst.t)
-        years = tree.years[self.decisions.missing_reserve.max(axis=0) > self.noise / HOURS_PER_YEAR]
-        both = " or the reserve margin" * (self.settings.reserve_margin is not None)
-        text = f"The reliability standard{both} is missed in {spans(years.tolist())}{worst.chance}."
-        why = f"By {tree.years[worst.t]}, lead times and limits on building allow"
-        remedy = "start the standard later, or allow more plant in the case's data."
-        if not (is_open & [tech.output == "power" for tech in tree.technologies]).any():
-            return text, f"{why} nothing more. {capitalised(remedy)}"
-        dear = f"only plant that would cost over {price} of reliability added"
-        return text, f"{why} {dear}. Raise that price, {remedy}"
+        tree, measured = self.tree, self.decisions.measured
+        if measured is None:
+            return
+        holds = tree.years >= Standard.of(tree).first_year
+        missing, least = (
+            np.where(holds, measured[..., MEASURED.index(name)], 0)
+            for name in ("missing_mw", "least_missing_mw")
+        )
+        if not (worst := self.worst(missing, POWER)):
+            return
+
+        def years(nodes: Flags) -> str:
+            return spans(tree.years[nodes.any(axis=0)].tolist())
+
+        fact = f"The reliability standard is missed in {years(missing > 0)}{worst.chance}."
+        later = int(tree.years[missing.any(axis=0)][-1]) + 1
+        changes: dict[str, Any] = {"reliability_from": later} if later <= tree.years[-1] else {}
+        start = f"Start the standard in {later}" if changes else "Ease the standard"
+        causes, price = [], "reserve_shortfall_cost"
+        if least.any():
+            causes.append(
+                f"Lead times and limits on building allow too little: even with all the plant that "
+                f"can be there, and nothing closed, {years(least > 0)} would miss it. {start}, or "
+                "allow more plant in the case's data."
+            )
+        if avoidable := self.worst(is_dear := missing * (missing > _AVOIDABLE * least), POWER):
+            dear = (
+                f"In {years(is_dear > 0)}, more plant could be there in time, but would cost more "
+                f"than the {self.price(price, 'kW-year')} put on missing MW. Raise that price, or "
+                f"clear it.{self._closed_before(avoidable)}"
+            )
+            causes.append(self._why(avoidable, dear))
+            changes = {price: None} if causes == [dear] else changes
+        text = " ".join([fact, *causes])
+        price *= avoidable is not None
+        yield Remark(text, changes=changes, is_missed_standard=True, fact=fact, price=price)
 
     def waste(self) -> Iterator[Remark]:
         """Energy that is thrown away because making it earns something."""

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ..case.schema import Floats
-from ..case.tree import Tree
+from ..case.tree import Tree, build_tree
 from ..formulation.kinds import KINDS
 from .accounts import Accounts
-from .decisions import Decisions, zoned
+from .decisions import MEASURED, Decisions, zoned
 from .plan import Plan
 
 
@@ -32,7 +32,7 @@ def tidy(
 
 
 def tables(accounts: Accounts) -> dict[str, pd.DataFrame]:
-    """A Plan's `scenarios`, `years`, `orders` and `dispatch`, and with zones its `zones`."""
+    """A Plan's `scenarios`, `years`, `orders` and `dispatch`, and any `zones` and `reliability`."""
     tree, d = accounts.tree, accounts.decisions
     share = tree.column("power_share")
     given = (d.power + d.electric_heat + share * d.cogeneration) * ~tree.is_store
@@ -99,7 +99,13 @@ def tables(accounts: Accounts) -> dict[str, pd.DataFrame]:
         years["saved_mwh"] = dispatch["saved_mwh"].sum(axis=2)
     if tree.is_line.any():
         years["line_losses_mwh"] = d.carried @ (1 - tree.column("efficiency"))
+    measured = (
+        {}
+        if d.measured is None
+        else dict(zip(MEASURED, d.measured.transpose(2, 0, 1), strict=True))
+    )
     return {
+        **({"reliability": tidy(tree, measured)} if measured else {}),
         **({"zones": _zones(tree, d)} if tree.has_zones else {}),
         "scenarios": tidy(tree, scenarios),
         "years": tidy(tree, years),
@@ -137,4 +143,11 @@ def decisions_of(plan: Plan) -> Decisions:
         amounts[name] = table[kind.column].to_numpy().reshape(own) if is_there else np.zeros(own)
         if kind.by_zone and not plan.zones.empty:
             amounts[zoned(name)] = plan.zones[kind.column].to_numpy().reshape(*shape[:2], -1)
+    if not plan.reliability.empty:
+        amounts["measured"] = plan.reliability[list(MEASURED)].to_numpy().reshape(*shape[:2], -1)
     return Decisions({"orders": orders, **amounts})
+
+
+def accounts_of(plan: Plan) -> Accounts:
+    """Of a Plan that was made for its case's own tree."""
+    return Accounts(build_tree(plan.case), decisions_of(plan))

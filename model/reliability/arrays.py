@@ -1,74 +1,108 @@
-"""What the simulation's kernel is given, and what it fills in. Power is in MW."""
+"""What the simulation's kernels are given, and what they fill in. Power is in MW, energy in MWh.
+
+A *slot* has a power in each row: first the zones (supply less load), then the lines, and then the
+stores, of which the first are reservoirs. A *shape* is a row of `Table.shapes`; shape 0 is flat.
+"""
 
 from typing import NamedTuple
 
-from ..case.schema import Floats, Ints
+import numpy as np
+from numpy.typing import NDArray
+
+from ..case.schema import Flags, Floats, Ints
+
+Singles = NDArray[np.float32]
+
+
+class Table(NamedTuple):
+    """The weather years, end to end."""
+
+    step: float  # hours between rows
+    shapes: Floats  # [shape, row]
+    day_start: Ints  # each day's first row, and then the count of rows
+    is_new_year: Flags  # [day]
 
 
 class Grid(NamedTuple):
-    """One year of one scenario, with every unit sound. A `shape` is a row of `shapes`."""
+    """One year of one scenario, with every unit sound."""
 
-    step: float
-    shapes: Floats  # [shape, row]
-    net: Floats  # [zone, row]: supply less load
-    spread: Floats  # [zone]: where perfect MW stand
+    mw: Floats  # [slot, shape]
+    zones: int
     ends: Ints  # [line, 2]
-    line_mw: Floats
-    line_shape: Ints
+    arrives: Floats  # [line]: the share of what is sent
+    reservoirs: int
     store_zone: Ints
-    store_power: Floats
-    store_size: Floats  # MWh
-    efficiency: Floats
+    efficiency: Floats  # [store]
+    least: Floats  # [day]: no zone has less to spare in any row, before lines and stores
 
 
 class Units(NamedTuple):
-    """Groups of equal units. Each belongs to a fleet, which is a plant's or a line's."""
+    """Groups of equal units. Their spells are counted in rows, as in `system.spell`."""
 
-    fleet: Ints
     number: Ints
     mw: Floats
-    rate: Floats
-    mend: Floats  # the chance in each row
-    fleet_place: Ints  # [fleet]: its zone, or for line n the count of zones + n
-    fleet_shape: Ints
-
-
-class Additions(NamedTuple):
-    """What is tried on top, each alone. `mw` [addition, place] goes by zone and then by line."""
-
-    mw: Floats
+    slot: Ints
     shape: Ints
-    store: Ints  # or −1
-    power: Floats
-    size: Floats
-    number: Ints  # of equal units that can fail
-    first: Floats  # the chance that each is broken at the start
     rate: Floats
-    mend: Floats
-    joins: Ints  # the fleet whose one unit it is a part of, and fails with; or −1
-    block: Ints  # which level or block it stands for, with this weight
-    weight: Floats
+    broken_spell: Floats
+    sound_spell: Floats
 
 
-class Windows(NamedTuple):
-    """Runs of rows that start with full stores, outside which nothing is short.
+class Variants(NamedTuple):
+    """The system as it is, which is variant 0, and with each addition that is tried alone."""
 
-    One cannot be short unless more than `critical` MW are out. It is simulated in this `share` of
-    the draws. `focus` says, for each row from their starts, how much the outages in it matter.
+    mw: Floats  # [variant, slot]: what is added
+    shape: Ints
+    joins: Ints  # the group of units that it makes larger, and so fails with; or −1
+    size: Floats  # [variant, store]: what each holds, with the addition
+    power: Floats  # likewise, at its mean readiness
+
+
+class Risk(NamedTuple):
+    """How likely each day is to be short, roughly. It steers the draws and biases nothing.
+
+    A *region* is a set of zones with the lines into it. A *span* is a length of time over which its
+    stores may have to last. A *bin* is an amount of MW to spare, from the mean that is out upwards.
     """
 
-    start: Ints
-    length: Ints
-    critical: Floats
-    share: Floats
-    focus: Floats
+    margin: Singles  # [region, span, day]: the least mean of supply less load over a span
+    tightest: Ints  # [region, day]: the row of the least margin
+    hours: Floats  # [span]
+    stretch: Floats  # [region, span]: how much less the mean MW out over it vary than a row's
+    offset: Floats  # [region]: MW on top of the margin, less the mean that is out
+    spread: Floats  # [region]: its share of perfect MW
+    has_store: Floats  # [region, store]: 1 or 0
+    is_carried: Flags  # [store]: whether it may well be low before a run-up
+    width: Floats  # [region]: MW of a bin
+    chance: Floats  # [region, bin]
+    tilt: Floats  # [region, bin]: the odds of being broken are raised by exp(tilt × MW)
+    odds: Floats  # [region, bin, group]: that factor
+    mw: Floats  # [region, group]: what each unit is to that region
+    memory: Floats  # [rows later, group]: the correlation of a unit's state with its earlier one
+    anchors: Floats  # as `risk._ANCHORS`
+
+
+class Draws(NamedTuple):
+    """What to draw. Each draw is one weather year, and some days within it."""
+
+    first_day: Ints  # [draw]
+    end_day: Ints
+    density: float  # days drawn for each unit of the year's summed chances
+    most_days: int
+    run_up: int  # days that are simulated before one that is drawn
+    lead: int  # days that are simulated before the year
+    is_tied: bool  # whether a run-up starts with the units that the year's run had broken
+    follow: int  # days that are traced after one that is short
+    calm: float  # MW to spare with which a day of the whole year's run needs no outages
+    most_outages: int  # room for those of a day that is drawn
+    most_in_year: int
 
 
 class Tally(NamedTuple):
-    """Sums over the draws, each weighted so that they are unbiased."""
+    """Weighted so that each draw's sums are unbiased for its weather year."""
 
-    sums: Floats  # [2, 3]: rows short, days and MW short; and their squares
-    added: Floats  # MW short with each addition, and last with none, in the same draws
-    events: Floats  # [event]: draw, window, first row, rows, deepest MW, summed MW, weight
-    counts: Ints  # draws that were short, events kept, rows simulated, and those for additions
-    trace: Floats  # [2, row of a window]: MW short, and given by stores
+    sums: Floats  # [draw, variant, 3]: rows short, days short, and MW short summed over rows
+    chances: Floats  # [draw]: summed over the year's days
+    counts: Ints  # [draw, 2]: days drawn, and those that were short
+    traced: Floats  # [n, 4]: draw, first day traced, day and weight of those that were short
+    traces: Floats  # [n, 2, row]: MW short, and given by stores

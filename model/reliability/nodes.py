@@ -11,18 +11,19 @@ from ..case.case import Case
 from ..case.errors import refusal
 from ..case.hours import Hours
 from ..case.limits import SIMULATED_HOURS
-from ..case.schema import Series, Technology
+from ..case.schema import Floats, Series, Technology
 from ..case.tree import Tree, build_tree
 from ..case.units import HOURS_PER_YEAR
 from ..parallel.watch import Watch
 from ..parallel.workers import Workers
 from ..plan.accounts import Accounts
-from .assess import Sampler
-from .system import Setting, System
+from .layout import Layout
+from .sampler import Sampler
+from .system import System
 
 Answer = TypeVar("Answer")
 
-_BATCHES = 16  # each carries the case's hours to a worker
+_BATCHES = 32  # each carries the case's hours to a worker
 
 
 def can_simulate(case: Case | Tree) -> bool:
@@ -36,13 +37,26 @@ def need_hours(case: Case, what: str) -> None:
         raise refusal(what, cause, "Give the case a whole year of hours: its own, or synthetic.")
 
 
-def systems_of(accounts: Accounts) -> list[System]:
+def amounts_of(accounts: Accounts) -> Floats:
+    """[scenario, year, as `System.amounts`]"""
+    drawn = accounts.power_for_heat.sum(axis=2) / HOURS_PER_YEAR
+    return np.dstack([accounts.megawatts, drawn]).round(6)
+
+
+def systems_of(accounts: Accounts, layout: Layout | None = None) -> list[System]:
     """One for each node, by year."""
-    tree, d = accounts.tree, accounts.decisions
-    drawn = (d.heat @ tree.column("power_use") + d.electric_heat.sum(axis=2)) / HOURS_PER_YEAR
-    amounts, setting = np.dstack([accounts.megawatts, drawn]), Setting(tree)
+    tree, amounts, layout = accounts.tree, amounts_of(accounts), layout or Layout(accounts.tree)
     is_first = tree.dispatch_owner == np.arange(tree.shape[0])[:, None]
-    return [System(setting, s, t, amounts[s, t]) for t, s in np.argwhere(is_first.T).tolist()]
+    return [System(layout, s, t, amounts[s, t]) for t, s in np.argwhere(is_first.T).tolist()]
+
+
+def by_node(systems: Sequence[System], values: Sequence[Floats] | Floats) -> Floats:
+    """[scenario, year, ...], from the values of all a tree's `systems`."""
+    tree = systems[0].layout.tree
+    place = np.zeros(tree.shape[:2], np.int64)
+    for n, system in enumerate(systems):
+        place[system.s, system.t] = n
+    return np.array(values)[place[tree.dispatch_owner, np.arange(tree.shape[1])]]
 
 
 def _each(function: Callable[..., Answer], batch: list[tuple[Any, ...]]) -> list[Answer]:
@@ -58,6 +72,8 @@ def on_nodes(
     label: str = "Simulating outages, parts done",
 ) -> list[Answer]:
     """`function` of each task, which is a System and any further arguments."""
+    if tasks and workers.is_local:
+        _ = tasks[0][0].layout.shapes  # or each thread would make them
     count = min(_BATCHES, len(tasks))
     batches = [list(tasks[first::count]) for first in range(count)]
     answers = workers.map_released(partial(_each, function), batches, watch, label)
@@ -69,8 +85,8 @@ def rehearse() -> None:
     plant = Technology(technology="A", output="power", capacity=2, outage_rate=0.5, unit_size=1)
     demand = Series(parameter="demand", unit="average MW", points=((1, 1.5),))
     case = Case(name="", first_year=1, last_year=1, technologies=(plant,), yearly=(demand,))
-    setting = Setting(build_tree(replace(case, hours=Hours.of({"demand": [1]}))))
-    Sampler(System(setting, 0, 0, np.array([2.0, 0])), 0).assess(1.0)
+    layout = Layout(build_tree(replace(case, hours=Hours.of({"demand": [1]}))))
+    Sampler(System(layout, 0, 0, np.array([2.0, 0])), [0]).traces(1, 1)
 
 
 def load_kernel(workers: Workers, watch: Watch) -> None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..case.case import Case
+from ..case.hours import TEMPERATURE
 from ..case.parameters import PARAMETERS
 from ..case.plants import fuel_unit
 from ..case.schema import Technology
@@ -22,6 +23,7 @@ from ..case.units import (
     tonnes,
 )
 from ..plan.plan import Plan
+from ..results.bound import Bound, bound_of
 from ..runs.controls import CONTROLS, Values, in_effect, read_cap_table
 from ..runs.questions.cards import CARD_CONTROLS, asked, card_text
 from ..runs.run import Run
@@ -256,20 +258,25 @@ def gap_text(plans: Iterable[Plan]) -> str:
     if any(plan.provisional for plan in plans):
         has_hours = any(plan.case.hours_in_use for plan in plans)
         return f"Provisional: {'not checked on every hour' if has_hours else 'still searching'}"
-    gaps = [math.inf if plan.gap is None else plan.gap for plan in plans if plan.found]
-    if not gaps:
+    if not (plans := [plan for plan in plans if plan.found]):
         return "No plan was found"
-    if math.isinf(max(gaps)):
+    if (bound := bound_of(*plans)) is Bound.NONE:
         return "Solver gap: not known"
-    most = "at most " if len(gaps) > 1 and max(gaps) > 1e-8 else ""
-    unproven = any(plan.status == "feasible" for plan in plans)
-    gap = percent(max(gaps) if max(gaps) > 1e-8 else 0)
-    verdict = "proven that close to the best" if max(gaps) <= SMALL_GAP else "not proven optimal"
+    gap = max(plan.gap or 0 for plan in plans)
+    most = "at most " if len(plans) > 1 and gap > 1e-8 else ""
+    claim = {
+        Bound.ESTIMATED: "no proof: reliability counts by estimated credits",
+        Bound.PROVEN: "proven that close to the best" if gap <= SMALL_GAP else "not proven optimal",
+        Bound.OPTIMAL: "optimal",
+    }
     cut = next((f". {_CUT_SHORT[plan.cut_short]}" for plan in plans if plan.cut_short), "")
-    verdict = verdict if unproven else "optimal"
-    if any(plan.case.has_standard for plan in plans):
-        verdict = "no proof: reliability counts by estimated credits"
-    return f"Solver gap: {most}{gap} ({verdict}){cut}"
+    return f"Solver gap: {most}{percent(gap if gap > 1e-8 else 0)} ({claim[bound]}){cut}"
+
+
+def closeness(gap: float, bound: Bound) -> str:
+    """How near the best a plan is, with no more claim than its bound allows."""
+    within = f"within {percent(round(gap, 6))} of the best"
+    return f"{within}, by estimated credits" if bound is Bound.ESTIMATED else f"proven {within}"
 
 
 def cut_short_text(plan: Plan) -> str:
@@ -300,6 +307,9 @@ def hours_text(case: Case) -> str:
         size += f" ({significant(rows * step / HOURS_PER_YEAR, 2)} weather years)"
     source = source[0].lower() + source[1:] if case.hours.is_synthetic else source
     text = f"{size}, {source.rstrip('.') or 'as given in the case'}"
+    if TEMPERATURE not in case.hours.columns and not case.hours.is_synthetic:
+        has_curves = any(tech.outage_curve for tech in case.technologies)
+        text += "; the temperature is assumed, from the load" if has_curves else ""
     if case.weather:
         years = significant(case.weather.rows * step / HOURS_PER_YEAR, 2)
         text += f"; reliability is judged on {years} weather years"

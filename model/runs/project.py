@@ -15,11 +15,11 @@ import numpy as np
 from ..case import limits
 from ..case.case import Case
 from ..case.errors import CaseError, refusal
-from ..case.tree import build_tree
+from ..case.tree import Tree, build_tree
 from ..files.folder import read_files, write_files
 from ..files.reading.document import hour_tables, read_document
 from ..parallel.watch import SolverError
-from ..plan.decisions import Decisions, shapes
+from ..plan.decisions import MEASURED, Decisions, shapes
 from ..plan.plan import Interruption, Plan
 from ..plan.tables import decisions_of
 from ..solving.options import METHODS
@@ -29,10 +29,14 @@ from ..tables.opening.archive import is_zip, open_zip, read_member, write_zip
 from .controls import changed, read_controls
 from .run import Run
 
-PROJECT_FORMAT = 3
+PROJECT_FORMAT = 4
 SUFFIX = ".gridhedge"
 _INDEX = "project.json"
 _INDEX_BYTES = 16 * limits.MEGABYTE  # room for thousands of runs; JSON swells when it is read
+_OUTDATED = (
+    "This plan was made before the rules for reliability, the peak, the clean share and the demand "
+    "side were corrected, and may break them. Refine it to plan by today's rules."
+)
 _POINTERS = {"hourly": "hours.txt", "weather": "weather.txt"}
 
 
@@ -81,6 +85,7 @@ def write_project(project: Project) -> bytes:
                 "solved_case": stored(plan.case),
                 "plan": folder,
                 "refined": run.is_refined,
+                "outdated": plan.is_outdated,
                 **facts,
             }
         )
@@ -123,6 +128,13 @@ def read_project(data: bytes, name: str) -> Project:
             raise not_one from None
 
 
+def _has_corrected_rules(tree: Tree) -> bool:
+    """Whether format 3 and earlier would have planned it by other rules."""
+    has_peak = tree.hours and tree.settings.reserve_margin is not None
+    is_clean = np.isfinite(tree.clean_share).any()
+    return bool(tree.has_standard or has_peak or is_clean or tree.is_demand_side.any())
+
+
 class _Reader:
     def __init__(self, archive: zipfile.ZipFile, format: int) -> None:
         self.archive, self.format = archive, format
@@ -147,22 +159,31 @@ class _Reader:
         if method not in METHODS or status not in ("optimal", "feasible", "infeasible", "no_plan"):
             raise ValueError
         plan = Plan(case=case, status=status, message="", method=method, seconds=0)
+        message = str(entry["message"])
         if plan.found:
-            tree = build_tree(case)
-            decisions = Decisions(
-                {n: self._array(f"{entry['plan']}/{n}.f64", s) for n, s in shapes(tree).items()}
-            )
-            bound = -math.inf if entry["bound"] is None else entry["bound"]
-            plan = make_plan(case, tree, Outcome(bound, math.inf, decisions), 0, method)
-        plan = replace(
-            plan, status=status, message=str(entry["message"]), seconds=float(entry["seconds"])
-        )
+            plan = self._plan(case, entry)
+            if plan.is_outdated:
+                status, message = "feasible", _OUTDATED
+        plan = replace(plan, status=status, message=message, seconds=float(entry["seconds"]))
         if entry.get("cut_short") in get_args(Interruption):
             plan = replace(plan, cut_short=entry["cut_short"])
         base = self.case(entry["case"])
         if self.format == 1:  # a cap from the sidebar could not be missed then
             values = changed(base, values, excess_emission_cost=None)
         return Run(str(entry["name"]), base, values, plan, is_refined=entry.get("refined") is True)
+
+    def _plan(self, case: Case, entry: dict[str, Any]) -> Plan:
+        tree = build_tree(case)
+        is_outdated = _has_corrected_rules(tree) if self.format < 4 else entry["outdated"] is True
+        sizes = shapes(tree)
+        if tree.has_standard and not is_outdated:
+            sizes["measured"] = *tree.shape[:2], len(MEASURED)
+        decisions = Decisions(
+            {n: self._array(f"{entry['plan']}/{n}.f64", s) for n, s in sizes.items()}
+        )
+        bound = -math.inf if entry["bound"] is None or is_outdated else entry["bound"]
+        outcome = Outcome(bound, math.inf, decisions)
+        return make_plan(case, tree, outcome, 0, entry["method"], is_outdated)
 
     def _array(self, member: str, shape: tuple[int, ...]) -> np.ndarray:
         """A decision that is left out is 0 throughout."""

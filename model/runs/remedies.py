@@ -11,13 +11,13 @@ import numpy as np
 
 from ..case.case import Case
 from ..case.sales import best_sale_prices
+from ..case.standard import Standard
 from ..case.tree import build_tree
-from ..case.units import capitalised, megawatts, rounded_up, significant, spans, tonnes
+from ..case.units import capitalised, megawatts, rounded_up, significant, tonnes
 from ..formulation.program import of_family
 from ..parallel.watch import Clock, Watch
 from ..plan.plan import PROVEN_GAP
 from ..plan.remarks import excess_cost_below_blackouts
-from ..reliability.verdict import find_verdict
 from ..solving.highs import OutOfTime
 from ..solving.options import Options
 from ..solving.planner import find_plan
@@ -25,7 +25,7 @@ from .controls import CONTROLS, Values, apply, changed, in_effect, write_cap_tab
 from .diagnosis import UNKNOWN_CAUSE, Relaxation, explain
 from .questions.cards import Card, asked, card_text
 from .questions.choices import BUDGET, CLEAN, PROJECT
-from .questions.standard import STANDARD
+from .questions.standard import STANDARD, as_controls
 
 # A control, its most lenient value, its step, and how to name a value of it.
 _OWN_CONTROL = {
@@ -78,16 +78,17 @@ def unmet_standard(
     price = float(STANDARD.fields["price"].start(base))
     options = replace(options, gap=max(options.gap, PROVEN_GAP))
     plan = find_plan(case.with_settings(reserve_shortfall_cost=price), options, watch)
-    if not plan.found or not (verdict := find_verdict(plan, options, watch)).most_missing:
+    if not (remark := next((r for r in plan.remarks if r.is_missed_standard), None)):
         return None
+    standard, table = Standard.of(build_tree(case)), plan.reliability
+    most = table.loc[table["year"] >= standard.first_year, "missing_mw"].max()
     cause = (
-        f"The standard of {verdict.standard.text} cannot be met with the plant that can be there "
-        f"in time. In the closest plan, {spans(verdict.missed.tolist())} would lack up to "
-        f"{megawatts(verdict.most_missing)}."
+        f"The standard of {standard.text} cannot be met. The closest plan lacks up to "
+        f"{megawatts(most)}. {remark.text}"
     )
     text = f"Allowing missing MW at {price:,.0f} {case.currency}/kW-year gives that plan."
-    name = "standard_price" if values.get("standard") else "reserve_shortfall_cost"
-    return cause, (Remedy(text, {name: price}),)
+    changes = {"reserve_shortfall_cost": price}
+    return cause, (Remedy(text, as_controls(changes) if values.get("standard") else changes),)
 
 
 class Trials:

@@ -27,6 +27,7 @@ class Run:
     remedies: tuple[Remedy, ...] = ()
     cause: str = ""
     is_refined: bool = False
+    misses_standard: bool = False  # whether that is the cause
 
 
 def solve_run(
@@ -56,11 +57,11 @@ def diagnosed(
     if plan.status != "infeasible":
         return Run(base.name, base, values, plan)
     watch.progress(0.5, "No plan meets every requirement. Looking for the cause")
-    cause, remedies = unmet_standard(base, values, options, watch) or diagnose(
-        base, values, watch, options.time_limit
-    )
+    unmet = unmet_standard(base, values, options, watch)
+    cause, remedies = unmet or diagnose(base, values, watch, options.time_limit)
     message = " ".join([cause, *(remedy.text for remedy in remedies[:1])])
-    return Run(base.name, base, values, replace(plan, message=message), remedies, cause)
+    plan = replace(plan, message=message)
+    return Run(base.name, base, values, plan, remedies, cause, misses_standard=bool(unmet))
 
 
 def warm_up() -> None:

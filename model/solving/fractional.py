@@ -13,14 +13,16 @@ from ..formulation.scale import Scale
 from ..parallel.watch import Clock
 from ..parallel.workers import Workers
 from ..plan.decisions import Decisions, with_builds
+from .adequacy.rows import Rows
 from .highs import Lp, OutOfTime
 from .hourly.nodes import Nodes
-from .hourly.search import HourlySearch, Pool
+from .hourly.search import HourlySearch
+from .pool import Pool, resume
 
 
 class Fractional:
     """With hours it starts from the `pool` of an earlier search, and counts reliability by the
-    rows that it has, with no confirmation. `committed` fixes the first years' builds."""
+    rows that it has, with no measurement. `committed` fixes the first years' builds."""
 
     def __init__(
         self,
@@ -32,11 +34,12 @@ class Fractional:
     ) -> None:
         self.tree = tree = tree.with_settings(whole_blocks=False)
         self.scale, self._search = Scale.of(tree), None
+        self._rows: Rows | None = None
         if tree.hours:
             nodes = Nodes(tree)
             program = with_builds(nodes.program, self.scale, committed)
             search = self._search = HourlySearch(nodes, program, 0, clock, workers)
-            search.resume(pool)
+            self._rows = resume(search, pool)
             self.program, self._lp = search.master.program, search.master.lp
         else:
             self.program = with_builds(compile_tree(tree, self.scale), self.scale, committed)
@@ -44,7 +47,11 @@ class Fractional:
 
     @property
     def pool(self) -> Pool | None:
-        return self._search.pool() if self._search else None
+        if not (search := self._search):
+            return None
+        return Pool(
+            search.nodes.hour.key, search.master.cuts, self._rows.known() if self._rows else None
+        )
 
     @property
     def x(self) -> Floats:
@@ -53,8 +60,9 @@ class Fractional:
     @property
     def decisions(self) -> Decisions:
         """Of the plan that `settle` found."""
-        assert self._search and self._search.x is not None
-        return self._search.nodes.decisions(self._search.x, self._search.results)
+        decisions = self._search.decisions if self._search else None
+        assert decisions
+        return decisions
 
     def solve(self, fixed: dict[int, float] | None = None) -> float:
         """On the cuts so far, with these columns of orders at these values."""
@@ -71,7 +79,7 @@ class Fractional:
         """The objective of a plan that is dispatched on all hours, and a bound, in money."""
         objective = bound = self.solve()
         if search := self._search:
-            search.clock, search.gap, search.standard = clock or search.clock, gap, None
+            search.clock, search.gap = clock or search.clock, gap
             search.aim(10 * gap)
             with suppress(OutOfTime):
                 search.run()

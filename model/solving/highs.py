@@ -173,6 +173,10 @@ class Lp:
             count, lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
         )
 
+    def set_row_floors(self, rows: Ints, lower: Floats) -> None:
+        """Of rows that `add_rows` added."""
+        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, lower + math.inf)
+
     def drop_rows(self, rows: Ints) -> None:
         self._highs.deleteRows(len(rows), rows.astype(np.int32))
 

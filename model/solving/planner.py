@@ -88,7 +88,8 @@ def find_plan(
             preview if watch.shows_provisional else None,
             Settling(options.settle_within, options.settle_early_after),
         )
-        stands = start if resume and start and start.found and start.case == case else None
+        is_same = resume and start and start.found and start.case == case
+        stands = start if is_same and start and not start.is_outdated else None
         try:
             outcome = run_method(method, task, options, workers)
         except SolverError:
@@ -169,7 +170,14 @@ _UNSOUND = (
 )
 
 
-def make_plan(case: Case, tree: Tree, outcome: Outcome, gap_asked: float, method: str) -> Plan:
+def make_plan(
+    case: Case,
+    tree: Tree,
+    outcome: Outcome,
+    gap_asked: float,
+    method: str,
+    is_outdated: bool = False,
+) -> Plan:
     """The Plan of an outcome that has decisions, once it has passed the checker."""
     assert outcome.decisions
     accounts = Accounts(tree, outcome.decisions)
@@ -180,11 +188,11 @@ def make_plan(case: Case, tree: Tree, outcome: Outcome, gap_asked: float, method
     if not bound - room <= objective <= outcome.objective + room:
         raise SolverError(_UNSOUND.format("Its cost is not what the solver said"))
     gap = relative_gap(objective, bound, rounding, size)
-    optimal = gap <= gap_asked + _NO_GAP
+    optimal = gap <= gap_asked + _NO_GAP and not tree.has_standard
     plan = Plan(
         case=case,
         status="optimal" if optimal else "feasible",
-        message=_verdict(gap, optimal, tree.has_standard) + _hours_checked(tree),
+        message=_quality(gap, optimal, tree.has_standard) + _hours_checked(tree),
         method=method,
         seconds=0,
         objective=objective,
@@ -194,6 +202,7 @@ def make_plan(case: Case, tree: Tree, outcome: Outcome, gap_asked: float, method
         expected_emissions=accounts.expected_emissions,
         tail_cost=accounts.tail_cost,
         expected_penalties=accounts.expected_penalties,
+        is_outdated=is_outdated,
         dispatches=dict(outcome.dispatches),
         remarks=remarks(case, accounts, is_proven=gap <= PROVEN_GAP),
         _pool=outcome.pool,
@@ -212,13 +221,13 @@ def _hours_checked(tree: Tree) -> str:
     if tree.hours.is_synthetic:
         rows = f"synthetic {rows}"
     sampled = (
-        " Reliability was confirmed on draws that the search did not use; the bound and the gap "
+        " Reliability was measured on draws that the search did not use; the bound and the gap "
         "rest on linear credits."
     )
     return f" Checked on all {tree.hours.rows:,} {rows} of every year.{sampled * tree.has_standard}"
 
 
-def _verdict(gap: float, optimal: bool, has_standard: bool) -> str:
+def _quality(gap: float, optimal: bool, has_standard: bool) -> str:
     if math.isinf(gap):
         return "How far this plan is from the best is not known yet."
     if has_standard:  # its rows are estimates, so nothing is proven

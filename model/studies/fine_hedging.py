@@ -11,9 +11,9 @@ from ..plan.decisions import Decisions
 from ..plan.plan import Plan
 from ..solving.fractional import Fractional
 from ..solving.highs import OutOfTime
-from ..solving.hourly.search import Pool
 from ..solving.hourly.whole import is_small
 from ..solving.options import Options
+from ..solving.pool import Pool
 from .hedging import Hedging, difference, worth_of_hedging
 
 _GAP = 2e-4  # for each plan, so that a difference of two is known to 0.04 % of the cost
@@ -45,7 +45,7 @@ def _in_fractions(plan: Plan, tree: Tree, options: Options, watch: Watch) -> Hed
         hedged, ours = settled(tree, plan._pool)
         pool = hedged.pool
         assert pool
-        forecast, (cost, _) = settled(tree.mean(), replace(pool, standard=None))
+        forecast, (cost, _) = settled(tree.mean(), replace(pool, rows=None))
         if math.isinf(cost):
             return Hedging(plan, reason="The single forecast has no plan, or none in time.")
         shared = forecast.decisions.builds([0], tree.shared_order_years)

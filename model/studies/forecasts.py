@@ -1,20 +1,13 @@
 """The paper's argument: what if we had planned for one forecast alone, and another came?"""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..case.schema import Floats
-from ..case.tree import Tree, build_tree
+from ..case.tree import build_tree
 from ..parallel.choice import open_workers
 from ..parallel.watch import NOBODY, Watch
-from ..parallel.workers import Workers
-from ..plan.accounts import Accounts
 from ..plan.plan import Plan
-from ..plan.tables import decisions_of
-from ..reliability.nodes import load_kernel, on_nodes, systems_of
-from ..reliability.standard import Standard
-from ..reliability.system import Setting, System
 from ..solving.options import Options
 from .replay import Replay, replay
 from .solves import needed, solve_all
@@ -34,22 +27,6 @@ class Forecasts:
     futures: dict[str, int]
     plans: dict[str, Plan]
     outcomes: dict[str, Replay]
-
-
-def _lacking(plan: Plan, own: Tree, futures: Tree, workers: Workers, watch: Watch) -> Floats:
-    """[future, year]: the MW that a plan lacks for the standard, in each future's worst year."""
-    standard, setting = Standard.of(futures), Setting(futures)
-    lacking, built = np.zeros(futures.shape[:2]), systems_of(Accounts(own, decisions_of(plan)))
-    built = [system for system in built if own.years[system.t] >= standard.first_year]
-    load_kernel(workers, watch)
-    for s in range(len(futures.scenarios) if built else 0):
-        more = np.pad(futures.capacity[s] - own.capacity[0], [(0, 0), (0, 1)])
-        systems = [System(setting, s, b.t, np.maximum(b.amounts + more[b.t], 0)) for b in built]
-        tested = on_nodes(standard.tested, [(each,) for each in systems], workers, watch)
-        if max(tested) > standard.limit:
-            worst = systems[int(np.argmax(tested))]
-            lacking[s, worst.t] = standard.lacking(worst)
-    return lacking
 
 
 def single_forecasts(plan: Plan, options: Options, watch: Watch = NOBODY) -> Forecasts:
@@ -84,9 +61,4 @@ def single_forecasts(plan: Plan, options: Options, watch: Watch = NOBODY) -> For
             name: replay(own, met, workers, watch, f"The {name.lower()} plan", followed=only)
             for name, own in plans.items()
         }
-        if tree.has_standard:
-            for name, s in futures.items():
-                lacking = _lacking(plans[name], tree.subset([s]), met, workers, watch)
-                most = np.maximum(outcomes[name].missing_reserve, lacking)
-                outcomes[name] = replace(outcomes[name], missing_reserve=most)
     return Forecasts(plan, ranked_by, futures, plans, outcomes)

@@ -21,6 +21,7 @@ from ..plan.accounts import Accounts
 from ..plan.decisions import Decisions, decode, encode, with_builds
 from ..plan.plan import Plan
 from ..plan.tables import decisions_of
+from ..reliability.futures import lacking
 from ..solving.benders.recourse import Batch, find_solutions
 from ..solving.highs import Lp
 from ..solving.hourly.node.solve import solve_node
@@ -48,6 +49,7 @@ class Replay:
     unserved: Floats  # MWh
     over_cap: Floats  # tonnes
     missing_reserve: Floats  # MW
+    lacking: Floats  # perfect MW, for the reliability standard
     missed_clean: Floats  # MWh
     short_hours: Floats  # with hours: those with unserved energy
 
@@ -119,7 +121,7 @@ def _with_penalties(futures: Tree) -> Tree:
         reserve_shortfall_cost=dearest if missing is None else missing,
         risk_weight=0.0,
         emission_budget=None,
-        reliability_standard=None,
+        reliability_standard=None,  # it limits no dispatch, and is simulated afterwards
         foresight=False,
         whole_blocks=False,
         commit_until=int(futures.years[-1]),
@@ -218,7 +220,9 @@ def replay(
     else:
         decisions = _by_year(tree, builds, workers, watch, label)
     decisions = decisions.having(**builds.arrays)
-    accounts = Accounts(futures, decisions)
+    short = lacking(Accounts(futures, decisions), workers, watch)
+    charged = np.maximum(decisions.missing_reserve, short)
+    accounts = Accounts(futures, decisions.having(missing_reserve=charged))
     emissions = accounts.emissions.sum(axis=2)
 
     def real(amounts: Floats, unit: float) -> Floats:
@@ -232,6 +236,7 @@ def replay(
         real(decisions.unserved_power + decisions.unserved_heat, scale.energy),
         real(emissions - futures.emission_cap, 10 * scale.energy),
         real(decisions.missing_reserve, 1 / scale.megawatt),
+        short,
         real(decisions.missed_clean, 10 * scale.energy),
         decisions.short_hours,
     )

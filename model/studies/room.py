@@ -17,6 +17,7 @@ from ..parallel.watch import NOBODY, Clock, SolverError, Stopped, Watch
 from ..plan.decisions import decode, encode_orders
 from ..plan.plan import Plan
 from ..plan.tables import decisions_of
+from ..solving.adequacy.rows import Rows
 from ..solving.highs import OutOfTime
 from ..solving.hourly.master import HourlyMaster
 from ..solving.hourly.nodes import Nodes
@@ -24,6 +25,7 @@ from ..solving.hourly.search import HourlySearch
 from ..solving.mip.search import Search
 from ..solving.options import Options
 from ..solving.planner import make_plan
+from ..solving.pool import resume
 from ..solving.task import Outcome
 from ..solving.ties import tie_room
 from .solves import at_most, needed
@@ -72,15 +74,15 @@ def room_to_choose(
     with open_workers(options) as workers:
         if nodes:
             search = HourlySearch(nodes, program, 0, Clock(watch=watch), workers)
+            rows = None
             with suppress(OutOfTime):  # a Stop, which the extremes then heed
-                search.sample_until_close()
-                search.meet_standard()
+                rows = resume(search, plan._pool)
             answers: list[tuple[Floats | None, float]] = []
             for task in tasks:
                 watch.progress(
                     len(answers) / len(tasks), f"Extremes: {len(answers)} of {len(tasks)}"
                 )
-                answers.append(_extreme_with_hours(search, task[0], work))
+                answers.append(_extreme_with_hours(search, rows, task[0], work))
         else:
             answers = workers.map(_extreme, tasks, watch, "Extremes")
     for x, _ in answers:
@@ -112,13 +114,13 @@ def _extreme(task: tuple[Program, Floats, float, float]) -> tuple[Floats | None,
 
 
 def _extreme_with_hours(
-    search: HourlySearch, program: Program, work: float
+    search: HourlySearch, rows: Rows | None, program: Program, work: float
 ) -> tuple[Floats | None, float]:
     """The bound holds for all hours. The plan has met them only at a sample of its nodes."""
     nodes, clock, before = search.nodes, search.clock, search.master
     master = search.master = HourlyMaster(nodes, program, clock, before.tolerance, before.cuts)
-    if search.standard:
-        search.standard.impose(master)
+    if rows:
+        rows.impose(master)
     try:
         for turn in range(_CUT_ROUNDS + 1):
             if math.isinf(bound := master.solve()):

@@ -14,9 +14,9 @@ from model.case.futures import Ranges
 from model.parallel.cluster import connect
 from model.parallel.watch import NOBODY, Clock, Watch
 from model.parallel.workers import Workers
+from model.results.verdict import find_verdict
 from model.solving.options import Options
 from model.solving.planner import find_plan
-from model.studies.reliability import assess_plan
 from model.studies.stress import stress_test
 from model.studies.tradeoffs import risk_sweep
 from tests.browser.driver import ROOT, free_port
@@ -107,7 +107,7 @@ def test_hours_are_dispatched_on_the_cluster(cluster):
 @pytest.mark.long
 def test_outages_are_simulated_on_the_cluster_as_they_are_locally(cluster):
     plan = solve(TOWN)
-    there, here = (assess_plan(plan, Options(scheduler=at)) for at in (cluster[0], None))
+    there, here = (find_verdict(plan, Options(scheduler=at)) for at in (cluster[0], None))
     assert there.values.all() and (there.values == here.values).all()
 
 

@@ -9,19 +9,26 @@ import pytest
 from pytest import approx
 
 from model import CaseError, load_case, save_case, solve
+from model.case.futures import Ranges
 from model.cli import main
 from model.reporting import draw
 from model.reporting.board.briefing import briefing
-from model.reporting.board.capacity import peak_load
 from model.reporting.board.headline import reliability
-from model.reporting.views.plan.hours_views import NodeHours, figures
-from model.reporting.views.studies import reliability_views
+from model.reporting.views.plan.plan_views import cautions
+from model.reporting.views.studies import reliability_views, stress_views
+from model.reporting.words import gap_text
+from model.results.bound import Bound, bound_of
+from model.results.verdict import find_verdict, verdict_of
 from model.runs.controls import apply
+from model.runs.project import Project, read_project, write_project
 from model.runs.run import solve_run
+from model.runs.starting import with_changes
 from model.solving.options import Options
 from model.studies.forecasts import single_forecasts
-from model.studies.reliability import assess_plan, events_in
-from tests.helpers import COAL, TESTS, YEAR, branch, series, small, tech, with_hours
+from model.studies.reliability import events_in
+from model.studies.room import room_to_choose
+from model.studies.stress import regret, stress_test
+from tests.helpers import COAL, TESTS, YEAR, branch, small, tech
 from tests.reliability.systems import plant, with_load
 
 CASES = TESTS / "cases/reliability"
@@ -42,25 +49,88 @@ def test_the_plan_is_near_the_best_of_all_whole_blocks(name):
     case, known = load_case(CASES / name), json.loads((CASES / name / "expected.json").read_text())
     plan = solve(case)
     assert plan.objective == approx(known["objective"], rel=0.015)
-    assert assess_plan(plan, seed=7).index.max() <= 1.1 * case.settings.reliability_standard
+    assert find_verdict(plan, seed=7).index.max() <= 1.02 * case.settings.reliability_standard
     assert "linear credits" in plan.message and "Optimal" not in plan.message
+    assert (plan.status, plan.cut_short, bound_of(plan)) == ("feasible", None, Bound.ESTIMATED)
+    assert "no proof" in gap_text([plan])
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "drought-is-met",
+        "limited-interruption-is-met",
+        "lossy-line-is-lossless",
+        "unbuilt-store-upsets-the-order",
+    ],
+)
+def test_verdicts_that_were_once_wrong(name, capsys):
+    right = json.loads((TESTS / "cases/faults" / name / "right.json").read_text())
+    main(["reliability", str(TESTS / "cases/faults" / name), "--json"])
+    found = json.loads(capsys.readouterr().out)
+    assert found["years"][0]["lolh"] == approx(right["lolh"])
+    assert found["verdict"] == right.get("verdict", found["verdict"])
+
+
+def test_names_order_and_plant_of_no_size_change_no_optimum():
+    case = load_case(CASES / "standard_hours")
+    renamed = [replace(t, technology=f"T{9 - n}") for n, t in enumerate(case.technologies)]
+    other = replace(case, technologies=(tech("A", storage_hours=1, efficiency=0.5), *renamed))
+    assert solve(other).objective == approx(solve(case).objective, rel=0.015)
+
+
+def test_the_verdict_is_the_plans_own_sample_and_is_saved_with_it():
+    run = town(standard_year=2031)
+    verdict, table = verdict_of(run.plan), run.plan.reliability
+    assert verdict is verdict_of(run.plan)
+    assert verdict.index[0].tolist() == table["lolh"].tolist()
+    assert table["lolh"].tolist() == approx([0.028 * YEAR, 0.001 * YEAR, 0.001 * YEAR], rel=0.05)
+    (opened,) = read_project(write_project(Project(runs=(run,))), "p").runs
+    assert opened.plan.reliability.equals(table) and not opened.plan.is_outdated
+
+
+@pytest.mark.parametrize(
+    ("settings", "verdict"),
+    [
+        ([], None),
+        (["reliability_standard=20"], "met"),
+        (["reliability_standard=20", "reliability_from=2030"], "missed"),
+        (["reliability_standard=20", "reserve_shortfall_cost=1"], "missed"),
+    ],
+)
+def test_the_json_has_the_verdict(settings, verdict, tmp_path, capsys):
+    save_case(TOWN.with_settings(reliability_measure="hours"), tmp_path)
+    for command in "solve", "reliability":
+        main([command, str(tmp_path), "--json", *(f"--set={each}" for each in settings)])
+        assert json.loads(capsys.readouterr().out)["verdict"] == verdict
+
+
+@pytest.mark.parametrize("gap", [0.2, 0.01])
+def test_the_gap_does_not_decide_the_verdict(gap):
+    """The 30 MW cost a thousandth of the plan whether they are missed or built."""
+    dear = replace(plant("Unit", 50, 3, 0.1), cost=30_000)
+    case = with_load(np.full(YEAR, 80.0), dear, replace(NEW, cost=30_000), years=3)
+    plan = solve(apply(case, ASKED | {"standard_price": 1000.0}), gap=gap)
+    assert verdict_of(plan).outcome == "met" and not plan.years["missing_reserve_mw"].any()
 
 
 @pytest.mark.long
 def test_every_node_of_a_tree_with_a_battery_meets_it_on_fresh_draws():
     plan = solve(load_case(CASES / "standard_tree"), gap=0.005)
-    assert 0.05 < assess_plan(plan, seed=7).index[:, 2:].max() <= 0.11
+    assert 0.05 < find_verdict(plan, seed=7).index[:, 2:].max() <= 0.103
 
 
 def test_a_standard_is_met_from_the_first_year_in_which_a_block_can_serve():
     run, free = town(standard_year=2031), town()
     assert run.plan.orders[["year", "blocks"]].query("blocks > 0").values.tolist() == [[2030, 3]]
     assert (reliability(run.plan).value, reliability(run.plan).detail) == (
-        "Met",
-        "from 2031; 30 MW short before",
+        "Met from 2031",
+        "but 30 MW short in 2030",
     )
     (slide,) = (s for s in briefing(run, free=free.plan) if s.title.startswith("The standard"))
-    assert slide.title == "The standard of 20 hours a year is met from 2031; 30 MW short before"
+    assert (
+        slide.title == "The standard of 20 hours a year is met from 2031, but 30 MW short in 2030"
+    )
     assert "more plant: 36 MW of New" in slide.items[0].text
 
 
@@ -73,7 +143,7 @@ def test_without_a_standard_the_verdict_is_against_one_day_in_ten_years():
 
 def test_where_lead_times_forbid_it_the_years_and_mw_are_named_and_a_price_gives_the_plan():
     run = town(standard_year=2030)
-    assert "2030 would lack up to 30 MW" in run.cause
+    assert "lacks up to 30 MW. The reliability standard is missed in 2030. Lead" in run.cause
     plan = solve_run(TOWN, run.values | run.remedies[0].changes, Options()).plan
     assert (reliability(plan).value, reliability(plan).detail) == ("Missed in 2030", "by 30 MW")
     assert plan.years["missing_reserve_mw"].tolist() == approx([30, 0, 0], abs=0.1)
@@ -96,6 +166,7 @@ def test_a_standard_needs_a_year_of_hours():
 def test_events_add_up_to_the_hours_short():
     """Two or three of the units are out in 2.8 % of the hours."""
     (events,) = events_in(town().plan, 0, 0)
+    assert events.short.sum() == approx(0.028 * YEAR, rel=0.05)
     assert events.rows @ events.frequency == approx(0.028 * YEAR, rel=0.2)
     assert set(events.depth.round()) == {30, 80}
     assert events.worst[0] == approx(80) and events.worst[2].max() == approx(80)
@@ -118,26 +189,42 @@ def test_the_command_gives_the_same_figures_on_any_number_of_workers(tmp_path, c
     assert node["credit"]["New"] == approx(1, abs=0.05)
 
 
-def test_there_is_one_peak_with_heat_pumps():
-    """Power peaks at 150 MW when heat draws nothing; heat draws 20 MW when power needs 50."""
-    pump = tech("Pump", "heat", capacity=100, power_use=0.5)
-    heat = series("heat_demand", "average MW", {2030: 20})
-    case = small(replace(COAL, capacity=200), pump, yearly=[heat])
-    plan = solve(with_hours(case, demand=[3, 1], heat_demand=[0, 1]))
-    assert peak_load(plan) == approx(150)
-    node = NodeHours(plan, 2030, "base", plan.hours(2030))
-    assert figures(node).figures[-1].value == "150 MW"
+@pytest.mark.parametrize(
+    ("asked", "cause"),
+    [
+        ({"standard_year": 2030, "standard_price": 1000.0}, "and nothing closed, 2030 would miss"),
+        ({"standard_price": 1.0}, "In 2031–2032, more plant could be there in time, but would"),
+    ],
+)
+def test_a_miss_names_its_cause_and_a_remedy_that_works(asked, cause):
+    run = town(**asked)
+    note = cautions(run.plan)[0]
+    assert cause in note.text and ("Lead times" in note.text) != ("Raise that price" in note.text)
+    mended = solve_run(TOWN, with_changes(TOWN, run.values, **note.changes), Options()).plan
+    assert (verdict_of(run.plan).outcome, verdict_of(mended).outcome) == ("missed", "met")
 
 
-def test_a_miss_says_whether_time_or_price_is_the_cause():
-    late, dear = town(standard_year=2030, standard_price=1000.0), town(standard_price=1.0)
-    assert "By 2030, lead times and limits on building allow nothing more." in late.plan.warnings[0]
-    assert "only plant that would cost over 1 USD/kW-year" in dear.plan.warnings[0]
+def test_the_stress_test_keeps_the_standard():
+    """With two units out, 86 MW are left, so each future lacks what its load has above that."""
+    plan = town(standard_year=2031, standard_price=1000.0).plan
+    ranges = Ranges(demand=0.1, fuel=0, weather=0)
+    result = stress_test(plan.case, {"Plan": plan}, ranges, 1, Options(), count=30)
+    replay = result.replays["Plan"]
+    above = (replay.futures.load / YEAR - 86).clip(0)
+    assert above.max() > 5 and replay.lacking == approx(above, abs=0.3)
+    assert replay.yearly_penalties.sum() >= 1e6 * replay.lacking.sum()
+    assert "miss the standard in some year" in stress_views.stress(result)[0].takeaway
+    assert not regret(plan.case, {"Plan": plan}, Options()).replays["Plan"].lacking.any()
+
+
+def test_room_to_choose_keeps_the_standard():
+    (new,) = room_to_choose(town(standard_year=2031).plan, 0.01, Options())
+    assert (new.verdict, new.least) == ("must", approx(36))
 
 
 def test_a_plan_for_low_demand_is_judged_by_the_standard_where_high_comes():
     # At 80 MW three blocks are needed. At 40 MW one unit is enough, so none are built.
     rows = branch(2031, "high", 0.5), branch(2031, "low", 0.5, "demand", level=0.5)
     run = solve_run(replace(TOWN, branches=rows), ASKED | {"standard_year": 2032}, Options())
-    lacking = single_forecasts(run.plan, Options()).outcomes["Low"].missing_reserve.max(axis=1)
+    lacking = single_forecasts(run.plan, Options()).outcomes["Low"].lacking.max(axis=1)
     assert lacking == approx([0, 30], abs=1)

@@ -6,13 +6,13 @@ from dataclasses import replace
 import pandas as pd
 
 from ...case.units import capitalised, tonnes
+from ...results.verdict import verdict_of
 from ...runs.run import Run
 from ..content import Grid, Item, Note
 from ..costs import cost_label, penalties, spent
 from ..series import emitted
 from ..words import change, difference, gap_mark, money, settings_parts
 from .headline import reliability
-from .verdict import verdict_of
 from .waterfall import waterfall
 
 THIS_PLAN = "this plan"
@@ -45,7 +45,7 @@ def alternatives(run: Run, others: Sequence[Run]) -> tuple[str, list[Item]]:
                 row["Penalties, on top"] = money(penalties(own), currency)
             figure = reliability(own)
             standard = figure.label.partition(": ")[2]
-            is_missed = (verdict := verdict_of(own)) and len(verdict.missed)
+            is_missed = (verdict := verdict_of(own)) and verdict.missing.any()
             is_other = standard and figure.label != heading
             value = f"{figure.value}, {figure.detail}" if is_missed else figure.value
             row[heading] = f"{value} ({standard})" if is_other else value

@@ -6,10 +6,10 @@ import pandas as pd
 
 from ...case.case import Case
 from ...case.plants import priced_fuels
+from ...case.standard import Standard
 from ...case.tree import build_tree
 from ...case.units import ENERGY, amount, megawatts, significant
 from ...plan.plan import Plan
-from ...reliability.standard import Standard
 from ...runs.run import Run
 from ..content import Grid, Item, Note
 from ..series import by_scenario, weights

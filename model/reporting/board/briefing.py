@@ -10,7 +10,7 @@ from ...case.schema import Floats
 from ...case.units import ENERGY, amount, fitting_unit, megawatts, significant, spans, tonnes
 from ...plan.plan import Plan
 from ...plan.remarks import NEAR_TARGET
-from ...reliability.verdict import Verdict
+from ...results.verdict import Verdict, verdict_of
 from ...runs.run import Run
 from ...studies.reasons import Reasons
 from .. import series
@@ -41,7 +41,7 @@ from .bills import (
 from .capacity import capacity_chart
 from .headline import headline
 from .reasons import reasons_chart, reasons_finding, reasons_table
-from .verdict import explanation, finding, standard_cost, verdict_of
+from .verdict import explanation, finding, standard_cost
 
 MOST_PARTS = 9  # with the cover, ten slides
 _MOST_LINES = 3

@@ -25,7 +25,7 @@ def outcomes(result: Forecasts) -> dict[str, dict[str, Floats]]:
             "spent": met.spending,
             "unserved": met.unserved.sum(axis=1),
             "over": met.over_cap.sum(axis=1),
-            "reserve": met.missing_reserve.max(axis=1),
+            "reserve": np.maximum(met.missing_reserve, met.lacking).max(axis=1),
         }
         for name, met in result.outcomes.items()
     }

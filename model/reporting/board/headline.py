@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from ...case.units import ENERGY, amount, significant, tonnes
 from ...plan.plan import Plan
+from ...results.verdict import verdict_of
 from .. import series
 from ..content import Metric, Metrics
 from ..costs import cost_label, spent
@@ -30,7 +31,7 @@ def reliability(plan: Plan, is_pending: bool = False) -> Metric:
         return Metric(
             "Reliability", "Checking…", "as plants break down" if is_pending else "on every hour"
         )
-    if found := verdict.verdict_of(plan):
+    if found := verdict_of(plan):
         help = f"{verdict.finding(found)}. {verdict.explanation(found)} {found.doubt}".strip()
         label = f"Reliability: {found.standard.text}"
         return Metric(label, verdict.outcome(found), verdict.detail(found), help)

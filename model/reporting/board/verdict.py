@@ -2,16 +2,9 @@
 
 from ...case.units import megawatts, spans
 from ...plan.plan import Plan
-from ...reliability.nodes import can_simulate
-from ...reliability.verdict import Verdict, verdict_on
+from ...results.verdict import Verdict
 from ..costs import spent
 from ..words import difference, money, within_gaps
-
-
-def verdict_of(plan: Plan) -> Verdict | None:
-    """None where the hours are too few to simulate."""
-    is_ready = plan.found and not plan.provisional and can_simulate(plan.case)
-    return verdict_on(plan) if is_ready else None
 
 
 def _size(missing: float) -> str:
@@ -19,22 +12,21 @@ def _size(missing: float) -> str:
 
 
 def outcome(verdict: Verdict) -> str:
-    """`Met`, or `Missed from 2029`."""
-    missed = verdict.missed
-    if not len(missed):
-        return "Met"
-    return f"Missed {'in' if len(missed) == 1 else 'from'} {missed[0]}"
+    """`Met`; `Met from 2033` where earlier years would miss; or `Missed from 2029`."""
+    if len(missed := verdict.missed):
+        return f"Missed {'in' if len(missed) == 1 else 'from'} {missed[0]}"
+    return f"Met from {verdict.standard.first_year}" if len(verdict.missed_before) else "Met"
 
 
 def _extent(verdict: Verdict) -> str:
-    """By how much it is missed, or from when it is met."""
-    missed, first = verdict.missed, verdict.standard.first_year
-    if not len(missed):
-        early = verdict.missing.max(initial=0)
-        before = f"; {_size(early)} short before" if early else ""
-        return f"from {first}{before}" if first > verdict.years[0] else ""
-    size = f"by {'up to ' * (len(missed) > 1)}{_size(verdict.most_missing)}"
-    return f"{size}, until {missed[-1]}" if missed[0] < missed[-1] < verdict.years[-1] else size
+    """By how much it is missed, or what falls short before it holds."""
+    if len(missed := verdict.missed):
+        size = f"by {'up to ' * (len(missed) > 1)}{_size(verdict.most_missing)}"
+        return f"{size}, until {missed[-1]}" if missed[0] < missed[-1] < verdict.years[-1] else size
+    if len(early := verdict.missed_before):
+        size = f"{'up to ' * (len(early) > 1)}{_size(verdict.missing.max())}"
+        return f"but {size} short in {spans(early.tolist())}"
+    return ""
 
 
 def detail(verdict: Verdict) -> str:
@@ -44,24 +36,24 @@ def detail(verdict: Verdict) -> str:
 
 
 def finding(verdict: Verdict) -> str:
-    said = f"{outcome(verdict).lower()} {_extent(verdict)}".strip()
+    said = f"{outcome(verdict).lower()} {_extent(verdict)}".strip().replace(" but", ", but")
     unplanned = "" if verdict.standard.is_planned else "; it was not planned for"
     return f"The standard of {verdict.standard.text} is {said}{unplanned}"
 
 
 def explanation(verdict: Verdict) -> str:
     """The years that are short, and what the verdict rests on."""
-    standard, years, parts = verdict.standard, verdict.years, []
+    years, parts = verdict.years, []
     if len(verdict.missed):
-        worst = years[(verdict.missing * (years >= standard.first_year)).argmax()]
+        worst = years[(verdict.missing * verdict.holds).argmax()]
         parts.append(
             f"It is missed in {spans(verdict.missed.tolist())}. Most is missing in {worst}, when "
             f"{_size(verdict.most_missing)} of plant that never fails would meet it."
         )
-    if (early := (verdict.missing > 0) & (years < standard.first_year)).any():
+    if len(early := verdict.missed_before):
         parts.append(
-            f"Before it applies, in {spans(years[early].tolist())}, up to "
-            f"{_size(verdict.missing[early].max())} is missing."
+            f"Before it applies, in {spans(early.tolist())}, up to "
+            f"{_size(verdict.missing[~verdict.holds].max())} is missing."
         )
     parts.append(
         f"Each year's worst scenario is judged as plants break down, on {verdict.weather}."

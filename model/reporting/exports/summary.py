@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...files.workbook import add_sheet
+from ...results.verdict import verdict_of
 from ...runs.run import Run
 from ...tables.table import Cell
 from ..board.actions import action_table, recommendation
@@ -13,7 +14,7 @@ from ..board.bills import LEFT_OUT, Household, bill_text, bills_chart
 from ..board.briefing import warnings
 from ..board.capacity import capacity_chart, investment_chart
 from ..board.headline import headline
-from ..board.verdict import explanation, verdict_of
+from ..board.verdict import explanation
 from ..content import Chart
 from ..trade import assumed_supply
 from ..views.plan.plan_views import fans, mixes

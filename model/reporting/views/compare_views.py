@@ -12,13 +12,14 @@ from ...case.schema import Technology, Zone, specs
 from ...case.units import megawatts, tonnes
 from ...case.world import same_region
 from ...plan.plan import Plan
+from ...results.verdict import verdict_of
 from ...runs.controls import CONTROLS, in_effect
 from ...runs.questions.cards import CARD_CONTROLS, QUESTIONS, asked, card_text
 from ...runs.run import Run
 from .. import costs, words
 from ..board.bills import cost_per_mwh, price_text
 from ..board.comparison import Named, compare_board, run_lines
-from ..board.verdict import finding, verdict_of
+from ..board.verdict import finding
 from ..board.waterfall import waterfall
 from ..content import Chart, Grid, Item, Note, Section, Trace, year_chart
 from ..costs import PENALTIES_TITLE, penalties, penalty_text, serious_remarks, spent, total

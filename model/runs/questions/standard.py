@@ -1,11 +1,13 @@
 """The question of how reliable the plan must be."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from ...case.case import Case
 from ...case.schema import Settings, Spec, specs
+from ...case.standard import first_year_of_new_plant, standard_text
 from ...reliability.nodes import can_simulate
-from ...reliability.standard import first_year_of_new_plant, standard_text
 from . import fields
 from .question import Answers, Field, Question, target_text
 
@@ -74,6 +76,16 @@ def _from_year() -> Field:
         start=lambda case: min(
             first_year_of_new_plant(case.technologies, case.first_year), case.last_year
         ),
+    )
+
+
+def as_controls(changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Changes of the standard's settings, as those of its card, which overrides them."""
+    names = {"reliability_from": "standard_year", "reserve_shortfall_cost": "standard_price"}
+    return (
+        {"standard": True} | {names[name]: value for name, value in changes.items()}
+        if changes
+        else {}
     )
 
 

@@ -1,11 +1,12 @@
 """The yearly programme, with those cuts from the pool that its nodes have broken."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
-from ...case.schema import Floats, Ints
+from ...case.schema import Flags, Floats, Ints
 from ...formulation.kinds import BUILDS
 from ...formulation.program import Program, of_family
 from ...parallel.watch import Clock
@@ -67,18 +68,29 @@ class HourlyMaster:
         self.cuts = np.vstack([self.cuts, *cuts])
 
     def set_own_rows(self, matrix: sparse.csr_array, lower: Floats) -> None:
-        """Rows matrix x ≥ lower that are no cuts of the pool, in place of any earlier ones."""
-        self.lp.drop_rows(len(self.program.rows) + np.flatnonzero(~self._is_cut))
-        self.lp.add_rows(matrix, lower)
-        self._own, self._is_cut = (
-            (matrix, lower),
-            np.repeat([True, False], [len(self.active), len(lower)]),
-        )
+        """Rows matrix x ≥ lower that are no cuts of the pool. Those that it had already come first,
+        and only their bounds may differ."""
+        known = len(self.program.rows) + np.flatnonzero(~self._is_cut)
+        self.lp.set_row_floors(known, lower[: len(known)])
+        self.lp.add_rows(matrix[len(known) :], lower[len(known) :])
+        self._own = matrix, lower
+        self._is_cut = np.append(self._is_cut, np.zeros(len(lower) - len(known), dtype=bool))
 
     def worth_to_own_rows(self, step: Floats) -> float:
         """What a step from the last solution takes off the objective through those rows."""
         duals = self.lp.duals[len(self.program.rows) :][~self._is_cut]
         return float(duals @ (self._own[0] @ step))
+
+    def priced_without(self, rows: Flags) -> Floats:
+        """The objective with every row priced in at its last dual, but for these and its own."""
+        duals, count = self.lp.duals, len(self.program.rows)
+        own = duals[count:][~self._is_cut] @ self._own[0]
+        return np.asarray(
+            self.lp.reduced_costs + own + (duals[:count] * rows) @ self.program.matrix
+        )
+
+    def with_own_rows(self, program: Program) -> Program:
+        return program.with_cuts(*self._own)
 
     def slack(self, x: Floats) -> Floats:
         """[node, cut]: negative where the cut is broken."""
@@ -159,14 +171,6 @@ class HourlyMaster:
         """The last solution, with its blocks rounded up."""
         return np.where(self.program.integer, round_up(self.x), self.x)
 
-    def topped_up(self, orders: Floats) -> Floats | None:
-        """These orders with whole blocks added, and closures undone, where rows now need that."""
-        program, is_order = self.program, of_family(self.program.columns, "ordered")
-        least, most = np.where(is_order, orders, 0), np.where(is_order, program.upper, orders)
-        if math.isinf(self.solve_between(least, most)):
-            return None
-        return self.rounded_up()
-
     def dived(self) -> Floats:
         """Whole blocks near the relaxation's, by a quick dive."""
         program, whole = self.program, self.program.integer
@@ -174,11 +178,16 @@ class HourlyMaster:
         x = quick_dive(self.lp, program.lower[whole], program.upper[whole])
         return self.rounded_up() if x is None else x
 
+    def limit(self, columns: Ints, most: float) -> None:
+        """Gives these columns another upper bound."""
+        upper = self.program.upper.copy()
+        upper[columns] = most
+        self.program = replace(self.program, upper=upper)
+        self.lp.set_bounds(columns, self.program.lower[columns], upper[columns])
+
     def with_cuts(self, program: Program | None = None) -> Program:
         """The programme, or another on the same columns, with the active cuts."""
-        extended = (
-            (program or self.program).with_cuts(*self._own).with_cuts(*self.rows(self.active))
-        )
+        extended = self.with_own_rows(program or self.program).with_cuts(*self.rows(self.active))
         added = extended.rows[len(extended.rows) - len(self.active) :]
         added["scenario"], added["year"] = self.nodes.coupling.nodes[self.active[:, 0]].T
         return extended

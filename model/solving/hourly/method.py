@@ -12,9 +12,11 @@ from ...formulation.program import Program
 from ...parallel.watch import SolverError
 from ...parallel.workers import Workers
 from ...plan.decisions import with_builds
+from ..adequacy.search import StandardSearch, with_price_for_missing
 from ..highs import Lp, OutOfTime
 from ..mip.solve import solve_program
 from ..options import Options
+from ..pool import Pool
 from ..size import check_size
 from ..task import Outcome, Task, joined, scenario_tasks
 from ..ties import leaves_builds_open, tie_breakers
@@ -43,7 +45,7 @@ def _solve(
     method: str, task: Task, workers: Workers, base: Case | None, cuts: Floats | None
 ) -> tuple[Outcome, Floats | None]:
     """The outcome, and the pool of cuts that began as `cuts`, or else as those of `base`."""
-    nodes = Nodes(task.tree)
+    nodes = Nodes(with_price_for_missing(task.tree))
     scale, program = nodes.scale, with_builds(nodes.program, nodes.scale, task.committed)
     if method != "benders" and is_small(task.tree) and not task.tree.has_standard:
         return _whole(nodes, program, task), cuts
@@ -56,13 +58,16 @@ def _solve(
     report = task.scaled_report(scale)
     if cuts is None and base:
         cuts = start_cuts(base, nodes.hour, clock, workers)
-    search = HourlySearch(nodes, program, task.gap, clock, workers, report, preview, cuts).run()
+    asked = nodes, program, task.gap, clock, workers, report, preview, cuts
+    may_miss = task.tree.settings.reserve_shortfall_cost is not None
+    held = StandardSearch(*asked, may_miss=may_miss) if task.tree.has_standard else None
+    search = (held or HourlySearch(*asked)).run()
     if search.x is not None and leaves_builds_open(task.tree):
         search.cheapest_tie(task.clock)
-    decisions = None if search.x is None else nodes.decisions(search.x, search.results)
-    money, counts = scale.money, search.dispatches
+    decisions, money, counts = search.decisions, scale.money, search.dispatches
     bound, objective = search.bound * money, search.objective * money
-    outcome = Outcome(bound, objective, decisions, counts, search.pool())
+    pool = Pool(nodes.hour.key, search.master.cuts, held.rows.known() if held else None)
+    outcome = Outcome(bound, objective, decisions, counts, pool)
     if search.is_stuck and is_within_reach(task.tree) and not task.tree.has_standard:
         with suppress(SolverError):
             start = decisions.orders if decisions else None

@@ -21,7 +21,10 @@ _ROUNDING = 1e-9
 _NUDGE = 2e-6  # of a typical cost: well above HiGHS's tolerance, and too little to move a plan
 _WIDEST_TIE = 10  # so that a penalty does not swamp the others
 # The hours imply all but the last. CVaR's rows have room of their own, so they are priced instead.
-_NOT_ROWS = ("power_balance", "heat_balance", "sale_limit", "premium_range", "tail")
+_NOT_ROWS = (
+    *("power_balance", "heat_balance", "demand_side_limit", "sale_limit", "premium_range"),
+    "tail",
+)
 
 
 class Nodes:

@@ -10,7 +10,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -19,6 +19,7 @@ from ...case.schema import Floats, Ints
 from ...formulation.program import Program
 from ...parallel.watch import Clock, SolverError, Stopped
 from ...parallel.workers import Workers
+from ...plan.decisions import Decisions
 from ..highs import OutOfTime
 from ..mip.search import Search
 from ..options import Report, better_bound, is_proven, relative_gap, unheard
@@ -28,7 +29,6 @@ from .node.solve import solve_node
 from .node.task import KERNELS_FROM, NodeResult, NodeTask
 from .nodes import Nodes
 from .ready import load_kernels
-from .standard_rows import Learnt, StandardRows
 
 GOOD_GAP = 0.005  # the first plan is aimed at this, and one within it may be settled for
 _FAIR_GAP, _FAIR_ROUNDS = 0.01, 3  # after that many rounds, so may one within this
@@ -41,7 +41,6 @@ _PREVIEW_TURN = 3  # samples, after which a search that needs more shows what it
 _PRUNE_EVERY = 3  # samples; more often, and the same cuts keep coming back
 _PROGRESS = 0.03  # of the gap; a round that closes less is followed by finer work
 _FINEST = 1e-9
-_RELAXED_TURNS, _WHOLE_TURNS = 3, 12  # of simulating outages, before and after rounding
 # With zones, plant in one stands in for that in another, and the master's optimum jumps about. So
 # from the preview on, nodes are sampled this far back towards the point that was sampled last.
 _STEADYING = 0.7
@@ -50,21 +49,14 @@ _GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly, and so does each run 
 Checked = tuple[float, Floats, list[NodeResult]]
 
 
-@dataclass(frozen=True, eq=False)
-class Pool:
-    """What a search has learnt: cuts for hours of the form `key`, and the rows of its standard."""
-
-    key: object
-    cuts: Floats
-    standard: Learnt | None
-
-
 class HourlySearch:
     """`x`, `objective` and `bound` hold the best so far, at any time.
 
     `results` are the nodes' answers for `x`. `preview` hears of orders before they are dispatched.
     A search `is_stuck` where it ended short of its gap with time to spare, perhaps by a `failure`.
     """
+
+    rounding_share = 0.5  # of the gap aimed at, which the first plan's whole blocks may take
 
     def __init__(
         self,
@@ -79,7 +71,7 @@ class HourlySearch:
     ) -> None:
         load_kernels(nodes.tree, workers, clock.watch)
         self.nodes, self.gap, self.clock = nodes, gap, clock
-        self._workers, self._report, self._preview = workers, report, preview
+        self.workers, self._report, self._preview = workers, report, preview
         self.master = HourlyMaster(nodes, program, clock, 0, cuts)
         self.x: Floats | None = None
         self.results: list[NodeResult] = []
@@ -87,10 +79,6 @@ class HourlySearch:
         self.dispatches: Counter[str] = Counter()
         self.is_stuck = False
         self._centre: Floats | None = None
-        self.standard = (
-            StandardRows(nodes, workers, clock.watch) if nodes.tree.has_standard else None
-        )
-        self._vetoes = 0
         self.failure: SolverError | None = None
         self._target = max(gap, GOOD_GAP if clock.settles else 0)
         self._answers: dict[bytes, NodeResult] = {}
@@ -99,26 +87,14 @@ class HourlySearch:
         self._is_small = nodes.count <= _SAMPLE / 2 and not program.integer.any()
         self.aim(max(gap, GOOD_GAP))
 
-    def pool(self) -> Pool:
-        learnt = self.standard.learnt() if self.standard else None
-        return Pool(self.nodes.hour.key, self.master.cuts, learnt)
-
-    def resume(self, pool: Pool | None) -> None:
-        """Takes over what another search has learnt, and finds out whatever that leaves open."""
-        if pool and pool.key == self.nodes.hour.key:
-            self.master.add_cuts([pool.cuts])
-        else:
-            self.sample_until_close()
-        if self.standard and pool and pool.standard:
-            self.standard.resume(pool.standard)
-            self.standard.impose(self.master)
-        elif self.standard and math.isfinite(self.master.solve()):
-            self.meet_standard()
-
     def aim(self, gap: float) -> None:
         """Sets how fine the work is, for the next plan to come within this gap."""
-        self._aimed = max(gap, _FINEST)
-        self.master.tolerance = max(2 * self._aimed, 2e-7)
+        self.aimed = max(gap, _FINEST)
+        self.master.tolerance = max(2 * self.aimed, 2e-7)
+
+    @property
+    def decisions(self) -> Decisions | None:
+        return None if self.x is None else self.nodes.decisions(self.x, self.results)
 
     @property
     def proven(self) -> bool:
@@ -144,7 +120,7 @@ class HourlySearch:
                 enough = _FAIR_GAP if rounds >= _FAIR_ROUNDS else GOOD_GAP
                 if self.clock.settles and reached <= enough:
                     break
-                self.aim(min(self._aimed, max(self._target, reached / 4)))
+                self.aim(min(self.aimed, max(self._target, reached / 4)))
         return self
 
     def _size_at_once(self) -> None:
@@ -157,7 +133,7 @@ class HourlySearch:
         if found := size_at_once(self.nodes, master.program, objective, _SIZING_SHARE * gap):
             master.add_cuts([found[1]])
             self.aim(gap)
-            self._raise_bound(master.solve())
+            self.raise_bound(master.solve())
             if not master.program.integer.any():
                 self._try(found[0])
 
@@ -167,45 +143,48 @@ class HourlySearch:
             pass
         return self.x is not None
 
+    @property
+    def work_done(self) -> int:
+        """It grows whenever a round has found out anything new."""
+        return len(self._answers)
+
+    def relax(self) -> None:
+        """Brings the master's relaxation close to the truth."""
+        self.sample_until_close()
+
     def _round(self) -> bool:
         """Samples, plans and dispatches once. False where that cannot be bettered."""
-        self.sample_until_close()
-        if self.x is None and self.meet_standard():
-            self._show_rounded()
-            self.sample_until_close()
+        self.relax()
         if self.proven:
             return True
-        vetoes = self._vetoes
-        known, gap = len(self._answers), self.objective - self.bound
+        known, gap = self.work_done, self.objective - self.bound
 
         def is_slow() -> bool:
             return not self.proven and self.objective - self.bound >= (1 - _PROGRESS) * gap
 
         if self._is_small and self.x is not None:
             self._try(*self._nearby())
-            self._raise_bound(self.master.solve())
+            self.raise_bound(self.master.solve())
         if is_slow():
             self.master.solve()
             if self._centre is not None:
                 self.master.solve_between(point := self._steadied(), point)
-            orders = self._orders()
+            orders = self.candidate()
             if self._preview and self.x is None:
                 self._preview(orders)
-            self._try(self._reliable(orders))
-            if relative_gap(self.objective, self.bound) > min(self._aimed, self._target):
-                self._raise_bound(self.master.solve())
+            self._try(orders)
+            if relative_gap(self.objective, self.bound) > min(self.aimed, self._target):
+                self.raise_bound(self.master.solve())
         if is_slow() and self._is_small and self.bound < math.inf:
             self.sample()
-        is_new = (
-            len(self._answers) > known or self._vetoes > vetoes or self.objective - self.bound < gap
-        )
-        if not is_new and self._aimed <= _FINEST:
+        is_new = self.work_done > known or self.objective - self.bound < gap
+        if not is_new and self.aimed <= _FINEST:
             return False
-        if not is_new or (is_slow() and self.x is not None and self._aimed > self.gap / 10):
-            self.aim(self._aimed / (2 if is_new else 10))
+        if not is_new or (is_slow() and self.x is not None and self.aimed > self.gap / 10):
+            self.aim(self.aimed / (2 if is_new else 10))
         return True
 
-    def _raise_bound(self, bound: float) -> None:
+    def raise_bound(self, bound: float) -> None:
         self.bound = better_bound(self.bound, bound, self.objective)
         self._report(self.objective, self.bound)
 
@@ -215,11 +194,11 @@ class HourlySearch:
         if objective is None:
             objective, duals = master.dispatch_objective(), master.lp.duals
         size = abs(objective @ master.x) / self._usual_cost if self._usual_cost else 1
-        gap = _NODE_SHARE * self._aimed * np.clip(size, 1e-3, 4)
+        gap = _NODE_SHARE * self.aimed * np.clip(size, 1e-3, 4)
         tasks = self.nodes.tasks(
             master.x, objective, gap, chosen, duals=duals, cuts=True, audit=chosen is None
         )
-        is_rough = chosen is None and self._aimed >= GOOD_GAP
+        is_rough = chosen is None and self.aimed >= GOOD_GAP
         return [replace(task, is_rough=is_rough) for task in tasks]
 
     def dispatch(self, tasks: list[NodeTask], label: str = "") -> list[NodeResult]:
@@ -232,9 +211,7 @@ class HourlySearch:
             for key, t in zip(keys, tasks, strict=True)
             if key not in self._answers
         }
-        answers = self._workers.map_released(
-            solve_node, list(new.values()), self.clock.watch, label
-        )
+        answers = self.workers.map_released(solve_node, list(new.values()), self.clock.watch, label)
         self._answers |= dict(zip(new, answers, strict=True))
         self.dispatches.update(answer.method for answer in answers)
         self.master.add_cuts([cut for answer in answers for cut in answer.cuts])
@@ -253,7 +230,7 @@ class HourlySearch:
         ]
         return self.nodes.count * float(np.mean(errors))
 
-    def sample_until_close(self) -> None:
+    def sample_until_close(self, looser: float = 1) -> None:
         """Adds cuts from a few nodes of the relaxation at a time, until it has their cost right.
 
         It leaves the time to dispatch a first plan.
@@ -262,15 +239,19 @@ class HourlySearch:
         most = 2 * count + 5 * _SAMPLE if self.x is None else count
         began, self._centre = time.perf_counter(), None
         for turn, sampled in enumerate(range(0, most, min(_SAMPLE, count))):
-            self._raise_bound(value := master.solve())
-            if self.proven or self._is_small or error <= _SAMPLED_SHARE * self._aimed * abs(value):
+            self.raise_bound(value := master.solve())
+            if (
+                self.proven
+                or self._is_small
+                or error <= looser * _SAMPLED_SHARE * self.aimed * abs(value)
+            ):
                 return
             checking = count * (time.perf_counter() - began) / max(sampled, _SAMPLE)
             if self.x is None and sampled and self.clock.seconds_left < 2 * checking:
                 self.clock.cut_short()
                 return
             if turn == _PREVIEW_TURN:
-                self._show_rounded()
+                self.show_rounded()
             best = master.x
             master.x = sampled_at = self._steadied()
             if self.nodes.tree.has_zones and turn >= _PREVIEW_TURN - 1:
@@ -279,9 +260,9 @@ class HourlySearch:
             master.x = best
             if turn % _PRUNE_EVERY == _PRUNE_EVERY - 1:
                 master.prune()
-        self._raise_bound(master.solve())
+        self.raise_bound(master.solve())
 
-    def _show_rounded(self) -> None:
+    def show_rounded(self) -> None:
         if self._preview and self.x is None and self.bound < math.inf:
             self._preview(self.master.rounded_up())
 
@@ -289,92 +270,41 @@ class HourlySearch:
         x = self.master.x
         return x if self._centre is None else x + _STEADYING * (self._centre - x)
 
-    def _take_rows(self) -> bool:
-        """Solves the master again with the standard's rows. False where they leave no plan."""
-        assert self.standard
-        self.standard.impose(self.master)
-        if self.standard.was_eased:
-            self.bound, self.standard.was_eased = -math.inf, False
-        value = self.master.solve()
-        self._raise_bound(min(value, self.objective))
-        return math.isfinite(value)
+    def rounded(self, relaxed: float) -> tuple[Floats, float]:
+        """Whole blocks near the master's last solution, whose objective this is, and theirs."""
+        master = self.master
+        x, value = master.nearest()
+        if relative_gap(value, relaxed) > self.aimed / 4:
+            master.solve()
+            master.prune()
+            dived = master.dived()
+            if (found := master.solve(dived)) < value:
+                x, value = dived, found
+        return x, value
 
-    def meet_standard(self) -> bool:
-        """Adds rows until the relaxation is about as reliable as is asked. True if it was not."""
-        if self.standard and self.standard.awaits_dispatch and self.bound < math.inf:
-            x, found = self.master.x, self.check(self.master.rounded_up())
-            self.standard.note_dispatch(found[0][1] if found else x)
-            self.master.solve()
-        for turn in range(_RELAXED_TURNS if self.standard else 0):
-            if self.bound == math.inf or not (
-                self.standard and self.standard.refine(self.master.x, is_rough=True)
-            ):
-                return turn > 0
-            self._take_rows()
-        return self.standard is not None
-
-    def _reliable(self, orders: Floats) -> Floats:
-        """The orders, simulated and found again until they meet any standard."""
-        for _ in range(_WHOLE_TURNS if self.standard else 0):
-            assert self.standard
-            if math.isinf(self.master.solve(orders)):
-                break
-            if (
-                not self.standard.refine(x := self.master.x)
-                and self.standard.confirmed(x) is not None
-            ):
-                break
-            self._vetoes += 1
-            if self._aimed >= GOOD_GAP and self.nodes.count > _SAMPLE:
-                self.standard.impose(self.master)  # a small change leaves few nodes to simulate
-                if (more := self.master.topped_up(orders)) is not None:
-                    orders = more
-                    continue
-            if not self._take_rows():
-                break
-            orders = self._orders()
-        if self.standard:
-            self._take_rows()
-        return orders
-
-    @contextmanager
-    def _missing_no_more(self) -> Iterator[None]:
-        """So that rounding does not miss, at a price, a standard that the relaxation meets."""
-        master, columns = self.master, self.standard.missing_columns if self.standard else {}
-        met = np.array([j for j in columns.values() if master.x[j] <= _FINEST], dtype=np.int64)
-        zeros = np.zeros(len(met))
-        master.lp.set_bounds(met, zeros, zeros)
-        yield
-        master.lp.set_bounds(met, zeros, master.program.upper[met])
-
-    def _orders(self) -> Floats:
-        """The master's best orders, in whole blocks where that is asked."""
+    def candidate(self) -> Floats:
+        """The orders to dispatch next: the master's best, in whole blocks where that is asked."""
         master = self.master
         if not master.program.integer.any():
             return master.x
         relaxed = float(master.program.objective @ master.x)
-        with self._missing_no_more():
-            x, value = master.nearest()
-            if relative_gap(value, relaxed) > self._aimed / 4:
-                master.solve()
-                master.prune()
-                dived = master.dived()
-                if (found := master.solve(dived)) < value:
-                    x, value = dived, found
+        x, value = self.rounded(relaxed)
         for _ in range(5):
-            if relative_gap(value, max(relaxed, self.bound)) <= self._aimed / 2:
+            if relative_gap(value, max(relaxed, self.bound)) <= self.aimed * (
+                self.rounding_share if self.x is None else 0.5
+            ):
                 break
             clock = self.clock.leaving(0.5)
             work = 1 if self.x is None and math.isfinite(value) else math.inf  # a plan comes first
-            search = Search(master.with_cuts(), self._aimed / 3, clock.for_work(work))
+            search = Search(master.with_cuts(), self.aimed / 3, clock.for_work(work))
             search.run(x if self.x is None or value < self.objective else self.x)
-            self._raise_bound(search.bound)
+            self.raise_bound(search.bound)
             if search.x is None:
                 break
             if (found := master.solve(search.x)) < value:
                 x, value = search.x, found
             master.pin()
-            if self.x is None or relative_gap(found, search.objective) <= self._aimed / 10:
+            if self.x is None or relative_gap(found, search.objective) <= self.aimed / 10:
                 break
         return x
 
@@ -401,10 +331,12 @@ class HourlySearch:
         worst = np.argsort([costs[own] @ (x[own] - true[own]) for own in nodes.own], kind="stable")
         objective = nodes.objective(true)
         for first in range(0, nodes.count, _SAMPLE):
-            is_near = self._aimed < relative_gap(objective, self.bound) <= _NEAR * self._aimed
+            is_near = self.aimed < relative_gap(objective, self.bound) <= _NEAR * self.aimed
             if not (tasks[0].is_rough and is_near and first < _REDONE_SHARE * nodes.count):
                 break
             self._keep((objective, true, results))
+            if self.x is None:  # it was not `accepted`
+                return None
             chosen = worst[first : first + _SAMPLE].tolist()
             again = self.dispatch([replace(tasks[n], is_rough=False) for n in chosen])
             results, true = results.copy(), true.copy()
@@ -412,28 +344,18 @@ class HourlySearch:
                 if result.values is not None:
                     results[n], true[nodes.own[n]] = result, result.values
             objective = nodes.objective(true)
-            self._raise_bound(self.master.solve())
+            self.raise_bound(self.master.solve())
         return objective, true, results
 
-    def _confirmed(self, found: Checked) -> Checked:
-        """With the MW that any standard really lacks, or at no finite cost where it is vetoed."""
-        if self.standard is None:
-            return found
-        self.standard.note_dispatch(found[1], 0)
-        x = self.standard.confirmed(found[1])
-        self.standard.note_dispatch(found[1])
-        if x is None:
-            self._vetoes += 1
-            self._take_rows()
-            return math.inf, *found[1:]
-        return self.nodes.objective(x), x, found[2]
+    def accepted(self, found: Checked) -> Checked | None:
+        """A plan that has been dispatched on all hours, or None if it fails a further test."""
+        return found
 
     def _keep(self, found: Checked) -> None:
-        by_rows = found[0]
-        if by_rows < self.objective and (found := self._confirmed(found))[0] < self.objective:
-            self.bound -= max(by_rows - found[0], 0)  # what the rows overstate, they do there too
-            self.objective, self.x, self.results = found
-            self._raise_bound(self.bound)
+        kept = self.accepted(found) if found[0] < self.objective else None
+        if kept and kept[0] < self.objective:
+            self.objective, self.x, self.results = kept
+            self.raise_bound(self.bound)
 
     def _try(self, *orders: Floats) -> None:
         for found in self.check(*orders):
@@ -473,17 +395,17 @@ class HourlySearch:
         )
         with self._keeping_the_best():
             for _ in range(30):
-                search = Search(master.with_cuts(tied), self._aimed, clock.leaving(0.5)).run(self.x)
+                search = Search(master.with_cuts(tied), self.aimed, clock.leaving(0.5)).run(self.x)
                 if (
                     search.x is None
                     or self.x is None
-                    or is_proven(float(program.cost @ self.x), search.objective, self._aimed)
+                    or is_proven(float(program.cost @ self.x), search.objective, self.aimed)
                 ):
                     return
                 if master.enforce(search.x):
                     continue
                 found = self.check(search.x)
-                for objective, x, results in map(self._confirmed, found):
+                for objective, x, results in filter(None, map(self.accepted, found)):
                     if objective <= allowed and program.cost @ x < program.cost @ self.x:
                         self.objective, self.x, self.results = objective, x, results
                         self.clock = master.lp.clock = clock = clock.settled()

@@ -187,6 +187,12 @@ def prepare_sliders(base: Case) -> None:
     start("start cuts", base, prepare_start, base, options({}))
 
 
+def can_refine(run: Run) -> bool:
+    """A plan to a standard is never optimal, but it can be within the gap that is asked."""
+    gap = math.inf if run.plan.gap is None else run.plan.gap
+    return run.plan.status == "feasible" and gap > _plan_options(run.values, math.inf).gap
+
+
 def refine(run: Run) -> None:
     """Starts a longer solve from the plan in hand."""
     patient = _plan_options(run.values, math.inf)
@@ -197,6 +203,6 @@ def refinement(run: Run) -> Job[Run] | None:
     """The job that refines this run. It starts here if the link asks for it."""
     if st.session_state.get("refined") != run_key(run.base, run.values):
         return None
-    if run.plan.status == "feasible" and not (run.is_refined or run.plan.provisional):
+    if can_refine(run) and not (run.is_refined or run.plan.provisional):
         refine(run)
     return job_of("refine")

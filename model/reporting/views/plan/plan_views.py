@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ....case.units import megawatts, spans
-from ....plan.plan import Plan
+from ....plan.plan import Plan, Remark
 from ....reliability.nodes import can_simulate
 from ....runs.questions.cards import answers_to, asked
+from ....runs.questions.standard import as_controls
 from ....runs.run import Run
 from ....tables.opening.archive import file_stem
 from ... import series
@@ -46,11 +47,16 @@ def replaced_inputs(run: Run) -> list[Note]:
     return [Note(text, "info")] if gone else []
 
 
+def remark_note(remark: Remark) -> Note:
+    changes = as_controls(remark.changes) if remark.is_missed_standard else remark.changes
+    return Note(remark.text, "warning" if remark.serious else "plain", changes)
+
+
 def cautions(plan: Plan) -> list[Note]:
     """What a reader of the headline must not miss."""
     if plan.provisional:  # its shortfalls are a guess until the hours are dispatched
         return []
-    notes = [Note(r.text, "warning" if r.serious else "plain", r.changes) for r in plan.remarks]
+    notes = list(map(remark_note, plan.remarks))
     notes += assumed_supply(plan)
     if not any(remark.is_shortfall for remark in plan.remarks):
         span = "in every hour of" if plan.case.hours_in_use else "as yearly totals, in"

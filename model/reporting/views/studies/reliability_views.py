@@ -11,16 +11,18 @@ from ....case.plants import never_failing_text
 from ....case.schema import Floats, Technology
 from ....case.units import ENERGY, amount, megawatts, significant, spans
 from ....plan.plan import Plan
-from ....reliability.system import Setting
-from ....reliability.verdict import Verdict
+from ....plan.tables import accounts_of
 from ....reliability.weather import judged_on
-from ....studies.reliability import Events, Reliability
+from ....results.capacity import reserve_margin
+from ....results.verdict import Verdict
+from ....studies.reliability import Events
 from ...board.verdict import explanation, finding
 from ...calendar import Calendar
 from ...content import Chart, Grid, Item, Metric, Metrics, Note, Trace, year_chart
 from ...palette import BLUE, GREEN, GREY, ORANGE, UNSERVED, line_style, technology_styles
 from ...series import by_scenario
-from ...words import Units
+from ...words import Units, percent
+from ..plan.plan_views import remark_note
 
 _UNITS = {"days": "Days a year", "hours": "Hours a year", "energy": "Millionths of the energy"}
 _MOST_LINES = 4
@@ -39,31 +41,31 @@ _PJM = {
 _PJM_STORES = {4: 58, 8: 70}  # by their hours
 
 
-def worst_year(result: Reliability, verdict: Verdict) -> int:
+def worst_year(verdict: Verdict) -> int:
     """The position of that with most MW missing, or else with the highest index."""
     holds = verdict.years >= min(verdict.standard.first_year, verdict.years[-1])
-    sizes = verdict.missing if len(verdict.missed) else result.index.max(axis=0)
+    sizes = verdict.missing if len(verdict.missed) else verdict.index.max(axis=0)
     return int((sizes * holds).argmax())
 
 
-def doubts(plan: Plan, result: Reliability) -> list[str]:
+def doubts(plan: Plan, verdict: Verdict) -> list[str]:
     """What the simulation cannot see."""
     unserved = by_scenario(plan, "unserved_power_mwh")
-    most = _NOTICEABLE * (result.values + result.errors)[..., 2] + 1e-6 * result.tree.load
-    texts = [Setting(result.tree).weather.doubt, never_failing_text(plan.case)]
+    most = _NOTICEABLE * (verdict.values + verdict.errors)[..., 2] + 1e-6 * verdict.load
+    texts = [verdict.doubt, never_failing_text(plan.case)]
     if (beyond := (unserved > most).any(axis=0)).any():
         texts.append(
             f"In {spans(plan.case.years[beyond].tolist())} the dispatch leaves more unserved "
-            "than these figures show. The simulation leaves out costs, caps and yearly limits, "
-            "such as a drought's, and sees only a lack of MW."
+            "than these figures show. The simulation runs every plant that can run, whatever it "
+            "costs and whatever the caps."
         )
     return list(filter(None, texts))
 
 
-def summary(plan: Plan, result: Reliability, verdict: Verdict) -> list[Item]:
-    causes = [r.text for r in plan.remarks if r.is_missed_standard]
-    warnings = (Note(text, "warning") for text in (*causes, *doubts(plan, result)))
-    return [Note(explanation(verdict)), *warnings]
+def summary(plan: Plan, verdict: Verdict) -> list[Item]:
+    causes = [remark_note(r) for r in plan.remarks if r.is_missed_standard]
+    warnings = (Note(text, "warning") for text in doubts(plan, verdict))
+    return [Note(explanation(verdict)), *causes, *warnings]
 
 
 def node_table(nodes: list[dict[str, Any]]) -> Grid:
@@ -79,33 +81,40 @@ def node_table(nodes: list[dict[str, Any]]) -> Grid:
     return Grid("indices", "Expected in a year, ± one standard error", pd.DataFrame(rows))
 
 
-def index_chart(result: Reliability, verdict: Verdict, s: int) -> Chart:
-    tree, standard, years = result.tree, verdict.standard, verdict.years
-    limit = np.where(years >= standard.first_year, standard.limit, np.nan)
+def index_chart(verdict: Verdict, s: int) -> Chart:
+    standard, years, index = verdict.standard, verdict.years, verdict.index
+    limit = np.where(verdict.holds, standard.limit, np.nan)
     traces = [Trace(standard.text.capitalize(), years, limit, GREEN, "limit")]
-    shown = {name: np.full(len(years), n) for n, name in enumerate(tree.scenarios)}
+    shown = {name: np.full(len(years), n) for n, name in enumerate(verdict.scenarios)}
     if len(shown) > _MOST_LINES:
         shown = {
-            "Each year's worst scenario": result.index.argmax(axis=0),
-            "Each year's best": result.index.argmin(axis=0),
-            tree.scenarios[s]: shown[tree.scenarios[s]],
+            "Each year's worst scenario": index.argmax(axis=0),
+            "Each year's best": index.argmin(axis=0),
+            verdict.scenarios[s]: shown[verdict.scenarios[s]],
         }
     for n, (name, rows) in enumerate(shown.items()):
         at, (colour, dash) = (rows, np.arange(len(years))), line_style(n)
-        error = 2 * result.index_error[at]
-        traces.append(Trace(name, years, result.index[at], colour, dash=dash, error=error))
+        error = 2 * verdict.index_error[at]
+        traces.append(Trace(name, years, index[at], colour, dash=dash, error=error))
     title = "Energy expected to go unserved" if standard.measure == "energy" else "Loss of load"
     text, unit = "The bars are two standard errors of the sampling.", _UNITS[standard.measure]
-    if ((result.index.max(axis=0) > limit) & (verdict.missing == 0)).any():
-        text += " A year at the limit can be drawn just above it: the verdict has its own sample."
+    if ((index.max(axis=0) > limit) & (verdict.missing == 0)).any():
+        text += " A year that is above the limit by less than one of them counts as met."
     return year_chart(
         "reliability", title, text, unit, traces, from_zero=True, finding=finding(verdict)
     )
 
 
-def indices(result: Reliability, s: int, t: int) -> Metrics:
-    (hours, days, energy), errors = result.values[s, t], result.errors[s, t]
-    share = f"{significant(100 * energy / (result.tree.load[s, t] or 1), 2)} % of load"
+def _margin(plan: Plan, s: int, t: int) -> list[Metric]:
+    if (margin := reserve_margin(plan)) is None or np.isnan(margin[s, t]):
+        return []
+    help = "Firm capacity above the peak load. Each technology counts at its firm share."
+    return [Metric("Reserve margin", percent(margin[s, t]), "of the peak load", help)]
+
+
+def indices(plan: Plan, verdict: Verdict, s: int, t: int) -> Metrics:
+    (hours, days, energy), errors = verdict.values[s, t], verdict.errors[s, t]
+    share = f"{significant(100 * energy / (verdict.load[s, t] or 1), 2)} % of load"
     help = "Expected in a year, ± one standard error."
     return Metrics(
         [
@@ -126,7 +135,8 @@ def indices(result: Reliability, s: int, t: int) -> Metrics:
                 f"{amount(energy, ENERGY, 2)} a year",
                 f"± {amount(errors[2], ENERGY, 1)}; {share}",
                 help,
-            )
+            ),
+            *_margin(plan, s, t),
         ]
     )
 
@@ -134,10 +144,7 @@ def indices(result: Reliability, s: int, t: int) -> Metrics:
 def _when(events: Events, calendar: Calendar) -> Chart:
     dates, step = calendar.dates, calendar.step
     assert dates is not None
-    change = np.zeros(len(dates) + 1)
-    np.add.at(change, events.first_row, events.frequency)
-    np.add.at(change, events.first_row + events.rows, -events.frequency)
-    short, per_day = np.cumsum(change)[:-1].clip(0), min(max(round(24 / step), 1), 24)
+    short, per_day = events.short, min(max(round(24 / step), 1), 24)
     shares = np.zeros((per_day, 12))
     np.add.at(shares, (dates.hour * per_day // 24, dates.month - 1), 100 * short / short.sum())
     months = pd.date_range("2001-01", periods=12, freq="MS")
@@ -242,14 +249,16 @@ def _in_pjm(tech: Technology) -> str:
     return next((f"{rating} % ({name.lower()})" for name, rating in kinds), "")
 
 
-def credit_items(plan: Plan, result: Reliability, s: int, t: int) -> list[Item]:
-    case, credits, title = plan.case, 100 * result.credits[s], "Credit of one more block"
+def credit_items(plan: Plan, shares: Floats, s: int, t: int) -> list[Item]:
+    """`shares` are the credits in scenario s, by [year, technology]."""
+    case, credits, title = plan.case, 100 * shares, "Credit of one more block"
+    accounts = accounts_of(plan)
     if np.isnan(credits).all():
         return [Chart("credits", title, "Nothing is short, so no plant adds reliability.")]
     shown = {
         k: tech
-        for k, tech in enumerate(result.tree.technologies)
-        if tech.output == "power" and (result.megawatts[s, :, k].any() or tech.block_size)
+        for k, tech in enumerate(accounts.tree.technologies)
+        if tech.output == "power" and (accounts.megawatts[s, :, k].any() or tech.block_size)
     }
     styles = technology_styles(case)
     traces = [
@@ -261,7 +270,7 @@ def credit_items(plan: Plan, result: Reliability, s: int, t: int) -> list[Item]:
     frame = pd.DataFrame(
         {
             "Technology": [tech.technology for tech in shown.values()],
-            "Capacity (MW)": result.megawatts[s, t, list(shown)],
+            "Capacity (MW)": accounts.megawatts[s, t, list(shown)],
             "Credit (%)": credits[t, list(shown)],
             "PJM's rating": list(map(_in_pjm, shown.values())),
         }

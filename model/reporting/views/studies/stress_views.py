@@ -8,7 +8,8 @@ import pandas as pd
 
 from ....case.case import Case
 from ....case.schema import Flags, Floats, Ints
-from ....case.units import ENERGY, amount, significant, tonnes
+from ....case.units import ENERGY, amount, megawatts, significant, tonnes
+from ....results.bound import bound_of
 from ....studies.replay import WEATHER_YEARS, Replay
 from ....studies.stress import YEARLY_DEMAND_NOISE, FullFan, Regret, Stress
 from ....weather.hours import unseen_text
@@ -16,7 +17,7 @@ from ...content import Chart, Grid, Item, Metric, Metrics, Note, Trace, year_cha
 from ...costs import penalty_notes, spent
 from ...palette import line_style
 from ...series import line, names_of, quantile
-from ...words import difference, listed, money, money_unit, percent
+from ...words import closeness, difference, listed, money, money_unit, percent
 from ..plan.plan_views import convergence
 
 _NO_REGRET = "0, or within the gap"
@@ -58,6 +59,9 @@ def _risks(name: str, replay: Replay, currency: str) -> dict[str, str]:
         row["Unserved in the dispatch, average"] = f"{amount(unserved, ENERGY)} a year"
     if replay.futures.settings.reserve_margin is not None:
         row["Reserve missed: chance"] = percent(replay.chance(replay.missing_reserve))
+    if replay.futures.has_standard:
+        row["Reliability standard missed: chance"] = percent(replay.chance(replay.lacking))
+        row["Missing for the standard, at worst"] = megawatts(float(f"{replay.lacking.max():.2g}"))
     mean = float(p @ replay.spending)
     unit = money_unit(mean / 10, currency)
     low, high = (float(quantile(replay.spending, p, share)) for share in (0.05, 0.95))
@@ -141,8 +145,11 @@ def stress(result: Stress) -> list[Item]:
             f"the yield of weather-bound plants with no profile ±{percent(ranges.weather)}. Every "
             f"hour is dispatched, in {WEATHER_YEARS} "
             f"{unseen_text(hours, case.settings.step_hours)}. "
-            "Plants are ready at their ready share throughout: breakdowns are under Reliability."
+            "There plants are ready at their ready share throughout."
         )
+    if first.futures.has_standard:
+        missed = percent(first.chance(first.lacking))
+        takeaway += f" As plants break down, {missed} of them miss the standard in some year."
     rows = [_risks(run, replay, case.currency) for run, replay in replays.items()]
     items: list[Item] = [
         *_skipped(result.skipped),
@@ -218,8 +225,8 @@ def full_fan(result: FullFan) -> list[Item]:
     metrics = [Metric(label, money(size, currency, 4), detail) for label, size, detail in figures]
     items: list[Item] = [Metrics(metrics)]
     if kept.objective is not None and best.bound is not None:
-        loss = percent(max((kept.objective - best.bound) / (abs(kept.objective) or 1), 0))
-        text = f"the orders made for {few} are proven within {loss} of the best possible"
+        loss = max((kept.objective - best.bound) / (abs(kept.objective) or 1), 0)
+        text = f"the orders made for {few} are {closeness(loss, bound_of(best))}"
         items.append(Note(f"On the full fan, {text}."))
     elif kept.status == "infeasible":
         text = f"The orders made for {few} cannot meet every requirement in all of the fan."

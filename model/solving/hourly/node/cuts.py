@@ -39,18 +39,21 @@ def cut_from(hour: HourProgram, costs: Floats, duals: Floats) -> Floats:
 def tightened(hour: HourProgram, costs: Floats, duals: Floats) -> Floats:
     """The balances' prices in these duals, with the best duals of the other rows for them.
 
-    A shared limit gets the margin of its best use. A store's row gets the value of stored energy to
-    a store that trades at those prices, so one that does not exist yet is valued too.
+    A plant's shared limit gets the margin of its best use, and the demand side's keeps its dual. A
+    store's row gets the value of stored energy to a store that trades at those prices, so one that
+    does not exist yet is valued too.
     """
     tight, lp = np.zeros_like(duals), _lp(hour, costs)
     tight[hour.balances] = duals[hour.balances]
+    tight[hour.is_demand_side] = np.minimum(duals[hour.is_demand_side], 0)
     starts, zeros = np.arange(hour.hours + 1), np.zeros(hour.hours)
     for store in hour.stores:
         if (terms := store_terms(hour, store, 1.0, lp.cost)).power:
             curves = Curves(starts, tight[store.balance], zeros + 2 * terms.power, zeros)
             storage.schedule(curves, terms, zeros.copy(), tight[store.row])
             tight[store.row] *= -1
-    earnings.price_shared_limits(lp, len(hour.slacks), _levels(hour), tight)
+    shared = len(hour.slacks) - int(hour.is_demand_side.sum())
+    earnings.price_shared_limits(lp, shared, _levels(hour), tight)
     return tight
 
 

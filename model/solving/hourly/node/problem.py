@@ -61,18 +61,26 @@ class NodeProblem:
             kept[slack] = (most > hour.demands[row]).any()
         return kept
 
-    def with_lines_one_way(self) -> "NodeProblem":
-        """Without the rows that a line's two ways share, which halves the rows of an hour.
+    def quick_forms(self) -> list["NodeProblem"]:
+        """For the quick dispatch to try in turn: without rows that seldom bind, and slow it.
 
-        Each way keeps its own limit, so those rows bind only where it pays to waste power.
+        The demand side's do only where it nears the whole load. Those that a line's two ways share
+        do only where it pays to waste power, since each way keeps its own limit.
         """
         hour = self.task.hour
-        rows = np.flatnonzero(hour.matrix[: len(hour.slacks)] @ of_family(hour.columns, "sent"))
-        if not self.rows[rows].any() or self.cost[~of_family(hour.columns, "sold")].min() < 0:
+        usual = self._without(np.flatnonzero(hour.is_demand_side))
+        if self.cost[~of_family(hour.columns, "sold")].min() < 0:
+            return [usual]
+        shared = np.flatnonzero(hour.matrix[: len(hour.slacks)] @ of_family(hour.columns, "sent"))
+        return list(dict.fromkeys([usual._without(shared), usual]))
+
+    def _without(self, rows: Ints) -> "NodeProblem":
+        if not self.rows[rows].any():
             return self
         lean = copy.copy(self)
-        lean.rows, lean.columns, lean.left_out = self.rows.copy(), self.columns.copy(), rows
-        lean.rows[rows] = lean.columns[hour.slacks[rows]] = False
+        lean.rows, lean.columns = self.rows.copy(), self.columns.copy()
+        lean.rows[rows] = lean.columns[self.task.hour.slacks[rows]] = False
+        lean.left_out = np.append(self.left_out, rows)
         return lean
 
     def by_hour(self, by_driver: Floats) -> Floats:

@@ -27,7 +27,7 @@ def solve_node(task: NodeTask) -> NodeResult:
         raise OutOfTime
     problem = NodeProblem(task)
     if task.hour.hours >= KERNELS_FROM:
-        for each in dict.fromkeys([problem.with_lines_one_way(), problem]):
+        for each in problem.quick_forms():
             if result := _quickly(each):
                 return result
     return _exactly(problem)

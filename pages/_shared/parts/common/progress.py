@@ -108,7 +108,7 @@ def _state(job: Job[Any]) -> str:
         return ""
     _, objective, bound = job.history[-1]
     gap = relative_gap(objective, bound)
-    return f"plan proven within {percent(gap)}" if gap < 1 else "looking for a good plan"
+    return f"gap {percent(gap)}" if gap < 1 else "looking for a good plan"
 
 
 def compute(

@@ -1,13 +1,12 @@
 """Simulates a run's outages in jobs, for the headline, the Reliability page and the exports."""
 
 from model.plan.plan import Plan
-from model.reliability.nodes import can_simulate
-from model.reliability.verdict import Verdict, find_verdict, known_verdict
 from model.reporting.content import Item
 from model.reporting.views.studies import reliability_views as views
+from model.results.verdict import Verdict, can_judge, find_verdict, known_verdict
 from model.runs.controls import changed
 from model.runs.run import Run
-from model.studies.reliability import Reliability, assess_plan, events_in
+from model.studies.reliability import credits_of, events_in
 
 from ...state import work
 from ...state.link import View
@@ -17,7 +16,7 @@ _TITLE = "Assessing reliability"
 
 
 def awaits_verdict(plan: Plan) -> bool:
-    return not plan.provisional and can_simulate(plan.case) and not known_verdict(plan)
+    return can_judge(plan) and not known_verdict(plan)
 
 
 def judged(run: Run) -> Verdict | None:
@@ -29,34 +28,27 @@ def judged(run: Run) -> Verdict | None:
     )
 
 
-def assessed(run: Run) -> tuple[Reliability, Verdict] | None:
-    if not (verdict := judged(run)):
-        return None
-    plan, options = run.plan, work.options(run.values)
-    key = plan.case.digest, plan.objective
-    result = progress.compute("reliability", key, _TITLE, assess_plan, plan, options)
-    return (result, verdict) if result else None
-
-
-def chosen_node(view: View, result: Reliability, verdict: Verdict) -> tuple[int, int]:
+def chosen_node(view: View, verdict: Verdict) -> tuple[int, int]:
     """The scenario and the year of the link, or else the worst."""
-    years, names = verdict.years.tolist(), list(result.tree.scenarios)
+    years, names = verdict.years.tolist(), verdict.scenarios
     year, name = view.get("year"), view.get("scenario")
-    t = years.index(year) if year in years else views.worst_year(result, verdict)
-    return names.index(name) if name in names else int(result.index[:, t].argmax()), t
+    t = years.index(year) if year in years else views.worst_year(verdict)
+    return names.index(name) if name in names else int(verdict.index[:, t].argmax()), t
 
 
-def overview(plan: Plan, result: Reliability, verdict: Verdict, s: int) -> list[Item]:
-    return [*views.summary(plan, result, verdict), views.index_chart(result, verdict, s)]
+def overview(plan: Plan, verdict: Verdict, s: int) -> list[Item]:
+    return [*views.summary(plan, verdict), views.index_chart(verdict, s)]
 
 
-def node_items(plan: Plan, result: Reliability, s: int, t: int) -> list[Item]:
-    key = plan.case.digest, plan.objective, s, t
-    events = progress.compute("events", key, "Following the events", events_in, plan, s, t)
+def node_items(run: Run, verdict: Verdict, s: int, t: int) -> list[Item]:
+    plan, options = run.plan, work.options(run.values)
+    key = plan.case.digest, plan.objective, s
+    events = progress.compute("events", (*key, t), "Following the events", events_in, plan, s, t)
+    credits = progress.compute("credits", key, _TITLE, credits_of, plan, options, scenario=s)
     return [
-        views.indices(result, s, t),
+        views.indices(plan, verdict, s, t),
         *([] if events is None else views.event_items(plan, events)),
-        *views.credit_items(plan, result, s, t),
+        *([] if credits is None else views.credit_items(plan, credits, s, t)),
     ]
 
 

@@ -5,8 +5,17 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from model.case.units import capitalised
 from model.plan.plan import PROVEN_GAP
-from model.reporting.words import CHOICES, SMALL_GAP, cut_short_text, dispatches_text, percent
+from model.reporting.words import (
+    CHOICES,
+    SMALL_GAP,
+    closeness,
+    cut_short_text,
+    dispatches_text,
+    percent,
+)
+from model.results.bound import Bound, bound_of
 from model.runs.run import Run
 
 from ...state import link, work
@@ -42,27 +51,21 @@ def _refine(run: Run) -> None:
 
 
 def status(run: Run) -> DeltaGenerator:
-    """The verdict, with the solver's detail a click away. Gives `finish_refining`'s place."""
+    """How well it is solved, with the detail a click away. Gives `finish_refining`'s place."""
     plan, gap = run.plan, run.plan.gap
     close = gap is not None and gap <= SMALL_GAP
     hours = plan.case.hours_in_use
     each = "synthetic hour" if hours and hours.is_synthetic else "hour"
     checked = f"Checked on every {each}. " if hours else ""
     with st.container(horizontal=True, vertical_alignment="center", key="status", gap="small"):
-        if close and gap is not None and plan.case.has_standard:
-            text = f"{checked}Within {percent(round(gap, 6))} of the best, by estimated credits"
-            st.badge(text, icon=":material/check:", color="green")
-        elif plan.status == "optimal":
-            st.badge(f"{checked}Optimal", icon=":material/check:", color="green")
-        elif gap is None:
-            st.badge(f"{checked}Not proven optimal", icon=":material/timelapse:", color="orange")
-        else:
-            st.badge(
-                f"{checked}{'Proven' if close else 'Only proven'} within {percent(gap)} of "
-                "the best",
-                icon=":material/check:" if close else ":material/timelapse:",
-                color="green" if close else "orange",
-            )
+        bound, is_good = bound_of(plan), close or plan.status == "optimal"
+        claim = {Bound.NONE: "not proven optimal", Bound.OPTIMAL: "optimal"}.get(bound)
+        claim = claim or f"{'only ' * (not close)}{closeness(gap or 0, bound)}"
+        st.badge(
+            f"{checked}{capitalised(claim)}",
+            icon=":material/check:" if is_good else ":material/timelapse:",
+            color="green" if is_good else "orange",
+        )
         with st.popover("Solver detail", type="tertiary"):
             facts = (
                 f"{plan.message} Scenarios: {len(plan.scenarios):,}. "
@@ -70,7 +73,7 @@ def status(run: Run) -> DeltaGenerator:
                 f"{dispatches_text(plan)}"
             )
             st.markdown(plain(facts))
-        if plan.status != "optimal":
+        if work.can_refine(run):
             st.button(
                 "Refine",
                 type="tertiary" if close else "secondary",
@@ -83,9 +86,11 @@ def status(run: Run) -> DeltaGenerator:
     place = st.container()
     if work.refinement(run):
         place.info("This plan is being refined. Its orders and costs may still change.")
+    elif plan.is_outdated:
+        place.warning(plain(plan.message))
     elif not plan.is_proven:
         place.warning("This plan may be far from the best. Refine it before you rely on it.")
-    elif not close and plan.status != "optimal":
+    elif not is_good:
         place.caption("A better plan may order other things. Refine before you rely on the orders.")
     if plan.cut_short:
         place.caption(cut_short_text(plan))

@@ -192,12 +192,12 @@ def _hours(view: View, run: Run) -> Found:
 
 
 def _reliability(view: View, run: Run) -> Found:
-    if not (found := reliability.assessed(run)):
+    if not (verdict := reliability.judged(run)):
         return None
-    plan, (s, t) = run.plan, reliability.chosen_node(view, *found)
+    plan, (s, t) = run.plan, reliability.chosen_node(view, verdict)
     where = Note(f"In {plan.case.years[t]}, in the scenario '{names_of(plan)[s]}':")
-    first = [Note(f"{finding(found[1])}."), *reliability.overview(plan, *found, s)]
-    return [*first, where, *reliability.node_items(plan, found[0], s, t)], [plan]
+    first = [Note(f"{finding(verdict)}."), *reliability.overview(plan, verdict, s)]
+    return [*first, where, *reliability.node_items(run, verdict, s, t)], [plan]
 
 
 def _hours_effect(view: View, run: Run) -> Found:

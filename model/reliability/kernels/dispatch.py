@@ -1,0 +1,355 @@
+"""Dispatches days row by row, with given outages. It knows nothing of the rows to come.
+
+Load is met by the plants, then by the reservoirs, and then by the stores: of each, the one with
+most hours left first. Stores charge from what the plants have to spare, and then from the
+reservoirs, the one with fewest hours left first. A tie goes to the earlier store.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...case.schema import Flags, Floats
+from ...parallel.compiling import compiled, inlined
+from ..arrays import Grid, Table, Units, Variants
+from .flows import NONE, Row, move
+from .outages import Outages, lost_between
+
+_AMPLE_HOURS = 120  # from this many left, reservoirs take their turns row by row, and end level
+
+
+class State(NamedTuple):
+    level: Floats  # [variant, store]
+    is_full: Flags  # [variant]: whether no store has room. Reservoirs do not count
+    short: Floats  # [variant, 3]: as in a Tally, for the last day
+    day: Floats  # [slot, row of the day]
+    change: Floats  # [slot, shape, row of the day]: in the MW that are sound
+    is_changed: Flags  # [slot, shape]
+    sound: Floats  # [row of the day]: the share of an addition that is
+    need: Floats  # [row of the day]
+    given: Floats  # [reservoir]
+    trace: Floats  # [2, row of the day]: variant 0's MW short, and given by stores
+    row: Row
+
+
+@compiled
+def new_state(table: Table, grid: Grid, variants: Variants) -> State:
+    rows, count, zones = int(24 / table.step) + 2, len(variants.shape), grid.zones
+    row = Row(
+        np.zeros(len(grid.mw)),
+        np.zeros(len(grid.arrives)),
+        np.zeros(zones),
+        np.zeros(zones, np.int64),
+        np.zeros(len(grid.store_zone)),
+        np.zeros(zones),
+    )
+    return State(
+        variants.size.copy(),
+        np.ones(count, np.bool_),
+        np.zeros((count, 3)),
+        np.zeros((len(grid.mw), rows)),
+        np.zeros((*grid.mw.shape, rows)),
+        np.zeros(grid.mw.shape, np.bool_),
+        np.zeros(rows),
+        np.zeros(rows),
+        np.zeros(grid.reservoirs),
+        np.zeros((2, rows)),
+        row,
+    )
+
+
+@inlined
+def set_levels(grid: Grid, variants: Variants, state: State, levels: Floats, count: int) -> None:
+    """Of the first `count` variants."""
+    for v in range(count):
+        state.is_full[v] = True
+        for s in range(len(grid.store_zone)):
+            state.level[v, s] = levels[v, s]
+            state.is_full[v] &= s < grid.reservoirs or levels[v, s] >= variants.size[v, s] - NONE
+
+
+@inlined
+def _unmet(grid: Grid, row: Row) -> float:
+    unmet = 0.0
+    for z in range(grid.zones):
+        unmet -= min(row.power[z], 0.0)
+    return unmet
+
+
+@inlined
+def _line_up(variants: Variants, state: State, v: int, first: int, end: int) -> None:
+    for s in range(first, end):
+        power = variants.power[v, s]
+        state.row.left[s] = state.level[v, s] / power if power > 0 else 0.0
+
+
+@inlined
+def _next(row: Row, first: int, end: int, sign: float) -> int:
+    """Of those that have not had their turn, the store with most hours, or with sign −1 fewest."""
+    best = -1
+    for s in range(first, end):
+        if row.left[s] >= 0 and (best < 0 or sign * row.left[s] > sign * row.left[best]):
+            best = s
+    row.left[best] = -1.0
+    return best
+
+
+@inlined
+def _charge(step: float, grid: Grid, variants: Variants, state: State, v: int) -> bool:
+    """From the zones' surplus. Gives whether any store could take more."""
+    row, first, end = state.row, grid.reservoirs, len(grid.store_zone)
+    slot, wants_more, state.is_full[v] = len(row.power) - end, False, True
+    _line_up(variants, state, v, first, end)
+    for _ in range(first, end):
+        s = _next(row, first, end, -1.0)
+        room = variants.size[v, s] - state.level[v, s]
+        if room > NONE:
+            gain = grid.efficiency[s] * step
+            most = min(row.power[slot + s], room / gain)
+            taken = move(grid, row, grid.store_zone[s], most, -1.0)
+            state.level[v, s] += gain * taken
+            row.power[slot + s] -= taken
+            wants_more |= most - taken > NONE
+            state.is_full[v] &= room - gain * taken <= NONE
+    return wants_more
+
+
+@inlined
+def _charge_from_reservoirs(
+    step: float, grid: Grid, variants: Variants, state: State, v: int
+) -> None:
+    """Their spare power is lent to their zones, and they pay for what the stores take of it."""
+    row, slot = state.row, len(state.row.power) - len(grid.store_zone)
+    for z in range(grid.zones):
+        row.lent[z] = row.power[z]
+    for s in range(grid.reservoirs):
+        row.power[slot + s] = max(min(row.power[slot + s], state.level[v, s] / step), 0.0)
+        row.power[grid.store_zone[s]] += row.power[slot + s]
+        row.lent[grid.store_zone[s]] += row.power[slot + s]
+    _charge(step, grid, variants, state, v)
+    _line_up(variants, state, v, 0, grid.reservoirs)
+    for _ in range(grid.reservoirs):
+        s = _next(row, 0, grid.reservoirs, 1.0)
+        z = grid.store_zone[s]
+        given = max(min(row.power[slot + s], row.lent[z] - row.power[z]), 0.0)
+        row.lent[z] -= given
+        state.level[v, s] = max(state.level[v, s] - given * step, 0.0)
+
+
+@inlined
+def _charge_freely(step: float, grid: Grid, variants: Variants, state: State, v: int) -> bool:
+    """The usual row: each zone meets its load and all that its stores can take. False otherwise."""
+    row, stores, is_full = state.row, len(grid.store_zone), True
+    wanted = 0.0
+    for s in range(grid.reservoirs, stores):
+        wanted += row.power[len(row.power) - stores + s] * (state.level[v, s] < variants.size[v, s])
+    for z in range(grid.zones):
+        if row.power[z] < wanted:
+            return False
+    for s in range(grid.reservoirs, stores):
+        gained = grid.efficiency[s] * step * row.power[len(row.power) - stores + s]
+        state.level[v, s] = min(state.level[v, s] + gained, variants.size[v, s])
+        is_full &= state.level[v, s] >= variants.size[v, s]
+    state.is_full[v] = is_full
+    return True
+
+
+@inlined
+def _dispatch_row(
+    step: float, grid: Grid, variants: Variants, state: State, v: int
+) -> tuple[float, float]:
+    """The MW short, and those that stores give."""
+    row, stores, given = state.row, len(grid.store_zone), 0.0
+    slot = len(row.power) - stores
+    if _charge_freely(step, grid, variants, state, v):
+        return 0.0, 0.0
+    for n in range(len(row.sent)):
+        row.sent[n] = 0.0
+    for z in range(grid.zones if len(row.sent) else 0):
+        if row.power[z] > 0 and _unmet(grid, row) > NONE:
+            sent = move(grid, row, z, row.power[z], 1.0)
+            row.power[z] -= sent
+    for first, end in (0, grid.reservoirs), (grid.reservoirs, stores):
+        _line_up(variants, state, v, first, end if _unmet(grid, row) > NONE else 0)
+        for _ in range(first, end):
+            if _unmet(grid, row) <= NONE:
+                break
+            s = _next(row, first, end, 1.0)
+            most = min(row.power[slot + s], state.level[v, s] / step)
+            sent = move(grid, row, grid.store_zone[s], most, 1.0)
+            state.level[v, s] = max(state.level[v, s] - sent * step, 0.0)
+            row.power[slot + s] -= sent
+            given += sent * (s >= grid.reservoirs)
+    short = _unmet(grid, row)
+    if given > 0 and grid.zones == 1:  # nothing is left to charge from
+        state.is_full[v] = False
+    elif (given > 0 or not state.is_full[v]) and _charge(step, grid, variants, state, v):
+        _charge_from_reservoirs(step, grid, variants, state, v)
+    return short if short > NONE else 0.0, given
+
+
+@inlined
+def _fill_day(table: Table, grid: Grid, units: Units, out: Outages, state: State, d: int) -> None:
+    first, end, change = table.day_start[d], table.day_start[d + 1], state.change
+    for n in range(out.used[0], out.used[1]):
+        start, stop = max(out.start[n], first) - first, min(out.end[n], end) - first
+        if start < stop:
+            g = out.group[n]
+            slot, k, mw = units.slot[g], units.shape[g], units.mw[g]
+            change[slot, k, start] -= mw
+            change[slot, k, stop] += mw
+            state.is_changed[slot, k] = True
+    for slot in range(len(grid.mw)):
+        power = state.day[slot]
+        for t in range(end - first):
+            power[t] = 0.0
+        for k in range(len(table.shapes)):
+            mw = grid.mw[slot, k]
+            if state.is_changed[slot, k]:
+                shape, own = table.shapes[k, first:end], change[slot, k]
+                for t in range(len(shape)):
+                    mw, own[t] = mw + own[t], 0.0
+                    power[t] += mw * shape[t]
+                own[end - first], state.is_changed[slot, k] = 0.0, False
+            elif mw:
+                shape = table.shapes[k, first:end]
+                for t in range(len(shape)):
+                    power[t] += mw * shape[t]
+
+
+@inlined
+def _fill_sound(
+    table: Table, units: Units, variants: Variants, out: Outages, state: State, v: int, d: int
+) -> None:
+    first, end, g = table.day_start[d], table.day_start[d + 1], variants.joins[v]
+    shape = table.shapes[variants.shape[v], first:end]
+    for t in range(end - first):
+        state.sound[t] = shape[t]
+    for n in range(out.used[0], out.used[1] if g >= 0 else 0):
+        if out.group[n] == g:
+            for t in range(max(out.start[n], first) - first, min(out.end[n], end) - first):
+                state.sound[t] -= shape[t] / units.number[g]
+
+
+@inlined
+def refill(table: Table, grid: Grid, variants: Variants, state: State, d: int) -> None:
+    """Reservoirs, where a year begins."""
+    for v in range(len(variants.shape) if table.is_new_year[d] else 0):
+        for s in range(grid.reservoirs):
+            state.level[v, s] = variants.size[v, s]
+
+
+@inlined
+def _meet_from_reservoirs(
+    step: float, grid: Grid, variants: Variants, state: State, v: int, rows: int
+) -> bool:
+    """A whole day of one zone at once, if reservoirs that are far from empty meet all its load.
+
+    They keep one order for the day, which the next days even out. False where they cannot.
+    """
+    row, need, is_met = state.row, state.need, False
+    for t in range(rows):
+        need[t] = max(-state.day[0, t] - variants.mw[v, 0] * state.sound[t], 0.0)
+    _line_up(variants, state, v, 0, grid.reservoirs)
+    for s in range(grid.reservoirs):
+        state.given[s] = 0.0
+    for _ in range(grid.reservoirs):
+        s, given, left = _next(row, 0, grid.reservoirs, 1.0), 0.0, 0.0
+        if state.level[v, s] <= (_AMPLE_HOURS + step) * variants.power[v, s]:
+            return False
+        power, more = state.day[1 + s], variants.mw[v, 1 + s]
+        for t in range(rows):
+            own = min(need[t], power[t] + more * state.sound[t])
+            need[t] -= own
+            given, left = given + own, left + need[t]
+        state.given[s], is_met = given, left <= NONE
+        if is_met:
+            break
+    for s in range(grid.reservoirs if is_met else 0):
+        state.level[v, s] -= step * state.given[s]
+    return is_met
+
+
+@inlined
+def _dispatch_rows(
+    table: Table,
+    grid: Grid,
+    units: Units,
+    variants: Variants,
+    out: Outages,
+    state: State,
+    d: int,
+    count: int,
+) -> None:
+    _fill_day(table, grid, units, out, state, d)
+    rows, row = table.day_start[d + 1] - table.day_start[d], state.row
+    tight = 0  # the first row in which a zone cannot meet its own load from its plants
+    while tight < rows and _least_spare(grid, state, tight) >= -NONE:
+        tight += 1
+    for t in range(rows):
+        state.trace[0, t] = state.trace[1, t] = 0.0
+    for v in range(count):
+        if tight == rows and state.is_full[v]:
+            continue
+        _fill_sound(table, units, variants, out, state, v, d)
+        if (
+            grid.zones == 1
+            and state.is_full[v]
+            and _meet_from_reservoirs(table.step, grid, variants, state, v, rows)
+        ):
+            continue
+        for t in range(tight if state.is_full[v] else 0, rows):
+            if state.is_full[v] and _least_spare(grid, state, t) >= -NONE:
+                continue
+            for slot in range(len(row.power)):
+                row.power[slot] = state.day[slot, t] + variants.mw[v, slot] * state.sound[t]
+            short, given = _dispatch_row(table.step, grid, variants, state, v)
+            if v == 0:
+                state.trace[0, t], state.trace[1, t] = short, given
+            if short:
+                state.short[v, 0] += 1.0
+                state.short[v, 1] = 1.0
+                state.short[v, 2] += short
+
+
+@inlined
+def _least_spare(grid: Grid, state: State, t: int) -> float:
+    least = state.day[0, t]
+    for z in range(1, grid.zones):
+        least = min(least, state.day[z, t])
+    return least
+
+
+@inlined
+def is_safe(table: Table, grid: Grid, units: Units, out: Outages, d: int) -> bool:
+    """Whether each zone could spare, all day, all the MW that are lost anywhere."""
+    return grid.least[d] >= lost_between(table.day_start[d], table.day_start[d + 1], units.mw, out)
+
+
+@inlined
+def all_full(state: State, count: int) -> bool:
+    is_full = True
+    for v in range(count):
+        is_full &= state.is_full[v]
+    return is_full
+
+
+@inlined
+def dispatch_day(
+    table: Table,
+    grid: Grid,
+    units: Units,
+    variants: Variants,
+    out: Outages,
+    state: State,
+    d: int,
+    count: int,
+) -> bool:
+    """For the first `count` variants. False where nothing happened, and `trace` is not filled."""
+    refill(table, grid, variants, state, d)
+    for v in range(count):
+        state.short[v, 0] = state.short[v, 1] = state.short[v, 2] = 0.0
+    if all_full(state, count) and is_safe(table, grid, units, out, d):
+        return False
+    _dispatch_rows(table, grid, units, variants, out, state, d, count)
+    return True

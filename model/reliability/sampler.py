@@ -1,0 +1,241 @@
+"""The one sampler of outages: for the search, the verdict and the Reliability page.
+
+Each weather year is a stratum with draws of its own, so the indices are the sum of their means, and
+the errors come from the differences between draws of the same year. `kernels/draws.py` has a draw.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..case.schema import Floats, Ints
+from ..case.standard import Standard
+from ..case.units import HOURS_PER_YEAR
+from .arrays import Draws, Grid, Tally
+from .credits import Additions, as_it_is
+from .risk import calm_megawatts, repair_hours, risk_of
+from .system import System
+
+INDICES = "lolh", "lole", "eue"
+PRECISION = 0.03  # the standard error that a verdict needs, as a share of an index
+_USUAL_DAYS = 5  # ÷ precision²: with more than these, a finer precision than that is given up
+_FIRST_DAYS = 0.25  # ÷ precision²: about the fewest that can reach a precision
+_MOST_FIRST_DAYS = 2000
+_DAYS_A_DRAW = 16  # about what its run through the year costs
+_FEWEST_DRAWS = 20  # of all years together, for an error that is itself known to a sixth
+_FEWEST_TRIED, _SELDOM = 12, 0.05  # draws for the credits: in all, and of any year
+_DAYS_A_TRIAL = 64  # more, since each variant may need a run through the year
+_FEW_SHORT = 30  # days that were short, below which an error says little
+_SURE_DAYS = 2000  # so many without those few show that there is next to nothing
+_MOST_GROWTH = 1.5  # times the days so far: an error that is one outlier's falls faster than usual
+_MOST_DAYS = 1_000_000  # drawn for one system, which takes some seconds
+_NEGLIGIBLE = 1e-4  # summed chances a year, below which fewer days are drawn
+# Days. The run-up outlasts the stores and the outages that drain them: see docs/reliability.md.
+_SHORTEST_RUN_UP, _LONGEST_RUN_UP = 2, 30
+_LUMPY = 2.5  # per cent of the peak: where the MW out vary by more, a tied run-up is longer
+_REFILLS = 10  # times a store's hours, in which it has forgotten where it began
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """`values` and standard `errors` of the INDICES, for 8,760 hours."""
+
+    values: Floats
+    errors: Floats
+
+    def index(self, standard: Standard, system: System) -> tuple[float, float]:
+        """The one that the standard limits, and its error."""
+        index, error = standard.index(np.array([self.values, self.errors]), system.energy)
+        return float(index), float(error)
+
+
+@dataclass(frozen=True, eq=False)
+class Traces:
+    """Days that were short, each with how often it stands for one in a year.
+
+    `mw` [n, (short, given by stores), row] runs from the row `start`, through the day's own rows
+    from `first` until before `end`, and for some days more.
+    """
+
+    start: Ints
+    first: Ints
+    end: Ints
+    frequency: Floats
+    mw: Floats
+
+
+def _memory(system: System) -> tuple[int, int, bool]:
+    """The days of run-up before a day that is drawn, and before a year; and `Draws.is_tied`."""
+    stores, repair = system.stores, repair_hours(system)
+    if not system.amounts[stores].any():
+        return int(len(stores) > 0), 0, False
+    hours = system.hours[stores] * (system.amounts[stores] > 0)
+    longest, energy = hours[len(system.reservoirs) :].max(initial=0), hours * system.amounts[stores]
+    deviation = math.sqrt(system.variance.sum())
+    is_tied = energy[hours > 24].sum() > deviation * repair
+    lumps = min(max(deviation / (_LUMPY * system.small_block), 1), 3)
+    before = max(
+        3 * min(longest, lumps * repair),
+        lumps * repair if is_tied else min(3 * hours.max(), 2 * repair),
+    )
+    run_up = min(max(math.ceil(before / 24), _SHORTEST_RUN_UP), _LONGEST_RUN_UP)
+    days = len(system.layout.shapes.table.is_new_year)
+    return run_up, min(run_up + int(_REFILLS * longest / 24), days), bool(is_tied)
+
+
+class Sampler:
+    """The same system and `stream` give the same figures, on any workers."""
+
+    def __init__(self, system: System, stream: Sequence[int], least_run_up: int = 0) -> None:
+        from .kernels import chances, draws  # numba is slow to load
+
+        self.system, self._simulate, layout = system, draws.simulate, system.layout
+        self._random = np.random.Generator(np.random.SFC64([*stream, system.seed]))
+        self._shapes, self._as_it_is = layout.shapes, as_it_is(system)
+        table, stores, reservoirs = self._shapes.table, system.stores, len(system.reservoirs)
+        run_up, self._lead, self._is_tied = _memory(system)
+        self._run_up = max(run_up, least_run_up)
+        self._risk, least = risk_of(system, self._run_up)
+        efficiency = layout.tree.column("efficiency")
+        ends = np.column_stack([layout.zone[layout.lines], layout.far_zone[layout.lines]])
+        own = reservoirs, layout.zone[stores], efficiency[stores], least
+        self._grid = Grid(system.mw, layout.zones, ends, efficiency[layout.lines], *own)
+        self._calm = calm_megawatts(system)
+        self._day_chances = chances.day_chances
+        self._years = table.shapes.shape[1] * table.step / HOURS_PER_YEAR
+        self._per_year = np.array([table.step, 1, table.step]) / self._years
+        self.shift(0)
+        self._drawn: list[tuple[Ints, Floats, Floats]] = []  # years, weights and sums, by batch
+        self.is_exact = not system.groups
+
+    def _by_day(self, shift: float) -> Floats:
+        risk = self._risk._replace(offset=self._risk.offset + self._risk.spread * shift)
+        return self._day_chances(risk, self._as_it_is, 0, len(self._grid.least))
+
+    def shift(self, megawatts: float) -> None:
+        """From now on the system has so many perfect MW more."""
+        grid, risk, by_zone = self._grid, self._risk, megawatts * self.system.spread
+        mw = grid.mw.copy()
+        mw[: grid.zones, 0] += by_zone
+        self._grid = grid._replace(mw=mw, least=grid.least + by_zone.min())
+        self._risk = risk._replace(offset=risk.offset + risk.spread * megawatts)
+        self._chances = np.add.reduceat(self._by_day(0), self._shapes.year_start[:-1])
+
+    def guess_shift(self, days: float) -> float:
+        """The perfect MW with which the rough chances add up to so many days a year."""
+        reach = np.abs(self.system.mw).sum()
+        low, high = -reach, reach
+        while high - low > self.system.small_block / 2:
+            middle = (low + high) / 2
+            is_short = self._by_day(middle).sum() > days * self._years
+            low, high = (middle, high) if is_short else (low, middle)
+        return float(low + high) / 2
+
+    def _room_for_outages(self, days: int) -> int:
+        """Twice those to expect, which is never reached."""
+        system, rows = self.system, days * self._shapes.by_hour.shape[1]
+        each = 1 + system.units.rate * (days + rows * system.mends)
+        return int(2 * (system.units.number @ each + rows)) + 200
+
+    def _draw(
+        self, days: float, counts: Ints, additions: Additions | None = None, follow: int = 0
+    ) -> tuple[Ints, Tally]:
+        """`counts` draws of each weather year, with about so many days in all."""
+        shapes, units = self._shapes, self.system.units
+        year = np.repeat(np.arange(len(counts)), counts)
+        variants = additions.variants if additions else self._as_it_is
+        per_day, span = shapes.by_hour.shape[1], self._run_up + 1 + follow
+        draws = Draws(
+            shapes.year_start[year],
+            shapes.year_start[year + 1],
+            days / max(float(self._chances @ counts), _NEGLIGIBLE * len(year)),
+            2 * max(_DAYS_A_DRAW, int(days / len(year))),
+            self._run_up,
+            self._lead,
+            self._is_tied,
+            follow,
+            self._calm,
+            self._room_for_outages(span),
+            self._room_for_outages(366 + self._lead),
+        )
+        traced = (365 * len(year) if self.is_exact else int(2 * days)) if follow else 0
+        tally = Tally(
+            np.zeros((len(year), len(variants.shape), 3)),
+            np.zeros(len(year)),
+            np.zeros((len(year), 2), np.int64),
+            np.zeros((traced, 4)),
+            np.zeros((traced, 2, per_day * span)),
+        )
+        self._simulate(
+            self._random, shapes.table, self._grid, units, variants, self._risk, draws, tally
+        )
+        # The years' runs know more than the chances with full stores did.
+        seen = np.bincount(year, tally.chances, len(counts)) / np.maximum(counts, 1)
+        self._chances = np.where(counts > 0, (self._chances + seen) / 2, self._chances)
+        return year, tally
+
+    def _counts(self, days: float, has_all: bool = True) -> Ints:
+        """Draws of each year, by its chances."""
+        if self.is_exact:
+            return np.ones(len(self._chances), np.int64)
+        draws = max(days / _DAYS_A_DRAW, _FEWEST_DRAWS) * self._chances / self._chances.sum()
+        return np.maximum(np.round(draws), has_all | (draws == draws.max())).astype(int)
+
+    def _estimate(self) -> Estimate:
+        """Each draw counts by the days that its batch gave to each draw of its year."""
+        year, weight, sums = (np.concatenate(part) for part in zip(*self._drawn, strict=True))
+        weight = weight / np.bincount(year, weight)[year]
+        means, squares = np.zeros((len(self._chances), 3)), np.bincount(year, weight**2)[year, None]
+        np.add.at(means, year, sums * weight[:, None])
+        # A year's only draw counts in full, which overstates the error.
+        is_alone = squares > 1 - 1e-9
+        apart = np.where(is_alone, sums, (sums - means[year]) / np.sqrt(1 - squares + is_alone))
+        errors = np.sqrt(((weight[:, None] * apart) ** 2).sum(axis=0)) * (not self.is_exact)
+        return Estimate(means.sum(axis=0) * self._per_year, errors * self._per_year)
+
+    def estimate(self, precision: float, lacks: Callable[[Estimate], float]) -> Estimate:
+        """Draws until `lacks` gives at most 1: it says how many times too
+        large the errors still are. `precision` is about what it will ask, as a share."""
+        more, days, short = min(_FIRST_DAYS / precision**2, _MOST_FIRST_DAYS), 0, 0
+        self._drawn = []
+        while True:
+            counts = self._counts(more, has_all=not 0 < days < 3 * _SURE_DAYS)
+            year, tally = self._draw(more, counts)
+            self._drawn.append((year, more / counts[year], tally.sums[:, 0]))
+            days, short = days + tally.counts[:, 0].sum(), short + tally.counts[:, 1].sum()
+            found = self._estimate()
+            is_calm = not short and self._chances.sum() < _NEGLIGIBLE * self._years
+            is_sure = short >= _FEW_SHORT or days >= _SURE_DAYS or is_calm
+            over = lacks(found) if is_sure else 2.0
+            over *= min(precision / PRECISION, 1) if days > _USUAL_DAYS / precision**2 else 1
+            if self.is_exact or over <= 1 or days > _MOST_DAYS:
+                return found
+            more = max(
+                days * min(over**2 - 1, _MOST_GROWTH), days / 4, _FEWEST_DRAWS * _DAYS_A_DRAW
+            )
+
+    def tried(self, additions: Additions, days: int) -> Floats:
+        """[variant, index], from about so many days that are drawn for this alone.
+
+        To be quick, years of little risk are only sometimes among them."""
+        share = self._chances / self._chances.sum()
+        if self._is_tied:  # its chances do not know which years run out
+            share = np.maximum(share, 1 / len(share))
+        expected = max(days / _DAYS_A_TRIAL, _FEWEST_TRIED) * share
+        expected = np.ones(len(share)) if self.is_exact else np.maximum(expected, _SELDOM)
+        counts = np.diff(np.floor(expected.cumsum() + self._random.random()), prepend=0).astype(int)
+        year, tally = self._draw(days, counts, additions)
+        return np.asarray(np.tensordot(1 / expected[year], tally.sums, 1) * self._per_year)
+
+    def traces(self, days: int, follow: int) -> Traces:
+        """From about so many days that are drawn for this alone, and `follow` days after each."""
+        year, tally = self._draw(days, counts := self._counts(days), follow=follow)
+        is_used = tally.traced[:, 3] > 0
+        (draw, start, day), weight = (
+            tally.traced[is_used, :3].astype(int).T,
+            tally.traced[is_used, 3],
+        )
+        rows, frequency = self._shapes.table.day_start, weight / counts[year[draw]] / self._years
+        return Traces(rows[start], rows[day], rows[day + 1], frequency, tally.traces[is_used])

@@ -1,0 +1,126 @@
+"""The verdict: whether a finished plan meets its reliability standard, as measured.
+
+A plan that was made to a standard brings its measurement with it. Any other is measured once.
+"""
+
+import threading
+from contextlib import nullcontext
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from cachetools import LRUCache
+
+from ..case.schema import Flags, Floats, Ints
+from ..case.standard import Standard
+from ..parallel.choice import Asked, open_workers
+from ..parallel.watch import NOBODY, Watch
+from ..parallel.workers import Workers
+from ..plan.decisions import MEASURED
+from ..plan.plan import Plan
+from ..plan.tables import accounts_of
+from ..reliability.layout import Layout
+from ..reliability.measure import SEED, Measurer
+from ..reliability.nodes import can_simulate, load_kernel, need_hours
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """`measured` is by [scenario, year, figure of MEASURED], and `load` in MWh by [scenario, year].
+
+    `weather` names the years that were simulated, and `doubt` what they cannot show.
+    """
+
+    standard: Standard
+    scenarios: tuple[str, ...]
+    years: Ints
+    load: Floats
+    measured: Floats
+    weather: str
+    doubt: str
+
+    @property
+    def values(self) -> Floats:
+        """[scenario, year, (lolh, lole, eue)]"""
+        return self.measured[..., :3]
+
+    @property
+    def errors(self) -> Floats:
+        return self.measured[..., 3:6]
+
+    @property
+    def index(self) -> Floats:
+        """[scenario, year]: the one that the standard limits."""
+        return self.standard.index(self.values, self.load)
+
+    @property
+    def index_error(self) -> Floats:
+        return self.standard.index(self.errors, self.load)
+
+    @property
+    def missing(self) -> Floats:
+        """By year, the perfect MW that its least reliable scenario lacks."""
+        return np.asarray(np.nanmax(self.measured[..., MEASURED.index("missing_mw")], axis=0))
+
+    @property
+    def holds(self) -> Flags:
+        return self.years >= self.standard.first_year
+
+    @property
+    def missed(self) -> Ints:
+        """The years in which the standard holds and is missed."""
+        return self.years[(self.missing > 0) & self.holds]
+
+    @property
+    def missed_before(self) -> Ints:
+        """The years that would miss it, before it holds."""
+        return self.years[(self.missing > 0) & ~self.holds]
+
+    @property
+    def most_missing(self) -> float:
+        return float(self.missing[self.holds].max(initial=0))
+
+    @property
+    def outcome(self) -> Literal["met", "missed"]:
+        return "missed" if len(self.missed) else "met"
+
+
+_verdicts: LRUCache[tuple[str, float | None], Verdict] = LRUCache(256)
+_lock = threading.Lock()
+
+
+def can_judge(plan: Plan) -> bool:
+    return plan.found and not plan.provisional and can_simulate(plan.case)
+
+
+def find_verdict(
+    plan: Plan, options: Asked | None = None, watch: Watch = NOBODY, seed: int = SEED
+) -> Verdict:
+    """Against one day in ten years where the case has no standard. Another `seed` draws anew."""
+    need_hours(plan.case, "The simulation of outages")
+    accounts = accounts_of(plan)
+    tree, layout, measured = accounts.tree, Layout(accounts.tree), accounts.decisions.measured
+    if measured is None or seed != SEED:
+        with open_workers(options) if options else nullcontext(Workers()) as workers:
+            load_kernel(workers, watch)
+            measured = Measurer(layout, workers, watch, seed).of(accounts)
+    nodes = tree.scenarios, tree.years, tree.load
+    return Verdict(Standard.of(tree), *nodes, measured, layout.weather.text, layout.doubt)
+
+
+def known_verdict(plan: Plan, found: Verdict | None = None) -> Verdict | None:
+    """That which needs no simulation now. Where none is kept yet, `found` is."""
+    key = plan.case.digest, plan.objective
+    with _lock:
+        if known := _verdicts.get(key):
+            return known
+    found = found or (None if plan.reliability.empty else find_verdict(plan))
+    with _lock:
+        return found and _verdicts.setdefault(key, found)
+
+
+def verdict_of(plan: Plan) -> Verdict | None:
+    """The one that every page, slide and sheet shows. None where the plan cannot be judged."""
+    if not can_judge(plan):
+        return None
+    return known_verdict(plan) or known_verdict(plan, find_verdict(plan))

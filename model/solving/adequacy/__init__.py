@@ -1,0 +1,1 @@
+"""Plans to a reliability standard. `search.py` has the loop."""
