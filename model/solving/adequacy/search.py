@@ -28,6 +28,7 @@ _NO_MEGAWATTS = 1e-6
 _NO_SAVING = 1e-3  # of the objective: the credits are not known well enough to miss for less
 _ROUNDING_SHARE = 0.02  # of the gap aimed at
 _PROHIBITIVE = 100  # times the dearest kW-year: a block with a credit of 1 % is still cheaper
+_FIRST_WORK = 0.5  # about seconds
 _MISSING = MEASURED.index("missing_mw")
 
 
@@ -53,6 +54,7 @@ class StandardSearch(HourlySearch):
         self.rows, self._may_miss = Rows(self.nodes, self.workers, self.clock.watch), may_miss
         self._measurer = Measurer(self.rows.layout, self.workers, self.clock.watch)
         self._rejected: Floats | None = None  # the last plan, if it must be mended
+        self._work = _FIRST_WORK / 2
         self._cannot_meet = False  # whether even the relaxation pays for missing MW
 
     @property
@@ -105,6 +107,11 @@ class StandardSearch(HourlySearch):
         found = rounded(self.master, _ROUNDING_SHARE * self.aimed * abs(relaxed), self.clock)
         return super().rounded(relaxed) if found is None else with_blocks(self.master, found)
 
+    def search_work(self) -> float:
+        """Little at first, since more cuts often close the gap, and such searches seldom end."""
+        self._work *= 2
+        return self._work
+
     def _whole(self) -> Floats:
         """Where limits or a budget leave no whole blocks that meet the rows, they may be missed."""
         master, rows = self.master, self.rows
@@ -140,36 +147,41 @@ class StandardSearch(HourlySearch):
             self._take_rows()
         return orders
 
+    def _passes(self, x: Floats) -> bool:
+        """Measures x, and has it pay for the MW that are found missing. Nodes that the rows had
+        wrong get a new row: those that miss unforeseen, or only just pass, fail the plan."""
+        rows, accounts = self.rows, self.nodes.accounts(x)
+        measured, passes, before = self._measurer.of(accounts), True, rows.simulations
+        systems = {(each.s, each.t): each for each in systems_of(accounts, rows.layout)}
+        for node, paid, column in zip(rows.held, rows.paid(x), rows.columns, strict=True):
+            missing, reserve = measured[node][_MISSING], accounts.reserve_gap[node]
+            at_most = measured[node][:3] + measured[node][3:6]
+            is_close = rows.standard.index(at_most, systems[node].energy) > rows.standard.limit
+            if paid > reserve + _NO_MEGAWATTS:
+                rows.add_measured(systems[node], missing, has_margin=False)
+            elif missing > paid + _NO_MEGAWATTS or (is_close and not (missing or paid)):
+                rows.add_measured(systems[node], missing, has_margin=True)
+                passes = False
+            x[column] = max(missing, reserve) * self.nodes.scale.megawatt
+        if rows.simulations > before:
+            self._take_rows()
+        return passes
+
     def accepted(self, found: Checked) -> Checked | None:
         rows, x, self._rejected = self.rows, found[1].copy(), found[1]
         rows.note_dispatch(x)
-        if (
-            (rows.simulate(x) or self.nodes.tree.has_heat)
-            and self._take_rows()
-            and rows.are_broken(x)
-        ):
+        has_moved = rows.simulate(x) or self.nodes.tree.has_heat
+        if (has_moved and self._take_rows() and rows.are_broken(x)) or not self._passes(x):
             return None
-        accounts = self.nodes.accounts(x)
-        measured = self._measurer.of(accounts)[..., _MISSING]
-        systems = {(each.s, each.t): each for each in systems_of(accounts, rows.layout)}
-        is_met_or_paid, is_changed = True, False
-        for node, paid, column in zip(rows.held, rows.paid(x), rows.columns, strict=True):
-            is_expected = paid > accounts.reserve_gap[node] + _NO_MEGAWATTS
-            if is_expected or measured[node] > paid + _NO_MEGAWATTS:
-                rows.add_measured(systems[node], measured[node], has_margin=not is_expected)
-                is_met_or_paid, is_changed = is_met_or_paid and is_expected, True
-            x[column] = max(measured[node], accounts.reserve_gap[node]) * self.nodes.scale.megawatt
-        if is_changed:
-            self._take_rows()
-        self._rejected = None if is_met_or_paid else found[1]
+        self._rejected = None
         if (
-            is_met_or_paid
-            and not self._may_miss
-            and self.nodes.accounts(x).decisions.missing_reserve.max() > _NO_MEGAWATTS
+            self._may_miss
+            or self.nodes.accounts(x).decisions.missing_reserve.max() <= _NO_MEGAWATTS
         ):
-            self.bound = math.inf if self._cannot_meet and self.x is None else self.bound
-            return None
-        return (self.nodes.objective(x), x, found[2]) if is_met_or_paid else None
+            return self.nodes.objective(x), x, found[2]
+        if self._cannot_meet and self.x is None:
+            self.bound = math.inf
+        return None
 
     @property
     def decisions(self) -> Decisions | None:

@@ -56,7 +56,7 @@ class HourlySearch:
     A search `is_stuck` where it ended short of its gap with time to spare, perhaps by a `failure`.
     """
 
-    rounding_share = 0.5  # of the gap aimed at, which the first plan's whole blocks may take
+    rounding_share = 0.5  # of the gap aimed at, which whole blocks may take without a search
 
     def __init__(
         self,
@@ -282,6 +282,10 @@ class HourlySearch:
                 x, value = dived, found
         return x, value
 
+    def search_work(self) -> float:
+        """For the next search for whole blocks. A first plan comes before a good one."""
+        return 1 if self.x is None else math.inf
+
     def candidate(self) -> Floats:
         """The orders to dispatch next: the master's best, in whole blocks where that is asked."""
         master = self.master
@@ -290,12 +294,10 @@ class HourlySearch:
         relaxed = float(master.program.objective @ master.x)
         x, value = self.rounded(relaxed)
         for _ in range(5):
-            if relative_gap(value, max(relaxed, self.bound)) <= self.aimed * (
-                self.rounding_share if self.x is None else 0.5
-            ):
+            if relative_gap(value, max(relaxed, self.bound)) <= self.aimed * self.rounding_share:
                 break
             clock = self.clock.leaving(0.5)
-            work = 1 if self.x is None and math.isfinite(value) else math.inf  # a plan comes first
+            work = self.search_work() if math.isfinite(value) else math.inf
             search = Search(master.with_cuts(), self.aimed / 3, clock.for_work(work))
             search.run(x if self.x is None or value < self.objective else self.x)
             self.raise_bound(search.bound)
