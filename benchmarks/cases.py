@@ -12,7 +12,7 @@ import numpy as np
 from model import Case, load_case
 from model.case.futures import Ranges, fan_branches
 from model.case.lines import new_line
-from model.case.schema import BranchRow, Series, Settings, Zone
+from model.case.schema import BranchRow, Series, Settings, Technology, Zone
 from model.case.units import HOURS_PER_YEAR
 from model.runs.controls import apply
 from model.weather.hours import with_synthetic_hours
@@ -168,6 +168,44 @@ def in_zones(case: Case, count: int) -> Case:
         yearly=tuple(row for row in case.yearly if row.technology != battery.technology),
         zones=tuple(Zone(zone=name, demand_share=1) for name in names),
     )
+
+
+def island() -> Case:
+    """Wind, sun, a few large units and three stores, to one day in ten years: ten nodes."""
+    new = partial(Technology, output="power", max_blocks=60, lifetime=20, lead_time=1)
+    fired = partial(Technology, output="power", emission_rate=0.6, outage_rate=0.08, unit_size=60)
+    stores = (4, 0.86, 700), (10, 0.78, 1100), (100, 0.45, 1500)  # hours, round trip, cost per kW
+    technologies = (
+        fired(technology="Diesel", capacity=240, cost=190, outage_curve="engine"),
+        new(technology="Wind", profile="wind", capacity=300, block_size=30, build_cost=1500),
+        new(technology="Solar", profile="sun", capacity=300, block_size=30, build_cost=900),
+        *(
+            new(
+                technology=f"Store, {hours} h",
+                storage_hours=hours,
+                efficiency=efficiency,
+                capacity=30,
+                block_size=10,
+                build_cost=build_cost,
+            )
+            for hours, efficiency, build_cost in stores
+        ),
+    )
+    demand = Series(parameter="demand", unit="average MW", points=((2030, 200.0), (2033, 260.0)))
+    branches = (
+        BranchRow(year=2031, branch=name, probability=1 / 3, parameter="demand", level=level)
+        for name, level in (("low", 0.9), ("middle", 1.0), ("high", 1.15))
+    )
+    case = Case(
+        name="Island",
+        first_year=2030,
+        last_year=2033,
+        settings=Settings(shortfall_cost=3000, reliability_standard=0.1),
+        technologies=technologies,
+        yearly=(demand,),
+        branches=tuple(branches),
+    )
+    return with_synthetic_hours(case, "texas")
 
 
 SMALL_WITH_HOURS = (

@@ -166,6 +166,12 @@ class Suite:
         for step, taken in zip(steps, ours["seconds"], strict=True):
             yield name, step, seconds(taken), ""
 
+    def to_standard(self, name: str) -> Iterator[Row]:
+        ours = measure("to_standard", path=self.path(cases.island()) if name == "island" else name)
+        ratio = f"{ours['seconds'] / ours['without']:.1f} times"
+        without = f"{seconds(ours['without'])} with no standard: {ratio}"
+        yield name, f"0.5 %, with the verdict: {ours['verdict']}", seconds(ours["seconds"]), without
+
     def stress_with_hours(self, name: str, *counts: int) -> Iterator[Row]:
         ours = measure("stress_with_hours", path=name, gap=HALF_PERCENT, counts=counts)
         for count, taken in zip(counts, ours["seconds"], strict=True):
@@ -251,6 +257,9 @@ def measurements(suite: Suite) -> dict[str, Callable[[], Iterable[Row]]]:
             for years in (0, 10, 40)
         },
         **{f"builtin/{n}": partial(suite.builtin, n) for n in (US, TEXAS, CITY, DENMARK)},
+        **{
+            f"standard/{n}": partial(suite.to_standard, n) for n in (CITY, TEXAS, DENMARK, "island")
+        },
         "texas/stress": partial(suite.stress_with_hours, TEXAS, 24, 200),
         "us/slider": partial(in_chromium, browser.checked_timings, US, ""),
         "denmark/slider": partial(in_chromium, browser.checked_timings, DENMARK, ""),

@@ -23,10 +23,10 @@ PRECISION = 0.03  # the standard error that a verdict needs, as a share of an in
 _USUAL_DAYS = 5  # ÷ precision²: with more than these, a finer precision than that is given up
 _FIRST_DAYS = 0.25  # ÷ precision²: about the fewest that can reach a precision
 _MOST_FIRST_DAYS = 2000
-_DAYS_A_DRAW = 16  # about what its run through the year costs
+# About what a draw's run through the year costs; fewer where that run decides much of the result.
+_DAYS_A_DRAW, _DAYS_A_TIED_DRAW = 64, 16
 _FEWEST_DRAWS = 20  # of all years together, for an error that is itself known to a sixth
 _FEWEST_TRIED, _SELDOM = 12, 0.05  # draws for the credits: in all, and of any year
-_DAYS_A_TRIAL = 64  # more, since each variant may need a run through the year
 _FEW_SHORT = 30  # days that were short, below which an error says little
 _SURE_DAYS = 2000  # so many without those few show that there is next to nothing
 _MOST_GROWTH = 1.5  # times the days so far: an error that is one outlier's falls faster than usual
@@ -151,7 +151,7 @@ class Sampler:
             shapes.year_start[year],
             shapes.year_start[year + 1],
             days / max(float(self._chances @ counts), _NEGLIGIBLE * len(year)),
-            2 * max(_DAYS_A_DRAW, int(days / len(year))),
+            2 * max(_DAYS_A_TIED_DRAW, int(days / len(year))),
             self._run_up,
             self._lead,
             self._is_tied,
@@ -180,7 +180,8 @@ class Sampler:
         """Draws of each year, by its chances."""
         if self.is_exact:
             return np.ones(len(self._chances), np.int64)
-        draws = max(days / _DAYS_A_DRAW, _FEWEST_DRAWS) * self._chances / self._chances.sum()
+        each = _DAYS_A_TIED_DRAW if self._is_tied else _DAYS_A_DRAW
+        draws = max(days / each, _FEWEST_DRAWS) * self._chances / self._chances.sum()
         return np.maximum(np.round(draws), has_all | (draws == draws.max())).astype(int)
 
     def _estimate(self) -> Estimate:
@@ -213,7 +214,7 @@ class Sampler:
             if self.is_exact or over <= 1 or days > _MOST_DAYS:
                 return found
             more = max(
-                days * min(over**2 - 1, _MOST_GROWTH), days / 4, _FEWEST_DRAWS * _DAYS_A_DRAW
+                days * min(over**2 - 1, _MOST_GROWTH), days / 4, _FEWEST_DRAWS * _DAYS_A_TIED_DRAW
             )
 
     def tried(self, additions: Additions, days: int) -> Floats:
@@ -223,7 +224,7 @@ class Sampler:
         share = self._chances / self._chances.sum()
         if self._is_tied:  # its chances do not know which years run out
             share = np.maximum(share, 1 / len(share))
-        expected = max(days / _DAYS_A_TRIAL, _FEWEST_TRIED) * share
+        expected = max(days / _DAYS_A_DRAW, _FEWEST_TRIED) * share
         expected = np.ones(len(share)) if self.is_exact else np.maximum(expected, _SELDOM)
         counts = np.diff(np.floor(expected.cumsum() + self._random.random()), prepend=0).astype(int)
         year, tally = self._draw(days, counts, additions)
