@@ -172,13 +172,15 @@ _CHECKED_WATCH = """() => addEventListener('pointerup', () => {
         const isContent = ({target, addedNodes}) =>
             (target.closest ? target : target.parentElement)?.closest(content)
             || [...addedNodes].some(node => node.querySelector?.(content));
-        const isPending = document.body.textContent.includes('Checking…');
+        const status = document.querySelector('.st-key-status')?.textContent;
+        const isProvisional = status?.includes('Provisional');
+        const isPending = !isProvisional && document.body.textContent.includes('Checking…');
         seen.pending ||= isPending;
         if (changes.some(isContent)) {
             seen.drawn = now;
             if (isPending || !seen.pending) seen.plan = now;
         }
-        if (document.querySelector('.st-key-status')?.textContent.includes('Provisional')) {
+        if (isProvisional) {
             seen.provisional ??= now;
             seen.cost = text('[data-testid=stMetricValue]');
         }

@@ -47,7 +47,7 @@ def _sampled(system: System, standard: Standard, seed: int) -> tuple[Estimate, b
 
     found = Sampler(system, (_VERDICT_STREAM, seed)).estimate(precision, lacks)
     index, error = found.index(standard, system)
-    return found, index - error <= standard.limit * (1 + 1e-9)
+    return found, index - min(error, PRECISION * index) <= standard.limit * (1 + 1e-9)
 
 
 def _missing(system: System, standard: Standard, seed: int) -> float:

@@ -12,7 +12,9 @@ from .credits import Additions
 from .sampler import PRECISION, Estimate, Sampler
 from .system import System
 
-ROUGH = 0.15  # the standard error of an index from the days that give the credits, as a share
+_ROUGH = (
+    0.14  # about the standard error of an index from the days that give the credits, as a share
+)
 _CREDIT_DAYS = 300  # and more in proportion, where more than the usual precision is asked
 _USUAL_DAYS = 0.2  # a year, by the sampler's rough chances: where a search with no guess begins
 _NEAR = 0.7  # of the index's logarithm: a rough index this near the limit is sampled as is asked
@@ -80,7 +82,7 @@ def missing_megawatts(
         tried = sampler.tried(additions, int(_CREDIT_DAYS * max(PRECISION / precision, 1) ** 2))
         by_level, unserved = standard.index(tried, system.energy), tried[:, 2]
         index, levels = float(by_level[0]), 1 + len(additions.levels)
-        is_near = precision < ROUGH and math.exp(-_NEAR) < index / standard.limit < math.exp(_NEAR)
+        is_near = precision < _ROUGH and math.exp(-_NEAR) < index / standard.limit < math.exp(_NEAR)
         if is_near or step >= _ROUGH_STEPS or sampler.is_exact:
             index = sampled()
             low, high = (shift, high) if index > standard.limit else (low, shift)
@@ -89,7 +91,7 @@ def missing_megawatts(
             credits, decay = found
             if _is_smooth(by_level[:levels], unserved[:levels]) and not sampler.is_exact:
                 move = off * decay
-        if abs(off) <= (_LAST_STEP if precision < ROUGH else _LAST_ROUGH_STEP) and math.isfinite(
+        if abs(off) <= (_LAST_STEP if precision < _ROUGH else _LAST_ROUGH_STEP) and math.isfinite(
             move
         ):
             return Missing(shift + move, credits, decay)

@@ -15,6 +15,7 @@ from ..case.standard import Standard
 from ..case.units import HOURS_PER_YEAR
 from .arrays import Draws, Grid, Tally
 from .credits import Additions, as_it_is
+from .limits import FEW_HOURS
 from .risk import calm_megawatts, repair_hours, risk_of
 from .system import System
 
@@ -30,7 +31,7 @@ _FEWEST_TRIED, _SELDOM = 12, 0.05  # draws for the credits: in all, and of any y
 _FEW_SHORT = 30  # days that were short, below which an error says little
 _SURE_DAYS = 2000  # so many without those few show that there is next to nothing
 _MOST_GROWTH = 1.5  # times the days so far: an error that is one outlier's falls faster than usual
-_MOST_DAYS = 1_000_000  # drawn for one system, which takes some seconds
+_MOST_DAYS = 5000  # ÷ precision: some seconds for one system, after which its error stands as it is
 _NEGLIGIBLE = 1e-4  # summed chances a year, below which fewer days are drawn
 # Days. The run-up outlasts the stores and the outages that drain them: see docs/reliability.md.
 _SHORTEST_RUN_UP, _LONGEST_RUN_UP = 2, 30
@@ -200,18 +201,19 @@ class Sampler:
         """Draws until `lacks` gives at most 1: it says how many times too
         large the errors still are. `precision` is about what it will ask, as a share."""
         more, days, short = min(_FIRST_DAYS / precision**2, _MOST_FIRST_DAYS), 0, 0
-        self._drawn = []
+        self._drawn, work = [], 0
         while True:
             counts = self._counts(more, has_all=not 0 < days < 3 * _SURE_DAYS)
             year, tally = self._draw(more, counts)
             self._drawn.append((year, more / counts[year], tally.sums[:, 0]))
             days, short = days + tally.counts[:, 0].sum(), short + tally.counts[:, 1].sum()
             found = self._estimate()
+            work += tally.counts[:, 0].sum() + _DAYS_A_TIED_DRAW * len(year)
             is_calm = not short and self._chances.sum() < _NEGLIGIBLE * self._years
             is_sure = short >= _FEW_SHORT or days >= _SURE_DAYS or is_calm
             over = lacks(found) if is_sure else 2.0
             over *= min(precision / PRECISION, 1) if days > _USUAL_DAYS / precision**2 else 1
-            if self.is_exact or over <= 1 or days > _MOST_DAYS:
+            if self.is_exact or over <= 1 or work > _MOST_DAYS / precision:
                 return found
             more = max(
                 days * min(over**2 - 1, _MOST_GROWTH), days / 4, _FEWEST_DRAWS * _DAYS_A_TIED_DRAW
@@ -222,7 +224,9 @@ class Sampler:
 
         To be quick, years of little risk are only sometimes among them."""
         share = self._chances / self._chances.sum()
-        if self._is_tied:  # its chances do not know which years run out
+        system, stores = self.system, self.system.stores
+        usual = np.where(np.arange(len(stores)) < len(system.reservoirs), FEW_HOURS, 24)
+        if self._is_tied and (system.hours[stores] > usual).any():  # any year may run them out
             share = np.maximum(share, 1 / len(share))
         expected = max(days / _DAYS_A_DRAW, _FEWEST_TRIED) * share
         expected = np.ones(len(share)) if self.is_exact else np.maximum(expected, _SELDOM)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ..case.schema import Floats
-from .adequacy.rows import Known, Rows
+from .adequacy.rows import ROUGH, Known, Rows
 from .hourly.search import HourlySearch
 
 _STANDARD_TURNS = 4  # of simulating a tree that has no rows yet
@@ -32,7 +32,7 @@ def resume(search: HourlySearch, pool: Pool | None) -> Rows | None:
     rows.impose(master)
     for turn in range(0 if known else _STANDARD_TURNS):
         if math.isfinite(master.solve()):
-            rows.simulate(master.x, is_rough=turn < _STANDARD_TURNS - 1)
+            rows.simulate(master.x, ROUGH if turn < _STANDARD_TURNS - 1 else 1)
             rows.impose(master)
     search.bound = -math.inf
     return rows

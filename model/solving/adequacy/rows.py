@@ -20,15 +20,15 @@ from ...parallel.workers import Workers
 from ...reliability.credits import HEATING
 from ...reliability.layout import Layout
 from ...reliability.measure import SEARCH_STREAM, precision_for
-from ...reliability.missing import ROUGH, Missing, missing_megawatts
+from ...reliability.missing import Missing, missing_megawatts
 from ...reliability.nodes import amounts_of, on_nodes
-from ...reliability.sampler import PRECISION
 from ...reliability.system import System
 from ..hourly.master import HourlyMaster
 from ..hourly.nodes import Nodes
 
 # The one margin: rows aim this many standard errors below the limit, so that other draws agree.
 MARGIN = 3.3
+ROUGH = 5  # times the verdict's error, for the first rows
 _CREDIT_ERROR = 0.08  # times its square root: about what a credit is out by, on the way to other MW
 _SAME_CREDITS = 0.05  # a drift within which a new row takes an earlier one's credits
 _GOOD_ENOUGH = 1.5  # times the precision asked: a row that is known this well is not made again
@@ -148,12 +148,13 @@ class Rows:
             for row in self._rows[node]
         )
 
-    def simulate(self, x: Floats, is_rough: bool = False) -> bool:
+    def simulate(self, x: Floats, coarser: float = 1) -> bool:
         """Adds a row for each node that is not known well enough at x. False where there is none.
 
-        Nodes with the same loads and about the same MW share a simulation.
+        Its error is `coarser` times the verdict's. Nodes with the same loads and about the same MW
+        share a simulation.
         """
-        precision = ROUGH * (self.precision / PRECISION) if is_rough else self.precision
+        precision, is_rough = coarser * self.precision, coarser >= ROUGH
         tasks: list[tuple[System, Standard, float, float | None, Row | None]] = []
         served: dict[tuple[int, int], int] = {}
         alike: dict[bytes, list[tuple[int, Row]]] = {}

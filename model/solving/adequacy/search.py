@@ -20,9 +20,10 @@ from ...reliability.measure import Measurer
 from ...reliability.nodes import systems_of
 from ..hourly.search import Checked, HourlySearch
 from .blocks import rounded, with_blocks, with_every_block_that_pays
-from .rows import Rows
+from .rows import ROUGH, Rows
 
 _FIRST_LOOK = 10  # times the usual error, for the dispatch's cuts before there are any rows
+_CLOSER = 0.5  # likewise afterwards: a further round costs far more than further cuts
 _ROUGH_TURNS, _FINE_TURNS = 2, 6  # at most; a plan that still breaks a row is not accepted
 _NO_MEGAWATTS = 1e-6
 _NO_SAVING = 1e-3  # of the objective: the credits are not known well enough to miss for less
@@ -80,28 +81,31 @@ class StandardSearch(HourlySearch):
         self._cannot_meet = bool(master.program.upper[rows.columns].any())
         return math.isfinite(master.solve() if is_paid.any() else value)
 
-    def _simulate_relaxation(self, turns: int, is_rough: bool) -> None:
+    def _simulate_relaxation(self, turns: int, coarser: float) -> None:
         for _ in range(turns):
-            if self.bound == math.inf or not self.rows.simulate(self.master.x, is_rough):
+            if self.bound == math.inf or not self.rows.simulate(self.master.x, coarser):
                 return
             self._take_rows()
 
     def relax(self) -> None:
         if self.rows.simulations:
             if self._rejected is None:
-                self.sample_until_close()
+                self.sample_until_close(_CLOSER / 2)
             return
         self.sample_until_close(_FIRST_LOOK)
-        self.show_rounded()
         if self.nodes.tree.has_heat and self.bound < math.inf:
             for found in self.check(self.master.rounded_up()):
                 self.rows.note_dispatch(found[1])
             self.master.solve()
-        self._simulate_relaxation(1, is_rough=True)
-        self.sample_until_close()
-        self._simulate_relaxation(_ROUGH_TURNS, is_rough=True)
+        self._simulate_relaxation(1, ROUGH)
+        self.sample_until_close(_CLOSER)
+        self._simulate_relaxation(_ROUGH_TURNS, ROUGH)
         self.show_rounded()
-        self._simulate_relaxation(1, is_rough=False)
+        self._simulate_relaxation(1, 1)
+
+    def show_rounded(self) -> None:
+        if self.rows.simulations:  # before, the orders are those of no standard
+            super().show_rounded()
 
     def rounded(self, relaxed: float) -> tuple[Floats, float]:
         found = rounded(self.master, _ROUNDING_SHARE * self.aimed * abs(relaxed), self.clock)
