@@ -33,7 +33,7 @@ class Grid(NamedTuple):
     reservoirs: int
     store_zone: Ints
     efficiency: Floats  # [store]
-    least: Floats  # [day]: no zone has less to spare in any row, before lines and stores
+    least: Floats  # [day]: so many MW can be lost anywhere, in any row, before a store is needed
 
 
 class Units(NamedTuple):

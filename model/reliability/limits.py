@@ -6,7 +6,7 @@ shorter ones together hold less than the load that the others leave.
 
 import numpy as np
 
-from ..case.schema import Floats, Ints
+from ..case.schema import Flags, Floats, Ints
 from ..case.units import HOURS_PER_YEAR
 from .arrays import Singles
 from .layout import Layout
@@ -23,23 +23,23 @@ def _by_row(layout: Layout, mw: Floats) -> Singles:
     return weighted_sums(mw, layout.shapes.thinned.reshape(len(layout.keys), -1))
 
 
-def _with_lines(layout: Layout, lacks: Floats, limited: Ints, mean: Floats) -> Singles:
-    """[zone, row]: what each lacks with all its plant; with what it may have to send to the others,
-    and less what its neighbours can spare of plant that has no limit."""
+def _by_region(layout: Layout, lacks: Floats, mean: Floats) -> list[tuple[Flags, Singles]]:
+    """Sets of zones, and by row what each lacks with all its plant: the whole; and each zone, with
+    what it may have to send to the others and less what its neighbours can spare."""
     lines, own = layout.lines, _by_row(layout, lacks)
-    if not len(lines):
-        return own
-    unlimited = -lacks - layout.by_slot(limited, layout.zone, mean, layout.zones)
-    short, spare = own.clip(0), _by_row(layout, unlimited).clip(0)
+    whole = np.ones(layout.zones, bool), own.sum(axis=0)
+    short, spare = own.clip(0), (-own).clip(0)
     ends = np.array([layout.zone[lines], layout.far_zone[lines]])
-    shares = layout.tree.column("efficiency")[lines] / np.bincount(ends.ravel())[ends]
+    arrives = layout.tree.column("efficiency")[lines]
+    shares = arrives / np.bincount(ends.ravel())[ends]
     for here, there, parts in zip(ends, ends[::-1], shares[::-1], strict=True):
-        for z, other, most, part in zip(
-            here, there, mean[lines].tolist(), parts.tolist(), strict=True
-        ):
+        for n, (z, other) in enumerate(zip(here, there, strict=True)):
+            most = float(mean[lines[n]])
             own[z] += np.minimum(short.sum(axis=0) - short[z], most)
-            own[z] -= np.minimum(part * spare[other], most)
-    return own
+            own[z] -= np.minimum(float(parts[n]) * spare[other], most * float(arrives[n]))
+    losses = float(mean[lines] @ (1 - arrives))
+    apart = zip(np.eye(layout.zones, dtype=bool), own, strict=True) if layout.zones > 1 else ()
+    return [(whole[0], whole[1] + losses), *apart]
 
 
 def limited_plants(layout: Layout, availability: Floats) -> tuple[Ints, Floats]:
@@ -64,13 +64,13 @@ def binding_limits(
     longest = float(FEW_HOURS)
     lacks = load - layout.by_slot(layout.plants, layout.zone, mean, layout.zones)
     persistence = 2 * variance * layout.tree.column("repair_hours")
-    for z, own in enumerate(_with_lines(layout, lacks, limited, mean)):
-        is_here = (layout.zone[limited] == z) & (mean[limited] > 0)
+    for region, own in _by_region(layout, lacks, mean):
+        is_here = region[layout.zone[limited]] & (mean[limited] > 0)
         chosen, lasts = limited[is_here], hours[is_here]
         pools = np.cumsum(
             np.eye(len(layout.keys))[layout.shape[chosen]] * mean[chosen, None], axis=0
         )
-        pools[:, 0] += _BAD_YEAR * np.sqrt(persistence @ (layout.zone == z) / (lasts + FEW_HOURS))
+        pools[:, 0] += _BAD_YEAR * np.sqrt(persistence @ region[layout.zone] / (lasts + FEW_HOURS))
         need = _by_row(layout, pools) + own
         need = np.maximum(need, 0, out=need).reshape(len(chosen), *layout.shapes.thinned.shape[1:])
         yearly = HOURS_PER_YEAR * need.mean(axis=2).max(axis=1)

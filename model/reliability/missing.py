@@ -23,6 +23,7 @@ _FINEST = 0.02  # of 1 % of the peak: where the index falls in steps, a step is 
 _CLEAR = 8  # standard errors: an index that is further from the limit is only a step on the way
 _REACH = 5  # per cent of the peak: this far, the same yearly limits bind and the same credits hold
 _ROUGH_STEPS = 3  # after these, every index is sampled until it is sure, and narrows the bracket
+_PATIENCE = 0.25  # of a verdict's: an index that is hard to sample mostly falls steeply with MW
 _MOST_STEPS = 30
 
 
@@ -67,7 +68,7 @@ def missing_megawatts(
         return float(error / max(precision * index, abs(index - standard.limit) / _CLEAR, 1e-300))
 
     def sampled() -> float:
-        return sampler.estimate(precision, lacks).index(standard, system)[0]
+        return sampler.estimate(precision, lacks, _PATIENCE).index(standard, system)[0]
 
     if near and not sampler.is_exact:
         off = math.log(max(sampled() / standard.limit, 1e-9))

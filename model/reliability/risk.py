@@ -33,7 +33,7 @@ _ANCHORS = np.array(
         (0.03, 0, 0, 0.0, 0.0),
     ]
 )
-_MOST_REGIONS = 6
+_MOST_REGIONS = 7  # all the sets of three zones
 _TIGHT_DAYS = 30  # of each zone, on which the regions are ranked
 
 
@@ -149,5 +149,8 @@ def risk_of(system: System, run_up: int) -> tuple[Risk, Floats]:
         memory=(1 - system.mends / (1 - system.units.rate)) ** rows,
         anchors=_ANCHORS,
     )
-    least = (by_zone.min(axis=0) if is_apart else margin[0, 0]).astype(float)
-    return risk, least - 1e-5 * np.abs(system.mw).sum()  # for the rounding of single precision
+    least = by_zone.min(axis=0) if is_apart else margin[0, 0]
+    if 1 < len(regions) == 2**zones - 1:  # where no set of zones is short, the lines serve them all
+        least = np.maximum(least, margin[:, 0].min(axis=0))
+    rounding = 1e-5 * np.abs(system.mw).sum()  # of single precision
+    return risk, least.astype(float) - rounding

@@ -31,7 +31,7 @@ _FEWEST_TRIED, _SELDOM = 12, 0.05  # draws for the credits: in all, and of any y
 _FEW_SHORT = 30  # days that were short, below which an error says little
 _SURE_DAYS = 2000  # so many without those few show that there is next to nothing
 _MOST_GROWTH = 1.5  # times the days so far: an error that is one outlier's falls faster than usual
-_MOST_DAYS = 5000  # ÷ precision: some seconds for one system, after which its error stands as it is
+_MOST_WORK = 15_000  # days × slots ÷ precision: some seconds, after which an error stands as it is
 _NEGLIGIBLE = 1e-4  # summed chances a year, below which fewer days are drawn
 # Days. The run-up outlasts the stores and the outages that drain them: see docs/reliability.md.
 _SHORTEST_RUN_UP, _LONGEST_RUN_UP = 2, 30
@@ -197,7 +197,9 @@ class Sampler:
         errors = np.sqrt(((weight[:, None] * apart) ** 2).sum(axis=0)) * (not self.is_exact)
         return Estimate(means.sum(axis=0) * self._per_year, errors * self._per_year)
 
-    def estimate(self, precision: float, lacks: Callable[[Estimate], float]) -> Estimate:
+    def estimate(
+        self, precision: float, lacks: Callable[[Estimate], float], patience: float = 1
+    ) -> Estimate:
         """Draws until `lacks` gives at most 1: it says how many times too
         large the errors still are. `precision` is about what it will ask, as a share."""
         more, days, short = min(_FIRST_DAYS / precision**2, _MOST_FIRST_DAYS), 0, 0
@@ -213,7 +215,11 @@ class Sampler:
             is_sure = short >= _FEW_SHORT or days >= _SURE_DAYS or is_calm
             over = lacks(found) if is_sure else 2.0
             over *= min(precision / PRECISION, 1) if days > _USUAL_DAYS / precision**2 else 1
-            if self.is_exact or over <= 1 or work > _MOST_DAYS / precision:
+            if (
+                self.is_exact
+                or over <= 1
+                or work * self.system.slots > patience * _MOST_WORK / precision
+            ):
                 return found
             more = max(
                 days * min(over**2 - 1, _MOST_GROWTH), days / 4, _FEWEST_DRAWS * _DAYS_A_TIED_DRAW
@@ -223,12 +229,13 @@ class Sampler:
         """[variant, index], from about so many days that are drawn for this alone.
 
         To be quick, years of little risk are only sometimes among them."""
-        share = self._chances / self._chances.sum()
-        system, stores = self.system, self.system.stores
+        system, stores, fewest = self.system, self.system.stores, _FEWEST_TRIED
         usual = np.where(np.arange(len(stores)) < len(system.reservoirs), FEW_HOURS, 24)
-        if self._is_tied and (system.hours[stores] > usual).any():  # any year may run them out
-            share = np.maximum(share, 1 / len(share))
-        expected = max(days / _DAYS_A_DRAW, _FEWEST_TRIED) * share
+        if self._is_tied and (system.hours[stores] > usual).any():
+            self._draw(0, np.ones(len(self._chances), int))  # to learn which years run them out
+            fewest //= 2
+        share = self._chances / self._chances.sum()
+        expected = max(days / _DAYS_A_DRAW, fewest) * share
         expected = np.ones(len(share)) if self.is_exact else np.maximum(expected, _SELDOM)
         counts = np.diff(np.floor(expected.cumsum() + self._random.random()), prepend=0).astype(int)
         year, tally = self._draw(days, counts, additions)

@@ -28,7 +28,7 @@ def resume(search: HourlySearch, pool: Pool | None) -> Rows | None:
         search.sample_until_close()
     if not search.nodes.tree.has_standard:
         return None
-    rows = Rows(search.nodes, search.workers, search.clock.watch, known)
+    rows = Rows(search.nodes, search.workers, search.clock, known)
     rows.impose(master)
     for turn in range(0 if known else _STANDARD_TURNS):
         if math.isfinite(master.solve()):

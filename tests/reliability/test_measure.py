@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -138,6 +139,19 @@ def test_zones_with_lossy_lines_are_as_short_as_a_linear_programme_finds(seed):
     bounds = [(0, 70)] * 4 + [(0, mw) for mw in sizes] * 2
     best = linprog([1] * 4 + [0] * 10, -np.hstack([np.eye(4), *gains]), supply - 70, bounds=bounds)
     assert assessed(case).values[2] / YEAR == approx(best.fun, abs=1e-4)
+
+
+@pytest.mark.parametrize("zones", ["AB", "ABC"])
+def test_a_yearly_limit_behind_lossy_lines_runs_out_on_time(zones):
+    """Only the last zone has load: 81 MW. With 90 % arriving over each line, the dam gives 90 or
+    100 MW, and its 438,000 MWh last for 4,866.7 or 4,380 hours."""
+    dam = tech("Dam", capacity=200, availability=0.25, zone="A")
+    lines = (
+        tech(a + b, capacity=150, zone=a, to_zone=b, efficiency=0.9) for a, b in pairwise(zones)
+    )
+    shares = tuple(Zone(zone=z, demand_share=float(z == zones[-1])) for z in zones)
+    case = replace(with_load(np.full(YEAR, 81.0), dam, *lines), zones=shares)
+    assert assessed(case).values[0] == YEAR - {"AB": 4866, "ABC": 4380}[zones]
 
 
 def test_a_large_block_is_worth_no_more_than_its_mw():

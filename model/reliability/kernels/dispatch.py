@@ -26,7 +26,8 @@ class State(NamedTuple):
     change: Floats  # [slot, shape, row of the day]: in the MW that are sound
     is_changed: Flags  # [slot, shape]
     sound: Floats  # [row of the day]: the share of an addition that is
-    need: Floats  # [row of the day]
+    need: Floats  # [zone, row of the day]: what it lacks; and then by line, the room on it
+    offer: Floats  # [row of the day]
     given: Floats  # [reservoir]
     trace: Floats  # [2, row of the day]: variant 0's MW short, and given by stores
     row: Row
@@ -51,6 +52,7 @@ def new_state(table: Table, grid: Grid, variants: Variants) -> State:
         np.zeros((*grid.mw.shape, rows)),
         np.zeros(grid.mw.shape, np.bool_),
         np.zeros(rows),
+        np.zeros((zones + len(grid.arrives), rows)),
         np.zeros(rows),
         np.zeros(grid.reservoirs),
         np.zeros((2, rows)),
@@ -240,30 +242,63 @@ def refill(table: Table, grid: Grid, variants: Variants, state: State, d: int) -
 
 
 @inlined
+def _give(grid: Grid, state: State, z: int, rows: int) -> float:
+    """Of what is on `offer` in a zone all day, it and then its neighbours take what they need.
+    Gives the MW taken, summed over the rows."""
+    offer, need, given = state.offer, state.need[z], 0.0
+    for t in range(rows):
+        own = min(need[t], offer[t])
+        need[t], offer[t], given = need[t] - own, offer[t] - own, given + own
+    for n in range(len(grid.arrives)):
+        if grid.ends[n, 0] == z or grid.ends[n, 1] == z:
+            need, room = (
+                state.need[grid.ends[n, 0] + grid.ends[n, 1] - z],
+                state.need[grid.zones + n],
+            )
+            for t in range(rows):
+                own = min(need[t] / grid.arrives[n], offer[t], room[t])
+                need[t], room[t] = need[t] - own * grid.arrives[n], room[t] - own
+                offer[t], given = offer[t] - own, given + own
+    return given
+
+
+@inlined
 def _meet_from_reservoirs(
     step: float, grid: Grid, variants: Variants, state: State, v: int, rows: int
 ) -> bool:
-    """A whole day of one zone at once, if reservoirs that are far from empty meet all its load.
+    """A whole day at once, if reservoirs that are far from empty meet all its load.
 
-    They keep one order for the day, which the next days even out. False where they cannot.
+    They keep one order for the day, which the next days even out. False where they cannot, or where
+    a surplus might cross more than one line.
     """
-    row, need, is_met = state.row, state.need, False
-    for t in range(rows):
-        need[t] = max(-state.day[0, t] - variants.mw[v, 0] * state.sound[t], 0.0)
+    row, first, is_met = state.row, len(state.need), False
+    for slot in range(first):
+        sign = -1.0 if slot < grid.zones else 1.0
+        for t in range(rows):
+            mw = state.day[slot, t] + variants.mw[v, slot] * state.sound[t]
+            state.need[slot, t] = max(sign * mw, 0.0)
+    for z in range(grid.zones if first > 1 else 0):
+        for t in range(rows):
+            state.offer[t] = max(state.day[z, t] + variants.mw[v, z] * state.sound[t], 0.0)
+        _give(grid, state, z, rows)
+        for t in range(rows if grid.zones > 2 else 0):
+            if state.offer[t] > NONE:
+                return False
     _line_up(variants, state, v, 0, grid.reservoirs)
     for s in range(grid.reservoirs):
         state.given[s] = 0.0
     for _ in range(grid.reservoirs):
-        s, given, left = _next(row, 0, grid.reservoirs, 1.0), 0.0, 0.0
+        s, left = _next(row, 0, grid.reservoirs, 1.0), 0.0
         if state.level[v, s] <= (_AMPLE_HOURS + step) * variants.power[v, s]:
             return False
-        power, more = state.day[1 + s], variants.mw[v, 1 + s]
         for t in range(rows):
-            own = min(need[t], power[t] + more * state.sound[t])
-            need[t] -= own
-            given, left = given + own, left + need[t]
-        state.given[s], is_met = given, left <= NONE
-        if is_met:
+            state.offer[t] = state.day[first + s, t] + variants.mw[v, first + s] * state.sound[t]
+        state.given[s] = _give(grid, state, grid.store_zone[s], rows)
+        for z in range(grid.zones):
+            for t in range(rows):
+                left += state.need[z, t]
+        if left <= NONE:
+            is_met = True
             break
     for s in range(grid.reservoirs if is_met else 0):
         state.level[v, s] -= step * state.given[s]
@@ -293,7 +328,7 @@ def _dispatch_rows(
             continue
         _fill_sound(table, units, variants, out, state, v, d)
         if (
-            grid.zones == 1
+            grid.reservoirs
             and state.is_full[v]
             and _meet_from_reservoirs(table.step, grid, variants, state, v, rows)
         ):
@@ -322,7 +357,7 @@ def _least_spare(grid: Grid, state: State, t: int) -> float:
 
 @inlined
 def is_safe(table: Table, grid: Grid, units: Units, out: Outages, d: int) -> bool:
-    """Whether each zone could spare, all day, all the MW that are lost anywhere."""
+    """Whether the plants and lines that are sound meet the day's load for certain."""
     return grid.least[d] >= lost_between(table.day_start[d], table.day_start[d + 1], units.mw, out)
 
 

@@ -95,11 +95,20 @@ def _move_between_zones(grid: Grid, row: Row, start: int, most: float, sign: flo
 
 
 @inlined
+def _is_wanted(grid: Grid, row: Row, zone: int, sign: float) -> bool:
+    """Whether another zone has unmet load, or with sign −1 a surplus."""
+    is_wanted = False
+    for z in range(grid.zones):
+        is_wanted |= z != zone and sign * row.power[z] < -NONE
+    return is_wanted
+
+
+@inlined
 def move(grid: Grid, row: Row, zone: int, most: float, sign: float) -> float:
     """Sends up to `most` MW from a zone to unmet load, or with sign −1 draws them to it from any
     surplus. Gives how many left the zone, or reached it."""
-    if grid.zones > 1:
+    moved = max(min(most, -sign * row.power[zone]), 0.0)
+    if grid.zones > 1 and most - moved > NONE and _is_wanted(grid, row, zone, sign):
         return _move_between_zones(grid, row, zone, most, sign)
-    moved = max(min(most, -sign * row.power[0]), 0.0)
-    row.power[0] += sign * moved
+    row.power[zone] += sign * moved
     return moved

@@ -15,7 +15,7 @@ from scipy import sparse
 from ...case.schema import Floats
 from ...case.standard import Standard
 from ...formulation.program import of_family
-from ...parallel.watch import Watch
+from ...parallel.watch import Clock
 from ...parallel.workers import Workers
 from ...reliability.credits import HEATING
 from ...reliability.layout import Layout
@@ -23,6 +23,7 @@ from ...reliability.measure import SEARCH_STREAM, precision_for
 from ...reliability.missing import Missing, missing_megawatts
 from ...reliability.nodes import amounts_of, on_nodes
 from ...reliability.system import System
+from ..highs import OutOfTime
 from ..hourly.master import HourlyMaster
 from ..hourly.nodes import Nodes
 
@@ -62,9 +63,14 @@ Known = Mapping[tuple[int, int], tuple[tuple[Row, ...], float]]  # and the MW dr
 
 
 def _simulated(
-    system: System, aim: Standard, precision: float, guess: float | None, near: Row | None
+    system: System, aim: Standard, precision: float, rows: tuple[Row, ...], clock: Clock
 ) -> Row:
-    layout = system.layout
+    """The node's `rows` so far give the first guess, and the credits if one is near."""
+    if not clock.left:
+        raise OutOfTime
+    layout, amounts = system.layout, system.amounts
+    guess = max((row.missing_at(amounts) for row in rows), default=None)
+    near = next((row for row in rows[::-1] if row.drift(amounts) <= _SAME_CREDITS), None)
     chosen = [
         k
         for k, tech in enumerate(layout.tree.technologies)
@@ -82,18 +88,13 @@ class Rows:
     """`held` are the nodes at which the standard holds, and `columns` their missing MW."""
 
     def __init__(
-        self, nodes: Nodes, workers: Workers, watch: Watch, known: Known | None = None
+        self, nodes: Nodes, workers: Workers, clock: Clock, known: Known | None = None
     ) -> None:
         tree, labels = nodes.tree, nodes.program.columns
-        self.nodes, self._workers, self._watch = nodes, workers, watch
-        self.layout, self.standard, self.precision = (
-            Layout(tree),
-            Standard.of(tree),
-            precision_for(tree),
-        )
-        self._aim = replace(
-            self.standard, limit=self.standard.limit * (1 - MARGIN * self.precision)
-        )
+        self.nodes, self._workers, self.clock = nodes, workers, clock
+        self.layout, self.precision = Layout(tree), precision_for(tree)
+        self.standard = standard = Standard.of(tree)
+        self._aim = replace(standard, limit=standard.limit * (1 - MARGIN * self.precision))
         places = [(s, t) for s, t in nodes.coupling.nodes.tolist()]
         self.held = [(s, t) for s, t in places if tree.years[t] >= self.standard.first_year]
         own = np.flatnonzero(of_family(labels, "missing_reserve"))
@@ -155,7 +156,7 @@ class Rows:
         share a simulation.
         """
         precision, is_rough = coarser * self.precision, coarser >= ROUGH
-        tasks: list[tuple[System, Standard, float, float | None, Row | None]] = []
+        tasks: list[tuple[System, Standard, float, tuple[Row, ...], Clock]] = []
         served: dict[tuple[int, int], int] = {}
         alike: dict[bytes, list[tuple[int, Row]]] = {}
         for node, amounts in self._amounts(x).items():
@@ -167,23 +168,10 @@ class Rows:
             near = (n for n, row in twins if row.error_at(amounts) <= reach)
             served[node] = next(near, len(tasks))
             if served[node] == len(tasks):
-                decay = rows[-1].decay if rows else system.small_block
-                twins.append(
-                    (
-                        len(tasks),
-                        Row(
-                            amounts,
-                            0,
-                            rows[-1].credits if rows else 1 + 0 * amounts,
-                            decay,
-                            precision,
-                        ),
-                    )
-                )
-                guess = self._missing(node, amounts) if rows else None
-                close = [row for row in rows if row.drift(amounts) <= _SAME_CREDITS]
-                tasks.append((system, self._aim, precision, guess, close[-1] if close else None))
-        found = on_nodes(_simulated, tasks, self._workers, self._watch)
+                last = rows[-1] if rows else Row(amounts, 0, 1 + 0 * amounts, system.small_block, 0)
+                twins.append((len(tasks), replace(last, amounts=amounts, error=precision)))
+                tasks.append((system, self._aim, precision, rows, self.clock))
+        found = on_nodes(_simulated, tasks, self._workers, self.clock.watch)
         for node, n in served.items():
             self._add(node, found[n])
         return bool(served)

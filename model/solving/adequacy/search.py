@@ -52,7 +52,7 @@ class StandardSearch(HourlySearch):
 
     def __init__(self, *arguments: Any, may_miss: bool) -> None:
         super().__init__(*arguments)
-        self.rows, self._may_miss = Rows(self.nodes, self.workers, self.clock.watch), may_miss
+        self.rows, self._may_miss = Rows(self.nodes, self.workers, self.clock), may_miss
         self._measurer = Measurer(self.rows.layout, self.workers, self.clock.watch)
         self._rejected: Floats | None = None  # the last plan, if it must be mended
         self._work = _FIRST_WORK / 2
