@@ -129,7 +129,7 @@ def test_refine_is_in_the_link_and_changes_nobody_elses_plan(visit):
 def test_a_refinement_that_was_stopped_is_not_given_to_others(visit):
     page = visit("?case=denmark-heat&gap=0&time_limit=3599")
     page.get_by_role("button", name="Refine").click()
-    expect(page.get_by_test_id("stProgress")).to_contain_text("proven within")
+    expect(page.get_by_test_id("stProgress")).to_contain_text("· gap 0.")
     main(page).get_by_role("button", name="Stop").click()
     expect(main(page)).to_contain_text("The search was stopped")
     colleague = visit()

@@ -173,7 +173,7 @@ def fans(plan: Plan) -> list[Chart]:
 
 
 def convergence(history: pd.DataFrame, currency: str) -> Chart:
-    """The best plan and the proven bound, over the seconds of a solve."""
+    """The best plan and the bound, over the seconds of a solve."""
     title = "Plan and bound converging"
     plans, bounds = history["objective"].dropna(), history["bound"].dropna()
     if plans.empty and bounds.empty:
@@ -181,7 +181,7 @@ def convergence(history: pd.DataFrame, currency: str) -> Chart:
     final = (plans if len(plans) else bounds).iloc[-1]
     unit = money_unit(final / 10, currency)
     traces = []
-    for name, values, colour in ("Best plan", plans, BLUE), ("Proven bound", bounds, RED):
+    for name, values, colour in ("Best plan", plans, BLUE), ("Bound", bounds, RED):
         # Wild early values would flatten the rest.
         near = values[((values - final).abs() <= 0.1 * abs(final)) | values.isin(values.tail(1))]
         near = near.reindex(history.index).ffill().dropna()

@@ -31,12 +31,13 @@ def room(ranges: list[Range], case: Case, slack: float) -> list[Item]:
         Trace("In every such plan found", names, least, BLUE, "bar"),
         Trace("Room to choose", names, most - least, SKY, "bar", pattern="/"),
     ]
+    claim = "Estimated" if case.has_standard else "Proven"
     columns = {
         "This plan": "planned",
         "Least found": "least",
         "Most found": "most",
-        "Proven at least": "floor",
-        "Proven at most": "ceiling",
+        f"{claim} at least": "floor",
+        f"{claim} at most": "ceiling",
     }
     frame = pd.DataFrame({"Technology": names, "Verdict": [_VERDICTS[r.verdict] for r in ranges]})
     for label, field in columns.items():
@@ -46,7 +47,7 @@ def room(ranges: list[Range], case: Case, slack: float) -> list[Item]:
     caveat = "Each range holds alone: the extremes cannot all be taken together."
     if case.hours_in_use:
         caveat += (
-            " What is proven holds for every hour. The plans found were tried on a sample of "
+            f" What is {claim.lower()} holds for every hour. The plans found were tried on a sample of "
             "years' hours only, so their ranges may be a little too wide."
         )
     return [
