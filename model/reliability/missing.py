@@ -70,15 +70,19 @@ def missing_megawatts(
     def sampled() -> float:
         return sampler.estimate(precision, lacks, _PATIENCE).index(standard, system)[0]
 
-    if near and not sampler.is_exact:
-        off = math.log(max(sampled() / standard.limit, 1e-9))
-        if abs(off) <= _LAST_STEP:
-            return replace(near, megawatts=shift + off * near.decay)
     for step in range(_MOST_STEPS):
         if abs(max(shift, 0) - max(sampler.system.shift, 0)) > -least:  # other limits may bind
             sampler = Sampler(replace(system, shift=shift), (*stream, step))
         elif move:
             sampler.shift(move)
+        if near and step < _ROUGH_STEPS and not sampler.is_exact:
+            off = math.log(max(sampled() / standard.limit, 1e-9))
+            move = max(off * near.decay, least - shift)
+            if abs(off) <= _LAST_STEP:
+                return replace(near, megawatts=shift + move)
+            if abs(off) <= _NEAR and shift > least:
+                shift += move
+                continue
         additions = Additions(sampler.system, chosen, closing=True)
         tried = sampler.tried(additions, int(_CREDIT_DAYS * max(PRECISION / precision, 1) ** 2))
         by_level, unserved = standard.index(tried, system.energy), tried[:, 2]
@@ -92,6 +96,7 @@ def missing_megawatts(
             credits, decay = found
             if _is_smooth(by_level[:levels], unserved[:levels]) and not sampler.is_exact:
                 move = off * decay
+        near = Missing(shift, credits, decay) if is_near and math.isfinite(move) else None
         if abs(off) <= (_LAST_STEP if precision < _ROUGH else _LAST_ROUGH_STEP) and math.isfinite(
             move
         ):

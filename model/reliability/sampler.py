@@ -231,7 +231,7 @@ class Sampler:
         To be quick, years of little risk are only sometimes among them."""
         system, stores, fewest = self.system, self.system.stores, _FEWEST_TRIED
         usual = np.where(np.arange(len(stores)) < len(system.reservoirs), FEW_HOURS, 24)
-        if self._is_tied and (system.hours[stores] > usual).any():
+        if self._is_tied and (system.hours[stores] > usual)[system.amounts[stores] > 0].any():
             self._draw(0, np.ones(len(self._chances), int))  # to learn which years run them out
             fewest //= 2
         share = self._chances / self._chances.sum()

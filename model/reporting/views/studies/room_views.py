@@ -47,8 +47,8 @@ def room(ranges: list[Range], case: Case, slack: float) -> list[Item]:
     caveat = "Each range holds alone: the extremes cannot all be taken together."
     if case.hours_in_use:
         caveat += (
-            f" What is {claim.lower()} holds for every hour. The plans found were tried on a sample of "
-            "years' hours only, so their ranges may be a little too wide."
+            f" What is {claim.lower()} holds for every hour. The plans found were tried on a "
+            "sample of years' hours only, so their ranges may be a little too wide."
         )
     return [
         Chart("room", title, takeaway, *axes, traces, stacked=True, horizontal=True),
