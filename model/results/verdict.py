@@ -5,7 +5,7 @@ A plan that was made to a standard brings its measurement with it. Any other is 
 
 import threading
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -104,8 +104,10 @@ def find_verdict(
         with open_workers(options) if options else nullcontext(Workers()) as workers:
             load_kernel(workers, watch)
             measured = Measurer(layout, workers, watch, seed).of(accounts)
-    nodes = tree.scenarios, tree.years, tree.load
-    return Verdict(Standard.of(tree), *nodes, measured, layout.weather.text, layout.doubt)
+    nodes, standard = (tree.scenarios, tree.years, tree.load), Standard.of(tree)
+    if standard.first_year > tree.years[-1]:  # it holds in no year, so it cannot be called met
+        standard = replace(standard, first_year=int(tree.years[0]), is_planned=False)
+    return Verdict(standard, *nodes, measured, layout.weather.text, layout.doubt)
 
 
 def known_verdict(plan: Plan, found: Verdict | None = None) -> Verdict | None:

@@ -232,7 +232,7 @@ def _quality(gap: float, optimal: bool, has_standard: bool) -> str:
         return "How far this plan is from the best is not known yet."
     if has_standard:  # its rows are estimates, so nothing is proven
         return (
-            f"This is the cheapest plan found, at a gap of {significant(100 * round(gap, 6), 2)} %."
+            f"This is the best plan found, at a gap of {significant(100 * round(gap, 6), 2)} %."
         )
     if gap < _NO_GAP:
         return "Optimal: no better plan exists."

@@ -228,3 +228,10 @@ def test_a_plan_for_low_demand_is_judged_by_the_standard_where_high_comes():
     run = solve_run(replace(TOWN, branches=rows), ASKED | {"standard_year": 2032}, Options())
     lacking = single_forecasts(run.plan, Options()).outcomes["Low"].lacking.max(axis=1)
     assert lacking == approx([0, 30], abs=1)
+
+
+def test_a_standard_that_starts_after_the_last_year_is_not_called_met():
+    """Units alone leave the town short for 2.8 % of the hours, against 20 h a year."""
+    settings = {"reliability_standard": 20, "reliability_measure": "hours"}
+    verdict = verdict_of(solve(TOWN.with_settings(**settings, reliability_from=TOWN.last_year + 1)))
+    assert (verdict.outcome, verdict.standard.is_planned) == ("missed", False)
