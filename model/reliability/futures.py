@@ -22,7 +22,7 @@ from .sampler import PRECISION
 from .system import System
 
 _OUTPUT_STEP = 0.01  # of the peak: plant whose mean output differs by more is not the same
-_DOUBT = 2  # standard errors over the limit, so that these draws pass what the verdict passed
+_DOUBT = 4  # standard errors over the limit, so that these draws pass what the verdict passed
 
 
 def _down_from(system: System, standard: Standard, futures: Ints, amounts: Floats) -> Floats:

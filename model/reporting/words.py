@@ -265,7 +265,7 @@ def gap_text(plans: Iterable[Plan]) -> str:
     gap = max(plan.gap or 0 for plan in plans)
     most = "at most " if len(plans) > 1 and gap > 1e-8 else ""
     claim = {
-        Bound.ESTIMATED: "no proof: reliability counts by estimated credits",
+        Bound.ESTIMATED: "no proof: reliability is sampled",
         Bound.PROVEN: "proven that close to the best" if gap <= SMALL_GAP else "not proven optimal",
         Bound.OPTIMAL: "optimal",
     }
@@ -276,7 +276,7 @@ def gap_text(plans: Iterable[Plan]) -> str:
 def closeness(gap: float, bound: Bound) -> str:
     """How near the best a plan is, with no more claim than its bound allows."""
     within = f"within {percent(round(gap, 6))} of the best"
-    return f"{within}, by estimated credits" if bound is Bound.ESTIMATED else f"proven {within}"
+    return f"{within} (an estimate)" if bound is Bound.ESTIMATED else f"proven {within}"
 
 
 def cut_short_text(plan: Plan) -> str:

@@ -231,9 +231,7 @@ def _quality(gap: float, optimal: bool, has_standard: bool) -> str:
     if math.isinf(gap):
         return "How far this plan is from the best is not known yet."
     if has_standard:  # its rows are estimates, so nothing is proven
-        return (
-            f"This is the best plan found, at a gap of {significant(100 * round(gap, 6), 2)} %."
-        )
+        return f"This is the best plan found, at a gap of {significant(100 * round(gap, 6), 2)} %."
     if gap < _NO_GAP:
         return "Optimal: no better plan exists."
     within = f"within {significant(100 * gap, 2)} % of the best possible."

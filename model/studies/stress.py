@@ -44,40 +44,45 @@ class Stress:
 
 
 def draw_futures(case: Case, ranges: Ranges, seed: int, count: int = FUTURES) -> Tree:
-    """Futures about the mean of the case's scenarios. The first year is taken as known.
+    """Futures about the case's scenarios, each as often as it is likely. The first year is known.
 
     Each has a trend in demand and a level of fuel cost of its own, drawn evenly from the ranges,
-    and in each year its own weather and a little noise in demand. A technology's weather depends
-    on its name alone, so cases with different fleets meet the same futures.
+    and in each year its own weather. Without hours, a little noise in demand stands for that too.
+    A technology's weather depends on its name alone, so cases with different fleets meet the same
+    futures.
     """
-    mean, random = build_tree(case).mean(), np.random.default_rng(seed)
-    ahead = np.arange(len(mean.years))
+    whole, random = build_tree(case), np.random.default_rng(seed)
+    tree = whole.subset(
+        np.searchsorted(whole.probability.cumsum(), (np.arange(count) + 0.5) / count)
+    )
+    ahead = np.arange(len(tree.years))
     later, shape = ahead > 0, (count, len(ahead))
 
     def noisy(demand: Floats) -> Floats:
-        return np.maximum(demand * (1 + random.normal(0, YEARLY_DEMAND_NOISE, shape) * later), 0)
+        noise = random.normal(0, 0 if tree.hours else YEARLY_DEMAND_NOISE, shape)
+        return np.maximum(demand * (1 + noise * later), 0)
 
     def weather(tech: Technology) -> Floats:
         sky = np.random.default_rng([seed, zlib.crc32(tech.technology.encode())])
-        exposed = depends_on_weather(tech) and not (mean.hours and tech.profile)
+        exposed = depends_on_weather(tech) and not (tree.hours and tech.profile)
         return 1 + ranges.weather * sky.uniform(-1, 1, shape) * later * exposed
 
     trend = random.uniform(-1, 1, (count, 1)) * ranges.demand * ahead
-    fuels = np.array([moves_with_fuel(case, tech) for tech in mean.technologies])
+    fuels = np.array([moves_with_fuel(case, tech) for tech in tree.technologies])
     price = 1 + random.uniform(-1, 1, (count, 1, 1)) * ranges.fuel * later[:, None] * fuels
-    price = np.minimum(price, most_price_factors(mean))
-    yields = np.stack([weather(tech) for tech in mean.technologies], axis=2)
+    price = np.minimum(price, most_price_factors(tree))
+    yields = np.stack([weather(tech) for tech in tree.technologies], axis=2)
     return replace(
-        mean,
+        tree,
         scenarios=tuple(f"f{number + 1}" for number in range(count)),
         probability=np.full(count, 1 / count),
         known=np.arange(count)[:, None] * later,
     ).with_inputs(
-        demand=noisy(mean.demand + mean.demand[0, 0] * trend),
-        heat_demand=noisy(mean.heat_demand),
-        cost=mean.cost * price,
-        cogeneration_cost=mean.cogeneration_cost * price,
-        availability=np.clip(mean.availability * yields, 0, 1),
+        demand=noisy(tree.demand + tree.demand[:, :1] * trend),
+        heat_demand=noisy(tree.heat_demand),
+        cost=tree.cost * price,
+        cogeneration_cost=tree.cogeneration_cost * price,
+        availability=np.clip(tree.availability * yields, 0, 1),
     )
 
 

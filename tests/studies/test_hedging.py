@@ -155,6 +155,16 @@ def test_the_chance_of_a_shortfall_is_that_of_the_futures():
     assert not result.actual
 
 
+def test_futures_take_each_branch_as_often_as_it_is_likely():
+    rows = (
+        branch(2031, "low", 0.75, "demand", level=0.5),
+        branch(2031, "high", 0.25, "demand", level=2),
+    )
+    case = replace(small(COAL, years=2), branches=rows)
+    drawn = draw_futures(case, Ranges(0, 0, 0), 3).demand[:, 1] / YEAR
+    assert [np.isclose(drawn, mw, rtol=0.05).mean() for mw in (50, 200)] == [0.75, 0.25]
+
+
 def test_against_what_really_happened():
     real = series("actual_generation", "average MW", {2030: 100, 2031: 110}, "Coal")
     case = small(COAL, years=3, yearly=[real])

@@ -51,9 +51,10 @@ def explanation(verdict: Verdict) -> str:
             f"{_size(verdict.most_missing)} of plant that never fails would meet it."
         )
     if len(early := verdict.missed_before):
+        size = _size(verdict.missing[~verdict.holds].max())
         parts.append(
-            f"Before it applies, in {spans(early.tolist())}, up to "
-            f"{_size(verdict.missing[~verdict.holds].max())} is missing."
+            f"The plan is held to it only from {verdict.standard.first_year}: in "
+            f"{spans(early.tolist())}, up to {size} is missing."
         )
     parts.append(
         f"Each year's worst scenario is judged as plants break down, on {verdict.weather}."

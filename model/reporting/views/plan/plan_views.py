@@ -60,7 +60,7 @@ def cautions(plan: Plan) -> list[Note]:
     notes += assumed_supply(plan)
     if not any(remark.is_shortfall for remark in plan.remarks):
         span = "in every hour of" if plan.case.hours_in_use else "as yearly totals, in"
-        lead = "In the plan's dispatch, all" if can_simulate(plan.case) else "All"
+        lead = "With no breakdowns, all" if can_simulate(plan.case) else "All"
         notes.append(Note(f"{lead} demand is served, {span} every scenario.", "small"))
     if plan.case.settings.foresight and len(plan.scenarios) > 1:
         text = (

@@ -13,7 +13,7 @@ from ....case.units import ENERGY, amount, megawatts, significant, spans
 from ....plan.plan import Plan
 from ....plan.tables import accounts_of
 from ....reliability.weather import judged_on
-from ....results.capacity import reserve_margin
+from ....results.capacity import firm_capacity, reserve_margin
 from ....results.verdict import Verdict
 from ....studies.reliability import Events
 from ...board.verdict import explanation, finding
@@ -43,9 +43,8 @@ _PJM_STORES = {4: 58, 8: 70}  # by their hours
 
 def worst_year(verdict: Verdict) -> int:
     """The position of that with most MW missing, or else with the highest index."""
-    holds = verdict.years >= min(verdict.standard.first_year, verdict.years[-1])
-    sizes = verdict.missing if len(verdict.missed) else verdict.index.max(axis=0)
-    return int((sizes * holds).argmax())
+    missing = verdict.missing * verdict.holds if len(verdict.missed) else verdict.missing
+    return int((missing if missing.any() else verdict.index.max(axis=0)).argmax())
 
 
 def doubts(plan: Plan, verdict: Verdict) -> list[str]:
@@ -98,7 +97,7 @@ def index_chart(verdict: Verdict, s: int) -> Chart:
         traces.append(Trace(name, years, index[at], colour, dash=dash, error=error))
     title = "Energy expected to go unserved" if standard.measure == "energy" else "Loss of load"
     text, unit = "The bars are two standard errors of the sampling.", _UNITS[standard.measure]
-    if ((index.max(axis=0) > limit) & (verdict.missing == 0)).any():
+    if ((index.max(axis=0) > standard.limit) & (verdict.missing == 0)).any():
         text += " A year that is above the limit by less than one of them counts as met."
     return year_chart(
         "reliability", title, text, unit, traces, from_zero=True, finding=finding(verdict)
@@ -109,7 +108,8 @@ def _margin(plan: Plan, s: int, t: int) -> list[Metric]:
     if (margin := reserve_margin(plan)) is None or np.isnan(margin[s, t]):
         return []
     help = "Firm capacity above the peak load. Each technology counts at its firm share."
-    return [Metric("Reserve margin", percent(margin[s, t]), "of the peak load", help)]
+    on = f"on a peak of {megawatts(firm_capacity(plan)[s, t] / (1 + margin[s, t]))}"
+    return [Metric("Reserve margin", percent(margin[s, t]), on if margin[s, t] > -1 else "", help)]
 
 
 def indices(plan: Plan, verdict: Verdict, s: int, t: int) -> Metrics:
@@ -267,6 +267,7 @@ def credit_items(plan: Plan, shares: Floats, s: int, t: int) -> list[Item]:
         for name in [tech.technology]
     ]
     text = "The MW that never fail and would lower the energy short as much: its marginal ELCC."
+    text += " A plant that fails as one earns less as it grows."
     frame = pd.DataFrame(
         {
             "Technology": [tech.technology for tech in shown.values()],

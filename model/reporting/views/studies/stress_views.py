@@ -134,12 +134,12 @@ def stress(result: Stress) -> list[Item]:
         chances.append(f"misses the reserve margin in {percent(thin)}")
     takeaway = f"Of {count:,} futures, the run '{name}' {listed(chances)}."
     takeaway += " Sizes are totals over all years."
+    noise = "" if case.hours_in_use else f" with {percent(YEARLY_DEMAND_NOISE)} of yearly noise"
     weather = f"each year's wind, sun and hydro ±{percent(ranges.weather)}."
     if hours := case.hours_in_use:
         takeaway = (
             f"In {count:,} futures of {len(case.years)} years, the dispatch of '{name}' leaves "
-            f"{amount(first.unserved.mean(), ENERGY)} a year unserved. Demand, fuel costs and "
-            "weather all vary, within the test's ranges."
+            f"{amount(first.unserved.mean(), ENERGY)} a year unserved."
         )
         weather = (
             f"the yield of weather-bound plants with no profile ±{percent(ranges.weather)}. Every "
@@ -150,6 +150,8 @@ def stress(result: Stress) -> list[Item]:
     if first.futures.has_standard:
         missed = percent(first.chance(first.lacking))
         takeaway += f" As plants break down, {missed} of them miss the standard in some year."
+        if ranges.demand and first.lacking.any():
+            takeaway += " The orders are not revised as demand outgrows the scenarios."
     rows = [_risks(run, replay, case.currency) for run, replay in replays.items()]
     items: list[Item] = [
         *_skipped(result.skipped),
@@ -165,9 +167,9 @@ def stress(result: Stress) -> list[Item]:
         *items,
         Grid("stress_actual", "Against what really happened", pd.DataFrame(real), why),
         Note(
-            f"The futures (seed {result.seed}) are assumed, about the average of this run's "
-            f"scenarios: demand growth ±{100 * ranges.demand:g} points with "
-            f"{percent(YEARLY_DEMAND_NOISE)} of yearly noise, fuel costs ±{percent(ranges.fuel)}, "
+            f"The futures (seed {result.seed}) are assumed, about each of this run's "
+            f"scenarios: demand growth ±{100 * ranges.demand:g} points{noise}, "
+            f"fuel costs ±{percent(ranges.fuel)}, "
             f"and {weather} Every run meets the same demand, prices and weather, with its own "
             f"plants. {_FOLLOWING}",
             "small",
