@@ -31,7 +31,7 @@ def read_files(
 ) -> Document:
     """The document in these files. Of other CSV files, only the headings are looked at."""
     by_name = {name.strip().lower(): opener for name, opener in files.items()}
-    alike = _lookalikes(by_name)
+    alike = _lookalikes(by_name, encoding)
     rest = by_name.keys() - alike.keys()
     warnings = [
         *alike.values(),
@@ -56,13 +56,13 @@ def read_files(
     return Document(head, tables, warnings, problems, hours, tuple(names), weather)
 
 
-def _lookalikes(files: dict[str, Callable[[], bytes]]) -> dict[str, Problem]:
+def _lookalikes(files: dict[str, Callable[[], bytes]], encoding: str | None) -> dict[str, Problem]:
     own = {f"{table}.csv" for table in (*TABLES, *HOUR_TABLES)}
     others = sorted(n for n in files.keys() - own if n.endswith(".csv") and n[0] not in ".~")
     found = {}
     for name in others[:_MOST_LOOKED_AT]:
         with suppress(CaseError):  # what cannot be read is not one of the case's tables
-            table = read_top(files[name](), name, _TOP_BYTES, "latin-1")
+            table = read_top(files[name](), name, _TOP_BYTES, encoding)
             if role := role_of(table):
                 proper = "case.toml" if role == "case" else f"{role}.csv"
                 found[name] = ignored(table, role, proper, proper in files)

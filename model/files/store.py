@@ -9,7 +9,7 @@ from ..case.errors import CaseError, Problem, refusal, suggest
 from ..case.hours import Hours
 from ..tables.opening.archive import check_upload, is_zip, write_zip
 from ..tables.opening.book import Book
-from ..tables.opening.encoding import check_encoding
+from ..tables.opening.encoding import code_page
 from ..tables.table import Findings, Table, key_of
 from .folder import read_files, read_zip, write_files
 from .reading.document import Reading, read_document
@@ -43,7 +43,7 @@ def load_case(source: str | Path) -> Case:
 def read_case(source: str | Path, encoding: str | None = None) -> Reading:
     """`encoding` is the code page of any text file that is not Unicode."""
     if encoding:
-        check_encoding(encoding)
+        code_page(encoding)
     path = Path(source)
     if not path.exists():
         if str(source) not in builtin_cases():

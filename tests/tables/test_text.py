@@ -22,5 +22,5 @@ def test_unicode_beside_it_stays_unicode(saved):
 
 @pytest.mark.parametrize("encoding", ["klingon", "hex", "ascii", "a\0"])
 def test_an_encoding_that_does_not_fit_is_refused(encoding):
-    with pytest.raises(CaseError, match=r"not a known code page|line 2"):
+    with pytest.raises(CaseError, match=r"not a known code page|not a text file in"):
         decode("name\nŁódź\n".encode("cp1250"), "f", [], encoding=encoding)

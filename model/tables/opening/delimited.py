@@ -3,9 +3,10 @@
 import csv
 import io
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import islice
+
+import clevercsv
 
 from ...case import limits
 from ...case.errors import CaseError, Problem, refusal
@@ -13,12 +14,10 @@ from ..table import Cell, Table
 from .archive import LONG_LINE, check_size, check_text
 from .encoding import decode
 
-DELIMITERS = "\t;|,"  # a tie goes to the earlier, since a comma has other uses
-_SAMPLE_LINES = 200
+DELIMITERS = "\t;|,"
+_SAMPLE_LINES, _SAMPLE_WIDTH = 100, 2000
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;]*(\r\n?|\n)', re.IGNORECASE)
-# A quote or a delimiter left in a cell, but for a comma in a number or a sentence.
-_UNSPLIT = re.compile(r'["\t;|]|,(?! )(?<!\d,)|,(?![ \d])')
 # An apostrophe in front keeps these as text: what a spreadsheet would run, or take as a number.
 _GUARDED = re.compile(r"'*[=+\-@\t\r]|'+[\d.,]+$")
 
@@ -36,15 +35,11 @@ def read_csv(data: bytes, name: str, warnings: list[Problem], encoding: str | No
 
 
 def read_top(data: bytes, name: str, size: int, encoding: str | None = None) -> Table:
-    """The rows in about the first `size` bytes. What is wrong with a file is left to `read_csv`."""
+    """The rows in about the first `size` bytes. What is wrong with its rows is left to `read_csv`."""
     top = data[:size]
     if len(data) > size and b"\0" not in top:  # cut at a line's end, not within a character
         top = top[: max(top.rfind(b"\n"), top.rfind(b"\r")) + 1]
-    try:
-        text = decode(top, name, [], encoding)
-    except CaseError:
-        text = top.decode(errors="replace").replace("\0", "")
-    text, delimiter, first_row = _dialect(text)
+    text, delimiter, first_row = _dialect(decode(top, name, [], encoding))
     rows: list[list[Cell]] = []
     try:
         rows.extend(_rows(text, delimiter, name, first_row))
@@ -64,23 +59,12 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _dialect(text: str) -> tuple[str, str, int]:
-    """The text of the table, its delimiter, and the number of its first row.
-
-    Unless the file declares one, the delimiter is the one that gives most rows of one width
-    with clean cells.
-    """
+    """The text of the table, its delimiter, and the number of its first row."""
     if declared := _DECLARED.match(text):
         return text[declared.end() :], declared[1], 2
-    lines = list(islice(_lines(text), _SAMPLE_LINES))
-
-    def cleanness(delimiter: str) -> float:
-        by_width: dict[int, float] = defaultdict(float)
-        for row in (_split(line, delimiter) for line in lines if delimiter in line):
-            by_width[len(row)] += sum(not _UNSPLIT.search(cell) for cell in row) / len(row)
-        return max((clean for width, clean in by_width.items() if width > 1), default=0)
-
-    best = max(DELIMITERS, key=cleanness)
-    return text, best if cleanness(best) else ",", 1
+    sample = "".join(line[:_SAMPLE_WIDTH] for line in islice(_lines(text), _SAMPLE_LINES))
+    dialect = clevercsv.Sniffer().sniff(sample, delimiters=list(DELIMITERS))
+    return text, (dialect and dialect.delimiter) or ",", 1
 
 
 def _rows(text: str, delimiter: str, name: str, first_row: int) -> Iterator[list[Cell]]:

@@ -264,7 +264,7 @@ class Workspace:
 
 
 def _case_in(data: bytes) -> Case:
-    return read_document(read_zip(data, "A saved case"), literal=True).case
+    return read_document(read_zip(data, "A saved case", "utf-8"), literal=True).case
 
 
 def _run_in(data: bytes) -> Run:
