@@ -9,7 +9,7 @@ import time
 
 import xlsxwriter
 
-from model.importers.fleet.read import read_fleet
+from model.importers.fleet.read import read_public_fleet
 from model.importers.regions import US_CODES
 from model.tables.opening.book import Book
 
@@ -47,7 +47,7 @@ def main() -> None:
     for times in parser.parse_args().times:
         data = generator_list(times * GENERATORS)
         start = time.process_time()
-        found = read_fleet(Book(data, "generators.xlsx"))
+        found = read_public_fleet(Book(data, "generators.xlsx"))
         seconds = time.process_time() - start
         assert found is not None
         mw = sum(capacity.mw for capacity in found.fleet("US").sources.values())

@@ -8,6 +8,7 @@ PROJECT_BYTES = 1024 * MEGABYTE  # unpacked; plans are mostly zeros
 TEXT_BYTES = MEGABYTE  # of one line of a table, and of case.toml
 TABLE_ROWS = 500_000
 TABLE_CELLS = 10_000_000
+NAME_LETTERS, NOTE_LETTERS = 255, 32_000  # a workbook's cell holds 32,767
 PROFILES = 50
 YEARS = 100
 TECHNOLOGIES = 200

@@ -427,6 +427,12 @@ class Technology:
         "Above 0: a market, which takes this many MW of sales for each MW of purchases.",
         "MW/MW",
     )
+    bought: bool = spec_field(
+        False,
+        "Bought",
+        "Its output counts as purchases, though nothing can be sold to it.",
+        kind="flag",
+    )
     fee: float = _amount_field(
         "Fee",
         "Added to the cost of its output, and taken off the price of a sale.",
@@ -464,7 +470,7 @@ class Technology:
 
     @property
     def is_market(self) -> bool:
-        return self.sale_share > 0
+        return self.sale_share > 0 or self.bought
 
     @property
     def is_plant(self) -> bool:

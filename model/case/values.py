@@ -9,7 +9,7 @@ from .limits import LARGEST_NUMBER
 from .schema import Settings, Spec, specs
 
 # With the words that Excel writes for TRUE and FALSE in its larger languages.
-_FLAGS = {
+FLAGS = {
     **dict.fromkeys(("1", "1.0", "true", "yes", "y", "wahr", "vrai", "verdadero", "sand"), True),
     **dict.fromkeys(("0", "0.0", "false", "no", "n", "falsch", "faux", "falso", "falsk"), False),
 }
@@ -47,9 +47,9 @@ def read_value(raw: Any, spec: Spec) -> Any:
             raise BadValue(f"'{text}' is not known.", suggest(text, spec.choices))
         return text.lower() if spec.choices else text
     if spec.kind == "flag":
-        if text.lower() not in _FLAGS:
+        if text.lower() not in FLAGS:
             raise BadValue(f"'{text}' is neither yes nor no.", "Write true or false.")
-        return _FLAGS[text.lower()]
+        return FLAGS[text.lower()]
     return _read_number(text, spec)
 
 

@@ -1,6 +1,8 @@
 """The world, as against a planner's own fleet and choices."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,19 +14,29 @@ from .schema import BranchRow, Series, Settings, Technology, specs
 def same_region(one: Case, other: Case) -> bool:
     """Whether two cases plan the same years of the same place, however they were edited.
 
-    A shared row of history says so. Without history, they must start alike.
+    Half their rows of history are the same; or else half their existing plants; or else those
+    plants' names, and the first year's demand.
     """
     if one.currency != other.currency or not np.array_equal(one.years, other.years):
         return False
-    ours, theirs = (
-        {row.points for row in case.yearly if row.parameter == "actual_generation"}
-        for case in (one, other)
-    )
-    if ours and theirs:
-        return any(value for points in ours & theirs for _, value in points)
-    first, second = ({tech.technology for tech in case.technologies} for case in (one, other))
-    alike = 2 * len(first & second) >= min(len(first), len(second))
-    return alike and bool(np.isclose(one.base("demand")[0], other.base("demand")[0], rtol=0.25))
+
+    def share(of: Callable[[Case], set[Any]]) -> bool:
+        ours, theirs = of(one), of(other)
+        return 2 * len(ours & theirs) >= max(min(len(ours), len(theirs)), bool(ours or theirs))
+
+    if _history(one) and _history(other):
+        return share(_history)
+    is_as_large = bool(np.isclose(one.base("demand")[0], other.base("demand")[0]))
+    return share(_fleet) or (is_as_large and share(lambda case: {name for name, _ in _fleet(case)}))
+
+
+def _history(case: Case) -> set[Any]:
+    rows = (row.points for row in case.yearly if row.parameter == "actual_generation")
+    return {points for points in rows if any(value for _, value in points)}
+
+
+def _fleet(case: Case) -> set[tuple[str, float]]:
+    return {(tech.technology, tech.capacity) for tech in case.technologies if tech.capacity}
 
 
 def _key(row: Series | BranchRow) -> tuple[str, str]:

@@ -70,10 +70,11 @@ def _parser() -> argparse.ArgumentParser:
     imports.add_argument("--hemisphere", choices=("north", "south"), help="likewise")
     imports.add_argument("--demand", type=float, metavar="GWH", help="in the first year")
     imports.add_argument("--connection", type=float, metavar="MW", help="to a market; 0 for none")
+    imports.add_argument("--firm-share", type=float, metavar="SHARE", help="of it, from 0 to 1")
     for flag, help in (
         (
             "--column",
-            "of your list: name, fuel, mw, closes, opens, mwh, status, region, heat_rate, co2",
+            "of plants or generation, such as mw, fuel, closes, share, year or gwh",
         ),
         ("--series", "of hours: demand, wind, sun or price"),
     ):

@@ -1,7 +1,7 @@
 """Finds out what any file is: generation, a fleet or hours."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -11,19 +11,25 @@ from ..case.errors import CaseError, Problem
 from ..case.hours import LOADS, PRICE, Hours
 from ..files.reading.time_labels import out_of_order, stamps
 from ..files.store import read_own_hours
+from ..tables.heading_rows import find_headings
+from ..tables.matcher import Chosen, Shown
 from ..tables.opening.archive import check_upload, is_zip
 from ..tables.opening.book import Book, Progress
 from ..tables.opening.encoding import decode
 from ..tables.table import key_of
 from .fleet.fleet import FleetFile
-from .fleet.read import read_fleet
+from .fleet.list_roles import ROLES as LIST_ROLES
+from .fleet.own_list import read_own_list
+from .fleet.read import read_public_fleet
+from .generation.any_table import ROLES as YEARLY_ROLES
 from .generation.layout import Statistics
 from .generation.measures import check_format, unknown
 from .generation.recognise import read_statistics
 from .hourly.content import HourlyFile
 from .hourly.read import read_hourly
 
-AS_PLANTS = {"mwh": ""}  # columns that have a table read as a list of plants, whatever it seems
+KINDS = {"plants": "A list of plants", "generation": "Generation by year"}
+_ONLY_OF_YEARS = {role.name for role in YEARLY_ROLES} - {role.name for role in LIST_ROLES}
 _CALENDAR = r"(year|month|day|hour|date)(?![a-z])"
 
 
@@ -39,6 +45,15 @@ class Dropped:
     statistics: Statistics | None = None
     fleet: FleetFile | None = None
     hourly: HourlyFile | None = None
+    first_rows: Shown | None = None
+    key: Hashable = ()  # of its content and of how it was read, where a caller needs one
+    doubt: str = ""  # what it seems to hold, where its layout is not known
+
+    @property
+    def shown(self) -> Shown | None:
+        """Its columns, where the user can change their roles."""
+        part = self.fleet or self.statistics
+        return part.shown if part else None
 
     @property
     def is_own(self) -> bool:
@@ -80,28 +95,48 @@ def read_dropped(
     progress: Progress | None = None,
     *,
     encoding: str | None = None,
-    columns: Mapping[str, str] | None = None,
+    chosen: Chosen = (),
+    kind: str = "",
+    asks: bool = False,
 ) -> Dropped:
-    """Raises CaseError, with what the file seems to be, where it is none of the three.
+    """Raises CaseError, with what the file seems to be, where it is none of the three. With
+    `asks`, such a table is given for the user to name its columns.
 
-    `columns` names the headings of a planner's own list, by role.
+    With a `kind`, one of KINDS, it is read as that whatever it seems, and with the `chosen`
+    columns. Otherwise each choice goes to the kind that has its role, and settles it if nothing
+    else does.
     """
     check_format(data, name)
-    book, fleet, failure = Book(data, name, progress, encoding), None, None
-    try:
-        fleet = read_fleet(book, columns)
-    except CaseError as error:  # it may be of another kind all the same
-        failure = error
-    public = fleet if fleet and fleet.publisher else None
+    book = Book(data, name, progress, encoding)
+    of_years = [pair for pair in chosen if kind == "generation" or pair[0] in _ONLY_OF_YEARS]
+    of_plants = [pair for pair in chosen if kind == "plants" or pair not in of_years]
+    public = None if kind else read_public_fleet(book)
     if public and not public.is_mixed:
-        return Dropped(name, fleet=public)
-    if not public and (hourly := read_hourly(book)):
+        return Dropped(name, fleet=public, first_rows=first_rows(book))
+    if not (kind or public) and (hourly := read_hourly(book)):
         return Dropped(name, hourly=hourly)
-    if statistics := read_statistics(book):
-        return Dropped(name, statistics, public)
-    if fleet:
-        return Dropped(name, fleet=fleet)
-    raise failure or unknown(book)
+    own = None if public or kind == "generation" else read_own_list(book, of_plants, bool(kind))
+    statistics = (
+        None if own or kind == "plants" else read_statistics(book, of_years, bool(of_years or kind))
+    )
+    fleet = (
+        public
+        or own
+        or (read_own_list(book, chosen, True) if of_plants and not statistics else None)
+    )
+    if not (fleet or statistics):
+        if not (asks and (fleet := read_own_list(book, (), True))):
+            raise unknown(book)
+        return Dropped(name, fleet=fleet, doubt=unknown(book).problems[0].cause)
+    book.progress(1.0, f"Read {name}")
+    return Dropped(name, statistics, fleet, first_rows=first_rows(book))
+
+
+def first_rows(book: Book) -> Shown | None:
+    """Of the widest table, for a layout whose columns are fixed."""
+    tables = [(top, found) for top in book.tops.values() if (found := find_headings(top))]
+    top, headings = max(tables, key=lambda pair: len(pair[1].names), default=(None, None))
+    return Shown.of(headings.columns(top)) if top and headings else None
 
 
 def read_followed(data: bytes, name: str, *, watch: Follower, **options: Any) -> Dropped:

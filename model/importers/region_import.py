@@ -1,6 +1,6 @@
 """Several files as one region: which regions and series they offer, and the case that they give."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +9,7 @@ from ..case.errors import CaseError, refusal, suggest
 from ..case.hours import PRICE, TEMPERATURE
 from ..case.lines import market_price
 from ..case.units import HOURS_PER_YEAR, significant
+from ..tables.matcher import Shown
 from .assembly.provenance import PUBLIC, YOURS, GivenFleet, GivenHours
 from .assembly.to_case import Choices, Imported, to_case
 from .assembly.weather import SERIES
@@ -18,6 +19,7 @@ from .generation.layout import Statistics
 from .hourly.combine import combine
 from .hourly.content import listed
 from .hourly.prices import Priced, with_read_price
+from .hourly.roles import HOURLY
 from .identify import Dropped
 from .regions import COUNTRIES, EIA_CODES, US_CODES, KnownRegion, folded, place_of, region_named
 
@@ -89,7 +91,20 @@ def named_picks(files: Sequence[Dropped], region: str, labels: Mapping[str, str]
                 failure = error
         if label and role not in picks:
             raise failure
+    check_picks(files, {*picks, *labels})
     return picks
+
+
+def open_series(files: Sequence[Dropped], settled: Collection[str]) -> dict[str, list[str]]:
+    """For each other role, the series that fit it equally."""
+    asked = (pair for file in files if file.hourly for pair in file.hourly.asked.items())
+    return {role: labels for role, labels in asked if role in ROLES and role not in settled}
+
+
+def check_picks(files: Sequence[Dropped], settled: Collection[str]) -> None:
+    labels = {name: role.label for name, role in HOURLY.items()}
+    place = ", ".join(file.name for file in files if file.hourly and file.hourly.asked)
+    Shown({}, {}, open_series(files, settled), labels).check(place, "--series")
 
 
 def given_hours(picks: Picks) -> tuple[GivenHours, tuple[str, ...], tuple[str, ...]]:
@@ -98,7 +113,12 @@ def given_hours(picks: Picks) -> tuple[GivenHours, tuple[str, ...], tuple[str, .
     origins = {r: (YOURS if f.is_own else PUBLIC, f"{f.name} ({s})") for r, (f, s) in picks.items()}
     is_year = read.is_whole_years or read.hours.rows >= HOURS_PER_YEAR
     given = GivenHours(
-        read.hours, origins, read.units.get("demand", "") in ("MW", ""), is_year, read.utc_offset
+        read.hours,
+        origins,
+        read.units.get("demand", "") in ("MW", ""),
+        is_year,
+        read.utc_offset,
+        read.has_year,
     )
     used = [f"{f.name}: '{label}' is used as {role}." for role, (f, label) in picks.items()]
     return given, (*used, *read.notes), read.warnings
@@ -122,8 +142,8 @@ def import_files(
     fleets: list[GivenFleet] = []
     for file in files:
         count = len(histories) + len(fleets)
-        if (table := file.statistics) and (name := _named(spellings, table)):
-            histories.append((file.name, table.history(name)))
+        if (table := file.statistics) and ((name := _named(spellings, table)) or not table.regions):
+            histories.append((file.name, table.history(name or region)))
         if plants := file.fleet:
             name = _named(spellings, plants)
             if name or not plants.regions:
@@ -140,7 +160,7 @@ def import_files(
         f"The generation in {name} was not used: that in {histories[0][0]} is newer or fuller."
         for name, _ in histories[1:]
     ]
-    picks = usual_picks(files, region) if picks is None else picks
+    picks = named_picks(files, region, {}) if picks is None else picks
     weather = {role: pick for role, pick in picks.items() if role != PRICE}
     hours, notes, doubts = given_hours(weather) if weather else (None, (), ())
     warnings += [

@@ -355,7 +355,7 @@ class _Remarks:
     def exports(self) -> Iterator[Remark]:
         """A price that trade does not move invites building for export."""
         tree, d = self.tree, self.decisions
-        is_market = tree.column("sale_share") > 0
+        is_market = tree.column("is_market") > 0
         is_plant = ~(is_market | tree.is_line | tree.is_store)
         net = d.sold.sum(axis=2) - d.output @ is_market
         is_built_for = (net > _EXPORTER * tree.load) & (self.accounts.new_megawatts @ is_plant > 0)

@@ -85,7 +85,7 @@ def tables(accounts: Accounts) -> dict[str, pd.DataFrame]:
         "block_charges": accounts.block_charges,
         "emissions_t": accounts.emissions,
     }
-    if (is_market := tree.column("sale_share") > 0).any():
+    if (is_market := tree.column("is_market") > 0).any():
         dispatch["sales"] = accounts.sales
         years |= {
             "bought_mwh": generation @ is_market,

@@ -149,7 +149,9 @@ class _Reader:
         for name, file in _POINTERS.items():
             if pointer := files.pop(file, None):
                 files[f"{name}.csv"] = partial(read_member, self.archive, pointer().decode())
-        return read_document(read_files(dict(files), folder, "utf-8"), literal=True).case
+        return read_document(
+            read_files(dict(files), folder, "utf-8"), literal=True, is_kept=True
+        ).case
 
     def run(self, entry: dict[str, Any]) -> Run:
         values, problems = read_controls(entry["controls"])

@@ -1,7 +1,7 @@
 """The one reader of years, months, dates and times of day, however they are written."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..case.limits import CALENDAR
+from ..case.values import Ambiguous
 from .table import Cell, name_of
 
 DAY = 1440
@@ -273,3 +274,27 @@ def year_in(cell: Cell) -> int | None:
     if re.fullmatch(r"(19|20)\d{4}", text) and (period := period_of(text)):
         return period.year
     return None if re.fullmatch(r"[\d.,]+", text) else year_of(text)
+
+
+def is_day_first(cells: Iterable[Cell]) -> bool | None:
+    """The order of a column's dates, where some can be read in only one."""
+    dates = [pair[0] for cell in cells if (pair := split(cell))]
+    first, second = (sum(_day(text, order) is None for text in dates) for order in (True, False))
+    return None if first == second else first < second
+
+
+def is_late(cell: Cell, day_first: bool | None = None) -> bool:
+    """Whether a date, month or quarter is after 30 June. A year alone is not. Raises Ambiguous."""
+    if pair := split(cell, serial=True):
+        day_first = day_first or (True if "." in str(pair[0]) else day_first)
+        days = (_day(pair[0], order) for order in (True, False) if day_first in (None, order))
+        late = {date.fromordinal(day + _EPOCH).month > 6 for day in days if day is not None}
+        if len(late) > 1:
+            cause = f"'{name_of(cell)}' could have the day or the month first."
+            raise Ambiguous(cause, "Write the year first, as in 2035-07-01.")
+        return any(late)
+    if period := period_of(cell):
+        return 2 * (period.part - 1) >= period.parts > 1
+    return bool(
+        re.search(rf"\b(end|late|autumn|fall|q[34]|h2|{'|'.join(MONTHS[6:])})", _plain(cell))
+    )

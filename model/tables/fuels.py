@@ -47,12 +47,13 @@ _PATTERNS = [
     (source, re.compile(rf"\b(?:{words}|{WORDS.get(source, words)})"))
     for source, words in _MORE_WORDS
 ]
+FUEL_WORDS = rf"(?:{'|'.join(known.pattern for _, known in _PATTERNS)})\w*"
 _EIA_CODES = {
     code: source
     for source, codes in {
         "Coal": "ANT BIT LIG SUB WC RC SGC",
         "Petroleum": "DFO RFO JF KER PC WO SGP",
-        "Natural gas": "NG",
+        "Natural gas": "NG CT GT CC",  # and the machines that mostly burn it
         "Other gases": "BFG OG PG",
         "Nuclear": "NUC",
         "Hydro": "WAT",
@@ -71,6 +72,7 @@ _EXCEPTED = re.compile(r"\b(?:excl\w*|except|without|ohne|hors)\b.*|\b(?:non|not
 _BETWEEN = re.compile(r"[/+&,;]| and | or |(?<=natural gas)", re.IGNORECASE)
 
 
+@lru_cache(maxsize=4096)
 def words_of(text: str) -> str:
     """Lower-case words without accents or punctuation. `DateOut` is two."""
     plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
@@ -104,6 +106,12 @@ def source_of(label: str, *details: str) -> str | None:
         return PUMPED_STORAGE if PUMPED_STORAGE in named else BATTERIES
     agreed = [source for source in told if source in named and source != "Other"]
     return next(iter([*agreed, *(n for n in named if n != "Other"), *told, *named]), None)
+
+
+def is_fuel(label: str) -> bool:
+    """`Coal` or `natural gas`, but not `Coal Creek`."""
+    source = source_of(words := words_of(label))
+    return source is not None and (" " not in words or words == source.lower())
 
 
 def unknown_note(label: str) -> str:

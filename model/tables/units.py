@@ -80,7 +80,7 @@ _SIZES: dict[str, dict[str, float]] = {
 _WORDS = {word: (kind, size) for kind, sizes in _SIZES.items() for word, size in sizes.items()}
 _CODES = (
     "usd|eur|gbp|dkk|sek|nok|isk|chf|pln|czk|huf|ron|cad|aud|nzd|jpy|cny|rmb|inr|krw|brl|mxn|clp|"
-    "zar|sgd|hkd|idr|php|thb|vnd|ngn|kes|aed|sar|try|uah"
+    "zar|sgd|hkd|idr|php|thb|vnd|ngn|kes|aed|sar|try|uah|cop|ars|rub|twd|myr|pkr|egp|ils|bgn|kzt"
 )
 _MONEY = re.compile(rf"(?:\b(?:us|a|c|nz))?\$|[€£¥₹]|(?:{_CODES}|dollars?|euros?|kr)(?![a-z])")
 _SIGNS = {"€": "eur", "euro": "eur", "£": "gbp", "us$": "usd", "dollar": "$", "₹": "inr"}
@@ -121,6 +121,9 @@ _NAMED = re.compile(
     r"(?:[kmgt]w(?:h|el?|p|ac|dc)?|(?:kilo|mega|giga|tera)[ -]?watts?(?:[ -]?hours?)?|wh)(?![a-z])"
     r"(?: h(?:ours?)?\b|-h(?:ours?)?\b)?|(?<=[(\[])w(?=[)\]])"
 )
+_RATE = re.compile(
+    r"(?:\b(?:short|metric) )?[\w$€£¢]+(?: ?co2e?)?(?: ?/ ?| per )\w+(?:[-/ ](?:yr|year)\b)?"
+)
 _PER = re.compile(r"(/|\bper )\s*$")
 _SPELLINGS = ("W", "kW", "MW", "GW", "TW", "Wh", "kWh", "MWh", "GWh", "TWh")
 
@@ -145,7 +148,7 @@ def currency_in(text: str) -> str:
 def price_unit(text: str) -> tuple[str, float]:
     """The currency that a heading names, if any, and what turns its prices into that per MWh."""
     plain = re.sub(r"(?<=[a-z]{2})(?=[A-Z]{3})", " ", unicodedata.normalize("NFKC", text)).lower()
-    words = re.findall(r"(?:\b(?:us|a|c|nz))?\$|[€£¥₹¢]|[^\W\d_]+", plain)
+    words = re.findall(r"(?:\b(?:us|a|c|nz))?\$|[€£¥₹¢]|[^\W\d_]+", plain.replace("円", " jpy "))
     currency = next((currency_in(word) for word in words if _MONEY.fullmatch(word)), "")
     words = [word.removesuffix("s") if word == "cents" else word for word in words if word != "per"]
     for money, energy in pairwise(words):
@@ -209,6 +212,19 @@ def unit_in(text: str) -> str:
         if unit and known and unit.above == known.above and math.isclose(unit.size, known.size):
             return spelling
     return ""
+
+
+@lru_cache(maxsize=4096)
+def stated_unit(heading: str) -> tuple[str, str]:
+    """Any unit that a heading states, and the rest of the heading in lower case."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|_", " ", unicodedata.normalize("NFKC", heading)).lower()
+    if re.search(r"\b[kmg]wh? ?th?\b", text):  # of heat, which is no unit of power here
+        return "", text
+    bracketed = re.findall(r"[(\[]([^)\]]{2,}|[ht%])[)\]]", text)
+    for unit in (*bracketed, *_RATE.findall(text), *re.findall(r"%|\bper ?cent\w*|\bpct\b", text)):
+        if unit_of(unit) and not unit_in(unit):
+            return unit, text.replace(unit, " ")
+    return unit_in(text), _NAMED.sub(" ", text) if unit_in(text) else text
 
 
 def size_named(text: str, target: str) -> float | None:

@@ -9,7 +9,7 @@ import numpy as np
 from ..case.case import Case
 from ..case.hours import PRICE, SYNTHETIC, SYNTHETIC_PRICE, TEMPERATURE, Hours
 from ..case.plants import fuel_costs
-from ..case.schema import Floats, Technology
+from ..case.schema import Floats, Ints, Technology
 from ..case.units import HOURS_PER_YEAR
 from .generator import CLIMATES, PLACES, typical_year, weather_year
 from .price import CURRENCIES, MARKETS, neighbours_price
@@ -18,6 +18,7 @@ _SEED = 1
 _WORDS = {"wind": r"wind", "sun": r"solar|\bsun|\bpv|photovolt"}
 _OF_OUTAGES = "outage_rate", "unit_size", "repair_hours", "outage_curve"
 _WEEK = 168  # hours
+_TREND_YEARS = 4  # fewer cannot tell a trend in the peak from the weather
 _SEASON = 3  # weeks either side
 
 
@@ -196,10 +197,22 @@ def further_years(hours: Hours, step: float, count: int) -> Hours | None:
     return Hours.of(columns, source=hours.source)
 
 
-def with_years_apart(case: Case) -> Case:
+def _without_growth(load: Floats, starts: Ints) -> Floats:
+    """Each year, from its start, with the last one's mean. Where peaks have outgrown the mean, or
+    fallen behind it, that trend is taken out too."""
+    years = np.split(load, starts[1:])
+    swings = np.array([year.max() / year.mean() - 1 for year in years])
+    trend = np.ones(len(years))
+    if len(years) >= _TREND_YEARS and swings.all():
+        trend = np.exp(np.polyfit(range(len(years)), np.log(swings), 1)[0] * np.arange(len(years)))
+    shapes = (1 + (y / y.mean() - 1) * by for y, by in zip(years, trend[-1] / trend, strict=True))
+    return np.concatenate(list(shapes)).clip(0) * years[-1].mean()
+
+
+def with_years_apart(case: Case, latest: bool = False) -> Case:
     """A case with several years of its own hours is planned on one, and judged on all.
 
-    That one is the whole year whose peak demand is the median.
+    That one is the `latest` whole year, or else that whose peak demand is the median.
     """
     hours, rows = case.hours, round(HOURS_PER_YEAR / case.settings.step_hours)
     if not hours or hours.is_synthetic or hours.rows < 2 * rows:
@@ -207,11 +220,15 @@ def with_years_apart(case: Case) -> Case:
     starts = np.arange(hours.rows // rows) * rows
     new_years = [n for n, time in enumerate(hours.time) if re.search(r"-01-01[ T]00:00", time)]
     starts = np.array([n for n in new_years if n + rows <= hours.rows] or starts)
+    loads = {"demand", *(zone.profile for zone in case.zones)} & hours.columns.keys()
+    steady = {name: _without_growth(hours.columns[name], starts) for name in loads}
+    hours = Hours.of({**hours.columns, **steady}, hours.time, hours.source)
     demand = hours.shape("demand")
-    peaks = [demand[n : n + rows].max() / demand[n : n + rows].mean() for n in starts]
-    one = slice(first := starts[np.argsort(peaks)[len(peaks) // 2]], first + rows)
-    columns = {name: values[one] for name, values in hours.columns.items()}
-    return replace(case, hours=Hours.of(columns, hours.time[one], hours.source), weather=hours)
+    peaks = [demand[n : n + rows].max() for n in starts]
+    first = starts[-1 if latest else np.argsort(peaks)[len(peaks) // 2]]
+    columns = {name: values[first : first + rows] for name, values in hours.columns.items()}
+    one = Hours.of(columns, hours.time[first : first + rows], hours.source)
+    return replace(case, hours=one, weather=hours)
 
 
 def _has_years(hours: Hours, step: float) -> bool:

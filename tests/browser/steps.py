@@ -76,12 +76,14 @@ def bring(visit, case, folder, **options):
     return page
 
 
-def edit_cell(page, row, presses, text):
-    """The grid is a canvas that takes the focus a frame or more after a click, and a key that
+def edit_cell(page, row, presses, text, is_list=False):
+    """`row` counts from 1, and `presses` go right from the first column.
+
+    The grid is a canvas that takes the focus a frame or more after a click, and a key that
     comes sooner is lost. So each key waits until its hidden table has the focus on the cell."""
     page.bring_to_front()
     grid = page.get_by_test_id("stDataFrame").first
-    grid.click(position={"x": 70, "y": 33 * row + 17})
+    grid.click(position={"x": 70, "y": 35 * row + 17})
     selected = grid.locator("td[aria-selected=true]")
     expect(selected).to_be_focused()
     for _ in range(presses):
@@ -90,7 +92,7 @@ def edit_cell(page, row, presses, text):
         expect(selected).not_to_have_id(before)
         expect(selected).to_be_focused()
     page.keyboard.press("Enter")
-    page.locator("#portal").locator("input, textarea").fill(text)
+    page.locator("#portal").locator("input" if is_list else "input, textarea").first.fill(text)
     page.wait_for_timeout(200)
     page.keyboard.press("Enter")
     settle(page)

@@ -68,7 +68,7 @@ def test_edits_survive_and_travel_in_the_project(visit, tmp_path):
     with App(tmp_path, BROWSER_PATH=str(tmp_path / "none")) as own:
         page = bring(visit, known("by_hand"), tmp_path, at=own)
         open_page(page, "Data")
-        edit_cell(page, 1, 4, "20")
+        edit_cell(page, 1, 6, "20")
         edit_cell(page, 1, 2, "-5")
         expect(main(page)).to_contain_text("row 1 (Coal), column Capacity: -5 is too low")
         open_page(page, "Plan")

@@ -67,12 +67,12 @@ def test_a_code_page_is_read_and_named(folder):
     assert "cp1252" in str(reading.warnings[0])
 
 
-def test_one_stray_byte_does_not_garble_a_utf8_file(folder):
+def test_a_stray_byte_in_a_utf8_file_is_pointed_out(folder):
     path = folder / "technologies.csv"
     path.write_bytes(
         path.read_text().replace("Coal", "Værk på øen").encode().replace(b"Wind", b"W\xe9")
     )
-    assert "technologies.csv, line 3" in str(problems(folder))
+    assert "read as cp1252, giving 'VÃ¦rk'" in str(read_case(folder).warnings[0])
 
 
 def test_a_zip_with_a_wrapping_folder_and_litter(folder):
@@ -181,3 +181,23 @@ def test_file_names_are_safe():
         "unnamed",
         "con-file",
     ]
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("Wi\uffffnd", "U+FFFF"), ("W" * 40_000, "40,000 letters")],
+    ids=["odd", "long"],
+)
+def test_a_name_that_no_workbook_can_hold_is_refused(folder, name, cause):
+    path = folder / "technologies.csv"
+    path.write_text(path.read_text().replace("Wind", name), "utf-8")
+    assert f"row 3, column technology: This has {'the character ' * ('U+' in cause)}{cause}" in str(
+        problems(folder)
+    )
+
+
+@pytest.mark.parametrize("table", ["technologies", "yearly", "hourly"])
+def test_a_table_that_is_too_long_gets_that_one_error(folder, table):
+    (folder / f"{table}.csv").write_text("a,b\n" + "1,2\n" * 500_001)
+    (problem,) = problems(folder).problems
+    assert "over 500,000 rows" in problem.cause

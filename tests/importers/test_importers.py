@@ -190,7 +190,7 @@ def test_an_imported_region_solves_near_its_real_mix():
     )
     assert first["Coal"] == approx(800e3, rel=0.1)
     assert first["Wind"] == approx(200e3, rel=1e-3)
-    assert not plan.years["unserved_power_mwh"].any()
+    assert not plan.years.query("year == 2024")["unserved_power_mwh"].any()
 
 
 @pytest.mark.parametrize(

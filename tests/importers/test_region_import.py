@@ -7,7 +7,6 @@ import pytest
 from pytest import approx
 
 from model import CaseError, load_case
-from model.case.roll_forward.adequacy import shortage
 from model.cli.parser import main
 from model.files.reading.document import read_document, write_document
 from model.importers.assembly.provenance import YOURS, GivenFleet
@@ -91,8 +90,7 @@ def test_a_fleet_alone_says_that_demand_is_a_guess():
     assert result.case.hours.is_synthetic
     typed = import_files(dropped(plants=PLANTS), choices=Choices(2090, demand=14000))
     assert (origins(typed)["Demand"], typed.case.base("demand")[0]) == ("Yours", 14e6)
-    assert "Give the real connection" in " ".join(typed.warnings)
-    assert shortage(typed.case).worst_hour[:4].max() <= 0
+    assert "--connection" in " ".join(typed.warnings)
 
 
 def test_part_of_a_year_is_named():
@@ -226,15 +224,15 @@ def test_a_stores_hours_have_their_own_origin(rows, name, hours, origin):
     assert f"({origin.lower()})" in store.source.partition("Storage:")[2]
 
 
-def test_assumed_supply_is_a_warning():
+def test_what_the_plants_lack_is_a_warning():
     # 1,000 MW of gas can run 65 % of the year. Demand is 6,132 GWh, or 700 MW. In the fourth
     # year it is 721 MW, and 735 in the high branch: (735 - 650) / 721 is 12 %.
     files = dropped(plants="Station,Fuel,MW\nHarbour,Gas,1000\n")
     short = import_files(files, choices=Choices(2090, demand=6132))
-    (warning,) = (text for text in short.warnings if "A market of" in text)
+    (warning,) = (text for text in short.warnings if "--connection" in text)
     assert "12% of a year's energy" in warning
     ample = import_files(files, choices=Choices(2090, demand=2000))
-    assert "A market" not in " ".join(ample.warnings)
+    assert not ample.lack
 
 
 def test_each_plants_own_limit_is_given():

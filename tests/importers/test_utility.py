@@ -1,13 +1,17 @@
 """A utility's own units, its real demand, its market, and new plant in sizes that exist."""
 
+import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
-from model import solve
+from model import CaseError, solve
+from model.case.load import first_peak
 from model.importers.assembly.to_case import Choices
 from model.importers.identify import read_dropped
 from model.importers.region_import import import_files
 from model.reporting.trade import assumed_supply
+from model.results.verdict import verdict_of
 from model.runs.controls import apply
 from tests.helpers import SHARED, needs_shared
 
@@ -59,7 +63,9 @@ def test_each_unit_keeps_its_cost_its_co2_and_its_closing_year():
 @pytest.mark.parametrize(
     ("headings", "cells", "rate", "co2"),
     [
-        ("Efficiency (%)", "50", 6.824, 0.3624),
+        ("Efficiency (%)", "50", 7.561, 0.4015),  # the IPCC's 56.1 kg/GJ would give 0.404
+        ("Efficiency (% HHV)", "50", 6.824, 0.3624),
+        ("Heat rate (kJ/kWh) LHV", "7200", 7.561, 0.4015),
         ("heat_rate", "8.5", 8.5, 0.4514),
         ("Heat rate (kJ/kWh)", "7200", 6.824, 0.3624),
         ("Heat Rate,CO2 (lb/MWh)", "8000,1000", 8, 0.4536),
@@ -74,10 +80,19 @@ def test_rates_are_read_in_their_units(headings, cells, rate, co2):
     )
 
 
+def test_lignite_has_its_own_co2():
+    """PyPSA's technology-data has 0.4069 and 0.3361 t per MWh of fuel."""
+    techs = by_name(imported("Name,Fuel,MW,Efficiency\nA,Lignite,9,0.35\nB,Hard coal,9,0.4").case)
+    assert [techs[n].emission_rate for n in "AB"] == approx([0.4069 / 0.35, 0.3361 / 0.4], 0.01)
+
+
 def test_a_rate_that_cannot_be_is_not_used_in_silence():
-    result = imported("Name,Fuel,MW,Heat rate (MMBtu/MWh)\nA,Gas turbine,100,9000\n")
+    text = "Name,Fuel,MW,Heat rate (MMBtu/MWh)\nA,Gas turbine,100,9000\n"
+    with pytest.raises(CaseError, match="Which column holds the heat rate"):
+        imported(text)
+    result = imported(f"{text}B,Gas turbine,100,9\n")
     assert by_name(result.case)["A"].heat_rate == 11
-    assert "out of range for its unit: A (row 2)" in " ".join(result.warnings)
+    assert "out of range: A (row 2)" in " ".join(result.warnings)
 
 
 def test_a_long_list_is_grouped_by_like_cost_and_says_how():
@@ -103,22 +118,54 @@ def test_a_large_region_gets_whole_plants():
     assert (techs["Gas combined cycle"].block_size, techs["Gas turbine"].block_size) == (627, 419)
 
 
-def test_supply_is_assumed_only_where_it_is_lacking_and_then_said():
-    assert not any(tech.assumed for tech in imported(UNITS, demand=2000).case.technologies)
-    result = imported(UNITS, demand=6000)
-    market = by_name(result.case)["Market"]
-    assert market.is_market and market.assumed
-    assert f"A market of {market.capacity:.0f} MW is assumed" in " ".join(result.warnings)
-    (note,) = assumed_supply(solve(result.case.with_settings(use_hours=False), gap=0.01, workers=1))
-    assert f"up to {market.capacity:.0f} MW of Market" in note.text
-    given = by_name(imported(UNITS, demand=6000, connection=300).case)["Market"]
-    assert (given.capacity, given.assumed) == (300, False)
+def test_no_supply_is_invented_and_what_is_lacking_is_said():
+    assert not imported(UNITS, demand=2000).lack
+    result = imported(UNITS, demand=7000)
+    assert sum(tech.capacity for tech in result.case.technologies) == 1280
+    assert result.lack.startswith("From 2026") and "--connection" in " ".join(result.warnings)
+    for share, firm in (None, 0), (0.4, 0.4):
+        given = by_name(imported(UNITS, demand=7000, connection=300, firm_share=share).case)[
+            "Market"
+        ]
+        assert (given.capacity, given.firm_share, given.assumed) == (300, firm, False)
+
+
+@pytest.mark.parametrize(("gwh", "years"), [(2000, [2026]), (5500, range(2027, 2036))])
+def test_an_import_is_planned_to_one_day_in_ten_years_once_that_can_be_met(gwh, years):
+    case = imported(UNITS, demand=gwh).case
+    assert (case.settings.reliability_standard, case.settings.reserve_margin) == (0.1, None)
+    assert case.settings.reliability_from in years
+    assert verdict_of(solve(case, gap=0.02)).outcome == "met"
+
+
+def test_years_of_load_lose_their_growth_and_get_their_own_wind():
+    """Each year is a tenth above the last, and the latest peaks at 1.3 × 1.1³ × 500 MW."""
+    times = pd.date_range("2021", "2025", freq="h", inclusive="left")
+    load = 500 * 1.1 ** (times.year - 2021) * (1 + 0.3 * np.sin(times.hour * np.pi / 12 - np.pi))
+    text = pd.DataFrame({"time": times, "Load (MW)": load}).to_csv(index=False)
+    case = imported(UNITS, text, first=2024).case
+    assert first_peak(case) == approx(1.3 * 1.1**3 * 500, 1e-3)
+    demand, wind = (case.weather.shape(n)[: 4 * 8760].reshape(4, -1) for n in ("demand", "wind"))
+    assert demand.mean(axis=1) == approx(1, 1e-3)
+    assert np.corrcoef(wind)[0, 1:].max() < 0.6
+
+
+@pytest.mark.parametrize(("mw", "inherits"), [(2, False), (600, True)])
+def test_new_wind_has_the_yield_of_the_fleet_only_if_that_is_large(mw, inherits):
+    made = f"Year,Gas (GWh),Wind (GWh)\n2024,5000,{mw * 8.76 * 0.15}"
+    case = imported(made, f"Fuel,MW\nGas,1500\nWind,{mw}").case
+    (new,) = (tech for tech in case.technologies if tech.kind == "Wind" and tech.block_size)
+    assert (new.availability == approx(0.15)) == inherits
+    assert inherits or new.availability > 0.3
 
 
 def test_a_region_that_imports_gets_its_sales_and_a_market():
     result = imported(MADE, SOLD.format(5000), first=2024)
     assert result.case.base("demand")[0] == approx(5250e3)
-    assert by_name(result.case)["Market"].capacity > 3250e3 / 8760
+    market = by_name(result.case)["Market"]
+    assert market.capacity > 3250e3 / 8760 >= market.capacity * market.firm_share > 360
+    (note,) = assumed_supply(solve(result.case.with_settings(use_hours=False), gap=0.01, workers=1))
+    assert f"up to {market.capacity:.0f} MW of Market" in note.text
     assert "3,250 GWh, 62% of demand" in result.figures["Value"].tolist()
     assert not result.demand_doubt
 

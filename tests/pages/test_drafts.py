@@ -35,9 +35,7 @@ def test_a_longer_horizon_gains_columns_and_a_new_row_is_read():
     draft = Draft.of(CASE).with_head(last_year=2033)
     row = pd.DataFrame([{"parameter": "emission_cap", "2033": 5.0}])
     rows = pd.concat([draft.frames["yearly"], row])
-    with pytest.raises(
-        CaseError, match=r"row 3 \(emission_cap\), column unit: The unit is missing"
-    ):
+    with pytest.raises(CaseError, match=r"row 3, column unit: The unit is missing"):
         draft.with_frame("yearly", rows).read()
     case = draft.with_frame("yearly", rows.fillna({"unit": "kt"})).read().case
     assert case.base("emission_cap")[-1] == 5000
@@ -51,6 +49,6 @@ def test_a_zone_is_renamed_everywhere_and_takes_only_its_lines_when_it_goes():
         ("Coast", ""),
         ("North", "Coast"),
     ]
-    with pytest.raises(CaseError, match=r"row 2 \(Gas\), column Zone: Gas has no zone"):
+    with pytest.raises(CaseError, match=r"row 2, column zone: Gas has no zone"):
         draft.with_frame("zones", zones.iloc[:1]).read()
     assert draft.with_frame("zones", zones.iloc[:0]).read().case == small(COAL, GAS)

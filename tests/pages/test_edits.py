@@ -1,15 +1,19 @@
 """Each edit takes effect, or says why not, and no tab undoes another's."""
 
+from dataclasses import replace
+from itertools import permutations
+
 import pandas as pd
 import pytest
 from pytest import approx
 
-from model import CaseError, load_case
+from model import load_case
+from model.case.values import BadValue
 from model.files.validation.implausible import slips
 from model.reporting.views.inputs.path_views import overridden, turns_back
 from model.reporting.words import included_carbon_price
 from model.runs.controls import apply, steady_growth
-from pages._shared.state.drafts import Draft, as_text, from_text
+from pages._shared.state.drafts import Draft, from_text
 from pages._shared.state.edits import Edit, RowGone, as_a_step, held_from, kept_in_step
 from tests.helpers import COAL, GAS, YEAR, series, small
 
@@ -100,19 +104,76 @@ def test_an_edit_of_a_row_that_has_gone_is_refused():
         deletion.applied_to(renamed)
 
 
+def entered(draft, table, row, **texts):
+    """Cell by cell, as the editor takes them in."""
+    for column, text in texts.items():
+        column = column.removeprefix("in_")
+        cells = {(row, column): from_text(draft, table, row, column, text)}
+        draft, _ = kept_in_step(Edit(draft, draft.with_cells(table, cells)))
+    return draft
+
+
+def megawatts(draft, name):
+    case = draft.read().case
+    return case.base(
+        "capacity", next(t for t in case.technologies if t.technology == name)
+    ).tolist()
+
+
 def test_numbers_are_read_as_people_type_them():
-    shown = as_text(START.frames["technologies"])
-    assert from_text("technologies", shown).equals(START.frames["technologies"])
-    shown.loc[0, ["capacity", "availability", "cost"]] = ["750,000", "85 %", "1,5"]
-    coal = (
-        START.with_frame("technologies", from_text("technologies", shown))
-        .read()
-        .case.technologies[0]
-    )
+    draft = entered(START, "technologies", 0, capacity="750,000", availability="85 %", cost="1,5")
+    coal = draft.read().case.technologies[0]
     assert (coal.capacity, coal.availability, coal.cost) == (750_000, 0.85, 1.5)
-    shown.loc[0, "cost"] = "20%"
-    with pytest.raises(CaseError, match="Running cost: '20%' is a percentage"):
-        from_text("technologies", shown)
+    with pytest.raises(BadValue, match="'20%' is a percentage"):
+        entered(START, "technologies", 0, cost="20%")
+    with pytest.raises(BadValue, match="35 is too low"):
+        entered(START, "technologies", 0, closes="35")
+
+
+FIVE = Draft.of(small(COAL, years=5))
+
+
+@pytest.mark.parametrize("order", permutations(["technology", "capacity", "opens", "closes"]))
+def test_a_new_plant_runs_between_its_years_whatever_is_typed_first(order):
+    texts = {"technology": "Peaker", "capacity": "40", "opens": "2031", "closes": "2034"}
+    draft = entered(FIVE, "technologies", 1, **{column: texts[column] for column in order})
+    assert megawatts(draft, "Peaker") == [0, 40, 40, 40, 0]
+    again = Draft.of(draft.read().case)
+    assert again.frames["technologies"].loc[1, ["capacity", "opens", "closes"]].tolist() == [
+        40,
+        2031,
+        2034,
+    ]
+    assert megawatts(entered(again, "technologies", 1, capacity="55"), "Peaker") == [
+        0,
+        55,
+        55,
+        55,
+        0,
+    ]
+    assert megawatts(entered(again, "technologies", 1, closes=""), "Peaker") == [0, 40, 40, 40, 40]
+
+
+def test_a_closing_year_keeps_a_falling_path_and_may_lie_beyond_the_plan():
+    path = series("capacity", "MW", {2030: 100, 2034: 60}, "Coal")
+    draft = Draft.of(small(replace(COAL, capacity=0), years=5, yearly=[path]))
+    assert megawatts(entered(draft, "technologies", 0, closes="2033"), "Coal") == [
+        100,
+        90,
+        80,
+        0,
+        0,
+    ]
+    late = entered(draft, "technologies", 0, closes="2047", capacity="50")
+    assert megawatts(late, "Coal") == [50, 45, 40, 35, 30]
+    assert Draft.of(late.read().case).frames["technologies"].loc[0, "closes"] == 2047
+
+
+def test_a_new_yearly_row_changes_a_plant_only_from_its_year():
+    row = {"parameter": "capacity", "technology": "Coal", "unit": "MW", "in_2033": "0"}
+    draft = entered(FIVE, "yearly", len(FIVE.frames["yearly"]), **row)
+    assert megawatts(draft, "Coal") == [COAL.capacity] * 3 + [0, 0]
+    assert draft.frames["technologies"].loc[0, "closes"] == 2033
 
 
 def test_a_closure_can_leave_the_years_before_it_alone():

@@ -10,7 +10,7 @@ from model.runs.project import Project, read_project, write_project
 from model.runs.run import solve_run
 from model.tables.opening.archive import write_zip
 from pages._shared.state import workspace
-from pages._shared.state.drafts import Draft, as_text, from_text
+from pages._shared.state.drafts import Draft, as_text, filled_rows, from_text
 from tests.helpers import COAL, EXACT, GAS, branch, series, small, tech, with_hours
 from tests.pages.test_workspace import opened
 
@@ -47,7 +47,9 @@ def test_text_stays_as_it_is(text, make, tmp_path):
     case = make(text)
     draft = Draft.from_json(Draft.of(case).to_json())
     for table, frame in draft.frames.items():
-        draft = draft.with_frame(table, from_text(table, as_text(frame)))
+        for row, texts in enumerate(filled_rows(as_text(frame))):
+            cells = {(row, c): from_text(draft, table, row, c, own) for c, own in texts.items()}
+            draft = draft.with_cells(table, cells)
     assert draft.read(case.hours).case == case
     key = opened(tmp_path).put_case(case)
     assert opened(tmp_path).case(key) == case

@@ -1,5 +1,6 @@
 """A case as plain tables, which every file format and the editor read and write."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -58,14 +59,15 @@ class Reading:
     warnings: tuple[Problem, ...] = ()
 
 
-def read_document(document: Document, literal: bool = False) -> Reading:
+def read_document(document: Document, literal: bool = False, is_kept: bool = False) -> Reading:
     """The case in a document. Raises CaseError with every problem found.
 
-    `literal` is for one that Gridhedge wrote, in which no row is a total.
+    `literal` is for one that Gridhedge wrote, in which no row is a total. One that `is_kept`
+    as saved work opens whatever its texts are.
     """
-    findings = Findings(
-        list(document.problems), list(document.warnings), literal=literal, names=document.names
-    )
+    if document.problems:  # a table that is absent would only make others seem wrong
+        raise CaseError(document.problems)
+    findings = Findings([], list(document.warnings), literal=literal, names=document.names)
     version, head, settings = _read_head(document.head, findings)
     technologies, yearly, branches, zones = (
         _with_sibling_marks(document.tables.get(name, Table(name, [])), document) for name in TABLES
@@ -111,6 +113,11 @@ def read_document(document: Document, literal: bool = False) -> Reading:
         weather=weather,
     )
     problems += rules.size_problems(case)
+    if not is_kept:
+        read: list[Mapping[int, Any]] = [techs, series, forks, places]
+        named_rows = zip((technologies, yearly, branches, zones), read, strict=True)
+        problems += rules.text_problems("case", {None: case})
+        problems += (p for table, rows in named_rows for p in rules.text_problems(table.name, rows))
     horizon = range(case.first_year, case.last_year + 1) if dated else None
     if "technologies" in document.tables:
         problems += rules.technology_problems(technologies.name, techs)

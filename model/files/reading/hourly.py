@@ -1,7 +1,6 @@
 """Reads the hourly table, and checks the technologies against it."""
 
 import difflib
-import re
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from datetime import datetime
@@ -21,6 +20,7 @@ from ...tables.columns import MOST_FAULTS, marks_in, numbers
 from ...tables.headings import best_row, name_and_unit
 from ...tables.layout.cells import Place
 from ...tables.table import Cell, Findings, Table, key_of, name_of, text_of
+from ...tables.totals import is_summary
 from ...tables.units import in_celsius, is_unit_row, price_unit
 from .time_labels import in_iso, late_rows, out_of_order, stamps, step_of
 
@@ -32,7 +32,6 @@ NOT_CELSIUS = (
     "This is not the air's temperature in °C, so it is not used.",
     "If it is in another unit, end its heading with (°F) or (K).",
 )
-_SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|average|mean|max(imum)?|min(imum)?)\b\D*", re.I)
 
 
 def read_hours(
@@ -166,7 +165,7 @@ def _rows_of_hours(
             texts = [text for text in map(text_of, row) if text]
             if time is not None and not texts:
                 continue
-            if _SUMMARY.fullmatch(label) or (number == first and is_unit_row(texts)):
+            if is_summary(label) or (number == first and is_unit_row(texts)):
                 cause = f"This row ('{label or texts[0]}') is not an hour, so it was left out."
                 findings.warnings.append(Problem(cause, "", name, number))
                 continue

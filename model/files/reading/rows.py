@@ -16,6 +16,7 @@ from ...tables.layout.body import Row, body
 from ...tables.layout.cells import Place, converted, read_cell, read_quantity
 from ...tables.layout.names import remedy_for
 from ...tables.table import Findings, Table, key_of, name_of, text_of
+from ...tables.totals import is_total
 from ...tables.units import fuel_price_size, size_in, unit_of
 
 Record = TypeVar("Record")
@@ -36,9 +37,7 @@ def read_records(table: Table, kind: type[Record], findings: Findings) -> dict[i
         rows = (totals.plants if kind is Technology else totals.branches)(table, rows, findings)
     if kind is Zone and not findings.literal:
         for row in list(rows):
-            if totals.is_total(zone := name_of(row.cells.get("zone"))) and not findings.is_name(
-                zone
-            ):
+            if is_total(zone := name_of(row.cells.get("zone"))) and not findings.is_name(zone):
                 Place(findings, table.name, row.number).warn(totals.SKIPPED)
                 rows.remove(row)
     records = {}
@@ -152,7 +151,7 @@ def read_series(table: Table, findings: Findings) -> dict[int, Series]:
         cells, place = row.cells, Place(findings, table.name, row.number)
         name, unit = name_and_unit(cells.get("parameter"), PARAMETERS)
         technology = name_of(cells.get("technology"))
-        if totals.is_total(name) or (not name and totals.is_total(technology)):
+        if is_total(name) or (not name and is_total(technology)):
             place.warn(totals.SKIPPED)
             continue
         if name not in PARAMETERS:
@@ -195,11 +194,11 @@ def without_totals(
     """The yearly rows, but for those that add up the technologies."""
     kept = {}
     for number, row in rows.items():
-        is_total = row.technology not in names and totals.is_total(row.technology)
-        if is_total and row.parameter in _SUMMED:
+        is_sum = row.technology not in names and is_total(row.technology)
+        if is_sum and row.parameter in _SUMMED:
             cause = f"'{row.technology}' is a total of the technologies, and was skipped."
             Place(findings, table, number).warn(cause, f"Only each one's {row.parameter} counts.")
-        elif is_total and not PARAMETERS[row.parameter].per_technology:
+        elif is_sum and not PARAMETERS[row.parameter].per_technology:
             kept[number] = replace(row, technology="")
         else:
             kept[number] = row

@@ -1,8 +1,9 @@
 """The rules that span rows and tables. Rows are keyed by their number."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ...case import limits
 from ...case.case import Case
@@ -10,10 +11,12 @@ from ...case.errors import Problem, suggest
 from ...case.parameters import PARAMETERS
 from ...case.schema import BranchRow, Series, Technology
 from ...tables.blanks import is_nothing
-from ...tables.layout.totals import is_total
+from ...tables.table import FREE_TEXT
+from ...tables.totals import is_total
 
 Row = TypeVar("Row", Series, BranchRow)
 
+_NO_LETTER = re.compile("[\ud800-\udfff\ufffe\uffff]")
 _PROBABILITY_SLACK = 0.02
 _FOR_EACH = "Give a row for each technology that it holds for. If it is a total, delete the row."
 _WHAT = {
@@ -41,6 +44,7 @@ _NOT_WITH = {
         "profile",
         "output",
     ),
+    "bought": ("storage_hours", "to_zone", "power_share", "paid_if_unused", "profile", "output"),
     "ready_profile": ("storage_hours", "profile"),
     "outage_rate": ("storage_hours", "profile"),
     "outage_curve": ("storage_hours", "profile", "ready_profile", "output"),
@@ -67,6 +71,19 @@ def size_problems(case: Case) -> Iterator[Problem]:
             shown = f"{count:,}" if count < 1e15 else "far too many"
             yield Problem(f"There are {shown} {what}; the limit is {most:,}.", remedy, table)
             return
+
+
+def text_problems(table: str, records: Mapping[Any, Any]) -> Iterator[Problem]:
+    """Texts that a workbook or a slide cannot hold."""
+    for row, record in records.items():
+        for column, text in vars(record).items():
+            most = limits.NOTE_LETTERS if column in FREE_TEXT else limits.NAME_LETTERS
+            if isinstance(text, str) and len(text) > most:
+                cause = f"This has {len(text):,} letters; the limit is {most:,}."
+                yield Problem(cause, "Shorten it.", table, row, column)
+            elif isinstance(text, str) and (odd := _NO_LETTER.search(text)):
+                cause = f"This has the character U+{ord(odd[0]):04X}, which no workbook can hold."
+                yield Problem(cause, "Type the text again.", table, row, column)
 
 
 def _has(tech: Technology, column: str) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from ...case.schema import BranchRow, Series
 from ...case.units import HOURS_PER_YEAR, significant
+from ...files.reading.time_labels import step_of
 from ..generation.history import History
 from .existing import Existing
 from .generation import Generation
@@ -122,13 +123,18 @@ def starting_demand(
 def _load(given: GivenHours | None, first_year: int) -> Demand | None:
     if not (given and given.load_in_mw and "demand" in given.hours.columns):
         return None
-    years = Counter(label[:4] for label in given.hours.time if label[:4].isdigit())
-    mean = sum(int(year) * count for year, count in years.items()) / (years.total() or 1)
-    gwh = float(given.hours.columns["demand"].mean()) * _GWH
+    # Load grows, so of several years the latest counts.
+    hours, rows = given.hours, round(HOURS_PER_YEAR / step_of(given.hours.time))
+    years = Counter(
+        int(label[:4]) for label in hours.time[-rows:] if given.has_year and label[:4].isdigit()
+    )
+    gwh = float(hours.columns["demand"][-rows:].mean()) * _GWH
     origin, basis = given.origins["demand"]
     if not given.is_whole_years:
         origin, basis = ASSUMED, f"A whole year at the mean load of the part in {basis}"
-    return Demand(min(round(mean), first_year) if years else first_year, gwh, origin, basis)
+    return Demand(
+        min(max(years, key=years.__getitem__, default=first_year), first_year), gwh, origin, basis
+    )
 
 
 def demand_row(demand: Demand, first_year: int, last_year: int, record: Record) -> Series:

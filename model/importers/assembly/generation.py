@@ -6,13 +6,17 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from ...case.errors import refusal
-from ...tables.fuels import PUMPED_STORAGE
+from ...tables.fuels import EIA_SOURCES, PUMPED_STORAGE, unknown_note
+from ...tables.totals import is_group
 from ..generation.history import Figures, History, added
 from .provenance import Record
+from .source_defaults import KINDS
 
 UNLISTED = "Not itemised"
 _UNLISTED_SHARE = 0.005  # a larger gap to the file's total becomes a source of its own
 _ROUNDING = 3  # GWh: EIA rounds each row to a GWh
+_OVERLAP = 0.1  # a figure that is carried from an earlier year may pass the total by less
+_MOST_UNKNOWN = 0.2  # of generation: more is likelier to be a subtotal or another measure
 _CARRIED = 2  # years for which a source with no newer figure keeps its last
 _COLUMNS = ("Imported sources", "Pumped storage", "File's total", UNLISTED)
 
@@ -58,6 +62,19 @@ def generation_of(history: History, first_year: int, record: Record) -> Generati
         latest[UNLISTED] = unlisted
         sources[UNLISTED] = {year: unlisted}
         notes.append(f"{unlisted:,.0f} GWh of the {year} total has no source: it is '{UNLISTED}'.")
+    elif year in history.total and -unlisted > _OVERLAP * itemised[year] + _ROUNDING:
+        cause = (
+            f"The sources of {year} add up to {sum(latest.values()):,.0f} GWh, but the file's "
+            f"total is {history.total[year]:,.0f}. They are: {', '.join(latest)}."
+        )
+        raise refusal(history.region, cause, "Delete any that is a subtotal, or no generation.")
+    known = {*EIA_SOURCES, *KINDS, UNLISTED}
+    for name in latest.keys() - known:
+        if latest[name] > _MOST_UNKNOWN * itemised[year] and not is_group(name):
+            cause = f"'{name}' is much of the generation, but is not a known source."
+            remedy = "Name it by its fuel, or as Other. If it is no generation, delete it."
+            raise refusal(history.region, cause, remedy)
+        record.warnings.append(unknown_note(name))
     totals = _totals(itemised, storage, history.total)
     return Generation(year, history.publisher, latest, sources, totals)
 

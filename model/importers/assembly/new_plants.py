@@ -28,6 +28,10 @@ _FOR_SMALL = {
 }
 _SCARCE, _SCARCE_GROWTH = ("Hydro", "Geothermal"), 0.2  # only where some exists, and a fifth more
 _NEW_NUCLEAR = "New nuclear"
+_TELLING_MW, _TELLING_SHARE = (
+    500,
+    0.2,
+)  # of the average load: a fleet that reaches either is not tiny
 _LARGEST_BLOCK = 0.5  # of the average load
 _OF_NEW_BLOCKS = (
     *("block_size", "max_blocks", "max_blocks_per_year"),
@@ -46,6 +50,10 @@ def with_offers(
         name = _FOR_SMALL.get(offer, offer) if is_small else offer
         entry, pace = catalogue()[name], _OFFERS.get(offer, 1)
         alike = [t for t in existing if t.kind == offer and (entry.variable or offer in _SCARCE)]
+        mw = sum(tech.capacity for tech in alike)
+        if entry.variable and alike and alike[0].availability != usual.get(offer):
+            # A tiny fleet's yield tells of its age and its few sites, and not of new ones.
+            alike = [] if mw < min(_TELLING_MW, _TELLING_SHARE * load) else alike
         share = alike[0].availability if alike else usual.get(offer, entry.availability)
         if entry.paid_if_unused and share:  # the same plant is paid for by fewer MWh
             price = (entry.cost or 0) * (entry.availability or 1) / share
@@ -53,7 +61,7 @@ def with_offers(
         new = sized_for(replace(entry, availability=share), load)
         most = math.ceil(new.max_blocks * pace)
         if name in _SCARCE:
-            most = min(most, int(_SCARCE_GROWTH * sum(t.capacity for t in alike) / new.block_size))
+            most = min(most, int(_SCARCE_GROWTH * mw / new.block_size))
         if not most or new.block_size > _LARGEST_BLOCK * load:
             too_large += [name] * (offer in _OFFERS)
             continue

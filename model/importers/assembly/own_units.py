@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from ...case.schema import Ints, Technology
 from ...case.units import significant
 from ...tables.fuels import words_of
 from ..fleet.fleet import Plant
+from ..fuel_figures import fuel_figures
 from ..hourly.content import listed
 from .existing import Existing, Stated, store_firmness
 from .provenance import ASSUMED, YOURS, Record, tidy
@@ -17,7 +19,6 @@ from .provenance import ASSUMED, YOURS, Record, tidy
 MOST_UNITS = 30  # a longer list would slow each solve, and crowd each table
 _MOST_STORES = 2  # each store slows a solve as much as many plants
 _ALIKE = 1.1  # in a group, the highest heat rate over the lowest
-_CO2 = {"gas": 0.0531, "coal": 0.0955, "oil": 0.0741}  # t/MMBtu: EIA's coefficients
 _EFFICIENT = 8.5  # MMBtu/MWh: gas plant of no stated kind below this is a combined cycle
 
 
@@ -44,10 +45,15 @@ _MACHINES = (
 )
 
 
+@lru_cache(maxsize=1024)
+def _machine_in(text: str) -> _Machine | None:
+    words = words_of(text)
+    return next((each for each in _MACHINES if re.search(each.words, words)), None)
+
+
 def _machine(unit: Plant) -> _Machine | None:
-    for text in unit.kind, unit.name:
-        if found := [each for each in _MACHINES if re.search(each.words, words_of(text))]:
-            return found[0]
+    if found := _machine_in(unit.kind) or _machine_in(unit.name):
+        return found
     return (_COMBINED if unit.heat_rate < _EFFICIENT else _TURBINE) if unit.heat_rate else None
 
 
@@ -58,56 +64,70 @@ def _count(name: str) -> int:
     return 2 if re.search(r"\d\s*(&|\+|and)\s*\d$", name) else 1
 
 
-def _figures(unit: Plant, usual: Technology) -> Technology:
-    """The source's usual plant, with what the list says of this unit."""
-    tech = usual
-    if usual.fuel == "gas" and usual.heat_rate and (machine := _machine(unit)):
-        tech = replace(
-            tech,
-            heat_rate=machine.heat_rate,
-            cost=machine.cost,
-            outage_rate=machine.outage_rate,
-            outage_curve=machine.curve,
-            availability=machine.availability,
-            firm_share=min(usual.firm_share, round(1 - machine.outage_rate, 2)),
-        )
-    if usual.heat_rate:
-        tech = replace(tech, heat_rate=unit.heat_rate or tech.heat_rate)
-    if unit.emission_rate is not None:
-        tech = replace(tech, emission_rate=unit.emission_rate)
-    elif tech.heat_rate != usual.heat_rate and tech.fuel in _CO2:
-        tech = replace(tech, emission_rate=round(tech.heat_rate * _CO2[tech.fuel], 4))
-    if usual.storage_hours and unit.mwh:
-        tech = replace(tech, storage_hours=round(unit.mwh / unit.mw, 2))
-    return tech
+class _Figures(NamedTuple):
+    heat_rate: float
+    cost: float
+    emission_rate: float
+    outage_rate: float
+    firm_share: float
+    storage_hours: float
+    availability: float
+    outage_curve: str
+
+
+def _figures(unit: Plant, usual: Technology) -> _Figures:
+    """Those of the source's usual plant, with what the list says of this unit."""
+    rate, cost, co2, outages = (
+        usual.heat_rate,
+        usual.cost or 0,
+        usual.emission_rate,
+        usual.outage_rate,
+    )
+    share, curve = usual.availability or 0, usual.outage_curve
+    if usual.fuel == "gas" and rate and (machine := _machine(unit)):
+        _, rate, cost, outages, share, curve = machine
+    rate = rate and (unit.heat_rate or rate)
+    fuel = fuel_figures(unit.source, unit.kind)
+    if rate and fuel.co2 and (rate != usual.heat_rate or fuel != fuel_figures(unit.source, "")):
+        co2 = round(rate * fuel.co2, 4)
+    if outages and unit.outage_rate is not None:
+        outages = unit.outage_rate
+    return _Figures(
+        0 if unit.cost_has_fuel else rate,
+        cost if unit.cost is None else unit.cost,
+        co2 if unit.emission_rate is None else unit.emission_rate,
+        outages,
+        min(usual.firm_share, round(1 - outages, 2)),
+        round(unit.mwh / unit.mw, 2) if usual.storage_hours and unit.mwh else usual.storage_hours,
+        min(share, 1 - outages),
+        curve,
+    )
 
 
 def _groups(units: list[Plant], usual: Technology, keeps_names: bool) -> list[list[Plant]]:
-    """By name where that is kept, and otherwise by like heat rate."""
-    groups: dict[tuple[str, float], list[Plant]] = {}
-    lowest = 0.0
-    for rate, unit in sorted(
-        ((_figures(u, usual).heat_rate, u) for u in units), key=lambda p: p[0]
-    ):
-        if keeps_names and unit.name:
-            groups.setdefault((unit.name.casefold(), rate), []).append(unit)
-        else:
-            lowest = rate if rate > _ALIKE * lowest else lowest
-            groups.setdefault(("", lowest), []).append(unit)
-    return sorted(groups.values(), key=lambda group: min(map(units.index, group)))
+    """By name where that is kept, and otherwise by like heat rate and cost; in the list's order."""
+    figures = [_figures(unit, usual) for unit in units]
+    lowest, keys = (-1.0, -1.0), {}
+    for own in sorted({(tech.heat_rate, tech.cost) for tech in figures}):
+        if any(not low <= value <= _ALIKE * low for value, low in zip(own, lowest, strict=True)):
+            lowest = own
+        keys[own] = lowest
+    groups: dict[tuple[object, ...], list[Plant]] = {}
+    for unit, tech in zip(units, figures, strict=True):
+        own = tech.heat_rate, tech.cost
+        key = (unit.name.casefold(), own) if keeps_names and unit.name else keys[own]
+        groups.setdefault(key, []).append(unit)
+    return list(groups.values())
 
 
 def _joined(group: list[Plant], whole: Existing, years: Ints) -> Existing:
     sizes, each = [unit.mw for unit in group], [_figures(unit, whole.tech) for unit in group]
-    names = "heat_rate", "cost", "emission_rate", "outage_rate", "firm_share", "storage_hours"
-    rate, cost, co2, outages, firm, hours, share = (
-        tidy(float(np.average([getattr(tech, name) or 0 for tech in each], weights=sizes)), 5)
-        for name in (*names, "availability")
-    )
-    mw = np.sum(
-        [u.mw * ((u.opens or 0) <= years) * (years < (u.closes or np.inf)) for u in group], axis=0
-    ).round(6)
-    units = sum(_count(unit.name) for unit in group)
+    means = np.average([own[:-1] for own in each], axis=0, weights=sizes)
+    rate, cost, co2, outages, firm, hours, share = (tidy(mean, 5) for mean in means)
+    spans = np.array([(unit.opens or 0, unit.closes or np.inf) for unit in group])
+    mw = np.array(sizes @ ((spans[:, :1] <= years) & (years < spans[:, 1:])), float).round(6)
+    # Large units weigh more in the risk of a shortage, so the mean size is taken by MW.
+    unit_size = np.average([u.unit_size or u.mw / _count(u.name) for u in group], weights=sizes)
     tech = replace(
         whole.tech,
         capacity=tidy(mw[0], 9),
@@ -116,8 +136,8 @@ def _joined(group: list[Plant], whole: Existing, years: Ints) -> Existing:
         cost=cost,
         emission_rate=co2,
         outage_rate=outages,
-        outage_curve=each[int(np.argmax(sizes))].outage_curve,
-        unit_size=tidy(sum(sizes) / units, 4) if outages else None,
+        outage_curve=each[int(np.argmax(sizes))].outage_curve if outages else "",
+        unit_size=tidy(unit_size, 4) if outages else None,
         firm_share=store_firmness(whole.tech.kind, hours) if hours else firm,
         storage_hours=hours,
     )
@@ -134,6 +154,10 @@ def _record(plant: Existing, group: list[Plant], citation: str, record: Record) 
             value += f"; {rates}"
         elif tech.emission_rate:
             record.figure(f"{tech.technology} heat rate", rates, ASSUMED, "Usual for its kind")
+    if any(unit.cost_has_fuel for unit in group):
+        record.assumptions.append(
+            "Running costs that include the fuel stay as the list gives them."
+        )
     record.figure(tech.technology, value, YOURS, citation)
 
 

@@ -33,6 +33,7 @@ class GivenHours:
     load_in_mw: bool = True
     is_whole_years: bool = True
     utc_offset: float | None = None
+    has_year: bool = True  # otherwise that of its times is a stand-in
 
 
 @dataclass

@@ -11,32 +11,32 @@ from ...case.case import Case
 from ...case.errors import refusal, suggest
 from ...case.roll_forward.rolling import with_cells_in_step
 from ...case.schema import Series, Settings
-from ...case.units import HOURS_PER_YEAR, significant
+from ...case.tree import build_tree
+from ...case.units import HOURS_PER_YEAR
 from ...files.reading.document import checked
+from ...reliability.measure import first_year_within_reach
+from ...reliability.nodes import can_simulate
 from ...weather.generator import CLIMATES
 from ...weather.hours import with_years_apart
 from ..generation.history import History
 from ..regions import KnownRegion, place_of
-from .demand import Demand, branches, demand_row, starting_demand
+from .demand import branches, demand_row, starting_demand
 from .existing import Existing, Stated, existing_plants, in_step, stated_capacity
 from .fuel_prices import fuel_prices
-from .generation import UNLISTED, Generation, generation_of
+from .generation import Generation, generation_of
 from .new_plants import with_offers
-from .outside_supply import with_outside_supply
+from .outside_supply import ASK_MARKET, lack, with_market
 from .own_units import own_units
 from .provenance import ASSUMED, PUBLIC, YOURS, GivenFleet, GivenHours, Record, row, tidy
-from .source_defaults import kind_of, standing
 from .weather import Weather, nearest_climate, with_weather, within_nameplate
 
 FIRST_YEARS = range(1950, 2101)
 ASK_DEMAND = "Give the real demand, or add a file of its sales, demand or hourly load."
 _HORIZON = 15
-_SETTINGS = Settings(
-    discount_rate=0.05, shortfall_cost=30000, reserve_margin=0.05, reserve_shortfall_cost=300
-)
+# Missing MW cost over ten times the dearest plant's, so that none are missed to save money.
+_SETTINGS = Settings(discount_rate=0.05, shortfall_cost=30000, reserve_shortfall_cost=10_000)
+_RESERVE = 0.05  # where the hours are too few for a standard
 _STALE = 2  # years, after which a public list has missed too many openings and closures
-_NEGLIGIBLE = 0.01  # of demand: a smaller gap is left to the standby
-_REST_AVAILABLE = 0.8  # of the year, for the plant that stands for sources that no list covers
 _MOST_DEMAND = 1e9  # GWh: thirty times the world's
 _CONVENTIONAL = ("Coal", "Natural gas", "Petroleum", "Nuclear")
 
@@ -51,6 +51,7 @@ class Choices:
     demand: float | None = None  # GWh in the first year
     exchange_rate: float | None = None  # USD for one of a price's currency
     connection: float | None = None  # MW, to a market
+    firm_share: float | None = None  # of that connection
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ class Imported:
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
     demand_doubt: str = ""  # why the planner should be asked for the demand
+    lack: str = ""  # what cannot be served, so that the planner should be asked for a market
 
 
 def to_case(
@@ -101,10 +103,6 @@ def to_case(
     record.figures = record.figures[before:] + record.figures[:before]
     _check_cover(generation, fleets, plants, first, record)
     _check_own_list(stated, plants, region, record)
-    # Public lists say nothing of the sources that they do not cover.
-    covered = {name for given in fleets if given.origin == PUBLIC for name in given.fleet.covers}
-    if not generation.latest and "Natural gas" not in stated and stated.keys() <= covered:
-        plants += _rest_of_fleet(plants, demand, first, record)
 
     load = demand.at(first) * 1000 / HOURS_PER_YEAR
     units = own_units(plants, stated, years, record)
@@ -125,18 +123,19 @@ def to_case(
         yearly=(*yearly, *build_costs, *_history_rows(generation, units)),
         branches=branches(first),
     )
-    case = with_years_apart(with_weather(with_cells_in_step(case), weather, record))
-    is_utility = not generation.latest and any(given.origin == YOURS for given in fleets)
-    imports = 0.0 if is_utility else demand.imports
-    case = with_outside_supply(within_nameplate(case, record), imports, choices.connection, record)
+    case = with_years_apart(with_weather(with_cells_in_step(case), weather, record), latest=True)
+    trade = demand.imports or 0, choices.connection, choices.firm_share
+    case = with_market(within_nameplate(case, record), *trade, record)
+    unserved = lack(case)
+    record.warnings += [f"{unserved} {ASK_MARKET}"] if unserved else []
     prices = fuel_prices(case.technologies, first, region, place or place_of(region), record)
-    case = case.with_series(*prices)
+    case = _with_standard(checked(case.with_series(*prices)), record)
     _record_the_rest(case, record)
     case = replace(case, description=_description(generation, fleets, hours))
     notes, assumptions, warnings = (
         tuple(dict.fromkeys(lines)) for lines in (record.notes, record.assumptions, record.warnings)
     )
-    said = notes, assumptions, warnings, demand.doubt
+    said = notes, assumptions, warnings, demand.doubt, unserved
     return Imported(checked(case), record.table(), generation.totals, *said)
 
 
@@ -155,6 +154,9 @@ def _first_year(choices: Choices) -> int:
     if choices.connection is not None and not 0 <= choices.connection < _MOST_DEMAND:
         cause = f"{choices.connection:g} MW cannot be a connection."
         raise refusal("Connection", cause, "Give the MW that can be bought, or 0 for none.")
+    if choices.firm_share is not None and not 0 <= choices.firm_share <= 1:
+        cause = f"{choices.firm_share:g} cannot be a share of the connection."
+        raise refusal("Firm share", cause, "Give it from 0 to 1: 0.5 means 50 %.")
     return first
 
 
@@ -193,21 +195,19 @@ def _check_own_list(stated: Stated, plants: list[Existing], region: str, record:
         )
 
 
-def _rest_of_fleet(
-    plants: list[Existing], demand: Demand, first: int, record: Record
-) -> list[Existing]:
-    """Where lists cover only some sources, plant like gas makes the rest of a known demand."""
-    running = kind_of(UNLISTED).running or 1
-    rest = demand.at(first) * 1000 / HOURS_PER_YEAR - sum(p.mw[0] * p.running for p in plants)
-    if rest <= _NEGLIGIBLE * demand.gwh * 1000 / HOURS_PER_YEAR:
-        return []
-    mw, basis = tidy(rest / running, 3), "The rest of demand, priced like gas"
-    record.figure(f"{UNLISTED} capacity", f"{significant(mw)} MW", ASSUMED, basis)
-    gap = f"The lists cover only some sources, so {significant(mw)} MW of '{UNLISTED}' is assumed"
-    record.warnings.append(f"{gap} to make the rest of demand. Add a file that has all sources.")
-    tech = replace(standing(UNLISTED), capacity=mw, availability=_REST_AVAILABLE, assumed=True)
-    tech = replace(tech, source=f"Capacity: {basis} (assumed). {tech.source}")
-    return [Existing(tech, np.full(_HORIZON + 1, mw), running)]
+def _with_standard(case: Case, record: Record) -> Case:
+    price = f"or pay {_SETTINGS.reserve_shortfall_cost:,.0f} USD/kW-year"
+    if not can_simulate(case):
+        text = f"Firm capacity, after outages, must be {_RESERVE:.0%} above the peak, {price}."
+        record.assumptions.append(text)
+        return case.with_settings(reserve_margin=_RESERVE)
+    case = case.with_settings(reliability_standard=0.1, reliability_measure="days")
+    year = first_year_within_reach(build_tree(case))
+    when = (
+        f"from {year}, the first year that building allows" if year else "once new plant can serve"
+    )
+    record.assumptions.append(f"Load may be lost on one day in ten years {when}, {price}.")
+    return case.with_settings(reliability_from=year)
 
 
 def _history_rows(generation: Generation, units: dict[str, list[Existing]]) -> list[Series]:
@@ -230,15 +230,14 @@ def _record_the_rest(case: Case, record: Record) -> None:
     )
     record.figure("Costs, upkeep, CO₂ rates", "2025 USD", ASSUMED, "The catalogue: US figures")
     record.assumptions += [
-        f"Old and new plants run the same share of the year: {shares}. That is generation ÷ "
-        "capacity where the files give both, and otherwise what the hours or the climate give.",
+        f"Plants run this share of the year: {shares}. That is generation ÷ capacity where the "
+        "files give both, and otherwise what the hours or the climate give.",
         "Costs, upkeep, CO₂ rates, lifetimes and lead times are the catalogue's, which are US "
         "figures, at the fuel prices shown. Sources with no entry of "
         "their own are priced like a similar one or like gas. Wind, sun and batteries get cheaper "
         "to build, as in NREL's moderate outlook.",
-        f"Firm capacity, after outages, must be {settings.reserve_margin:.0%} above the peak, or "
-        f"pay {settings.reserve_shortfall_cost:g} USD/kW-year. Unserved energy costs "
-        f"{settings.shortfall_cost:,.0f} USD/MWh. There is no CO₂ cap, carbon price or subsidy.",
+        f"Unserved energy costs {settings.shortfall_cost:,.0f} USD/MWh. There is no CO₂ cap, "
+        "carbon price or subsidy.",
         f"Discount rate {settings.discount_rate:.0%}, interest rate {settings.interest_rate:.0%}.",
     ]
 

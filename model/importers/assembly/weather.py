@@ -68,7 +68,9 @@ def nearest_climate(region: str) -> tuple[str, bool]:
 
 
 def with_weather(case: Case, weather: Weather, record: Record) -> Case:
-    generated, given = with_synthetic_hours(case, weather.climate, weather.southern), weather.given
+    given = weather.given
+    age = _years_back(given.hours) if given else np.zeros(1, int)
+    generated = with_synthetic_hours(case, weather.climate, weather.southern, int(age.max()) + 1)
     absent = [words for name, words in SERIES.items() if name not in weather.columns]
     if case.series("heat_demand") and "heat_demand" not in weather.columns:
         absent.append("heat")
@@ -88,6 +90,7 @@ def with_weather(case: Case, weather: Weather, record: Record) -> Case:
         return generated
     assert generated.hours is not None
     rows, columns = _hours_of_year(given.hours, weather, record), weather.columns
+    rows += HOURS_PER_YEAR * age
     profiles, loads = {}, generated.hours.columns.keys() & LOADS
     for tech in generated.technologies:
         if kind := tech.profile.partition(" ")[0]:
@@ -121,6 +124,12 @@ def _joined(words: list[str]) -> str:
 def _length(given: GivenHours) -> str:
     hours = given.hours.rows * step_of(given.hours.time)
     return f"{hours:,.0f} hours" + ("" if given.is_whole_years else f", {hours / 24:,.0f} days")
+
+
+def _years_back(hours: Hours) -> Ints:
+    """For each row, how many whole years lie after it. Each gets synthetic weather of its own."""
+    rows = round(HOURS_PER_YEAR / step_of(hours.time))
+    return np.minimum(np.arange(hours.rows)[::-1] // rows, max(hours.rows // rows - 1, 0))
 
 
 def _hours_of_year(hours: Hours, weather: Weather, record: Record) -> Ints:

@@ -8,6 +8,7 @@ from functools import partial
 
 from ...case.errors import Problem, refusal
 from ...case.values import BadValue
+from ...tables.dates import is_late
 from ...tables.fuels import BATTERIES, EIA_SOURCES, PUMPED_STORAGE, STORES, source_of, unknown_note
 from ...tables.headings import column, keys_of, records, titles
 from ...tables.opening.book import Book
@@ -27,6 +28,8 @@ _COLUMNS = {
     "mwh": ("nameplate_energy_capacity_mwh",),
     "opens": ("planned_operation_year", "current_year", "effective_year"),
     "closes": ("planned_retirement_year",),
+    "opening_month": ("planned_operation_month", "current_month", "effective_month"),
+    "closing_month": ("planned_retirement_month",),
     "opened": ("operating_year",),
 }
 # The workbooks of one technology, by a heading that only they have.
@@ -179,9 +182,15 @@ def _read_sheet(
             if not source:
                 listed.unknown.add(label)
             stored = row["mwh"] if source in STORES else None
-            opens = opens if status in _BUILDING else None
-            region.plants.append(Plant(source or label, mw, stored, opens, row["closes"]))
+            opens = _from(opens, row["opening_month"]) if status in _BUILDING else None
+            closes = _from(row["closes"], row["closing_month"])
+            region.plants.append(Plant(source or label, mw, stored, opens, closes))
         listed.seen.add(key)
+
+
+def _from(year: int | None, month: Cell) -> int | None:
+    """The first year for most of which a change holds."""
+    return year and year + is_late(f"{year}-{text_of(month):0>2}")
 
 
 def _status(text: str, planned: bool) -> str:

@@ -5,6 +5,7 @@ from ...tables.fuels import BATTERIES, EIA_SOURCES, source_of, unknown_note
 from ...tables.headings import column, keys_of, records, titles
 from ...tables.opening.book import Book
 from ...tables.table import name_of, text_of
+from ...tables.totals import is_total
 from ...tables.units import size_named
 from ..regions import EIA_CODES, state_of
 from .capacity_by_year import Yearly
@@ -17,7 +18,6 @@ _COLUMNS = (
     ("fuel_source", "energy_source"),
     ("nameplate_capacity.*", "(net_)?summer_capacity.*"),
 )
-_TOTALS = ("all sources", "total")
 _ROUNDING = 0.001  # of a total, by which its rounded parts may miss it
 
 
@@ -61,7 +61,7 @@ def _fleet(yearly: Yearly, region: str, has_batteries: bool) -> Fleet:
     plants, notes, total, gaps = [], [], None, set()
     for label, mw in yearly.figures(region, year).items():
         source = source_of(label) or label or "Other"
-        if label.lower() in _TOTALS:
+        if is_total(label):
             total = mw
         elif mw is None:
             gaps.add(source)

@@ -18,7 +18,7 @@ _COLUMNS = {
     "country": ("country",),
     "code": ("state_code", "iso_3_code|alpha_3|(country|entity)_code"),
     "year": ("year", "date"),
-    "variable": ("variable", "series"),
+    "variable": ("variable", "series", "electricity_source"),
     "value": ("(installed_)?capacity_[kmg]w", "value"),
     "category": ("category",),
     "subcategory": ("subcategory",),

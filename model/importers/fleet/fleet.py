@@ -9,6 +9,7 @@ from ...case.errors import CaseError, Problem, refusal
 from ...case.values import BadValue
 from ...tables.blanks import is_blank
 from ...tables.dates import year_in
+from ...tables.matcher import Shown
 from ...tables.table import Cell, Table, text_of
 from ..regions import find_region
 
@@ -54,8 +55,7 @@ class FleetFile:
     fleets: dict[str, Fleet | tuple[Problem, ...]]
     notes: tuple[str, ...] = ()
     codes: dict[str, str] = field(default_factory=dict)
-    headings: tuple[str, ...] = ()
-    columns: dict[str, str] = field(default_factory=dict)
+    shown: Shown | None = None  # where its columns were matched
     warnings: tuple[str, ...] = ()
     is_mixed: bool = False  # whether the file may give generation too
 
@@ -90,6 +90,10 @@ class Plant:
     kind: str = ""  # the words for its fuel and its machine
     heat_rate: float | None = None  # MMBtu/MWh
     emission_rate: float | None = None  # t/MWh
+    unit_size: float | None = None  # MW
+    outage_rate: float | None = None
+    cost: float | None = None  # USD/MWh
+    cost_has_fuel: bool = False
 
 
 def summed(plants: Iterable[Plant], assumed: str = "") -> tuple[dict[str, Capacity], list[str]]:

@@ -1,21 +1,25 @@
 """A planner's own list of plants, under whatever headings, and the rows that are one region's."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ...case.errors import refusal, suggest
 from ...tables.blanks import is_blank
 from ...tables.fuels import words_of
-from ...tables.headings import records
+from ...tables.heading_rows import Headings, find_headings
+from ...tables.headings import titles
+from ...tables.matcher import Chosen, Matching
 from ...tables.opening.book import Book
 from ...tables.table import Cell, Table, name_of
+from ...tables.units import unit_in
 from ..hourly.content import listed
 from ..regions import US_CODES, country_named, folded, region_named
 from .fleet import Fleet, FleetFile
+from .list_cells import ListCells
+from .list_header import is_list, match_list
+from .list_roles import OWNER, is_year
 from .list_rows import ListRows, Row
-from .own_columns import OWNER, ROLES, ListHeader, confirmed, find_header, header_at
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,18 +27,23 @@ class OwnList(FleetFile):
     """Its rows are read by `fleet`, so that the planner can first put the columns right."""
 
     table: Table
-    header: ListHeader
+    headings: Headings
+    matching: Matching
     is_whole: bool  # the planner has said that no column divides it into regions
+    countries: str  # the heading of the column that holds them, if any
 
     @cached_property
     def regions(self) -> tuple[str, ...]:
-        places = self._by_place(self.header.columns["region"], self._rows).keys() - {""}
+        places = self._by_place(self.matching.heading("region"), self._rows).keys() - {""}
         return tuple(sorted(places)) if len(places) > 1 else ()
 
     def fleet(self, region: str | None = None, first_year: int | None = None) -> Fleet:
+        self.matching.shown.check(self.table.name)
         rows, warnings = self._rows_of(region or "")
-        fleet = ListRows(self.table, self.header, first_year).fleet(rows)
-        countries = self._by_place(next(iter(self.header.countries), ""), rows).keys() - {""}
+        units = set(map(unit_in, titles(self.table, self.headings.at).splitlines())) - {""}
+        unit = units.pop() if len(units) == 1 and not max(units).endswith("h") else ""
+        fleet = ListRows(ListCells(self.table, self.matching, unit), first_year).fleet(rows)
+        countries = self._by_place(self.countries, rows).keys() - {""}
         remarks = {name: (*warnings, *self.warnings, *own) for name, own in fleet.remarks.items()}
         warnings = [f"{self.name}: {text}" for text in (*warnings, *self.warnings, *fleet.warnings)]
         return replace(
@@ -47,9 +56,7 @@ class OwnList(FleetFile):
 
     @cached_property
     def _rows(self) -> list[Row]:
-        headings, first = self.header.headings, self.table.first_row + self.header.below
-        rows = records(self.table, self.header.at, range(len(headings)))
-        return [(n, dict(zip(headings, cells, strict=True))) for n, cells in rows if n >= first]
+        return self.headings.rows(self.table)
 
     def _by_place(self, heading: str, rows: list[Row]) -> dict[str, list[Row]]:
         """The rows by the place in one column. A country has one name, however it is spelt."""
@@ -59,17 +66,17 @@ class OwnList(FleetFile):
         for number, row in rows:
             if (cell := row.get(heading)) not in names:
                 name = "" if is_blank(cell) else name_of(cell)
-                name = country_named(name) if heading in self.header.countries else name
+                name = country_named(name) if heading == self.countries else name
                 names[cell] = spelling.setdefault(folded(name), name)
             places.setdefault(names[cell], []).append((number, row))
         return places
 
     def _rows_of(self, region: str) -> tuple[list[Row], list[str]]:
         """The rows of a region, by any column that names it, and the warnings."""
-        header, passed = self.header, []
-        chosen, used = header.columns["region"], header.columns.values()
-        for heading in dict.fromkeys(filter(None, (chosen, *header.places, *header.headings))):
-            is_place = heading == chosen or heading in header.places
+        chosen, used, passed = self.matching.heading("region"), self.matching.shown.used, []
+        areas = [chosen, self.countries, *(h for h, role in used.items() if role == "area")]
+        for heading in dict.fromkeys(filter(None, (*areas, *self.headings.names))):
+            is_place = heading in areas
             if not is_place and (heading in used or re.search(OWNER, words_of(heading))):
                 continue
             places = self._by_place(heading, self._rows)
@@ -97,7 +104,7 @@ class OwnList(FleetFile):
         self, heading: str, name: str, places: dict[str, list[Row]], unplaced: list[Row]
     ) -> tuple[list[Row], list[str]]:
         """Rows that name no place are kept if they are only headings."""
-        rows, capacity = places.pop(name), self.header.columns["mw"]
+        rows, capacity = places.pop(name), self.matching.heading("mw")
         warnings = [
             f"Only the rows whose '{heading}' is {name} were used, and not those of "
             f"{listed(sorted(places))}."
@@ -108,47 +115,55 @@ class OwnList(FleetFile):
         return sorted(rows, key=lambda row: row[0]), warnings
 
 
-def read_own_list(book: Book, chosen: Mapping[str, str]) -> OwnList | None:
-    headers = {t: h for t, top in book.tops.items() if (h := find_header(top, chosen.values()))}
-    title = max(headers, key=lambda t: headers[t].merit(chosen.values()), default=None)
-    if title is None or not (headers[title].sure or chosen):
+def read_own_list(book: Book, chosen: Chosen = (), is_forced: bool = False) -> OwnList | None:
+    """Of a workbook, the sheet that has the `chosen` headings, or else most of the roles."""
+    wanted, merits = {name_of(heading).casefold() for _, heading in chosen}, {}
+    for title, top in book.tops.items():
+        if headings := find_headings(top):
+            guess = match_list(headings.columns(top), (), top.name)
+            named = len(wanted & set(map(str.casefold, headings.names)))
+            merits[title] = named, is_list(guess), len(guess.found), guess.heading("region")
+    title = max(merits, key=merits.__getitem__, default="")
+    if not merits or not (merits[title][1] or is_forced):
         return None
     book.progress(0.1, f"Reading {book.tops[title].name}")
     table = book.table(title, typed=True)
-    guess = header_at(table, headers[title].at)  # again, as a column may be empty near the top
-    header = confirmed(guess, chosen, table.name)
-    _unmerge(table, header)
+    headings = find_headings(table)  # again, as a column may be empty near the top
+    assert headings
+    matching, countries = match_list(headings.columns(table), chosen, table.name), merits[title][3]
+    _unmerge(table, headings, matching)
     notes = ["MW are as the list gives them: it decides whether they are nameplate or summer."]
-    used, warnings = {*header.columns.values(), *header.kinds, *header.places}, []
-    if unused := [h for h in header.headings if h not in used and not h.startswith("(column")]:
-        notes.append(f"Columns that were not used: {', '.join(unused)}.")
-    if telling := [f"'{heading}'" for heading in header.telling if heading not in used]:
+    shown, warnings = matching.shown, []
+    dated = (c.heading for c in matching.columns if c.cells and c.mostly(is_year) and not c.unit)
+    if telling := [
+        f"'{h}'" for h in dict.fromkeys((*matching.rivals, *dated)) if h not in shown.used
+    ]:
         warnings.append(f"Not used, though they could change the result: {', '.join(telling)}.")
     if others := [t for t, top in book.tops.items() if top.rows and t != title]:
-        are_lists = any(headers[t].sure for t in others if t in headers)
-        said = warnings if are_lists else notes
+        said = warnings if any(merits[t][1] for t in others if t in merits) else notes
         said.append(f"Only the sheet {title} was read, and not {', '.join(others)}.")
     return OwnList(
         book.name,
         "Your own list of plants",
         "",
         {},
-        (*notes, *book.notes),
+        (*notes, shown.text, *book.notes),
         US_CODES,
-        header.headings,
-        {role: header.columns[role] for role in ROLES},
+        shown,
         tuple(warnings),
         table=table,
-        header=header,
-        is_whole=bool(guess.columns["region"] and not header.columns["region"]),
+        headings=headings,
+        matching=matching,
+        is_whole=bool(countries and not matching.heading("region")),
+        countries=countries,
     )
 
 
-def _unmerge(table: Table, header: ListHeader) -> None:
+def _unmerge(table: Table, headings: Headings, matching: Matching) -> None:
     """A cell that is merged over several rows holds for each, but an amount counts once."""
-    amounts = {header.columns["mw"], header.columns["mwh"]}
+    amounts = set(map(matching.heading, ("mw", "mwh", "energy")))
     for top, at, bottom, _ in table.merged:
-        if top >= header.below and at < min(len(table.rows[top]), len(header.headings)):
+        if top >= headings.below and at < min(len(table.rows[top]), len(headings.names)):
             for row in table.rows[top + 1 : bottom + 1]:
                 row += [None] * (at + 1 - len(row))
-                row[at] = 0 if header.headings[at] in amounts else table.rows[top][at]
+                row[at] = 0 if headings.names[at] in amounts else table.rows[top][at]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from ...case.errors import CaseError, Problem, refusal
 from ...tables.dates import Period, period_of
 from ...tables.headings import column, keys_of, matching_row, records
+from ...tables.matcher import Shown
 from ...tables.table import Cell, Table, text_of
 from ..regions import US_CODES, find_region, folded
 from .history import DEMAND, SALES, TOTAL, Figures, History, StatisticsRow, yearly_figures
@@ -24,14 +25,15 @@ class Statistics:
     notes: list[str] = field(default_factory=list)
     gives_use: bool = False  # and no generation
     rows: dict[str, dict[str, StatisticsRow]] = field(default_factory=dict)
+    shown: Shown | None = None  # where its columns were matched
     _spelling: dict[str, str] = field(default_factory=dict)
 
     @property
     def regions(self) -> list[str]:
-        return list(self.rows)
+        return [region for region in self.rows if region]
 
     def series(self, region: str, key: str, label: str, gwh_per_unit: float) -> StatisticsRow:
-        if not region:
+        if not (region or self.shown):
             cause = f"A row of {label} names no region."
             raise refusal(self.table.name, cause, "Download the file again.")
         region = self._spelling.setdefault(folded(region), region)
@@ -41,12 +43,16 @@ class Statistics:
         return rows[key]
 
     def history(self, region: str) -> History:
-        region = find_region(region, self.rows, self.codes, self.table.name)
-        figures, notes = yearly_figures(self.table, self.rows[region])
+        if self.shown:
+            self.shown.check(self.table.name)
+        own = find_region(region, self.rows, self.codes, self.table.name) if self.regions else ""
+        (figures, notes), region = yearly_figures(self.table, self.rows[own]), own or region
         use = figures.pop(DEMAND, {}), figures.pop(SALES, {})
         sources = self.combine(figures, notes) if self.combine else figures
         total = sources.pop(TOTAL, {})
-        return History(region, self.layout, sources, total, (*self.notes, *notes), *use)
+        return History(
+            region, self.layout, sources, total, tuple(dict.fromkeys([*self.notes, *notes])), *use
+        )
 
 
 def figures_below(

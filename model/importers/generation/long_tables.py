@@ -3,9 +3,10 @@
 import re
 from functools import lru_cache
 
-from ...tables.fuels import PUMPED_STORAGE, source_of, words_of
+from ...tables.fuels import PUMPED_STORAGE, source_of
 from ...tables.headings import column
 from ...tables.table import Table, name_of, text_of
+from ...tables.totals import sounds_total
 from ...tables.units import size_named
 from ..regions import UNITED_STATES, US_CODES
 from .history import TOTAL
@@ -34,7 +35,7 @@ _MER_SERIES = {
 
 @lru_cache(maxsize=1024)
 def source_named(label: str) -> str | None:
-    return TOTAL if "total" in words_of(label).split() else source_of(label)
+    return TOTAL if sounds_total(label) else source_of(label)
 
 
 def read_state_table(table: Table) -> Statistics | None:

@@ -1,14 +1,11 @@
-"""Files that give what a region uses, and no generation: retail sales, or demand by year."""
-
-import re
+"""EIA's retail sales, which give what a region uses."""
 
 from ...tables.dates import period_of
 from ...tables.headings import column, titles
 from ...tables.table import Table, name_of, text_of
 from ...tables.units import size_named
-from .history import DEMAND, SALES
+from .history import SALES
 from .layout import Statistics, figures_below, with_headings
-from .world_tables import PLACES, by_column
 
 
 def read_retail_sales(table: Table) -> Statistics | None:
@@ -29,24 +26,3 @@ def read_retail_sales(table: Table) -> Statistics | None:
             for (i, period), cell in zip(periods.items(), cells, strict=True):
                 series.add(period, cell, number, text_of(table.rows[at][i]))
     return statistics
-
-
-def read_yearly_demand(table: Table) -> Statistics | None:
-    """A row for each place and year, as in Ember's overview or Our World in Data's chart."""
-    if not (found := with_headings(table, "|".join(PLACES), "year")):
-        return None
-    at, names = found
-    uses = {
-        i: SALES if "sales" in name else DEMAND
-        for i, name in enumerate(names)
-        if re.search("demand|sales", name) and not re.search("capita|person|heat|gas|peak", name)
-        if size_named(text_of(table.rows[at][i]), "GWh")
-    }
-    if len(uses) != 1:
-        return None
-    statistics = Statistics("Yearly demand by region", table, codes={}, gives_use=True)
-    sized = [
-        text_of(cell) if i in uses else name
-        for i, (cell, name) in enumerate(zip(table.rows[at], names, strict=False))
-    ]
-    return by_column(statistics, at, sized, names[column(names, *PLACES) or 0], uses)

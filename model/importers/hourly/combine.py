@@ -85,7 +85,9 @@ def combine(
     table = Hours.of(columns, iso_labels(hours * 60), source)
     offsets = (file.utc_offset + shifts[file] for file in files if file.utc_offset is not None)
     warnings = tuple(dict.fromkeys(said.warnings))
-    return ImportedHours(table, said.sentences(), warnings, is_whole, units, next(offsets, None))
+    return ImportedHours(
+        table, said.sentences(), warnings, is_whole, units, next(offsets, None), lead.has_year
+    )
 
 
 def _check_names(names: list[str]) -> None:

@@ -43,6 +43,7 @@ class HourlyFile:
 
     That clock is `utc_offset` hours ahead of UTC, where the file tells. It is local standard time
     unless `is_utc`. Without `has_year` the year is a stand-in. `is_own`: of no known publisher.
+    For a role with no `chosen` series, those in `asked` fit it equally.
     """
 
     name: str
@@ -57,6 +58,7 @@ class HourlyFile:
     has_year: bool = True
     warnings: tuple[str, ...] = ()
     is_own: bool = False
+    asked: dict[str, list[str]] = field(default_factory=dict)
 
     def find(self, label: str) -> HourlySeries:
         """The series with this label or role, or the only one whose label has these words."""
@@ -96,6 +98,7 @@ class ImportedHours:
     is_whole_years: bool
     units: Mapping[str, str] = field(default_factory=dict)
     utc_offset: float | None = None
+    has_year: bool = True
 
 
 class Subject(NamedTuple):

@@ -70,6 +70,8 @@ def publisher_of(shape: Shape) -> Publisher:
         return Publisher("ERCOT's prices", zone="CPT", ending=True, currency="USD")
     if {"lmp type", "mw"} <= words:
         return Publisher("CAISO's prices", names=_CAISO_CODES, has_checks=True)
+    if "ptid" in words and re.search(r"\blbmp\b", words_of(text)):
+        return Publisher("NYISO's prices", zone="EPT", currency="USD")
     if re.search(r"\blb?mp\b|locational marginal", words_of(text)):
         return Publisher("a US operator's prices", currency="USD")
     if {"hour utc", "price area"} <= words or {"time utc", "price area"} <= words:

@@ -12,6 +12,7 @@ from ...case.errors import CaseError, Problem, refusal
 from ...case.schema import Floats, Ints
 from ...case.values import Ambiguous
 from ...tables.columns import MOST_FAULTS, marks_in, numbers
+from ...tables.dates import STANDARD, SUMMER
 from ...tables.fuels import words_of
 from ...tables.opening.book import Book
 from ...tables.table import Cell, name_of, text_of
@@ -22,7 +23,7 @@ from .publishers import Publisher, publisher_of
 from .shapes import Records
 from .sources import READING_SHARE, joined, open_sources
 from .times.summer_time import standard_time
-from .times.timeline import usual_step
+from .times.timeline import Timeline, usual_step
 
 _MOST_SERIES = 1000
 _KEY_GAIN = 1.1  # a column is a key if it tells this many times as many rows apart
@@ -72,6 +73,7 @@ def read_hourly(book: Book) -> HourlyFile | None:
         local = {publisher.offsets[code] for code in cells & publisher.offsets.keys()}
         line.offsets = np.zeros(len(line.minutes))
         line.standard = 60 * local.pop() if len(local) == 1 else 0
+    _use_zones(line, texts)
     values = np.column_stack([column.values for column in columns])
     has_data = np.asarray(np.isfinite(values).any(axis=1)) | any(c.faults for c in columns)
     zone = f"{publisher.zone} {_zone_words(table, texts, shape.titles, name)}"
@@ -103,7 +105,7 @@ def read_hourly(book: Book) -> HourlyFile | None:
     found = roles.with_capacities(list(series.values()))
     if not any(np.isfinite(one.values).any() for one in found):
         raise CaseError(fault for one in found for fault in one.faults)
-    chosen = roles.defaults(found)
+    chosen, asked = roles.defaults(found)
     if not line.has_year:
         year = label_of(clock.first)[:4]
         said.note(Subject(), f"The file is of no one year, so {year} stands in.")
@@ -122,7 +124,24 @@ def read_hourly(book: Book) -> HourlyFile | None:
         line.has_year,
         (*line.warnings, *said.warnings),
         publisher.is_own,
+        asked,
     )
+
+
+def _use_zones(line: Timeline, texts: Texts) -> None:
+    """A column that names each row's zone, as EDT or EST, settles the clock."""
+    ahead = STANDARD | {name: minutes + 60 for name, minutes in SUMMER.items()}
+    for cells in texts.values() if line.offsets is None else ():
+        names = {cell: text_of(cell).lower() for cell in set(cells)}
+        standard = {(STANDARD | SUMMER).get(name) for name in names.values()}
+        # WEST is also an area, and CET alone may stand for the clock all year.
+        if (
+            len(standard) == 1
+            and None not in standard
+            and set(names.values()) & SUMMER.keys() - {"west"}
+        ):
+            line.offsets = np.array([ahead[names[cell]] for cell in cells], dtype=float)
+            line.standard = standard.pop()
 
 
 def _zone_words(table: Records, texts: Texts, titles: str, name: str) -> str:
@@ -255,9 +274,13 @@ def _described(
         unit = next((text for text in said if price_unit(text) != ("", 1)), "")
         role = roles.role_of(f"{words} price", "")
         region = group.region or group.name or region
-        return HourlySeries(
-            label, role, _price_unit(unit), np.empty(0), region, faults=column.faults
-        )
+        faults = column.faults
+        if role and not unit and 0 < np.nanmax(np.abs(column.values[group.rows]), initial=0) < 1:
+            cause = "This price has no unit, and is too low to be per MWh."
+            faults += (
+                Problem(cause, "Put it in the heading, as in (EUR/kWh).", context[0], None, label),
+            )
+        return HourlySeries(label, role, _price_unit(unit), np.empty(0), region, faults=faults)
     unit = roles.unit_of(words) or unit_in(group.about) or (publisher.unit if is_main else "")
     words = f"{words} {group.about}" if is_bare else words
     role = roles.role_of(words, publisher.role if is_main else "")

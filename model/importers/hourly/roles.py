@@ -1,5 +1,6 @@
 """What a series measures, from its heading, and which series is the default for each role."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,45 +9,84 @@ import numpy as np
 
 from ...tables.fuels import words_of
 from ...tables.headings import BRACKETED
-from ...tables.units import in_celsius, price_unit, unit_in
+from ...tables.matcher import Column, Role, size_between
+from ...tables.units import in_celsius, price_unit, stated_unit, unit_in
 from .content import ROLES, HourlySeries, listed
 
 # These are matched against `words_of` a heading, which has no capitals and no accents.
 FORECAST = r"forecast|day ahead|prognos|previs|programada|予測|预测"
-_OTHER_THINGS = (
-    rf"{FORECAST}|\b(capacity(?! factor)|installed"
-    r"|price|cost|speed|direction|temp\w*|irradian\w*|radiation|curtail\w*|error|flag|missing"
-    r"|imputed|balance|residual\w*|net load|pumped|storage|shed\w*|share|change|co2|emissions?"
-    r"|ga[sz]|lmp|eur|usd|m s|m2)\b"
+OPERATORS = r"rto|ercot|pjm[ew]?|caiso|miso|nyiso|nyca|isone|spp|ail"
+_NOT_POWER = (
+    rf"\w*(?:{FORECAST})\w*|capacity(?! factor)|installed|price|cost|speed|direction|temp\w*"
+    r"|irradian\w*|radiation|curtail\w*|error|flag|missing|imputed|balance|residual\w*|net load"
+    r"|pumped|storage|shed\w*|share|change|co2|emissions?|ga[sz]|lmp|eur|usd|m s|m2"
 )
-_ROLE_WORDS = {
-    "heat_demand": r"\b(heat|heating|(fern)?warme\w*|(fjern)?varme\w*|chaleur)\b",
-    "wind": r"\b([wv]ind(power|gen\w*|kraft|energie)?|wnd|(on|off)shore|tuuli\w*|ruzgar)\d*\b"
-    r"|eoli(en|c)|wiatr|風力|风电",
-    "sun": r"\b(sun|pv|pvgr|sol(kraft|cell\w*)?|zon(ne\w+)?|aurinko\w*|gunes)\d*\b|solai?r"
-    r"|[fh]otov?oltai|fotowolta|太陽光|光伏",
-    "demand": r"\b((total|system|actual|grid|native)?load(mw)?|(netz|gesamt)?last|carico)\d*\b"
-    r"|demand|consum[op]|consommation|\bcarga|verbrauch|verbruik|belasting|forbru[gk]|kulutus"
-    r"|fabbisogno|zapotrzebowanie|spotreba|zatizeni|tuketim|需要|负荷",
+_CLEANED = r"cleaned|adjusted|published"
+_PART_OF_WIND = r"o(?:n|ff)shore|terrestre|en mer"
+_OUTPUT = Role("", "", never=_NOT_POWER)
+HOURLY = {
+    role.name: role
+    for role in (
+        replace(
+            _OUTPUT,
+            name="heat_demand",
+            label="the heat load",
+            words=r"heat|heating|(fern)?warme\w*|(fjern)?varme\w*|chaleur",
+            prefer=(_CLEANED, r"^heat demand$"),
+        ),
+        replace(
+            _OUTPUT,
+            name="wind",
+            label="the wind",
+            words=r"([wv]ind(power|gen\w*|kraft|energie)?|wnd|(on|off)shore|tuuli\w*|ruzgar)\d*"
+            r"|\w*(eoli(en|c)|wiatr|風力|风电)\w*",
+            prefer=(_CLEANED, rf"^(?!.*(?:{_PART_OF_WIND}))", "onshore|terrestre", "^wind$"),
+        ),
+        replace(
+            _OUTPUT,
+            name="sun",
+            label="the sun",
+            words=r"(sun|pv|pvgr|sol(kraft|cell\w*)?|zon(ne\w+)?|aurinko\w*|gunes)\d*"
+            r"|\w*(solai?r|[fh]otov?oltai|fotowolta|太陽光|光伏)\w*",
+            prefer=(_CLEANED, r"^(?!.*thermal)", "^(sun|solar)$"),
+        ),
+        replace(
+            _OUTPUT,
+            name="demand",
+            label="the load",
+            words=r"((total|system|actual|grid|native)?load(mw)?|(netz|gesamt)?last|carico)\d*|carga\w*"
+            r"|\w*(demand|consum[op]|consommation|verbrauch|verbruik|belasting|forbru[gk]|kulutus"
+            r"|fabbisogno|zapotrzebowanie|spotreba|zatizeni|tuketim|需要|负荷)\w*",
+            prefer=(
+                _CLEANED,
+                # The region's own use, with no more in it and no less.
+                r"^(?!.*\b(in[ck]l\w*|with|plus|mit|market|tsd|net)\b)(?!(?!.*(ex[ck]l|without)).*export)",
+                r"^demand$",
+                rf"\b(total\w*|system|sistema|national|all|{OPERATORS})\b",
+            ),
+        ),
+        Role(
+            "temperature",
+            "the temperature",
+            r"temp|temperatur[ae]?|t2m|dry ?bulb",
+            never=rf"\w*(?:{FORECAST})\w*|cell|module|panel|dew|wet|water|soil|sea|flag|error",
+            is_asked=False,
+        ),
+        Role(
+            "price",
+            "the price",
+            r"\w*(price|preis|価格|プライス|电价)\w*|(spot)?pris(er)?|prix|precio|preco|prezzo|prijs|cena"
+            r"|hinta|fiyat\w*|l?bmp|lmp|rrp|hoep|[sp]mp|mcp|pun|pld|elspot",
+            # A part of a price, or the price of something else.
+            never=r"\w*congestion\w*|loss(es)?|component|system energy|mcc|mlc|mce|mcl|mec"
+            r"|m?ghg|ga[sz]"
+            r"|coal|oil|fuel|carbon|co2|eua|capacity|reserve|reg(up|dn|ulation)|spin\w*|volume"
+            r"|forecast|predispatch",
+        ),
+    )
 }
-_TEMPERATURE = r"\b(temp|temperatur[ae]?|t2m|dry ?bulb)\b"
-_OTHER_TEMPERATURE = rf"{FORECAST}|\b(cell|module|panel|dew|wet|water|soil|sea|flag|error)\b"
-_PRICE = (
-    r"price|preis|\b(spot)?pris(er)?\b|\b(prix|precio|preco|prezzo|prijs|cena|hinta|fiyat\w*)\b"
-    r"|\b(l?bmp|lmp|rrp|hoep|[sp]mp|mcp|pun|pld|elspot)\b|価格|プライス|电价"
-)
-# A part of a price, or the price of something else.
-_OTHER_PRICE = (
-    r"congestion|\b(loss(es)?|component|system energy|mcc|mlc|mce|mcl|mec|m?ghg|ga[sz]|coal"
-    r"|oil|fuel|carbon|co2|eua|capacity|reserve|reg(up|dn|ulation)|spin\w*|volume|forecast"
-    r"|predispatch)\b"
-)
 _LATER_MARKET = r"intraday|real ?time|\b(rt|rtm|imbalance|balancing)\b"
 _QUALIFIER = r"(?<=\w) (in[ck]l\w*|ex[ck]l\w*|with|without|plus|mit|ohne)\b.*"
-# A load that has more in it than the region's own use, or less.
-_OTHER_LOAD = r"\b(in[ck]l\w*|with|plus|mit|market|tsd|net)\b|^(?!.*(ex[ck]l|without)).*export"
-OPERATORS = r"rto|ercot|pjm[ew]?|caiso|miso|nyiso|nyca|isone|spp|ail"
-_PART_OF_WIND = r"o(?:n|ff)shore|terrestre|en mer"
 _CAPACITY = r"capacity(?! factor)|installed"
 _WHOLE = 0.99  # of the hours: the rest can be filled
 _LONGEST_UNIT = 8  # characters
@@ -55,22 +95,23 @@ _LONGEST_UNIT = 8  # characters
 def is_money(heading: str) -> bool:
     """Whether a heading or title names a price of any kind, or an amount of money per MWh."""
     is_rate = price_unit(heading)[0] and re.search(r"[kmg]wh", heading, re.IGNORECASE)
-    return bool(is_rate or re.search(_PRICE, words_of(heading)))
+    return bool(is_rate or re.search(rf"\b(?:{HOURLY['price'].words})\b", words_of(heading)))
 
 
 def role_of(heading: str, default: str) -> str:
+    """By the heading and its unit."""
     words = re.sub(_QUALIFIER, "", words_of(heading))
     if is_money(heading):
-        return "" if re.search(_OTHER_PRICE, words) else "price"
-    if re.search(_TEMPERATURE, words) and not re.search(_OTHER_TEMPERATURE, words):
+        return "" if HOURLY["price"].rules_out(words) else "price"
+    if HOURLY["temperature"].is_named(words):
         return "temperature"
+    unit = stated_unit(heading)[0]
+    is_power = not unit or any(size_between(unit, each) for each in ("MW", "MWh", "pu"))
     # `% of load` is a share, and ENTSO-E's `Solar - Actual Consumption` is the plants' own use.
-    if re.search(_OTHER_THINGS, words) or re.search(r"% of|- Actual Consumption", heading):
+    if _OUTPUT.rules_out(words) or not is_power or re.search(r"% of|- Actual Consumption", heading):
         return ""
-    roles = [role for role, pattern in _ROLE_WORDS.items() if re.search(pattern, words)]
-    if {"wind", "sun"} <= set(roles):
-        return ""
-    return roles[0] if roles else default
+    roles = [name for name, role in HOURLY.items() if role.is_named(words)]
+    return "" if {"wind", "sun"} <= set(roles) else next(iter(roles), default)
 
 
 def is_bare(heading: str) -> bool:
@@ -119,41 +160,38 @@ def with_capacities(series: Sequence[HourlySeries]) -> list[HourlySeries]:
 
 
 def _can_serve(one: HourlySeries) -> bool:
-    """A temperature is optional, so one with faults or gaps must not stop an import."""
-    if one.role != "temperature":
-        return bool((one.values > 0).any())
-    is_whole = not one.faults and np.isfinite(one.values).mean() > _WHOLE
-    return is_whole and in_celsius(one.values, f"{one.label} {one.unit}") is not None
+    """Whether its values agree with its role. A temperature is optional, so one with faults or gaps
+    must not stop an import."""
+    values = one.values[np.isfinite(one.values)]
+    if one.role == "temperature":
+        is_whole = not one.faults and len(values) > _WHOLE * len(one.values)
+        return is_whole and in_celsius(one.values, f"{one.label} {one.unit}") is not None
+    return bool((values > 0).sum() > len(values) / 2 * (one.role == "demand"))
 
 
-def defaults(series: Sequence[HourlySeries]) -> dict[str, str]:
-    """For each role, the most complete series; then a cleaned one, the region's own, the largest.
+def defaults(series: Sequence[HourlySeries]) -> tuple[dict[str, str], dict[str, list[str]]]:
+    """For each role the series that is taken, or else those that are asked about.
 
-    There is none among regions that stand side by side, with no total, nor among prices that
-    differ in their area or currency.
+    Of the most complete, it is the sum of the others, or else the one that the role prefers. Among
+    prices that differ in their area or currency there is neither.
     """
-
-    def rank(one: HourlySeries) -> tuple[float, bool, bool, bool, float]:
-        words = words_of(one.label)
-        return (
-            round(float(np.isfinite(one.values).mean()), 1),
-            bool(re.search(r"cleaned|adjusted|published", words)),
-            one.role != "demand" or not re.search(_OTHER_LOAD, words),
-            words.replace(" ", "_") == one.role,
-            float(np.nanmean(one.values)),
-        )
-
-    chosen = {}
+    chosen, asked = {}, {}
     if len(prices := main_prices(series)) == 1:
         chosen["price"] = prices[0].label
-    for role in ROLES[:-1]:
-        if found := [s for s in series if s.role == role and _can_serve(s)]:
-            top = max(found, key=rank)
-            others = {s.region for s in found if s.region and not s.region.startswith(top.region)}
-            whole = rf"\b(total|system|sistema|all|{OPERATORS})\b"
-            if not others or re.search(whole, words_of(top.region)):
-                chosen[role] = top.label
-    return chosen
+    for name in ROLES[:-1]:
+        if not (found := [s for s in series if s.role == name and _can_serve(s)]):
+            continue
+        filled = [np.isfinite(s.values).mean().round(1) for s in found]
+        found = [s for s, share in zip(found, filled, strict=True) if share == max(filled)]
+        means = np.array([np.nanmean(s.values) for s in found])
+        if len(found) > 2 and math.isclose(2 * means.max(), means.sum(), rel_tol=0.01):
+            found = [found[means.argmax()]]
+        best = HOURLY[name].best([Column(s.label, {0: s.values.tobytes()}) for s in found])
+        if best[1:] and HOURLY[name].is_asked:
+            asked[name] = [column.heading for column in best]
+        else:
+            chosen[name] = best[0].heading
+    return chosen, asked
 
 
 def main_prices(series: Sequence[HourlySeries]) -> list[HourlySeries]:

@@ -13,6 +13,7 @@ from ...case.schema import Floats, Ints
 from ...tables.dates import DAY, split, time_of
 from ...tables.headings import TITLE_ROWS
 from ...tables.table import Cell, name_of, text_of
+from ...tables.totals import is_summary
 from ...tables.units import is_unit_row
 from .roles import role_of
 from .times.timeline import Timeline, counted, named_parts, read_days, read_timeline, usual_step
@@ -150,7 +151,7 @@ def _unrolled(headings: list[str], columns: list[Sequence[Cell]], numbers: Ints)
         at
         for n, at in enumerate(others)
         if n not in days.used
-        and not re.search(r"total|sum|average|mean|max|min|peak|settlement|day", headings[at], re.I)
+        and not (is_summary(headings[at]) or re.search(r"(?i)settlement|day", headings[at]))
     ]
     minutes = np.add.outer(days.minutes, list(times.values())).ravel()
     ending = min(times.values()) > 0

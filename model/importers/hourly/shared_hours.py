@@ -9,6 +9,7 @@ from ...case.errors import refusal
 from ...case.schema import Floats, Ints
 from ...case.units import HOURS_PER_YEAR as _YEAR
 from .content import Remarks, Subject, label_of
+from .gaps import LINE_HOURS
 
 _EDGE = 24  # hours at either end that may be filled to complete a period
 _OVERHANG = 31 * 24  # hours beyond whole calendar years that are dropped
@@ -38,7 +39,8 @@ def _moved(hours: Ints, years: int) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """A series from its first value, at hour `start`, to its last, before hour `end`."""
+    """A series from hour `start` until before `end`. Blanks at either end are cut off, unless they
+    are few enough to fill."""
 
     place: Subject
     start: int
@@ -52,6 +54,10 @@ class Track:
             cause = "There is no value that can be used."
             raise refusal(str(place), cause, "Choose another series.")
         first, end = int(known[0]), int(known[-1]) + 1
+        first, end = (
+            first * (first > LINE_HOURS),
+            end if len(values) - end > LINE_HOURS else len(values),
+        )
         return cls(place, start + first, start + end, values[first:end], has_year)
 
     def at(self, hours: Ints) -> Floats:

@@ -10,6 +10,7 @@ from ...case.errors import CaseError, Problem
 from ...case.schema import Ints
 from ...tables.opening.book import Book
 from ...tables.table import Cell, Table, name_of
+from ...tables.totals import is_summary
 from .content import Remarks, Subject, listed
 from .shapes import Records, Shape, find_shape, is_filled, is_regular, records
 
@@ -84,7 +85,7 @@ def _check_timeless(table: Table, shape: Shape, timeless: Ints, timed: Ints, sai
     for number in timeless.tolist():
         start = next(filter(None, map(name_of, table.rows[number - table.first_row])))
         is_outside = not timed.min() < number < timed.max() and not start[0].isdigit()
-        is_total = re.match(r"(?i)(sub|grand )?total|sum|average|mean|#", start)
+        is_total = is_summary(start) or start.startswith("#")
         if not (is_outside or is_total or start in shape.headings):
             cause = f"The row has no date and time that can be read: it starts '{start[:40]}'."
             remedy = "Write the time as in the other rows, or delete the row."

@@ -17,7 +17,6 @@ from .world import offered_plant
 
 # Per kW-year in USD or EUR. Assumed: a little over the yearly cost of a new turbine.
 _FIRM_PRICE = 120.0
-_NO_SALES = 1e-3  # a sale share above 0 is what makes its output count as purchases
 _MOST_FIRM = 2.5  # times the highest mean load, which covers any peak and its reserve
 
 
@@ -45,7 +44,8 @@ def _buy(case: Case, a: Answers) -> Case:
         lifetime=len(case.years),
         lead_time=0,
         firm_share=1.0,
-        sale_share=_NO_SALES,
+        sale_share=0.0,
+        bought=True,
         existing_fixed_cost=0.0,
         can_close=False,
         assumed=True,

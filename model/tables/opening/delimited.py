@@ -35,7 +35,7 @@ def read_csv(data: bytes, name: str, warnings: list[Problem], encoding: str | No
 
 
 def read_top(data: bytes, name: str, size: int, encoding: str | None = None) -> Table:
-    """The rows in about the first `size` bytes. What is wrong with its rows is left to `read_csv`."""
+    """The rows in about the first `size` bytes. Their faults are left to `read_csv`."""
     top = data[:size]
     if len(data) > size and b"\0" not in top:  # cut at a line's end, not within a character
         top = top[: max(top.rfind(b"\n"), top.rfind(b"\r")) + 1]

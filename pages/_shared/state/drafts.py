@@ -9,22 +9,28 @@ from typing import Any
 import pandas as pd
 
 from model.case.case import Case
-from model.case.errors import CaseError, Problem
+from model.case.errors import Problem
 from model.case.hours import PRICE, Hours
 from model.case.limits import YEARS
 from model.case.schema import FORMAT, BranchRow, Series, Spec, Technology, Zone, specs
-from model.case.values import BadValue
+from model.case.values import BadValue, read_value
 from model.files.reading.document import Document, Reading, read_document, write_document
 from model.tables.numbers import shifted
 from model.tables.table import Table, name_of, text_of
 from model.weather.hours import with_price
+
+from . import service
 
 RECORDS = {"technologies": Technology, "branches": BranchRow, "zones": Zone}
 
 
 def columns_of(table: str) -> Mapping[str, Spec]:
     """The yearly table has no fixed ones."""
-    return specs(RECORDS[table]) if table in RECORDS else {}
+    own = specs(RECORDS[table]) if table in RECORDS else {}
+    if table != "technologies":
+        return own
+    first = {name: own[name] for name in ("technology", "output", "capacity")}
+    return first | service.COLUMNS | dict(own) | service.BY_ROW
 
 
 def label(table: str, column: str) -> str:
@@ -62,6 +68,7 @@ def filled_rows(frame: pd.DataFrame) -> list[dict[str, Any]]:
 class Draft:
     head: dict[str, Any]
     frames: dict[str, pd.DataFrame]
+    is_sound: bool = False  # whether it was saved as the case
 
     @classmethod
     def of(cls, case: Case) -> "Draft":
@@ -70,17 +77,28 @@ class Draft:
         yearly = typed("yearly", pd.DataFrame(rows, columns=[str(name) for name in header]))
         frames = {name: records_frame(name, getattr(case, name)) for name in RECORDS}
         head = dict(map(tuple, document.head.rows)) | {"format": FORMAT}
-        return cls(head, frames | {"yearly": yearly})
+        return cls(head, frames | {"yearly": yearly}).with_service()
 
     @classmethod
     def from_json(cls, text: str) -> "Draft":
-        head, tables = json.loads(text)
+        head, tables, *is_sound = json.loads(text)  # before format 4, only those with mistakes
         frames = {n: pd.DataFrame(rows, columns=columns) for n, (columns, rows) in tables.items()}
         frames.setdefault("zones", pd.DataFrame())  # format 2 had none
-        return cls(head, {name: typed(name, frame) for name, frame in frames.items()})
+        draft = cls(head, {name: typed(name, frame) for name, frame in frames.items()})
+        return replace(draft, is_sound=is_sound[0]) if is_sound else draft.with_service()
 
     def to_json(self) -> str:
-        return json.dumps([self.head, {n: (list(f), cells(f)) for n, f in self.frames.items()}])
+        tables = {name: (list(frame), cells(frame)) for name, frame in self.frames.items()}
+        return json.dumps([self.head, tables, self.is_sound])
+
+    def with_service(self) -> "Draft":
+        """With each plant's size and its opening and closing years as its yearly row gives them."""
+        plants = service.shown(self.frames["technologies"], self.frames["yearly"], self.years)
+        return Draft(self.head, self.frames | {"technologies": plants})
+
+    @property
+    def years(self) -> range:
+        return range(self.head["first_year"], self.head["last_year"] + 1)[:YEARS]
 
     def equals(self, other: "Draft") -> bool:
         """Whether they hold the same, whatever empty columns and kinds of blank each has."""
@@ -98,32 +116,35 @@ class Draft:
     def read(self, hours: Hours | None = None, weather: Hours | None = None) -> Reading:
         """The case with these hours and weather years, which the editor leaves alone.
 
-        Raises CaseError, with rows named as the editor shows them.
+        Raises CaseError.
         """
+        plants = service.stored(self.frames["technologies"], self.frames["yearly"], self.years)
+        frames = self.frames | {"technologies": plants}
         tables = {
-            name: Table(name, [list(f), *cells(f)], first_row=0) for name, f in self.frames.items()
+            name: Table(name, [list(f), *cells(f)], first_row=0) for name, f in frames.items()
         }
         head = Table("case", [list(item) for item in self.head.items()], first_row=0)
-        try:
-            return read_document(Document(head, tables, hours=hours, weather=weather), literal=True)
-        except CaseError as error:
-            raise CaseError(map(self._placed, error.problems)) from None
+        return read_document(Document(head, tables, hours=hours, weather=weather), literal=True)
 
-    def _placed(self, problem: Problem) -> Problem:
+    def row_name(self, table: str, row: int) -> str:
+        """Counted from 1."""
+        (own,) = filled_rows(self.frames[table].iloc[[row - 1]])
+        naming = ("zone",) if table == "zones" else ("branch", "parameter", "technology")
+        names = [own[column] for column in naming if column in own]
+        return f"row {row}" + (f" ({' '.join(names)})" if names else "")
+
+    def placed(self, problem: Problem) -> Problem:
+        """With its row and column named as the editor shows them."""
         if problem.table not in self.frames or not problem.row:
             return problem
-        (row,) = filled_rows(self.frames[problem.table].iloc[[problem.row - 1]])
-        naming = ("zone",) if problem.table == "zones" else ("branch", "parameter", "technology")
-        names = [row[column] for column in naming if column in row]
-        table = f"{problem.table}, row {problem.row}" + (f" ({' '.join(names)})" if names else "")
+        table = f"{problem.table}, {self.row_name(problem.table, problem.row)}"
         return replace(problem, table=table, row=None, column=label(problem.table, problem.column))
 
     def with_head(self, **changes: Any) -> "Draft":
         """The yearly table gains a column for each new year of the horizon."""
         head, yearly = self.head | changes, self.frames["yearly"]
-        horizon = range(head["first_year"], head["last_year"] + 1)
         filled = {int(c) for c in yearly if re.fullmatch(r"\d+", c) and yearly[c].notna().any()}
-        years = map(str, sorted(filled.union(horizon[:YEARS])))
+        years = map(str, sorted(filled.union(Draft(head, {}).years)))
         columns = ["parameter", "technology", "unit", *years, "source", "note"]
         yearly = typed("yearly", yearly.reindex(columns=columns))
         return Draft(head, self.frames | {"yearly": yearly})
@@ -148,6 +169,16 @@ class Draft:
                 technology=names.where(_of_fuel(rows), names.replace(renamed))
             )
         return Draft(self.head, frames)
+
+    def with_cells(self, table: str, typed_in: Mapping[tuple[int, str], Any]) -> "Draft":
+        """By row and column. A row beyond the last is a new one, and a new plant makes power."""
+        frame = self.frames[table]
+        grown = frame.reindex(range(max(len(frame), *(row + 1 for row, _ in typed_in))))
+        for (row, column), value in typed_in.items():
+            if table == "technologies" and grown.loc[row].isna().all():
+                grown.loc[row, "output"] = "power"
+            grown.loc[row, column] = value
+        return self.with_frame(table, grown)
 
     def with_rows(self, table: str, *rows: Any) -> "Draft":
         return self.with_frame(table, pd.concat([self.frames[table], records_frame(table, rows)]))
@@ -191,22 +222,17 @@ def as_text(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(**dict(texts.astype("string").items()))
 
 
-def from_text(table: str, frame: pd.DataFrame) -> pd.DataFrame:
-    """The editor's table with its numbers read. Raises CaseError where one is not a number."""
-    reader, known = Table("", [], other_marks={"."}), columns_of(table)
-    columns = typed(table, frame.iloc[:0]).select_dtypes("float64").columns
-
-    def number(column: str, row: dict[str, Any]) -> float | None:
-        if not (text := text_of(row.get(column))):
-            return None
-        try:
-            value, percent = reader.number(text)
-            unit = known[column].unit if known else row.get("unit", "")
-            if percent and unit != "%" and not unit.startswith("fraction"):
-                raise BadValue(f"'{text}' is a percentage.", "Give it in the unit shown.")
-        except BadValue as error:
-            raise CaseError([error.at("", None, label(table, column))]) from None
-        return shifted(value, -2) if percent and unit != "%" else value
-
-    rows = filled_rows(frame)
-    return typed(table, frame.assign(**{c: [number(c, row) for row in rows] for c in columns}))
+def from_text(draft: Draft, table: str, row: int, column: str, cell: Any) -> Any:
+    """What was typed in a cell, as its column's type. Raises BadValue."""
+    frame, known = draft.frames[table], columns_of(table)
+    if frame[column].dtype != "float64" or not (text := text_of(cell)):
+        return None if cell == "" else cell
+    value, percent = Table("", [], other_marks={"."}).number(text)
+    unit = known[column].unit if known else text_of(frame["unit"].fillna("").get(row))
+    if percent and unit != "%" and not unit.startswith("fraction"):
+        raise BadValue(f"'{text}' is a percentage.", "Give it in the unit shown.")
+    if known and column in service.COLUMNS:
+        first = draft.head["first_year"]
+        earliest = first + 1 if column == "closes" else first - 2 * YEARS
+        read_value(value, replace(known[column], minimum=earliest, maximum=first + YEARS))
+    return shifted(value, -2) if percent and unit != "%" else value

@@ -5,6 +5,7 @@ So two tabs on one case keep each other's changes, and each can undo its own.
 
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,13 @@ import pandas as pd
 
 from model.case.errors import CaseError, Problem
 from model.case.parameters import INPUTS
-from model.case.schema import Series
 from model.case.units import significant
+from model.runs.controls import Values
 from model.tables.table import text_of
 
+from . import service
 from .drafts import Draft, filled_rows, label, typed
+from .service import year_columns
 
 _NAMING = {
     "technologies": ("technology",),
@@ -45,18 +48,22 @@ def _rows(draft: Draft, table: str) -> dict[tuple[Any, ...], Row]:
 
 @dataclass(frozen=True, eq=False)
 class Edit:
+    """`controls` are the sidebar's, before and after."""
+
     before: Draft
     after: Draft
+    controls: tuple[Values, Values] = field(default_factory=lambda: ({}, {}))
 
     def reversed(self) -> "Edit":
-        return Edit(self.after, self.before)
+        return Edit(self.after, self.before, self.controls[::-1])
 
     def changed_cells(self, table: str) -> list[tuple[Row, str, Any]]:
         """Each cell that was typed in: its row as it is now, its column, and what it held."""
         before, after = (list(_rows(d, table).values()) for d in (self.before, self.after))
+        is_typed = len(before) <= len(after)
         return [
             (new, column, old.get(column))
-            for old, new in (zip(before, after, strict=False) if len(before) <= len(after) else ())
+            for old, new in (zip_longest(before, after, fillvalue=Row()) if is_typed else ())
             for column in sorted(old.keys() | new.keys())
             if old.get(column) != new.get(column)
         ]
@@ -110,10 +117,6 @@ class Steps:
         self.done, self.undone = [*self.done, edit][-_MOST_UNDOS:], []
 
 
-def year_columns(frame: pd.DataFrame) -> list[str]:
-    return [name for name in frame if name.isdigit()]
-
-
 def row_of(draft: Draft, parameter: str, technology: str) -> "pd.Series[bool]":
     yearly = draft.frames["yearly"]
     names = yearly[["parameter", "technology"]].fillna("")
@@ -122,13 +125,8 @@ def row_of(draft: Draft, parameter: str, technology: str) -> "pd.Series[bool]":
 
 def _value(draft: Draft, at: Any, year: int) -> float | None:
     """What a row of the yearly table gives for a year, in the model's unit."""
-    row = draft.frames["yearly"].loc[at]
-    given = row[year_columns(draft.frames["yearly"])].dropna()
-    if given.empty or row["unit"] not in INPUTS[row["parameter"]].units:
-        return None
-    points = tuple(sorted((int(year), float(value)) for year, value in given.items()))
-    series = Series(parameter=row["parameter"], unit=row["unit"], points=points)
-    return float(series.at(np.array([year]))[0])
+    series = service.series_in(draft.frames["yearly"].loc[at])
+    return float(series.at(np.array([year]))[0]) if series else None
 
 
 def _tidy(value: float) -> float:
@@ -144,8 +142,15 @@ def kept_in_step(edit: Edit) -> tuple[Draft, list[str]]:
     """
     draft, said = edit.after, []
     yearly, technologies = (draft.frames[table].copy() for table in ("yearly", "technologies"))
-    for row, name, _ in edit.changed_cells("technologies"):
-        if name not in INPUTS or name not in row:
+    for row, name, was in edit.changed_cells("technologies"):
+        is_named = name == "technology" and row.keys() & service.COLUMNS.keys() and not was
+        if (
+            (name in ("capacity", *service.COLUMNS) or is_named)
+            and "technology" in row
+            and draft.years
+        ):
+            yearly = service.with_plant(yearly, row, draft.years)
+        if name not in INPUTS or name not in row or name == "capacity":
             continue
         for at in yearly.index[row_of(draft, name, row.get("technology", ""))]:
             if (start := _value(draft, at, draft.head["first_year"])) is None:
@@ -163,10 +168,24 @@ def kept_in_step(edit: Edit) -> tuple[Draft, list[str]]:
         name, technology = row.get("parameter", ""), row.get("technology", "")
         if name not in INPUTS or name not in technologies:
             continue
+        is_own = (technologies["technology"] == technology).fillna(False)
         for at in yearly.index[row_of(draft, name, technology)]:
-            if (start := _value(draft, at, draft.head["first_year"])) is not None:
-                technologies.loc[technologies["technology"] == technology, name] = _tidy(start)
-    return Draft(draft.head, draft.frames | {"yearly": yearly, "technologies": technologies}), said
+            if not (series := service.series_in(yearly.loc[at])):
+                continue
+            earlier = edit.before.frames["yearly"][row_of(edit.before, name, technology)]
+            is_new = not any(service.series_in(own) for _, own in earlier.iterrows())
+            year, cells = series.points[0][0], technologies.loc[is_own, name].dropna()
+            if is_new and year > draft.head["first_year"] and len(cells):  # it changes only then
+                yearly.loc[at, str(year - 1)] = _tidy(
+                    cells.iloc[0] / INPUTS[name].units[series.unit]
+                )
+                said.append(f"Until {year}, {technology} keeps its figure under Technologies.")
+            else:
+                technologies.loc[is_own, name] = _tidy(
+                    series.at(np.array(draft.years[:1] or [year]))[0]
+                )
+    frames = draft.frames | {"yearly": yearly, "technologies": technologies}
+    return Draft(draft.head, frames).with_head().with_service(), said
 
 
 def held_from(draft: Draft, parameter: str, technology: str, year: int) -> Draft:

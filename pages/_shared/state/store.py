@@ -46,7 +46,7 @@ class Store:
     def __init__(self, home: Path) -> None:
         self.home, self._file = home, home.absolute() / "work.sqlite3"
         self._unsaved, self._salvaged = (
-            f"file:/gridhedge-{secrets.token_hex()}?vfs=memdb" for _ in range(2)
+            f"file:gridhedge-{secrets.token_hex()}?mode=memory&cache=shared" for _ in range(2)
         )
         self._kept_open = _connect(self._unsaved), _connect(self._salvaged)
         _add(self._unsaved, ())
@@ -67,10 +67,16 @@ class Store:
     def read(self, query: Callable[[sqlite3.Connection], Found]) -> Found:
         if self.trouble and time.monotonic() - self._tried > _RETRY_SECONDS:
             self._open()
-        with suppress(sqlite3.Error, ValueError), _transaction(self._source, "DEFERRED") as db:
-            return query(db)
+        with suppress(sqlite3.Error, ValueError):
+            return self._asked(query)
         self._open()
-        with _transaction(self._source, "DEFERRED") as db:
+        return self._asked(query)
+
+    def _asked(self, query: Callable[[sqlite3.Connection], Found]) -> Found:
+        turn = (
+            self._lock if self.trouble else nullcontext()
+        )  # in memory, SQLite waits for no writer
+        with turn, _transaction(self._source, "DEFERRED") as db:
             return query(db)
 
     @contextmanager

@@ -5,7 +5,7 @@ import secrets
 import sqlite3
 import threading
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
@@ -29,7 +29,8 @@ LONGEST_NAME = 60  # of a run, so that it fits a chart's legend
 
 @dataclass(frozen=True, eq=False)
 class _Contents:
-    """`drafts` are edits that have mistakes, by case. `runs` go by their id in the store.
+    """`drafts` are the editor's tables as they were left, by case. `runs` go by their id in the
+    store.
 
     `losses` tell what cannot be read, by a mark with which each can be dismissed.
     """
@@ -101,7 +102,7 @@ class Workspace:
                 found.cases[key] = case
             if case and text:
                 mark = hashlib.sha256(repr((key, text)).encode()).hexdigest()
-                what = f"Your draft of {case.name}, with the edits that had mistakes,"
+                what = f"Your draft of {case.name}, with any edits that had mistakes,"
                 if draft := opened(mark, what, "draft FROM cases", row, Draft.from_json):
                     found.drafts[key] = draft
         query = "SELECT rowid, id, name FROM runs WHERE visitor = ? ORDER BY rowid"
@@ -167,9 +168,17 @@ class Workspace:
     def case(self, key: str) -> Case | None:
         return builtin_case(key) if key in builtin_cases() else self._contents().cases.get(key)
 
-    def mistaken_draft(self, key: str) -> Draft | None:
-        """The latest edits to a case, where they have mistakes and so are not in the case."""
+    def draft(self, key: str) -> Draft | None:
+        """The editor's tables as they were left, if the case was edited."""
         return self._contents().drafts.get(key)
+
+    def mistaken_draft(self, key: str) -> Draft | None:
+        """The same, where they have mistakes and so are not in the case."""
+        return draft if (draft := self.draft(key)) and not draft.is_sound else None
+
+    def _put_draft(self, db: sqlite3.Connection, key: str, draft: Draft) -> None:
+        query = "UPDATE cases SET draft = ? WHERE visitor = ? AND key = ?"
+        db.execute(query, (draft.to_json(), self._visitor, key))
 
     def _put_case(self, db: sqlite3.Connection, case: Case, key: str | None = None) -> str:
         key = key or f"{OWN}{secrets.token_hex(4)}"
@@ -193,12 +202,11 @@ class Workspace:
             if key not in contents.cases:
                 raise refusal("", "This case was deleted in another tab.", "Choose another case.")
             draft = change(contents.drafts.get(key) or Draft.of(contents.cases[key]))
-            try:
-                old = contents.cases[key]
+            old, draft = contents.cases[key], replace(draft, is_sound=False)
+            with suppress(CaseError):
                 self._put_case(db, draft.read(draft.hours_from(old), old.weather).case, key)
-            except CaseError:
-                query = "UPDATE cases SET draft = ? WHERE visitor = ? AND key = ?"
-                db.execute(query, (draft.to_json(), self._visitor, key))
+                draft = replace(draft, is_sound=True)
+            self._put_draft(db, key, draft)
         return draft
 
     def key_for(self, case: Case) -> str:
@@ -254,7 +262,10 @@ class Workspace:
         for key, case in project.cases.items():
             earlier = here.cases.get(key)
             if earlier and earlier != case:  # its links must find it, so the one here moves
-                self._put_case(db, replace(earlier, name=f"{earlier.name} (before opening)"))
+                name = f"{earlier.name} (before opening)"
+                moved = self._put_case(db, replace(earlier, name=name))
+                if draft := here.drafts.get(key):
+                    self._put_draft(db, moved, replace(draft, head=draft.head | {"name": name}))
             if earlier != case:
                 self._put_case(db, case, key)
         present = [(r.name, r.plan.case, r.plan.objective) for r in here.runs.values()]
@@ -264,7 +275,7 @@ class Workspace:
 
 
 def _case_in(data: bytes) -> Case:
-    return read_document(read_zip(data, "A saved case", "utf-8"), literal=True).case
+    return read_document(read_zip(data, "A saved case", "utf-8"), literal=True, is_kept=True).case
 
 
 def _run_in(data: bytes) -> Run:

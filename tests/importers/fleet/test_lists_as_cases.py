@@ -11,7 +11,7 @@ from model import CaseError, load_case
 from model.cli.parser import main
 from model.importers.assembly.to_case import Choices
 from model.importers.fleet.fleet import Capacity
-from model.importers.fleet.read import read_fleet
+from model.importers.fleet.own_list import read_own_list
 from model.importers.identify import read_dropped
 from model.importers.region_import import import_files
 from model.tables.opening.book import Book
@@ -51,7 +51,7 @@ wind,Peru,Latin America,Americas,Oro,--,999,operating,2020,,,Onshore,,Ica
 
 
 def fleet(text, region=None, year=None, **columns):
-    file = read_dropped(text.encode(), "plants.csv", columns=columns or None).fleet
+    file = read_dropped(text.encode(), "plants.csv", chosen=list(columns.items())).fleet
     return pickle.loads(pickle.dumps(file)).fleet(region, year)
 
 
@@ -129,7 +129,7 @@ def test_global_energy_monitor():
         "Pumped storage": Capacity(0, coming={2088: 300}),
         "Wind": Capacity(80),
     }
-    by_state = read_fleet(Book(GEM.encode(), "a.csv"), columns={"region": GEM.split('"')[1]})
+    by_state = read_own_list(Book(GEM.encode(), "a.csv"), [("region", GEM.split('"')[1])])
     assert megawatts(by_state.fleet("N")) == {"Coal": 300, "Wind": 80}
 
 
@@ -182,7 +182,7 @@ def test_dates_under_any_heading(headings):
 
 
 def test_dates_that_lost_their_format_in_excel():
-    found = fleet("Name,Fuel,MW,Date In,Date Out\nA,Gas,5,30000,69600")  # 1982 and 2090
+    found = fleet("Name,Fuel,MW,Date In,Date Out\nA,Gas,5,30000,69500")  # 1982 and 2090
     assert found.sources == {"Natural gas": Capacity(5, retiring={2090: 5})}
 
 
@@ -235,9 +235,13 @@ def test_pumped_storage_wherever_it_is_said(text):
         ("Fuel,MW\nGas,50\nGas,50", 100, "count as further units: Gas (row 3)"),
         ("Owner,Fuel,MW\nUs,Gas,50\nUs,Gas,50", 100, "count as further units"),
         ("Name,Unit,Fuel,MW\nA,1,Gas,50\nA,2,Gas,50", 100, ""),
-        ("Name,Fuel,MW,Status\nA,Gas,50,Limbo", 50, "'Limbo' is not a known status"),
+        (
+            "Name,Fuel,MW,Status\nA,Gas,50,Limbo\nB,Gas,7,Active",
+            57,
+            "'Limbo' is not a known status",
+        ),
         ("Name,Fuel,MW,Overhaul\nA,Gas,50,2019", 50, "change the result: 'Overhaul'"),
-        ("Name,Fuel,MW,Active\nA,Gas,50,N", 50, "change the result: 'Active'"),
+        ("Name,Fuel,MW,Active\nA,Gas,50,N\nB,Gas,7,Y", 7, ""),
         ("Name,Fuel,MW,Net MW\nA,Gas,50,45", 50, "change the result: 'Net MW'"),
         ("Name,Fuel,MW\nA,Gas,50\nSudland,,\nB,Gas,7", 57, "all count: Sudland"),
         ("Name,Fuel,MW\nA,Gas,50\nB,Gas,not available", 50, "no capacity is given: B (row 3)"),
@@ -245,7 +249,7 @@ def test_pumped_storage_wherever_it_is_said(text):
     ],
 )
 def test_repeats_and_what_is_passed_over(text, mw, warning):
-    found = read_fleet(Book(text.encode(), "a.csv")).fleet()
+    found = read_own_list(Book(text.encode(), "a.csv")).fleet()
     assert megawatts(found) == {"Natural gas": mw}
     assert warning in " ".join(found.warnings) if warning else not found.warnings
 

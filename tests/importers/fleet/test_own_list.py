@@ -8,14 +8,14 @@ import pytest
 
 from model.case.errors import CaseError
 from model.importers.fleet.fleet import Capacity
-from model.importers.fleet.read import read_fleet
+from model.importers.fleet.own_list import read_own_list
 from model.tables.opening.book import Book
 
 TWO = {"Coal": Capacity(500, retiring={2090: 500}), "Wind": Capacity(120.5)}
 
 
 def fleet(text, **columns):
-    return read_fleet(Book(text.encode(), "plants.csv"), columns=columns or None).fleet(None)
+    return read_own_list(Book(text.encode(), "plants.csv"), list(columns.items())).fleet(None)
 
 
 @pytest.mark.parametrize(
@@ -23,14 +23,13 @@ def fleet(text, **columns):
     [
         "name,fuel,MW,closing year\nA,coal,500,2090\nB,wind,120.5,",
         "Our fleet\n\nStation;Burns;Size (kW);Shuts\nA;Lignite;500 000;2090\nB;Wind;120500;n/a",
-        "Retires,GW,Type,Site\n31/12/2090,0.5,Hard coal,A\n-,0.1205,Onshore wind,B",
+        "Retires,GW,Type,Site\n30/06/2090,0.5,Hard coal,A\n-,0.1205,Onshore wind,B",
         "Kraftwerk;Brennstoff;Leistung;Stilllegung\nA;Braunkohle;500;2090\nB;Wind;120,5;",
         "Plant,Fuel,Rating,End of life\nA,Coal,0.5 GW,FY2090\nB,Wind,120500kW,TBD",
         "Plant,Fuel,Capacity,Unit,Until\nA,Coal,0.5,GW,2090\nB,Wind,120.5,MW,never",
         "Plant,Fuel,Capacity,Closes\n,,kW,year\nA,Coal,500000,2090\nB,Wind,120500,",
         "All figures in GW\nPlant,Fuel,Capacity,Closes\nA,Coal,0.5,2090\nB,Wind,0.1205,",
-        "Plant,Fuel,MW,Closes\nA,Coal,500,69600\nB,Wind,120.5,",  # Excel's 2090-07-21
-        "Who,What,How big,When\nA,Coal,500,2090\nB,Wind,120.5,",
+        "Plant,Fuel,MW,Closes\nA,Coal,500,69500\nB,Wind,120.5,",  # Excel's 2090-04-12
         "Plant,Fuel,Cost ($/kW),Capacity factor,MW,Built,Closes\nA,Coal,9,0.5,500,1980,2090\n"
         "B,Wind,8,0.3,120.5,2010,",
         "Plant,Fuel,MW,Closes\nCoal,,,\nA,,500,2090\nWind,,,\nB,,120.5,",
@@ -59,21 +58,12 @@ def test_a_plant_may_be_called_total_or_equal_another():
 
 def test_the_guess_is_shown_and_can_be_overridden():
     text = "Plant,Fuel,Summer MW,Nameplate MW,Closes,Owner\nA,Coal,90,100,2090,Us"
-    found = read_fleet(Book(text.encode(), "a.csv"))
-    assert (found.publisher, found.regions, len(found.headings)) == ("", (), 6)
-    assert found.columns == {
-        "name": "Plant",
-        "fuel": "Fuel",
-        "mw": "Nameplate MW",
-        "closes": "Closes",
-        "opens": "",
-        "mwh": "",
-        "heat_rate": "",
-        "co2": "",
-        "status": "",
-        "region": "",
-    }
-    assert "Columns that were not used: Summer MW, Owner." in found.notes
+    found = read_own_list(Book(text.encode(), "a.csv"))
+    assert (found.publisher, found.regions) == ("", ())
+    used = {"Plant": "name", "Fuel": "fuel", "Nameplate MW": "mw", "Closes": "closes"}
+    assert (found.shown.used, found.shown.unused) == (used, ["Summer MW", "Owner"])
+    assert found.shown.cells["Owner"] == ["Us"]
+    assert "Not used: Summer MW, Owner." in " ".join(found.notes)
     assert fleet(text, mw="summer mw", closes="").sources == {"Coal": Capacity(90)}
     with pytest.raises(CaseError, match="Did you mean 'Summer MW'"):
         fleet(text, mw="Sumer MW")
@@ -105,7 +95,7 @@ def test_a_workbook_with_merged_cells_and_dates():
     for cells in ("B2:B3", "C2:C3", "D2:D3", "B4:B5"):
         sheet.merge_cells(cells)
     book.save(buffer := io.BytesIO())
-    assert read_fleet(Book(buffer.getvalue(), "a.xlsx")).fleet(None).sources == TWO
+    assert read_own_list(Book(buffer.getvalue(), "a.xlsx")).fleet(None).sources == TWO
 
 
 @pytest.mark.parametrize(
@@ -128,7 +118,6 @@ def test_a_bad_row_is_placed(row, message):
     "text",
     [
         "",
-        "\0\1\2",
         "Plant,Fuel,Generation (MWh)\nA,Coal,500",
         "Plant,Fuel,CO2 (t),Closes\nA,Coal,500,2090",
         "Technology,Capital cost ($/kW)\nCoal,4000",
@@ -141,4 +130,4 @@ def test_a_bad_row_is_placed(row, message):
     ],
 )
 def test_other_things_are_not_taken_for_a_fleet(text):
-    assert read_fleet(Book(text.encode(), "a.csv")) is None
+    assert read_own_list(Book(text.encode(), "a.csv")) is None

@@ -8,7 +8,7 @@ import pytest
 
 from model.case.errors import CaseError
 from model.importers.fleet.fleet import Capacity
-from model.importers.fleet.read import read_fleet
+from model.importers.fleet.read import read_public_fleet
 from model.tables.opening.book import Book
 from tests.helpers import SHARED, needs_shared
 
@@ -76,7 +76,7 @@ def megawatts(fleet):
 def test_the_monthly_list_gives_retirements_stores_and_what_is_being_built():
     shares = []
     data = workbook(Operating=OPERATING, Planned=PLANNED, Retired=RETIRED)
-    found = read_fleet(Book(data, "list.xlsx", lambda share, doing: shares.append(share)))
+    found = read_public_fleet(Book(data, "list.xlsx", lambda share, doing: shares.append(share)))
     fleet = pickle.loads(pickle.dumps(found)).fleet("tx")
     assert (found.publisher, found.regions, fleet.year) == ("EIA", ("Oklahoma", "Texas"), 2031)
     assert fleet.sources == {
@@ -98,7 +98,7 @@ def test_the_yearly_generator_workbook_uses_the_current_date_of_a_proposed_unit(
         Operable=f"2029 Form EIA-860 Data\n{unit},Planned Retirement Year\n1,OH,1,80,BIT,OP,2033",
         Proposed=f"Proposed\n{unit},Effective Year,Current Year\n2,OH,1,60,NG,V,2030,2032",
     )
-    fleet = read_fleet(Book(data, "a.xlsx")).fleet(None)
+    fleet = read_public_fleet(Book(data, "a.xlsx")).fleet(None)
     assert fleet.year == 2029
     assert fleet.sources == {
         "Coal": Capacity(80, retiring={2033: 80}),
@@ -109,17 +109,17 @@ def test_the_yearly_generator_workbook_uses_the_current_date_of_a_proposed_unit(
 def test_the_storage_workbook_speaks_for_batteries_alone():
     text = f"""2029 Form EIA-860 Data\n{UNIT},Storage Technology 1
 1,NV,1,10,Batteries,OP,LIB\n2,NV,1,110,Solar Thermal with Energy Storage,OP,"""
-    fleet = read_fleet(Book(workbook(Operable=text), "a.xlsx")).fleet("NV")
+    fleet = read_public_fleet(Book(workbook(Operable=text), "a.xlsx")).fleet("NV")
     assert (fleet.covers, megawatts(fleet)) == (("Batteries",), {"Batteries": 10})
 
 
 def test_a_far_off_cell_does_not_fill_the_memory():
     data = workbook("XFD300000", Operating=OPERATING)
-    assert read_fleet(Book(data, "a.xlsx")).fleet("TX").sources["Coal"].mw == 1000
+    assert read_public_fleet(Book(data, "a.xlsx")).fleet("TX").sources["Coal"].mw == 1000
 
 
 def test_a_bad_figure_is_placed_and_spoils_only_its_own_state():
-    found = read_fleet(Book(OPERATING.replace("600", "lots").encode(), "a.csv"))
+    found = read_public_fleet(Book(OPERATING.replace("600", "lots").encode(), "a.csv"))
     with pytest.raises(CaseError, match=r"row 3, column Nameplate Capacity \(MW\): 'lots'"):
         found.fleet("Texas")
     assert megawatts(found.fleet("OK")) == {"Pumped storage": 90}
@@ -128,28 +128,28 @@ def test_a_bad_figure_is_placed_and_spoils_only_its_own_state():
 
 
 def test_a_state_code_with_a_stray_full_stop_is_the_same_state():
-    found = read_fleet(Book(OPERATING.replace("1,TX,1", "1,tx.,1").encode(), "a.csv"))
+    found = read_public_fleet(Book(OPERATING.replace("1,TX,1", "1,tx.,1").encode(), "a.csv"))
     assert found.fleet("TX").sources["Coal"].mw == 1000
 
 
 def test_a_list_of_retired_units_is_not_a_fleet():
     with pytest.raises(CaseError, match="only generators that are planned, retired"):
-        read_fleet(Book(RETIRED.encode(), "a.csv"))
+        read_public_fleet(Book(RETIRED.encode(), "a.csv"))
 
 
 def test_capacity_by_state_uses_the_last_year_and_no_total():
-    fleet = read_fleet(Book(STATES.encode(), "a.csv")).fleet("Vermont")
+    fleet = read_public_fleet(Book(STATES.encode(), "a.csv")).fleet("Vermont")
     assert (fleet.year, megawatts(fleet)) == (2021, {"Hydro": 300, "Solar": 150})
     assert "Nuclear" in fleet.covers and "Batteries" not in fleet.covers
 
 
 def test_fuels_that_fall_short_of_the_total_do_not_speak_for_the_rest():
-    fleet = read_fleet(Book(STATES.replace("450", "900").encode(), "a.csv")).fleet("VT")
+    fleet = read_public_fleet(Book(STATES.replace("450", "900").encode(), "a.csv")).fleet("VT")
     assert fleet.covers == ("Hydro", "Solar")
 
 
 def test_ember_uses_the_last_full_year_and_says_what_it_assumed():
-    fleet = read_fleet(Book(EMBER.encode(), "a.csv")).fleet("nrl")
+    fleet = read_public_fleet(Book(EMBER.encode(), "a.csv")).fleet("nrl")
     assert fleet.year == 2019
     assert megawatts(fleet) == {"Coal": 2000, "Wind": 3000, "Hydro": 1000, "Natural gas": 3000}
     assert "Petroleum" in fleet.covers and "Nuclear" not in fleet.covers
@@ -159,14 +159,14 @@ def test_ember_uses_the_last_full_year_and_says_what_it_assumed():
 def test_embers_rows_that_disagree_are_refused():
     data = (EMBER + "2019-01-01,Norland,NRL,Coal,7\n").encode()
     with pytest.raises(CaseError, match=r"row 11.*another figure in row 4"):
-        read_fleet(Book(data, "a.csv")).fleet("Norland")
+        read_public_fleet(Book(data, "a.csv")).fleet("Norland")
 
 
 def test_embers_long_layout_gives_only_its_capacity_rows():
-    fleet = read_fleet(Book(LONG.encode(), "a.csv")).fleet("Norland")
+    fleet = read_public_fleet(Book(LONG.encode(), "a.csv")).fleet("Norland")
     assert megawatts(fleet) == {"Natural gas": 2000, "Petroleum": 500, "Biomass": 250}
     lines = LONG.splitlines()
-    assert read_fleet(Book(f"{lines[0]}\n{lines[-1]}".encode(), "a.csv")) is None
+    assert read_public_fleet(Book(f"{lines[0]}\n{lines[-1]}".encode(), "a.csv")) is None
 
 
 @needs_shared
@@ -180,6 +180,6 @@ def test_embers_long_layout_gives_only_its_capacity_rows():
 )
 def test_texas_matches_the_published_totals(name, source, mw):
     data = (SHARED / f"fleet/eia860/{name}_Y2024.xlsx").read_bytes()
-    fleet = read_fleet(Book(data, "a.xlsx")).fleet("Texas")
+    fleet = read_public_fleet(Book(data, "a.xlsx")).fleet("Texas")
     assert (fleet.year, fleet.covers) == (2024, (source,))
     assert fleet.sources[source].mw == pytest.approx(mw, abs=0.6)

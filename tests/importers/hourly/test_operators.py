@@ -135,7 +135,7 @@ def test_days_of_23_and_25_numbered_hours_newest_first():
         ("Grid load incl. hydro pumped storage;grid load;Residual load", (120, 100, 90), "incl."),
         ("Netzlast inkl. Pumpspeicher;Netzlast;Residuallast", (120, 100, 90), "inkl."),
         ("Load and exports;Load without exports;Net demand", (120, 100, 90), "and exports"),
-        ("Load A;Load B;Gas demand", (90, 100, 500), "'Load A'"),
+        ("Load A;Load B;Load C;Gas demand", (40, 100, 60, 500), "'Load A'"),
         ("Market Demand;Ontario Demand", (100, ""), "'Ontario Demand' has no numbers"),
     ],
 )

@@ -80,6 +80,9 @@ def standard_time(
             "The file's times end their intervals. Each hour is now named by its start."
         )
     place, offset = _named_zone(words.lower().replace("_", " "))
+    if re.search(r"\b(cet|mez)\b", words.lower().replace("_", " ")) and line.has_year:
+        days = _summer("Europe/Berlin", int(minutes.min() // DAY) - 1, int(minutes.max() // DAY))
+        place = "Europe/Berlin" if all(days) else place  # exchanges call their summer's clock CET
     in_summer = None
     if line.offsets is not None:
         offset = int(line.standard or 0)

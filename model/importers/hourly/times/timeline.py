@@ -30,9 +30,11 @@ _PARTS = {
     r"|hora)( ?(ending|end|beginning|start|of (the )?(day|year)|number|index))"
     r"?( \w{3})?|t|time ?(step)?",
     "minute": r"minute|min",
+    "interval": r"(\w+ )?(interval|quarter( hour)?|sub ?hour)( number| no)?",  # within an hour
 }
 _FIRST_ROWS = 9  # which are enough to tell a column of dates
 _MOST_PERIODS = 100  # quarter-hours in the longest day; a larger number is a time, as in 1730
+_PER_HOUR = 2, 4, 6, 12
 _RISING = 0.99  # the share of numbered hours that must be above the one before
 _RARE = 0.1  # an offset from UTC that is this much rarer than the commonest is a slip
 _COMMON_YEAR, _LEAP_YEAR = 2001, 2004  # stand in where a file has no year
@@ -156,6 +158,16 @@ def counted(numbers: Floats, used: list[int]) -> Timeline:
     return Timeline(minutes, used, ending=False, has_year=False, notes=[note])
 
 
+def _counter(days: Timeline, columns: Sequence[Sequence[Cell]]) -> int | None:
+    """Under whatever heading, the column that numbers a day's hours or shorter periods."""
+    for at, column in enumerate(columns):
+        numbers = np.unique(_whole(column[: 2 * _MOST_PERIODS]))
+        is_run = at not in days.used and numbers[0] <= 1 and (np.diff(numbers) == 1).all()
+        if is_run and len(numbers) in (24, 48, 96):
+            return at
+    return None
+
+
 def _add_hours(
     line: Timeline, headings: Sequence[str], columns: Sequence[Sequence[Cell]]
 ) -> Timeline | None:
@@ -169,7 +181,7 @@ def _add_hours(
             time_of(cell) and re.search(r":|m\.?$", text_of(cell).lower()) for cell in column[:3]
         )
     ]
-    at = clocks[0] if clocks else parts.get("hour")
+    at = clocks[0] if clocks else parts.get("hour", _counter(line, columns))
     if at is None or at in line.used:
         return None
     line.used += clocks or [at]
@@ -184,6 +196,15 @@ def _add_hours(
         line.minutes = line.minutes + _whole(columns[parts["minute"]]) % 60
     if line.ending is None:
         line.ending = bool(from_one and most >= 24)
+    if (
+        step == 60
+        and "interval" in parts
+        and not np.isnan(within := _whole(columns[parts["interval"]])).all()
+    ):
+        first, count = np.nanmin(within), np.nanmax(within) - np.nanmin(within) + 1
+        if first <= 1 and count in _PER_HOUR:
+            line.used.append(parts["interval"])
+            line.minutes = line.minutes + (within - first - (count - 1) * line.ending) * 60 / count
     days = line.minutes // DAY
     order = np.argsort(-numbers)
     distinct, lasts = np.unique(days[order], return_index=True)

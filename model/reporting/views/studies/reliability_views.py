@@ -28,16 +28,13 @@ _UNITS = {"days": "Days a year", "hours": "Hours a year", "energy": "Millionths 
 _MOST_LINES = 4
 _LENGTHS = (0, 1, 2, 4, 8, 24, np.inf)  # hours
 _NOTICEABLE = 1.5  # times `eue` and its error: a dispatch that leaves more unserved is flagged
-# PJM's class ratings in %: for the 2027/28 auction, and from nuclear on for 2028/29.
+# PJM's class ratings in %, for the 2027/28 auction.
 _PJM = {
     "offshore": ("Offshore wind", 67),
     "wind": ("Onshore wind", 41),
     r"solar|\bpv\b|\bsun": ("Tracking solar", 8),
-    "nuclear": ("Nuclear", 96),
-    "coal": ("Coal", 85),
-    "combined|ccgt": ("Combined cycle", 78),
-    "turbine|peak": ("Gas turbine", 67),
 }
+_PJM_DEMAND_RESPONSE = 92
 _PJM_STORES = {4: 58, 8: 70}  # by their hours
 
 
@@ -241,6 +238,9 @@ def event_items(plan: Plan, found: list[Events]) -> list[Item]:
 
 
 def _in_pjm(tech: Technology) -> str:
+    if tech.demand_side:  # PJM rates neither efficiency nor load that is only moved
+        is_cut = not (tech.storage_hours or tech.paid_if_unused)
+        return f"{_PJM_DEMAND_RESPONSE} % (demand response)" if is_cut else ""
     if tech.storage_hours:
         rating = _PJM_STORES.get(round(tech.storage_hours))
         return f"{rating} % ({round(tech.storage_hours)}-hour store)" if rating else ""
@@ -277,8 +277,8 @@ def credit_items(plan: Plan, shares: Floats, s: int, t: int) -> list[Item]:
         }
     )
     check = (
-        "PJM's class ratings for 2027/28 and 2028/29 are only a check on plausibility: its risk "
-        "lies mostly in winter cold, which lowers those of sun and gas."
+        "PJM's class ratings for 2027/28 are only a check on plausibility: its risk "
+        "lies mostly in winter cold, which lowers that of sun."
     )
     return [
         year_chart("credits", title, text, "% of its MW", traces, from_zero=True),

@@ -9,24 +9,18 @@ from model.case.plants import NO_FUEL
 from model.case.schema import Spec
 
 from ...state.drafts import Draft, columns_of
-from ...state.edits import year_columns
+from ...state.service import BY_ROW, year_columns
 from ..common.messages import plain
 
 
 def _column(spec: Spec, currency: str, choices: list[str] | None, name: str) -> Any:
     unit = spec.unit.format(currency=currency)
     label = f"{spec.label} ({unit})" if unit not in ("", "year", "blocks") else spec.label
-    common: dict[str, Any] = {
-        "label": label,
-        "help": spec.explain(),
-        "default": None if spec.required else spec.default,
-    }
+    common: dict[str, Any] = {"label": label, "help": spec.explain()}
     if spec.kind == "flag":
         return st.column_config.CheckboxColumn(**common)
     if spec.kind != "text":
-        default = common.pop("default")
-        text = None if default is None else f"{default:g}"
-        return st.column_config.TextColumn(alignment="right", default=text, **common)
+        return st.column_config.TextColumn(alignment="right", **common)
     if spec.choices or (choices is not None and not spec.required):
         return st.column_config.SelectboxColumn(options=list(spec.choices) or choices, **common)
     return st.column_config.TextColumn(pinned=name == "technology", **common)
@@ -73,7 +67,7 @@ def column_order(draft: Draft, table: str) -> list[str]:
         is_used = (
             len(draft.frames["zones"]) or draft.frames[table][ends].fillna("").to_numpy().any()
         )
-        first, *rest = (name for name in columns if name not in ends)
+        first, *rest = (name for name in columns if name not in (*ends, *BY_ROW))
         return [first, *(ends if is_used else ()), *rest]
     earlier = [name for name in columns if name.isdigit() and int(name) < draft.head["first_year"]]
     return [name for name in columns if name not in earlier] + earlier

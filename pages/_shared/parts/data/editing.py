@@ -1,13 +1,12 @@
 """Saves a tab's edits, and makes each take effect. A built-in case is copied first."""
 
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
 from model.case.case import Case
 from model.case.errors import CaseError, Problem
-from model.runs.controls import changed, in_effect, steady_growth
+from model.runs.controls import Values, changed, in_effect, steady_growth
 
 from ...state import link
 from ...state.drafts import Draft, label
@@ -27,12 +26,12 @@ class Editing:
     """
 
     draft: Draft
+    controls: Values
     steps: Steps = field(default_factory=Steps)
     version: int = 0
     focus: tuple[str, str] = ("demand", "")
     year: int | None = None
     said: list[str] = field(default_factory=list)
-    refused: CaseError | None = None
 
     def findings(self, base: Case) -> tuple[tuple[Problem, ...], tuple[Problem, ...]]:
         """The draft's mistakes, and its warnings."""
@@ -43,27 +42,25 @@ class Editing:
 
 
 def editing_of(view: View) -> Editing:
+    """What the sidebar has done since is a step of the same history."""
     every = st.session_state.setdefault("editing", {})
     if view.case_key not in every:
-        latest = workspace().mistaken_draft(view.case_key) or Draft.of(view.base)
-        every[view.case_key] = Editing(latest)
-    return every[view.case_key]
+        every[view.case_key] = Editing(_latest(view), view.values)
+    editing = every[view.case_key]
+    if editing.controls != view.values:
+        editing.steps.add(Edit(editing.draft, editing.draft, (editing.controls, view.values)))
+        editing.controls, editing.year = view.values, None
+    return editing
 
 
-def catch_up(view: View, editing: Editing) -> bool:
-    """Takes in what other tabs have changed, and gives whether there was anything."""
-    mistaken = workspace().mistaken_draft(view.case_key)
-    with suppress(CaseError):
-        if (
-            not mistaken
-            and editing.draft.read(view.base.hours, view.base.weather).case == view.base
-        ):
-            return False
-    latest = mistaken or Draft.of(view.base)
-    if latest.equals(editing.draft):
-        return False
-    editing.draft, editing.version = latest, editing.version + 1
-    return True
+def _latest(view: View) -> Draft:
+    return workspace().draft(view.case_key) or Draft.of(view.base)
+
+
+def catch_up(view: View, editing: Editing) -> None:
+    """Takes in what other tabs have changed."""
+    if not (latest := _latest(view)).equals(editing.draft):
+        editing.draft, editing.version = latest, editing.version + 1
 
 
 def _save(view: View, editing: Editing, edit: Edit) -> str:
@@ -89,7 +86,7 @@ def _save(view: View, editing: Editing, edit: Edit) -> str:
 def change(view: View, editing: Editing, draft: Draft, reload: bool = True) -> None:
     typed = Edit(editing.draft, draft)
     draft, editing.said = kept_in_step(typed)
-    editing.year, editing.refused, values = None, None, dict(view.values)
+    editing.year, values = None, dict(view.values)
     for row, column, _ in typed.changed_cells("technologies"):
         editing.focus = column, row.get("technology", "")
     for row, column, _ in typed.changed_cells("yearly"):
@@ -105,13 +102,18 @@ def change(view: View, editing: Editing, draft: Draft, reload: bool = True) -> N
             values["extra_growth"] = extra
         draft = Draft(draft.head | {"demand_growth": None}, draft.frames)
         editing.said.append("Demand now follows this row. The sidebar's growth comes on top of it.")
-    edit = Edit(editing.draft, draft)
+    edit = Edit(editing.draft, draft, (view.values, values))
     if reload:  # a button's change, which needs no second offer
         editing.version, editing.year = editing.version + 1, None
-    key = _save(view, editing, edit)
+    _make(view, editing, edit)
     editing.steps.add(edit)
-    if values != view.values:
-        link.go(key, changed(link.current().base, values))
+
+
+def _make(view: View, editing: Editing, edit: Edit) -> None:
+    key = view.case_key if edit.before is edit.after else _save(view, editing, edit)
+    if edit.controls[0] != edit.controls[1]:
+        link.go(key, changed(link.current().base, edit.controls[1]))
+    editing.controls = link.current().values
 
 
 @action
@@ -122,4 +124,4 @@ def step(view: View, editing: Editing, back: bool) -> None:
     if source:
         target.append(source.pop())
         editing.said, editing.year, editing.version = [], None, editing.version + 1
-        _save(view, editing, target[-1].reversed() if back else target[-1])
+        _make(view, editing, target[-1].reversed() if back else target[-1])

@@ -14,7 +14,6 @@ from model.reporting.views.inputs.path_views import overridden
 from model.reporting.views.inputs.tree_views import tree_chart
 
 from ...state import link
-from ...state.drafts import as_text, from_text
 from ...state.link import View
 from ...state.visitor import workspace
 from ...state.workspace import OWN
@@ -22,12 +21,12 @@ from ..common.actions import action
 from ..common.messages import plain, show_error, show_warnings
 from ..common.widgets import bound, chooser
 from ..results.render import chart_card
-from .columns import column_config, column_order
 from .editing import Editing, catch_up, change, editing_of, step
 from .effects import effects
 from .hours import hours_tab
 from .network import add_to_network, network_list
 from .plan_from import plan_from
+from .table import delete_rows, edit_table
 
 _TABLES = {
     "technologies": "Technologies",
@@ -37,15 +36,14 @@ _TABLES = {
     "hours": "Hours",
     "about": "Name and years",
 }
-_ROW, _TALLEST = 35, 420  # pixels: Streamlit's row, and what fits a laptop's first screen
 _HINTS = {
     "technologies": (
-        "Double-click a cell to change it, and hover over a heading for help. Sources are in the "
-        "last columns."
+        "Double-click a cell to change it, or an empty row to add a plant. Hover over a heading "
+        "for help. Sources are in the last columns."
     ),
     "yearly": (
         "Blank years lie on a line between those given, and values stay flat beyond them. "
-        "Earlier years are at the far right. Add a row at the bottom."
+        "Earlier years are at the far right. Type in an empty row to add one."
     ),
     "branches": (
         "A row for each change that a branch makes. For a dry year: availability of Hydro at "
@@ -60,6 +58,7 @@ _HINTS = {
 
 def editor(view: View) -> None:
     editing = editing_of(view)
+    catch_up(view, editing)
     problems, warnings = editing.findings(view.base)
     with st.container(horizontal=True, vertical_alignment="center"):
         table = chooser(view, "table", _TABLES)
@@ -82,24 +81,25 @@ def editor(view: View) -> None:
         hours_tab(view)
         return
     left, beside = st.columns([2, 1])  # beside, so that the table keeps still while it is typed in
+    refused = []
     with left:
         if table == "about":
             _about(view, editing)
         elif table == "zones" and editing.draft.frames[table].empty:
             st.markdown("The region is one place: power reaches all of it without limit or loss.")
         else:
-            _table(view, editing, table)
-            st.caption(_HINTS[table])
+            refused = edit_table(view, editing, table, problems)
+            with st.container(horizontal=True, wrap=False):
+                st.caption(_HINTS[table], width="stretch")
+                delete_rows(view, editing, table)
         if table == "zones":
             add_to_network(view, editing)
-    if catch_up(view, editing):  # only now, when the table has handed over what was typed in it
-        st.rerun()
     with beside:
-        if editing.refused:
-            show_error(editing.refused, "That cell was not changed:")
+        for text in refused:
+            st.error(plain(text))
         if problems:
             lead = "Your edits are kept, but the plan uses the last version without these mistakes:"
-            show_error(CaseError(problems), lead)
+            show_error(CaseError(map(editing.draft.placed, problems)), lead)
         if table in ("technologies", "yearly"):
             effects(view, editing)
         elif table == "zones":
@@ -112,32 +112,6 @@ def editor(view: View) -> None:
         _catalogue(view, editing)
     elif table == "branches":
         chart_card(tree_chart(view.base), f"Case: {view.base.name}.")
-
-
-def _table(view: View, editing: Editing, table: str) -> None:
-    # The widget reports its edits against the frame that it was first given, so that frame is kept
-    # for as long as the widget lives. That also keeps its place and its focus.
-    key, frame = f"editor_{id(editing)}_{editing.version}_{table}", editing.draft.frames[table]
-    if key not in st.session_state or st.session_state["table_given"][0] != key:
-        st.session_state["table_given"] = key, (shown := as_text(frame)), shown
-    _, given, last = st.session_state["table_given"]
-    edited = st.data_editor(
-        given,
-        key=key,
-        num_rows="dynamic",
-        hide_index=True,
-        placeholder="",
-        column_order=column_order(editing.draft, table),
-        column_config=column_config(editing.draft, table),
-        height=min(_TALLEST, _ROW * (len(given) + 3)),  # with headings, a new row and a spare
-    )
-    if not edited.equals(last):
-        st.session_state["table_given"] = key, given, edited
-        try:
-            change(view, editing, editing.draft.with_frame(table, from_text(table, edited)), False)
-        except CaseError as error:
-            editing.version, editing.refused = editing.version + 1, error
-        st.rerun()
 
 
 def _about(view: View, editing: Editing) -> None:
@@ -193,7 +167,8 @@ def _catalogue(view: View, editing: Editing) -> None:
         def add() -> None:
             costs = catalogue.build_costs(name, entry.technology, view.base.currency)
             draft = editing.draft.with_rows("technologies", entry).with_series(*costs)
-            change(view, editing, draft)
+            change(view, editing, draft, False)
+            editing.year = None
             st.session_state.update(
                 catalogue=None, done=f"Added {entry.technology} as the last row."
             )

@@ -131,7 +131,8 @@ def _from_download(
     st.markdown(plain(f"{file.what}."))
     roles = [*ROLES, *(["heat_demand"] if view.base.series("heat_demand") else [])]
     if not (picks := pick_series([file], "", roles)):
-        st.info("Choose at least one series.")
+        if picks is not None:
+            st.info("Choose at least one series.")
         return None
     weather = {role: pick for role, pick in picks.items() if role != PRICE}
     (given, notes, warnings), record = given_hours(weather) if weather else (None, (), ()), Record()

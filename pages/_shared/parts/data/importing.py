@@ -1,22 +1,26 @@
 """The drop zone: any number of files become one case."""
 
 import datetime
+import re
 from dataclasses import replace
 from pathlib import Path
 
 import streamlit as st
 
 from model.case.errors import Problem
+from model.importers.assembly.outside_supply import ASK_MARKET
 from model.importers.assembly.to_case import ASK_DEMAND, FIRST_YEARS, Choices, Imported
 from model.importers.assembly.weather import nearest_climate
 from model.importers.catalogue import CURRENCY
 from model.importers.identify import Dropped
 from model.importers.region_import import ROLES, import_files, regions_of
+from model.parallel.jobs import unwatched
 from model.reporting.content import Grid
 from model.reporting.views.inputs.weather_views import weather_charts
 from model.reporting.words import hours_text
 from model.weather.generator import PLACES
 
+from ..common import progress
 from ..common.messages import bullets, plain, show_warnings
 from ..results.render import grid_card, show
 from .dropped import ask_rate, pick_series, read_uploads
@@ -48,23 +52,51 @@ def import_region() -> None:
         if region is None:
             return
         choices = _choices(region)
-    picks = pick_series(files, region, ROLES)
+    if (picks := pick_series(files, region, ROLES)) is None:
+        return
     choices = replace(choices, exchange_rate=ask_rate(picks, CURRENCY))
-    imported = import_files(files, region, choices, picks)
-    case = imported.case
-    asked = f"{imported.demand_doubt} {ASK_DEMAND}"
-    show_warnings([Problem(text, "") for text in imported.warnings if text != asked])
-    if imported.demand_doubt:
-        st.info(f"**How much power does {plain(region)} use?** {plain(asked)}")
-        if not st.checkbox("Plan with that figure all the same", key=f"unsure_{region}"):
-            _evidence(imported)
-            return
+    picked = tuple((role, file.key, label) for role, (file, label) in picks.items())
+    key = tuple(file.key for file in files), region, choices, picked
+    given = files, region, choices, picks
+    imported = progress.compute("import", key, "Making the case", unwatched, import_files, *given)
+    if not imported:
+        return
+    case, name = imported.case, plain(region)
+    questions = [
+        (
+            imported.demand_doubt,
+            ASK_DEMAND,
+            f"How much power does {name} use?",
+            "Plan with that figure all the same",
+        ),
+        (
+            imported.lack,
+            ASK_MARKET,
+            f"Can {name} buy power from its neighbours?",
+            "Plan with these plants all the same",
+        ),
+    ]
+    asked = [f"{doubt} {remedy}" for doubt, remedy, _, _ in questions]
+    show_warnings(
+        [Problem(_without_options(text), "") for text in imported.warnings if text not in asked]
+    )
+    for (doubt, _, question, waiver), text in zip(questions, asked, strict=True):
+        if doubt:
+            st.info(f"**{question}** {plain(_without_options(text))}")
+            if not st.checkbox(waiver, key=f"{waiver}_{region}"):
+                _evidence(imported)
+                return
     with st.container(horizontal=True, vertical_alignment="center"):
         plan_button(case)
         if left_out := len({upload.getvalue() for upload in uploads}) - len(files):
             st.caption(f"Files that could not be used are left out: {left_out}.", width="content")
         st.caption("You can change every figure afterwards, under Edit.")
     _evidence(imported)
+
+
+def _without_options(text: str) -> str:
+    """Those of the command line, which the import's remarks name in brackets."""
+    return re.sub(r" \(--[^)]*\)", "", text)
 
 
 def _region(files: list[Dropped]) -> str | None:
@@ -107,11 +139,17 @@ def _choices(region: str) -> Choices:
         None,
         step=50.0,
         format="%g",
-        placeholder="As needed",
+        placeholder="From the files",
         help="The most that you can buy from, or sell to, your neighbours. 0 for none.",
         key=f"connection_{region}",
         width=140,
     )
+    firm = None
+    if connection:
+        help = "How much of it can be counted on in the tightest hours, as under a contract."
+        firm = st.number_input(
+            "Of it firm (%)", 0, 100, None, 10, key=f"firm_{region}", help=help, width=120
+        )
     climate = st.selectbox(
         "Weather like",
         list(PLACES),
@@ -122,7 +160,7 @@ def _choices(region: str) -> Choices:
         width=190,
     )
     southern = st.checkbox("Southern hemisphere", southern, key=f"southern_{region}")
-    return Choices(year, climate, southern, demand, connection=connection)
+    return Choices(year, climate, southern, demand, None, connection, firm and firm / 100)
 
 
 def _evidence(imported: Imported) -> None:

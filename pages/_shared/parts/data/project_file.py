@@ -1,7 +1,6 @@
 """Downloading and opening the project file."""
 
 from dataclasses import replace
-from functools import partial
 
 import streamlit as st
 
@@ -14,8 +13,11 @@ from ..results.render import fallible_download
 
 
 def download_project(view: View) -> None:
-    project = replace(workspace().project, link=view.query)
-    write, name = partial(write_project, project), f"project{SUFFIX}"
+    space, name = workspace(), f"project{SUFFIX}"
+
+    def write() -> bytes:  # at the click, so that it has what other tabs have saved since
+        return write_project(replace(space.project, link=view.query))
+
     fallible_download("Download the project", write, name, icon=":material/download:")
 
 
