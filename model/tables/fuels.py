@@ -92,6 +92,7 @@ def sources_in(label: str) -> tuple[str, ...]:
     return (PUMPED_STORAGE,) if PUMPED_STORAGE in sources else sources
 
 
+@lru_cache(maxsize=4096)
 def source_of(label: str, *details: str) -> str | None:
     """`details` are what else is said of the same plant, such as its technology.
 

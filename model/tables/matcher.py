@@ -216,7 +216,8 @@ class Matching:
     @property
     def shown(self) -> "Shown":
         used = {match.heading: name for name, matches in self.found.items() for match in matches}
-        labels = {role.name: role.label for role in self.roles}
+        ranked = sorted(self.roles, key=lambda role: (not role.is_needed, role.label))
+        labels = {role.name: role.label for role in ranked}
         return replace(Shown.of(self.columns), used=used, asked=self.asked, labels=labels)
 
 

@@ -1,5 +1,7 @@
 """What a planner does, in the words of the page."""
 
+import re
+
 from playwright.sync_api import expect
 
 from model import save_case
@@ -77,22 +79,28 @@ def bring(visit, case, folder, **options):
 
 
 def edit_cell(page, row, presses, text, is_list=False):
-    """`row` counts from 1, and `presses` go right from the first column.
+    """`row` counts from 1, and `presses` go right from the first column of data.
 
     The grid is a canvas that takes the focus a frame or more after a click, and a key that
     comes sooner is lost. So each key waits until its hidden table has the focus on the cell."""
     page.bring_to_front()
     grid = page.get_by_test_id("stDataFrame").first
-    grid.click(position={"x": 70, "y": 35 * row + 17})
+    grid.hover(position={"x": 12, "y": 33 * row + 17})  # or the first click only gives it focus
+    page.wait_for_timeout(100)
+    grid.click(position={"x": 10, "y": 33 * row + 17}, delay=30)
     selected = grid.locator("td[aria-selected=true]")
+    expect(selected).to_have_id(re.compile("glide-cell-0-"))
     expect(selected).to_be_focused()
-    for _ in range(presses):
+    for _ in range(presses + 1):
         before = selected.get_attribute("id")
         page.keyboard.press("ArrowRight")
         expect(selected).not_to_have_id(before)
         expect(selected).to_be_focused()
     page.keyboard.press("Enter")
-    page.locator("#portal").locator("input" if is_list else "input, textarea").first.fill(text)
+    page.locator("#portal").locator("input, textarea").first.fill(text)
     page.wait_for_timeout(200)
-    page.keyboard.press("Enter")
+    if is_list:
+        page.get_by_role("option", name=text, exact=True).click()
+    else:
+        page.keyboard.press("Enter")
     settle(page)

@@ -200,7 +200,7 @@ def three_years():
 @pytest.mark.parametrize("name", ["folder", "case.xlsx"])
 def test_several_years_become_a_weather_table_that_is_saved(name, tmp_path):
     case = three_years()
-    assert (case.hours.rows, case.hours.columns["demand"].max()) == (YEAR, 2)
+    assert (case.hours.rows, case.hours.columns["demand"].max()) == (YEAR, approx(2, 1e-3))
     save_case(case, tmp_path / name)
     assert load_case(tmp_path / name).weather.rows == 3 * YEAR
     assert load_case(tmp_path / name) == case

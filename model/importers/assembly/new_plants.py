@@ -32,6 +32,7 @@ _TELLING_MW, _TELLING_SHARE = (
     500,
     0.2,
 )  # of the average load: a fleet that reaches either is not tiny
+_LUMPY = 0.05  # of the average load: where one turbine is more, engines are offered beside it
 _LARGEST_BLOCK = 0.5  # of the average load
 _OF_NEW_BLOCKS = (
     *("block_size", "max_blocks", "max_blocks_per_year"),
@@ -46,7 +47,8 @@ def with_offers(
     their build costs. `load` is in MW."""
     techs, rows, too_large = {tech.technology: tech for tech in existing}, list[Series](), []
     is_small = catalogue()["Gas combined cycle"].block_size > _LARGEST_BLOCK * load
-    for offer in (*_OFFERS, *_SCARCE):
+    is_lumpy = not is_small and catalogue()["Gas turbine"].block_size > _LUMPY * load
+    for offer in (*_OFFERS, *(["Gas engines"] if is_lumpy else []), *_SCARCE):
         name = _FOR_SMALL.get(offer, offer) if is_small else offer
         entry, pace = catalogue()[name], _OFFERS.get(offer, 1)
         alike = [t for t in existing if t.kind == offer and (entry.variable or offer in _SCARCE)]

@@ -33,9 +33,11 @@ from .weather import Weather, nearest_climate, with_weather, within_nameplate
 FIRST_YEARS = range(1950, 2101)
 ASK_DEMAND = "Give the real demand, or add a file of its sales, demand or hourly load."
 _HORIZON = 15
-# Missing MW cost over ten times the dearest plant's, so that none are missed to save money.
-_SETTINGS = Settings(discount_rate=0.05, shortfall_cost=30000, reserve_shortfall_cost=10_000)
+_SETTINGS = Settings(discount_rate=0.05, shortfall_cost=30000)
 _RESERVE = 0.05  # where the hours are too few for a standard
+# USD/kW-year for missing MW. A turbine costs about 120 and the dearest plant 800. For a standard,
+# a block may earn a credit of only a tenth.
+_RESERVE_PRICE, _STANDARD_PRICE = 2000, 10_000
 _STALE = 2  # years, after which a public list has missed too many openings and closures
 _MOST_DEMAND = 1e9  # GWh: thirty times the world's
 _CONVENTIONAL = ("Coal", "Natural gas", "Petroleum", "Nuclear")
@@ -196,15 +198,23 @@ def _check_own_list(stated: Stated, plants: list[Existing], region: str, record:
 
 
 def _with_standard(case: Case, record: Record) -> Case:
-    price = f"or pay {_SETTINGS.reserve_shortfall_cost:,.0f} USD/kW-year"
+    cost = _STANDARD_PRICE if can_simulate(case) else _RESERVE_PRICE
+    case, price = case.with_settings(reserve_shortfall_cost=cost), f"or pay {cost:,} USD/kW-year"
     if not can_simulate(case):
         text = f"Firm capacity, after outages, must be {_RESERVE:.0%} above the peak, {price}."
         record.assumptions.append(text)
         return case.with_settings(reserve_margin=_RESERVE)
     case = case.with_settings(reliability_standard=0.1, reliability_measure="days")
-    year = first_year_within_reach(build_tree(case))
+    # Wind, sun and stores could often bring it a year sooner, but only if built many times over.
+    firm = (
+        replace(t, max_blocks=0) if t.variable or t.storage_hours else t for t in case.technologies
+    )
+    tries = replace(case, technologies=tuple(firm)), case
+    year = next(filter(None, (first_year_within_reach(build_tree(each)) for each in tries)), None)
     when = (
-        f"from {year}, the first year that building allows" if year else "once new plant can serve"
+        f"from {year}, the first year that firm plant allows"
+        if year
+        else "once new plant can serve"
     )
     record.assumptions.append(f"Load may be lost on one day in ten years {when}, {price}.")
     return case.with_settings(reliability_from=year)

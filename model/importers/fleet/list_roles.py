@@ -218,7 +218,7 @@ ROLES = (
     ),
     Role(
         "area",
-        "an area",
+        "the area",
         r"state|provinc\w+|(?:sub)?region|zone|area|territory|bundesland|market|location|iso",
         never=OWNER,
         holds=_is_area,
@@ -317,7 +317,7 @@ ROLES = (
     ),
     Role(
         "energy",
-        "a year's output",
+        "the yearly output",
         r"generation|output|produc\w+|erzeugung",
         also=r"annual|net|gross|energy",
         unit="MWh",

@@ -267,4 +267,16 @@ def _without_overlap(rows: dict[str, Figures], notes: list[str]) -> dict[str, Fi
         notes.append("Other Fossil, which is mostly oil, was taken as Petroleum.")
     if len(parts.get(TOTAL, ())) > 1:  # the others are subtotals
         parts[TOTAL] = {"": max(parts[TOTAL].values(), key=lambda figures: sum(figures.values()))}
-    return {name: added(*own.values()) | own.get(words_of(name), {}) for name, own in parts.items()}
+    return {name: _sum_of(own) for name, own in parts.items()}
+
+
+def _sum_of(rows: dict[str, Figures]) -> Figures:
+    """Of one source's rows. One that is the sum of the others stands for them."""
+    for label, figures in rows.items():
+        rest = added(*(own for other, own in rows.items() if other != label))
+        whole, parts = (
+            sum(own[y] for y in figures.keys() & rest.keys()) for own in (figures, rest)
+        )
+        if parts and _ROUNDING < whole / parts < 1 / _ROUNDING:
+            return rest | figures
+    return added(*rows.values())

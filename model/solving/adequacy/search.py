@@ -55,7 +55,7 @@ class StandardSearch(HourlySearch):
         self.rows, self._may_miss = Rows(self.nodes, self.workers, self.clock), may_miss
         self._measurer = Measurer(self.rows.layout, self.workers, self.clock.watch)
         self._rejected: Floats | None = None  # the last plan, if it must be mended
-        self._work = _FIRST_WORK / 2
+        self._work = _FIRST_WORK
         self._cannot_meet = False  # whether even the relaxation pays for missing MW
 
     @property
@@ -112,8 +112,7 @@ class StandardSearch(HourlySearch):
         return super().rounded(relaxed) if found is None else with_blocks(self.master, found)
 
     def search_work(self) -> float:
-        """Little at first, since more cuts often close the gap, and such searches seldom end."""
-        self._work *= 2
+        """Little until a plan is accepted, since more cuts often close the gap, and such searches seldom end."""
         return self._work
 
     def _whole(self) -> Floats:
@@ -135,8 +134,9 @@ class StandardSearch(HourlySearch):
             value := master.solve_between(least, program.upper)
         ):
             more, cost = self.rounded(value)
-            if math.isfinite(cost) and self.rows.paid(more).max() <= _NO_MEGAWATTS:
-                return more
+            if math.isfinite(cost):
+                is_paid = self.rows.paid(more).max() > _NO_MEGAWATTS
+                return with_every_block_that_pays(master, more, self.clock) if is_paid else more
         return self._whole() if self._take_rows() else orders
 
     def candidate(self) -> Floats:
@@ -177,7 +177,7 @@ class StandardSearch(HourlySearch):
         has_moved = rows.simulate(x) or self.nodes.tree.has_heat
         if (has_moved and self._take_rows() and rows.are_broken(x)) or not self._passes(x):
             return None
-        self._rejected = None
+        self._rejected, self._work = None, 2 * self._work
         if (
             self._may_miss
             or self.nodes.accounts(x).decisions.missing_reserve.max() <= _NO_MEGAWATTS

@@ -163,7 +163,7 @@ def test_generation_in_any_plain_layout(text):
     [
         ("Year,Coal (GWh),Wind (GWh),Unit 7 (GWh)\n2024,7,3,5", "'Unit 7"),
         ("Year,Fuel,GWh\n2024,Coal,7\n2024,Wind,3\n2024,Available,10", "'Available' is much of"),
-        ("Year,Fuel,GWh\n2024,Coal,70\n2024,Lignite,70\n2024,Total,70", "add up to 140 GWh"),
+        ("Year,Fuel,GWh\n2024,Coal,70\n2024,Lignite,50\n2024,Total,70", "add up to 120 GWh"),
     ],
 )
 def test_generation_that_is_in_doubt(text, question):

@@ -53,7 +53,7 @@ def column_config(draft: Draft, table: str) -> dict[str, Any]:
             pinned=True,
             width=125,
         ),
-        "unit": select("Unit", options=units, help=allowed, pinned=True, width=70),
+        "unit": select("Unit", options=units, help=allowed, width=70),
         "source": "Source",
         "note": "Note",
     } | {year: text(alignment="right") for year in year_columns(draft.frames[table])}

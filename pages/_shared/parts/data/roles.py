@@ -27,7 +27,7 @@ def choose_roles(shown: Shown, key: str, several: Collection[str] = ()) -> None:
     roles = {h: shown.used.get(h, _UNUSED) for h in shown.cells if h not in open_ or h in decided}
 
     def change(heading: str, widget: str) -> None:
-        role = st.session_state[widget]
+        role = st.session_state[widget] or _UNUSED
         kept = {h: _UNUSED if r == role and r not in several else r for h, r in roles.items()}
         st.session_state[key] = kept | {heading: role}
 
@@ -49,7 +49,7 @@ def choose_roles(shown: Shown, key: str, several: Collection[str] = ()) -> None:
                 st.selectbox(
                     plain(f"Role of {heading}"),
                     list(names),
-                    None,
+                    0 if heading in roles else None,
                     names.__getitem__,
                     widget,
                     on_change=change,

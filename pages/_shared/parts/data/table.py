@@ -69,7 +69,9 @@ def edit_table(view: View, editing: Editing, table: str, problems: Sequence[Prob
     shown[_MISTAKE] = [
         " ".join(f"⚠ {text}" for row, text in said if row == at) for at in shown.index
     ]
-    config = st.column_config.TextColumn("To put right", disabled=True, pinned=True, width=260)
+    # It is always there, since a new column would move the selection to another cell.
+    title, width = ("To put right", 190) if said else ("", 20)
+    config = st.column_config.TextColumn(title, disabled=True, pinned=True, width=width)
     st.data_editor(
         shown,
         key=key,
@@ -77,7 +79,7 @@ def edit_table(view: View, editing: Editing, table: str, problems: Sequence[Prob
         args=(view, editing, table, grid),
         hide_index=True,
         placeholder="",
-        column_order=[*column_order(editing.draft, table), *([_MISTAKE] if said else [])],
+        column_order=[_MISTAKE, *column_order(editing.draft, table)],
         column_config=column_config(editing.draft, table) | {_MISTAKE: config},
         height=min(_TALLEST, _ROW * (len(frame) + 4)),  # with headings, and three spare rows
     )
