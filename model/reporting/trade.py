@@ -1,12 +1,21 @@
 """What a plan buys and sells, as figures and words."""
 
 from ..case.units import megawatts
+from ..files.validation.unused import burning_slips
 from ..plan.plan import Plan
 from .content import Note
 from .series import average, by_technology
 from .words import percent
 
 _TRACE = 1e-3  # of demand
+
+
+def flattered(plan: Plan) -> list[str]:
+    """The plants whose missing figures make the plan look cheaper or cleaner than it is."""
+    slips = (slip for tech in plan.case.technologies for slip in burning_slips(plan.case, tech))
+    causes = [cause for _, cause, _ in slips]
+    more = f" So it is in {len(causes) - 2} more places." if causes[2:] else ""
+    return [" ".join(causes[:2]) + more] if causes else []
 
 
 def trades(plan: Plan) -> bool:

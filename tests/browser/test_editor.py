@@ -69,6 +69,9 @@ def test_a_new_plant_runs_until_its_closing_year_at_whatever_size(look, tmp_path
     assert megawatts(saved(page), "Peaker") == [40, 40, 0, 0]
     edit_cell(page, 3, CAPACITY, "55")
     assert megawatts(saved(page), "Peaker") == [55, 55, 0, 0]
+    edit_cell(page, 3, 0, "Gas peaker")
+    open_page(page, "Plan")
+    expect(main(page)).to_contain_text("Gas peaker seems to burn gas, but has no running cost")
 
 
 def test_what_is_typed_while_a_plant_is_added_is_kept(look, tmp_path):
@@ -100,6 +103,25 @@ def test_undo_restores_the_growth_that_a_slider_or_a_typed_demand_changed(look, 
     click(page, "Undo")
     open_page(page, "Plan")
     expect(cost(page)).to_have_text("45 million USD")  # 3 × 500 × 30
+
+
+def test_undo_after_a_refused_entry_takes_back_that_alone(look, tmp_path):
+    page = editing(look, tmp_path)
+    edit_cell(page, 2, CLOSES, "2033")
+    edit_cell(page, 1, CLOSES, "31")
+    expect(main(page)).to_contain_text("Closes was not changed")
+    click(page, "Undo")
+    expect(main(page)).not_to_contain_text("Closes was not changed")
+    assert megawatts(saved(page), "Gas") == [GAS.capacity] * 3 + [0]
+
+
+def test_demand_grows_on_after_a_typed_year(look, tmp_path):
+    case = small(COAL, years=4, yearly=[series("demand", "GWh", {2029: 500})])
+    page = editing(look, tmp_path, case.with_settings(demand_growth=0.02))
+    click(page, "Year by year", "radio")
+    expect(grid(page)).to_contain_text("Unit20292030")
+    edit_cell(page, 1, 5, "600")  # in 2031
+    assert saved(page).base("demand")[1:] == pytest.approx([600e3, 612e3, 624.24e3])
 
 
 def test_a_project_has_other_tabs_runs_and_opening_it_keeps_pending_edits(visit, tmp_path):

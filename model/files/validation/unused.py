@@ -30,7 +30,7 @@ _UPKEEP_MWH = 40  # a kW's yearly upkeep is rarely worth more than 3 MWh
 
 def technology_slips(case: Case, table: str, rows: dict[int, Technology]) -> Iterator[Problem]:
     for number, tech in rows.items():
-        for check in _building, _running, _burning, _fuel, _upkeep:
+        for check in _building, _running, burning_slips, _fuel, _upkeep:
             for column, cause, remedy in check(case, tech):
                 yield Problem(cause, remedy, table, number, column)
 
@@ -90,7 +90,8 @@ def _running(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
             yield column, f"{tech.technology}'s {column} has no effect: {reason}.", remedy
 
 
-def _burning(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
+def burning_slips(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
+    """Where a plant that burns fuel is free or clean: the column, the cause and the remedy."""
     fuel = fuel_of(case, tech)
     runs = (
         may_stand(case, tech) and not tech.storage_hours and case.base("availability", tech).any()

@@ -199,9 +199,10 @@ def _check_own_list(stated: Stated, plants: list[Existing], region: str, record:
 
 def _with_standard(case: Case, record: Record) -> Case:
     cost = _STANDARD_PRICE if can_simulate(case) else _RESERVE_PRICE
-    case, price = case.with_settings(reserve_shortfall_cost=cost), f"or pay {cost:,} USD/kW-year"
+    case = case.with_settings(reserve_shortfall_cost=cost)
+    price = f"Missing capacity costs {cost:,} USD/kW-year"
     if not can_simulate(case):
-        text = f"Firm capacity, after outages, must be {_RESERVE:.0%} above the peak, {price}."
+        text = f"Firm capacity, after outages, must be {_RESERVE:.0%} above the peak. {price}."
         record.assumptions.append(text)
         return case.with_settings(reserve_margin=_RESERVE)
     case = case.with_settings(reliability_standard=0.1, reliability_measure="days")
@@ -212,11 +213,12 @@ def _with_standard(case: Case, record: Record) -> Case:
     tries = replace(case, technologies=tuple(firm)), case
     year = next(filter(None, (first_year_within_reach(build_tree(each)) for each in tries)), None)
     when = (
-        f"from {year}, the first year that firm plant allows"
+        f"from {year}, when enough firm plant can first be built"
         if year
         else "once new plant can serve"
     )
-    record.assumptions.append(f"Load may be lost on one day in ten years {when}, {price}.")
+    text = f"The standard is at most one day short in ten years, {when}. {price}."
+    record.assumptions.append(text)
     return case.with_settings(reliability_from=year)
 
 

@@ -18,7 +18,7 @@ from ..content import Chart, Grid, Item, Note, Section, Trace, is_warning, year_
 from ..costs import cost_label
 from ..palette import BLUE, GREEN, RED, UNSERVED
 from ..series import by_scenario, clean_target_year, energy_noise, weights
-from ..trade import assumed_supply
+from ..trade import assumed_supply, flattered
 from ..views.plan.outcome_views import branch_outcomes
 from ..views.plan.plan_views import fans, mixes
 from ..views.plan.policy_views import clean_share_chart
@@ -91,6 +91,7 @@ def _on_average(plan: Plan) -> str:
 def warnings(plan: Plan) -> list[Note]:
     """What must stand beside the headline figures, without the remedies that a page offers."""
     texts = [remark.fact or remark.text for remark in plan.remarks if remark.serious]
+    texts += flattered(plan)
     if not plan.is_proven:
         size = "by an unknown margin" if plan.gap is None else f"by up to {percent(plan.gap)}"
         texts.append(f"The search stopped early: another plan may be better {size}.")

@@ -112,7 +112,7 @@ class StandardSearch(HourlySearch):
         return super().rounded(relaxed) if found is None else with_blocks(self.master, found)
 
     def search_work(self) -> float:
-        """Little until a plan is accepted, since more cuts often close the gap, and such searches seldom end."""
+        """Little until a plan is accepted: more cuts often close the gap sooner."""
         return self._work
 
     def _whole(self) -> Floats:

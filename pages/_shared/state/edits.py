@@ -196,6 +196,17 @@ def held_from(draft: Draft, parameter: str, technology: str, year: int) -> Draft
     return Draft(draft.head, draft.frames | {"yearly": yearly})
 
 
+def grown_on(draft: Draft, growth: float) -> Draft:
+    """The draft with demand growing from its last figure to the end of the plan."""
+    yearly = draft.frames["yearly"].copy()
+    for at in yearly.index[row_of(draft, "demand", "")]:
+        last = yearly.loc[at, year_columns(yearly)].last_valid_index()
+        for year in range(int(last) + 1, draft.years.stop) if last and growth else ():
+            value = yearly.loc[at, last] * (1 + growth) ** (year - int(last))
+            yearly.loc[at, str(year)] = float(f"{value:.6g}")
+    return Draft(draft.head, draft.frames | {"yearly": yearly}).with_head()
+
+
 def as_a_step(edit: Edit, parameter: str, technology: str, year: int) -> Draft | None:
     """The draft with the years before an edited one as they were. None where they still are."""
     drafts = edit.before, edit.after

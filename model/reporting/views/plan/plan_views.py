@@ -22,7 +22,7 @@ from ...content import Chart, Item, Note, Section, Trace, year_chart
 from ...costs import PENALTIES_TITLE, penalty_parts
 from ...palette import BLUE, LIMIT, LINE_COLOUR, MOST_LINES, RED, SOLD_COLOUR, UNSERVED
 from ...series import ARRIVES, BOUGHT, LEAVES, SOLD, average, by_scenario, fan_of, names_of, stack
-from ...trade import assumed_supply, trades
+from ...trade import assumed_supply, flattered, trades
 from ...words import Units, basis_of, change, money_unit, percent, range_text
 from .network_views import network
 from .order_views import order_tables
@@ -57,6 +57,7 @@ def cautions(plan: Plan) -> list[Note]:
     if plan.provisional:  # its shortfalls are a guess until the hours are dispatched
         return []
     notes = list(map(remark_note, plan.remarks))
+    notes += [Note(f"{text} Give the figures on Data.", "warning") for text in flattered(plan)]
     notes += assumed_supply(plan)
     if not any(remark.is_shortfall for remark in plan.remarks):
         span = "in every hour of" if plan.case.hours_in_use else "as yearly totals, in"

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from model.case.parameters import PARAMETERS
+from model.case.parameters import INPUTS, PARAMETERS
 from model.case.plants import NO_FUEL
 from model.case.schema import Spec
 
@@ -60,7 +60,7 @@ def column_config(draft: Draft, table: str) -> dict[str, Any]:
 
 
 def column_order(draft: Draft, table: str) -> list[str]:
-    """The planned years come before those of history. Zones come early, where there are any."""
+    """Past years come last, but for each input's latest. Zones come early, where there are any."""
     columns = list(draft.frames[table])
     if table == "technologies":
         ends = ["zone", "to_zone"]
@@ -70,4 +70,6 @@ def column_order(draft: Draft, table: str) -> list[str]:
         first, *rest = (name for name in columns if name not in (*ends, *BY_ROW))
         return [first, *(ends if is_used else ()), *rest]
     earlier = [name for name in columns if name.isdigit() and int(name) < draft.head["first_year"]]
-    return [name for name in columns if name not in earlier] + earlier
+    inputs = draft.frames[table].loc[draft.frames[table]["parameter"].isin(INPUTS), earlier]
+    latest = {row.last_valid_index() for _, row in inputs.iterrows()}
+    return sorted(columns, key=lambda name: name in earlier and name not in latest)

@@ -10,7 +10,7 @@ from model.runs.controls import Values, changed, in_effect, steady_growth
 
 from ...state import link
 from ...state.drafts import Draft, label
-from ...state.edits import Edit, Steps, kept_in_step
+from ...state.edits import Edit, Steps, grown_on, kept_in_step
 from ...state.link import View
 from ...state.visitor import refusals, workspace
 from ...state.workspace import OWN
@@ -100,7 +100,7 @@ def change(view: View, editing: Editing, draft: Draft, reload: bool = True) -> N
         values.pop("demand_growth", None)
         if usual is not None and (extra := round(growth - usual, 3)):  # the slider's step
             values["extra_growth"] = extra
-        draft = Draft(draft.head | {"demand_growth": None}, draft.frames)
+        draft = grown_on(Draft(draft.head | {"demand_growth": None}, draft.frames), own or 0)
         editing.said.append("Demand now follows this row. The sidebar's growth comes on top of it.")
     edit = Edit(editing.draft, draft, (view.values, values))
     if reload:  # a button's change, which needs no second offer

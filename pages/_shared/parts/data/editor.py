@@ -43,7 +43,7 @@ _HINTS = {
     ),
     "yearly": (
         "Blank years lie on a line between those given, and values stay flat beyond them. "
-        "Earlier years are at the far right. Type in an empty row to add one."
+        "Years of history are at the far right. Type in an empty row to add one."
     ),
     "branches": (
         "A row for each change that a branch makes. For a dry year: availability of Hydro at "
@@ -107,7 +107,7 @@ def editor(view: View) -> None:
         elif table == "branches" and (found := overridden(view.base, view.values, table)):
             st.warning(plain(found.text))
             st.button("Use this table", on_click=partial(link.change, **found.changes))
-    show_warnings(warnings)
+    show_warnings([editing.draft.placed(each) for each in warnings])
     if table == "technologies":
         _catalogue(view, editing)
     elif table == "branches":

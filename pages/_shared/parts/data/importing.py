@@ -142,7 +142,7 @@ def _choices(region: str) -> Choices:
         placeholder="From the files",
         help="The most that you can buy from, or sell to, your neighbours. 0 for none.",
         key=f"connection_{region}",
-        width=140,
+        width=170,
     )
     firm = None
     if connection:

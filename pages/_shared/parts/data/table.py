@@ -14,6 +14,7 @@ from model.case.errors import Problem
 from model.case.values import BadValue
 
 from ...state.drafts import as_text, from_text, label
+from ...state.edits import Edit
 from ...state.link import View
 from .columns import column_config, column_order
 from .editing import Editing, change
@@ -46,6 +47,8 @@ def _take_in(view: View, editing: Editing, table: str, grid: _Grid) -> None:
     grid.typed = typed
     if cells:
         change(view, editing, editing.draft.with_cells(table, cells), False)
+    elif grid.refused:  # the cell shows it, so Undo must take back this and not an earlier edit
+        editing.steps.add(Edit(editing.draft, editing.draft))
 
 
 def edit_table(view: View, editing: Editing, table: str, problems: Sequence[Problem]) -> list[str]:
