@@ -34,6 +34,9 @@ FIRST_YEARS = range(1950, 2101)
 ASK_DEMAND = "Give the real demand, or add a file of its sales, demand or hourly load."
 _HORIZON = 15
 _SETTINGS = Settings(discount_rate=0.05, shortfall_cost=30000)
+# Years. Wind, sun and stores can bring the standard a little sooner than firm plant, but only if
+# they are built many times over.
+_WAIT_FOR_FIRM = 2
 _RESERVE = 0.05  # where the hours are too few for a standard
 # USD/kW-year for missing MW. A turbine costs about 120 and the dearest plant 800. For a standard,
 # a block may earn a credit of only a tenth.
@@ -206,17 +209,15 @@ def _with_standard(case: Case, record: Record) -> Case:
         record.assumptions.append(text)
         return case.with_settings(reserve_margin=_RESERVE)
     case = case.with_settings(reliability_standard=0.1, reliability_measure="days")
-    # Wind, sun and stores could often bring it a year sooner, but only if built many times over.
-    firm = (
-        replace(t, max_blocks=0) if t.variable or t.storage_hours else t for t in case.technologies
-    )
-    tries = replace(case, technologies=tuple(firm)), case
-    year = next(filter(None, (first_year_within_reach(build_tree(each)) for each in tries)), None)
-    when = (
-        f"from {year}, when enough firm plant can first be built"
-        if year
-        else "once new plant can serve"
-    )
+    year = first_year_within_reach(build_tree(case))
+    if year and year > case.first_year:
+        firm = tuple(
+            replace(t, max_blocks=0) if t.variable or t.storage_hours else t
+            for t in case.technologies
+        )
+        by_firm = first_year_within_reach(build_tree(replace(case, technologies=firm)))
+        year = min(max(by_firm or year, year), year + _WAIT_FOR_FIRM)
+    when = f"from {year}, when enough plant can be there" if year else "once new plant can serve"
     text = f"The standard is at most one day short in ten years, {when}. {price}."
     record.assumptions.append(text)
     return case.with_settings(reliability_from=year)
