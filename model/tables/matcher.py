@@ -294,6 +294,14 @@ def match(
             matches, key=lambda each: (each.fit, each.size > 0, each.role.by_heading(column))
         )
 
+    def offer_of(column: Column) -> Match:
+        """A unit alone does not overrule a heading that names another figure."""
+        best = best_form(column, roles)
+        if best.fit == Fit.NAMED and best.role.by_unit and not best.role.is_named(column.words):
+            named = (r for r in roles if r.unit and not r.by_unit and r.is_named(column.words))
+            return next((Match(role, column, Fit.DOUBTFUL, 1) for role in named), best)
+        return best
+
     given, by_name = _chosen(chosen, columns, roles, place), {r.name: r for r in roles[::-1]}
     found: dict[str, list[Match]] = {name: [] for name, _ in given if name}
     for name, column in given:
@@ -302,7 +310,7 @@ def match(
             if own.role.unit and column.unit and not own.role.size_of(column.unit):
                 cause = f"'{column.heading}' is in {column.unit}, so it is not {own.role.label}."
                 raise refusal(place, cause, f"Choose a column in {own.role.unit} or the like.")
-    offers = [best_form(c, roles) for c in columns if all(c is not taken for _, taken in given)]
+    offers = [offer_of(c) for c in columns if all(c is not taken for _, taken in given)]
     asked: dict[str, list[str]] = {}
     for name, role in reversed(by_name.items()):
         own_offers = [offer for offer in offers if offer.role.name == name and offer.fit]

@@ -80,6 +80,11 @@ def test_rates_are_read_in_their_units(headings, cells, rate, co2):
     )
 
 
+def test_a_unit_does_not_overrule_a_heading_that_names_another_figure():
+    with pytest.raises(CaseError, match="Which column holds the heat rate"):
+        imported("Fuel,MW,Heat Rate (Btu/K Wh)\nGas,400,8500", demand=2000)
+
+
 def test_lignite_has_its_own_co2():
     """PyPSA's technology-data has 0.4069 and 0.3361 t per MWh of fuel."""
     techs = by_name(imported("Name,Fuel,MW,Efficiency\nA,Lignite,9,0.35\nB,Hard coal,9,0.4").case)

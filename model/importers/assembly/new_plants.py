@@ -13,7 +13,7 @@ _OFFERS = {
     "Wind": 1.5,
     "Solar": 1.5,
     "Gas combined cycle": 1,
-    "Gas turbine": 1,
+    "Gas turbine": 5,  # quick to build: a tight limit would meet the standard with surplus wind
     "Gas with capture": 1.5,
     "Nuclear": 1,
     "Battery, 4 hours": 2,

@@ -36,7 +36,7 @@ _HORIZON = 15
 _SETTINGS = Settings(discount_rate=0.05, shortfall_cost=30000)
 # Years. Wind, sun and stores can bring the standard a little sooner than firm plant, but only if
 # they are built many times over.
-_WAIT_FOR_FIRM = 2
+_WAIT_FOR_FIRM = 1
 _RESERVE = 0.05  # where the hours are too few for a standard
 # USD/kW-year for missing MW. A turbine costs about 120 and the dearest plant 800. For a standard,
 # a block may earn a credit of only a tenth.
