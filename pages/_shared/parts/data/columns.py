@@ -69,6 +69,8 @@ def column_order(draft: Draft, table: str) -> list[str]:
         )
         first, *rest = (name for name in columns if name not in (*ends, *BY_ROW))
         return [first, *(ends if is_used else ()), *rest]
+    if table != "yearly":
+        return columns
     earlier = [name for name in columns if name.isdigit() and int(name) < draft.head["first_year"]]
     inputs = draft.frames[table].loc[draft.frames[table]["parameter"].isin(INPUTS), earlier]
     latest = {row.last_valid_index() for _, row in inputs.iterrows()}
