@@ -3,6 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.driver import settle
 from tests.browser.steps import bring, card, choose, click, cost, main, open_page, save_run, slide
 from tests.helpers import COAL, GAS, small, tech
 
@@ -20,6 +21,8 @@ def test_a_question_is_added_answered_explained_and_removed(look, tmp_path):
     choose(page, "Add a question", "What does a carbon price do")
     slide(page, "carbon_chance", 0.5)
     expect(page.get_by_test_id("stSidebar")).to_contain_text("there are 2 scenarios, not 1")
+    expect(cost(page)).not_to_have_text("66.58 million USD")
+    settle(page)
     page.locator(".st-key-remove_carbon button").click()
     expect(cost(page)).to_have_text("66.58 million USD")
 
