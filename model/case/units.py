@@ -75,3 +75,8 @@ def rounded_up(value: float, digits: int = 3) -> float:
         return 0.0
     step = 10.0 ** (math.floor(math.log10(abs(value))) - digits + 1)
     return float(f"{math.ceil(value / step - 1e-9) * step:.{digits + 1}g}")
+
+
+def tidy(value: float, digits: int = 6) -> float:
+    """To so many significant digits, and so without the binary noise that a product leaves."""
+    return float(f"{value:.{digits}g}")

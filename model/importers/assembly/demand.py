@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ...case.schema import BranchRow, Series
-from ...case.units import HOURS_PER_YEAR, significant
+from ...case.units import HOURS_PER_YEAR, significant, tidy
 from ...files.reading.time_labels import step_of
 from ..generation.history import History
 from .existing import Existing
 from .generation import Generation
-from .provenance import ASSUMED, PUBLIC, YOURS, GivenHours, Record, row, tidy
+from .provenance import ASSUMED, PUBLIC, YOURS, GivenHours, Record, row
 from .weather import Weather
 
 _GROWTH = 0.01

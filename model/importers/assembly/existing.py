@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...case.schema import Floats, Ints, Technology
-from ...case.units import HOURS_PER_YEAR, significant, spans
+from ...case.units import HOURS_PER_YEAR, significant, spans, tidy
 from ...tables.fuels import BATTERIES
 from ..fleet.fleet import Capacity
 from ..generation.history import added
 from .generation import Generation
-from .provenance import ASSUMED, PUBLIC, YOURS, GivenFleet, Record, tidy
+from .provenance import ASSUMED, PUBLIC, YOURS, GivenFleet, Record
 from .source_defaults import KINDS, kind_of, standing
 
 _HEADROOM = 1.2  # how much more than in the last year a fleet that follows the load could make

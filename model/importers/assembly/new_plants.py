@@ -28,10 +28,8 @@ _FOR_SMALL = {
 }
 _SCARCE, _SCARCE_GROWTH = ("Hydro", "Geothermal"), 0.2  # only where some exists, and a fifth more
 _NEW_NUCLEAR = "New nuclear"
-_TELLING_MW, _TELLING_SHARE = (
-    500,
-    0.2,
-)  # of the average load: a fleet that reaches either is not tiny
+# A fleet is not tiny once it reaches these MW, or this share of the average load.
+_TELLING_MW, _TELLING_SHARE = 500, 0.2
 _LUMPY = 0.05  # of the average load: where one turbine is more, engines are offered beside it
 _LARGEST_BLOCK = 0.5  # of the average load
 _OF_NEW_BLOCKS = (

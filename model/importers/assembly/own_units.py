@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...case.schema import Ints, Technology
-from ...case.units import significant
+from ...case.units import significant, tidy
 from ...tables.fuels import words_of
 from ..fleet.fleet import Plant
 from ..fuel_figures import fuel_figures
 from ..hourly.content import listed
 from .existing import Existing, Stated, store_firmness
-from .provenance import ASSUMED, YOURS, Record, tidy
+from .provenance import ASSUMED, YOURS, Record
 
 MOST_UNITS = 30  # a longer list would slow each solve, and crowd each table
 _MOST_STORES = 2  # each store slows a solve as much as many plants

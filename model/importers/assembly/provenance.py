@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...case.hours import Hours
 from ...case.schema import Series
+from ...case.units import tidy
 from ..fleet.fleet import Fleet
 
 YOURS, PUBLIC, ASSUMED = "Yours", "Public", "Assumed"
@@ -51,10 +52,6 @@ class Record:
     def table(self) -> pd.DataFrame:
         figures = sorted(self.figures, key=lambda row: (YOURS, PUBLIC, ASSUMED).index(row[2]))
         return pd.DataFrame(figures, columns=["Figure", "Value", "Origin", "From"])
-
-
-def tidy(value: float, digits: int = 6) -> float:
-    return float(f"{value:.{digits}g}")
 
 
 def row(

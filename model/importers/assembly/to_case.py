@@ -12,7 +12,7 @@ from ...case.errors import refusal, suggest
 from ...case.roll_forward.rolling import with_cells_in_step
 from ...case.schema import Series, Settings
 from ...case.tree import build_tree
-from ...case.units import HOURS_PER_YEAR
+from ...case.units import HOURS_PER_YEAR, tidy
 from ...files.reading.document import checked
 from ...reliability.measure import first_year_within_reach
 from ...reliability.nodes import can_simulate
@@ -27,7 +27,7 @@ from .generation import Generation, generation_of
 from .new_plants import with_offers
 from .outside_supply import ASK_MARKET, lack, with_market
 from .own_units import own_units
-from .provenance import ASSUMED, PUBLIC, YOURS, GivenFleet, GivenHours, Record, row, tidy
+from .provenance import ASSUMED, PUBLIC, YOURS, GivenFleet, GivenHours, Record, row
 from .weather import Weather, nearest_climate, with_weather, within_nameplate
 
 FIRST_YEARS = range(1950, 2101)

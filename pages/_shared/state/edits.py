@@ -13,7 +13,7 @@ import pandas as pd
 
 from model.case.errors import CaseError, Problem
 from model.case.parameters import INPUTS
-from model.case.units import significant
+from model.case.units import significant, tidy
 from model.runs.controls import Values
 from model.tables.table import text_of
 
@@ -129,11 +129,6 @@ def _value(draft: Draft, at: Any, year: int) -> float | None:
     return float(series.at(np.array([year]))[0]) if series else None
 
 
-def _tidy(value: float) -> float:
-    """Without the binary noise that a product leaves in the last digits."""
-    return float(f"{value:.10g}")
-
-
 def kept_in_step(edit: Edit) -> tuple[Draft, list[str]]:
     """The draft after an edit of a figure that both Technologies and a yearly row give.
 
@@ -158,7 +153,7 @@ def kept_in_step(edit: Edit) -> tuple[Draft, list[str]]:
             given, unit = yearly.loc[at, year_columns(yearly)].dropna(), yearly.loc[at, "unit"]
             shift = (row[name] - start) / INPUTS[name].units[unit]
             moved = given * row[name] / start if start else given + shift
-            yearly.loc[at, given.index] = [_tidy(value) for value in moved]
+            yearly.loc[at, given.index] = [service.kept_digits(value) for value in moved]
             how = f"×{significant(row[name] / start)}" if start else f"{shift:+g} {unit}"
             said.append(
                 f"{row['technology']} has its {INPUTS[name].label.lower()} under Year by year. "
@@ -176,12 +171,12 @@ def kept_in_step(edit: Edit) -> tuple[Draft, list[str]]:
             is_new = not any(service.series_in(own) for _, own in earlier.iterrows())
             year, cells = series.points[0][0], technologies.loc[is_own, name].dropna()
             if is_new and year > draft.head["first_year"] and len(cells):  # it changes only then
-                yearly.loc[at, str(year - 1)] = _tidy(
+                yearly.loc[at, str(year - 1)] = service.kept_digits(
                     cells.iloc[0] / INPUTS[name].units[series.unit]
                 )
                 said.append(f"Until {year}, {technology} keeps its figure under Technologies.")
             else:
-                technologies.loc[is_own, name] = _tidy(
+                technologies.loc[is_own, name] = service.kept_digits(
                     series.at(np.array(draft.years[:1] or [year]))[0]
                 )
     frames = draft.frames | {"yearly": yearly, "technologies": technologies}
@@ -203,7 +198,7 @@ def grown_on(draft: Draft, growth: float) -> Draft:
         last = yearly.loc[at, year_columns(yearly)].last_valid_index()
         for year in range(int(last) + 1, draft.years.stop) if last and growth else ():
             value = yearly.loc[at, last] * (1 + growth) ** (year - int(last))
-            yearly.loc[at, str(year)] = float(f"{value:.6g}")
+            yearly.loc[at, str(year)] = tidy(value)
     return Draft(draft.head, draft.frames | {"yearly": yearly}).with_head()
 
 
@@ -220,5 +215,5 @@ def as_a_step(edit: Edit, parameter: str, technology: str, year: int) -> Draft |
     if not np.isfinite(old) or np.isclose(old, new):
         return None
     size = INPUTS[parameter].units[yearly.loc[now[0], "unit"]]
-    yearly.loc[now[0], str(year - 1)] = _tidy(old / size)
+    yearly.loc[now[0], str(year - 1)] = service.kept_digits(old / size)
     return Draft(edit.after.head, edit.after.frames | {"yearly": yearly})

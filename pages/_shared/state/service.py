@@ -8,6 +8,7 @@ import pandas as pd
 
 from model.case.parameters import INPUTS
 from model.case.schema import Floats, Series, Spec
+from model.case.units import tidy
 
 COLUMNS = {
     "opens": Spec("Opens", "Its first year. Blank: it runs already.", "whole", "year"),
@@ -15,6 +16,11 @@ COLUMNS = {
 }
 # Not shown: whether the case leaves the plant's capacity to its yearly row.
 BY_ROW = {"by_row": Spec("", "", "flag")}
+
+
+def kept_digits(value: float) -> float:
+    """A figure that the editor worked out, with more digits than anyone types."""
+    return tidy(value, 10)
 
 
 def year_columns(frame: pd.DataFrame) -> list[str]:
@@ -51,7 +57,7 @@ def shown(plants: pd.DataFrame, yearly: pd.DataFrame, years: range) -> pd.DataFr
             mw = _megawatts(paths[name][1], years)
             first, last = np.flatnonzero(mw > 0)[[0, -1]] if mw.max() > 0 else (0, len(mw))
             closes = years.start + last + 1 if last + 1 < len(mw) else np.nan
-            own = float(f"{mw[first]:.10g}"), years.start + first if first else np.nan, closes
+            own = kept_digits(mw[first]), years.start + first if first else np.nan, closes
             if plants.loc[at, "capacity"] == 0 and pd.isna(plants.loc[at, "by_row"]):
                 plants.loc[at, "by_row"] = True
             if np.isclose(plants.loc[at, "capacity"], own[0]):
@@ -89,7 +95,7 @@ def with_plant(yearly: pd.DataFrame, plant: dict[str, Any], years: range) -> pd.
         return yearly.drop(index=[at], errors="ignore").reset_index(drop=True)
     bends = np.concatenate([[True], ~np.isclose(np.diff(mw, 2), 0), [mw[-1] != mw[-2]]])
     figures = {
-        str(year): float(f"{own:.10g}") for year, own in zip(span[bends], mw[bends], strict=True)
+        str(year): kept_digits(own) for year, own in zip(span[bends], mw[bends], strict=True)
     }
     said = yearly.loc[at, ["source", "note"]].to_dict() if path else {}
     row = pd.DataFrame(
