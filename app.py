@@ -7,26 +7,29 @@ from streamlit.delta_generator import DeltaGenerator
 
 from model.case.history import has_history
 from model.plan.plan import Plan
-from model.reporting.board.actions import action_table, recommendation, timeline
-from model.reporting.board.beside import beside_cost, cost_of_meeting
-from model.reporting.board.bills import USUAL, bills
-from model.reporting.board.capacity import capacity_charts
-from model.reporting.board.headline import headline, scenario_line
-from model.reporting.board.reasons import firmness, reason_items
 from model.reporting.content import Item, Note
 from model.reporting.paper.paper_figures import paper_finding
-from model.reporting.series import names_of
-from model.reporting.trade import trades
-from model.reporting.views.plan import plan_views
-from model.reporting.views.plan.order_views import order_tables
-from model.reporting.views.plan.outcome_views import branch_outcomes, scenario_outcomes
-from model.reporting.views.plan.policy_views import policy_charts
-from model.reporting.views.plan.reality_views import reality_check
-from model.reporting.views.plan.trade_views import trade_charts
+from model.reporting.topics.plan.actions import order_now, timeline
+from model.reporting.topics.plan.bills import bills
+from model.reporting.topics.plan.capacity import capacity_charts
+from model.reporting.topics.plan.cautions import cautions, replaced_inputs, warnings
+from model.reporting.topics.plan.costs import beside_cost
+from model.reporting.topics.plan.headline import headline, scenario_line
+from model.reporting.topics.plan.mix import fans, mixes
+from model.reporting.topics.plan.orders import order_tables
+from model.reporting.topics.plan.outcomes import branch_outcomes, scenario_outcomes
+from model.reporting.topics.plan.policy import policy_charts
+from model.reporting.topics.plan.reality import reality_check
+from model.reporting.topics.plan.reasons import firmness, reason_items
+from model.reporting.topics.plan.signposts import action_table, watch_list
+from model.reporting.topics.plan.trade import trade_charts
+from model.reporting.topics.solver import basis_note
 from model.reporting.words import basis_of, listed
+from model.results.averages import names_of
+from model.results.bills import USUAL
+from model.results.supply import trades
 from model.runs.run import Run
 from model.studies.paper import paper_study
-from model.studies.reasons import can_explain
 from pages._shared.parts.common import progress
 from pages._shared.parts.common.actions import save_button
 from pages._shared.parts.common.messages import plain
@@ -39,10 +42,9 @@ from pages._shared.parts.results.question_effects import effects_card
 from pages._shared.parts.results.reliability import awaits_verdict, judged
 from pages._shared.parts.results.render import head_start, show
 from pages._shared.parts.results.studies import (
-    known_reasons,
     network_items,
-    plan_meeting_targets,
     reasons_for,
+    remedy_notes,
 )
 from pages._shared.state import link, work
 from pages._shared.state.link import SHOWN, View
@@ -64,8 +66,8 @@ def chosen_scenario(view: View, plan: Plan) -> str | None:
         st.selectbox(
             "Scenario",
             ["", *names],
-            format_func=lambda name: name or "Average of all scenarios",
-            width=300,
+            format_func=lambda name: name or "Average of scenarios",
+            width=240,
             label_visibility="collapsed",
             **bound("scenario", asked),
         )
@@ -117,8 +119,32 @@ class Places:
     """For what takes longer than the plan: a check or a refinement, the range, a missed target."""
 
     waiting: DeltaGenerator
-    firmness: DeltaGenerator | None
+    firmness: DeltaGenerator
     target: DeltaGenerator
+
+
+def lead(view: View) -> None:
+    """For a case of the past: its finding, and the way to the paper's figures."""
+    with st.container():
+        text = finding(view)
+    if has_history(view.base):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            if text:
+                st.markdown(f"##### {plain(text)}", anchors=False, width="stretch")
+            label, icon = "Figures 2–13", ":material/menu_book:"
+            st.page_link("pages/Hindsight.py", label=label, icon=icon, query_params=view.query)
+
+
+def answers(plan: Plan, rests_on: str) -> DeltaGenerator:
+    """What to order, and what to watch. Gives the place for how firm the orders are."""
+    with st.container(key="first_answers"):
+        left, right = st.columns(2)
+        with left, st.container(gap="xsmall"):
+            show([order_now(plan)], rests_on)
+            firm = st.container()
+        with right, st.container():
+            show([watch_list(plan)], rests_on)
+    return firm
 
 
 def first_screen(
@@ -126,38 +152,28 @@ def first_screen(
 ) -> tuple[Places, str | None, str]:
     """Also gives the scenario and the zone."""
     plan, rests_on = run.plan, basis_of(run)
-    with st.container():
-        lead = finding(view)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"##### {plain(lead or recommendation(plan))}", anchors=False, width="stretch")
-        if has_history(view.base):
-            label, icon = "Figures 2–13", ":material/menu_book:"
-            st.page_link("pages/Hindsight.py", label=label, icon=icon, query_params=view.query)
-    firm = st.empty()
-    if not lead and (plan.provisional or can_explain(plan)):
-        known = known_reasons(run)
-        firm.caption(plain(firmness(known)) if known else "Finding how firm these orders are…")
+    with st.container(gap="xsmall"):
+        lead(view)
     other = reference.plan if reference else None
-    figures = headline(plan, other, against, awaits_verdict(plan), view.home)
-    show([figures], rests_on)
-    cautions = plan_views.cautions(plan)
+    show([headline(plan, other, against, awaits_verdict(plan), view.home)], rests_on)
     with st.container(horizontal=True, vertical_alignment="center"):
-        verdict = st.container(width="stretch")
+        status = st.container(width="stretch")
         with st.container(width="content", horizontal=True):
             scenario = chosen_scenario(view, plan)
             zone = chosen_zone(view, label_visibility="collapsed")
-    with verdict:
-        waiting = run_status.provisional_status(run) if plan.provisional else run_status.status(run)
-    power, *heat, orders = plan_views.mixes(plan, scenario, zone)
-    with st.container():
+    with status:
+        waiting = (
+            run_status.provisional_status(run) if plan.provisional else run_status.status(view, run)
+        )
+    with st.container(gap="xsmall"):
         own = [Note(scenario_line(plan, scenario), "info")] if scenario else []
-        own += plan_views.replaced_inputs(run) if reference else []
-        show([*own, *(note for note in cautions if note.tone == "warning")], rests_on)
+        show([*own, *(replaced_inputs(run) if reference else []), *warnings(plan)], rests_on)
         target = st.container()
+    firm, (power, *heat, orders) = answers(plan, rests_on), mixes(plan, scenario, zone)
     show([power, orders], rests_on)
     with st.container():
-        show([*(note for note in cautions if note.tone != "warning"), *heat], rests_on)
-    return Places(waiting, None if lead else firm, target), scenario, zone
+        show([*cautions(plan), *heat], rests_on)
+    return Places(waiting, firm, target), scenario, zone
 
 
 def zones_and_lines(view: View, plan: Plan, scenario: str | None) -> list[Item]:
@@ -171,7 +187,9 @@ def zones_and_lines(view: View, plan: Plan, scenario: str | None) -> list[Item]:
 
 def chosen_part(view: View, plan: Plan) -> str:
     """One at a time, because every chart on the page slows the slider."""
-    linked = listed(["trade"] * trades(plan) + ["zones"] * bool(plan.case.zones_in_use))
+    linked = listed(
+        n for n, has in (("trade", trades(plan)), ("zones", plan.case.zones_in_use)) if has
+    )
     return chooser(view, "part", _PARTS | ({"trade": linked.capitalize()} if linked else {}))
 
 
@@ -186,7 +204,7 @@ def further(view: View, part: str, plan: Plan, scenario: str | None, zone: str) 
             return [*capacity_charts(plan, zone), *order_tables(plan)]
         case "scenarios":
             outcomes = branch_outcomes(plan) or scenario_outcomes(plan)
-            return [*outcomes, *plan_views.fans(plan), *reality_check(plan)]
+            return [*outcomes, *fans(plan), *reality_check(plan)]
     steps = action_table(plan), *branch_outcomes(plan)
     return [timeline(plan), *steps, *beside_cost(plan), *policy_charts(plan)]
 
@@ -197,11 +215,10 @@ def explain(run: Run, places: Places, why: DeltaGenerator, is_shown: bool) -> No
         reasons = reasons_for(run)
         if is_shown:
             show(reason_items(reasons) if reasons else order_tables(run.plan)[:1], basis_of(run))
-    if places.firmness:
-        places.firmness.caption(plain(firmness(reasons)) if reasons else "")
+    with places.firmness:
+        show(firmness(reasons) if reasons else [], "")
     with places.target:
-        if met := plan_meeting_targets(run):
-            show([cost_of_meeting(run.plan, met)], "")
+        show(remedy_notes(run), "")
 
 
 def body(view: View) -> None:
@@ -241,8 +258,9 @@ def body(view: View) -> None:
     with st.container():
         show(further(view, part, plan, scenario, zone), rests_on)
     is_changed = view.values and view.base.description
-    lead = "The case, before the sidebar's changes: " if is_changed else ""
-    st.caption(plain(f"{lead}{view.base.description} {rests_on}"))
+    before = "The case, before the sidebar's changes: " if is_changed else ""
+    st.caption(plain(f"{before}{view.base.description}"))
+    show([basis_note(rests_on)], "")
     if plan.provisional:
         run_status.finish_checking(view, places.waiting)
     run_status.finish_refining(run, places.waiting)

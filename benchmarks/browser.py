@@ -1,6 +1,5 @@
 """From letting go of a slider, or clicking a link, to the redrawn page, in Chromium."""
 
-import re
 import statistics
 import tempfile
 import time
@@ -12,6 +11,7 @@ from playwright.sync_api import Page
 
 from model import builtin_cases
 from tests.browser.driver import IDLE, App, chromium, drag, settle
+from tests.browser.steps import solver_gap
 
 # Resolves with the seconds from the next release of the mouse to the last change in the page's text
 # and charts: of those in the window, and of all of them.
@@ -188,7 +188,7 @@ _CHECKED_WATCH = """() => addEventListener('pointerup', () => {
     window.watch.observe(document.querySelector('[data-testid=stMain]'),
         {subtree: true, childList: true, characterData: true, attributeFilter: ['d']});
 }, {once: true, capture: true})"""
-_CHECKED = f"""status?.includes('Checked') && !bar && document.querySelector('{IDLE}')
+_CHECKED = f"""status?.includes('Solver detail') && !bar && document.querySelector('{IDLE}')
     && performance.now() - window.seen.began > 1000 * window.seen.drawn + 1200"""
 
 
@@ -197,7 +197,7 @@ def checked_timings(case: str, query: str) -> Iterator[tuple[str, str]]:
     only where that takes a while."""
     with _app() as tab:
         page = tab(f"case={case}&{query}")
-        _until(page, "status?.includes('Checked') && !bar")
+        _until(page, "status?.includes('Solver detail') && !bar")
         settle(page)
         shown, checked, judged, off, gaps = [], [], [], [], [0.0]
         for name, share in zip(
@@ -210,8 +210,7 @@ def checked_timings(case: str, query: str) -> Iterator[tuple[str, str]]:
             seen = page.evaluate("window.seen")
             checked.append(seen["plan"])
             judged.append(seen["drawn"])
-            status = page.locator(".st-key-status").inner_text()
-            gaps += map(float, re.findall(r"[Ww]ithin ([\d.]+)", status))
+            gaps.append(solver_gap(page))
             if "provisional" in seen:
                 costs = seen["cost"], page.get_by_test_id("stMetricValue").first.inner_text()
                 early, final = (float(cost.split()[0].replace(",", "")) for cost in costs)

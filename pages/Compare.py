@@ -4,7 +4,7 @@ import json
 
 import streamlit as st
 
-from model.reporting.views.compare_views import MOST_RUNS
+from model.reporting.topics.compare.runs import MOST_RUNS
 from model.reporting.words import settings_text
 from model.runs.run import Run
 from pages._shared.parts.common import progress

@@ -10,12 +10,13 @@ import streamlit as st
 
 from model.case.plants import fuel_of
 from model.reliability.nodes import can_simulate
-from model.reporting.board.briefing import briefing
+from model.reporting.briefing import briefing
 from model.reporting.content import Grid, Note, Section
 from model.reporting.exports.tables import iamc_csv, results_workbook
-from model.reporting.views.compare_views import MOST_RUNS
-from model.reporting.views.plan.plan_views import plan_sections
-from model.reporting.views.studies.hedging_views import hedging_note
+from model.reporting.sections import plan_sections
+from model.reporting.topics.compare.runs import MOST_RUNS
+from model.reporting.topics.solver import basis_note
+from model.reporting.topics.studies.hedging import hedging_note
 from model.reporting.words import basis_of, listed
 from model.runs.controls import Values, changed
 from model.runs.questions.instead import BUY
@@ -23,7 +24,6 @@ from model.runs.run import Run
 from model.studies.reasons import can_explain
 from model.tables.opening.archive import file_stem
 from pages._shared.parts.common import progress
-from pages._shared.parts.common.messages import plain
 from pages._shared.parts.data.project_file import download_project, open_project
 from pages._shared.parts.frame.frame import page
 from pages._shared.parts.frame.paper_pages import PAPER_PARTS, paper_section
@@ -31,7 +31,7 @@ from pages._shared.parts.results import comparing
 from pages._shared.parts.results.exports import document_buttons, figures_button, template_upload
 from pages._shared.parts.results.question_effects import effects_of_questions
 from pages._shared.parts.results.reliability import plan_without_standard
-from pages._shared.parts.results.render import download
+from pages._shared.parts.results.render import download, show
 from pages._shared.parts.results.run_status import planned
 from pages._shared.parts.results.studies import (
     FULL_FAN,
@@ -40,8 +40,8 @@ from pages._shared.parts.results.studies import (
     RELIABILITY,
     STUDIES,
     hedging_of,
-    plan_meeting_targets,
     reasons_for,
+    with_remedies,
 )
 from pages._shared.state.link import View
 from pages._shared.state.workspace import OWN
@@ -113,7 +113,7 @@ def documents(
     """The deck is offered at once, and again as each part that needs more solves is added."""
     place, parts = st.empty(), dict[str, Any]()
     slow: dict[str, tuple[str, Callable[[], Any]]] = {
-        "met": ("any missed target's cost", partial(plan_meeting_targets, run)),
+        "tried": ("any missed target's cost", partial(with_remedies, run)),
         "others": ("the alternatives", partial(other_runs, view, run, bool(questions))),
         "free": ("what the standard costs", partial(plan_without_standard, run)),
         "hedging": ("the worth of hedging", partial(hedging_notes, run)),
@@ -131,12 +131,12 @@ def documents(
 
 def run_files(view: View, run: Run) -> None:
     st.markdown(
-        "The deck has at most ten slides: the recommendation, its reasons, the action plan, bills, "
-        "CO₂, reliability, risks, the alternatives and the assumptions."
+        "The deck has the recommendation, its reasons, the action plan, bills, CO₂, reliability, "
+        "risks, the alternatives and the assumptions."
     )
     buttons = st.container()
     tables = st.container(horizontal=True)
-    st.caption(plain(basis_of(run)))
+    show([basis_note(basis_of(run))], "")
     appendix = st.toggle("Add an appendix to the deck, with every chart and table")
     standard, against = comparing.reference_case(view)
     reference = progress.solved(standard, {}, "defaults")

@@ -5,10 +5,18 @@ from functools import partial
 import streamlit as st
 
 from model.reporting.exports.charts import frame_csv
-from model.reporting.series import names_of
-from model.reporting.views.plan import hours_views
-from model.reporting.views.plan.hours_views import MAPS, WEEKS, NodeHours
+from model.reporting.topics.hours.dispatch import (
+    MAPS,
+    WEEKS,
+    day_map,
+    figures,
+    flat_table,
+    tightest,
+    week_items,
+)
 from model.reporting.words import basis_of, hours_text
+from model.results.averages import names_of
+from model.results.hours.dispatch import NodeHours
 from model.tables.opening.archive import file_stem
 from pages._shared.parts.common.messages import plain
 from pages._shared.parts.common.widgets import bound, chooser, chosen_zone
@@ -59,7 +67,7 @@ def body(view: View) -> None:
         return
     rests_on = basis_of(run)
     whole, node = node, choices(view, node)
-    show([hours_views.figures(node), *hours_views.week_items(node, view.get("week"))], rests_on)
+    show([figures(node), *week_items(node, view.get("week"))], rests_on)
     st.caption(plain(f"Hours: {hours_text(view.base)}."))
     st.page_link(
         "pages/Reliability.py",
@@ -68,16 +76,14 @@ def body(view: View) -> None:
         query_params=view.query,
     )
     what, first = chooser(view, "map", MAPS), node.rows(view.get("week"))[0][0]
-    show([hours_views.day_map(node, what, first), hours_views.tightest(node)], rests_on)
+    show([day_map(node, what, first), tightest(node)], rests_on)
     files = st.container(horizontal=True)
     st.header(HOURS_EFFECT.title, anchor=False)
     with files:
         download(
             "Every hour as CSV",
             lambda: frame_csv(
-                hours_views.flat_table(whole).assign(
-                    Basis=[rests_on] + [""] * (len(node.table) - 1)
-                )
+                flat_table(whole).assign(Basis=[rests_on] + [""] * (len(node.table) - 1))
             ),
             f"hours-{node.year}-{file_stem(node.scenario)}.csv",
             icon=":material/table:",

@@ -1,9 +1,8 @@
 """The paper's claims beside our figures."""
 
-import streamlit as st
-
 from model.files.store import builtin_case
 from model.reporting.paper.paper_check import paper_check
+from model.reporting.topics.solver import basis_note
 from model.reporting.words import basis
 from model.studies.paper import PAPER_CASE, PRESET
 from pages._shared.parts.frame.frame import page
@@ -22,8 +21,7 @@ def body(view: View) -> None:
     past = paper_study(preset, sweep=True)
     if past and (future := paper_study(outlook_view(preset), sweep=False)):
         rests_on = basis(preset.base, PRESET, [*past.plans, *future.plans])
-        show(paper_check(past, future), rests_on)
-        st.caption(rests_on)
+        show([*paper_check(past, future), basis_note(rests_on)], rests_on)
 
 
 page("The paper", body)

@@ -6,11 +6,12 @@ import streamlit as st
 
 from model.case.limits import SIMULATED_HOURS
 from model.reliability.nodes import can_simulate
-from model.reporting.board.briefing import reliability_part
-from model.reporting.board.verdict import finding
 from model.reporting.content import Section
-from model.reporting.series import names_of
+from model.reporting.topics.hours.reliability import reliability_slide
+from model.reporting.topics.hours.verdict import finding
 from model.reporting.words import basis_of
+from model.results.averages import names_of
+from model.studies.targets import missed_targets
 from pages._shared.parts.common.messages import plain
 from pages._shared.parts.common.widgets import bound
 from pages._shared.parts.frame.frame import page
@@ -24,7 +25,7 @@ from pages._shared.parts.results.reliability import (
 )
 from pages._shared.parts.results.render import show
 from pages._shared.parts.results.run_status import planned
-from pages._shared.parts.results.studies import RELIABILITY
+from pages._shared.parts.results.studies import RELIABILITY, remedy_notes
 from pages._shared.state import link
 from pages._shared.state.link import View
 
@@ -51,6 +52,7 @@ def body(view: View) -> None:
             st.button(
                 "Plan to meet it", type="primary", on_click=partial(link.change, standard=True)
             )
+    remedy = st.container()
     show(overview(plan, verdict, s), rests_on)
     years, names = plan.case.years.tolist(), names_of(plan)
     with st.container(horizontal=True):
@@ -58,8 +60,11 @@ def body(view: View) -> None:
         if len(names) > 1:
             st.selectbox("Scenario", names, width=340, **bound("scenario", names[s]))
     show(node_items(run, verdict, s, t), rests_on)
+    if "standard" in missed_targets(plan):
+        with remedy:
+            show(remedy_notes(run), rests_on)
     if section := RELIABILITY.section(view, run):
-        slide = Section(*reliability_part(plan, plan_without_standard(run)), rests_on)
+        slide = Section(*reliability_slide(plan, plan_without_standard(run)), rests_on)
         with st.container(horizontal=True):
             document_buttons(f"{run.name}, reliability", [section], lambda: [slide], True)
 

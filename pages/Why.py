@@ -7,11 +7,11 @@ import streamlit as st
 
 from model.case.plants import depends_on_weather
 from model.reporting.content import Chart, Section
+from model.reporting.topics.solver import basis_note
 from model.runs.controls import changed
 from model.runs.run import Run
 from model.studies.paper import OUTLOOK_CASE
 from pages._shared.parts.common.actions import action
-from pages._shared.parts.common.messages import plain
 from pages._shared.parts.common.widgets import bound, chooser, control, percent_slider
 from pages._shared.parts.frame.frame import page
 from pages._shared.parts.results.render import chart_card, show
@@ -36,20 +36,25 @@ def study_controls(view: View, name: str) -> None:
         if name == "stress":
             percent_slider(view, "stress_demand", "± points", 0.1)
             percent_slider(view, "stress_fuel", "± %", 5.0)
-            if view.case.hours_in_use:
-                st.button(
-                    "Weather alone",
-                    on_click=partial(link.change, stress_demand=0.0, stress_fuel=0.0),
-                    help="Unseen years of weather always take part. This turns the rest off.",
-                )
-            if not view.case.hours_in_use or any(
-                depends_on_weather(tech) and not tech.profile for tech in view.base.technologies
+            hours = view.case.hours_in_use
+            if not hours or any(
+                depends_on_weather(t) and not t.profile for t in view.base.technologies
             ):
-                unit = "± %, plants with no hours" if view.case.hours_in_use else "± %"
-                percent_slider(view, "stress_weather", unit, 5.0)
-            seed, state = SHOWN["stress_seed"], bound("stress_seed", view.get("stress_seed"))
-            most = int(seed.maximum or 0)
-            st.number_input(seed.label, 0, most, help=seed.help, width=120, **state)
+                percent_slider(
+                    view, "stress_weather", "± %, plants with no hours" if hours else "± %", 5.0
+                )
+            if hours:
+                usual = SHOWN["stress_weather"].default
+                st.toggle(
+                    "Other years of weather",
+                    **bound(
+                        "other_weather",
+                        view.get("stress_weather") > 0,
+                        lambda on: link.change(stress_weather=usual if on else 0.0),
+                    ),
+                )
+            again = partial(link.change, stress_seed=view.get("stress_seed") % 999_999 + 1)
+            st.button("Other futures", on_click=again, help="Draws anew from the same ranges.")
         elif name == "risk":
             control(view, "risk_weight", place="page")
             control(view, "risk_level", place="page")
@@ -114,7 +119,7 @@ def body(view: View) -> None:
                 frontier(view, run, section)
             else:
                 show(section.items, section.basis)
-            st.caption(plain(section.basis))
+            show([basis_note(section.basis)], "")
         if name == "hedging" and len(run.plan.scenarios) == 1:
             return
 

@@ -138,16 +138,12 @@ def kinds(case: Case) -> dict[str, str]:
     }
 
 
-def never_failing_text(case: Case) -> str:
-    """A warning that names the plants which can never fail, if there are any."""
-    names = [
+def never_failing(case: Case) -> list[str]:
+    """The plants that can never fail."""
+    return [
         tech.technology
         for tech in case.technologies
         if tech.output == "power" and tech.is_plant
         if not (tech.outage_rate or tech.profile or tech.ready_profile)
         if tech.block_size or case.base("capacity", tech).any()
     ]
-    return (
-        f"These never break down, so the plan looks more reliable than it is: {', '.join(names)}. "
-        "Give each an outage_rate and a unit_size."
-    ) * bool(names)

@@ -21,14 +21,14 @@ from ..plan.plan import Plan
 from ..plan.tables import accounts_of
 from ..reliability.nodes import need_hours
 from ..reporting import words
-from ..reporting.board.actions import recommendation
-from ..reporting.board.beside import beside_cost
-from ..reporting.board.headline import headline
-from ..reporting.board.verdict import explanation, finding
 from ..reporting.content import Chart
-from ..reporting.views.plan import plan_views
-from ..reporting.views.plan.order_views import order_tables
-from ..reporting.views.studies import reliability_views
+from ..reporting.topics.hours.reliability import doubts, node_table
+from ..reporting.topics.hours.verdict import explanation, finding
+from ..reporting.topics.plan.actions import recommendation
+from ..reporting.topics.plan.cautions import cautions
+from ..reporting.topics.plan.costs import beside_cost
+from ..reporting.topics.plan.headline import headline
+from ..reporting.topics.plan.orders import order_tables
 from ..reporting.words import cut_short_text, dispatches_text
 from ..results.verdict import Verdict, find_verdict, verdict_of
 from ..runs.controls import apply
@@ -112,7 +112,7 @@ def solve(arguments: Namespace) -> bool:
         print(recommendation(plan))
         for metric in headline(plan).figures:
             print(f"{metric.label}: {metric.value}")
-        for note in plan_views.cautions(plan):
+        for note in cautions(plan):
             print(note.text)
         for grid in *beside_cost(plan), *order_tables(plan):
             print_grid(grid)
@@ -141,20 +141,20 @@ def reliability(arguments: Namespace) -> bool:
     need_hours(case, "The simulation of outages")
     if not 0 <= arguments.seed < 2**60:
         raise refusal("--seed", f"{arguments.seed} is out of range.", "Give 0 or a number above.")
-    run, nodes, doubts, verdict = solve_run(case, {}, options, Terminal()), [], [], None
+    run, nodes, unseen, verdict = solve_run(case, {}, options, Terminal()), [], [], None
     if (plan := run.plan).found:
         verdict = find_verdict(plan, options, Terminal(), arguments.seed)
         nodes = _nodes(plan, verdict, credits_of(plan, options, Terminal(), seed=arguments.seed))
-        doubts = reliability_views.doubts(plan, verdict)
+        unseen = [f"{note.in_full} {note.hint}".strip() for note in doubts(plan, verdict)]
     facts = _facts(plan, began)
-    facts["message"] = " ".join([facts["message"], *doubts])
+    facts["message"] = " ".join([facts["message"], *unseen])
     if arguments.json:
         print_json(**facts, verdict=_outcome(run, verdict), years=nodes)
         return plan.found
     print(f"{case.name}\n{facts['message']}")
     if verdict:
         print(f"{finding(verdict)}. {explanation(verdict)}")
-        print_grid(reliability_views.node_table(nodes))
+        print_grid(node_table(nodes))
     return plan.found
 
 

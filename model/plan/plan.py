@@ -1,7 +1,7 @@
 """The Plan: the answer to a case, as tidy tables."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal
 
 import pandas as pd
@@ -12,24 +12,24 @@ from ..case.errors import refusal
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 Interruption = Literal["time_limit", "stop", "failure"]
 
+Target = Literal["demand", "cap", "clean", "reserve", "standard"]
 PROVEN_GAP = 0.01  # beyond this, what a plan misses may be the search's doing, not the economics'
 
 
 @dataclass(frozen=True)
 class Remark:
-    """Something in a plan that its totals hide. `changes` are settings that would avoid it.
+    """Something in a plan that its totals hide. `changes` are settings that are worth a try."""
 
-    `fact` is the text without its cause and remedy. `price` names the setting that the plan pays
-    to miss a target.
-    """
-
-    text: str
+    fact: str
+    cause: str = ""
+    _: KW_ONLY
     serious: bool = True
+    misses: Target | None = None
     changes: dict[str, Any] = field(default_factory=dict)
-    is_shortfall: bool = False  # whether it reports demand that goes unserved
-    is_missed_standard: bool = False
-    fact: str = ""
-    price: str = ""
+
+    @property
+    def text(self) -> str:
+        return f"{self.fact} {self.cause}".strip()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -102,7 +102,7 @@ class Plan:
 
     @property
     def warnings(self) -> list[str]:
-        """What the plan misses or wastes, with the cause and a remedy."""
+        """What the plan misses or wastes, with the cause."""
         return [remark.text for remark in self.remarks]
 
     def __repr__(self) -> str:

@@ -1,4 +1,4 @@
-"""What a plan misses or wastes, why, and what would avoid it."""
+"""What a plan misses or wastes, why, and which settings might avoid it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -34,7 +34,11 @@ _DETERRENT = 0.6  # of the cost of unserved energy; with fuel on top, such a pen
 _CLOSED = 0.01  # of the MW in question; a smaller closure is not worth a word
 _AVOIDABLE = 2  # times the MW that no plan could supply: a larger miss is no error of sampling
 _EXPORTER = 0.05  # of demand; smaller net sales are only what is left over
-_UNFINISHED = "The search is not finished, and a better plan may avoid this. Refine the plan."
+_UNFINISHED = "The search is not finished, and a better plan may avoid this."
+# A target without a price may leave no plan, or idle plants at the cost of blackouts. At this many
+# times its price, a plan does all that can reasonably be done.
+_PRICE_FACTOR = 20
+Cause = tuple[str, dict[str, Any]]  # and the settings that might remove it
 
 
 def excess_cost_below_blackouts(case: Case) -> float:
@@ -83,11 +87,15 @@ class _Remarks:
     def price(self, setting: str, per: str) -> str:
         return f"{significant(getattr(self.settings, setting), 4)} {self.case.currency}/{per}"
 
+    def dearer(self, setting: str) -> dict[str, Any]:
+        price = getattr(self.settings, setting) or 0
+        return {setting: _PRICE_FACTOR * max(price, 1)} if self.is_proven else {}
+
     def unserved(self) -> Iterator[Remark]:
         for output in "power", "heat":
             if worst := self.worst(self.decisions.arrays[f"unserved_{output}"], ENERGY):
                 unserved, at = self.decisions.arrays[f"unserved_{output}"], (worst.s, worst.t)
-                where = " in the plan's dispatch" * bool(self.tree.hours)
+                where = " in the plan's dispatch" if self.tree.hours else ""
                 lead = f"Some {output} goes unserved{where}{worst.chance}: at worst {worst.text}"
                 demand = (self.tree.load if output == "power" else self.tree.heat_demand)[at]
                 lead += f" ({significant(100 * unserved[at] / demand, 2)} % of demand"
@@ -97,11 +105,11 @@ class _Remarks:
                 cause, changes = self._cause(output, *at, share <= _TIGHT_HOURS)
                 serious = bool(share > _USUAL_SHORTFALL)
                 yield Remark(
-                    f"{lead}. {self._zone_text(output, *at)}{cause}",
-                    serious,
-                    changes,
-                    is_shortfall=True,
-                    fact=f"{lead}.",
+                    f"{lead}.",
+                    f"{self._zone_text(output, *at)}{cause}",
+                    serious=serious,
+                    misses="demand",
+                    changes=changes,
                 )
 
     def _short_zone(self, output: str, s: int, t: int) -> str:
@@ -133,9 +141,7 @@ class _Remarks:
         text = "The build budget holds new plant back. With a larger one, other limits may bind. "
         return text if held.any() else ""
 
-    def _cause(
-        self, output: str, s: int, t: int, in_tight_hours: bool
-    ) -> tuple[str, dict[str, Any]]:
+    def _cause(self, output: str, s: int, t: int, in_tight_hours: bool) -> Cause:
         if not self.is_proven:
             return _UNFINISHED, {}
         tree, settings, d = self.tree, self.settings, self.decisions
@@ -151,14 +157,11 @@ class _Remarks:
         at_cap = self.accounts.emissions[s, t].sum() >= tree.emission_cap[s, t] - near
         if dirty and is_dearer and at_cap:
             price = excess_cost_below_blackouts(self.case)
-            return (
-                "Plants stand idle to keep the CO₂ cap. Ease the cap, or let it be missed first: "
-                f"set the cost of missing it to {significant(price)} {self.case.currency}/t."
-            ), {"excess_emission_cost": price}
+            return "Plants stand idle to keep the CO₂ cap.", {"excess_emission_cost": price}
         budget = settings.emission_budget
         emitted = self.accounts.expected_emissions
         if dirty and budget is not None and emitted >= budget - near * tree.shape[1]:
-            text = "Plants stand idle to keep the CO₂ budget. Raise or clear it."
+            text = "Plants stand idle to keep the CO₂ budget."
             return text, {"emission_budget": None}
         target, missing = tree.clean_share[s, t], settings.clean_shortfall_cost
         is_dearer = missing is None or missing > deterrent
@@ -167,33 +170,30 @@ class _Remarks:
             return (
                 "The clean share cannot be reached: plants stand idle to keep it on paper, and "
                 f"only {significant(100 * self.accounts.clean_share[s, t])} % of the power served "
-                f"is clean. {self._held_by_budget(s, t)}Lower the share, or put a price on "
-                "missing it."
-            ), {}
+                f"is clean. {self._held_by_budget(s, t)}"
+            ).strip(), {"clean_shortfall_cost": deterrent / 2}
         variable, share = tree.column("variable"), settings.max_variable_share
         used = (d.power + tree.column("power_share") * d.cogeneration)[s, t] @ variable
         if share is not None and idle @ variable and used >= share * tree.load[s, t] - near:
-            text = "Wind and sun are held to their most variable share. Raise or clear it."
+            text = "Wind and sun are held to their most variable share."
             return text, {"max_variable_share": None}
         waste = (d.output[s].sum(axis=0) + self.noise) * tree.column("waste_rate")
         for k in np.flatnonzero(idle & (waste > 0)):
             tech = tree.technologies[k]
             if tech.waste_limit is not None and waste[k] >= tech.waste_limit:
-                return f"{tech.technology} has reached its waste limit. Raise that limit.", {}
+                return f"{tech.technology} has reached its waste limit.", {}
         held = self._held_by_budget(s, t)
         if held and not in_tight_hours:
             return held.strip(), {}
-        remedy = f"the {self.price('shortfall_cost', 'MWh')} put on going without"
-        remedy += ", or than the budget leaves. Raise either." if held else ". Raise that cost."
+        worth = f"the {self.price('shortfall_cost', 'MWh')} put on going without"
+        worth += ", or than the budget leaves." if held else "."
+        dearer = self.dearer("shortfall_cost")
         if (able & self._could_be_built(s, t)).any():
-            return f"More plant could be there in time, but it would cost more than {remedy}", {}
+            return f"More plant could be there in time, but it would cost more than {worth}", dearer
         running = tree.cost[s, t] + tree.carbon_price[s, t] * tree.emission_rate[s, t]
         if (idle & (running * settings.cost_weight >= (settings.shortfall_cost or 0))).any():
-            return f"The idle plants cost more to run than {remedy}", {}
-        return (
-            "No more plant can be there in time. In the case's data, keep existing plant for "
-            "longer, or allow more blocks or shorter lead times; or ease any limit set on them."
-        ), {}
+            return f"The idle plants cost more to run than {worth}", dearer
+        return "No more plant can be there in time, for the lead times and limits on building.", {}
 
     def _could_be_built(self, s: int, t: int) -> np.ndarray:
         tree, orders = self.tree, self.decisions.orders[s]
@@ -230,30 +230,28 @@ class _Remarks:
             return
         dear = (
             f"More clean power would cost over {self.price('clean_shortfall_cost', 'MWh')} extra, "
-            "or come too late. Raise that price, give it longer, or allow more clean plant."
+            "come too late, or pass a limit on building."
         )
         fact = (
             f"The clean share is missed by over half a point{worst.chance}: at worst by "
             f"{worst.text}, when {significant(reached)} % is clean against a target of "
             f"{significant(target)} %."
         )
-        yield Remark(f"{fact} {self._why(worst, dear)}", fact=fact, price="clean_shortfall_cost")
+        changes = self.dearer("clean_shortfall_cost")
+        yield Remark(fact, self._why(worst, dear), misses="clean", changes=changes)
 
     def other_misses(self) -> Iterator[Remark]:
         excess, cap = self.decisions.excess_emissions, self.tree.emission_cap
         if worst := self.worst(excess, MASS):
             price = self.price("excess_emission_cost", "t")
-            dear = (
-                f"No way of cutting those tonnes costs under {price}. Ease the cap, or allow more "
-                "clean plant in the case's data."
-            )
+            dear = f"No way of cutting those tonnes costs under {price}."
             fact = (
                 f"The CO₂ cap is missed{worst.chance}: at worst by {worst.text}, when it is "
                 f"{amount(cap[worst.s, worst.t], MASS)}."
             )
             serious = bool((excess > _NEAR_CAP * np.abs(cap)).any())
-            text = f"{fact} {self._why(worst, dear)}"
-            yield Remark(text, serious, fact=fact, price="excess_emission_cost")
+            cause, changes = self._why(worst, dear), self.dearer("excess_emission_cost")
+            yield Remark(fact, cause, serious=serious, misses="cap", changes=changes)
         yield from self._missed_clean()
         if worst := self.worst(
             np.minimum(self.accounts.reserve_gap, self.decisions.missing_reserve), POWER
@@ -261,8 +259,8 @@ class _Remarks:
             price = self.price("reserve_shortfall_cost", "kW-year")
             dear = f"Another block would come too late, or cost more than the penalty of {price}."
             fact = f"The reserve margin is missed{worst.chance}: at worst by {worst.text}."
-            text = f"{fact} {self._why(worst, dear + self._closed_before(worst))}"
-            yield Remark(text, False, fact=fact, price="reserve_shortfall_cost")
+            cause = self._why(worst, dear + self._closed_before(worst))
+            yield Remark(fact, cause, serious=False, misses="reserve")
         yield from self._missed_standard()
 
     def _closed_before(self, worst: _Worst) -> str:
@@ -299,27 +297,22 @@ class _Remarks:
             return spans(tree.years[nodes.any(axis=0)].tolist())
 
         fact = f"The reliability standard is missed in {years(missing > 0)}{worst.chance}."
-        later = int(tree.years[missing.any(axis=0)][-1]) + 1
-        changes: dict[str, Any] = {"reliability_from": later} if later <= tree.years[-1] else {}
-        start = f"Start the standard in {later}" if changes else "Ease the standard"
-        causes, price = [], "reserve_shortfall_cost"
+        causes, price, changes = [], "reserve_shortfall_cost", dict[str, Any]()
         if least.any():
             causes.append(
-                f"Lead times and limits on building allow too little: even with all the plant that "
-                f"can be there, and nothing closed, {years(least > 0)} would miss it. {start}, or "
-                "allow more plant in the case's data."
+                "Lead times and limits on building allow too little: even with all the plant that "
+                f"can be there, and nothing closed, {years(least > 0)} would miss it."
             )
+            if (later := int(tree.years[least.any(axis=0)][-1]) + 1) <= tree.years[-1]:
+                changes = {"reliability_from": later}
         if avoidable := self.worst(is_dear := missing * (missing > _AVOIDABLE * least), POWER):
             dear = (
                 f"In {years(is_dear > 0)}, more plant could be there in time, but would cost more "
-                f"than the {self.price(price, 'kW-year')} put on missing MW. Raise that price, or "
-                f"clear it.{self._closed_before(avoidable)}"
+                f"than the {self.price(price, 'kW-year')} put on missing MW."
             )
-            causes.append(self._why(avoidable, dear))
-            changes = {price: None} if causes == [dear] else changes
-        text = " ".join([fact, *causes])
-        price *= avoidable is not None
-        yield Remark(text, changes=changes, is_missed_standard=True, fact=fact, price=price)
+            causes.append(self._why(avoidable, dear + self._closed_before(avoidable)))
+            changes |= self.dearer(price)
+        yield Remark(fact, " ".join(causes), misses="standard", changes=changes)
 
     def waste(self) -> Iterator[Remark]:
         """Energy that is thrown away because making it earns something."""
@@ -335,7 +328,7 @@ class _Remarks:
                 "It is the optimum as the case is defined; if it is not meant, check for negative "
                 "costs and CO₂ rates, and for credits per MWh."
             )
-            yield Remark(f"{how} at once: up to {worst.text}. {why}")
+            yield Remark(f"{how} at once: up to {worst.text}.", why)
         earning = ((tree.cost < tree.output_subsidy) | (tree.emission_rate < 0)) & (
             d.output > self.noise
         )
@@ -350,7 +343,7 @@ class _Remarks:
                 "output pays. That is the optimum as the case is defined; if it is not meant, "
                 "check the efficiency of electric heat, and those costs and CO₂ rates."
             )
-            yield Remark(f"The plan wastes power in electric heating: up to {worst.text}. {why}")
+            yield Remark(f"The plan wastes power in electric heating: up to {worst.text}.", why)
 
     def exports(self) -> Iterator[Remark]:
         """A price that trade does not move invites building for export."""
@@ -360,16 +353,15 @@ class _Remarks:
         net = d.sold.sum(axis=2) - d.output @ is_market
         is_built_for = (net > _EXPORTER * tree.load) & (self.accounts.new_megawatts @ is_plant > 0)
         if worst := self.worst(net * is_built_for, ENERGY):
-            text = (
-                f"The plan builds plant while it is a net seller, of up to {worst.text}. The "
-                "price is taken not to fall as more is sold, so that plant is a bet on it. Try a "
-                "lower price, or a smaller connection."
+            yield Remark(
+                f"The plan builds plant while it is a net seller, of up to {worst.text}.",
+                "The price is taken not to fall as more is sold, so that plant is a bet on it.",
+                serious=False,
             )
-            yield Remark(text, serious=False)
 
 
 def remarks(case: Case, accounts: Accounts, is_proven: bool) -> tuple[Remark, ...]:
-    """Only a plan that is proven is given causes and remedies."""
+    """Only a plan that is proven is given causes."""
     found = _Remarks(case, accounts, is_proven)
     every = *found.unserved(), *found.other_misses(), *found.waste(), *found.exports()
     return tuple(sorted(every, key=lambda remark: not remark.serious))

@@ -10,16 +10,16 @@ from ..case.schema import Floats, Ints, Technology
 from ..case.tree import Tree
 from ..case.units import HOURS_PER_YEAR
 from .arrays import Singles, Table
-from .weather import Weather, judged_on
+from .weather import Doubt, Weather, judged_on
 
 Key = tuple[str, str]  # a kind of shape, and the column or the outage curve that gives it
 _FLAT: Key = "column", ""
 _THINNED_ROWS = 20_000  # enough to know a year's energy to about 2 %
 _ASSUMED = (
-    "The temperature, which brings more breakdowns in cold and heat, is assumed: it is estimated "
-    "from the load. Give the weather a temperature column."
+    "The temperature, which brings more breakdowns in cold and heat, is estimated from the load.",
+    "Give the weather a temperature column.",
 )
-_NO_CURVES = "No plant has an outage_curve, so none fails more often in cold or heat."
+_NO_CURVES = "No plant fails more often in cold or heat.", "Give each an outage_curve."
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,17 +108,15 @@ class Layout:
         return judged_on(self.tree.hours, self.tree.weather, self.tree.settings.step_hours)
 
     @property
-    def doubt(self) -> str:
+    def doubts(self) -> tuple[Doubt, ...]:
         """What the weather and the plants' data leave open."""
         curves = any(tech.outage_curve for tech in self.tree.technologies)
         is_weatherproof = self.rate[self.plants].any() and not curves
         is_weatherproof &= not any(kind == "ready" for kind, _ in self.keys)
-        texts = [
-            self.weather.doubt,
-            _ASSUMED * (curves and self.weather.is_estimated),
-            _NO_CURVES * bool(is_weatherproof),
-        ]
-        return " ".join(filter(None, texts))
+        found = list(self.weather.doubts)
+        if curves and self.weather.is_estimated:
+            found.append(_ASSUMED)
+        return (*found, _NO_CURVES) if is_weatherproof else tuple(found)
 
     @property
     def shapes(self) -> Shapes:

@@ -12,6 +12,7 @@ from ..weather.temperature import estimated_temperature
 
 SYNTHETIC_YEARS = 30
 _FEW_YEARS = 10  # fewer seldom hold the weather that comes once in ten years
+Doubt = tuple[str, str]  # what the simulation cannot show, and what to do about it
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,14 +48,16 @@ class Weather:
         return f"the case's {'one weather year' if count == '1' else f'{count} weather years'}"
 
     @property
-    def doubt(self) -> str:
+    def doubts(self) -> list[Doubt]:
         if self.years >= _FEW_YEARS - 0.1:
-            return ""
-        return (
-            f"This rests on {self.text}, which says little about one day in ten years: the weather "
-            "that decides it is probably not among them, and the standard errors leave that out. "
-            "Give more years under Data, Hours."
+            return []
+        advice = (
+            "The weather that decides it is probably not among them, and the errors that are given "
+            "leave that out. Give more years under Data, Hours."
         )
+        return [
+            (f"This rests on {self.text}, which says little about one day in ten years.", advice)
+        ]
 
 
 @lru_cache(maxsize=2)

@@ -1,7 +1,7 @@
 """The content of a page or a report, free of any library that draws it. All text is plain."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -151,14 +151,30 @@ class Metrics:
 
 @dataclass(frozen=True)
 class Note:
-    """`changes` are controls that a page offers to apply."""
+    """One line, with its `detail` behind it.
+
+    Only a page shows the `hint`, which says what to do there, and offers the `changes` of controls.
+    """
 
     text: str
     tone: Literal["plain", "small", "info", "warning"] = "plain"
+    _: KW_ONLY
+    detail: str = ""
+    hint: str = ""
     changes: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def in_full(self) -> str:
+        return f"{self.text} {self.detail}".strip()
 
 
 Item = Chart | Grid | Metrics | Note
+Slide = tuple[str, list[Item]]  # its title is a finding
+
+
+def bare(chart: Chart) -> Chart:
+    """For a slide whose title says what the takeaway would."""
+    return replace(chart, takeaway="")
 
 
 def is_warning(item: Item) -> bool:

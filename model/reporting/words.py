@@ -23,7 +23,7 @@ from ..case.units import (
     tonnes,
 )
 from ..plan.plan import Plan
-from ..results.bound import Bound, bound_of
+from ..results.bound import SMALL_GAP, Bound, bound_of, within_gaps
 from ..runs.controls import CONTROLS, Values, in_effect, read_cap_table
 from ..runs.questions.cards import CARD_CONTROLS, asked, card_text
 from ..runs.run import Run
@@ -33,8 +33,8 @@ SCOPE = (
     "is no network. There are no ramps or start-ups. With hours, dispatch knows the whole year's "
     "weather; without, only yearly totals are balanced."
 )
-WITHIN_GAPS = "within solver gaps"
-SMALL_GAP = 0.005  # far less than any input is known to
+WITHIN_GAPS = "too close to call"
+_LEAST_GAP = 1e-5  # that is shown, since "within 0 %" would claim too much
 _CUT_SHORT = {
     "time_limit": "The time limit cut the search short",
     "stop": "The search was stopped",
@@ -140,19 +140,6 @@ def change(new: float, old: float, more: str = "more", less: str = "less") -> st
     return f"{percent(abs(new / old - 1))} {word}" if old else word
 
 
-def _gap_on_objective(plan: Plan) -> float:
-    """A plan's own gap is a share of its cost before sales, which can be much larger."""
-    if plan.gap is None or plan.bound is None or not plan.objective or "sales" not in plan.years:
-        return math.inf if plan.gap is None else plan.gap
-    return (plan.objective - plan.bound) / abs(plan.objective)
-
-
-def within_gaps(new: float, old: float, *plans: Plan) -> bool:
-    """Whether two figures differ by less than the solver's gaps, so that the order is open."""
-    gaps = sum(map(_gap_on_objective, plans))
-    return bool(1e-9 * abs(old) < abs(new - old) < gaps * max(abs(new), abs(old)))
-
-
 def gap_mark(new: float, old: float, *plans: Plan) -> str:
     return f" ({WITHIN_GAPS})" if within_gaps(new, old, *plans) else ""
 
@@ -241,7 +228,7 @@ def settings_parts(case: Case, values: Values) -> list[tuple[str, str]]:
 
 def settings_text(case: Case, values: Values) -> str:
     texts = [text for _, text in settings_parts(case, values)]
-    return "; ".join(texts) or "none changed in the sidebar"
+    return "; ".join(texts) or "the case's own"
 
 
 def included_carbon_price(case: Case) -> str:
@@ -275,7 +262,7 @@ def gap_text(plans: Iterable[Plan]) -> str:
 
 def closeness(gap: float, bound: Bound) -> str:
     """How near the best a plan is, with no more claim than its bound allows."""
-    within = f"within {percent(round(gap, 6))} of the best"
+    within = f"within {percent(max(gap, _LEAST_GAP))} of the best"
     return f"{within} (an estimate)" if bound is Bound.ESTIMATED else f"proven {within}"
 
 
@@ -342,3 +329,16 @@ def basis(case: Case, values: Values, plans: Sequence[Plan]) -> str:
 
 def basis_of(run: Run) -> str:
     return basis(run.base, run.values, [run.plan])
+
+
+def signed(text: str, change: float) -> str:
+    """`text` is the size of the change."""
+    return f"{'−' if change < 0 else '+'}{text}"
+
+
+def on_average(plan: Plan) -> str:
+    return " on average" if len(plan.scenarios) > 1 else ""
+
+
+def in_zone(zone: str) -> str:
+    return f" in {zone}" if zone else ""

@@ -22,13 +22,17 @@ from ..plan.tables import accounts_of
 from ..reliability.layout import Layout
 from ..reliability.measure import SEED, Measurer
 from ..reliability.nodes import can_simulate, load_kernel, need_hours
+from ..reliability.weather import Doubt
+from .averages import by_scenario
+
+_NOTICEABLE = 1.5  # times `eue` and its error: a dispatch that leaves more unserved is flagged
 
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
     """`measured` is by [scenario, year, figure of MEASURED], and `load` in MWh by [scenario, year].
 
-    `weather` names the years that were simulated, and `doubt` what they cannot show.
+    `weather` names the years that were simulated, and `doubts` what they cannot show.
     """
 
     standard: Standard
@@ -37,7 +41,7 @@ class Verdict:
     load: Floats
     measured: Floats
     weather: str
-    doubt: str
+    doubts: tuple[Doubt, ...]
 
     @property
     def values(self) -> Floats:
@@ -107,7 +111,7 @@ def find_verdict(
     nodes, standard = (tree.scenarios, tree.years, tree.load), Standard.of(tree)
     if standard.first_year > tree.years[-1]:  # it holds in no year, so it cannot be called met
         standard = replace(standard, first_year=int(tree.years[0]), is_planned=False)
-    return Verdict(standard, *nodes, measured, layout.weather.text, layout.doubt)
+    return Verdict(standard, *nodes, measured, layout.weather.text, layout.doubts)
 
 
 def known_verdict(plan: Plan, found: Verdict | None = None) -> Verdict | None:
@@ -126,3 +130,15 @@ def verdict_of(plan: Plan) -> Verdict | None:
     if not can_judge(plan):
         return None
     return known_verdict(plan) or known_verdict(plan, find_verdict(plan))
+
+
+def worst_year(verdict: Verdict) -> int:
+    """The position of that with most MW missing, or else with the highest index."""
+    missing = verdict.missing * verdict.holds if len(verdict.missed) else verdict.missing
+    return int((missing if missing.any() else verdict.index.max(axis=0)).argmax())
+
+
+def beyond_simulation(plan: Plan, verdict: Verdict) -> Ints:
+    """The years in which the dispatch leaves clearly more unserved than the simulation does."""
+    most = _NOTICEABLE * (verdict.values + verdict.errors)[..., 2] + 1e-6 * verdict.load
+    return verdict.years[(by_scenario(plan, "unserved_power_mwh") > most).any(axis=0)]

@@ -37,6 +37,7 @@ from .questions.cards import (
     starts,
 )
 from .questions.edits import SOURCE, with_path
+from .questions.standard import NO_STANDARD
 
 Values = Mapping[str, Any]
 
@@ -397,14 +398,28 @@ def carbon_price(settings: Settings) -> float:
 
 def without_each_question(case: Case, values: Values) -> dict[str, dict[str, Any]]:
     """By each card's words, the values with its effect taken away."""
-    now = in_effect(case, values)
-    return {
-        card_text(case, card, now)
-        + card.question.against(case, answers_to(case, card, now)): changed(
-            case,
-            values,
-            **{card.controls[name]: value for name, value in card.question.undone.items()}
-            or card.removed(),
-        )
-        for card in asked(now)
-    }
+    now, found = in_effect(case, values), {}
+    for card in asked(now):
+        question, answers = card.question, answers_to(case, card, now)
+        undone = {card.controls[name]: x for name, x in question.undone(case, answers).items()}
+        text = card_text(case, card, now) + question.against(case, answers)
+        found[text] = changed(case, values, **undone or card.removed())
+    return found
+
+
+def as_controls(values: Values, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Changes of settings as changes of controls: a card overrides the settings that it covers."""
+    changes = dict(settings)
+    if "reliability_from" in changes:
+        changes |= {"standard": True, "standard_year": changes.pop("reliability_from")}
+    for card, setting in ("standard", "reserve_shortfall_cost"), ("clean", "clean_shortfall_cost"):
+        if setting in changes and (values.get(card) or card in changes):
+            changes[f"{card}_price"] = changes.pop(setting)
+    return changes
+
+
+def without_standard(case: Case, values: Values) -> dict[str, Any]:
+    """The values of the one plan against which a standard is costed."""
+    if case.settings.reliability_standard is None:
+        return changed(case, values, standard=False)
+    return changed(case, values, standard=True, standard_kind=NO_STANDARD)

@@ -21,11 +21,11 @@ from ..plan.remarks import excess_cost_below_blackouts
 from ..solving.highs import OutOfTime
 from ..solving.options import Options
 from ..solving.planner import find_plan
-from .controls import CONTROLS, Values, apply, changed, in_effect, write_cap_table
+from .controls import CONTROLS, Values, apply, as_controls, changed, in_effect, write_cap_table
 from .diagnosis import UNKNOWN_CAUSE, Relaxation, explain
 from .questions.cards import Card, asked, card_text
 from .questions.choices import BUDGET, CLEAN, PROJECT
-from .questions.standard import STANDARD, as_controls
+from .questions.standard import STANDARD
 
 # A control, its most lenient value, its step, and how to name a value of it.
 _OWN_CONTROL = {
@@ -78,7 +78,7 @@ def unmet_standard(
     price = float(STANDARD.fields["price"].start(base))
     options = replace(options, gap=max(options.gap, PROVEN_GAP))
     plan = find_plan(case.with_settings(reserve_shortfall_cost=price), options, watch)
-    if not (remark := next((r for r in plan.remarks if r.is_missed_standard), None)):
+    if not (remark := next((r for r in plan.remarks if r.misses == "standard"), None)):
         return None
     standard, table = Standard.of(build_tree(case)), plan.reliability
     most = table.loc[table["year"] >= standard.first_year, "missing_mw"].max()
@@ -88,7 +88,7 @@ def unmet_standard(
     )
     text = f"Allowing missing MW at {price:,.0f} {case.currency}/kW-year gives that plan."
     changes = {"reserve_shortfall_cost": price}
-    return cause, (Remedy(text, as_controls(changes) if values.get("standard") else changes),)
+    return cause, (Remedy(text, as_controls(values, changes)),)
 
 
 class Trials:

@@ -1,6 +1,7 @@
 """The runs behind the paper's figures, for any case."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,9 +9,10 @@ import pandas as pd
 from ..case.case import Case
 from ..case.history import actual, as_it_happened, has_history, recorded_years
 from ..case.tree import build_tree
+from ..files.store import builtin_case
 from ..parallel.watch import NOBODY, Watch
 from ..plan.plan import Plan
-from ..runs.controls import Values
+from ..runs.controls import CONTROLS, Values
 from ..solving.options import Options
 from .solves import at_most, solve_all
 
@@ -159,3 +161,16 @@ def table_2(study: PaperStudy) -> pd.DataFrame:
     column = "emissions_t"
     models = {"known": yearly(study.cheapest.known, column)} | _scenarios(study, column)
     return _finite({name: 1 - own / study.actual[column] for name, own in models.items()}, study)
+
+
+def for_outlook(values: Values) -> dict[str, Any]:
+    """The controls of the paper's first case for its second: each year moves on as the case does.
+
+    Limits in tonnes suit only the first, and are left out.
+    """
+    later = builtin_case(OUTLOOK_CASE).first_year - builtin_case(PAPER_CASE).first_year
+    return {
+        name: value + later if CONTROLS[name].unit == "year" and value else value
+        for name, value in values.items()
+        if name not in ("cap_table", "emission_budget") and (name, value) != ("cap", "table")
+    }

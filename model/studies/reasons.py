@@ -12,6 +12,7 @@ from typing import Literal
 import numpy as np
 
 from ..case.errors import refusal
+from ..case.plants import depends_on_weather
 from ..case.schema import Floats, Technology
 from ..case.tree import build_tree
 from ..case.units import HOURS_PER_YEAR
@@ -28,8 +29,9 @@ from .solves import at_most
 
 ROOM = 0.001  # of the objective: plans this close count as equally good
 MOST_SCENARIOS = 250
-PARTS = "Energy", "Reliability", "Clean share", "Credits"
+PARTS = "Energy", "Reliability", "Clean share", "Tax credits"
 _CLEAR = 0.01  # of an option's cost: a smaller gain or loss is a tie
+_ALIKE = 0.2  # of their earnings: options that get this much alike from reliability do one job
 _PREPARED = 0.002  # the gap to which a plan that kept no cuts is solved again
 Limit = Literal["", "yearly", "total", "allowed", "budget", "required"]
 _LIMIT_ROWS: dict[str, Limit] = {
@@ -66,6 +68,19 @@ class Option:
         return sum(self.earns.values())
 
     @property
+    def job(self) -> tuple[str, bool, bool]:
+        """Its output, whether it is a line, and whether it runs when it is called on."""
+        tech = self.tech
+        is_given = depends_on_weather(tech) or bool(tech.profile) or tech.paid_if_unused
+        return tech.output, tech.is_line, not is_given
+
+    @property
+    def for_peaks(self) -> float:
+        """The share of its earnings, before tax credits, that come from reliability."""
+        market = self.earned - self.earns["Tax credits"]
+        return self.earns["Reliability"] / market if market > 0 else 0
+
+    @property
     def is_held(self) -> bool:
         """Whether this very order would be larger but for a limit."""
         is_full = self.limit != "total" or self.most <= self.megawatts
@@ -92,16 +107,21 @@ class Reasons:
         return sorted(others, key=lambda option: -option.earned / option.cost)
 
     def rival(self, order: Option) -> Option | None:
-        """The nearest option that lost: of those that earn most in the same way, if any do."""
+        """The nearest option for the same job of which more could have been ordered.
 
-        def main(option: Option) -> bool:
+        Those that earn in the same way come first, and among them those that lost altogether.
+        """
+
+        def distance(other: Option) -> tuple[float, bool, bool, float]:
             return (
-                option.earns["Reliability"] > option.earns["Energy"] + option.earns["Clean share"]
+                abs(other.for_peaks - order.for_peaks) // _ALIKE,
+                other.tech.demand_side != order.tech.demand_side,
+                other.megawatts > 0,
+                -other.earned / other.cost,
             )
 
-        rivals = [o for o in self.passed_over if o.tech.output == order.tech.output]
-        rivals = [o for o in rivals if o.tech.demand_side == order.tech.demand_side] or rivals
-        return next((o for o in rivals if main(o) == main(order)), next(iter(rivals), None))
+        free = (o for o in self.options if o is not order and o.cost > 0 and not o.limit)
+        return min((o for o in free if o.job == order.job), key=distance, default=None)
 
 
 def _farthest(is_near: Callable[[float], bool], start: float, end: float, step: float) -> float:

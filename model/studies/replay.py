@@ -70,9 +70,9 @@ class Replay:
 def follow(tree: Tree, futures: Tree) -> Ints:
     """The scenario of a plan's tree that each future ends up following.
 
-    At each branching, a future takes the branch whose inputs for that year are nearest its own,
-    each input measured against its spread over the tree. A plan made with foresight has no
-    such rule, so the scenario nearest the mean is followed throughout.
+    At each branching, a future takes the branch whose inputs are nearest its own, in that year or
+    until the branches differ. Each input is measured against its spread over the tree. A plan made
+    with foresight has no such rule, so the scenario nearest the mean is followed throughout.
     """
     if tree.settings.foresight:
         plain = tree.with_settings(foresight=False)
@@ -82,9 +82,12 @@ def follow(tree: Tree, futures: Tree) -> Ints:
     for t, owner in enumerate(tree.dispatch_owner.T):
         if np.array_equal(owner, before):
             continue
-        ours, theirs = (tree.features(of, slice(t, t + 1)) for of in (tree, futures))
         for node in np.unique(following):
             children = np.unique(owner[before == node])
+            for end in range(t + 1, len(tree.years) + 1):
+                ours, theirs = (tree.features(of, slice(t, end)) for of in (tree, futures))
+                if len(np.unique(ours[children], axis=0)) == len(children):
+                    break
             for chunk in np.array_split(np.flatnonzero(following == node), 1 + len(children) // 50):
                 distance = ((theirs[chunk, None] - ours[children]) ** 2).sum(axis=2)
                 following[chunk] = children[distance.argmin(axis=1)]
@@ -164,22 +167,24 @@ def _by_hour(
     label: str,
 ) -> Decisions:
     nodes = Nodes(tree.with_settings(foresight=True))
-    program, hours = nodes.program, tree.hours
-    assert hours
+    program = nodes.program
     lp = Lp(with_builds(program, nodes.scale, builds), presolve=True)
     if math.isinf(lp.solve()):
         raise SolverError(_FAILED)
     tasks = nodes.tasks(lp.x, program.objective, _HOURLY_GAP, duals=lp.duals)
     if weather:
+        years = [weather(number) for number in range(WEATHER_YEARS)]
+        # The case's yearly figures are the long-run means, so these years average to them.
+        mean = {name: np.mean([year[name].mean() for year in years]) or 1 for name in years[0]}
 
         @cache
         def met(number: int) -> HourProgram:
-            year, names = weather(number), shape_names(tree)
+            year, names = years[number], shape_names(tree)
             flat = np.ones(len(next(iter(year.values()))))
-            shapes = [year[n] / hours.columns[n].mean() if n in year else flat for n in names]
+            shapes = [year[n] / mean[n] if n in year else flat for n in names]
             traded = nodes.hour.columns["technology"][nodes.hour.weighted]
             prices = (tree.technologies[k].price_profile for k in traded)
-            weights = np.array([year[n] / hours.columns[n].mean() - 1 for n in prices])
+            weights = np.array([year[n] / mean[n] - 1 for n in prices])
             return replace(nodes.hour, shapes=np.array(shapes), weights=weights)
 
         numbers = (nodes.coupling.nodes @ [_WEATHER_STRIDE, 1]) % WEATHER_YEARS

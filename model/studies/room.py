@@ -84,7 +84,10 @@ def room_to_choose(
                 )
                 answers.append(_extreme_with_hours(search, rows, task[0], work))
         else:
-            answers = workers.map(_extreme, tasks, watch, "Extremes")
+            searched = workers.map(_extreme, tasks, watch, "Extremes")
+            answers = [(x, bound) for x, bound, _ in searched]
+            if any(is_cut_short for *_, is_cut_short in searched):
+                watch.news("cut_short", "time_limit")
     for x, _ in answers:
         if x is not None:
             outcome = Outcome(-math.inf, most * scale.money, decode(tree, scale, program, x))
@@ -107,10 +110,11 @@ def _block_counts(program: Program) -> dict[int, Floats]:
     return counts
 
 
-def _extreme(task: tuple[Program, Floats, float, float]) -> tuple[Floats | None, float]:
+def _extreme(task: tuple[Program, Floats, float, float]) -> tuple[Floats | None, float, bool]:
     program, start, work, seconds = task
-    search = Search(program, _GAP, Clock(time.perf_counter() + seconds, most=work)).run(start)
-    return search.x, search.bound
+    clock = Clock(time.perf_counter() + seconds, most=work)
+    search = Search(program, _GAP, clock).run(start)
+    return search.x, search.bound, bool(clock.meter.cut_short)
 
 
 def _extreme_with_hours(

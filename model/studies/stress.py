@@ -52,14 +52,16 @@ def draw_futures(case: Case, ranges: Ranges, seed: int, count: int = FUTURES) ->
     futures.
     """
     whole, random = build_tree(case), np.random.default_rng(seed)
-    tree = whole.subset(
-        np.searchsorted(whole.probability.cumsum(), (np.arange(count) + 0.5) / count)
-    )
+    drawn = np.searchsorted(whole.probability.cumsum(), (np.arange(count) + 0.5) / count)
+    # Weighted, since a scenario's share of the draws is rounded.
+    tree, chance = whole.subset(drawn), whole.probability[drawn] / np.bincount(drawn)[drawn]
     ahead = np.arange(len(tree.years))
     later, shape = ahead > 0, (count, len(ahead))
 
     def noisy(demand: Floats) -> Floats:
-        noise = random.normal(0, 0 if tree.hours else YEARLY_DEMAND_NOISE, shape)
+        noise = random.normal(
+            0, 0 if tree.hours or not ranges.weather else YEARLY_DEMAND_NOISE, shape
+        )
         return np.maximum(demand * (1 + noise * later), 0)
 
     def weather(tech: Technology) -> Floats:
@@ -75,7 +77,7 @@ def draw_futures(case: Case, ranges: Ranges, seed: int, count: int = FUTURES) ->
     return replace(
         tree,
         scenarios=tuple(f"f{number + 1}" for number in range(count)),
-        probability=np.full(count, 1 / count),
+        probability=chance / chance.sum(),
         known=np.arange(count)[:, None] * later,
     ).with_inputs(
         demand=noisy(tree.demand + tree.demand[:, :1] * trend),
@@ -107,14 +109,19 @@ def stress_test(
 ) -> Stress:
     """Every plan's builds in the same futures, which are those of `case`.
 
-    Each keeps its own fleet, limits and weights.
+    Each keeps its own fleet, limits and weights. With all ranges at 0 the futures are the scenarios
+    themselves, on the case's own hours.
     """
     usable = _in_world(plans, case)
     count = count or (FUTURES_WITH_HOURS if case.hours_in_use else FUTURES)
 
     def weather(own: Case) -> Weather | None:
         hours = own.hours_in_use
-        return unseen_weather(hours, own.settings.step_hours, seed) if hours else None
+        return (
+            unseen_weather(hours, own.settings.step_hours, seed)
+            if hours and ranges.weather
+            else None
+        )
 
     with open_workers(options) as workers:
         replays = {}

@@ -1,28 +1,25 @@
-"""What it would cost to meet the targets that a plan pays to miss."""
+"""Tries the remedies for what a plan misses, so that none is offered untried."""
 
 from dataclasses import replace
+from typing import Any
 
 from ..parallel.watch import NOBODY, Watch
-from ..plan.plan import Plan
+from ..plan.plan import Plan, Target
 from ..solving.options import Options
 from ..solving.planner import find_plan
 
-# A target without a price may leave no plan, or idle plants at the cost of blackouts. At this many
-# times its price, the plan does all that can reasonably be done.
-PRICE_FACTOR = 20
-TARGETS = {
-    "clean_shortfall_cost": "the clean share",
-    "excess_emission_cost": "the CO₂ cap",
-    "reserve_shortfall_cost": "the reliability standard",
-}
+
+def missed_targets(plan: Plan) -> list[Target]:
+    missed = (remark.misses for remark in plan.remarks if remark.serious and remark.misses)
+    return list(dict.fromkeys(missed))
 
 
-def missed_targets(plan: Plan) -> list[str]:
-    """The settings that price them."""
-    return [remark.price for remark in plan.remarks if remark.serious and remark.price]
+def remedies_to_try(plan: Plan) -> dict[str, Any]:
+    """The settings. A plan that is not proven may miss things for no reason, so it has none."""
+    serious = (remark for remark in plan.remarks if remark.serious and plan.is_proven)
+    return {name: value for remark in serious for name, value in remark.changes.items()}
 
 
-def meeting_targets(plan: Plan, options: Options, watch: Watch = NOBODY) -> Plan:
-    settings = plan.case.settings
-    dear = {name: PRICE_FACTOR * max(getattr(settings, name), 1) for name in missed_targets(plan)}
-    return find_plan(plan.case.with_settings(**dear), replace(options, method="auto"), watch)
+def try_remedies(plan: Plan, options: Options, watch: Watch = NOBODY) -> Plan:
+    case = plan.case.with_settings(**remedies_to_try(plan))
+    return find_plan(case, replace(options, method="auto"), watch)

@@ -7,10 +7,10 @@ from pytest import approx
 from model import load_case, solve
 from model.case.history import by_year
 from model.case.hours import SYNTHETIC
-from model.case.plants import never_failing_text
+from model.case.plants import never_failing
 from model.importers.catalogue import build_costs, catalogue, in_currency
 from model.reporting.content import Chart
-from model.reporting.views.plan.reality_views import reality_check
+from model.reporting.topics.plan.reality import reality_check
 from tests.helpers import SHARED, needs_shared
 
 TODAY = ["texas-2027-2042", "us-2027-2050", "denmark-2027-2040"]
@@ -23,7 +23,7 @@ def test_each_has_hours_stores_closures_and_early_branches(name):
     techs = case.technologies
     assert case.hours.source.startswith(SYNTHETIC)
     assert any(tech.storage_hours and tech.output == "power" for tech in techs)
-    assert case.has_standard and not never_failing_text(case)
+    assert case.has_standard and not never_failing(case)
     assert case.series("retail_price").source
     assert any(tech.can_close and tech.existing_fixed_cost for tech in techs)
     assert all(tech.fuel and tech.kind for tech in techs if tech.is_plant)

@@ -10,7 +10,7 @@ from model.case.load import first_peak
 from model.importers.assembly.to_case import Choices
 from model.importers.identify import read_dropped
 from model.importers.region_import import import_files
-from model.reporting.trade import assumed_supply
+from model.reporting.topics.plan.cautions import assumed_supply
 from model.results.verdict import verdict_of
 from model.runs.controls import apply
 from tests.helpers import SHARED, needs_shared

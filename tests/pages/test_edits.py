@@ -10,7 +10,7 @@ from pytest import approx
 from model import load_case
 from model.case.values import BadValue
 from model.files.validation.implausible import slips
-from model.reporting.views.inputs.path_views import overridden, turns_back
+from model.reporting.topics.inputs.paths import overridden, turns_back
 from model.reporting.words import included_carbon_price
 from model.runs.controls import apply, steady_growth
 from pages._shared.state.drafts import Draft, from_text

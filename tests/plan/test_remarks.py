@@ -9,12 +9,12 @@ from pytest import approx
 from model import load_case
 from model.case.tree import build_tree
 from model.plan.tables import decisions_of
-from model.reporting.board.actions import recommendation
-from model.reporting.board.beside import beside_cost
-from model.reporting.board.headline import headline, scenario_line
-from model.reporting.views.compare_views import comparison
-from model.reporting.views.plan.plan_views import fans
-from model.reporting.views.plan.policy_views import question_effects
+from model.reporting.topics.compare.questions import question_effects
+from model.reporting.topics.compare.runs import compared
+from model.reporting.topics.plan.actions import recommendation
+from model.reporting.topics.plan.costs import beside_cost
+from model.reporting.topics.plan.headline import headline, scenario_line
+from model.reporting.topics.plan.mix import fans
 from model.runs.controls import apply, changed
 from model.runs.run import solve_run
 from model.solving.planner import make_plan
@@ -99,7 +99,7 @@ def test_no_view_shows_a_penalty_as_cost():
     charts = {chart.key: chart.traces[0].y[0] for chart in fans(run.plan)}
     assert [charts["cost"], charts["penalties"]] == approx([39.42, 262.8])
     other = replace(solve_run(small(GAS), {}, EXACT), name="Other")
-    table, note, *_ = comparison([other, run], other).items
+    table, note, *_ = compared([other, run], other).items
     assert table.frame.loc[1, ["Cost", "Penalties, on top"]].tolist() == [
         "39.42 million USD (−10 %)",
         "263 million USD: unserved power",

@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 
 from model import CaseError, load_case, save_case
 from model.case.hours import Hours
-from model.case.plants import never_failing_text
+from model.case.plants import never_failing
 from model.case.schema import Zone
 from model.case.standard import Standard
 from model.case.tree import build_tree
@@ -188,7 +188,7 @@ def test_uploaded_weather_keeps_its_cold_outages_and_says_that_they_are_assumed(
 def test_one_weather_year_and_plants_that_never_fail_are_warned_of():
     case = with_load(np.full(YEAR, 80.0), COAL, plant("Unit", 50, 2, 0.1))
     assert "one weather year, which says little" in system_of(case).layout.doubt
-    assert ": Coal. Give each" in never_failing_text(case)
+    assert ": Coal. Give each" in never_failing(case)
 
 
 def three_years():
@@ -220,7 +220,7 @@ def test_a_weather_table_needs_the_hourly_tables_columns(tmp_path):
 
 @pytest.mark.parametrize("name", ["texas-2027-2042", "us-2027-2050", "denmark-2027-2040"])
 def test_every_built_in_plant_can_fail(name):
-    assert never_failing_text(load_case(name)) == ""
+    assert never_failing(load_case(name)) == ""
 
 
 def test_every_plant_that_is_imported_can_fail_or_follows_the_weather():

@@ -12,10 +12,11 @@ from model import CaseError, load_case, save_case, solve
 from model.case.futures import Ranges
 from model.cli import main
 from model.reporting import draw
-from model.reporting.board.briefing import briefing
-from model.reporting.board.headline import reliability
-from model.reporting.views.plan.plan_views import cautions
-from model.reporting.views.studies import reliability_views, stress_views
+from model.reporting.briefing import briefing
+from model.reporting.topics.hours.shortages import event_items
+from model.reporting.topics.plan.cautions import cautions
+from model.reporting.topics.plan.headline import reliability
+from model.reporting.topics.studies.stress import stress_items
 from model.reporting.words import gap_text
 from model.results.bound import Bound, bound_of
 from model.results.verdict import find_verdict, verdict_of
@@ -170,7 +171,7 @@ def test_events_add_up_to_the_hours_short():
     assert events.rows @ events.frequency == approx(0.028 * YEAR, rel=0.2)
     assert set(events.depth.round()) == {30, 80}
     assert events.worst[0] == approx(80) and events.worst[2].max() == approx(80)
-    when, *others = reliability_views.event_items(town().plan, [events])
+    when, *others = event_items(town().plan, [events])
     assert when.traces[0].y.sum() == approx(100, abs=1) and len(others) == 3
     assert draw.figure(when).data[0].hovertemplate.startswith("Month %{x}")
 
@@ -213,7 +214,7 @@ def test_the_stress_test_keeps_the_standard():
     above = (replay.futures.load / YEAR - 86).clip(0)
     assert above.max() > 5 and replay.lacking == approx(above, abs=0.3)
     assert replay.yearly_penalties.sum() >= 1e6 * replay.lacking.sum()
-    assert "miss the standard in some year" in stress_views.stress(result)[0].takeaway
+    assert "miss the standard in some year" in stress_items(result)[0].takeaway
     assert not regret(plan.case, {"Plan": plan}, Options()).replays["Plan"].lacking.any()
 
 

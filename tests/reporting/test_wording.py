@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from model.reporting.board.alternatives import alternatives
-from model.reporting.board.briefing import opening
-from model.reporting.views.compare_views import comparison
-from model.reporting.views.plan.plan_views import cautions
+from model.reporting.briefing import opening
+from model.reporting.topics.compare.alternatives import alternatives
+from model.reporting.topics.compare.runs import compared
+from model.reporting.topics.plan.cautions import cautions
 from model.runs.run import solve_run
 from model.weather.hours import unseen_text
 from tests.helpers import COAL, EXACT, GAS, branch, exact, series, small, with_hours
@@ -29,7 +29,7 @@ def test_a_runs_name_is_not_read_as_a_finding_or_a_mark():
     name = "Gas It also has penalties within solver gaps"
     case = small(COAL, GAS)
     coal, gas = named("Coal", case), named(name, case, cost_weight=0.2)
-    section = comparison([coal, gas], coal)
+    section = compared([coal, gas], coal)
     (first,), _ = opening([section])
     assert first.title == f"{name} emits 60 % less than Coal, and costs 67 % more"
     assert "unfinished search" not in section.items[0].takeaway

@@ -9,9 +9,10 @@ from pytest import approx
 from model import load_case, save_case
 from model.case.schema import Zone
 from model.files.store import read_case
-from model.reporting.board.capacity import capacity_chart
-from model.reporting.views.plan.hours_views import NodeHours, dispatch, figures
+from model.reporting.topics.hours.dispatch import dispatch, figures
+from model.reporting.topics.plan.capacity import capacity_chart
 from model.results.capacity import peak, reserve_margin
+from model.results.hours.dispatch import NodeHours
 from tests.helpers import (
     COAL,
     GAS,

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from model import CaseError, builtin_cases, load_case
-from model.reporting.views.plan.plan_views import plan_sections
+from model.reporting.sections import plan_sections
 from model.runs.controls import apply, carbon_price, changed, defaults, read_controls
 from model.runs.diagnosis import UNKNOWN_CAUSE
 from model.runs.run import solve_run

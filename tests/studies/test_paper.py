@@ -6,7 +6,7 @@ from model import load_case, solve
 from model.reporting.content import Chart, Grid
 from model.reporting.paper import paper_figures
 from model.reporting.paper.paper_check import PRINTED_GENERATION, paper_check
-from model.reporting.views.plan.reality_views import reality_check
+from model.reporting.topics.plan.reality import reality_check
 from model.runs.controls import apply
 from model.solving.options import Options
 from model.studies import paper

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from model.reporting.board.reasons import firmness, reasons_chart, reasons_table
-from model.reporting.views.studies.hedging_views import hedging_note
+from model.reporting.topics.plan.reasons import firmness, reasons_chart, reasons_table
+from model.reporting.topics.studies.hedging import hedging_note
 from model.studies.fine_hedging import fine_hedging
 from model.studies.forecasts import single_forecasts
 from model.studies.reasons import explain_orders

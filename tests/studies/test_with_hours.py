@@ -11,8 +11,10 @@ from model.reporting import draw
 from model.reporting.content import Section
 from model.reporting.exports.charts import frame_csv
 from model.reporting.exports.slides import slide_deck
-from model.reporting.views.plan import hours_views
-from model.reporting.views.studies import hours_effect_views, stress_views
+from model.reporting.topics.hours.dispatch import flat_table, hour_items
+from model.reporting.topics.studies.hours_effect import hours_effect_items
+from model.reporting.topics.studies.stress import stress_items
+from model.results.hours.dispatch import NodeHours
 from model.solving.options import Options
 from model.studies.hours_effect import hours_effect
 from model.studies.prices import marginal_prices
@@ -32,7 +34,7 @@ PEAKY = with_hours(small(COAL, PEAKER, shortfall_cost=1000), demand=[1, 1, 1, 2]
 def test_what_the_hours_changed():
     result = hours_effect(exact(PEAKY), FINE)
     assert (result.hourly.orders["blocks"].sum(), len(result.yearly.orders)) == (3, 0)
-    table = hours_effect_views.hours_effect(result)[0].frame.set_index("Measure")
+    table = hours_effect_items(result)[0].frame.set_index("Measure")
     assert table.loc["Unserved in the dispatch"].tolist() == [
         "0 h a year",
         "not known",
@@ -73,7 +75,7 @@ def test_the_stress_test_meets_unseen_weather():
         short = np.maximum(100 * year["demand"] - 60 * year["wind"] - 80 * year["sun"] - 130, 0)
         assert result.replays["a"].short_hours[future, 0] == approx((short > 0.02).sum(), abs=1)
         assert result.replays["a"].unserved[future, 0] == approx(short.sum(), rel=0.01)
-    table, *_, note = stress_views.stress(result)
+    table, *_, note = stress_items(result)
     assert "Unserved in the dispatch, average" in table.frame.iloc[:, 0].tolist()
     assert "40 synthetic weather years that the plan has not seen" in note.text
 
@@ -96,8 +98,8 @@ def test_the_views_of_a_year_and_their_exports():
         ),
     )
     plan = exact(case, gap=1e-4)
-    node = hours_views.NodeHours(plan, 2030, "base", plan.hours(2030))
-    figures, week, level, prices, tightest = hours_views.hour_items(node, "hardest", "price")
+    node = NodeHours(plan, 2030, "base", plan.hours(2030))
+    figures, week, level, prices, tightest = hour_items(node, "hardest", "price")
     *areas, load = week.traces
     assert sum(t.y for t in areas if t.name != "Curtailed") == approx(load.y, abs=0.02)
     assert "Not served" in [t.name for t in areas]
@@ -116,5 +118,5 @@ def test_the_views_of_a_year_and_their_exports():
     assert len(prices.data()) == YEAR
     deck = Presentation(io.BytesIO(slide_deck("", [Section("", [week, level, prices], "")])))
     assert [any(s.has_chart for s in slide.shapes) for slide in deck.slides] == [0, 1, 1, 0]
-    flat = pd.read_csv(io.BytesIO(frame_csv(hours_views.flat_table(node))))
+    flat = pd.read_csv(io.BytesIO(frame_csv(flat_table(node))))
     assert flat["demand (MW)"].mean() == approx(100, abs=1e-3)

@@ -3,7 +3,7 @@
 import pytest
 
 from model.case.values import BadValue
-from model.tables.layout.cells import year_of
+from model.tables.dates import year_of
 from model.tables.units import size_in, unit_of
 
 SIZES = {

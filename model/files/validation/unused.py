@@ -8,7 +8,7 @@ from ...case.errors import Problem
 from ...case.load import peak_ratio
 from ...case.network import may_stand
 from ...case.parameters import PARAMETERS
-from ...case.plants import NO_FUEL, fuel_of, never_failing_text
+from ...case.plants import NO_FUEL, fuel_of, never_failing
 from ...case.schema import BranchRow, Settings, Technology, specs
 from ...case.units import significant
 
@@ -160,8 +160,10 @@ def branch_slips(case: Case, table: str, rows: dict[int, BranchRow]) -> Iterator
 
 def setting_slips(case: Case, table: str) -> Iterator[Problem]:
     settings, is_free = case.settings, case.settings.reliability_standard is None
-    if not is_free and (text := never_failing_text(case)):
-        yield Problem(text, "", "technologies", None, "outage_rate")
+    if not is_free and (names := never_failing(case)):
+        cause = "These never break down, so the plan looks more reliable than it is: "
+        remedy = "Give each an outage_rate and a unit_size."
+        yield Problem(f"{cause}{', '.join(names)}.", remedy, "technologies", None, "outage_rate")
     if not is_free and (settings.reliability_from or 0) > case.last_year:
         cause = f"reliability_from is after {case.last_year}, so the standard never holds."
         yield Problem(cause, "Give an earlier year, or clear it.", table)

@@ -33,7 +33,7 @@ def _item(item: Item) -> str:
         )
         return f'<div class="metrics">{"".join(cells)}</div>'
     if not isinstance(item, Chart | Grid):
-        return f'<p class="{item.tone}">{escape(item.text)}</p>'
+        return f'<p class="{item.tone}">{escape(item.in_full)}</p>'
     body = ""
     if isinstance(item, Chart) and item.traces:
         drawn = figure(item, template=PAPER_TEMPLATE)

@@ -39,6 +39,7 @@ _HATCHES = {
 }
 _WHITE, _BLACK = RGBColor(255, 255, 255), RGBColor(0, 0, 0)
 _MOST_LEVEL = 8  # names below bars that can stand level
+_YEAR_WIDTH = 60  # points for each year's label, with its share of the axis and the legend
 _DARK = 0.7  # of a map's range, above which black text cannot be read
 _ACCENTS = [getattr(MSO_THEME_COLOR, f"ACCENT_{n}") for n in range(1, 7)]
 _THEMED = ("timeline", "bills", "bills_range", "cost", "emissions", "demand")  # not by plant
@@ -116,7 +117,9 @@ def add_chart(slide: Any, chart: Chart, box: Box, themed: bool = False) -> None:
     if (chart.ticks or chart.horizontal) and not is_scatter:
         step = math.gcd(*(at for at, name in enumerate(names) if name.strip())) or len(names)
         _level_labels(drawn.category_axis, step)
-    elif not is_scatter and chart.x_scale != "years" and len(names) <= _MOST_LEVEL:
+    elif not is_scatter and chart.x_scale == "years":
+        _level_labels(drawn.category_axis, math.ceil(len(names) * _YEAR_WIDTH / box.width))
+    elif not is_scatter and len(names) <= _MOST_LEVEL:
         _level_labels(drawn.category_axis, 1)
         drawn.category_axis.tick_labels.font.size = size if box.width > 500 else Pt(9 * box.scale)
     if chart.horizontal and not is_scatter:  # small enough that no name is left out

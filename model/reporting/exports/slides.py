@@ -19,6 +19,7 @@ from .template import FOOTERS, Template, standard_template, title_of
 
 _GAP = 6
 _BASIS_HEIGHT = 30
+_WIDER = 0.6  # of a slide, for a table of over three columns, or else for the chart beside it
 _NOTES_ON_A_SLIDE = 1200  # letters
 
 
@@ -99,8 +100,9 @@ class _Writer:
     def _figures(self, slide: Any, figures: Sequence[Metric], box: Box) -> float:
         places = box.columns(len(figures), 0)
         size = min(one_line_size(figure.value, 0.9 * places[0].width, 28) for figure in figures)
+        small = max(min(one_line_size(figure.label, places[0].width, 14) for figure in figures), 10)
         for figure, place in zip(figures, places, strict=True):
-            add_text(slide, figure.label, place.first(25), 14)
+            add_text(slide, figure.label, place.first(25), small)
             add_text(slide, figure.value, place.below(22).first(44), size, "figure")
             add_text(slide, figure.detail, place.below(30 + 1.22 * size).first(34), 12)
         return 62 + 1.22 * size
@@ -115,7 +117,7 @@ class _Writer:
         rows = table.pages(box.height)[0]
         if len(rows) < len(item.frame):
             rows = table.pages(box.height - 20)[0]
-            text = f"The first {len(rows)} of {len(item.frame)} rows; the HTML report has them all."
+            text = f"The first {len(rows)} of {len(item.frame)} rows."
             add_text(slide, text, box.last(20), 10)
         table.add(slide, box, rows)
 
@@ -123,12 +125,12 @@ class _Writer:
         """One slide: figures, then remarks, then charts and tables side by side, and fine print."""
         notes = [note for item in section.items for note in _as_note(item)]
         panels = [i for i in section.items if isinstance(i, Chart | Grid) and _is_drawn(i)]
-        said = [*(note.text for note in notes), *(panel.takeaway for panel in panels)]
+        said = [*(note.in_full for note in notes), *(panel.takeaway for panel in panels)]
         slide, box = self.slide(section.title, section.basis, said)
         for item in section.items:
             if isinstance(item, Metrics):
                 box = box.below(self._figures(slide, item.figures, box))
-        fine = " ".join(note.text for note in notes if note.tone == "small")
+        fine = " ".join(note.in_full for note in notes if note.tone == "small")
         height = min(text_height(fine, 11, box.width), 0.3 * box.height)
         add_text(slide, fine, box.last(height + 0.01), 11)
         box, notes = box.first(box.height - height), [n for n in notes if n.tone != "small"]
@@ -141,11 +143,12 @@ class _Writer:
             place = box.first(height * min(1, room / max(sum(heights), 1)) + 0.01)
             box = box.below(add_text(slide, note.text, place, size, note.tone) + _GAP)
         places = box.columns(len(panels) or 1)
-        is_wide = any(isinstance(panel, Grid) and panel.frame.shape[1] > 3 for panel in panels)
-        if [type(panel) for panel in panels] == [Chart, Grid] and is_wide:
-            fifths = box.columns(5)
-            width = fifths[2].left - box.left
-            places = [replace(box, width=width - _GAP), replace(fifths[2], width=box.width - width)]
+        if {type(panel) for panel in panels} == {Chart, Grid} and len(panels) == 2:
+            is_wide = any(isinstance(each, Grid) and each.frame.shape[1] > 3 for each in panels)
+            is_first_wider = isinstance(panels[0], Grid) == is_wide
+            left, width = box.left, box.width * (_WIDER if is_first_wider else 1 - _WIDER)
+            rest = replace(box, left=left + width, width=box.width - width)
+            places = [replace(box, width=width - _GAP), rest]
         if [type(panel) for panel in panels] == [Grid, Grid]:
             places = [box.first(box.height / 2), box.below(box.height / 2)]
         for panel, place in zip(panels, places, strict=False):
@@ -154,7 +157,7 @@ class _Writer:
     def _tables(self, grid: Grid, basis: str) -> None:
         table, takeaway = MeasuredGrid.of(grid, self.body.width, 12), grid.takeaway
         if (shown := len(table.rows) - 1) < len(grid.frame):
-            takeaway += f" The first {shown} of {len(grid.frame):,} rows; the HTML report has all."
+            takeaway += f" The first {shown} of {len(grid.frame):,} rows."
         lead = min(text_height(takeaway, 15, self.body.width), 90) + _GAP
         room = self.body.first(self.body.height - _BASIS_HEIGHT - lead)
         if table.breaks_words or max(table.heights) > room.height / 2:
@@ -170,10 +173,10 @@ class _Writer:
         figures: list[Item] = [item for item in section.items if isinstance(item, Metrics)]
         pages, letters = [figures], 400 * len(figures)
         for note in (note for item in section.items for note in _as_note(item)):
-            if pages[-1] and letters + len(note.text) > _NOTES_ON_A_SLIDE:
+            if pages[-1] and letters + len(note.in_full) > _NOTES_ON_A_SLIDE:
                 pages, letters = [*pages, []], 0
-            pages[-1].append(replace(note, tone="plain") if note.tone == "small" else note)
-            letters += len(note.text) + 80
+            pages[-1].append(Note(note.in_full, "plain" if note.tone == "small" else note.tone))
+            letters += len(note.in_full) + 80
         for items in filter(None, pages):
             title = section.title if isinstance(items[0], Metrics) else f"{section.title}: remarks"
             self.composed(Section(title, items, section.basis))

@@ -5,19 +5,20 @@ from typing import Any
 import numpy as np
 
 from ...files.workbook import add_sheet
+from ...results.bills import Household
 from ...results.verdict import verdict_of
 from ...runs.run import Run
 from ...tables.table import Cell
-from ..board.actions import action_table, recommendation
-from ..board.beside import beside_cost
-from ..board.bills import LEFT_OUT, Household, bill_text, bills_chart
-from ..board.briefing import warnings
-from ..board.capacity import capacity_chart, investment_chart
-from ..board.headline import headline
-from ..board.verdict import explanation
 from ..content import Chart
-from ..trade import assumed_supply
-from ..views.plan.plan_views import fans, mixes
+from ..topics.hours.verdict import with_doubts
+from ..topics.plan.actions import recommendation
+from ..topics.plan.bills import LEFT_OUT, bill_text, bills_chart
+from ..topics.plan.capacity import capacity_chart, investment_chart
+from ..topics.plan.cautions import assumed_supply, warnings
+from ..topics.plan.costs import beside_cost
+from ..topics.plan.headline import headline
+from ..topics.plan.mix import balance_table, fans, mixes
+from ..topics.plan.signposts import action_table
 from ..words import basis_of
 from .slide_series import series_of
 
@@ -82,12 +83,12 @@ def add_summary(book: Any, run: Run, home: Household) -> None:
             (m.label, f"{m.value} {m.detail}".strip()) for m in headline(plan, home=home).figures
         ]
         notes = *warnings(plan), *assumed_supply(plan)
-        lines += [("Warning" if n.tone == "warning" else "Note", n.text) for n in notes]
+        lines += [("Warning" if n.tone == "warning" else "Note", n.in_full) for n in notes]
         for grid in beside_cost(plan):
             lines += [(item, f"{size}. {how}.") for item, size, how in grid.as_text()[1:]]
         if verdict := verdict_of(plan):
-            lines.append(("The verdict", f"{explanation(verdict)} {verdict.doubt}".strip()))
-        lines.append(("Bills", f"{bill_text(plan, home)} {LEFT_OUT}"))
+            lines.append(("The verdict", with_doubts(verdict)))
+        lines.append(("Bills", f"{bill_text(plan, home)} {LEFT_OUT.in_full}"))
     lines.append(("Basis", basis_of(run)))
     label = book.add_format({"bold": True, "valign": "top", "font_color": "#0068A8"})
     for row, (name, text) in enumerate(lines):
@@ -104,7 +105,7 @@ def add_summary(book: Any, run: Run, home: Household) -> None:
     if not plan.found:
         return
     actions = add_sheet(book, "action plan", [list(row) for row in action_table(plan).as_text()])
-    actions.set_column(1, 1, 110, book.add_format({"text_wrap": True}))
+    actions.set_column(1, 2, 60, book.add_format({"text_wrap": True}))
     own = {chart.key: chart for chart in (*mixes(plan), *fans(plan))}
     drawn = {
         "power mix": own["power_mix"],
@@ -113,7 +114,8 @@ def add_summary(book: Any, run: Run, home: Household) -> None:
         "orders by year": own["orders"],
     } | ({"heat mix": own["heat_mix"]} if "heat_mix" in own else {})
     tables = {"capacity against peak": capacity_chart(plan), "investment": investment_chart(plan)}
-    years = plan.case.years.tolist()
+    years, balance = plan.case.years.tolist(), balance_table(plan)
+    add_sheet(book, "power balance", [list(balance.frame), *balance.frame.to_numpy().tolist()])
     for name, chart in (drawn | tables).items():
         _add_table(book, name, chart, years)
     for at, name in enumerate(name for name in drawn if drawn[name].traces):

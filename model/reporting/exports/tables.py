@@ -8,14 +8,14 @@ import pandas as pd
 
 from ...files.workbook import add_case_sheets, add_sheet, new_workbook
 from ...plan.plan import Plan
+from ...results.averages import average, by_technology, names_of, weights
+from ...results.bills import USUAL, Household
+from ...results.costs import public_cash, subsidies
+from ...results.supply import FOR_HEAT, IN_STORES, power_balance, trades
 from ...runs.run import Run
 from ...tables.opening.delimited import write_csv
 from ...tables.table import Cell
-from ..board.bills import USUAL, Household
 from ..content import Chart, Grid, Metrics, Note, Section
-from ..costs import public_cash, total
-from ..series import average, by_technology, names_of, weights
-from ..trade import trades
 from ..words import CHOICES, SCOPE, basis_of, settings_text
 from .headings import heading
 from .summary import add_summary
@@ -41,7 +41,7 @@ def _section_rows(section: Section) -> list[list[Cell]]:
     rows: list[list[Cell]] = [[section.title], [section.basis]]
     for item in section.items:
         if isinstance(item, Note):
-            rows += [[], [item.text]]
+            rows += [[], [item.in_full]]
         elif isinstance(item, Metrics):
             rows += [[], *([m.label, m.value, m.detail] for m in item.figures)]
         elif isinstance(item, Chart | Grid):
@@ -66,8 +66,8 @@ def results_workbook(run: Run, sections: Sequence[Section] = (), home: Household
         ["Bound", plan.bound, f"{currency}, weighted by λ"],
         ["Expected cost (money spent)", plan.expected_spending, discounted],
         ["Expected penalties, on top", plan.expected_penalties, discounted],
-        ["Paid by the public", total(plan, "subsidies") if plan.found else None, discounted],
-        ["The same, as paid out", public_cash(plan) if plan.found else None, currency],
+        ["Tax credits, taken off the cost", subsidies(plan) if plan.found else None, discounted],
+        ["Tax credits, as paid out", public_cash(plan) if plan.found else None, currency],
         ["Cost and penalties together", plan.expected_cost, discounted],
         ["Those in the bad tail (CVaR)", plan.tail_cost, discounted],
         ["Expected CO₂", plan.expected_emissions, "t"],
@@ -139,6 +139,15 @@ def iamc_csv(run: Run) -> bytes:
                 )
                 if column in plan.years
             ),
+        ]
+        balance = power_balance(plan, scenario) / 1e3
+        series += [
+            (variable, "GWh/yr", balance[term].to_numpy())
+            for variable, term in (
+                ("Power for Heat|Electricity", FOR_HEAT),
+                ("Storage Losses|Electricity", IN_STORES),
+            )
+            if term in balance
         ]
         for variable, unit, table, column, size, own in (
             (

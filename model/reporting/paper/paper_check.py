@@ -7,9 +7,9 @@ from ...case.case import Case
 from ...case.history import by_year
 from ...case.schema import Floats
 from ...case.units import HOURS_PER_YEAR
+from ...results.emissions import emitted
 from ...studies.paper import PaperStudy, table_1, table_2, yearly
 from ..content import Grid, Item, Note
-from ..series import emitted
 from ..words import percent
 from .paper_figures import CO2, COST, static_level
 
@@ -80,7 +80,7 @@ def paper_check(past: PaperStudy, future: PaperStudy) -> list[Item]:
             "S2 and S3 lie above and below S1 by",
             "15 %",
             f"1 point of growth; {percent(apart, 3)} by 2008",
-            "The paper's own Table 1 fits ±1 point of growth, not ±15 %. The sidebar offers both.",
+            "The paper's own Table 1 fits ±1 point of growth, not ±15 %.",
         ),
         (
             "Years in which the single forecast falls short",

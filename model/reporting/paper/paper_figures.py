@@ -8,12 +8,13 @@ import pandas as pd
 from ...case.history import by_year, has_history
 from ...case.units import capitalised
 from ...plan.plan import Plan
+from ...results.averages import average, by_scenario, names_of, weights
 from ...runs.controls import carbon_price
 from ...studies.paper import PaperStudy, Trio, table_1, table_2, yearly
 from ..content import Chart, Grid, Item, Note, Trace, year_chart
 from ..palette import BLUE, GREY, ORANGE, PINK, PURPLE, scenario_styles
-from ..series import average, by_scenario, envelope, line, names_of, weights
-from ..views.inputs.tree_views import tree_chart
+from ..topics.inputs.tree import tree_chart
+from ..traces import envelope, line
 from ..words import DisplayUnit, Units, change, money_unit, percent
 
 NO_HISTORY = (
@@ -75,7 +76,7 @@ def _figure(
 def _failures(trio: Trio) -> list[Item]:
     names = "Known in hindsight", "Single forecast", "Scenarios"
     return [
-        Note(f"{name}: {plan.message} The Plan page shows what to change.", "warning")
+        Note(f"{name}: {plan.message}", "warning", hint="The Plan page shows what to change.")
         for name, plan in zip(names, (trio.known, trio.single, trio.tree), strict=True)
         if plan and not plan.found
     ]
@@ -132,8 +133,10 @@ def _table(number: int, title: str, frame: pd.DataFrame, takeaway: str, study: P
     def heading(column: str) -> str:
         return " ".join(w.upper() if len(w) == 2 else w for w in column.capitalize().split("_"))
 
-    if not has_history(study.case):
+    if not (known := study.cheapest.known):
         frame, takeaway = frame.iloc[:0], NO_HISTORY
+    elif not known.found:
+        frame, takeaway = frame.iloc[:0], f"Hindsight has no plan to compare with. {known.message}"
     frame = frame.rename(columns=heading)
     return Grid(f"table_{number}", f"Table {number}. {title}", frame, takeaway, digits=4)
 
@@ -145,13 +148,14 @@ def hindsight(study: PaperStudy) -> list[Item]:
         traces = [*emissions.traces, real.traces[0]]
         emissions = replace(emissions, traces=traces, takeaway=real.takeaway)
     first, second = table_1(study), table_2(study)
-    worst = percent(np.nan_to_num(first.filter(regex="generation_s").abs().max().max()))
-    furthest = (
-        f"A scenario's generation is at most {worst} from hindsight. Cells are fractions: "
-        "scenario ÷ known − 1, and for actual 1 − known ÷ actual."
-    )
-    saved = f"Hindsight saves {percent(np.nan_to_num(second['known'].mean()))} on average."
-    saved += " Cells are fractions: 1 − model ÷ actual."
+    furthest = blank = f"The scenarios have no plan. {study.cheapest.tree.message}"
+    if not np.isnan(worst := first.filter(regex="generation_s").abs().max().max()):
+        furthest, blank = f"A scenario's generation is at most {percent(worst)} from hindsight.", ""
+    furthest += " Cells are fractions: scenario ÷ known − 1, and for actual 1 − known ÷ actual."
+    saved = "There is no real CO₂ to compare with."
+    if not np.isnan(saving := second["known"].mean()):
+        saved = f"Hindsight saves {percent(saving)} on average."
+    saved = f"{saved} Cells are fractions: 1 − model ÷ actual. {blank}".strip()
     return [
         *_failures(study.cheapest),
         tree_chart(study.case, "figure_01", "Figure 1. The scenario tree"),

@@ -163,7 +163,7 @@ RETIRE = Question(
     _retire_text,
     remark=_retire_remark,
     fits=lambda case: bool(_existing(case)),
-    undone={"allowed": False},
+    undone=lambda case, a: {"allowed": False},
 )
 
 
@@ -217,7 +217,7 @@ def _most_new(case: Case, a: Answers) -> float:
 PROJECT = Question(
     "Commit to a project, or rule one out?",
     "Require or rule out",
-    "New capacity in service. The Plan page gives what that costs against the free plan.",
+    "New capacity in service.",
     {
         "rule": fields.choice(
             "Rule",

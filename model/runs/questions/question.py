@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from ...case.case import Case
@@ -35,7 +35,7 @@ class Question:
 
     `remark` tells what else the card does to this case, and `replaces` which of its inputs goes.
     A question can be asked `times` at once.
-    `undone` are the answers that take its effect away, where removing the card would do more, and
+    `undone` gives the answers that take its effect away, where removing the card would do more, and
     `against` then says what the plan is set against.
     `fresh` gives the answers of a card that is added now, where they are not the fields' starts,
     which links rely on. It is asked again when the field `restarts_with` changes.
@@ -52,7 +52,7 @@ class Question:
     replaces: Callable[[Case, Answers], str] = lambda case, answers: ""
     fits: Callable[[Case], bool] = lambda case: True
     times: int = 1
-    undone: Answers = field(default_factory=dict)
+    undone: Callable[[Case, Answers], Answers] = lambda case, answers: {}
     against: Callable[[Case, Answers], str] = lambda case, answers: ""
     fresh: Callable[[Case, Answers], Answers] = lambda case, answers: {}
     restarts_with: str = ""

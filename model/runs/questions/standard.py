@@ -1,8 +1,6 @@
 """The question of how reliable the plan must be."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from ...case.case import Case
 from ...case.schema import Settings, Spec, specs
@@ -22,6 +20,7 @@ _OWN = {
     "Own figure: hours a year": ("hours", 1.0),
     "Own figure: % of energy": ("energy", 1e4),
 }
+NO_STANDARD = "No standard"
 _PRICE = 25  # running costs of a MWh for a kW-year: several times what a new turbine costs
 
 
@@ -32,7 +31,17 @@ def _limit(a: Answers) -> tuple[str, float]:
     return measure, a["figure"] * size
 
 
+def _is_set(case: Case, a: Answers) -> bool:
+    return bool(a["kind"] != NO_STANDARD)
+
+
+def _replaces_own(case: Case, a: Answers) -> bool:
+    return _is_set(case, a) and case.settings.reliability_standard is not None
+
+
 def _apply(case: Case, a: Answers) -> Case:
+    if not _is_set(case, a):
+        return case.with_settings(reliability_standard=None)
     measure, limit = _limit(a)
     return case.with_settings(
         reliability_standard=limit,
@@ -43,12 +52,14 @@ def _apply(case: Case, a: Answers) -> Case:
 
 
 def _say(case: Case, a: Answers) -> str:
+    if not _is_set(case, a):
+        return "no reliability standard"
     text = f"short at most {standard_text(*_limit(a))} from {a['year']}"
     return target_text(text, a["price"], f"{case.currency}/kW-year")
 
 
 def _remark(case: Case, a: Answers) -> str:
-    if case.settings.reserve_margin is None:
+    if case.settings.reserve_margin is None or not _is_set(case, a):
         return ""
     return "The reserve margin holds as well, at the same price for missing it."
 
@@ -73,19 +84,10 @@ def _from_year() -> Field:
     field = fields.deadline("From", "Before it, the plan need not meet the standard.", 0)
     return replace(
         field,
+        is_used=_is_set,
         start=lambda case: min(
             first_year_of_new_plant(case.technologies, case.first_year), case.last_year
         ),
-    )
-
-
-def as_controls(changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Changes of the standard's settings, as those of its card, which overrides them."""
-    names = {"reliability_from": "standard_year", "reserve_shortfall_cost": "standard_price"}
-    return (
-        {"standard": True} | {names[name]: value for name, value in changes.items()}
-        if changes
-        else {}
     )
 
 
@@ -97,7 +99,7 @@ STANDARD = Question(
         "kind": fields.choice(
             "Short at most",
             "Expected, in each year of each scenario.",
-            lambda c: [*_PRESETS, *_OWN],
+            lambda c: [*_PRESETS, *_OWN, NO_STANDARD],
         ),
         "figure": Field(
             Spec("Own figure", "In the unit that is chosen above.", above=0),
@@ -105,17 +107,22 @@ STANDARD = Question(
             is_used=lambda case, a: a["kind"] in _OWN,
         ),
         "year": _from_year(),
-        "price": fields.price_of_missing(
-            "Paid for each kW that the standard lacks, where new plant would cost more or come "
-            "too late. Clear it to meet the standard without fail.",
-            "kW-year",
-            _PRICE,
+        "price": replace(
+            fields.price_of_missing(
+                "Paid for each kW that the standard lacks, where new plant would cost more or come "
+                "too late. Clear it to meet the standard without fail.",
+                "kW-year",
+                _PRICE,
+            ),
+            is_used=_is_set,
         ),
     },
     _apply,
     _say,
     remark=_remark,
-    replaces=lambda case, a: "standard" * (case.settings.reliability_standard is not None),
+    replaces=lambda case, a: "standard" if _replaces_own(case, a) else "",
+    undone=lambda case, a: {"kind": NO_STANDARD} if _replaces_own(case, a) else {},
+    against=lambda case, a: "; against no standard" if _replaces_own(case, a) else "",
     fits=can_simulate,
     fresh=_as_the_case,
 )

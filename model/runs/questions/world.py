@@ -97,7 +97,7 @@ LOAD = Question(
         f"Whether it comes is known in {_load_known(case, a)}." if 0 < a["chance"] < 1 else ""
     ),
     replaces=lambda case, a: _replaced(case, a, "large_load", f"{_own_load(case)} of large load"),
-    undone={"mw": 0.0},
+    undone=lambda case, a: {"mw": 0.0},
     against=lambda case, a: (
         _replaced(case, a, "large_load", "all") and "; against no large load at all"
     ),

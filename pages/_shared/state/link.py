@@ -4,19 +4,20 @@ Nothing else remembers them, so a reload, the back button and a shared link all 
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
 import streamlit as st
 
 from model.case.case import Case
-from model.case.errors import Problem, suggest
+from model.case.errors import CaseError, Problem, suggest
 from model.case.futures import Ranges
 from model.case.schema import Spec
+from model.case.tree import build_tree
 from model.case.values import BadValue, read_value
 from model.files.store import builtin_case, builtin_cases
-from model.reporting.board.bills import Household
+from model.results.bills import Household
 from model.runs.controls import Values, apply, changed, in_effect, read_controls, standard_of
 from model.runs.questions.cards import FIELDS
 from model.runs.starting import with_changes
@@ -79,7 +80,10 @@ SHOWN = {
     "reference": Spec("Reference", "", "text", default=""),
     "slack": _share("Room", "How much worse than this plan a plan may be.", 0.01, 0.1),
     "stress_demand": _share(
-        "Range of growth", "Demand growth is up to this much higher or lower.", 0.02, 0.05
+        "Range of growth",
+        "Demand growth is up to this much higher or lower than in the scenario.",
+        0.005,
+        0.05,
     ),
     "stress_fuel": _share(
         "Range of fuel costs",
@@ -89,7 +93,8 @@ SHOWN = {
     ),
     "stress_weather": _share(
         "Range of weather",
-        "Each year, wind, sun and hydro yield up to this much more or less.",
+        "Each year, wind, sun and hydro yield up to this much more or less. At 0, the weather is "
+        "the case's own.",
         Ranges.weather,
         0.9,
     ),
@@ -170,8 +175,15 @@ def current() -> View:
     return View(key, base, changed(base, values), shown, (*ignored, *problems))
 
 
+def _has_scenario(view: View, name: str) -> bool:
+    try:
+        return name in build_tree(view.case).scenarios
+    except CaseError:  # the page says what is wrong
+        return False
+
+
 def go(case_key: str, values: Values | None = None, **shown: Any) -> None:
-    """Moves to a case and its controls. What the page shows stays, unless it is given.
+    """Moves to a case and its controls. What the page shows stays, unless it is given or gone.
 
     Refine holds only for the settings at which it was asked.
     """
@@ -180,6 +192,10 @@ def go(case_key: str, values: Values | None = None, **shown: Any) -> None:
         {} if case_key == view.case_key else {"scenario": "", "zone": "", "retail": 0.0}
     )
     shown = {**view.shown, **dropped, **shown}
+    if shown.get("scenario") and not _has_scenario(
+        replace(view, values=values or {}), shown["scenario"]
+    ):
+        del shown["scenario"]
     shown = {name: value for name, value in shown.items() if value != SHOWN[name].default}
     st.query_params.from_dict(_query(case_key, {**(values or {}), **shown}))
 
@@ -191,19 +207,6 @@ def change(**changes: Any) -> None:
     if "futures" in changes:
         changes.setdefault("keep", None)
     values = with_changes(view.base, view.values, **changes)
-    reshaping = (
-        "futures",
-        "branches",
-        "evolutions",
-        "fan_size",
-        "keep",
-        "load",
-        "carbon",
-        "fuel",
-        "trade",
-    )
-    if any(name.startswith(reshaping) for name in changes):
-        shown["scenario"] = ""
     if values == view.values:
         shown.setdefault("refine", view.get("refine"))
     go(view.case_key, values, **shown)

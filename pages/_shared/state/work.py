@@ -3,6 +3,7 @@
 import math
 import os
 import threading
+from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -85,7 +86,7 @@ def heed_user() -> None:
 
 def cancel_stale(stamp: Hashable, is_refined: bool) -> None:
     """Ends the jobs that were started for other settings than these."""
-    st.session_state["stamp"] = stamp
+    st.session_state["stamp"], st.session_state["followed"] = stamp, Counter()
     st.session_state["refined"] = stamp if is_refined else None
     if not is_refined:
         forget("refine")
@@ -99,9 +100,8 @@ def forget(name: str) -> None:
         slot.job.stop(grace=1)
 
 
-def job_of(name: str) -> Job[Any] | None:
-    slot = _slots().get(name)
-    return slot.job if slot else None
+def is_running(name: str) -> bool:
+    return name in _slots() and not _slots()[name].job.wait(0)
 
 
 def cached(key: Hashable) -> Any:
@@ -123,6 +123,18 @@ def start(
             job.is_wanted = partial(runtime.get_instance().is_active_session, tab.session_id)
         _slots()[name] = _Slot(key, job, st.session_state["stamp"])
     return _slots()[name].job
+
+
+def is_cut_short(key: Hashable) -> bool:
+    """Whether the visitor's result for a study is one that was cut short."""
+    with _cache_lock:
+        return (visitor_token(), key) in _cache
+
+
+def drop(key: Hashable) -> None:
+    """Forgets the visitor's own result."""
+    with _cache_lock:
+        _cache.pop((visitor_token(), key), None)
 
 
 def keep(name: str, key: Hashable, result: Any, job: Job[Any], is_own: bool = False) -> None:
@@ -205,4 +217,4 @@ def refinement(run: Run) -> Job[Run] | None:
         return None
     if can_refine(run) and not (run.is_refined or run.plan.provisional):
         refine(run)
-    return job_of("refine")
+    return slot.job if (slot := _slots().get("refine")) else None

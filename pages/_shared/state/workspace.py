@@ -15,7 +15,7 @@ from model.case.errors import CaseError, refusal
 from model.files.folder import read_zip
 from model.files.reading.document import read_document
 from model.files.store import builtin_case, builtin_cases, case_zip
-from model.reporting.views.compare_views import READY_MADE
+from model.reporting.topics.compare.runs import READY_MADE
 from model.runs.project import SUFFIX, Project, read_project, write_project
 from model.runs.run import Run
 

@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
-from model.reporting.board.actions import advice
-from model.reporting.board.beside import cost_of_meeting
-from model.reporting.board.bills import Household, bill_text
-from model.reporting.board.briefing import briefing
-from model.reporting.board.headline import headline
+from model.reporting.briefing import briefing
 from model.reporting.content import Grid, Note
-from model.reporting.views.plan.policy_views import question_effects
+from model.reporting.topics.compare.questions import question_effects
+from model.reporting.topics.plan.actions import advice
+from model.reporting.topics.plan.bills import bill_text
+from model.reporting.topics.plan.headline import headline
+from model.results.bills import Household
 from model.runs.run import solve_run
-from model.studies.targets import meeting_targets
+from model.studies.targets import try_remedies
 from tests.helpers import EXACT, exact, series, small, tech
 
 LOAD = series("demand", "average MW", {2030: 100})
@@ -34,7 +34,7 @@ def test_a_missed_target_stands_beside_the_cost_of_meeting_it():
     case = small(GAS, SUN, years=1).with_series(LOAD)
     asked = {"clean": True, "clean_share": 0.5, "clean_year": 2030, "clean_price": 5.0}
     run = solve_run(case, asked, EXACT)
-    met = meeting_targets(run.plan, EXACT)
+    met = try_remedies(run.plan, EXACT)
     # 50 MW at 20 more per MWh, on 100 MW at 50.
     assert "would cost 8.76 million USD more (+20 %)" in cost_of_meeting(run.plan, met).text
     effects = question_effects(run.plan, {"half clean": exact(case)})

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 from pytest import approx
 
-from model.reporting.board import actions, bills, capacity, forecasts
-from model.reporting.board.headline import headline
-from model.reporting.board.waterfall import waterfall
-from model.reporting.views.plan.order_views import order_tables
+from model.reporting.topics.compare.waterfall import waterfall
+from model.reporting.topics.plan import actions, bills, capacity
+from model.reporting.topics.plan.headline import headline
+from model.reporting.topics.plan.orders import order_tables
+from model.reporting.topics.studies import forecasts
 from model.runs.run import Run
 from model.studies.forecasts import single_forecasts
 from tests.helpers import EXACT, YEAR, branch, exact, series, small, tech

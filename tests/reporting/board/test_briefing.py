@@ -2,13 +2,13 @@ from dataclasses import replace
 
 import pytest
 
-from model.reporting.board.briefing import briefing, opening
+from model.reporting.briefing import briefing, opening
 from model.reporting.content import Note
 from model.reporting.exports.report import html_report
 from model.reporting.exports.slides import slide_deck
 from model.reporting.exports.tables import results_workbook
-from model.reporting.views.compare_views import comparison
-from model.reporting.views.plan.policy_views import question_effects
+from model.reporting.topics.compare.questions import question_effects
+from model.reporting.topics.compare.runs import compared
 from model.runs.run import solve_run
 from model.studies.reasons import explain_orders
 from tests.helpers import (
@@ -116,7 +116,7 @@ def test_any_case_is_briefed(name):
 
 
 def test_a_comparison_and_its_report_open_with_a_finding(coal, gas):
-    first, rest = opening([comparison([coal, gas], coal)])
+    first, rest = opening([compared([coal, gas], coal)])
     assert first[0].title == "Gas emits 60 % less than Small, and costs 67 % more"
     assert html_report("", rest, first).decode().split("<h2>")[-2].startswith(first[0].title)
 

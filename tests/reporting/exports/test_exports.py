@@ -19,17 +19,15 @@ from model.reporting.exports.charts import chart_files, figures_zip
 from model.reporting.exports.report import html_report
 from model.reporting.exports.slides import slide_deck
 from model.reporting.exports.tables import iamc_csv, results_workbook
-from model.reporting.views.compare_views import comparison
-from model.reporting.views.inputs.tree_views import tree_chart
-from model.reporting.views.plan.plan_views import plan_sections
-from model.reporting.views.studies import (
-    hedging_views,
-    price_views,
-    room_views,
-    sensitivity_views,
-    stress_views,
-    tradeoff_views,
-)
+from model.reporting.sections import plan_sections
+from model.reporting.topics.compare.runs import compared
+from model.reporting.topics.inputs.tree import tree_chart
+from model.reporting.topics.studies.hedging import hedging_items
+from model.reporting.topics.studies.prices import prices_items
+from model.reporting.topics.studies.room import room_items
+from model.reporting.topics.studies.sensitivity import tornado_items
+from model.reporting.topics.studies.stress import regret_items, stress_items
+from model.reporting.topics.studies.tradeoffs import frontier_items, risk_items
 from model.runs.project import Project, read_project, write_project
 from model.runs.run import solve_run
 from model.studies import hedging, prices, room, sensitivity, stress, tradeoffs
@@ -56,18 +54,18 @@ def sections(run):
     plan, case, plans = run.plan, run.plan.case, {FORMULA: run.plan}
     studies = [
         tree_chart(case),
-        *hedging_views.hedging(hedging.worth_of_hedging(case, EXACT)),
-        *stress_views.stress(stress.stress_test(case, plans, Ranges(), 1, EXACT, count=20)),
-        *stress_views.regret(stress.regret(case, plans, EXACT)),
-        *tradeoff_views.risk(tradeoffs.risk_sweep(case, EXACT)),
-        *tradeoff_views.frontier(tradeoffs.frontier(case, EXACT)),
-        *price_views.prices(prices.marginal_prices(plan)),
-        *sensitivity_views.tornado(sensitivity.tornado(plan, EXACT)),
-        *room_views.room(room.room_to_choose(plan, 0.01, EXACT), case, 0.01),
+        *hedging_items(hedging.worth_of_hedging(case, EXACT)),
+        *stress_items(stress.stress_test(case, plans, Ranges(), 1, EXACT, count=20)),
+        *regret_items(stress.regret(case, plans, EXACT)),
+        *risk_items(tradeoffs.risk_sweep(case, EXACT)),
+        *frontier_items(tradeoffs.frontier(case, EXACT)),
+        *prices_items(prices.marginal_prices(plan)),
+        *tornado_items(sensitivity.tornado(plan, EXACT)),
+        *room_items(room.room_to_choose(plan, 0.01, EXACT), case, 0.01),
     ]
     other = replace(solve_run(run.base, {"cost_weight": 0.05}, EXACT), name=FORMULA)
     own = plan_sections(run)
-    return [*own, Section("Studies", studies, own[0].basis), comparison([run, other], run)]
+    return [*own, Section("Studies", studies, own[0].basis), compared([run, other], run)]
 
 
 def formulas(data):

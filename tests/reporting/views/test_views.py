@@ -4,12 +4,12 @@ from pytest import approx
 
 from model import builtin_cases, load_case
 from model.reporting import draw, words
-from model.reporting.board.headline import headline
 from model.reporting.palette import scenario_styles, technology_styles
-from model.reporting.views.compare_views import comparison
-from model.reporting.views.inputs.tree_views import tree_chart
-from model.reporting.views.plan import plan_views
-from model.reporting.views.plan.order_views import order_tables
+from model.reporting.topics.compare.runs import compared
+from model.reporting.topics.inputs.tree import tree_chart
+from model.reporting.topics.plan.headline import headline
+from model.reporting.topics.plan.mix import fans
+from model.reporting.topics.plan.orders import order_tables
 from model.runs.run import solve_run
 from tests.helpers import COAL, EXACT, GAS, branch, exact, known, series, small, speed, tech
 
@@ -38,7 +38,7 @@ def test_units_fit_the_case():
 
 def test_many_scenarios_are_bands():
     forks = [branch(2031, f"s{i}", 0.04, "demand", level=i / 25) for i in range(1, 26)]
-    whole, middle, average = plan_views.fans(exact(small(COAL, years=2, branches=forks)))[0].traces
+    whole, middle, average = fans(exact(small(COAL, years=2, branches=forks)))[0].traces
     assert [whole.low[1], middle.low[1], average.y[1], middle.y[1], whole.y[1]] == approx(
         [876 * i / 25 for i in (1, 3, 13, 23, 25)]
     )
@@ -49,7 +49,7 @@ def test_negative_emissions_and_caps_solve_and_draw():
     capture = tech("Capture", capacity=100, cost=80, emission_rate=-1)
     plan = exact(small(COAL, capture, years=2, yearly=[series("emission_cap", "kt", {2031: -438})]))
     assert plan.years["emissions_t"].tolist() == approx([876e3, -438e3])
-    drawn = draw.figure(plan_views.fans(plan)[-1])
+    drawn = draw.figure(fans(plan)[-1])
     assert drawn.data[1].y == approx((876, -438))
     assert drawn.layout.yaxis.rangemode == "normal"
     assert drawn.layout.xaxis.dtick == 1
@@ -61,7 +61,7 @@ def test_a_comparison_shows_only_what_differs():
         replace(solve_run(case, values, EXACT), name=name)
         for name, values in (("A", {}), ("B", {"cost_weight": 0.5}))
     ]
-    headlines, inputs, *charts = comparison(runs, runs[0]).items
+    headlines, inputs, *charts = compared(runs, runs[0]).items
     assert headlines.frame.loc[1, ["Cost", "CO₂"]].tolist() == [
         "43.8 million USD (+67 %)",
         "350.4 kt (−60 %)",
@@ -76,7 +76,7 @@ def test_costs_in_different_currencies_are_not_compared():
         replace(solve_run(replace(small(COAL), currency=c), {}, EXACT), name=c)
         for c in ("USD", "EUR")
     ]
-    section = comparison(runs, runs[0])
+    section = compared(runs, runs[0])
     assert section.items[1].frame.loc[1, "Cost"] == "26.28 million EUR"
     assert not [chart for chart in section.charts if "USD" in chart.y_title]
 

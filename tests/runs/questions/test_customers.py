@@ -9,9 +9,10 @@ from pytest import approx
 from model import builtin_cases, load_case
 from model.case.tree import build_tree
 from model.parallel.watch import Clock
-from model.reporting.board.capacity import capacity_chart
-from model.reporting.views.plan import hours_views
-from model.reporting.views.plan.plan_views import mixes
+from model.reporting.topics.hours.dispatch import dispatch
+from model.reporting.topics.plan.capacity import capacity_chart
+from model.reporting.topics.plan.mix import mixes
+from model.results.hours.dispatch import NodeHours
 from model.runs.controls import apply
 from model.runs.questions.cards import CARDS, QUESTIONS
 from model.runs.remedies import Trials
@@ -99,8 +100,8 @@ def test_charts_show_the_demand_side_as_less_demand():
     cut = tech("Cut", capacity=10, cost=40, demand_side=True)
     shift = tech("Shift", capacity=20, storage_hours=1, demand_side=True)
     plan = exact(with_hours(small(COAL, GAS, cut, shift), demand=[50, 150]), gap=1e-6)
-    node = hours_views.NodeHours(plan, 2030, "base", plan.hours(2030))
-    week, year = hours_views.dispatch(node, "power", range(2), ""), mixes(plan)[0]
+    node = NodeHours(plan, 2030, "base", plan.hours(2030))
+    week, year = dispatch(node, "power", range(2), ""), mixes(plan)[0]
     for chart in week, year, capacity_chart(plan):
         assert {t.name for t in chart.traces if t.kind != "line"} == {"Coal", "Gas"}
     lines = {trace.name: trace.y.tolist() for trace in week.traces if trace.kind == "line"}

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from model.case.tree import build_tree
-from model.reporting.trade import bought_share
+from model.results.supply import bought_share
 from model.runs.controls import apply
 from tests.helpers import YEAR, branch, exact, series, small, tech
 

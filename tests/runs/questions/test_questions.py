@@ -10,10 +10,13 @@ from model import CaseError, builtin_cases, load_case
 from model.case.plants import fuel_of, kinds
 from model.case.tree import build_tree
 from model.files.reading.document import checked
-from model.reporting.board.beside import beside_cost
-from model.reporting.costs import public_cash
-from model.reporting.views.compare_views import comparison
-from model.reporting.views.plan import plan_views, policy_views
+from model.reporting.topics.compare.questions import question_effects
+from model.reporting.topics.compare.runs import compared
+from model.reporting.topics.plan.cautions import replaced_inputs
+from model.reporting.topics.plan.costs import beside_cost
+from model.reporting.topics.plan.mix import mixes
+from model.reporting.topics.plan.policy import policy_charts
+from model.results.costs import public_cash
 from model.runs.controls import apply, changed, read_controls, without_each_question
 from model.runs.project import Project, read_project, write_project
 from model.runs.questions.cards import CARDS, FIELDS, QUESTIONS
@@ -170,12 +173,12 @@ def test_the_questions_are_in_the_views_and_the_saved_run():
     free = solve_run(CASE, {}, EXACT)
     _, amount, how = beside_cost(run.plan)[0].as_text()[1]
     assert "pays out 140 million USD" in how and amount == "28 million USD"
-    inputs = comparison([free, run], free).items[1].frame.set_index("Input")
+    inputs = compared([free, run], free).items[1].frame.set_index("Input")
     assert inputs.loc["Tax credit"].tolist() == [
         "not asked",
         "a credit of 50 % of the build cost for new clean plant up to 2031",
     ]
-    assert [c.key for c in policy_views.policy_charts(run.plan)] == [
+    assert [c.key for c in policy_charts(run.plan)] == [
         "clean_share",
         "budget",
         "closures",
@@ -188,7 +191,7 @@ def test_the_questions_are_in_the_views_and_the_saved_run():
         text: solve_run(CASE, v, EXACT).plan
         for text, v in without_each_question(CASE, values).items()
     }
-    table = policy_views.question_effects(solve_run(CASE, values, EXACT).plan, without).frame
+    table = question_effects(solve_run(CASE, values, EXACT).plan, without).frame
     assert table.iloc[0].tolist() == [
         "At least 30 MW of new Wind by 2031 (40 MW in whole plants)",
         "+3.5 million USD (+7.4 %)",
@@ -204,7 +207,7 @@ def test_a_saving_that_comes_from_missing_a_target_says_so():
         solve_run(CASE, values, EXACT).plan
         for values in (target, target | card("budget", amount=0.0))
     )
-    table = policy_views.question_effects(held, {"a budget": free})
+    table = question_effects(held, {"a budget": free})
     assert table.finding.endswith("costs 6.9 % less for it, while missing the clean share")
     assert table.frame["Cost"][0].endswith("while missing the clean share")
 
@@ -214,16 +217,16 @@ def test_a_question_gives_its_change_in_the_clean_share():
     free, plan = (
         solve_run(CASE, values, EXACT).plan for values in ({}, card("clean", share=0.5, year=2031))
     )
-    table = policy_views.question_effects(plan, {"clean": free}).frame
+    table = question_effects(plan, {"clean": free}).frame
     assert table["Clean in 2031"][0] == "+40.0 points"
 
 
 def test_an_input_that_a_question_replaces_is_named_beside_the_headline():
     own = CASE.with_series(series("large_load", "average MW", {2030: 26}))
     values = card("load", mw=15.0, chance=1.0) | card("carbon")
-    (note,) = plan_views.replaced_inputs(solve_run(own, values, EXACT))
+    (note,) = replaced_inputs(solve_run(own, values, EXACT))
     assert "do not add to, the case's own 26 MW of large load. " in note.text
-    assert plan_views.replaced_inputs(solve_run(CASE, values, EXACT)) == []
+    assert replaced_inputs(solve_run(CASE, values, EXACT)) == []
 
 
 def test_credits_are_given_as_cash_and_as_cost():
@@ -235,10 +238,10 @@ def test_credits_are_given_as_cash_and_as_cost():
     run = solve_run(case, card("credit", share=0.5, per_mwh=15.0, year=2031), EXACT)
     yearly = 20 * YEAR * 15
     assert public_cash(run.plan) == approx(35.04e6 + 2 * yearly)
-    row = policy_views.question_effects(run.plan, {"credit": free.plan}).frame.iloc[0]
+    row = question_effects(run.plan, {"credit": free.plan}).frame.iloc[0]
     assert row["Credits paid out"] == "+40.3 million USD"
     assert row["Credits, counted like cost"] == "+9.2 million USD"  # 1.5 × (3.504 + 2.628)
-    table = comparison([free, replace(run, name="Credit")], free).items[0].frame
+    table = compared([free, replace(run, name="Credit")], free).items[0].frame
     assert table["Paid by the public"][1] == "40.3 million USD (9.2 million USD counted like cost)"
 
 
@@ -260,7 +263,7 @@ def test_plants_of_one_kind_add_up_and_a_declaration_wins():
     plan = solve_run(small(old, new, years=2), card("fuel", change=1.0, year=2031), EXACT).plan
     assert plan.objective == approx(3 * (50 * 20 + 50 * 50) * YEAR)
     assert (
-        plan_views.mixes(plan)[0].takeaway
+        mixes(plan)[0].takeaway
         == "Gas is the largest single source in 2031, with 100 %, from 100 % in 2030."
     )
 

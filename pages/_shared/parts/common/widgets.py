@@ -14,7 +14,7 @@ from ...state.link import SHOWN, View
 from .messages import plain
 
 # The controls that are sliders: from, to and step, in the unit shown.
-_SLIDERS: dict[str, tuple[float, float, float]] = {
+SLIDERS: dict[str, tuple[float, float, float]] = {
     "demand_growth": (-2.0, 6.0, 0.1),
     "extra_growth": (-4.0, 4.0, 0.1),
     "spread": (0.0, 3.0, 0.1),
@@ -70,9 +70,8 @@ def control(
     """A control with its help and its reset. A slider whose value is blank stands at `position`."""
     spec = CONTROLS[name]
     value = in_effect(view.base, view.values)[name]
-    standard = standard_of(view.base, view.values, name)
     unit, whole = shown_unit(name, view.base), spec.kind == "whole"
-    label, field, span = label or spec.label, FIELDS.get(name), _SLIDERS.get(name)
+    label, field, span = label or spec.label, FIELDS.get(name), SLIDERS.get(name)
     if field and field.span:
         low, high, step = (
             int(x) if whole else float(f"{x / unit.size:.6g}") for x in field.span(view.base)
@@ -140,18 +139,23 @@ def control(
                 placeholder=spec.blank.capitalize(),
                 **_scaled(name, value, unit.size, whole),
             )
-        st.button(
-            "",
-            key=f"reset_{place}_{name}",
-            icon=":material/restart_alt:",
-            type="tertiary",
-            on_click=link.reset,
-            args=(name,),
-            help=plain(f"Reset to {control_text(name, standard, view.base)}")
-            if value != standard
-            else None,
-            disabled=value == standard and (field is not None or name not in view.values),
-        )
+        reset_button(view, name, place)
+
+
+def reset_button(view: View, name: str, place: str) -> None:
+    value = in_effect(view.base, view.values)[name]
+    standard = standard_of(view.base, view.values, name)
+    text = f"Reset to {control_text(name, standard, view.base)}"
+    st.button(
+        "",
+        key=f"reset_{place}_{name}",
+        icon=":material/restart_alt:",
+        type="tertiary",
+        on_click=link.reset,
+        args=(name,),
+        help=plain(text) if value != standard else None,
+        disabled=value == standard and (name in FIELDS or name not in view.values),
+    )
 
 
 def chosen_zone(view: View, **style: Any) -> str:

@@ -45,7 +45,7 @@ def _read(data: bytes, name: str, tag: str) -> Dropped | None:
     encoding = st.session_state.get(f"encoding_{tag}")
 
     def read(job: str, kind: str = "", chosen: tuple[tuple[str, str], ...] = ()) -> Dropped | None:
-        key, options = (tag, name, encoding, kind, chosen), {"kind": kind, "chosen": chosen}
+        key = tag, name, encoding, kind, chosen
         file = progress.compute(
             f"{job}_{tag}",
             key,
@@ -55,7 +55,8 @@ def _read(data: bytes, name: str, tag: str) -> Dropped | None:
             name,
             encoding=encoding,
             asks=True,
-            **options,
+            kind=kind,
+            chosen=chosen,
         )
         return file and replace(file, key=key)
 

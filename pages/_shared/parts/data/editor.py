@@ -10,8 +10,8 @@ from model.case.errors import CaseError
 from model.case.lines import is_euro, main_zone
 from model.files.reading.document import HEAD
 from model.importers import catalogue
-from model.reporting.views.inputs.path_views import overridden
-from model.reporting.views.inputs.tree_views import tree_chart
+from model.reporting.topics.inputs.paths import overridden
+from model.reporting.topics.inputs.tree import tree_chart
 
 from ...state import link
 from ...state.link import View

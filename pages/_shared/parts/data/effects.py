@@ -8,7 +8,7 @@ from model.case.case import Case
 from model.case.parameters import INPUTS
 from model.case.plants import NO_FUEL, fuel_of, priced_fuels
 from model.reporting import draw
-from model.reporting.views.inputs.path_views import overridden, path_chart, turns_back
+from model.reporting.topics.inputs.paths import overridden, path_chart, turns_back
 from model.reporting.words import listed
 
 from ...state import link

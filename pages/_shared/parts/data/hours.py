@@ -18,7 +18,7 @@ from model.importers.assembly.provenance import Record
 from model.importers.assembly.weather import Weather, with_weather
 from model.importers.identify import Dropped, read_any_hours
 from model.importers.region_import import ROLES, given_hours, with_picked_price
-from model.reporting.views.inputs.weather_views import weather_charts
+from model.reporting.topics.inputs.weather import weather_charts
 from model.reporting.words import hours_text, listed
 from model.weather.generator import CLIMATES
 from model.weather.hours import (

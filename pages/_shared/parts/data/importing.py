@@ -16,7 +16,7 @@ from model.importers.identify import Dropped
 from model.importers.region_import import ROLES, import_files, regions_of
 from model.parallel.jobs import unwatched
 from model.reporting.content import Grid
-from model.reporting.views.inputs.weather_views import weather_charts
+from model.reporting.topics.inputs.weather import weather_charts
 from model.reporting.words import hours_text
 from model.weather.generator import PLACES
 

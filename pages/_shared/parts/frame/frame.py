@@ -41,6 +41,10 @@ _STYLE = """<style>
 .st-key-welcome { padding-block: .25rem }
 @media (min-width: 740px) { [data-testid="stMainBlockContainer"] { padding-inline: 2.2rem } }
 [data-testid="stMetric"] > div { padding: .45rem .8rem }
+[data-testid="stMetric"] :is([data-testid="stMarkdownContainer"], p) { white-space: normal }
+.st-key-first_answers :is(td, th) { padding-block: .1rem }
+.st-key-first_answers table { width: 100% }
+.st-key-card_order_now td:nth-child(2) { white-space: nowrap }
 h1 { padding-block: .1rem .9rem !important }
 </style>"""
 

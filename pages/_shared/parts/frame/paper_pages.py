@@ -1,23 +1,25 @@
 """What the paper's pages have in common."""
 
 from dataclasses import replace
+from typing import cast
 
 import streamlit as st
 
 from model.files.store import builtin_case
 from model.reporting.content import Note, Section
-from model.reporting.costs import penalty_notes
 from model.reporting.paper import paper_figures
+from model.reporting.topics.plan.costs import penalty_notes
+from model.reporting.topics.solver import basis_note
 from model.reporting.words import basis
 from model.studies import paper
 
 from ...state import link, work
 from ...state.link import View
 from ..common import progress
-from ..common.messages import plain
 from ..results.render import show
 from .frame import links, page
 
+_TESTS = 6  # the paper's three, for cost alone and with CO₂ weighed
 _PAGES = {  # by title, the label of its link and its script
     "Hindsight against forecast": ("1. Hindsight against forecast", "pages/Hindsight.py"),
     "The price of cutting CO₂": ("2. The price of cutting CO₂", "pages/Cutting.py"),
@@ -28,9 +30,18 @@ _PAGES = {  # by title, the label of its link and its script
 
 def paper_study(view: View, sweep: bool) -> paper.PaperStudy | None:
     case, options = view.case, work.study_options(view.base, view.values)
-    name, key = "paper_sweep" if sweep else "paper", (case.digest, options)
-    return work.cached(("paper_sweep", key)) or progress.compute(
-        name, key, "Solving the paper's runs", paper.paper_study, case, options, sweep=sweep
+    key = case.digest, options
+    name = f"paper_{view.case_key}_{sweep}"
+    if study := work.cached((f"paper_{view.case_key}_True", key)):
+        return cast(paper.PaperStudy, study)
+    known = work.known_run(view.base, view.values)
+    plans = _TESTS + (len(paper.WEIGHTS) if sweep else 0)
+    takes, title = (
+        plans * (known.plan.seconds if known else options.settle_after),
+        "The paper's runs",
+    )
+    return progress.compute(
+        name, key, title, paper.paper_study, case, options, takes=takes, sweep=sweep
     )
 
 
@@ -38,13 +49,8 @@ def outlook_view(view: View) -> View:
     """The paper's first case looks ahead through its second, with the controls that fit both."""
     if view.case_key != paper.PAPER_CASE:
         return view
-    unfit = "cap_table", "commit_until", "emission_budget"
-    values = {name: value for name, value in view.values.items() if name not in unfit}
-    if values.get("cap") == "table":
-        del values["cap"]
-    return replace(
-        view, case_key=paper.OUTLOOK_CASE, base=builtin_case(paper.OUTLOOK_CASE), values=values
-    )
+    base, values = builtin_case(paper.OUTLOOK_CASE), paper.for_outlook(view.values)
+    return replace(view, case_key=paper.OUTLOOK_CASE, base=base, values=values)
 
 
 PAPER_PARTS = {
@@ -61,11 +67,9 @@ def paper_section(view: View, title: str) -> Section | None:
     if draw is paper_figures.cutting and view.case.settings.cost_weight == 1:
         weight = paper.PRESET["cost_weight"]
         view = replace(view, values={**view.values, "cost_weight": weight})
-        text = (
-            "The sidebar gives CO₂ no weight, which would leave Figures 7–9 flat. They are drawn "
-            f"at the paper's weight on cost, λ = {weight:g}, until you lower it."
-        )
-        notes.append(Note(text, "info"))
+        text = f"Figures 7–9 are drawn at the paper's weight on cost, λ = {weight:g}."
+        hint = "At λ = 1 they would be flat. Lower it in the sidebar, and they follow."
+        notes.append(Note(text, "info", hint=hint))
     study = paper_study(view, sweep=draw is paper_figures.cutting)
     if study is None:
         return None
@@ -95,7 +99,6 @@ def figures_page(title: str, intro: str) -> None:
     def body(view: View) -> None:
         paper_heading(view, title, intro)
         if section := paper_section(view, title):
-            st.caption(plain(section.basis))
-            show(section.items, section.basis)
+            show([*section.items, basis_note(section.basis)], section.basis)
 
     page("The paper", body)

@@ -7,8 +7,8 @@ import streamlit as st
 
 from model.case.errors import CaseError
 from model.plan.plan import Plan
-from model.reporting.board.verdict import standard_cost
-from model.runs.controls import apply, changed, in_effect
+from model.reporting.topics.hours.verdict import standard_cost
+from model.runs.controls import apply, in_effect, without_standard
 from model.runs.questions.cards import CARDS, Card, asked, card_remark, problems_of, starts
 from model.runs.questions.standard import STANDARD
 
@@ -18,12 +18,12 @@ from ..common.messages import plain
 from ..common.widgets import bound, control
 
 
-def _with_and_without(view: View, card: Card) -> list[Plan] | None:
-    """The two plans, once both are known."""
-    without = changed(view.base, view.values, **card.removed())
-    runs = [work.known_run(view.base, values) for values in (view.values, without)]
+def _with_and_without(view: View) -> list[Plan] | None:
+    """The plans with the standard and with none, once both are known."""
+    both = view.values, without_standard(view.base, view.values)
+    runs = (work.known_run(view.base, values) for values in both)
     plans = [run.plan for run in runs if run and run.plan.found]
-    return plans if len(plans) == len(runs) else None
+    return plans if len(plans) == len(both) and plans[0].case.has_standard else None
 
 
 def _card(view: View, card: Card) -> None:
@@ -42,7 +42,7 @@ def _card(view: View, card: Card) -> None:
             text := card_remark(view.base, card, answers)
         ):
             st.caption(plain(text))
-        if card.question is STANDARD and (runs := _with_and_without(view, card)):
+        if card.question is STANDARD and (runs := _with_and_without(view)):
             st.caption(plain(standard_cost(*runs)))
             st.session_state["standard_costed"] = st.session_state["stamp"]
 

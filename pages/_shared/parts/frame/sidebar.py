@@ -1,6 +1,7 @@
-"""The sidebar: the case, the world, the planner's choices, and the rest."""
+"""The sidebar: the case, four sliders and the questions, with all else under Advanced."""
 
 import math
+from collections.abc import Iterable
 from itertools import chain, count
 
 import numpy as np
@@ -11,49 +12,49 @@ from model.case.case import Case
 from model.case.tree import evolutions
 from model.case.units import tonnes
 from model.files.store import builtin_case, builtin_cases
-from model.reporting.words import SCOPE, Units, included_carbon_price
+from model.reporting.words import CHOICES, Units, included_carbon_price, percent
 from model.runs import controls
 from model.runs.controls import CONTROLS, SHAPE_CONTROLS, in_effect
+from model.runs.questions.cards import CARD_CONTROLS
 
 from ...state import link
 from ...state.link import View
 from ...state.visitor import workspace
 from ..common.messages import plain
-from ..common.widgets import bound, control
+from ..common.widgets import SLIDERS, bound, control, reset_button
 from .questions import questions
 
 _LARGE_FAN = 20
 _UNLISTED = ("texas-2025-2040", "us-2025-2050", "denmark-heat")  # kept for links and programs
-_IN_VIEW = ("demand_growth", "cost_weight", "use_zones")
-_GROUPS = {"world": "The world", "choices": "Your choices", "solver": "The solver"}
-_ADVANCED = {
-    heading: [n for n, spec in CONTROLS.items() if spec.group == group and n not in _IN_VIEW]
-    for group, heading in _GROUPS.items()
-}
+_IN_VIEW = ("demand_growth", "cost_weight")
+_WORLD, _CHOICES = (
+    [name for name, spec in CONTROLS.items() if spec.group == group and name not in _IN_VIEW]
+    for group in ("world", "choices")
+)
+_CUTS = [cut / 100 for cut in range(101)]
 
 
 def sidebar(view: View) -> None:
+    now = in_effect(view.base, view.values)
     with st.sidebar, st.container(gap="xsmall"):
         _case(view)
-        st.subheader("Your choices", anchor=False)
-        _choices(view)
-        if view.base.zones:
-            control(view, "use_zones")
-        st.subheader("The world", anchor=False)
-        _world(view)
+        shown = [_growth(view), _spread(view), "cap", "cut", "cost_weight"]
+        _cap(view)
+        control(view, "cost_weight")
+        _carbon_price(view)
         questions(view)
-        changes = sum(name in view.values for names in _ADVANCED.values() for name in names)
         advanced = st.expander("Advanced", key="advanced", on_change="rerun")
-        if changes:
+        hidden = [name for name in view.values if name not in (*shown, *CARD_CONTROLS)]
+        if changes := sum(name in now and CONTROLS[name].group != "solver" for name in hidden):
             st.caption(f"Changed under Advanced: {changes}")
         if advanced.open:
             with advanced:
-                if _has_own_branches(view):
-                    control(view, "futures")
-                for heading, names in _ADVANCED.items():
-                    st.markdown(f"**{heading}**")
-                    for name in filter(in_effect(view.base, view.values).__contains__, names):
-                        control(view, name)
+                st.markdown("**The world**")
+                _world(view, shown)
+                _controls(view, _WORLD)
+                st.markdown("**Your choices**")
+                _limits(view)
+                _controls(view, _CHOICES)
         st.button(
             "Reset all",
             icon=":material/restart_alt:",
@@ -61,7 +62,11 @@ def sidebar(view: View) -> None:
             args=(view.case_key,),
             disabled=not view.values,
         )
-        st.caption(SCOPE)
+
+
+def _controls(view: View, names: Iterable[str]) -> None:
+    for name in filter(in_effect(view.base, view.values).__contains__, names):
+        control(view, name)
 
 
 def _case(view: View) -> None:
@@ -85,17 +90,80 @@ def _case(view: View) -> None:
     )
 
 
-def _has_own_branches(view: View) -> bool:
-    return bool(view.base.branches) and in_effect(view.base, view.values)["futures"] == "case"
-
-
-def _world(view: View) -> None:
-    base, now = view.base, in_effect(view.base, view.values)
-    steady, back = controls.steady_growth(base), base.settings.demand_growth
+def _growth(view: View) -> str:
+    """Draws the slider that suits the case's demand, and gives its control."""
+    now, steady = in_effect(view.base, view.values), controls.steady_growth(view.base)
     if now["demand_growth"] is None and (steady is None or now["extra_growth"]):
         control(view, "extra_growth")
-    else:
-        control(view, "demand_growth", position=round(steady or 0.0, 3))
+        return "extra_growth"
+    control(view, "demand_growth", position=round(steady or 0.0, 3))
+    return "demand_growth"
+
+
+def _spread(view: View) -> str:
+    """The same for the scenarios. A case that has none gets some as the slider leaves 0."""
+    kind = in_effect(view.base, view.values)["futures"]
+    if kind == "case" and not view.base.branches:
+
+        def write(points: float) -> None:
+            link.change(futures="growth", spread=round(points / 100, 6))
+
+        spec, (low, high, step) = CONTROLS["spread"], SLIDERS["spread"]
+        label, binding = f"{spec.label} (points)", bound("no_spread", 0.0, write)
+        st.slider(label, low, high, step=step, format="%g", help=spec.help, **binding)
+        return ""
+    name = next(name for name in SHAPE_CONTROLS[kind] if name in SLIDERS or kind == "history")
+    control(view, name)
+    return name
+
+
+def _cap(view: View) -> None:
+    """One slider from no cap to the deepest cut. A cap by year has its place on it too."""
+    base, now = view.base, in_effect(view.base, view.values)
+    at = now["cut"] if now["cap"] == "path" else now["cap"]
+    kinds = ["off", *(["case"] if base.series("emission_cap") else [])]
+    kinds += [at] if isinstance(at, str) and at not in kinds else []
+
+    def write(new: str | float) -> None:
+        link.change(**{"cap": new} if isinstance(new, str) else {"cap": "path", "cut": new})
+
+    def text(option: str | float) -> str:
+        if isinstance(option, str):
+            return CHOICES["cap"][option]
+        return f"−{percent(option, 6)}" if option else "Level"
+
+    with st.container(horizontal=True, wrap=False, gap="xsmall", vertical_alignment="center"):
+        st.select_slider(
+            f"CO₂ cap by {base.last_year}",
+            [*kinds, *sorted({*_CUTS, now.get("cut", 0.0)})],
+            format_func=text,
+            help=f"{CONTROLS['cap'].help} {CONTROLS['cut'].help} Advanced takes a cap by year.",
+            **bound("cut", at, write),
+        )
+        reset_button(view, "cap", "slider")
+    if now["cap"] == "path":
+        start = controls.first_year_emissions(base)
+        help = None
+        if (excess := now.get("excess_emission_cost")) is not None:
+            help = plain(
+                f"The cap is missed where keeping it costs over {excess:,.0f} {base.currency}/t. "
+                "Change that cost, or clear it, under Advanced."
+            )
+        st.caption(f"From {tonnes(start)} to {tonnes(start - abs(start) * at)} a year", help=help)
+
+
+def _carbon_price(view: View) -> None:
+    base, now = view.base, in_effect(view.base, view.values)
+    weights = {name: now[name] for name in ("cost_weight", "emission_price")}
+    if price := controls.carbon_price(base.with_settings(**weights).settings):
+        text = f"Like a carbon price of {price:,.0f} {base.currency}/t"
+        text = text if price < math.inf else "CO₂ is cut at any price"
+        st.caption(plain(text), help=plain(included_carbon_price(base)) or None)
+
+
+def _world(view: View, shown: list[str]) -> None:
+    base, now = view.base, in_effect(view.base, view.values)
+    steady, back = controls.steady_growth(base), base.settings.demand_growth
     if back is not None or (steady is None and now["demand_growth"] is not None):
         st.checkbox(
             "Use the case's yearly demand",
@@ -106,10 +174,9 @@ def _world(view: View) -> None:
                 lambda on: link.change(demand_growth=None if on else back),
             ),
         )
-    if not _has_own_branches(view):
-        control(view, "futures")
-    for name in SHAPE_CONTROLS[now["futures"]] if base.branches or now["futures"] != "case" else ():
-        control(view, name)
+    control(view, "futures")
+    if now["futures"] != "case":
+        _controls(view, (name for name in SHAPE_CONTROLS[now["futures"]] if name not in shown))
     is_own_fan = (
         now["futures"] == "case" and base.scenario_count > _LARGE_FAN and len(evolutions(base)) == 1
     )
@@ -117,24 +184,10 @@ def _world(view: View) -> None:
         control(view, "keep")
 
 
-def _choices(view: View) -> None:
-    base, now = view.base, in_effect(view.base, view.values)
-    control(view, "cost_weight")
-    weights = {name: now[name] for name in ("cost_weight", "emission_price")}
-    price = controls.carbon_price(base.with_settings(**weights).settings)
-    text = f"Acts like a carbon price of {price:,.0f} {base.currency}/t."
-    text = text if price < math.inf else "CO₂ is cut at any price."
-    st.caption(plain(f"{text} {included_carbon_price(base)}"))
+def _limits(view: View) -> None:
     control(view, "cap")
-    if now["cap"] == "path":
-        control(view, "cut", label=f"Cut by {base.last_year}")
-        start = controls.first_year_emissions(base)
-        st.caption(f"From {tonnes(start)} to {tonnes(start - abs(start) * now['cut'])} a year")
-    elif now["cap"] == "table":
-        _cap_table(base, now["cap_table"])
-    if (excess := now.get("excess_emission_cost")) is not None:
-        text = f"The cap is missed where keeping it costs over {excess:,.0f} {base.currency}/t"
-        st.caption(plain(text), help="Change that cost, or clear it, under Advanced.")
+    if (now := in_effect(view.base, view.values))["cap"] == "table":
+        _cap_table(view.base, now["cap_table"])
 
 
 def _cap_table(base: Case, text: str) -> None:

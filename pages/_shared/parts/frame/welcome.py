@@ -13,10 +13,8 @@ def welcome() -> None:
     with st.container(
         horizontal=True, vertical_alignment="center", border=True, gap="small", key="welcome"
     ):
-        st.markdown("Which plants to build, and when. **Start from:**", width="content")
-        st.page_link(
-            "pages/Hindsight.py", label="The paper and its figures", icon=":material/menu_book:"
-        )
+        st.markdown("**Start from**", width="content")
+        st.page_link("pages/Hindsight.py", label="The paper's figures", icon=":material/menu_book:")
         st.button(
             "A utility of today",
             type="tertiary",

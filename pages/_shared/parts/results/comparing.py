@@ -9,8 +9,7 @@ from model.case.case import Case
 from model.case.world import same_region
 from model.files.store import builtin_case, builtin_cases
 from model.reporting.content import Section
-from model.reporting.views import compare_views
-from model.reporting.views.compare_views import MOST_RUNS, READY_MADE, WITHOUT_ZONES
+from model.reporting.topics.compare.runs import MOST_RUNS, READY_MADE, WITHOUT_ZONES, compared
 from model.runs.controls import Values, changed
 from model.runs.run import Run
 
@@ -85,4 +84,4 @@ def comparison(view: View, names: list[str]) -> Section | None:
     if runs is None:
         return None
     reference = next((run for run in runs if run.name == view.get("reference")), runs[0])
-    return compare_views.comparison(runs, reference)
+    return compared(runs, reference)

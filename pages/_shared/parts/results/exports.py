@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import streamlit as st
 
 from model.case.errors import CaseError
-from model.reporting.board.briefing import opening
+from model.reporting.briefing import opening
 from model.reporting.content import Section
 from model.reporting.exports.charts import IMAGE_FORMATS, NO_BROWSER, figures_zip, find_browser
 from model.reporting.exports.report import html_report
@@ -69,7 +69,7 @@ def document_buttons(
     first, sections = ([], sections) if briefing else opening(sections)
     lead = briefing or (lambda: first)
     download(
-        "PowerPoint deck" + " so far" * bool(caveat),
+        "PowerPoint deck so far" if caveat else "PowerPoint deck",
         lambda: _deck(title, sections if appendix else [], lead(), template),
         f"{stem}.pptx",
         icon=":material/slideshow:",

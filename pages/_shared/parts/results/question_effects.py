@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from model.reporting.content import Grid
-from model.reporting.views.plan.policy_views import EFFECTS_TITLE, question_effects
+from model.reporting.topics.compare.questions import EFFECTS_TITLE, question_effects
 from model.runs.controls import Values, without_each_question
 from model.runs.run import Run
 

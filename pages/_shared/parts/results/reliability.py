@@ -2,9 +2,11 @@
 
 from model.plan.plan import Plan
 from model.reporting.content import Item
-from model.reporting.views.studies import reliability_views as views
-from model.results.verdict import Verdict, can_judge, find_verdict, known_verdict
-from model.runs.controls import changed
+from model.reporting.topics.hours.credits import credit_items
+from model.reporting.topics.hours.reliability import index_chart, indices, summary
+from model.reporting.topics.hours.shortages import event_items
+from model.results.verdict import Verdict, can_judge, find_verdict, known_verdict, worst_year
+from model.runs.controls import without_standard
 from model.runs.run import Run
 from model.studies.reliability import credits_of, events_in
 
@@ -13,6 +15,13 @@ from ...state.link import View
 from ..common import progress
 
 _TITLE = "Assessing reliability"
+_SECONDS_A_YEAR = (
+    0.15  # to simulate one year of one scenario, at the slow end of the built-in cases
+)
+
+
+def _takes(plan: Plan) -> float:
+    return _SECONDS_A_YEAR * len(plan.years)
 
 
 def awaits_verdict(plan: Plan) -> bool:
@@ -24,7 +33,8 @@ def judged(run: Run) -> Verdict | None:
     plan, options = run.plan, work.options(run.values)
     key = plan.case.digest, plan.objective
     return known_verdict(plan) or known_verdict(
-        plan, progress.compute("verdict", key, _TITLE, find_verdict, plan, options)
+        plan,
+        progress.compute("verdict", key, _TITLE, find_verdict, plan, options, takes=_takes(plan)),
     )
 
 
@@ -32,23 +42,32 @@ def chosen_node(view: View, verdict: Verdict) -> tuple[int, int]:
     """The scenario and the year of the link, or else the worst."""
     years, names = verdict.years.tolist(), verdict.scenarios
     year, name = view.get("year"), view.get("scenario")
-    t = years.index(year) if year in years else views.worst_year(verdict)
+    t = years.index(year) if year in years else worst_year(verdict)
     return names.index(name) if name in names else int(verdict.index[:, t].argmax()), t
 
 
 def overview(plan: Plan, verdict: Verdict, s: int) -> list[Item]:
-    return [*views.summary(plan, verdict), views.index_chart(verdict, s)]
+    return [*summary(plan, verdict), index_chart(verdict, s)]
 
 
 def node_items(run: Run, verdict: Verdict, s: int, t: int) -> list[Item]:
     plan, options = run.plan, work.options(run.values)
     key = plan.case.digest, plan.objective, s
     events = progress.compute("events", (*key, t), "Following the events", events_in, plan, s, t)
-    credits = progress.compute("credits", key, _TITLE, credits_of, plan, options, scenario=s)
+    credits = progress.compute(
+        "credits",
+        key,
+        "Capacity credits",
+        credits_of,
+        plan,
+        options,
+        takes=_takes(plan),
+        scenario=s,
+    )
     return [
-        views.indices(plan, verdict, s, t),
-        *([] if events is None else views.event_items(plan, events)),
-        *([] if credits is None else views.credit_items(plan, credits, s, t)),
+        indices(plan, verdict, s, t),
+        *([] if events is None else event_items(plan, events)),
+        *([] if credits is None else credit_items(plan, credits, s, t)),
     ]
 
 
@@ -56,6 +75,5 @@ def plan_without_standard(run: Run) -> Plan | None:
     """Waits for it, where the run has a standard."""
     if not run.plan.case.has_standard:
         return None
-    base = run.base.with_settings(reliability_standard=None)
-    free = progress.solved(base, changed(base, run.values, standard=False), "without_standard")
+    free = progress.solved(run.base, without_standard(run.base, run.values), "without_standard")
     return free.plan if free else None

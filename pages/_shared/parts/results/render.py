@@ -130,6 +130,20 @@ def grid_card(grid: Grid, basis: str) -> None:
             st.dataframe(frame, hide_index=True, column_config=formats, placeholder="")
 
 
+def _note(note: Note) -> None:
+    text, more = plain(note.text), plain(f"{note.detail} {note.hint}") or None
+    if note.tone in ("plain", "small") and not note.changes:
+        (st.markdown if note.tone == "plain" else st.caption)(text, help=more, width="content")
+        return
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+        (st.warning if note.tone == "warning" else st.info)(text)
+        if more:
+            st.popover("Detail", type="tertiary").markdown(more)
+        if note.changes:
+            apply = partial(link.change, **note.changes)
+            st.button("Apply", key=f"remedy_{note.text}", on_click=apply)
+
+
 def _single(item: Item, basis: str) -> None:
     if isinstance(item, Chart):
         chart_card(item, basis)
@@ -148,16 +162,7 @@ def _single(item: Item, basis: str) -> None:
                 height="stretch",
             )
     elif isinstance(item, Note):
-        writers: dict[str, Callable[[str], Any]] = {
-            "plain": st.markdown,
-            "small": st.caption,
-            "info": st.info,
-            "warning": st.warning,
-        }
-        writers[item.tone](plain(item.text))
-        if item.changes:
-            apply = partial(link.change, **item.changes)
-            st.button("Apply this remedy", key=f"remedy_{item.text}", on_click=apply)
+        _note(item)
 
 
 def show(items: Sequence[Item], basis: str) -> None:

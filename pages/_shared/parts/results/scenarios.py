@@ -1,13 +1,12 @@
-"""The scenarios of the run, large fans, and how the solve went."""
+"""The scenarios of the run, and large fans."""
 
 from functools import partial
 
 import streamlit as st
 
 from model.case.futures import ranges_from_history
-from model.reporting.views.inputs import tree_views
-from model.reporting.views.plan import plan_views
-from model.reporting.views.plan.outcome_views import branch_outcomes, scenario_outcomes
+from model.reporting.topics.inputs.tree import input_fans, scenario_table, tree_chart
+from model.reporting.topics.plan.outcomes import branch_outcomes, scenario_outcomes
 from model.reporting.words import basis, basis_of, listed, percent
 from model.runs.controls import in_effect
 
@@ -25,7 +24,7 @@ def fan_offers(view: View) -> None:
     if now["futures"] not in ("fan", "history") and view.base.scenario_count <= 2 * _FEW:
         st.markdown(
             "A scenario is one branch of the future. For hundreds or thousands, draw a random "
-            "fan; its size and ranges are then in the sidebar."
+            "fan; its size and ranges are then under Advanced."
         )
         with st.container(horizontal=True):
             st.button("Draw a fan from ranges", on_click=partial(link.change, futures="fan"))
@@ -57,19 +56,14 @@ def scenarios(view: View) -> None:
     fan_offers(view)
     solving, case = st.container(), view.case
     inputs = basis(view.base, view.values, [])
-    show([tree_views.tree_chart(case), *tree_views.input_fans(case)], inputs)
+    show([tree_chart(case), *input_fans(case)], inputs)
     with solving:
-        run = run_status.planned(view, waits_for_refined=False)
+        run = run_status.planned(view)
     if run and (outcomes := [*branch_outcomes(run.plan), *scenario_outcomes(run.plan)]):
         show(outcomes, basis_of(run))
     else:
-        show([tree_views.scenario_table(case)], inputs)
-    with solving:
-        if run:
-            refining = run_status.status(run)
-            reduced = bool(view.values.get("keep")) and FULL_FAN.section(view, run)
-            if reduced:
+        show([scenario_table(case)], inputs)
+    if run and view.values.get("keep"):
+        with solving:
+            if reduced := FULL_FAN.section(view, run):
                 show(reduced.items, reduced.basis)
-            elif len(run.plan.scenarios) > _FEW or run.plan.seconds > 0.5:
-                show([plan_views.convergence(run.plan.history, case.currency)], basis_of(run))
-            run_status.finish_refining(run, refining)

@@ -9,33 +9,39 @@ import streamlit as st
 from model.case.futures import Ranges
 from model.parallel.jobs import unwatched
 from model.plan.plan import Plan
-from model.reporting.board.forecasts import forecasts
-from model.reporting.board.reasons import reason_items
-from model.reporting.board.verdict import finding
 from model.reporting.content import Item, Note, Section
-from model.reporting.series import names_of, weights
-from model.reporting.views import compare_views
-from model.reporting.views.plan import hours_views
-from model.reporting.views.plan.network_views import network
-from model.reporting.views.studies import (
-    hedging_views,
-    hours_effect_views,
-    price_views,
-    room_views,
-    sensitivity_views,
-    stress_views,
-    tradeoff_views,
-)
+from model.reporting.topics.compare.runs import MOST_RUNS
+from model.reporting.topics.hours.dispatch import hour_items
+from model.reporting.topics.hours.network import network
+from model.reporting.topics.hours.verdict import finding
+from model.reporting.topics.plan.cautions import tried_remedy
+from model.reporting.topics.plan.reasons import reason_items
+from model.reporting.topics.studies.forecasts import forecasts
+from model.reporting.topics.studies.hedging import hedging_items
+from model.reporting.topics.studies.hours_effect import hours_effect_items
+from model.reporting.topics.studies.prices import prices_items
+from model.reporting.topics.studies.room import room_items
+from model.reporting.topics.studies.sensitivity import tornado_items
+from model.reporting.topics.studies.stress import full_fan_items, regret_items, stress_items
+from model.reporting.topics.studies.tradeoffs import frontier_items, risk_items
 from model.reporting.words import basis
+from model.results.averages import likeliest, names_of
+from model.results.bound import SMALL_GAP
+from model.results.hours.dispatch import NodeHours
+from model.runs.controls import changed
 from model.runs.run import Run
 from model.solving.options import Options
-from model.studies import prices, room, sensitivity, stress, tradeoffs
 from model.studies.fine_hedging import fine_hedging
 from model.studies.forecasts import single_forecasts
 from model.studies.hedging import Hedging
 from model.studies.hours_effect import hours_effect
+from model.studies.prices import marginal_prices
 from model.studies.reasons import Reasons, can_explain, explain_orders
-from model.studies.targets import meeting_targets, missed_targets
+from model.studies.room import room_to_choose
+from model.studies.sensitivity import tornado
+from model.studies.stress import regret, stress_test, try_on_full_fan
+from model.studies.targets import remedies_to_try, try_remedies
+from model.studies.tradeoffs import Point, frontier, risk_sweep
 
 from ...state import work
 from ...state.link import View
@@ -47,6 +53,25 @@ from .comparing import saved_in_region
 Found = tuple[list[Item], list[Plan]] | None  # what to show, and the plans whose gaps it rests on
 
 
+# Each job's title, and how many times as long as the run's own plan it may take.
+_WORK = {
+    "reasons": ("The reasons", 1),
+    "remedies": ("Trying a remedy", 2),
+    "forecasts": ("Plans for one forecast", 3),
+    "hedging": ("The worth of hedging", 12),
+    "stress": ("The stress test", 12),
+    "risk": ("Plans for less risk", 8),
+    "regret": ("Regret", 4),
+    "frontier": ("The frontier", 25),
+    "prices": ("Prices", 2),
+    "tornado": ("What matters most", 30),
+    "room": ("Room to choose", 30),
+    "hours_effect": ("The yearly model's plan", 2),
+    "full_fan": ("The plan on the full fan", 50),
+}
+_LEAST_SECONDS = 0.5  # a study's solves are given more work than a slider's
+
+
 def _identity(plan: Plan) -> tuple[Any, ...]:
     return plan.case.digest, plan.objective, plan.expected_cost, plan.expected_emissions
 
@@ -56,15 +81,17 @@ def _key(run: Run, also: Any = ()) -> tuple[Any, Options, Any]:
 
 
 def _compute(
-    name: str, run: Run, study: Callable[..., Any], *arguments: Any, also: Any = (), **more: Any
+    name: str, run: Run, study: Callable[..., Any], *arguments: Any, also: Any = (), times: int = 1
 ) -> Any:
-    """A study of a run. `also` stands for whatever else it depends on."""
+    """A study of a run, done so many `times`. `also` stands for whatever else it depends on."""
     _, options, _ = key = _key(run, also)
-    return progress.compute(name, key, "Working", study, *arguments, options, **more)
+    title, plans = _WORK[name]
+    takes = times * plans * max(run.plan.seconds, _LEAST_SECONDS)
+    return progress.compute(name, key, title, study, *arguments, options, takes=takes)
 
 
 def _with_saved(run: Run) -> tuple[dict[str, Plan], tuple[Any, ...]]:
-    saved = saved_in_region(run.base)[1 - compare_views.MOST_RUNS :]
+    saved = saved_in_region(run.base)[1 - MOST_RUNS :]
     plans = {CURRENT: run.plan} | {other.name: other.plan for other in saved}
     return plans, tuple((name, _identity(plan)) for name, plan in plans.items())
 
@@ -74,18 +101,16 @@ def _forecasts(view: View, run: Run) -> Found:
     return result and (forecasts(result), [run.plan, *result.plans.values()])
 
 
-def known_reasons(run: Run) -> Reasons | None:
-    reasons: Reasons | None = work.cached(("reasons", _key(run)))
-    return reasons
-
-
 def reasons_for(run: Run) -> Reasons | None:
     return _compute("reasons", run, explain_orders, run.plan) if can_explain(run.plan) else None
 
 
-def plan_meeting_targets(run: Run) -> Plan | None:
-    is_missed = run.plan.is_proven and missed_targets(run.plan)
-    return _compute("meeting", run, meeting_targets, run.plan) if is_missed else None
+def with_remedies(run: Run) -> Plan | None:
+    return _compute("remedies", run, try_remedies, run.plan) if remedies_to_try(run.plan) else None
+
+
+def remedy_notes(run: Run) -> list[Note]:
+    return [tried_remedy(run, tried)] if (tried := with_remedies(run)) else []
 
 
 def hedging_of(run: Run) -> Hedging | None:
@@ -104,7 +129,7 @@ def _hedging(view: View, run: Run) -> Found:
         text = "For this study, perfect foresight and the weight on bad outcomes are off."
         notes.append(Note(text, "small"))
     result = hedging_of(run)
-    return ([*hedging_views.hedging(result, run.plan), *notes], [result.hedged]) if result else None
+    return ([*hedging_items(result, run.plan), *notes], [result.hedged]) if result else None
 
 
 def _stress(view: View, run: Run) -> Found:
@@ -112,58 +137,57 @@ def _stress(view: View, run: Run) -> Found:
     ranges = Ranges(*(view.get(f"stress_{n}") for n in ("demand", "fuel", "weather")))
     case, seed = run.plan.case, view.get("stress_seed")
     also += ranges, seed
-    result = _compute("stress", run, stress.stress_test, case, plans, ranges, seed, also=also)
-    return result and (stress_views.stress(result), list(plans.values()))
+    result = _compute(
+        "stress", run, stress_test, case, plans, ranges, seed, also=also, times=len(plans)
+    )
+    return result and (stress_items(result), list(plans.values()))
 
 
 def _risk(view: View, run: Run) -> Found:
-    sweep = _compute("risk", run, tradeoffs.risk_sweep, run.plan.case)
+    sweep = _compute("risk", run, risk_sweep, run.plan)
     if sweep is None:
         return None
     plans, also = _with_saved(run)
-    regret = _compute("regret", run, stress.regret, run.plan.case, plans, also=also)
-    return [*tradeoff_views.risk(sweep), *(stress_views.regret(regret) if regret else ())], sweep
+    regrets = _compute("regret", run, regret, run.plan.case, plans, also=also, times=len(plans))
+    return [*risk_items(sweep, run.plan), *(regret_items(regrets) if regrets else ())], sweep
 
 
-def frontier_points(run: Run) -> list[tradeoffs.Point] | None:
+def frontier_points(run: Run) -> list[Point] | None:
     """The frontier does not depend on what adopting a point changes, so it stays in the cache."""
-    case = run.plan.case.with_settings(cost_weight=1, risk_weight=0, emission_budget=None)
-    options = work.study_options(run.base, run.values)
-    return progress.compute(
-        "frontier", (case.digest, options), "Working", tradeoffs.frontier, case, options
-    )
+    values = changed(run.base, run.values, cost_weight=1.0, risk_weight=0.0, emission_budget=None)
+    cheapest = progress.solved(run.base, values, "cheapest")
+    return _compute("frontier", cheapest, frontier, cheapest.plan) if cheapest else None
 
 
 def _frontier(view: View, run: Run) -> Found:
     points = frontier_points(run)
-    return (tradeoff_views.frontier(points), [point.plan for point in points]) if points else None
+    return (frontier_items(points, run.plan), [point.plan for point in points]) if points else None
 
 
 def _prices(view: View, run: Run) -> Found:
-    result = _compute("prices", run, prices.marginal_prices, run.plan)
-    return (price_views.prices(result), [run.plan]) if result else None
+    result = _compute("prices", run, marginal_prices, run.plan)
+    return (prices_items(result), [run.plan]) if result else None
 
 
 def _tornado(view: View, run: Run) -> Found:
-    result = _compute("tornado", run, sensitivity.tornado, run.plan)
+    result = _compute("tornado", run, tornado, run.plan)
     plans = [plan for pair in result.swings.values() for plan in pair] if result else []
-    return result and (sensitivity_views.tornado(result), plans)
+    return result and (tornado_items(result), plans)
 
 
 def _room(view: View, run: Run) -> Found:
     slack = view.get("slack")
-    ranges = _compute("room", run, room.room_to_choose, run.plan, slack, also=slack)
-    return None if ranges is None else (room_views.room(ranges, run.plan.case, slack), [run.plan])
+    ranges = _compute("room", run, room_to_choose, run.plan, slack, also=slack)
+    return None if ranges is None else (room_items(ranges, run.plan.case, slack), [run.plan])
 
 
 def _full_fan(view: View, run: Run) -> Found:
     whole = replace(view, values={**view.values, "keep": None}).case
-    options = work.study_options(run.base, run.values)
-    options = replace(options, gap=max(0.005, options.gap))
-    key = _identity(run.plan), whole.digest, options
-    title, study = "Trying the plan on the full fan", stress.try_on_full_fan
-    result = progress.compute("full_fan", key, title, study, whole, run.plan, options)
-    return (stress_views.full_fan(result), [run.plan, result.best]) if result else None
+    coarse = replace(
+        run, values={**run.values, "gap": max(SMALL_GAP, work.options(run.values).gap)}
+    )
+    result = _compute("full_fan", coarse, try_on_full_fan, whole, run.plan, also=whole.digest)
+    return (full_fan_items(result), [run.plan, result.best]) if result else None
 
 
 def network_items(plan: Plan, year: int, scenario: str | None) -> list[Item]:
@@ -171,23 +195,23 @@ def network_items(plan: Plan, year: int, scenario: str | None) -> list[Item]:
     return progress.compute("network", key, title, unwatched, network, plan, year, scenario) or []
 
 
-def node_hours(view: View, run: Run) -> hours_views.NodeHours | None:
+def node_hours(view: View, run: Run) -> NodeHours | None:
     """The year and scenario of the link, or else the last year of the likeliest scenario."""
     plan, names = run.plan, names_of(run.plan)
     year = view.get("year") if view.get("year") in plan.case.years else plan.case.last_year
     scenario = view.get("scenario")
-    scenario = scenario if scenario in names else names[int(weights(plan).argmax())]
+    scenario = scenario if scenario in names else likeliest(plan)
     key = _identity(plan), year, scenario
     table = progress.compute(
         "hours", key, "Dispatching", unwatched, Plan.hours, plan, year, scenario
     )
-    return None if table is None else hours_views.NodeHours(plan, year, scenario, table)
+    return None if table is None else NodeHours(plan, year, scenario, table)
 
 
 def _hours(view: View, run: Run) -> Found:
     if node := node_hours(view, run):
         where = Note(f"The hours of {node.year}, in the scenario '{node.scenario}'.")
-        return [where, *hours_views.hour_items(node, view.get("week"), view.get("map"))], [run.plan]
+        return [where, *hour_items(node, view.get("week"), view.get("map"))], [run.plan]
     return None
 
 
@@ -202,7 +226,7 @@ def _reliability(view: View, run: Run) -> Found:
 
 def _hours_effect(view: View, run: Run) -> Found:
     result = _compute("hours_effect", run, hours_effect, run.plan)
-    return result and (hours_effect_views.hours_effect(result), [run.plan, result.yearly])
+    return result and (hours_effect_items(result), [run.plan, result.yearly])
 
 
 @dataclass(frozen=True)

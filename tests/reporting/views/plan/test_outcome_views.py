@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from pytest import approx
 
-from model.reporting.board.bills import cost_per_mwh
-from model.reporting.views.plan.outcome_views import branch_outcomes, scenario_outcomes
+from model.reporting.topics.plan.outcomes import branch_outcomes, scenario_outcomes
+from model.results.bills import cost_per_mwh
 from model.runs.run import solve_run
 from tests.helpers import EXACT, GAS, branch, exact, series, small, tech
 

@@ -1,6 +1,6 @@
 from pytest import approx
 
-from model.reporting.views.plan.reality_views import reality_check
+from model.reporting.topics.plan.reality import reality_check
 from tests.helpers import COAL, GAS, exact, series, small, tech
 
 

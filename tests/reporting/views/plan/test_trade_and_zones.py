@@ -10,19 +10,22 @@ from pptx import Presentation
 from pytest import approx
 
 from model.reporting import draw
-from model.reporting.board.actions import recommendation
-from model.reporting.board.beside import beside_cost
-from model.reporting.board.bills import bills_chart
-from model.reporting.board.briefing import briefing
-from model.reporting.board.capacity import capacity_charts
-from model.reporting.board.waterfall import cost_items
+from model.reporting.briefing import briefing
 from model.reporting.exports.report import html_report
 from model.reporting.exports.slides import slide_deck
 from model.reporting.exports.tables import iamc_csv, results_workbook
-from model.reporting.views.compare_views import comparison
-from model.reporting.views.plan import hours_views, plan_views
-from model.reporting.views.plan.network_views import network
-from model.reporting.views.plan.trade_views import trade_charts
+from model.reporting.sections import plan_sections
+from model.reporting.topics.compare.runs import compared
+from model.reporting.topics.hours.dispatch import hour_items, week_items
+from model.reporting.topics.hours.network import network
+from model.reporting.topics.plan.actions import recommendation
+from model.reporting.topics.plan.bills import bills_chart
+from model.reporting.topics.plan.capacity import capacity_charts
+from model.reporting.topics.plan.costs import beside_cost
+from model.reporting.topics.plan.mix import mixes
+from model.reporting.topics.plan.trade import trade_charts
+from model.results.costs import cost_items
+from model.results.hours.dispatch import NodeHours
 from model.runs.run import solve_run
 from tests.helpers import COAL, EXACT, MARKET, TIE, YEAR, exact, small, two_zones, with_hours
 
@@ -55,7 +58,7 @@ def first_values(chart):
 
 def test_purchases_and_sales_stand_apart_in_every_view(trading):
     plan = trading.plan
-    mix = first_values(plan_views.mixes(plan)[0])
+    mix = first_values(mixes(plan)[0])
     assert mix == approx(
         {"Coal": 40 * GWH, "Market purchases": 20 * GWH, "Market sales": -10 * GWH}
     )
@@ -72,8 +75,8 @@ def test_purchases_and_sales_stand_apart_in_every_view(trading):
     assert first_values(co2) == approx({"Our own plants": 40 * GWH, "Imported": 10 * GWH})
     said = str(beside_cost(plan)[0].as_text())
     assert "40 % of the load, with 87.6 kt of CO₂" in said
-    node = hours_views.NodeHours(plan, 2030, "base", plan.hours(2030))
-    week, prices = hours_views.week_items(node, "hardest")
+    node = NodeHours(plan, 2030, "base", plan.hours(2030))
+    week, prices = week_items(node, "hardest")
     drawn = {trace.name: list(trace.y) for trace in (*week.traces, *prices.traces)}
     assert (drawn["Market purchases"], drawn["Market sales"], drawn["Market's price"]) == (
         [40, 0],
@@ -84,7 +87,7 @@ def test_purchases_and_sales_stand_apart_in_every_view(trading):
 
 def test_a_case_without_them_shows_nothing_of_markets_or_zones():
     run = solve_run(small(COAL), {}, EXACT)
-    report = html_report("", plan_views.plan_sections(run)).decode().partition("</script>")[2]
+    report = html_report("", plan_sections(run)).decode().partition("</script>")[2]
     assert not [word for word in ("Market", "Sales", "Each zone", "imported") if word in report]
 
 
@@ -110,15 +113,15 @@ def test_the_diagram_has_each_lines_flow_and_each_zones_price(zoned):
 
 def test_a_zones_charts_add_up_to_its_own_load(zoned):
     plan = zoned.plan
-    north, south = (first_values(plan_views.mixes(plan, zone=z)[0]) for z in ("North", "South"))
+    north, south = (first_values(mixes(plan, zone=z)[0]) for z in ("North", "South"))
     assert north == approx({"Coal": 65 * GWH, "Out by line": -15 * GWH})
     assert south == approx({"Gas": 35 * GWH, "In by line": 15 * GWH})
     assert first_values(capacity_charts(plan, "South")[0]) == approx({"Gas": 100, "Peak load": 90})
     assert first_values(capacity_charts(plan)[0]) == approx(
         {"Coal": 200, "Gas": 100, "Peak load": 180}
     )
-    node = hours_views.NodeHours(plan, 2030, "base", plan.hours(2030)).in_zone("South")
-    _, week, _, _, tightest = hours_views.hour_items(node, "hardest", "price")
+    node = NodeHours(plan, 2030, "base", plan.hours(2030)).in_zone("South")
+    _, week, _, _, tightest = hour_items(node, "hardest", "price")
     assert {t.name: list(t.y) for t in week.traces} == {
         "Gas": [0, 70],
         "In by line": [10, 20],
@@ -133,9 +136,7 @@ def test_a_new_line_is_an_order_in_the_recommendation_and_the_deck():
     assert recommendation(run.plan).startswith(
         "In 2030, order 30 MW of =Up <b> line, investing 26.3"
     )
-    deck = Presentation(
-        io.BytesIO(slide_deck("Deck", plan_views.plan_sections(run), briefing=briefing(run)))
-    )
+    deck = Presentation(io.BytesIO(slide_deck("Deck", plan_sections(run), briefing=briefing(run))))
     titles = [slide.shapes.title.text for slide in deck.slides if slide.shapes.title]
     assert "order 30 MW of =Up <b> line" in titles[1]
 
@@ -147,6 +148,6 @@ def test_the_exports_and_compare(trading, zoned):
     book = openpyxl.load_workbook(io.BytesIO(results_workbook(zoned)))
     assert [row[2] for row in book["result zones"].values] == ["Zone", "North", "South"]
     plate = replace(solve_run(zoned.base, {"use_zones": False}, EXACT), name="One place")
-    headlines = comparison([zoned, plate], zoned).items[0].frame
+    headlines = compared([zoned, plate], zoned).items[0].frame
     assert headlines["Cost"][1].endswith("(−19 %)")  # 100 × 30, against 65 × 30 + 35 × 50
-    assert comparison([trading], trading).items[0].frame["Bought"][0] == "40 % of load"
+    assert compared([trading], trading).items[0].frame["Bought"][0] == "40 % of load"

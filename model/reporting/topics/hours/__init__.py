@@ -1,0 +1,1 @@
+"""A plan's hours, its zones and its reliability."""

@@ -1,0 +1,131 @@
+"""What to watch, and what to do when it happens."""
+
+import pandas as pd
+
+from ....case.case import Case
+from ....case.parameters import PARAMETERS
+from ....case.units import ENERGY, HOURS_PER_YEAR, capitalised, fitting_unit, significant
+from ....plan.plan import Plan
+from ....results.signposts import Signpost, Threshold
+from ....results.steps import Step, steps
+from ...content import Grid, Slide
+from ...words import DisplayUnit, Units, listed, parameter_unit, percent
+from .actions import moves_text, totals_text
+
+_MOST_SIGNPOSTS = 6  # with those that lead to them
+_MOST_WATCHED = 3  # on the first screen
+Path = tuple[Signpost, ...]
+
+
+def _threshold_text(threshold: Threshold, case: Case) -> str:
+    """Such as `load passes 600 TWh a year by 2031`."""
+    parameter, tech, low, high = (
+        threshold.parameter,
+        threshold.technology,
+        threshold.low,
+        threshold.high,
+    )
+    label, unit = PARAMETERS[parameter].label, parameter_unit(parameter, case)
+    name = f"the {label if label[1].isupper() else label.lower()}"
+    if parameter == "large_load":
+        power = Units.of(case).power
+        name, unit = "new large load", DisplayUnit(power.name, power.size * HOURS_PER_YEAR)
+    elif parameter == "demand":
+        energy, size = fitting_unit(low or high or 0, ENERGY)
+        name, unit = "load", DisplayUnit(f"{energy} a year", size)
+    elif tech:
+        name = tech.fuel if parameter == "fuel_price" else f"{name} of {tech.technology}"
+    if high is None:
+        return f"{name} passes {unit.text(low or 0)} by {threshold.year}"
+    if low is None:
+        return f"{name} is under {unit.text(high)} in {threshold.year}"
+    return f"{name} is {significant(low / unit.size)} to {unit.text(high)} in {threshold.year}"
+
+
+def _watched(path: Path, case: Case) -> str:
+    """The branches of all these signposts by name, and how to tell the last."""
+    name = ", then ".join(listed(sign.branches, 9) for sign in path if sign.branches)
+    told = listed((_threshold_text(each, case) for each in path[-1].thresholds), 9)
+    if not told:
+        return f"{capitalised(name or 'the future parts')}, in {path[-1].year}"
+    return capitalised(f"{name}: {told}" if name else told)
+
+
+def _leading_to(path: Path) -> list[Path]:
+    return [path[:length] for length in range(1, len(path) + 1)]
+
+
+def _weightiest(plan: Plan) -> list[Step]:
+    waits = (step for step in steps(plan) if step.path)
+    return sorted(waits, key=lambda step: -step.chance * step.size)
+
+
+def _years(step: Step) -> str:
+    first, last = step.years
+    return str(first) if first == last else f"{first}–{last}"
+
+
+def action_table(plan: Plan) -> Grid:
+    """Each signpost names the one that it follows."""
+    kept: set[Path] = set()
+    for step in _weightiest(plan):
+        if len(more := kept | set(_leading_to(step.path))) <= _MOST_SIGNPOSTS:
+            kept = more
+    shown = [step for step in steps(plan) if not step.path or step.path in kept]
+    rows, numbers = [], dict[Path, int]()
+    for step in shown:
+        own = capitalised(moves_text(step.moves)), _years(step), percent(step.chance)
+        if not step.path:
+            rows.append((step.when, "", *own))
+        for path in (path for path in _leading_to(step.path) if path not in numbers):
+            numbers[path] = len(numbers) + 1
+            name = f"Signpost {numbers[path]}"
+            name += f", after {numbers[path[:-1]]}" if len(path) > 1 else ""
+            action = own if path == step.path else ("Nothing more yet", "", "")
+            rows.append((name, _watched(path[-1:], plan.case), *action))
+    frame = pd.DataFrame(rows, columns=["Step", "What to watch", "What to do", "When", "Chance"])
+    takeaway = "Each step comes on top of those that lead to it." if len(rows) > 1 else ""
+    if numbers:
+        takeaway += " Read a threshold against the trend, not one year's weather or price."
+    else:
+        frame = frame.drop(columns="What to watch")
+    if left := len(steps(plan)) - len(shown):
+        takeaway += f" Smaller steps left out: {left}."
+    return Grid("action_plan", "Steps and signposts", frame, takeaway if rows else "None.")
+
+
+def _to_watch(plan: Plan) -> list[Step]:
+    """The weightiest step of each branching, in the order of the years."""
+    by_year: dict[int, Step] = {}
+    for step in _weightiest(plan):
+        by_year.setdefault(step.path[-1].year, step)
+    return [by_year[year] for year in sorted(list(by_year)[:_MOST_WATCHED])]
+
+
+def watch_list(plan: Plan) -> Grid:
+    rows = [
+        (
+            _watched(step.path, plan.case),
+            f"{capitalised(totals_text(step.moves))} more in {_years(step)}, led by {step.moves[0].kind}",
+        )
+        for step in _to_watch(plan)
+    ]
+    takeaway = ""
+    if len(plan.scenarios) == 1:
+        takeaway = "Not known: only one future was tried."
+    elif plan.case.settings.foresight:
+        takeaway = "With perfect foresight, nothing is left to learn."
+    elif not rows:
+        takeaway = f"The orders are the same in all {len(plan.scenarios):,} scenarios."
+    frame = pd.DataFrame(rows, columns=["If", "Then"])
+    return Grid("watch", "What would change our mind", frame, takeaway)
+
+
+def signposts_slides(plan: Plan) -> list[Slide]:
+    """One, where anything waits on a signpost."""
+    if not (waits := _weightiest(plan)):
+        return []
+    names = listed(f"'{name}'" for step in _to_watch(plan) for name in step.path[-1].branches)
+    year = min(step.years[0] for step in waits)
+    title = f"What else we do from {year} depends on " + (names or "these signposts")
+    return [(title, [action_table(plan)])]

@@ -1,1 +1,0 @@
-"""Views of a case, before anything is solved."""

@@ -1,0 +1,1 @@
+"""Figures of one year of hours."""
