@@ -311,7 +311,7 @@ class _Remarks:
                 f"than the {self.price(price, 'kW-year')} put on missing MW."
             )
             causes.append(self._why(avoidable, dear + self._closed_before(avoidable)))
-            changes |= self.dearer(price)
+            changes |= {price: None} if self.is_proven else {}
         yield Remark(fact, " ".join(causes), misses="standard", changes=changes)
 
     def waste(self) -> Iterator[Remark]:

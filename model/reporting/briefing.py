@@ -10,7 +10,7 @@ from ..studies.reasons import Reasons
 from .content import Grid, Item, Note, Section, Slide, bare, is_warning
 from .topics.compare.alternatives import alternatives
 from .topics.hours.reliability import reliability_slide
-from .topics.plan.actions import advice, order_now, timeline_slide, totals_text
+from .topics.plan.actions import advice, brief_text, order_now, timeline_slide
 from .topics.plan.assumptions import assumptions
 from .topics.plan.bills import bills_slide
 from .topics.plan.cautions import assumed_supply, tried_remedy, warnings
@@ -34,7 +34,7 @@ def _recommendation(run: Run, home: Household, tried: Plan | None) -> Slide:
     if sum(len(note.text) for note in notes) < _ROOM_BESIDE_CHART:
         items.append(bare(mixes(plan)[0]))
     small = [replace(note, tone="small") for note in assumed_supply(plan)]
-    return advice(plan, totals_text), [*items, *small]
+    return advice(plan, brief_text), [*items, *small]
 
 
 def _choices(run: Run, questions: Grid | None, others: Sequence[Run]) -> list[Slide]:

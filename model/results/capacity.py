@@ -98,6 +98,6 @@ def capacity_credits(plan: Plan, shares: Floats, s: int, t: int) -> pd.DataFrame
             "can_be_built": accounts.tree.column("block_size") > 0,
         }
     )
-    is_power = [tech.output == "power" for tech in frame["technology"]]
+    is_power = frame["technology"].map(lambda tech: tech.output == "power")
     frame = frame[is_power & ((frame["capacity"] > 0) | frame["can_be_built"])]
     return frame.sort_values(["orders", "can_be_built", "capacity"], ascending=False)

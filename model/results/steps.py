@@ -24,7 +24,7 @@ from .signposts import Signpost, signposts
 
 NOW, LATER, WAIT = "Order now", "Order later regardless", "Wait"
 _MOST_BRANCHES = 8  # more are taken in thirds, by load
-_SMALL = 1e-3  # of the largest move
+_NOISE, _SMALL_CLOSURE = 1e-6, 1e-3  # of the largest move; closures come in any size
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,8 @@ class _Builds:
         """From MW done by each year. What is only brought forward is no move."""
         years, moves = self.tree.years, []
         lasting = np.minimum.accumulate(done[::-1])[::-1]
-        for a in np.flatnonzero(done[-1] > _SMALL * self.done.max()):
+        least = np.repeat([_NOISE, _SMALL_CLOSURE], len(self.kinds)) * self.done.max()
+        for a in np.flatnonzero(done[-1] > least):
             closes, k = divmod(int(a), len(self.kinds))
             rising = years[np.diff(lasting[:, a], prepend=0) > 1e-6 * done[-1, a]].tolist()
             ready = min(rising[-1] + (0 if closes else int(self.lead[k])), int(years[-1]))

@@ -12,7 +12,6 @@ from typing import Literal
 import numpy as np
 
 from ..case.errors import refusal
-from ..case.plants import depends_on_weather
 from ..case.schema import Floats, Technology
 from ..case.tree import build_tree
 from ..case.units import HOURS_PER_YEAR
@@ -71,7 +70,7 @@ class Option:
     def job(self) -> tuple[str, bool, bool]:
         """Its output, whether it is a line, and whether it runs when it is called on."""
         tech = self.tech
-        is_given = depends_on_weather(tech) or bool(tech.profile) or tech.paid_if_unused
+        is_given = tech.variable or tech.profile or tech.paid_if_unused
         return tech.output, tech.is_line, not is_given
 
     @property

@@ -106,7 +106,7 @@ def test_the_app_and_the_command_share_what_either_compiled(first, visit, instal
             page = visit(at=app)
             page.goto(f"{app.url}?case=texas-2027-2042&gap=0.1&time_limit=3600")
             status = page.locator(".st-key-status").first
-            expect(status).to_contain_text("Checked on every synthetic hour", timeout=900_000)
+            expect(status).to_contain_text("Synthetic weather", timeout=900_000)
 
     def compiled():
         paths = (tmp_path / "compiled").glob("kernels*/*.gz")  # only the app simulates outages

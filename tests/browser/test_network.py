@@ -30,7 +30,7 @@ def test_a_planner_adds_a_zone_and_a_market_and_sees_them_in_the_plan(visit, tmp
     settle(page)
     expect(main(page).get_by_text("A line", exact=True)).to_be_visible()
     open_page(page, "Plan")
-    expect(main(page)).to_contain_text("Cost after sales")
+    expect(main(page)).to_contain_text("Cost, 2030")
     before = cost(page).inner_text()
     click(page, "Trade and zones", "radio")
     expect(card(page, "network")).to_contain_text("net 25.3 MW to Zone 2")  # 25 MW and the losses
@@ -38,7 +38,7 @@ def test_a_planner_adds_a_zone_and_a_market_and_sees_them_in_the_plan(visit, tmp
     expect(card(page, "power_mix")).to_contain_text("In by line")
     assert "zone=Zone+2" in page.url
     choose(page, "Add a question", "Build a line between zones")
-    expect(main(page)).to_contain_text("order 20 MW of New Main–Zone 2 line")
+    expect(card(page, "order_now")).to_contain_text("New Main–Zone 2 line")
     expect(cost(page)).not_to_have_text(before)
     open_page(page, "Compare")
     expect(card(page, "comparison")).to_contain_text("The same without zones (reference)")

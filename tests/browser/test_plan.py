@@ -1,5 +1,6 @@
 import re
 from contextlib import suppress
+from functools import partial
 
 import psutil
 import pytest
@@ -7,8 +8,41 @@ from playwright.sync_api import expect
 
 from model import save_case
 from tests.browser.driver import ROOT, drag, settle, slider
-from tests.browser.steps import bring, card, click, cost, main, open_page, save_run, slide, upload
+from tests.browser.steps import (
+    bring,
+    card,
+    click,
+    cost,
+    download,
+    main,
+    open_page,
+    save_run,
+    slide,
+    solver_gap,
+    upload,
+)
 from tests.helpers import COAL, GAS, known, small, speed
+
+WORDS = """() => {
+    const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), words = [];
+    const unread = '[class*=st-key-card_], [data-testid=stIconMaterial], [role=img], style, script';
+    while (texts.nextNode()) {
+        const parent = texts.currentNode.parentElement, box = parent.getBoundingClientRect();
+        const isSeen = parent.checkVisibility({opacityProperty: true, visibilityProperty: true});
+        if (isSeen && box.width > 1 && box.top < innerHeight && !parent.closest(unread))
+            words.push(texts.currentNode.data);
+    }
+    return [...words, ...[...document.querySelectorAll('[role=combobox]')].map(box => box.value)];
+}"""
+CUT_OFF = """() => [...document.querySelectorAll('[data-testid=stMetric] *')]
+    .filter(part => part.clientWidth && part.scrollWidth > part.clientWidth + 1)
+    .map(part => part.textContent)"""
+
+
+def words_in_view(page):
+    """Outside charts and tables, with the sidebar and the links."""
+    words = " ".join(filter(None, page.evaluate(WORDS))).split()
+    return sum(any(map(str.isalpha, word)) for word in words)
 
 
 def test_a_slider_changes_the_numbers_and_nothing_is_lost(look):
@@ -74,16 +108,14 @@ def test_a_bad_link_says_what_it_ignored(look):
 @pytest.mark.exhaustive
 def test_refine_stop_and_a_solver_crash(look, app, tmp_path):
     page = bring(look, speed("tree_27"), tmp_path)
-    expect(page.locator(".st-key-status")).to_contain_text(re.compile("[Pp]roven within"))
+    expect(page.locator(".st-key-status")).to_contain_text(
+        re.compile("Near the best|May be improved")
+    )
     expect(main(page).get_by_text("Optimal", exact=True)).to_have_count(0)
     click(page, "Scenarios, CO₂", "radio")
     expect(card(page, "demand")).to_contain_text("All 27 scenarios")
 
-    def gap():
-        return float(
-            re.search(r"(?i)proven within ([\d.]+)", page.locator(".st-key-status").inner_text())[1]
-        )
-
+    gap = partial(solver_gap, page)
     rough = gap()
     page.get_by_role("button", name="Refine").click()
     expect(page.get_by_test_id("stProgress")).to_contain_text(re.compile(r"within 0\.[0-4]"))
@@ -102,6 +134,8 @@ def test_refine_stop_and_a_solver_crash(look, app, tmp_path):
             if "popen_loky" in " ".join(child.cmdline()):
                 child.kill()
     expect(main(page)).to_contain_text("The solver ended unexpectedly")
+    expect(main(page)).not_to_contain_text(re.compile("(?i)refining|being refined"))
+    expect(page.get_by_role("button", name="Refine")).to_be_enabled()
     page.reload()
     settle(page)
     assert (cost(page).inner_text(), gap()) == refined
@@ -129,7 +163,7 @@ def test_refine_is_in_the_link_and_changes_nobody_elses_plan(visit):
 def test_a_refinement_that_was_stopped_is_not_given_to_others(visit):
     page = visit("?case=denmark-heat&gap=0&time_limit=3599")
     page.get_by_role("button", name="Refine").click()
-    expect(page.get_by_test_id("stProgress")).to_contain_text("· gap 0.")
+    expect(page.get_by_test_id("stProgress")).to_contain_text("· within 0.")
     main(page).get_by_role("button", name="Stop").click()
     expect(main(page)).to_contain_text("The search was stopped")
     colleague = visit()
@@ -147,7 +181,9 @@ def test_a_provisional_plan_is_replaced_without_a_click(look, tmp_path):
     page.get_by_role("button", name="Plan ").first.click()
     expect(page.locator(".st-key-status")).to_contain_text("Provisional", timeout=120_000)
     expect(page.get_by_role("button", name="Save this run")).to_be_disabled()
-    expect(page.locator(".st-key-status")).to_contain_text("roven within 0.", timeout=120_000)
+    expect(page.locator(".st-key-status")).to_contain_text(
+        re.compile("Near the best|May be improved"), timeout=120_000
+    )
     expect(page.get_by_role("button", name="Save this run")).to_be_enabled()
 
 
@@ -208,7 +244,7 @@ def test_each_study_from_a_cold_link(look, address, key, words):
 @pytest.mark.long
 def test_the_export_page_gives_the_links_settings(look):
     page = look("Export?case=paper-2009-2019&cap=path&cut=0.1")
-    expect(main(page)).to_contain_text("Cut by the last year: 10 %. Solver gap")
+    assert "Cut by the last year: 10 %. Solver gap" in download(page, "IAMC CSV").decode()
     expect(page.get_by_test_id("stCode")).to_contain_text("/?case=paper-2009-2019&cap=path&cut=0.1")
 
 
@@ -240,8 +276,9 @@ def test_the_first_screen_has_an_answer_and_three_ways_in(look):
     expect(main(page)).to_contain_text("Gridhedge")
     expect(page.get_by_role("heading", name="than what really happened")).to_be_in_viewport()
     expect(page.get_by_role("link", name="Figures 2–13")).to_be_in_viewport()
-    for key in "power_mix", "orders":
-        expect(card(page, key).locator(".bglayer, .nsewdrag").last).to_be_in_viewport(ratio=0.9)
+    for key in "order_now", "watch":
+        expect(card(page, key)).to_be_in_viewport(ratio=1)
+    assert words_in_view(page) <= 120
     page.set_viewport_size({"width": 390, "height": 800})
     page.wait_for_timeout(1000)
     plot = card(page, "power_mix").locator(".nsewdrag").bounding_box()
@@ -265,3 +302,43 @@ def test_a_returning_visitor_opens_where_they_left_off(visit, app):
     page.goto(app.url)
     expect(card(page, "bills")).to_contain_text("From 2009 to 2019")
     assert "branches=2" in page.url
+
+
+@pytest.mark.long
+def test_the_citys_first_screen_answers_four_questions_in_few_words(look):
+    page = look("?case=city-2027-2045")
+    page.set_viewport_size({"width": 1280, "height": 720})
+    expect(card(page, "reasons")).to_be_attached()
+    expect(card(page, "watch")).to_contain_text("The data centre comes")
+    for key in "order_now", "watch":
+        expect(card(page, key)).to_be_in_viewport(ratio=0.95)
+    expect(page.get_by_test_id("stSidebar").get_by_role("slider")).to_have_count(4)
+    assert 60 < words_in_view(page) <= 120
+    assert page.evaluate(CUT_OFF) == []
+
+
+def test_the_cap_is_a_slider_and_reset_all_leaves_no_warning(look):
+    page = look("?case=paper-2009-2019&branches=5&scenario=very+high")
+    expect(main(page)).to_contain_text("In 'very high'")
+    slide(page, "cut", 0.1)
+    assert "cap=path" in page.url and "scenario=very" in page.url
+    click(page, "Reset all")
+    expect(main(page).get_by_test_id("stAlertContentWarning")).to_have_count(0)
+    assert page.url.endswith("?case=paper-2009-2019")
+
+
+@pytest.mark.long
+def test_a_study_that_was_cut_short_says_so_and_can_be_tried_again(look):
+    page = look("Why?case=denmark-heat&time_limit=1")
+    click(page, "Try again, with more time")
+    assert "time_limit=4" in page.url
+
+
+@pytest.mark.long
+def test_the_papers_figures_are_exported_with_a_question_in_another_year(look):
+    page = look("Export?carbon=true&carbon_year=2002&branches=5&evolutions=2")
+    main(page).get_by_text("The paper's figures").click()
+    expect(page.get_by_test_id("stProgress").first).to_contain_text(" of up to ")
+    settle(page)
+    expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
+    assert b"Figure 13" in download(page, "HTML report")

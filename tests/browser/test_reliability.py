@@ -18,4 +18,6 @@ def test_a_planner_reads_the_verdict_and_plans_to_the_standard(visit, tmp_path):
     expect(main(page)).to_contain_text("The standard of one day in ten years is")
     expect(main(page)).not_to_contain_text("not planned for")
     open_page(page, "Plan")
-    expect(page.locator(".st-key-question_standard")).to_contain_text("Planning to the standard")
+    expect(page.locator(".st-key-question_standard")).to_contain_text(
+        "Against no standard, the cost is"
+    )

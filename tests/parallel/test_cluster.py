@@ -69,7 +69,7 @@ def test_the_same_answer_as_locally_also_when_a_worker_is_lost(cluster):
             stress_test(small.case, {"a": small}, Ranges(), 1, options, count=300)
             .replays["a"]
             .spending.tolist(),
-            [p.objective for p in risk_sweep(small.case, options)],
+            [p.objective for p in risk_sweep(small, options)],
         )
         for options in (remote, Options(gap=0.005, workers=1))
     )

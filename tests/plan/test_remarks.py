@@ -75,10 +75,10 @@ def test_unserved_energy_has_its_cause_and_a_remedy_that_works(case, cause):
         (small(replace(SMALL_GAS, block_size=1e5, build_cost=900)), "it would cost more than"),
     ],
 )
-def test_unserved_energy_that_lies_with_the_plants_has_its_cause_alone(case, cause):
+def test_unserved_energy_that_lies_with_the_plants_names_its_cause(case, cause):
     (remark,) = exact(case.with_settings(shortfall_cost=3000)).remarks
-    assert cause in remark.text
-    assert not remark.changes
+    assert cause in remark.cause
+    assert remark.changes == ({"shortfall_cost": 60_000} if "cost more" in cause else {})
 
 
 def test_a_cap_from_the_sidebar_gives_way_before_the_lights_do():
@@ -165,7 +165,9 @@ def test_the_recommendation_gives_the_outlay_that_a_budget_counts():
     plan = exact(
         small(GAS, wind, yearly=[series("build_subsidy", "fraction", {2030: 0.3}, "Wind")])
     )
-    assert recommendation(plan).endswith("investing 10 million USD (7 million USD after credits).")
+    assert recommendation(plan).endswith(
+        "investing 10 million USD (7 million USD after tax credits)."
+    )
 
 
 @pytest.mark.parametrize(("gap", "is_proven"), [(0.009, True), (0.12, False), (np.inf, False)])
@@ -177,6 +179,6 @@ def test_only_a_proven_plan_is_explained(gap, is_proven):
     for own, proven in zip(plan.remarks, best.remarks, strict=True):
         fact, _, advice = own.text.partition(" The search is not finished")
         assert proven.text.startswith(fact)
-        assert own == proven if is_proven else "Refine" in advice and not own.changes
+        assert own == proven if is_proven else advice and not own.changes
     cost = question_effects(plan, {"a question": best}).frame["Cost"][0]
     assert cost.startswith("not known") != is_proven

@@ -167,7 +167,7 @@ def test_synthetic_hours_are_judged_on_thirty_years_in_which_cold_raises_outages
     gas = replace(plant("Unit 7", 10, 20, 0.05), outage_curve="gas_turbine")
     layout = system_of(with_synthetic_hours(small(gas), "texas")).layout
     derate = layout.weather.derate(gas.outage_curve).reshape(30, YEAR)
-    assert (layout.weather.years, layout.doubt) == (30, "")
+    assert (layout.weather.years, layout.doubts) == (30, ())
     assert derate[:, : 24 * 45].min() < 0.9 < derate[:, 24 * 120 : 24 * 135].min()
 
 
@@ -180,15 +180,15 @@ def test_uploaded_weather_keeps_its_cold_outages_and_says_that_they_are_assumed(
     warm = replace(bare, technologies=(replace(gas, outage_curve=""),))
     known, assumed, without = (assessed(case, 0.02).values[2] for case in (true, bare, warm))
     assert assumed == approx(known, rel=0.35) and without < 0.5 * known
-    assert system_of(true).layout.doubt == ""
-    assert "is assumed: it is estimated from the load" in system_of(bare).layout.doubt
-    assert "No plant has an outage_curve" in system_of(warm).layout.doubt
+    assert system_of(true).layout.doubts == ()
+    assert "is estimated from the load" in system_of(bare).layout.doubts[0][0]
+    assert "No plant fails more often in cold" in system_of(warm).layout.doubts[0][0]
 
 
 def test_one_weather_year_and_plants_that_never_fail_are_warned_of():
     case = with_load(np.full(YEAR, 80.0), COAL, plant("Unit", 50, 2, 0.1))
-    assert "one weather year, which says little" in system_of(case).layout.doubt
-    assert ": Coal. Give each" in never_failing(case)
+    assert "one weather year, which says little" in system_of(case).layout.doubts[0][0]
+    assert never_failing(case) == ["Coal"]
 
 
 def three_years():
@@ -220,7 +220,7 @@ def test_a_weather_table_needs_the_hourly_tables_columns(tmp_path):
 
 @pytest.mark.parametrize("name", ["texas-2027-2042", "us-2027-2050", "denmark-2027-2040"])
 def test_every_built_in_plant_can_fail(name):
-    assert never_failing(load_case(name)) == ""
+    assert never_failing(load_case(name)) == []
 
 
 def test_every_plant_that_is_imported_can_fail_or_follows_the_weather():

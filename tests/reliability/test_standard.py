@@ -13,14 +13,18 @@ from model.case.futures import Ranges
 from model.cli import main
 from model.reporting import draw
 from model.reporting.briefing import briefing
+from model.reporting.topics.compare.questions import question_effects
+from model.reporting.topics.hours.reliability import reliability_slide
 from model.reporting.topics.hours.shortages import event_items
-from model.reporting.topics.plan.cautions import cautions
+from model.reporting.topics.hours.verdict import standard_cost
+from model.reporting.topics.plan.cautions import tried_remedy, warnings
 from model.reporting.topics.plan.headline import reliability
 from model.reporting.topics.studies.stress import stress_items
 from model.reporting.words import gap_text
 from model.results.bound import Bound, bound_of
+from model.results.costs import cost_change
 from model.results.verdict import find_verdict, verdict_of
-from model.runs.controls import apply
+from model.runs.controls import apply, without_each_question, without_standard
 from model.runs.project import Project, read_project, write_project
 from model.runs.run import solve_run
 from model.runs.starting import with_changes
@@ -29,6 +33,7 @@ from model.studies.forecasts import single_forecasts
 from model.studies.reliability import events_in
 from model.studies.room import room_to_choose
 from model.studies.stress import regret, stress_test
+from model.studies.targets import try_remedies
 from tests.helpers import COAL, TESTS, YEAR, branch, small, tech
 from tests.reliability.systems import plant, with_load
 
@@ -199,8 +204,8 @@ def test_the_command_gives_the_same_figures_on_any_number_of_workers(tmp_path, c
 )
 def test_a_miss_names_its_cause_and_a_remedy_that_works(asked, cause):
     run = town(**asked)
-    note = cautions(run.plan)[0]
-    assert cause in note.text and ("Lead times" in note.text) != ("Raise that price" in note.text)
+    said, note = warnings(run.plan)[0].detail, tried_remedy(run, try_remedies(run.plan, Options()))
+    assert cause in said and ("Lead times" in said) != ("would cost more" in said)
     mended = solve_run(TOWN, with_changes(TOWN, run.values, **note.changes), Options()).plan
     assert (verdict_of(run.plan).outcome, verdict_of(mended).outcome) == ("missed", "met")
 
@@ -214,7 +219,7 @@ def test_the_stress_test_keeps_the_standard():
     above = (replay.futures.load / YEAR - 86).clip(0)
     assert above.max() > 5 and replay.lacking == approx(above, abs=0.3)
     assert replay.yearly_penalties.sum() >= 1e6 * replay.lacking.sum()
-    assert "miss the standard in some year" in stress_items(result)[0].takeaway
+    assert "misses the standard in" in stress_items(result)[0].takeaway
     assert not regret(plan.case, {"Plan": plan}, Options()).replays["Plan"].lacking.any()
 
 
@@ -236,3 +241,19 @@ def test_a_standard_that_starts_after_the_last_year_is_not_called_met():
     settings = {"reliability_standard": 20, "reliability_measure": "hours"}
     verdict = verdict_of(solve(TOWN.with_settings(**settings, reliability_from=TOWN.last_year + 1)))
     assert (verdict.outcome, verdict.standard.is_planned) == ("missed", False)
+
+
+def test_a_standard_is_costed_against_none_even_where_the_case_has_its_own():
+    """The case's own standard is stricter than the card's, so the card saves against the case."""
+    case = TOWN.with_settings(reliability_standard=1.0, reliability_measure="hours")
+    run = solve_run(case, ASKED, Options())
+    ((name, values),) = without_each_question(case, ASKED).items()
+    assert values == without_standard(case, ASKED)
+    free = solve_run(case, values, Options()).plan
+    assert not free.case.has_standard and free.orders.empty
+    # Three blocks of 12 MW at 5,000 USD/kW over 30 years, for two years.
+    figure = "+12 million USD"
+    assert figure in standard_cost(run.plan, free)
+    assert figure in question_effects(run.plan, {name: free}).frame["Cost"][0]
+    assert figure in reliability_slide(run.plan, free)[1][0].text
+    assert cost_change(run.plan, replace(free, expected_cost=1e12)).amount == 0

@@ -7,8 +7,8 @@ import pytest
 from model.reporting.briefing import opening
 from model.reporting.topics.compare.alternatives import alternatives
 from model.reporting.topics.compare.runs import compared
-from model.reporting.topics.plan.cautions import cautions
 from model.runs.run import solve_run
+from model.studies.targets import missed_targets
 from model.weather.hours import unseen_text
 from tests.helpers import COAL, EXACT, GAS, branch, exact, series, small, with_hours
 
@@ -22,11 +22,11 @@ def test_a_scenario_called_unserved_is_no_shortfall():
     cap = series("emission_cap", "t", {2030: 1000})
     plan = exact(small(COAL, branches=forks, yearly=[cap], excess_emission_cost=10))
     assert "'unserved'" in plan.warnings[0]
-    assert any(note.text.startswith("All demand is served") for note in cautions(plan))
+    assert missed_targets(plan) == ["cap"]
 
 
 def test_a_runs_name_is_not_read_as_a_finding_or_a_mark():
-    name = "Gas It also has penalties within solver gaps"
+    name = "Gas It also has penalties too close to call"
     case = small(COAL, GAS)
     coal, gas = named("Coal", case), named(name, case, cost_weight=0.2)
     section = compared([coal, gas], coal)

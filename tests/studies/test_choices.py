@@ -1,14 +1,19 @@
+from dataclasses import replace
+
 import pytest
 from pytest import approx
 
 from model import CaseError
+from model.case.futures import Ranges
 from model.case.tree import build_tree
 from model.plan.tables import decisions_of
+from model.reporting.topics.studies.tradeoffs import risk_items
 from model.solving.planner import find_plan
 from model.studies.prices import marginal_prices
 from model.studies.room import room_to_choose
 from model.studies.sensitivity import tornado
-from model.studies.tradeoffs import frontier, risk_sweep
+from model.studies.stress import stress_test
+from model.studies.tradeoffs import efficient, frontier, risk_sweep
 from tests.helpers import (
     COAL,
     EXACT,
@@ -31,7 +36,9 @@ def plant(name, megawatts, per_mwh, **more):
 
 def test_the_frontier_has_the_points_that_weights_skip():
     """Each costs this much more than coal: none 0, small 30 × 40, large 100 × 20."""
-    points = frontier(small(COAL, plant("Small", 30, 70), plant("Large", 100, 50)), EXACT)
+    own = exact(small(COAL, plant("Small", 30, 70), plant("Large", 100, 50)))
+    points = frontier(own, EXACT)
+    assert points[0].plan is own
     assert [(p.cost / YEAR, p.emissions / YEAR) for p in points] == [
         approx(x, abs=1e-3) for x in ((3000, 100), (4200, 70), (5000, 0))
     ]
@@ -42,7 +49,9 @@ def test_the_frontier_has_the_points_that_weights_skip():
 def test_risk_trades_the_average_against_the_tail():
     """Coal costs 30, or 90 in one year of five: 42 on average. The block costs 50 for sure."""
     forks = [branch(2030, "calm", 0.8), branch(2030, "crisis", 0.2, "cost", level=3)]
-    plans = risk_sweep(small(COAL, plant("Wind", 100, 50), branches=forks), EXACT)
+    own = exact(small(COAL, plant("Wind", 100, 50), branches=forks))
+    plans = risk_sweep(own, EXACT)
+    assert plans[0] is own
     figures = [(p.expected_cost / 100 / YEAR, p.tail_cost / 100 / YEAR) for p in plans]
     assert figures == [approx((42, 90)), *[approx((50, 50))] * 4]
 
@@ -130,3 +139,30 @@ def test_room_to_choose():
         "Maybe": ("optional", 0, 20),
         "Never": ("never", 0, 0),
     }
+
+
+def test_the_frontier_starts_at_the_runs_plan_though_a_cleaner_one_is_found_cheaper():
+    rough = replace(exact(small(COAL, GAS)), expected_cost=60 * 100 * YEAR)
+    first, second = efficient([rough, exact(small(GAS))])
+    assert first.plan is rough and second.per_tonne == 0
+
+
+def test_a_gain_that_the_gaps_hide_is_given_as_a_range():
+    """With one scenario the tail is the cost, 26.28 million, and the last plan may be 1 % off."""
+    own = exact(small(COAL))
+    plans = [replace(plan, gap=0.01) for plan in risk_sweep(own, EXACT)]
+    assert "saves between 0 and 263 thousand USD" in risk_items(plans, own)[0].takeaway
+    assert "saves nothing" in risk_items(risk_sweep(own, EXACT), own)[0].takeaway
+
+
+def test_with_no_spread_the_stress_test_gives_the_plans_cost():
+    """The branches part in 2031, have thirds for chances, and differ only from 2032."""
+    load = series("large_load", "average MW", {2031: 0, 2032: 50})
+    forks = [branch(2031, f"x{level}", 1 / 3, "large_load", level=level) for level in (0, 1, 2)]
+    new = replace(plant("New", 50, 50), max_blocks=2, lead_time=1)
+    plan = exact(small(COAL, new, years=3, yearly=[load], branches=forks))
+    result = stress_test(plan.case, {"a": plan}, Ranges(0, 0, 0), 1, EXACT, count=20)
+    met = result.replays["a"]
+    # 100 MW at 30 in three years, and on average 50 MW at 50 in the last.
+    assert met.futures.probability @ met.spending == approx((3 * 3000 + 2500) * YEAR)
+    assert not met.unserved.any()

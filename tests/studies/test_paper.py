@@ -6,10 +6,12 @@ from model import load_case, solve
 from model.reporting.content import Chart, Grid
 from model.reporting.paper import paper_figures
 from model.reporting.paper.paper_check import PRINTED_GENERATION, paper_check
+from model.reporting.paper.paper_figures import hindsight
 from model.reporting.topics.plan.reality import reality_check
 from model.runs.controls import apply
 from model.solving.options import Options
 from model.studies import paper
+from model.studies.paper import for_outlook, paper_study
 from tests.helpers import COAL, EXACT, SHARED, known, needs_shared, series, small
 
 pytestmark = pytest.mark.xdist_group("paper")  # so that one process makes the studies
@@ -109,3 +111,18 @@ def test_the_cases_of_today_start_near_the_real_mix(name):
         heat = plan.dispatch.groupby("technology")["heat_supplied_mwh"].sum()
         for kind in "co-generation", "heat pump", "boiler":
             assert heat.filter(like=kind).sum() > 0.1 * heat.sum()
+
+
+def test_a_questions_year_moves_with_the_outlook():
+    asked = {"carbon": True, "carbon_year": 2002, "cost_weight": 0.5, "emission_budget": 1e9}
+    moved = for_outlook(asked)
+    assert moved == {"carbon": True, "carbon_year": 2013, "cost_weight": 0.5}
+    assert apply(load_case("paper-2009-2019"), moved).base("carbon_price")[-1] > 0
+
+
+def test_the_tables_say_why_there_is_no_plan():
+    case = apply(load_case("paper-1998-2008"), {"cap": "path", "cut": 1.0})
+    items = hindsight(paper_study(case, Options(workers=1), weighted=False, sweep=False))
+    for table in (item for item in items if getattr(item, "key", "").startswith("table_")):
+        assert table.frame.empty and table.takeaway.startswith("Hindsight has no plan")
+    assert table.key == "table_2"

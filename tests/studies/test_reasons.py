@@ -10,6 +10,7 @@ from model.reporting.topics.plan.reasons import firmness, reasons_chart, reasons
 from model.reporting.topics.studies.hedging import hedging_note
 from model.studies.fine_hedging import fine_hedging
 from model.studies.forecasts import single_forecasts
+from model.studies.hedging import Estimate, Hedging
 from model.studies.reasons import explain_orders
 from tests.helpers import EXACT, YEAR, branch, exact, series, small, tech, with_hours
 
@@ -49,7 +50,7 @@ def test_credits_and_a_clean_share_are_earnings_of_their_own():
     # With a fifth paid, sun costs 400 and saves 438, so it is built up to its limit.
     credit = series("build_subsidy", "%", {2030: 20}, "Sun")
     sun = explained(one_year(GAS, SUN, yearly=[credit]))[1]["Sun"]
-    assert (sun.earns["Credits"], sun.earns["Energy"], sun.cost) == approx((100, 438, 500))
+    assert (sun.earns["Tax credits"], sun.earns["Energy"], sun.cost) == approx((100, 438, 500))
     # Only the target makes sun worth its 500, so it earns the other 62 there.
     sun = explained(one_year(GAS, SUN, yearly=[series("clean_share", "%", {2030: 15})]))[1]["Sun"]
     assert (sun.megawatts, sun.earns["Clean share"], sun.earns["Energy"]) == approx((20, 62, 438))
@@ -67,7 +68,7 @@ def test_the_range_is_what_costs_within_a_thousandth():
     wind = replace(WIND, build_cost=4360, max_blocks=5)
     reasons, options = explained(one_year(GAS, wind))
     assert (options["Wind"].least, options["Wind"].most) == (30, 50)
-    assert "Wind 30 to 50 MW" in firmness(reasons)
+    assert "Wind: 30 to 50 MW" in firmness(reasons)[0].detail
 
 
 def hedged_case(rows):
@@ -99,7 +100,7 @@ def test_where_hedging_is_worth_nothing_the_note_says_why():
     case = hedged_case(0)
     plant, dear = case.technologies
     plan = exact(replace(case, technologies=(replace(plant, max_blocks=5), dear)))
-    said = hedging_note(fine_hedging(plan, EXACT), plan).text
+    said = hedging_note(fine_hedging(plan, EXACT), plan).in_full
     assert "about nothing" in said and "would be the same" in said and "Knowing the future" in said
 
 
@@ -110,3 +111,21 @@ def test_low_and_high_demand_differ_whatever_else_branches():
     futures = single_forecasts(plan, EXACT).futures
     demand = plan.years[plan.years["year"] == 2031]["demand_mwh"].to_numpy() / YEAR
     assert {name: demand[s] for name, s in futures.items()} == approx({"Low": 50, "High": 150})
+
+
+def test_an_orders_rival_is_one_that_would_do_the_same_job():
+    """Sun is nearer to winning than the turbine, but only the turbine runs when it is called on."""
+    engine = tech("Engine", block_size=10, max_blocks=3, build_cost=3000, lifetime=10)
+    turbine = replace(engine, technology="Turbine", build_cost=9000)
+    sun, wind = (replace(each, variable=True) for each in (SUN, WIND))
+    reasons, options = explained(one_year(GAS, engine, turbine, sun, wind))
+    assert reasons.rival(options["Engine"]) is options["Turbine"]
+    assert reasons.rival(options["Wind"]) is options["Sun"]
+    reasons, options = explained(one_year(GAS, engine, sun))
+    assert reasons.rival(options["Engine"]) is None
+
+
+def test_a_saving_that_is_not_known_is_given_as_its_range():
+    plan = exact(one_year(GAS))
+    said = hedging_note(Hedging(plan, vss=Estimate(1e6, 0, 2.5e6)), plan).text
+    assert "saves 0 to 2.5 million USD" in said and "is not known" in said

@@ -52,11 +52,11 @@ def test_the_other_studies_rest_on_hours():
     plan = exact(PEAKY)
     (peaker,) = room_to_choose(plan, 0.04, FINE)
     assert (peaker.verdict, peaker.least, peaker.most) == ("must", 60, 80)
-    points = frontier(PEAKY, FINE, steps=2)
+    points = frontier(plan, FINE, steps=2)
     assert [points[0].emissions, points[-1].emissions] == approx([85 * YEAR, 0], abs=10)
     assert tornado(plan, FINE).swings["Demand ±5 %"][1].orders["blocks"].sum() == 4
     tree = replace(PEAKY, last_year=2031, branches=HIGH_LOW)
-    assert len(risk_sweep(tree, FINE)) == 5
+    assert len(risk_sweep(exact(tree), FINE)) == 5
     result = regret(tree, {"a": exact(tree)}, FINE)
     assert result.replays["a"].spending == approx(result.best["a"].scenarios["cost"], rel=1e-4)
 
@@ -68,16 +68,17 @@ def synthetic(**settings):
 
 def test_the_stress_test_meets_unseen_weather():
     case = synthetic()
-    result = stress_test(case, {"a": exact(case, gap=1e-3)}, Ranges(0, 0, 0), 1, FINE, count=2)
+    result = stress_test(case, {"a": exact(case, gap=1e-3)}, Ranges(0, 0, 0.1), 1, FINE, count=2)
+    years, own = list(map(unseen_weather(case.hours, 1, 1), range(40))), case.hours.columns
     for future, number in enumerate([0, 7]):
-        year = unseen_weather(case.hours, 1, 1)(number)
-        assert not np.allclose(year["wind"], case.hours.columns["wind"], atol=0.1)
+        year = {n: years[number][n] * own[n].mean() / np.mean([y[n] for y in years]) for n in own}
+        assert not np.allclose(year["wind"], own["wind"], atol=0.1)
         short = np.maximum(100 * year["demand"] - 60 * year["wind"] - 80 * year["sun"] - 130, 0)
         assert result.replays["a"].short_hours[future, 0] == approx((short > 0.02).sum(), abs=1)
         assert result.replays["a"].unserved[future, 0] == approx(short.sum(), rel=0.01)
     table, *_, note = stress_items(result)
     assert "Unserved in the dispatch, average" in table.frame.iloc[:, 0].tolist()
-    assert "40 synthetic weather years that the plan has not seen" in note.text
+    assert "40 synthetic weather years that the plan has not seen" in note.detail
 
 
 def test_own_hours_are_reshuffled_within_their_season():

@@ -40,8 +40,13 @@ TRADING = with_hours(small(COAL, replace(MARKET, price_profile="price"), load=50
 
 def test_other_weather_brings_its_own_prices():
     """At 10 it buys 40 MW, and at 100 it sells 20."""
-    weather = {"price": np.array([0.5, 5])}
-    met = replay(exact(TRADING), build_tree(TRADING), IN_PROCESS, NOBODY, "", lambda _: weather)
+    # The first year's prices are 10 and 100, and all the years' average the case's 40.
+    first = np.array([10, 100])
+
+    def weather(number):
+        return {"price": first if number == 0 else np.full(2, (40 * 40 - 55) / 39)}
+
+    met = replay(exact(TRADING), build_tree(TRADING), IN_PROCESS, NOBODY, "", weather)
     assert met.spending[0] == approx((40 * 10 + 80 * 30 - 20 * 100) / 2 * YEAR)
 
 
@@ -80,7 +85,7 @@ def test_the_other_studies(has_hours):
     table = prices.marginal_prices(plan, EXACT).table
     assert table["power"].between(30, 50).all()
     assert [each.verdict for each in room.room_to_choose(plan, 0.01, EXACT)] == ["must"]
-    assert tradeoffs.frontier(case, EXACT, steps=1)[-1].emissions == approx(
+    assert tradeoffs.frontier(exact(case), EXACT, steps=1)[-1].emissions == approx(
         (100 + 90 + 12.5) * 0.4 * YEAR, rel=0.02
     )
     if has_hours:

@@ -39,7 +39,8 @@ _HATCHES = {
 }
 _WHITE, _BLACK = RGBColor(255, 255, 255), RGBColor(0, 0, 0)
 _MOST_LEVEL = 8  # names below bars that can stand level
-_YEAR_WIDTH = 60  # points for each year's label, with its share of the axis and the legend
+_YEAR_WIDTH = 55  # points that a year's label needs to stand level, with a legend beside it
+_SLANT = -45 * 60_000  # in PowerPoint's units
 _DARK = 0.7  # of a map's range, above which black text cannot be read
 _ACCENTS = [getattr(MSO_THEME_COLOR, f"ACCENT_{n}") for n in range(1, 7)]
 _THEMED = ("timeline", "bills", "bills_range", "cost", "emissions", "demand")  # not by plant
@@ -113,14 +114,15 @@ def add_chart(slide: Any, chart: Chart, box: Box, themed: bool = False) -> None:
     drawn.font.size, drawn.has_title = size, False
     drawn.font.color.theme_color = MSO_THEME_COLOR.TEXT_1
     _legend(drawn, series, box)
+    drawn.has_legend = drawn.has_legend and chart.y_scale != "years"  # its bars name themselves
     _axes(drawn, chart, series, is_scatter)
     if (chart.ticks or chart.horizontal) and not is_scatter:
         step = math.gcd(*(at for at, name in enumerate(names) if name.strip())) or len(names)
-        _level_labels(drawn.category_axis, step)
+        _set_labels(drawn.category_axis, step)
     elif not is_scatter and chart.x_scale == "years":
-        _level_labels(drawn.category_axis, math.ceil(len(names) * _YEAR_WIDTH / box.width))
+        _set_labels(drawn.category_axis, 1, len(names) * _YEAR_WIDTH > box.width)
     elif not is_scatter and len(names) <= _MOST_LEVEL:
-        _level_labels(drawn.category_axis, 1)
+        _set_labels(drawn.category_axis, 1)
         drawn.category_axis.tick_labels.font.size = size if box.width > 500 else Pt(9 * box.scale)
     if chart.horizontal and not is_scatter:  # small enough that no name is left out
         points = min(13, max(8, (box.height - 60) / len(names) / 2.6))
@@ -154,11 +156,11 @@ def _names(chart: Chart, places: list[Any]) -> list[str]:
     return [named.get(at, " ") for at in range(len(places))]
 
 
-def _level_labels(axis: Any, step: int) -> None:
-    """Slanted names would take the height of the plot."""
+def _set_labels(axis: Any, step: int, is_slanted: bool = False) -> None:
+    """Left to itself, PowerPoint slants long names, which then take the height of the plot."""
     axis.major_tick_mark = XL_TICK_MARK.NONE
     axis.tick_labels.font.bold = False  # makes the element that holds the rotation
-    axis._element.xpath("c:txPr/a:bodyPr")[0].set("rot", "0")
+    axis._element.xpath("c:txPr/a:bodyPr")[0].set("rot", str(_SLANT if is_slanted else 0))
     axis._element.insert_element_before(_element("tickLblSkip", step), "c:noMultiLvlLbl")
 
 

@@ -16,6 +16,7 @@ from pptx.util import Pt
 from ..content import Grid
 
 _LETTER, _LINE = 0.54, 1.22  # of the font's size
+_BOLD = 1.15  # times as wide
 _INSET, _CELL_INSET = 7.2, 5
 
 
@@ -86,8 +87,9 @@ def add_text(slide: Any, text: str, box: Box, size: float, style: str = "") -> f
     """Gives the height taken. `style` is bold, figure, warning or nothing."""
     if not text:
         return 0
-    text, size = fitted(text, box, size, min(size, 10))
-    height = text_height(text, size, box.width)
+    room = replace(box, width=box.width / _BOLD) if style == "bold" else box
+    text, size = fitted(text, room, size, min(size, 10))
+    height = text_height(text, size, room.width)
     shape = slide.shapes.add_textbox(*box.first(height).emu)
     shape.text_frame.auto_size = MSO_AUTO_SIZE.NONE
     for font in write(shape.text_frame, text, size * box.scale, style in ("bold", "figure")):

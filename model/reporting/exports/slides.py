@@ -20,7 +20,7 @@ from .template import FOOTERS, Template, standard_template, title_of
 _GAP = 6
 _BASIS_HEIGHT = 30
 _WIDER = 0.6  # of a slide, for a table of over three columns, or else for the chart beside it
-_NOTES_ON_A_SLIDE = 1200  # letters
+_NOTES_ON_A_SLIDE, _FINE_PRINT = 1200, 150  # letters
 
 
 def _is_drawn(item: Item) -> bool:
@@ -100,7 +100,7 @@ class _Writer:
     def _figures(self, slide: Any, figures: Sequence[Metric], box: Box) -> float:
         places = box.columns(len(figures), 0)
         size = min(one_line_size(figure.value, 0.9 * places[0].width, 28) for figure in figures)
-        small = max(min(one_line_size(figure.label, places[0].width, 14) for figure in figures), 10)
+        small = max(min(one_line_size(figure.label, places[0].width, 14) for figure in figures), 12)
         for figure, place in zip(figures, places, strict=True):
             add_text(slide, figure.label, place.first(25), small)
             add_text(slide, figure.value, place.below(22).first(44), size, "figure")
@@ -182,17 +182,26 @@ class _Writer:
             self.composed(Section(title, items, section.basis))
 
     def in_full(self, section: Section) -> None:
+        """A few words of remarks stand in the fine print, and more get slides of their own."""
         has_headline = any(isinstance(item, Metrics) or is_warning(item) for item in section.items)
+        said = " ".join(note.in_full for item in section.items for note in _as_note(item))
+        drawn = list(filter(_is_drawn, section.items))
+        is_brief = bool(drawn) and not has_headline and len(said) <= _FINE_PRINT
         if has_headline:
             self._remarks(section)
-        for item in filter(_is_drawn, section.items):
+        for item in drawn:
+            basis = (
+                f"{said} {section.basis}".strip()
+                if is_brief and item is drawn[0]
+                else section.basis
+            )
             if isinstance(item, Grid):
-                self._tables(item, section.basis)
+                self._tables(item, basis)
             elif isinstance(item, Chart):
-                slide, box = self.slide(item.title, section.basis, [item.takeaway])
+                slide, box = self.slide(item.title, basis, [item.takeaway])
                 box = box.below(add_text(slide, item.takeaway, box.first(90), 15))
                 add_chart(slide, item, box, self.template.is_own)
-        if not has_headline:
+        if not (has_headline or is_brief):
             self._remarks(section)
 
 

@@ -172,7 +172,7 @@ def test_the_questions_are_in_the_views_and_the_saved_run():
     run = replace(solve_run(CASE, values, EXACT), name="Asked")
     free = solve_run(CASE, {}, EXACT)
     _, amount, how = beside_cost(run.plan)[0].as_text()[1]
-    assert "pays out 140 million USD" in how and amount == "28 million USD"
+    assert "paid out by 2031: 140 million USD" in how and amount == "28 million USD"
     inputs = compared([free, run], free).items[1].frame.set_index("Input")
     assert inputs.loc["Tax credit"].tolist() == [
         "not asked",
@@ -225,7 +225,7 @@ def test_an_input_that_a_question_replaces_is_named_beside_the_headline():
     own = CASE.with_series(series("large_load", "average MW", {2030: 26}))
     values = card("load", mw=15.0, chance=1.0) | card("carbon")
     (note,) = replaced_inputs(solve_run(own, values, EXACT))
-    assert "do not add to, the case's own 26 MW of large load. " in note.text
+    assert "replace the case's own 26 MW of large load." in note.text
     assert replaced_inputs(solve_run(CASE, values, EXACT)) == []
 
 
@@ -239,10 +239,13 @@ def test_credits_are_given_as_cash_and_as_cost():
     yearly = 20 * YEAR * 15
     assert public_cash(run.plan) == approx(35.04e6 + 2 * yearly)
     row = question_effects(run.plan, {"credit": free.plan}).frame.iloc[0]
-    assert row["Credits paid out"] == "+40.3 million USD"
-    assert row["Credits, counted like cost"] == "+9.2 million USD"  # 1.5 × (3.504 + 2.628)
+    assert row["Tax credits, as paid out"] == "+40.3 million USD"
+    assert row["Tax credits, taken off the cost"] == "+9.2 million USD"  # 1.5 × (3.504 + 2.628)
     table = compared([free, replace(run, name="Credit")], free).items[0].frame
-    assert table["Paid by the public"][1] == "40.3 million USD (9.2 million USD counted like cost)"
+    assert (
+        table.iloc[1]["Tax credits, taken off the cost"]
+        == "9.2 million USD (40.3 million USD as paid out)"
+    )
 
 
 def test_plants_of_one_kind_add_up_and_a_declaration_wins():

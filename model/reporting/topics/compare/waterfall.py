@@ -14,7 +14,7 @@ _MOST_STEPS = 7
 def waterfall(run: Run, reference: Run, key: str) -> Chart:
     new, old, currency = run.plan, reference.plan, run.base.currency
     whole = spent(new) - spent(old)
-    title = f"Why {run.name} costs {'less' if whole < 0 else 'more'} than {reference.name}"
+    title = f"Why '{run.name}' costs {'less' if whole < 0 else 'more'} than {reference.name}"
     shift = cost_shift(new, old)
     if shift.empty:
         return Chart(key, f"{run.name} against {reference.name}", "They cost the same.")

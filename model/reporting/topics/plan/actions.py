@@ -14,6 +14,7 @@ from ...words import listed, money
 
 _COLOURS = {NOW: GREEN, LATER: BLUE, WAIT: ORANGE}
 _MOST_NAMED = 4  # moves with their own MW; the smaller ones are added up
+_MOST_IN_TITLE = 2
 _VERBS = (("order", False), ("close", True))
 
 
@@ -45,6 +46,11 @@ def totals_text(moves: Sequence[Move]) -> str:
     """`order 2 GW and close 1 GW`."""
     sizes = ((verb, size_of(moves, closes)) for verb, closes in _VERBS)
     return listed(f"{verb} {megawatts(size)}" for verb, size in sizes if size)
+
+
+def brief_text(moves: Sequence[Move]) -> str:
+    """Short enough for the title of a slide."""
+    return moves_text(moves) if len(moves) <= _MOST_IN_TITLE else totals_text(moves)
 
 
 def _price_text(plan: Plan) -> str:

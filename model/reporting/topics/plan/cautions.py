@@ -65,9 +65,11 @@ def tried_remedy(run: Run, tried: Plan) -> Note:
     plan, currency, settings = run.plan, run.base.currency, remedies_to_try(run.plan)
     aims = [remark.misses for remark in plan.remarks if remark.serious and remark.changes]
     names = listed(dict.fromkeys(TARGETS[aim] for aim in aims if aim))
-    if not tried.is_proven:
+    if tried.status != "infeasible" and not tried.is_proven:
         return Note(f"What meeting {names} would cost is not known: the search did not finish.")
     how = f"Tried with {listed(_setting_text(*pair, currency) for pair in settings.items())}."
+    if not tried.found:
+        return Note(f"No remedy was found for meeting {names}.", "info", detail=how)
     cost = change_text(cost_change(tried, plan), currency)
     left = [remark for remark in tried.remarks if remark.serious and remark.misses]
     detail = " ".join([how, *(remark.fact for remark in left)])

@@ -168,5 +168,5 @@ def balance_columns(balance: pd.DataFrame, case: Case) -> pd.DataFrame:
 
 def balance_table(plan: Plan) -> Grid:
     frame = balance_columns(power_balance(plan), plan.case).rename_axis("Year").reset_index()
-    title = f"Where power comes from and goes{on_average(plan)}"
+    title = f"The balance of power{on_average(plan)}"
     return Grid("balance", title, frame, BALANCES)

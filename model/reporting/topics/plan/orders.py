@@ -6,7 +6,7 @@ from ....case.units import megawatts, spans
 from ....plan.plan import Plan
 from ....results.steps import waiting_orders
 from ...content import Grid
-from ...words import listed, money, money_unit, range_text
+from ...words import money, money_unit, range_text
 
 
 def order_tables(plan: Plan) -> list[Grid]:
@@ -35,15 +35,15 @@ def _orders_now(plan: Plan, now: pd.DataFrame) -> Grid:
     )
     if len(now):
         takeaway = (
-            f"In {case.first_year}, order {megawatts(now['capacity_mw'].sum())} of "
-            f"{listed(now['technology'])}, for {money(now['investment'].sum(), case.currency)}."
+            f"In {case.first_year}, order {megawatts(now['capacity_mw'].sum())}, "
+            f"for {money(now['investment'].sum(), case.currency)}."
         )
         if public := now["subsidy"].sum():
             takeaway += f" Tax credits pay {money(public, case.currency)} of that."
         limits = {tech.technology: tech.max_blocks_per_year for tech in case.technologies}
         ordered = zip(now["technology"], now["blocks"], strict=True)
         if full := [name for name, blocks in ordered if blocks == limits[name]]:
-            takeaway += f" At the most that the case allows in a year: {listed(full)}."
+            takeaway += f" At the most that the case allows in a year: {'; '.join(full)}."
     elif (plan.orders["year"] == case.first_year).any():
         takeaway = "Each scenario has first orders of its own, so there is no one answer."
     else:

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from ....case.case import Case
+from ....case.futures import BRANCH_NAMES
 from ....case.parameters import PARAMETERS
 from ....case.units import ENERGY, HOURS_PER_YEAR, capitalised, fitting_unit, significant
 from ....plan.plan import Plan
@@ -14,32 +15,43 @@ from .actions import moves_text, totals_text
 
 _MOST_SIGNPOSTS = 6  # with those that lead to them
 _MOST_WATCHED = 3  # on the first screen
+_LOADS = {"demand": "load", "large_load": "new large load"}
 Path = tuple[Signpost, ...]
+
+
+def _subject(threshold: Threshold) -> str:
+    parameter, tech, label = (
+        threshold.parameter,
+        threshold.technology,
+        PARAMETERS[threshold.parameter].label,
+    )
+    name = _LOADS.get(parameter, f"the {label if label[1].isupper() else label.lower()}")
+    if tech:
+        return tech.fuel if parameter == "fuel_price" else f"{name} of {tech.technology}"
+    return name
 
 
 def _threshold_text(threshold: Threshold, case: Case) -> str:
     """Such as `load passes 600 TWh a year by 2031`."""
-    parameter, tech, low, high = (
-        threshold.parameter,
-        threshold.technology,
-        threshold.low,
-        threshold.high,
-    )
-    label, unit = PARAMETERS[parameter].label, parameter_unit(parameter, case)
-    name = f"the {label if label[1].isupper() else label.lower()}"
-    if parameter == "large_load":
-        power = Units.of(case).power
-        name, unit = "new large load", DisplayUnit(power.name, power.size * HOURS_PER_YEAR)
-    elif parameter == "demand":
+    name, low, high = _subject(threshold), threshold.low, threshold.high
+    unit, power = parameter_unit(threshold.parameter, case), Units.of(case).power
+    if threshold.parameter == "large_load":
+        unit = DisplayUnit(power.name, power.size * HOURS_PER_YEAR)
+    elif threshold.parameter == "demand":
         energy, size = fitting_unit(low or high or 0, ENERGY)
-        name, unit = "load", DisplayUnit(f"{energy} a year", size)
-    elif tech:
-        name = tech.fuel if parameter == "fuel_price" else f"{name} of {tech.technology}"
+        unit = DisplayUnit(f"{energy} a year", size)
     if high is None:
         return f"{name} passes {unit.text(low or 0)} by {threshold.year}"
     if low is None:
         return f"{name} is under {unit.text(high)} in {threshold.year}"
     return f"{name} is {significant(low / unit.size)} to {unit.text(high)} in {threshold.year}"
+
+
+def _in_brief(sign: Signpost) -> list[str]:
+    """Its branches, unless names such as `high` leave open what is high."""
+    plain = {name for names in BRANCH_NAMES.values() for name in names}
+    named = [f"'{name}'" for name in sign.branches if name not in plain]
+    return named or list(map(_subject, sign.thresholds))
 
 
 def _watched(path: Path, case: Case) -> str:
@@ -106,7 +118,8 @@ def watch_list(plan: Plan) -> Grid:
     rows = [
         (
             _watched(step.path, plan.case),
-            f"{capitalised(totals_text(step.moves))} more in {_years(step)}, led by {step.moves[0].kind}",
+            f"{capitalised(totals_text(step.moves))} more in {_years(step)}, led by "
+            + step.moves[0].kind,
         )
         for step in _to_watch(plan)
     ]
@@ -125,7 +138,9 @@ def signposts_slides(plan: Plan) -> list[Slide]:
     """One, where anything waits on a signpost."""
     if not (waits := _weightiest(plan)):
         return []
-    names = listed(f"'{name}'" for step in _to_watch(plan) for name in step.path[-1].branches)
+    names = listed(
+        dict.fromkeys(name for step in _to_watch(plan) for name in _in_brief(step.path[-1]))
+    )
     year = min(step.years[0] for step in waits)
     title = f"What else we do from {year} depends on " + (names or "these signposts")
     return [(title, [action_table(plan)])]

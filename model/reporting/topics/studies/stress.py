@@ -137,17 +137,17 @@ def _futures_note(result: Stress) -> Note:
 
 def _stress_finding(name: str, replay: Replay) -> str:
     futures = replay.futures
-    chances = [f"leaves demand unserved in {percent(replay.chance(replay.unserved))}"]
+    chances = [f"leaves demand unserved in {percent(replay.chance(replay.unserved))} of them"]
     if futures.hours:  # a least-cost plan leaves a little unserved in most years
         yearly = amount(expected(replay, replay.unserved.mean(axis=1)), ENERGY)
         chances = [f"leaves {yearly} a year unserved on average"]
     for what, amounts, holds in (
         ("the cap", replay.over_cap, np.isfinite(futures.emission_cap).any()),
         ("the reserve margin", replay.missing_reserve, futures.settings.reserve_margin is not None),
-        ("the standard in some year", replay.lacking, futures.has_standard),
+        ("the standard", replay.lacking, futures.has_standard),
     ):
-        chances += [f"misses {what} in {percent(replay.chance(amounts))}"] if holds else []
-    return f"Of {len(replay.spending):,} futures, the run '{name}' {listed(chances)}."
+        chances += [f"misses {what} in {percent(replay.chance(amounts))} of them"] if holds else []
+    return f"Over {len(replay.spending):,} futures, the run '{name}' {listed(chances)}."
 
 
 def stress_items(result: Stress) -> list[Item]:

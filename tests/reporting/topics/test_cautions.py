@@ -7,6 +7,7 @@ from model.reporting.content import Grid, Note
 from model.reporting.topics.compare.questions import question_effects
 from model.reporting.topics.plan.actions import advice
 from model.reporting.topics.plan.bills import bill_text
+from model.reporting.topics.plan.cautions import tried_remedy
 from model.reporting.topics.plan.headline import headline
 from model.results.bills import Household
 from model.runs.run import solve_run
@@ -36,16 +37,18 @@ def test_a_missed_target_stands_beside_the_cost_of_meeting_it():
     run = solve_run(case, asked, EXACT)
     met = try_remedies(run.plan, EXACT)
     # 50 MW at 20 more per MWh, on 100 MW at 50.
-    assert "would cost 8.76 million USD more (+20 %)" in cost_of_meeting(run.plan, met).text
+    note = tried_remedy(run, met)
+    assert "The cost would be +8.76 million USD (+20 %)" in note.text
+    assert note.changes == {"clean_price": 100}
     effects = question_effects(run.plan, {"half clean": exact(case)})
     assert "while missing the clean share" in effects.frame["Cost"][0]
 
-    slides = briefing(replace(run, values=asked | {"cost_weight": 0.9}), met=met)
+    slides = briefing(replace(run, values=asked | {"cost_weight": 0.9}), tried=met)
     items = [item for slide in slides for item in slide.items]
     said = [item.text for item in items if isinstance(item, Note)]
     said += [str(item.as_text()) for item in items if isinstance(item, Grid)]
     said = " ".join([*said, *(slide.title + slide.basis for slide in slides)])
-    assert "8.76 million USD more" in said and "Weight on cost" in said
+    assert "+8.76 million USD" in said and "Weight on cost" in said
     assert not [words for words in ("Raise that", "nobody pays", "λ") if words in said]
 
 
@@ -54,3 +57,13 @@ def test_the_recommendation_says_what_a_contract_commits_to():
     plan = exact(small(GAS, contract, years=1).with_series(LOAD))
     # 5 MW on average, at 40 USD/MWh.
     assert advice(plan) == "In 2030, order 10 MW of Contract, contracting 1.8 million USD a year"
+
+
+def test_no_remedy_is_offered_where_no_price_helps():
+    """All the sun that can be built gives 30 %."""
+    asked = {"clean": True, "clean_share": 0.5, "clean_year": 2030, "clean_price": 50.0}
+    run = solve_run(small(GAS, replace(SUN, max_blocks=3)), asked, EXACT)
+    note = tried_remedy(run, try_remedies(run.plan, EXACT))
+    assert (note.text, note.changes) == ("No remedy was found for meeting the clean share.", {})
+    assert "at 1,000 USD/MWh" in note.detail
+    assert "Raise" not in " ".join(run.plan.warnings)

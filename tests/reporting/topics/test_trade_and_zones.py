@@ -71,10 +71,10 @@ def test_purchases_and_sales_stand_apart_in_every_view(trading):
     money, share, co2 = trade_charts(plan)
     assert "Purchases average 20.0 USD/MWh" in money.takeaway
     assert "Sales average 60.0 USD/MWh" in money.takeaway
-    assert share.takeaway == "In 2030: 40 %."
+    assert share.takeaway == "In 2030: 33 %."
     assert first_values(co2) == approx({"Our own plants": 40 * GWH, "Imported": 10 * GWH})
     said = str(beside_cost(plan)[0].as_text())
-    assert "40 % of the load, with 87.6 kt of CO₂" in said
+    assert "33 % of supply, with 87.6 kt of CO₂" in said
     node = NodeHours(plan, 2030, "base", plan.hours(2030))
     week, prices = week_items(node, "hardest")
     drawn = {trace.name: list(trace.y) for trace in (*week.traces, *prices.traces)}
@@ -150,4 +150,4 @@ def test_the_exports_and_compare(trading, zoned):
     plate = replace(solve_run(zoned.base, {"use_zones": False}, EXACT), name="One place")
     headlines = compared([zoned, plate], zoned).items[0].frame
     assert headlines["Cost"][1].endswith("(−19 %)")  # 100 × 30, against 65 × 30 + 35 × 50
-    assert compared([trading], trading).items[0].frame["Bought"][0] == "40 % of load"
+    assert compared([trading], trading).items[0].frame["Bought"][0] == "33 % of supply"

@@ -7,9 +7,13 @@ from pytest import approx
 
 from model.reporting.topics.compare.waterfall import waterfall
 from model.reporting.topics.plan import actions, bills, capacity
+from model.reporting.topics.plan.actions import moves_text
 from model.reporting.topics.plan.headline import headline
 from model.reporting.topics.plan.orders import order_tables
-from model.reporting.topics.studies import forecasts
+from model.reporting.topics.plan.signposts import action_table, signposts_slides, watch_list
+from model.results.bills import cost_per_mwh
+from model.results.steps import Move
+from model.results.studies.hedging import HEDGED, forecast_outcomes
 from model.runs.run import Run
 from model.studies.forecasts import single_forecasts
 from tests.helpers import EXACT, YEAR, branch, exact, series, small, tech
@@ -48,7 +52,7 @@ def test_bills_split_the_cost_and_give_a_households_change():
 
 def test_energy_that_is_not_served_does_not_lower_the_bill():
     plan = exact(small(OLD, load=200, shortfall_cost=1000))
-    assert bills.cost_per_mwh(plan) == approx(31)
+    assert cost_per_mwh(plan) == approx(31)
     assert headline(plan).figures[3].value == "50 % unserved"
 
 
@@ -64,31 +68,25 @@ def test_capacity_peak_closures_and_investment():
 def test_each_wait_has_a_signpost_halfway_between_the_branches():
     plan = exact(small(OLD, NEW, load=100, years=2, branches=FORK))
     assert actions.recommendation(plan).startswith("Order nothing yet")
-    assert sorted(actions.action_table(plan).frame[["What to do", "Chance"]].values.tolist()) == [
-        ["If load is 1.09 to 1.53 TWh a year in 2031: order 50 MW of Gas.", "50 %"],
-        ["If load passes 1.53 TWh a year by 2031: order 100 MW of Gas.", "25 %"],
+    frame = action_table(plan).frame[["What to watch", "What to do", "Chance"]]
+    assert sorted(frame.values.tolist()) == [
+        ["Central: load is 1.09 to 1.53 TWh a year in 2031", "Order 50 MW of Gas", "50 %"],
+        ["High: load passes 1.53 TWh a year by 2031", "Order 100 MW of Gas", "25 %"],
     ]
+    assert signposts_slides(plan)[0][0] == "What else we do from 2031 depends on load"
 
 
-def test_what_every_scenario_orders_is_not_a_wait():
-    growing = series("demand", "average MW", {2030: 150, 2031: 200})
-    plan = exact(small(OLD, NEW, years=2, yearly=[growing], branches=FORK))
-    assert (
-        actions.recommendation(plan) == "In 2030, order 50 MW of Gas, investing 43.8 million USD."
-    )
-    sizes = sorted((step.when, step.size) for step in actions.steps(plan))
-    assert sizes == [
-        (actions.LATER, 50),
-        (actions.NOW, 50),
-        (actions.WAIT, 100),
-        (actions.WAIT, 200),
+def test_a_signpost_has_the_name_of_its_branch():
+    load = series("large_load", "average MW", {2031: 50})
+    forks = branch(2031, "the smelter comes", 0.5), branch(2031, "none", 0.5, "large_load", level=0)
+    plan = exact(small(OLD, NEW, years=2, branches=forks, yearly=[load]))
+    assert watch_list(plan).frame.values.tolist() == [
+        [
+            "The smelter comes: new large load passes 25 MW by 2031",
+            "Order 50 MW more in 2031, led by Gas",
+        ]
     ]
-    bars = {t.x[0]: (t.low[0], t.y[0]) for t in actions.timeline(plan).traces}
-    assert bars == {
-        "Now: 50 MW of Gas": (2030, 2031),
-        "Later: 50 MW of Gas": (2031, 2032),
-        "Wait: up to 200 MW of Gas": (2031, 2032),
-    }
+    assert signposts_slides(plan)[0][0].endswith("depends on 'the smelter comes'")
 
 
 def test_a_signpost_can_be_a_price():
@@ -96,17 +94,17 @@ def test_a_signpost_can_be_a_price():
         branch(2031, "dear", 0.5, "cost", technology="Coal", level=3),
         branch(2031, "same", 0.5),
     )
-    (step,) = actions.steps(exact(small(OLD, NEW, years=2, branches=dear)))
-    assert step.signpost == "If the running cost of Coal passes 60 USD/MWh by 2031"
+    (watched,) = watch_list(exact(small(OLD, NEW, years=2, branches=dear))).frame["If"]
+    assert watched == "Dear: the running cost of Coal passes 60 USD/MWh by 2031"
 
 
 def test_plans_for_one_forecast_meet_the_other_futures():
     plan = exact(small(OLD, NEW, years=2, branches=FORK, shortfall_cost=1000))
-    figures = forecasts.outcomes(single_forecasts(plan, EXACT))
+    figures = forecast_outcomes(single_forecasts(plan, EXACT))
     assert figures["Planned for low"]["unserved"] == approx(np.array([0, 50, 100]) * YEAR)
-    assert figures[forecasts.HEDGED]["unserved"] == approx([0, 0, 0])
+    assert figures[HEDGED]["unserved"] == approx([0, 0, 0])
     # The high plan's idle blocks cost 12 a MWh of their size.
-    extra = figures["Planned for high"]["spent"] - figures[forecasts.HEDGED]["spent"]
+    extra = figures["Planned for high"]["spent"] - figures[HEDGED]["spent"]
     assert extra == approx(np.array([100, 50, 0]) * 12 * YEAR, abs=1)
 
 
@@ -136,5 +134,5 @@ def test_an_order_at_its_yearly_limit_says_so():
 
 
 def test_a_long_list_of_orders_keeps_its_whole_size():
-    moves = tuple(actions.Move(kind, False, 10, 2030, 2030, 2030) for kind in "ABCDEF")
-    assert actions.Step(actions.NOW, moves).text.endswith("10 MW of D and 20 MW of 2 other kinds")
+    moves = tuple(Move(kind, False, 10, 2030, 2030, 2030) for kind in "ABCDEF")
+    assert moves_text(moves).endswith("10 MW of D and 20 MW more (E, F)")

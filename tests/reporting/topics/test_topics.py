@@ -17,7 +17,7 @@ from tests.helpers import COAL, EXACT, GAS, branch, exact, known, series, small,
 def test_what_to_order_now_and_what_it_costs():
     plan = exact(known("by_hand"))
     now, waiting = order_tables(plan)
-    assert now.takeaway == "In 2030, order 40 MW of Wind, for 60 million USD."
+    assert now.takeaway == "In 2030, order 40 MW, for 60 million USD."
     assert [m.value for m in headline(plan).figures] == [
         "53.3 million USD",
         "30.4 USD/MWh",  # over two years of 876 GWh
@@ -83,7 +83,7 @@ def test_costs_in_different_currencies_are_not_compared():
 
 def test_a_difference_within_the_gaps_is_marked():
     plan = replace(exact(small(COAL)), gap=0.004)
-    assert words.difference(100.5, 100, plan, plan) == "+0.5 %, within solver gaps"
+    assert words.difference(100.5, 100, plan, plan) == "+0.5 %, too close to call"
     assert words.difference(101, 100, plan, plan) == "+1 %"
 
 

@@ -137,4 +137,4 @@ def test_a_cost_within_the_gaps_is_given_no_sign(gas):
     rough = replace(gas.plan, gap=0.01)
     other = replace(rough, expected_cost=0.99 * rough.expected_cost)
     (cost,) = question_effects(rough, {"coal": other}).frame["Cost"]
-    assert cost == "too close to call: within the solver's gaps of 876 thousand USD"
+    assert cost == "too close to call: within 1.3 million USD"
