@@ -30,7 +30,6 @@ ROOM = 0.001  # of the objective: plans this close count as equally good
 MOST_SCENARIOS = 250
 PARTS = "Energy", "Reliability", "Clean share", "Tax credits"
 _CLEAR = 0.01  # of an option's cost: a smaller gain or loss is a tie
-_ALIKE = 0.2  # of their earnings: options that get this much alike from reliability do one job
 _PREPARED = 0.002  # the gap to which a plan that kept no cuts is solved again
 Limit = Literal["", "yearly", "total", "allowed", "budget", "required"]
 _LIMIT_ROWS: dict[str, Limit] = {
@@ -111,10 +110,10 @@ class Reasons:
         Those that earn in the same way come first, and among them those that lost altogether.
         """
 
-        def distance(other: Option) -> tuple[float, bool, bool, float]:
+        def distance(other: Option) -> tuple[bool, float, bool, float]:
             return (
-                abs(other.for_peaks - order.for_peaks) // _ALIKE,
                 other.tech.demand_side != order.tech.demand_side,
+                round(abs(other.for_peaks - order.for_peaks), 1),
                 other.megawatts > 0,
                 -other.earned / other.cost,
             )

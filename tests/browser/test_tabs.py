@@ -78,7 +78,7 @@ def test_a_closed_tab_ends_its_solve_and_a_failed_image_says_why(visit, tmp_path
     (tmp_path / "browser").chmod(0o755)
     with App(tmp_path, BROWSER_PATH=str(tmp_path / "browser")) as own:
         page = visit("?case=denmark-heat&gap=0&time_limit=3600", at=own)
-        expect(page.get_by_test_id("stSidebar")).to_contain_text("carbon price of 70 EUR/t")
+        expect(page.get_by_test_id("stSidebar")).to_contain_text("The costs include a carbon price")
         card(page, "orders").get_by_role("button", name="Export").click()
         page.get_by_role("button", name="PNG image").click()
         expect(page.get_by_test_id("stPopoverBody")).to_contain_text("or export HTML")

@@ -24,6 +24,7 @@ from ..plan.costs import penalty_notes
 
 _NO_REGRET = "about 0"
 _FOLLOWING = (
+    "Other weather and prices move the average cost too: with no ranges, it is the plan's own. "
     "Every run meets the same demand, prices and weather, with its own plants. At each branching, "
     "a future places the orders of the branch that is nearest its own. A plan made with perfect "
     "foresight follows its middle scenario. Plants are then run by that run's own cap, weights and "

@@ -31,7 +31,7 @@ def _risk_finding(plans: list[Plan], dearest: str) -> tuple[str, bool]:
         ), False
     text = (
         f"At a weight of {safest.case.settings.risk_weight:g}, the {dearest} of outcomes changes "
-        f"by {difference(after, before, safest, first)} and the average by "
+        f"by {difference(after, before)} and the average by "
         f"{difference(spent(safest), spent(first), safest, first)}."
     )
     if missed or still:

@@ -155,10 +155,13 @@ def _cap(view: View) -> None:
 def _carbon_price(view: View) -> None:
     base, now = view.base, in_effect(view.base, view.values)
     weights = {name: now[name] for name in ("cost_weight", "emission_price")}
+    included = included_carbon_price(base)
     if price := controls.carbon_price(base.with_settings(**weights).settings):
         text = f"Like a carbon price of {price:,.0f} {base.currency}/t"
         text = text if price < math.inf else "CO₂ is cut at any price"
-        st.caption(plain(text), help=plain(included_carbon_price(base)) or None)
+        st.caption(plain(text), help=plain(included) or None)
+    elif included:
+        st.caption("The costs include a carbon price", help=plain(included))
 
 
 def _world(view: View, shown: list[str]) -> None:

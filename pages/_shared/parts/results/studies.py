@@ -53,19 +53,20 @@ from .comparing import saved_in_region
 Found = tuple[list[Item], list[Plan]] | None  # what to show, and the plans whose gaps it rests on
 
 
-# Each job's title, and how many times as long as the run's own plan it may take.
+# Each job's title, and how many times as long as the run's own plan it may take: about twice
+# what it takes on the built-in cases.
 _WORK = {
     "reasons": ("The reasons", 1),
     "remedies": ("Trying a remedy", 2),
     "forecasts": ("Plans for one forecast", 3),
     "hedging": ("The worth of hedging", 12),
-    "stress": ("The stress test", 12),
+    "stress": ("The stress test", 8),
     "risk": ("Plans for less risk", 8),
     "regret": ("Regret", 4),
-    "frontier": ("The frontier", 25),
-    "prices": ("Prices", 2),
+    "frontier": ("The frontier", 16),
+    "prices": ("Prices", 1),
     "tornado": ("What matters most", 30),
-    "room": ("Room to choose", 30),
+    "room": ("Room to choose", 10),
     "hours_effect": ("The yearly model's plan", 2),
     "full_fan": ("The plan on the full fan", 50),
 }
