@@ -180,6 +180,7 @@ class _RunControls:
 
 _SETTINGS = {name: spec for name, spec in specs(Settings).items() if spec.group}
 CONTROLS: dict[str, Spec] = _SETTINGS | specs(_RunControls) | CARD_CONTROLS
+SOLVER = "gap", "time_limit", "method"
 _FAN = ("fan_size", "fan_seed")
 SHAPE_CONTROLS: dict[str, tuple[str, ...]] = {  # that shape each kind of scenarios
     "case": ("stretch",),
@@ -302,8 +303,7 @@ def write_cap_table(caps: Mapping[int, float]) -> str:
 
 
 def solve_options(values: Values, **more: Any) -> Options:
-    names = "gap", "time_limit", "method"
-    return Options(**{name: values.get(name, CONTROLS[name].default) for name in names} | more)
+    return Options(**{name: values.get(name, CONTROLS[name].default) for name in SOLVER} | more)
 
 
 def apply(case: Case, values: Values) -> Case:

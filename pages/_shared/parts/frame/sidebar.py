@@ -14,7 +14,7 @@ from model.case.units import tonnes
 from model.files.store import builtin_case, builtin_cases
 from model.reporting.words import CHOICES, Units, included_carbon_price, percent
 from model.runs import controls
-from model.runs.controls import CONTROLS, SHAPE_CONTROLS, in_effect
+from model.runs.controls import CONTROLS, SHAPE_CONTROLS, SOLVER, in_effect
 from model.runs.questions.cards import CARD_CONTROLS
 
 from ...state import link
@@ -26,10 +26,10 @@ from .questions import questions
 
 _LARGE_FAN = 20
 _UNLISTED = ("texas-2025-2040", "us-2025-2050", "denmark-heat")  # kept for links and programs
-_IN_VIEW = ("demand_growth", "cost_weight")
-_WORLD, _CHOICES = (
-    [name for name, spec in CONTROLS.items() if spec.group == group and name not in _IN_VIEW]
-    for group in ("world", "choices")
+_ELSEWHERE = ("demand_growth", "cost_weight", *SOLVER)
+_WORLD, _CHOICES, _DETAIL = (
+    [name for name, spec in CONTROLS.items() if spec.group == group and name not in _ELSEWHERE]
+    for group in ("world", "choices", "solver")
 )
 _CUTS = [cut / 100 for cut in range(101)]
 
@@ -44,8 +44,8 @@ def sidebar(view: View) -> None:
         _carbon_price(view)
         questions(view)
         advanced = st.expander("Advanced", key="advanced", on_change="rerun")
-        hidden = [name for name in view.values if name not in (*shown, *CARD_CONTROLS)]
-        if changes := sum(name in now and CONTROLS[name].group != "solver" for name in hidden):
+        hidden = [name for name in view.values if name not in (*shown, *CARD_CONTROLS, *SOLVER)]
+        if changes := sum(name in now for name in hidden):
             st.caption(f"Changed under Advanced: {changes}")
         if advanced.open:
             with advanced:
@@ -55,6 +55,8 @@ def sidebar(view: View) -> None:
                 st.markdown("**Your choices**")
                 _limits(view)
                 _controls(view, _CHOICES)
+                st.markdown("**The level of detail**")
+                _controls(view, _DETAIL)
         st.button(
             "Reset all",
             icon=":material/restart_alt:",

@@ -8,7 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 from model.reporting.topics.solver import convergence, solver_detail
 from model.reporting.words import basis_of, cut_short_text
 from model.results.bound import SMALL_GAP, Bound, bound_of
-from model.runs.controls import CONTROLS
+from model.runs.controls import SOLVER
 from model.runs.run import Run
 
 from ...state import link, work
@@ -57,7 +57,7 @@ def solver_menu(view: View, run: Run | None) -> None:
     with menu:
         if run:
             st.markdown("\n\n".join(map(plain, solver_detail(run.plan))))
-        for name in (name for name, spec in CONTROLS.items() if spec.group == "solver"):
+        for name in SOLVER:
             control(view, name)
         if run and len(run.plan.history) > 1:
             show([convergence(run.plan.history, run.base.currency)], basis_of(run))
