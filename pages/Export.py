@@ -102,9 +102,12 @@ def other_runs(view: View, run: Run, has_questions: bool) -> list[Run]:
     return [replace(other, name=name) for name, other in runs.items() if other]
 
 
-def hedging_notes(run: Run) -> list[Note]:
+def risk_notes(run: Run, sections: list[Section]) -> list[Note]:
+    """The worth of hedging, and the stress test's finding if that study is chosen."""
     result = hedging_of(run) if len(run.plan.scenarios) > 1 else None
-    return [hedging_note(result, run.plan)] if result else []
+    grids = (item for section in sections for item in section.items if isinstance(item, Grid))
+    stress = [Note(grid.takeaway) for grid in grids if grid.key == "stress"]
+    return [*([hedging_note(result, run.plan)] if result else []), *stress]
 
 
 def documents(
@@ -116,7 +119,7 @@ def documents(
         "tried": ("any missed target's cost", partial(with_remedies, run)),
         "others": ("the alternatives", partial(other_runs, view, run, bool(questions))),
         "free": ("what the standard costs", partial(plan_without_standard, run)),
-        "hedging": ("the worth of hedging", partial(hedging_notes, run)),
+        "risks": ("the worth of hedging", partial(risk_notes, run, sections)),
     }
     make = partial(briefing, run, questions=questions, reasons=reasons_for(run), home=view.home)
     for name, (_, find) in slow.items():
@@ -131,8 +134,8 @@ def documents(
 
 def run_files(view: View, run: Run) -> None:
     st.markdown(
-        "The deck has the recommendation, its reasons, the action plan, bills, CO₂, reliability, "
-        "risks, the alternatives and the assumptions."
+        "The deck has the recommendation, its reasons, the action plan, the mix, bills, CO₂, "
+        "reliability, risks, the alternatives and the assumptions."
     )
     buttons = st.container()
     tables = st.container(horizontal=True)

@@ -6,9 +6,9 @@ import streamlit as st
 
 from model.case.limits import SIMULATED_HOURS
 from model.reliability.nodes import can_simulate
-from model.reporting.content import Section
+from model.reporting.content import Note, Section
 from model.reporting.topics.hours.reliability import reliability_slide
-from model.reporting.topics.hours.verdict import finding
+from model.reporting.topics.hours.verdict import finding, standard_cost
 from model.reporting.words import basis_of
 from model.results.averages import names_of
 from model.studies.targets import missed_targets
@@ -52,7 +52,7 @@ def body(view: View) -> None:
             st.button(
                 "Plan to meet it", type="primary", on_click=partial(link.change, standard=True)
             )
-    remedy = st.container()
+    remedy, costed = st.container(), st.container()
     show(overview(plan, verdict, s), rests_on)
     years, names = plan.case.years.tolist(), names_of(plan)
     with st.container(horizontal=True):
@@ -64,7 +64,10 @@ def body(view: View) -> None:
         with remedy:
             show(remedy_notes(run), rests_on)
     if section := RELIABILITY.section(view, run):
-        slide = Section(*reliability_slide(plan, plan_without_standard(run)), rests_on)
+        with costed:
+            if (free := plan_without_standard(run)) and free.found:
+                show([Note(standard_cost(plan, free))], rests_on)
+        slide = Section(*reliability_slide(plan, free), rests_on)
         with st.container(horizontal=True):
             document_buttons(f"{run.name}, reliability", [section], lambda: [slide], True)
 

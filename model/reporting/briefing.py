@@ -7,7 +7,7 @@ from ..plan.plan import Plan
 from ..results.bills import USUAL, Household
 from ..runs.run import Run
 from ..studies.reasons import Reasons
-from .content import Grid, Item, Note, Section, Slide, bare, is_warning
+from .content import Grid, Item, Note, Section, Slide, is_warning
 from .topics.compare.alternatives import alternatives
 from .topics.hours.reliability import reliability_slide
 from .topics.plan.actions import advice, brief_text, order_now, timeline_slide
@@ -15,24 +15,23 @@ from .topics.plan.assumptions import assumptions
 from .topics.plan.bills import bills_slide
 from .topics.plan.cautions import assumed_supply, tried_remedy, warnings
 from .topics.plan.headline import headline
-from .topics.plan.mix import mixes
+from .topics.plan.mix import mix_slide
 from .topics.plan.outcomes import risks_slide
 from .topics.plan.policy import emissions_slide
 from .topics.plan.reasons import reasons_slide
-from .topics.plan.signposts import action_table, signposts_slides
-from .words import basis_of
-
-_ROOM_BESIDE_CHART = 200  # letters of warnings; more leave room for the table alone
+from .topics.plan.signposts import action_table, signposts_slides, watch_list
+from .words import basis, basis_of
 
 
 def _recommendation(run: Run, home: Household, tried: Plan | None) -> Slide:
     plan = run.plan
     notes = [*warnings(plan), *([tried_remedy(run, tried)] if tried else [])]
-    items: list[Item] = [headline(plan, home=home), *notes]
-    if not (orders := order_now(plan)).frame.empty:
-        items.append(replace(orders, takeaway=""))
-    if sum(len(note.text) for note in notes) < _ROOM_BESIDE_CHART:
-        items.append(bare(mixes(plan)[0]))
+    tables = replace(order_now(plan), takeaway=""), watch_list(plan)
+    items: list[Item] = [
+        headline(plan, home=home),
+        *notes,
+        *(grid for grid in tables if len(grid.frame)),
+    ]
     small = [replace(note, tone="small") for note in assumed_supply(plan)]
     return advice(plan, brief_text), [*items, *small]
 
@@ -50,7 +49,7 @@ def _choices(run: Run, questions: Grid | None, others: Sequence[Run]) -> list[Sl
 
 def briefing(
     run: Run,
-    hedging: Sequence[Note] = (),
+    risks: Sequence[Note] = (),
     questions: Grid | None = None,
     others: Sequence[Run] = (),
     free: Plan | None = None,
@@ -59,7 +58,9 @@ def briefing(
     tried: Plan | None = None,
     home: Household = USUAL,
 ) -> list[Section]:
-    """`others` are runs of the same region; `free` is the plan without its reliability standard,
+    """`risks` are the findings of studies, and `others` runs of the same region.
+
+    `free` is the plan without its reliability standard,
     and `tried` the one with the remedies for what this one misses."""
     plan, rests_on = run.plan, basis_of(run)
     if not plan.found:
@@ -69,14 +70,16 @@ def briefing(
         *([reasons_slide(reasons)] if reasons and reasons.options else []),
         timeline_slide(plan, action_table(plan)),
         *signposts_slides(plan),
+        mix_slide(plan),
         bills_slide(plan, home),
         emissions_slide(plan),
         reliability_slide(plan, free),
-        risks_slide(plan, hedging),
+        risks_slide(plan, risks),
         *_choices(run, questions, others),
-        assumptions(run),
     ]
-    return [Section(*slide, rests_on) for slide in slides]
+    # How well it is solved stands once, under the assumptions.
+    brief = basis(run.base, run.values, [])
+    return [*(Section(*slide, brief) for slide in slides), Section(*assumptions(run), rests_on)]
 
 
 def opening(sections: Sequence[Section]) -> tuple[list[Section], list[Section]]:

@@ -41,6 +41,7 @@ class Stress:
     actual: dict[str, Replay]
     recorded: Ints
     skipped: tuple[str, ...]
+    planned: dict[str, float]  # each run's spending in its own tree
 
 
 def draw_futures(case: Case, ranges: Ranges, seed: int, count: int = FUTURES) -> Tree:
@@ -135,7 +136,8 @@ def stress_test(
         }
     recorded = recorded_years(case) - case.first_year
     skipped = tuple(name for name in plans if name not in usable)
-    return Stress(case, ranges, seed, replays, actual, recorded, skipped)
+    planned = {name: plans[name].expected_spending or 0 for name in usable}
+    return Stress(case, ranges, seed, replays, actual, recorded, skipped, planned)
 
 
 @dataclass(frozen=True, eq=False)

@@ -257,3 +257,8 @@ def test_a_standard_is_costed_against_none_even_where_the_case_has_its_own():
     assert figure in question_effects(run.plan, {name: free}).frame["Cost"][0]
     assert figure in reliability_slide(run.plan, free)[1][0].text
     assert cost_change(run.plan, replace(free, expected_cost=1e12)).amount == 0
+
+
+def test_a_card_that_repeats_the_cases_standard_leaves_the_case_as_it_is():
+    case = TOWN.with_settings(reliability_standard=0.1, reserve_shortfall_cost=1000)
+    assert apply(case, with_changes(case, {}, standard=True)) == case

@@ -49,7 +49,7 @@ def test_one_year_one_scenario_and_no_orders(coal, gas):
         "CO₂ comes to 876 kt in 2030",
         "All demand is served as yearly totals; single hours were not tested",
         "The plan rests on one forecast, so its risks are not measured",
-        "'Gas' would emit 60 % less CO₂ than this plan, and cost 67 % more",
+        "'Gas' would emit 60 % less CO₂ over all years, and cost 67 % more",
         "These findings rest on one assumed forecast and on yearly totals, not hours",
     ]
 

@@ -43,7 +43,9 @@ def test_an_order_at_its_limit_and_the_option_that_lost(rows):
     _, (_, _, why, rival) = reasons_table(reasons).as_text()
     assert "the limit of 30 MW in all: 10 MW more would save about 1.4 million USD" in why
     assert rival == "Sun: would win at 4,380 instead of 5,000 USD/kW"
-    assert [list(trace.x) for trace in reasons_chart(reasons).traces] == [["Wind", "Lost: Sun"]] * 2
+    assert [list(trace.x) for trace in reasons_chart(reasons).traces] == [
+        ["Wind", "Not ordered: Sun"]
+    ] * 2
 
 
 def test_credits_and_a_clean_share_are_earnings_of_their_own():

@@ -77,7 +77,7 @@ def test_the_stress_test_meets_unseen_weather():
         assert result.replays["a"].short_hours[future, 0] == approx((short > 0.02).sum(), abs=1)
         assert result.replays["a"].unserved[future, 0] == approx(short.sum(), rel=0.01)
     table, *_, note = stress_items(result)
-    assert "Unserved in the dispatch, average" in table.frame.iloc[:, 0].tolist()
+    assert "Unserved energy with no breakdowns, on average" in table.frame.iloc[:, 0].tolist()
     assert "40 synthetic weather years that the plan has not seen" in note.detail
 
 

@@ -61,7 +61,7 @@ def html_report(title: str, sections: Sequence[Section], briefing: Sequence[Sect
     for section in briefing:
         parts += [f"<h2>{escape(section.title)}</h2>", *map(_item, section.items)]
     if briefing:
-        parts.append(f'<p class="small">{escape(briefing[0].basis)}</p>')
+        parts.append(f'<p class="small">{escape(briefing[-1].basis)}</p>')
         parts += ['<h2 class="appendix">Appendix</h2>'] if sections else []
     for section in sections:
         parts.append(

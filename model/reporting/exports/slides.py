@@ -19,7 +19,7 @@ from .template import FOOTERS, Template, standard_template, title_of
 
 _GAP = 6
 _BASIS_HEIGHT = 30
-_WIDER = 0.6  # of a slide, for a table of over three columns, or else for the chart beside it
+_BESIDE_TABLE = 0.4  # of a slide's width, for a chart beside a table of over three columns
 _NOTES_ON_A_SLIDE, _FINE_PRINT = 1200, 150  # letters
 
 
@@ -143,13 +143,12 @@ class _Writer:
             place = box.first(height * min(1, room / max(sum(heights), 1)) + 0.01)
             box = box.below(add_text(slide, note.text, place, size, note.tone) + _GAP)
         places = box.columns(len(panels) or 1)
-        if {type(panel) for panel in panels} == {Chart, Grid} and len(panels) == 2:
-            is_wide = any(isinstance(each, Grid) and each.frame.shape[1] > 3 for each in panels)
-            is_first_wider = isinstance(panels[0], Grid) == is_wide
-            left, width = box.left, box.width * (_WIDER if is_first_wider else 1 - _WIDER)
-            rest = replace(box, left=left + width, width=box.width - width)
+        is_wide = any(isinstance(panel, Grid) and panel.frame.shape[1] > 3 for panel in panels)
+        if is_wide and [type(panel) for panel in panels] == [Chart, Grid]:
+            width = box.width * _BESIDE_TABLE
+            rest = replace(box, left=box.left + width, width=box.width - width)
             places = [replace(box, width=width - _GAP), rest]
-        if [type(panel) for panel in panels] == [Grid, Grid]:
+        if is_wide and [type(panel) for panel in panels] == [Grid, Grid]:
             places = [box.first(box.height / 2), box.below(box.height / 2)]
         for panel, place in zip(panels, places, strict=False):
             self._panel(slide, panel, place)

@@ -35,8 +35,9 @@ def cost_at(replay: Replay, share: float) -> float:
 
 
 def yearly_risk(replay: Replay) -> Floats:
-    """By year, the chance of unserved energy or a missed cap."""
-    return np.minimum(replay.futures.probability @ (replay.unserved + replay.over_cap > 0), 1)
+    """By year, the chance of unserved energy, or of missing the cap or the standard."""
+    is_missed = replay.unserved + replay.over_cap + replay.lacking > 0
+    return np.minimum(replay.futures.probability @ is_missed, 1)
 
 
 def spent_in(replay: Replay, years: Ints) -> float:

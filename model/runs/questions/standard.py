@@ -43,10 +43,13 @@ def _apply(case: Case, a: Answers) -> Case:
     if not _is_set(case, a):
         return case.with_settings(reliability_standard=None)
     measure, limit = _limit(a)
+    usual = first_year_of_new_plant(case.technologies, case.first_year)
+    # Left blank where it was, so that a card that changes nothing gives the very same plan.
+    is_blank = case.settings.reliability_from is None and a["year"] == usual
     return case.with_settings(
         reliability_standard=limit,
         reliability_measure=measure,
-        reliability_from=a["year"],
+        reliability_from=None if is_blank else a["year"],
         reserve_shortfall_cost=a["price"],
     )
 

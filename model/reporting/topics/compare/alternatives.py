@@ -54,6 +54,7 @@ def alternatives(run: Run, others: Sequence[Run]) -> tuple[str, list[Item]]:
     settings = (
         f"{capitalised(text) if text.startswith(name.lower()) else f'{name} – {text}'}."
         for name, text in ((other.name, _differences(other, run)) for other in others)
+        if text != name.lower()
     )
     frame = pd.DataFrame(rows).fillna("").rename(columns={"Cost": cost_label(plan)})
     grid = Grid("alternatives", "Totals over all years", frame)
@@ -65,7 +66,7 @@ def alternatives(run: Run, others: Sequence[Run]) -> tuple[str, list[Item]]:
         chosen = max(solved, key=lambda other: abs(spent(other.plan) - spent(plan)))
     own, chart = chosen.plan, waterfall(chosen, run, "alternatives_waterfall")
     title = (
-        f"'{chosen.name}' would emit {change(emitted(own), emitted(plan))} CO₂ than this plan, "
+        f"'{chosen.name}' would emit {change(emitted(own), emitted(plan))} CO₂ over all years, "
         f"and cost {change(spent(own), spent(plan))}{gap_mark(spent(own), spent(plan), own, plan)}"
     )
     if penalties(own) - penalties(plan) > 1e-3 * abs(spent(plan)):

@@ -42,10 +42,10 @@ def moves_text(moves: Sequence[Move]) -> str:
     return ", and ".join(parts)
 
 
-def totals_text(moves: Sequence[Move]) -> str:
+def totals_text(moves: Sequence[Move], hedge: str = "") -> str:
     """`order 2 GW and close 1 GW`."""
     sizes = ((verb, size_of(moves, closes)) for verb, closes in _VERBS)
-    return listed(f"{verb} {megawatts(size)}" for verb, size in sizes if size)
+    return listed(f"{verb} {hedge}{megawatts(size)}" for verb, size in sizes if size)
 
 
 def brief_text(moves: Sequence[Move]) -> str:

@@ -69,7 +69,11 @@ def beside_cost(plan: Plan) -> list[Grid]:
     rows.append(("Carbon price", total(plan, "carbon_cost"), "In the cost. It goes to the public"))
     paid = f"As paid out by {case.last_year}: {money(public_cash(plan), case.currency)}"
     rows.append(
-        ("Tax credits", subsidies(plan), f"Taken off the cost, with the interest saved. {paid}")
+        (
+            "Tax credits",
+            subsidies(plan),
+            f"On all orders, with interest saved. Taken off the cost. {paid}",
+        )
     )
     rows += [
         (f"Penalty for {what}", size, "On top of the cost: the value put on what is missed")

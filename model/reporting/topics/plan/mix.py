@@ -33,7 +33,7 @@ from ....results.supply import (
     trades,
 )
 from ....tables.opening.archive import file_stem
-from ...content import Chart, Grid, Trace, year_chart
+from ...content import Chart, Grid, Slide, Trace, bare, year_chart
 from ...palette import BLUE, GREEN, GREY, LIMIT, LINE_COLOUR, RED, SOLD_COLOUR, UNSERVED
 from ...traces import demand_lines, fan_of, stack, without_slivers
 from ...words import Units, change, in_zone, on_average, percent, range_text
@@ -170,3 +170,8 @@ def balance_table(plan: Plan) -> Grid:
     frame = balance_columns(power_balance(plan), plan.case).rename_axis("Year").reset_index()
     title = f"The balance of power{on_average(plan)}"
     return Grid("balance", title, frame, BALANCES)
+
+
+def mix_slide(plan: Plan) -> Slide:
+    power, *heat, _ = mixes(plan)
+    return power.takeaway.removesuffix("."), [bare(power), *heat]

@@ -20,6 +20,7 @@ from .costs import cost_label
 from .mix import slide_fan
 
 _MOST_BRANCHES = 20  # of all branchings together
+_AVERAGED = "A row averages the scenarios on its branch, so each counts in several rows."
 
 
 def _outcomes(plan: Plan, key: str, label: str, names: list[str], rows: pd.DataFrame) -> Grid:
@@ -77,7 +78,7 @@ def branch_outcomes(plan: Plan) -> list[Grid]:
     rows = on_branches(plan)
     names = [f"{name}, from {year}" for name, year in rows.index]
     grid = _outcomes(plan, "branch_outcomes", "Branch", names, rows)
-    return [replace(grid, takeaway=f"{grid.takeaway} A row averages the scenarios on its branch.")]
+    return [replace(grid, takeaway=f"{grid.takeaway} {_AVERAGED}")]
 
 
 def risks_slide(plan: Plan, findings: Sequence[Note]) -> Slide:
@@ -93,5 +94,5 @@ def risks_slide(plan: Plan, findings: Sequence[Note]) -> Slide:
         title = f"The {cost_label(plan).lower()} is about {high} in all {count:,} scenarios"
     items: list[Item] = [*findings, bare(slide_fan(plan, "cost"))]
     for grid in branch_outcomes(plan):
-        items.append(replace(grid, frame=grid.frame.iloc[:, [0, 1, 3, 4]], takeaway=""))
+        items.append(replace(grid, frame=grid.frame.iloc[:, [0, 1, 3, 4]], takeaway=_AVERAGED))
     return title, items

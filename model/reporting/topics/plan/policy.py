@@ -77,13 +77,14 @@ def _moves(first: float, last: float) -> str:
 def _emissions(plan: Plan) -> Slide:
     case, each = plan.case, by_scenario(plan, "emissions_t")
     first, last = average(plan, "emissions_t")[[0, -1]]
+    unit = Units.of(case).mass
     if not each.any():
         return "The plan emits no CO₂", [Note("Only what the plants emit as they run counts.")]
     title = f"CO₂ comes to {tonnes(last)}{on_average(plan)} in {case.last_year}"
     if len(case.years) > 1:
         title = (
-            f"Yearly CO₂ {_moves(first, last)}{on_average(plan)}, from {tonnes(first)} in "
-            f"{case.first_year} to {tonnes(last)} in {case.last_year}"
+            f"Yearly CO₂ {_moves(first, last)}{on_average(plan)}, from {unit.text(first)} in "
+            f"{case.first_year} to {unit.text(last)} in {case.last_year}"
         )
     if np.isfinite(by_scenario(plan, "emission_cap_t")).any():
         missed = over_cap(plan).any(axis=1)

@@ -78,7 +78,7 @@ def firmness(reasons: Reasons) -> list[Note]:
         return []
     text = "Other sizes would cost more."
     if any(order.least < order.most for order in orders):
-        text = f"Other sizes cost within {percent(ROOM)}."
+        text = "Other sizes would cost about the same."
     ranges = "; ".join(f"{order.tech.technology}: {_range(order)}" for order in orders)
     detail = f"The sizes that cost within {percent(ROOM)}, each alone. {ranges}."
     if held := [order.tech.technology for order in orders if order.is_held]:
@@ -122,7 +122,9 @@ def reasons_chart(reasons: Reasons, is_brief: bool = False) -> Chart:
     lost = list({o.tech: o for o in (*rivals, *reasons.passed_over)}.values())[
         : _MOST_LOST - is_brief
     ]
-    names = [o.tech.technology for o in orders] + [f"Lost: {o.tech.technology}" for o in lost]
+    names = [o.tech.technology for o in orders] + [
+        f"Not ordered: {o.tech.technology}" for o in lost
+    ]
     shown, currency = [*orders, *lost], reasons.plan.case.currency
     traces = [
         Trace(part, names, values.round(1), colour, "bar")

@@ -1,5 +1,7 @@
 """What to watch, and what to do when it happens."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from ....case.case import Case
@@ -8,7 +10,7 @@ from ....case.parameters import PARAMETERS
 from ....case.units import ENERGY, HOURS_PER_YEAR, capitalised, fitting_unit, significant
 from ....plan.plan import Plan
 from ....results.signposts import Signpost, Threshold
-from ....results.steps import Step, steps
+from ....results.steps import LATER, NOW, Step, steps
 from ...content import Grid, Slide
 from ...words import DisplayUnit, Units, listed, parameter_unit, percent
 from .actions import moves_text, totals_text
@@ -54,12 +56,14 @@ def _in_brief(sign: Signpost) -> list[str]:
     return named or list(map(_subject, sign.thresholds))
 
 
-def _watched(path: Path, case: Case) -> str:
-    """The branches of all these signposts by name, and how to tell the last."""
-    name = ", then ".join(listed(sign.branches, 9) for sign in path if sign.branches)
-    told = listed((_threshold_text(each, case) for each in path[-1].thresholds), 9)
+def _watched(sign: Signpost, case: Case) -> str:
+    """Its branches by name, and how to tell them."""
+    name, told = (
+        listed(sign.branches, 9),
+        listed((_threshold_text(t, case) for t in sign.thresholds), 9),
+    )
     if not told:
-        return f"{capitalised(name or 'the future parts')}, in {path[-1].year}"
+        return f"{capitalised(name or 'the future parts')}, in {sign.year}"
     return capitalised(f"{name}: {told}" if name else told)
 
 
@@ -94,7 +98,7 @@ def action_table(plan: Plan) -> Grid:
             name = f"Signpost {numbers[path]}"
             name += f", after {numbers[path[:-1]]}" if len(path) > 1 else ""
             action = own if path == step.path else ("Nothing more yet", "", "")
-            rows.append((name, _watched(path[-1:], plan.case), *action))
+            rows.append((name, _watched(path[-1], plan.case), *action))
     frame = pd.DataFrame(rows, columns=["Step", "What to watch", "What to do", "When", "Chance"])
     takeaway = "Each step comes on top of those that lead to it." if len(rows) > 1 else ""
     if numbers:
@@ -106,23 +110,38 @@ def action_table(plan: Plan) -> Grid:
     return Grid("action_plan", "Steps and signposts", frame, takeaway if rows else "None.")
 
 
+def _largest_after(plan: Plan, sign: Signpost) -> Step:
+    """Of the steps that follow these branches, whatever came before them."""
+    alike = (
+        step
+        for step in _weightiest(plan)
+        if step.path[-1] == sign or (sign.branches and step.path[-1].branches == sign.branches)
+        if step.path[-1].year == sign.year
+    )
+    return max(alike, key=lambda step: step.size)
+
+
 def _to_watch(plan: Plan) -> list[Step]:
-    """The weightiest step of each branching, in the order of the years."""
+    """For each branching, the step of its weightiest signpost, in the order of the years."""
     by_year: dict[int, Step] = {}
     for step in _weightiest(plan):
         by_year.setdefault(step.path[-1].year, step)
-    return [by_year[year] for year in sorted(list(by_year)[:_MOST_WATCHED])]
+    return [
+        _largest_after(plan, by_year[year].path[-1])
+        for year in sorted(list(by_year)[:_MOST_WATCHED])
+    ]
 
 
 def watch_list(plan: Plan) -> Grid:
-    rows = [
-        (
-            _watched(step.path, plan.case),
-            f"{capitalised(totals_text(step.moves))} more in {_years(step)}, led by "
-            + step.moves[0].kind,
+    rows = []
+    for step in _to_watch(plan):
+        size = totals_text(step.moves, "up to " if step.path[1:] else "")
+        rows.append(
+            (
+                _watched(step.path[-1], plan.case),
+                f"{capitalised(size)} more in {_years(step)}, led by {step.moves[0].kind}",
+            )
         )
-        for step in _to_watch(plan)
-    ]
     takeaway = ""
     if len(plan.scenarios) == 1:
         takeaway = "Not known: only one future was tried."
@@ -143,4 +162,5 @@ def signposts_slides(plan: Plan) -> list[Slide]:
     )
     year = min(step.years[0] for step in waits)
     title = f"What else we do from {year} depends on " + (names or "these signposts")
-    return [(title, [action_table(plan)])]
+    table = action_table(plan)  # what waits on nothing is on the slide before
+    return [(title, [replace(table, frame=table.frame[~table.frame["Step"].isin([NOW, LATER])])])]

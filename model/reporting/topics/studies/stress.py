@@ -22,9 +22,9 @@ from ...traces import line
 from ...words import closeness, difference, listed, money, money_unit, percent
 from ..plan.costs import penalty_notes
 
+_UNBROKEN = " with no breakdowns"
 _NO_REGRET = "about 0"
 _FOLLOWING = (
-    "Other weather and prices move the average cost too: with no ranges, it is the plan's own. "
     "Every run meets the same demand, prices and weather, with its own plants. At each branching, "
     "a future places the orders of the branch that is nearest its own. A plan made with perfect "
     "foresight follows its middle scenario. Plants are then run by that run's own cap, weights and "
@@ -40,7 +40,11 @@ def _skipped(names: tuple[str, ...]) -> list[Item]:
 def _risks(name: str, replay: Replay, currency: str) -> dict[str, str]:
     row = {"Run": name}
     for what, amounts, size in (
-        ("Unserved energy", replay.unserved, lambda v: amount(v, ENERGY)),
+        (
+            f"Unserved energy{'' if replay.futures.hours is None else _UNBROKEN}",
+            replay.unserved,
+            lambda v: amount(v, ENERGY),
+        ),
         ("Missed cap", replay.over_cap, tonnes),
     ):
         if amounts is replay.over_cap and not np.isfinite(replay.futures.emission_cap).any():
@@ -53,7 +57,7 @@ def _risks(name: str, replay: Replay, currency: str) -> dict[str, str]:
         row["Clean share missed: chance"] = percent(replay.chance(replay.missed_clean))
     if replay.futures.hours:
         unserved = expected(replay, replay.unserved.mean(axis=1))
-        row["Unserved in the dispatch, average"] = f"{amount(unserved, ENERGY)} a year"
+        row[f"Unserved energy{_UNBROKEN}, on average"] = f"{amount(unserved, ENERGY)} a year"
     if replay.futures.settings.reserve_margin is not None:
         row["Reserve missed: chance"] = percent(replay.chance(replay.missing_reserve))
     if replay.futures.has_standard:
@@ -98,10 +102,10 @@ def _charts(case: Case, replays: dict[str, Replay]) -> Iterator[Chart]:
     yield Chart("stress_cost", "The spread of cost", text, *axes, traces, x_scale="percent")
 
     traces = lines(case.years, lambda r: 100 * yearly_risk(r))
-    text = f"For {name}, neither happens in any of the futures."
+    text = f"For {name}, that happens in none of the futures."
     if traces[0].y.any():
         text = f"For {name} the riskiest year is {case.years[traces[0].y.argmax()]}."
-    title = "Chance of unserved energy or a missed cap"
+    title = "Chance of missing demand, the cap or the standard"
     chart = year_chart("stress_years", title, text, "% of futures", traces, from_zero=True)
     yield replace(chart, y_scale="percent")
 
@@ -131,7 +135,8 @@ def _futures_note(result: Stress) -> Note:
         weather += f", and demand by {percent(YEARLY_DEMAND_NOISE)}"
     text = (
         f"The futures are assumed: each of this run's scenarios, with demand growth "
-        f"±{100 * ranges.demand:g} points and fuel costs ±{percent(ranges.fuel)}."
+        f"±{100 * ranges.demand:g} points and fuel costs ±{percent(ranges.fuel)}. "
+        "Swings in weather and prices can lower the average cost, as plants run when they pay."
     )
     return Note(text, "small", detail=f"{weather}. {_FOLLOWING} The seed is {result.seed}.")
 
@@ -141,7 +146,7 @@ def _stress_finding(name: str, replay: Replay) -> str:
     chances = [f"leaves demand unserved in {percent(replay.chance(replay.unserved))} of them"]
     if futures.hours:  # a least-cost plan leaves a little unserved in most years
         yearly = amount(expected(replay, replay.unserved.mean(axis=1)), ENERGY)
-        chances = [f"leaves {yearly} a year unserved on average"]
+        chances = [f"leaves {yearly} a year unserved{_UNBROKEN}"]
     for what, amounts, holds in (
         ("the cap", replay.over_cap, np.isfinite(futures.emission_cap).any()),
         ("the reserve margin", replay.missing_reserve, futures.settings.reserve_margin is not None),
@@ -159,7 +164,15 @@ def stress_items(result: Stress) -> list[Item]:
     takeaway = _stress_finding(name, first)
     if result.ranges.demand and first.lacking.any():
         takeaway += " The orders are not revised as demand outgrows the scenarios."
-    rows = [_risks(run, replay, case.currency) for run, replay in replays.items()]
+    rows = [
+        _risks(run, replay, case.currency)
+        | {
+            "Cost in the run's own scenarios and weather": money(
+                result.planned[run], case.currency, 4
+            )
+        }
+        for run, replay in replays.items()
+    ]
     items: list[Item] = [
         *_skipped(result.skipped),
         Grid("stress", "Chances and costs", _by_run(rows), takeaway),
