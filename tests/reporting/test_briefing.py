@@ -45,6 +45,7 @@ def gas(coal):
 def test_one_year_one_scenario_and_no_orders(coal, gas):
     assert titles(coal, others=[gas])[1:] == [
         "No plant needs to be ordered or closed by 2030",
+        "Coal is the largest single source in 2030, with 100 %",
         "A MWh costs 30 USD in 2030",
         "CO₂ comes to 876 kt in 2030",
         "All demand is served as yearly totals; single hours were not tested",
@@ -93,7 +94,7 @@ def test_a_wide_gap_is_warned_of(coal, gap, warned):
     assert any(isinstance(i, Note) and i.tone == "warning" for i in first.items) == warned
 
 
-def test_everything_together_is_nine_parts(coal, gas):
+def test_everything_together_fits_twelve_slides(coal, gas):
     run = solve_run(known("by_hand"), {}, EXACT)
     found = titles(
         run,
@@ -101,7 +102,7 @@ def test_everything_together_is_nine_parts(coal, gas):
         questions=question_effects(gas.plan, {"no coal": coal.plan}),
         others=[run],
     )
-    assert len(found) == 9
+    assert len(found) == 10  # with signposts and the cover, twelve
     assert "No coal: the plan costs 67 % more for it" in found
 
 
