@@ -7,7 +7,7 @@ from model.case.parameters import PARAMETERS
 from model.case.schema import BranchRow, Settings, Spec, Technology, Zone, specs
 from model.files.reading.document import HEAD
 
-PAGE = Path(__file__).with_name("case-format.md")
+PAGE = Path(__file__).parent / "planners" / "case-format.md"
 
 
 def _row(name: str, spec: Spec) -> str:

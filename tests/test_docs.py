@@ -12,14 +12,14 @@ ROOT = TESTS.parent
 
 
 def test_the_docs_follow_the_schema():
-    text = (ROOT / "docs/case-format.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs/planners/case-format.md").read_text(encoding="utf-8")
     assert text == rewritten(text), "Run: python -m docs.tables"
     assert "object at" not in text
     assert f"{limits.SCENARIOS:,}" in text
-    cards = (ROOT / "docs/questions.md").read_text(encoding="utf-8")
+    cards = (ROOT / "docs/planners/questions.md").read_text(encoding="utf-8")
     for key, question in QUESTIONS.items():
         assert f"| `{key}`: {', '.join(f'`{name}`' for name in question.fields)} |" in cards
-    links = (ROOT / "docs/dashboard.md").read_text(encoding="utf-8")
+    links = (ROOT / "docs/planners/dashboard.md").read_text(encoding="utf-8")
     assert [
         name
         for name in (*(CONTROLS.keys() - CARD_CONTROLS.keys()), *SHOWN)
