@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from .components.component import Connections, Term
 from .schema import Technology, Zone
 from .tree import Tree
 
@@ -29,15 +30,6 @@ class Balance:
     loads: tuple[Load, ...]
 
 
-class Term(NamedTuple):
-    """What one MWh of a technology's decision gives to a carrier in a zone. A draw is negative."""
-
-    decision: str
-    carrier: str
-    zone: int
-    coefficient: float
-
-
 def _loads(carrier: str, zones: tuple[Zone, ...]) -> tuple[Load, ...]:
     if carrier == "heat":
         return tuple(Load("heat_demand", "heat_demand", zone.heat_share or 0) for zone in zones)
@@ -60,29 +52,10 @@ def balances_of(tree: Tree) -> tuple[Balance, ...]:
 
 
 def terms_of(tech: Technology, tree: Tree) -> list[Term]:
-    """(2), (3). The first term is in the technology's own balance, which a store also charges from.
-
-    A heat technology has none where there is no heat demand, nor has a line without zones.
-    """
-    here = tree.zone_names.index(tech.zone) if tree.has_zones else 0
-    if tech.is_line:
-        there = tree.zone_names.index(tech.to_zone) if tree.has_zones else here
-        return [
-            Term(decision, "power", zone, coefficient)
-            for decision, start, end in (("sent", here, there), ("sent_back", there, here))
-            for zone, coefficient in ((start, -1.0), (end, tech.efficiency))
-            if start != end
-        ]
-    if tech.output == "heat":
-        draw = [Term("heat", "power", here, -tech.power_use)] if tech.power_use else []
-        return [Term("heat", "heat", here, 1.0), *draw] if tree.has_heat else []
-    terms = [Term("power", "power", here, 1.0)]
-    if tech.is_market:
-        terms.append(Term("sold", "power", here, -1.0))
-    if tree.has_heat and not (tech.storage_hours or tech.demand_side):
-        efficiency = tree.settings.electric_heat_efficiency
-        terms += [Term("electric_heat", "heat", here, efficiency)] * tree.has_electric_heat
-        if (share := tech.power_share) is not None:
-            terms.append(Term("cogeneration", "power", here, share))
-            terms.append(Term("cogeneration", "heat", here, 1 - share))
-    return terms
+    """With zones that are not used as the one zone, whose name is blank."""
+    efficiency = tree.settings.electric_heat_efficiency
+    heats = tree.has_heat and tree.has_electric_heat
+    terms = tech.component.terms(
+        Connections(tree.has_zones, tree.has_heat, efficiency if heats else None)
+    )
+    return terms if tree.has_zones else [term._replace(zone="") for term in terms]

@@ -23,7 +23,7 @@ def zone_has_load(case: Case, name: str, carrier: str = "") -> bool:
 
 def names_in(case: Case, zone: str) -> list[str]:
     """The technologies that stand in a zone or reach it. With no zone, all of them."""
-    return [t.technology for t in case.technologies if not zone or zone in (t.zone, t.to_zone)]
+    return [t.technology for t in case.technologies if not zone or zone in t.component.zones]
 
 
 def may_stand(case: Case, tech: Technology) -> bool:
@@ -36,16 +36,16 @@ def lines_text(tree: Tree, zone: str, sizes: Floats) -> str:
     lines = [
         f"{tech.technology} ({megawatts(size)})"
         for tech, size in zip(tree.technologies, sizes, strict=True)
-        if tech.is_line and zone in (tech.zone, tech.to_zone) and size > 0
+        if tech.is_line and zone in tech.component.zones and size > 0
     ]
     return f"{zone} is tied to the rest by {', '.join(lines)}." if lines else f"{zone} has no line."
 
 
 def cut_off(case: Case) -> dict[str, str]:
     """The zones with load that no plant or market can serve, and the carrier that they lack."""
-    there = [t for t in case.technologies if may_stand(case, t) and not t.storage_hours]
+    there = [t for t in case.technologies if may_stand(case, t) and not t.is_store]
     powered = {tech.zone for tech in there if tech.output == "power" and not tech.is_line}
-    lines = [{tech.zone, tech.to_zone} for tech in there if tech.is_line]
+    lines = [set(tech.component.zones) for tech in there if tech.is_line]
     for _ in case.zones:
         powered = powered.union(*(ends for ends in lines if ends & powered))
     served = {"heat": {tech.zone for tech in there if not tech.is_line}, "power": powered}

@@ -62,13 +62,16 @@ def _emits(case: Case, tech: Technology) -> bool:
 
 def fuel_of(case: Case, tech: Technology) -> str:
     guess = _guess(tech.technology, _FUELS) or ("other fuel" if _emits(case, tech) else NO_FUEL)
-    return tech.fuel.lower() or (NO_FUEL if tech.is_line or tech.is_market else guess)
+    return tech.fuel.lower() or (NO_FUEL if tech.component.is_link else guess)
 
 
 def burns_fuel(case: Case, tech: Technology) -> bool:
     """Whether fuel prices in general move it. Undeclared, that is whatever emits CO₂."""
-    is_plant = not (tech.is_line or tech.is_market)
-    return tech.fuel.lower() != NO_FUEL if tech.fuel else is_plant and _emits(case, tech)
+    return (
+        tech.fuel.lower() != NO_FUEL
+        if tech.fuel
+        else not tech.component.is_link and _emits(case, tech)
+    )
 
 
 def moves_with_fuel(case: Case, tech: Technology) -> bool:
@@ -109,7 +112,7 @@ def depends_on_weather(tech: Technology) -> bool:
 
 def is_clean(case: Case, tech: Technology) -> bool:
     is_low = case.base("emission_rate", tech)[0] <= _CLEAN
-    return bool(is_low if tech.clean is None else tech.clean) and not tech.demand_side
+    return bool(is_low if tech.clean is None else tech.clean) and not tech.is_demand_side
 
 
 def _called(tech: Technology) -> str:
@@ -124,7 +127,7 @@ def kinds(case: Case) -> dict[str, str]:
         tech.technology: tech.kind
         or (
             tech.output == "power"
-            and not (tech.is_line or tech.is_market)
+            and not tech.component.is_link
             and _guess(tech.technology, _KINDS)
         )
         or tech.technology

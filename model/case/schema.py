@@ -2,12 +2,19 @@
 
 import dataclasses
 from dataclasses import MISSING, dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .components.component import Component
+from .components.converter import Converter
+from .components.demand_response import DemandResponse
+from .components.generator import Generator
+from .components.line import Line
+from .components.market import Market
+from .components.store import Store
 from .outage_curves import CURVES
 from .parameters import BRANCH_PARAMETERS, PARAMETERS
 
@@ -464,18 +471,42 @@ class Technology:
     source: str = _source_field()
     note: str = _note_field()
 
+    @cached_property
+    def component(self) -> Component:
+        """Its kind, which is decided here and nowhere else."""
+        place: dict[str, Any] = {"carrier": self.output, "zone": self.zone}
+        if self.to_zone:
+            return Line(**place, to_zone=self.to_zone, efficiency=self.efficiency)
+        place["is_demand_side"] = self.demand_side
+        if self.storage_hours:
+            return Store(**place, hours=self.storage_hours, efficiency=self.efficiency)
+        if self.sale_share or self.bought:
+            return Market(**place, sale_share=self.sale_share, firm_share=self.firm_share)
+        if self.demand_side:
+            return DemandResponse(**place)
+        if self.output == "heat" and self.power_use:
+            return Converter(**place, power_use=self.power_use)
+        return Generator(**place, power_share=self.power_share)
+
     @property
     def is_line(self) -> bool:
-        return bool(self.to_zone)
+        return isinstance(self.component, Line)
 
     @property
     def is_market(self) -> bool:
-        return self.sale_share > 0 or self.bought
+        return isinstance(self.component, Market)
+
+    @property
+    def is_store(self) -> bool:
+        return isinstance(self.component, Store)
 
     @property
     def is_plant(self) -> bool:
-        """Whether it makes energy, as against storing, moving, buying or saving it."""
-        return not (self.storage_hours or self.is_line or self.is_market or self.demand_side)
+        return self.component.is_plant
+
+    @property
+    def is_demand_side(self) -> bool:
+        return self.component.is_demand_side
 
     @property
     def ready(self) -> float:

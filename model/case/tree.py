@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Any
@@ -11,6 +11,10 @@ from typing import Any
 import numpy as np
 
 from .case import Case, row_name
+from .components.component import Component
+from .components.line import Line
+from .components.market import Market
+from .components.store import Store
 from .hours import Hours
 from .parameters import INPUTS
 from .plants import is_clean
@@ -147,17 +151,29 @@ class Tree:
         """All power to be served."""
         return self.demand + self.large_load
 
+    def where(self, holds: Callable[[Component], bool]) -> Flags:
+        """By technology, whether this holds of its kind."""
+        return np.array([holds(tech.component) for tech in self.technologies], dtype=bool)
+
     @property
     def is_store(self) -> Flags:
-        return self.column("storage_hours") > 0
+        return self.where(lambda kind: isinstance(kind, Store))
 
     @property
     def is_line(self) -> Flags:
-        return np.array([tech.is_line for tech in self.technologies])
+        return self.where(lambda kind: isinstance(kind, Line))
+
+    @property
+    def is_market(self) -> Flags:
+        return self.where(lambda kind: isinstance(kind, Market))
+
+    @property
+    def is_source(self) -> Flags:
+        return self.where(lambda kind: kind.is_source)
 
     @property
     def is_demand_side(self) -> Flags:
-        return self.column("demand_side") > 0
+        return self.where(lambda kind: kind.is_demand_side)
 
     @property
     def has_zones(self) -> bool:
@@ -252,10 +268,13 @@ def build_tree(case: Case) -> Tree:
     inputs = {n: values(n) if k.per_technology else values(n)[:, :, 0] for n, k in INPUTS.items()}
     if not case.settings.use_emission_cap:
         inputs["emission_cap"] = np.full((1, len(years)), np.inf)
-    idle = () if case.settings.use_zones else ("capacity", "min_new_capacity")
-    if (is_line := np.array([tech.is_line for tech in technologies])).any():
-        for name in "emission_rate", "output_subsidy", *idle:
-            inputs[name] = np.where(is_line, 0.0, inputs[name])
+    for k, tech in enumerate(technologies):
+        is_cut = tech.is_line and not case.settings.use_zones
+        for name in (
+            *tech.component.idle_inputs,
+            *(("capacity", "min_new_capacity") if is_cut else ()),
+        ):
+            inputs[name] = np.where(np.arange(len(technologies)) == k, 0.0, inputs[name])
     return Tree(
         settings=case.settings,
         technologies=technologies,
@@ -282,11 +301,11 @@ def _may_waste(case: Case, inputs: Mapping[str, Floats]) -> bool:
 
 
 def _as_modelled(tech: Technology, settings: Settings) -> Technology:
-    """A line counts in no limit, reserve or share. Without zones it stays listed, with no MW."""
-    if not tech.is_line:
-        return replace(tech, variable=False) if tech.demand_side else tech
-    size = tech.block_size if settings.use_zones else 0.0
-    return replace(tech, block_size=size, fee=0.0, waste_rate=0.0, firm_share=0.0, variable=False)
+    """The demand side is never variable. Without zones, a line stays listed with no MW."""
+    changes = dict(tech.component.overrides)
+    changes |= {"variable": False} if tech.is_demand_side else {}
+    changes |= {"block_size": 0.0} if tech.is_line and not settings.use_zones else {}
+    return replace(tech, **changes) if changes else tech
 
 
 def with_whole_shares(zones: tuple[Zone, ...]) -> tuple[Zone, ...]:

@@ -1,23 +1,18 @@
 """One function per family of constraints. Each yields (index, constraint) pairs."""
 
-from collections.abc import Iterator
-
 import pyomo.core as pyo
 
 from ..case.load import load_factor
-from .context import Context, Expression
-
-Rows = Iterator[tuple[tuple[int, ...], Expression]]
+from .components.converter import power_for_heat
+from .components.store import yearly_charging
+from .context import Context, Rows
 
 
 def _balances(c: Context, carrier: str) -> Rows:
-    """Each of a carrier's balances. Stores end the year as they began it."""
-    techs = c.tree.technologies
+    """Each of a carrier's balances."""
     for number, balance in enumerate(c.balances):
         for node in c.nodes if balance.carrier == carrier else ():
-            charging = sum(
-                c.outputs(node, k)[0] / techs[k].efficiency for k in c.stores_of(balance)
-            )
+            charging = yearly_charging(c, node, balance)
             yield (*node, number), c.supply(node, balance) - charging == c.load(node, balance)
 
 
@@ -32,14 +27,6 @@ def power_balance(c: Context) -> Rows:
 def heat_balance(c: Context) -> Rows:
     """(3): Σ (efficiency × x̄ + (1 − γ) x̃) + Σ y − charging + unserved heat = heat_demand."""
     return _balances(c, "heat")
-
-
-def demand_side_limit(c: Context) -> Rows:
-    """A zone's demand side + its unserved power ≤ its load."""
-    for number, balance in enumerate(c.balances):
-        for node in c.nodes if (savers := c.demand_side_of(balance)) else ():
-            less = sum(c.power_of(node, k) for k in savers) + c.unserved(node, balance)
-            yield (*node, number), less <= c.load(node, balance)
 
 
 def output_limit(c: Context) -> Rows:
@@ -88,19 +75,8 @@ def reserve(c: Context) -> Rows:
     for node in c.nodes:
         flat = (1 + c.settings.reserve_margin) * c.input("large_load", node)
         plants = sum(share * c.megawatts(node, k) for k, share in firm.items())
-        heating = sum(c.model.electric_heat[*node, k] for k in c.electric_heaters)
-        cover = plants + c.missed("missing_reserve", node) - peak * (c.power_drawn(node) + heating)
+        cover = plants + c.missed("missing_reserve", node) - peak * power_for_heat(c, node)
         yield node, cover >= peak * c.input("demand", node) + flat
-
-
-def variable_share(c: Context) -> Rows:
-    """Σ over variable technologies (x + γ x̃) ≤ max_variable_share × (demand + large_load)."""
-    share = c.settings.max_variable_share
-    variable = [k for k in c.generators if c.tree.technologies[k].variable]
-    if share is not None and variable:
-        for node in c.nodes:
-            power = sum(c.power_of(node, k) for k in variable)
-            yield node, power <= share * c.load(node)
 
 
 def order_rate(c: Context) -> Rows:
@@ -118,18 +94,3 @@ def fleet_limit(c: Context) -> Rows:
         if t >= tech.lifetime:
             in_service = c.ordered(s, t, k) - c.ordered(s, t - tech.lifetime, k)
             yield (s, t, k), in_service <= tech.max_blocks
-
-
-FAMILIES = (
-    power_balance,
-    heat_balance,
-    demand_side_limit,
-    output_limit,
-    waste_limit,
-    emission_cap,
-    emission_budget,
-    reserve,
-    variable_share,
-    order_rate,
-    fleet_limit,
-)

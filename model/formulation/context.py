@@ -1,12 +1,16 @@
 """What every constraint needs: the tree's nodes, the scaled inputs and the variables."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pyomo.core as pyo
 
 from ..case.balances import OWN_LARGE_LOAD, Balance, balances_of, terms_of
+from ..case.components.component import Component
+from ..case.components.line import Line
+from ..case.components.market import Market
+from ..case.components.store import Store
 from ..case.parameters import INPUTS
 from ..case.schema import Floats, Ints
 from ..case.tree import Tree
@@ -15,8 +19,10 @@ from .scale import Scale
 
 Expression = Any  # a Pyomo expression, variable or parameter, or a number
 Node = tuple[int, int]  # (first scenario through the node, position of the year)
+Kind = TypeVar("Kind", bound=Component)
 _MADE = ("power", "electric_heat", "cogeneration", "heat")  # x, x̄, x̃ and y
 _DISPATCH = (*_MADE, "sent", "sent_back", "sold")
+Rows = Iterator[tuple[tuple[int, ...], Expression]]
 
 
 def nodes_of(owner: Ints, probability: Floats) -> dict[Node, float]:
@@ -56,7 +62,8 @@ class Context:
         self.plants, self.electric_heaters, self.cogenerators, self.heaters = (
             self.makers[name] for name in _MADE
         )
-        self.lines, self.markets = self.makers["sent"], self.makers["sold"]
+        self.active = self.plants + self.heaters + self.makers["sent"]
+        self.lines, self.markets, self.stores = self._all(Line), self._all(Market), self._all(Store)
         self.output_names = [
             list(dict.fromkeys(t.decision for t in terms if t.decision != "sold"))
             for terms in self.terms
@@ -66,20 +73,18 @@ class Context:
                 (k, term)
                 for k, terms in enumerate(self.terms)
                 for term in terms
-                if (term.carrier, term.zone) == (balance.carrier, balance.zone)
+                if (term.carrier, term.zone) == (balance.carrier, tree.zone_names[balance.zone])
             ]
             for balance in self.balances
         }
-        steady = [k for k in self.plants if not techs[k].storage_hours]
-        self.generators = [k for k in steady if not techs[k].demand_side]
-        self.savers = [k for k in steady if techs[k].demand_side]
-        self.active = self.plants + self.heaters + self.lines
+        sources = [k for k in self.plants if techs[k].component.is_source]
+        self.generators = [k for k in sources if techs[k].component.is_generation]
+        self.savers = [k for k in sources if techs[k].is_demand_side]
         priced = [k for k in self.active if tree.hours and techs[k].price_profile]
         self.premiums = {  # the decisions that each adds up, by technology
             "output_premium": {k: self.output_names[k] for k in priced},
             "sold_premium": {k: ["sold"] for k in priced if k in self.markets},
         }
-        self.stores = [k for k in self.active if techs[k].storage_hours]
         self.closable = [  # closing what costs nothing to keep could only do harm
             k
             for k, t in enumerate(techs)
@@ -90,6 +95,11 @@ class Context:
         self.inputs: dict[str, Any] = {n: v.tolist() for n, v in scale.inputs(tree).items()}
         for name, mask in (varying or {}).items():
             self._make_mutable(name, [tuple(index) for index in np.argwhere(mask).tolist()])
+
+    def _all(self, kind: type[Kind]) -> dict[int, Kind]:
+        """The technologies of a kind that take part, by their position."""
+        each = ((k, self.tree.technologies[k].component) for k in self.active)
+        return {k: component for k, component in each if isinstance(component, kind)}
 
     def _make_mutable(self, name: str, indices: list[tuple[int, ...]]) -> None:
         parameter = pyo.Param(indices, mutable=True, initialize=1.0)
@@ -160,11 +170,11 @@ class Context:
         return sum(load.share * self.input(load.input, node) for load in balance.loads)
 
     def stores_of(self, balance: Balance) -> list[int]:
-        return [k for k, _ in self._terms_in[balance.carrier, balance.zone] if k in self.stores]
+        return [k for k in self.members_of(balance) if k in self.stores]
 
-    def demand_side_of(self, balance: Balance) -> list[int]:
-        terms = self._terms_in[balance.carrier, balance.zone]
-        return list(dict.fromkeys(k for k, _ in terms if self.tree.technologies[k].demand_side))
+    def members_of(self, balance: Balance) -> list[int]:
+        """The technologies that give to it or draw from it."""
+        return list(dict.fromkeys(k for k, _ in self._terms_in[balance.carrier, balance.zone]))
 
     def power_of(self, node: Node, k: int) -> Expression:
         """x + γ x̃, or − power_use × y."""
@@ -194,10 +204,6 @@ class Context:
         """All that a technology makes: x, x̄ and x̃, or y, or what a line sends."""
         return [getattr(self.model, name)[*node, k] for name in self.output_names[k]]
 
-    def power_drawn(self, node: Node) -> Expression:
-        """Σ power_use × y."""
-        return -sum(self.power_of(node, k) for k in self.heaters)
-
     def emissions(self, node: Node, weight: float = 1.0) -> Expression:
         """weight × Σ emission_rate × output."""
         rate = self.input("emission_rate", node)
@@ -208,3 +214,12 @@ class Context:
     def expected_emissions(self) -> Expression:
         """E[M]."""
         return pyo.quicksum(self.emissions(node, weight) for node, weight in self.nodes.items())
+
+
+class Rates(NamedTuple):
+    """By technology, a node's costs per unit of output, each times the node's weight: of output
+    `alone`, of co-generation, and of a sale, which is negative where it earns."""
+
+    alone: list[Expression]
+    joint: list[Expression]
+    sale: list[Expression]

@@ -14,7 +14,8 @@ from ..case.schema import Floats
 from ..case.tree import Tree
 from .build import build_model
 from .context import Expression
-from .hour import build_hour, shape_names
+from .drivers import shape_names
+from .hour import build_hour
 from .hour_program import Coupling, HourProgram, Store, Unrepresentable
 from .matrix import compile_model, labelled
 from .program import Program, labels, of_family

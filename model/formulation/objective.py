@@ -4,7 +4,10 @@ import math
 
 import pyomo.core as pyo
 
-from .context import Context, Expression, Node
+from .components.generator import output_costs
+from .components.line import sending_costs
+from .components.market import sale_costs
+from .context import Context, Expression, Node, Rates
 from .kinds import PENALTIES
 
 
@@ -54,13 +57,14 @@ class Costs:
         carbon, techs = c.input("carbon_price", node), c.tree.technologies
         extra = [carbon * rate[k] - subsidy[k] + self.fees[k] for k in range(len(techs))]
         alone = [extra[k] + (0 if tech.paid_if_unused else cost[k]) for k, tech in enumerate(techs)]
+        rates = Rates(
+            [weight * each for each in alone],
+            [weight * (own + more) for own, more in zip(joint, extra, strict=True)],
+            [weight * (fee - price) for fee, price in zip(self.fees, cost, strict=True)],
+        )
+        kinds = output_costs, sending_costs, sale_costs
         return pyo.quicksum(
-            [weight * alone[k] * m.power[*node, k] for k in c.plants]
-            + [weight * alone[k] * m.electric_heat[*node, k] for k in c.electric_heaters]
-            + [weight * alone[k] * m.heat[*node, k] for k in c.heaters]
-            + [weight * (joint[k] + extra[k]) * m.cogeneration[*node, k] for k in c.cogenerators]
-            + [weight * alone[k] * sent for k in c.lines for sent in c.outputs(node, k)]
-            + [weight * (self.fees[k] - cost[k]) * m.sold[*node, k] for k in c.markets]
+            [term for costs in kinds for term in costs(c, node, rates)]
             + [weight * cost[k] * m.output_premium[*node, k] for k in c.premiums["output_premium"]]
             + [-weight * cost[k] * m.sold_premium[*node, k] for k in c.premiums["sold_premium"]]
         )

@@ -2,8 +2,8 @@
 
 import pyomo.core as pyo
 
-from .constraints import Rows
-from .context import Context
+from .components.converter import power_for_heat
+from .context import Context, Rows
 
 
 def clean_share(c: Context) -> Rows:
@@ -19,8 +19,7 @@ def clean_share(c: Context) -> Rows:
             made = pyo.quicksum(c.power_of(node, k) + heating.get(k, 0) for k in dirty)
             made -= sum(c.model.sold[*node, k] for k in c.markets if k in dirty)
             rest = 1 - c.input("clean_share", node)
-            drawn = c.power_drawn(node) + sum(heating.values())
-            drawn -= sum(c.power_of(node, k) for k in c.savers)
+            drawn = power_for_heat(c, node) - sum(c.power_of(node, k) for k in c.savers)
             yield node, made - rest * drawn - c.missed("missed_clean", node) <= rest * c.load(node)
 
 
@@ -61,6 +60,3 @@ def closed_for_good(c: Context) -> Rows:
             now, before = (c.input("capacity", (s, year))[k] for year in (t, t - 1))
             more = c.closed(s, t, k) - c.closed(s, t - 1, k)
             yield (s, t, k), c.scale.megawatt * more >= c.scale.megawatt * min(0, now - before)
-
-
-POLICY = (clean_share, build_budget, min_new_capacity, max_new_capacity, closed_for_good)

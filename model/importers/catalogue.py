@@ -135,14 +135,14 @@ def fitted(name: str, case: Case, taken: Iterable[str] = ()) -> Technology:
         name += " (new)"
     entry = entry if entry.fuel in priced_fuels(case) else with_fuel_in_cost(entry)
     entry = replace(in_currency(entry, case.currency), zone=main_zone(case))
-    if entry.demand_side:
+    if entry.is_demand_side:
         return replace(_for_customers(entry, case), technology=name)
     demand = case.base("heat_demand" if entry.output == "heat" else "demand")[0]
     tech = replace(sized_for(entry, demand / HOURS_PER_YEAR), technology=name)
     if case.hours:
         profile = matching_column(tech, case.hours) * (not tech.outage_rate)
         ready = max(tech.firm_share, tech.availability or 0) if tech.firm_share else 1.0
-        ready = tech.ready_share if profile or tech.storage_hours else ready
+        ready = tech.ready_share if profile or tech.is_store else ready
         ready = 1.0 if ready > 1 - tech.outage_rate else ready  # which is blank
         tech = replace(tech, profile=profile, ready_share=ready)
     return tech

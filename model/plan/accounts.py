@@ -98,7 +98,7 @@ class Accounts:
     def _clean_share(self, unserved: Floats | float) -> Floats:
         d, tree = self.decisions, self.tree
         power = d.power + d.electric_heat + tree.column("power_share") * d.cogeneration
-        power = (power - d.sold) * ~tree.is_store
+        power = (power - d.sold) * tree.is_source
         used = tree.load + self.power_for_heat.sum(axis=2) - power @ tree.is_demand_side - unserved
         dirty = power @ (~tree.is_clean & ~tree.is_demand_side)
         return np.asarray(np.clip(1 - dirty / np.where(used > 0, used, np.inf), 0, 1))

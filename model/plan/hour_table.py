@@ -35,18 +35,19 @@ def hour_table(given: NodeInputs, flows: Flows, prices: Floats) -> pd.DataFrame:
             flows.get((name, k), nothing)
             for name in ("power", "electric_heat", "cogeneration", "heat", "charge", "level")
         )
-        share, is_plant = tech.power_share or 0, not tech.storage_hours
+        share, kind = tech.power_share or 0, tech.component
         unused = given.ready(k) - power - to_heat - joint - heat
         amounts = {
-            "generation_mw": (power + to_heat + share * joint) * is_plant * (not tech.demand_side),
-            "heat_supplied_mw": (heat + efficiency * to_heat + (1 - share) * joint) * is_plant,
+            "generation_mw": (power + to_heat + share * joint) * kind.is_generation,
+            "heat_supplied_mw": (heat + efficiency * to_heat + (1 - share) * joint)
+            * kind.is_source,
             "power_for_heat_mw": to_heat + tech.power_use * heat,
             "curtailed_mw": np.maximum(unused, 0) * bool(tech.profile),
-            "discharge_mw": (power + heat) * (not is_plant),
+            "discharge_mw": (power + heat) * tech.is_store,
             "charge_mw": charge,
             "level_mwh": level,
         }
-        if tech.demand_side and is_plant:
+        if kind.is_demand_side and kind.is_source:
             amounts["saved_mw"] = power
         for name in "sold", "sent", "sent_back":
             if (name, k) in flows:

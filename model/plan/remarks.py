@@ -126,7 +126,7 @@ class _Remarks:
         """What could serve it. Heat, and a zone whose lines are full, have only what is there."""
         tree, zone = self.tree, self._short_zone(output, s, t)
         able = np.array([tech.output in ("power", output) for tech in tree.technologies])
-        local = np.array([zone in (tech.zone, tech.to_zone) for tech in tree.technologies])
+        local = tree.where(lambda kind: zone in kind.zones)
         is_alone = output == "heat" or not (local & tree.is_line & (spare > self.noise)).any()
         return able & local if zone and is_alone else able
 
@@ -348,8 +348,7 @@ class _Remarks:
     def exports(self) -> Iterator[Remark]:
         """A price that trade does not move invites building for export."""
         tree, d = self.tree, self.decisions
-        is_market = tree.column("is_market") > 0
-        is_plant = ~(is_market | tree.is_line | tree.is_store)
+        is_market, is_plant = tree.is_market, tree.is_source & ~tree.is_market
         net = d.sold.sum(axis=2) - d.output @ is_market
         is_built_for = (net > _EXPORTER * tree.load) & (self.accounts.new_megawatts @ is_plant > 0)
         if worst := self.worst(net * is_built_for, ENERGY):

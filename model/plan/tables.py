@@ -35,7 +35,7 @@ def tables(accounts: Accounts) -> dict[str, pd.DataFrame]:
     """A Plan's `scenarios`, `years`, `orders` and `dispatch`, and any `zones` and `reliability`."""
     tree, d = accounts.tree, accounts.decisions
     share = tree.column("power_share")
-    given = (d.power + d.electric_heat + share * d.cogeneration) * ~tree.is_store
+    given = (d.power + d.electric_heat + share * d.cogeneration) * tree.is_source
     generation = given * ~tree.is_demand_side
     discharge = d.output * tree.is_store
     electric_heat = tree.settings.electric_heat_efficiency * d.electric_heat
@@ -78,14 +78,14 @@ def tables(accounts: Accounts) -> dict[str, pd.DataFrame]:
         "new_capacity_mw": accounts.new_megawatts,
         **{kind.column: d.arrays[n] for n, kind in kinds.items() if kind.per_technology},
         "generation_mwh": generation,
-        "heat_supplied_mwh": d.heat * ~tree.is_store + electric_heat + (1 - share) * d.cogeneration,
+        "heat_supplied_mwh": d.heat * tree.is_source + electric_heat + (1 - share) * d.cogeneration,
         "charge_mwh": discharge / tree.column("efficiency"),
         "discharge_mwh": discharge,
         "running_cost": accounts.running_cost,
         "block_charges": accounts.block_charges,
         "emissions_t": accounts.emissions,
     }
-    if (is_market := tree.column("is_market") > 0).any():
+    if (is_market := tree.is_market).any():
         dispatch["sales"] = accounts.sales
         years |= {
             "bought_mwh": generation @ is_market,

@@ -70,15 +70,16 @@ class Layout:
         self.flat = np.eye(len(self.keys))[0]
         self.shape = np.array([self.keys.index(_key_of(tech)) for tech in techs])
         self.zone = np.array([self._zone(tech.zone) for tech in techs])
-        self.far_zone = np.array([self._zone(tech.to_zone or tech.zone) for tech in techs])
+        self.far_zone = np.array([self._zone(tech.component.zones[-1]) for tech in techs])
         is_power = np.array([tech.output == "power" for tech in techs])
-        self.lines = np.flatnonzero(tree.is_line & tree.has_zones)
-        self.stores = np.flatnonzero(is_power & tree.is_store)
-        self.plants = np.flatnonzero(is_power & ~tree.is_line & ~tree.is_store)
+        role = np.array([tech.component.simulated_as for tech in techs])
+        self.lines = np.flatnonzero((role == "line") & tree.has_zones)
+        self.stores = np.flatnonzero(is_power & (role == "store"))
+        self.plants = np.flatnonzero(is_power & (role == "plant"))
         self.has_profile = np.array([bool(tech.profile) for tech in techs])
         self.rate = tree.column("outage_rate")
         # The mean share of its MW that is there in a shortage, where it has no profile.
-        self.ready = np.array([t.ready * (t.firm_share if t.is_market else 1) for t in techs])
+        self.ready = np.array([t.ready * t.component.share_in_shortage for t in techs])
 
         self.load = np.zeros((*tree.shape[:2], self.zones, len(self.keys)))  # mean MW
         for name, means in loads.items():

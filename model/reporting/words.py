@@ -103,7 +103,7 @@ class Units:
     @classmethod
     def of(cls, case: Case) -> "Units":
         size = float(case.base("demand")[0] + case.base("heat_demand")[0])
-        supply = (tech for tech in case.technologies if not (tech.is_line or tech.demand_side))
+        supply = (tech for tech in case.technologies if not (tech.is_line or tech.is_demand_side))
         costs = [abs(case.base("cost", tech)[0]) for tech in supply]
         price = sum(costs) / max(len(costs), 1)
         return cls(

@@ -38,7 +38,7 @@ def power_plant(plan: Plan, frame: pd.DataFrame) -> pd.DataFrame:
     names = [
         t.technology
         for t in plan.case.technologies
-        if t.output == "power" and not (t.is_line or t.demand_side)
+        if t.output == "power" and not (t.is_line or t.is_demand_side)
     ]
     return summed_by_kind(plan.case, frame.filter(names))
 

@@ -31,7 +31,7 @@ def supply_by_kind(case: Case, frame: pd.DataFrame) -> pd.DataFrame:
 def by_line(case: Case, zone: str, sent: pd.DataFrame, back: pd.DataFrame) -> tuple[Floats, Floats]:
     """What arrives in a zone and what leaves it, from what each line sends either way."""
     arrives, leaves = np.zeros((2, len(sent)))
-    for line in (t for t in case.technologies if t.is_line and zone in (t.zone, t.to_zone)):
+    for line in (t for t in case.technologies if t.is_line and zone in t.component.zones):
         out, home = (sent, back) if line.zone == zone else (back, sent)
         arrives += line.efficiency * home[line.technology].to_numpy()
         leaves += out[line.technology].to_numpy()

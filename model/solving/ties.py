@@ -13,7 +13,7 @@ def tie_breakers(tree: Tree) -> tuple[str, ...]:
     """The Program's objectives that decide between equal dispatches, in order."""
     cheaper = ("cost",) if leaves_builds_open(tree) else ()
     cleaner = ("emissions",) if tree.settings.cost_weight == 1 else ()
-    trades = tree.has_zones or tree.column("is_market").any()
+    trades = tree.has_zones or tree.is_market.any()
     return *cheaper, *cleaner, *(("trade",) if trades else ())
 
 

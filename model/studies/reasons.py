@@ -112,7 +112,7 @@ class Reasons:
 
         def distance(other: Option) -> tuple[bool, float, bool, float]:
             return (
-                other.tech.demand_side != order.tech.demand_side,
+                other.tech.is_demand_side != order.tech.is_demand_side,
                 round(abs(other.for_peaks - order.for_peaks), 1),
                 other.megawatts > 0,
                 -other.earned / other.cost,
@@ -178,7 +178,7 @@ class _Margins:
         cost = (self.relaxed.program.objective @ step - found.get("tail", 0)) * per_kw
 
         p, share = tree.probability, tree.probability @ tree.availability[:, serves, k]
-        makes = share * tech.block_size * scale.megawatt * (not tech.storage_hours)
+        makes = share * tech.block_size * scale.megawatt * (not tech.is_store)
         clean = self._clean_price(found["duals"])[serves] @ makes * per_kw * tree.is_clean[k]
         paid = (p @ tree.output_subsidy[:, serves, k]) * years @ makes / scale.price * weight
         on_output = min(paid * per_kw, max(energy, 0))

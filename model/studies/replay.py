@@ -9,7 +9,7 @@ import numpy as np
 
 from ..case.schema import Floats, Ints
 from ..case.tree import Tree, build_tree
-from ..formulation.hour import shape_names
+from ..formulation.drivers import shape_names
 from ..formulation.hour_program import HourProgram
 from ..formulation.kinds import BUILDS
 from ..formulation.matrix import compile_subtrees

@@ -30,7 +30,7 @@ def _changes(case: Case, tree: Tree) -> dict[str, Change]:
     """Each assumption that bears on this case."""
     fuels = np.array([burns_fuel(case, tech) for tech in tree.technologies])
     weather = np.array([depends_on_weather(tech) for tech in tree.technologies])
-    markets = np.minimum(0.25, most_price_factors(tree) - 1) * (tree.column("is_market") > 0)
+    markets = np.minimum(0.25, most_price_factors(tree) - 1) * tree.is_market
     ahead = np.arange(len(tree.years))
     builds = bool((tree.build_cost * tree.column("block_size")).any())
     cap = tree.emission_cap

@@ -75,12 +75,17 @@ def with_hours(case: Case, hours: Hours, profiles: Mapping[str, str]) -> Case:
 
     def fitted(tech: Technology) -> Technology:
         profile = profiles.get(tech.technology, "")
-        if tech.demand_side and tech.paid_if_unused and not profile and "demand" in hours.columns:
+        if (
+            tech.is_demand_side
+            and tech.paid_if_unused
+            and not profile
+            and "demand" in hours.columns
+        ):
             most = np.floor(1e4 / hours.shape("demand").max()) / 1e4  # savings follow the load
             return replace(tech, profile="demand", availability=min(tech.availability or 1, most))
         if tech.availability is None and profile != tech.profile and not profile:
             tech = replace(tech, availability=round(float(case.base("availability", tech)[0]), 4))
-        if not (case.hours or profile or tech.storage_hours) and tech.ready_share == 1:
+        if not (case.hours or profile or tech.is_store) and tech.ready_share == 1:
             ready = max(tech.firm_share, tech.availability or 0)
             is_given = tech.firm_share and ready <= 1 - tech.outage_rate
             tech = replace(tech, ready_share=ready if is_given else 1.0)

@@ -9,7 +9,8 @@ from pytest import approx
 
 from model.case.tree import build_tree
 from model.formulation.build import build_model
-from model.formulation.hour import NOW, build_hour, shape_names
+from model.formulation.drivers import NOW, shape_names
+from model.formulation.hour import build_hour
 from model.formulation.matrix import compile_subtrees, compile_tree
 from model.formulation.scale import Scale
 from tests.helpers import (

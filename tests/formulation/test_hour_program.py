@@ -8,7 +8,8 @@ import pytest
 from pytest import approx
 
 from model.case.tree import build_tree
-from model.formulation.hour import build_hour, shape_names
+from model.formulation.drivers import shape_names
+from model.formulation.hour import build_hour
 from model.formulation.hour_matrix import compile_hour, compile_with_hours
 from model.formulation.hour_program import Unrepresentable
 from model.solving.hourly.node import solve

@@ -119,7 +119,7 @@ def test_a_stricter_case(plan, case, fault):
 
 
 def test_a_wrong_formulation_never_reaches_the_user(monkeypatch):
-    families = [f for f in constraints.FAMILIES if f is not constraints.output_limit]
+    families = [f for f in build_module.FAMILIES if f is not constraints.output_limit]
     monkeypatch.setattr(build_module, "FAMILIES", families)
     with pytest.raises(SolverError, match="Output exceeds capacity"):
         exact(CASE)

@@ -8,6 +8,7 @@ from model.case.hours import Hours
 from model.case.schema import Settings
 from model.case.tree import build_tree
 from model.formulation import hour
+from model.formulation.drivers import size_now
 from model.plan.hour_checker import NodeInputs, check_hours
 from tests.helpers import GAS, MARKET, TIE, exact, small, tech, two_zones, with_hours
 
@@ -54,7 +55,7 @@ def test_a_spoilt_dispatch(changes, fault):
 
 def test_a_wrong_hourly_model_never_reaches_the_user(monkeypatch):
     def store_size(c):
-        yield (0, 0, 0), c.model.level[0, 0, 0] <= 9 * hour._size(c, 0)
+        yield (0, 0, 0), c.model.level[0, 0, 0] <= 9 * size_now(c, 0)
 
     families = [store_size if f is hour.store_size else f for f in hour.FAMILIES]
     monkeypatch.setattr(hour, "FAMILIES", families)

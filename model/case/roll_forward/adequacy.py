@@ -41,7 +41,7 @@ def shortage(case: Case, output: str = "power") -> Shortage:
         if not is_power and tech.power_share is not None:
             share = 1 - tech.power_share
         mw = share * tree.capacity[:, :, k].max(axis=0)
-        mean = mw * tree.availability[:, :, k].min(axis=0) * (not tech.storage_hours)
+        mean = mw * tree.availability[:, :, k].min(axis=0) * (not tech.is_store)
         energy, reserve = energy - mean, reserve - mw * tech.firm_share
         if net is None or hours is None:
             continue
@@ -49,6 +49,6 @@ def shortage(case: Case, output: str = "power") -> Shortage:
             net -= np.outer(mean, hours.shape(tech.profile))
         else:  # a store may be empty, so it counts by its firm share
             ready = tech.ready * hours.columns.get(tech.ready_profile, np.ones(1))
-            net -= mw[:, None] * (tech.firm_share if tech.storage_hours else ready)
+            net -= mw[:, None] * (tech.firm_share if tech.is_store else ready)
     worst = np.full(len(shaped), -np.inf) if net is None else net.max(axis=1)
     return Shortage(energy, worst, reserve)

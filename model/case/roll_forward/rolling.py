@@ -169,7 +169,7 @@ def _with_gap_filled(old: Case, case: Case, output: str, said: list[str]) -> Cas
         tech
         for tech in case.technologies
         if tech.output == output
-        and not (tech.variable or tech.profile or tech.storage_hours or tech.demand_side)
+        and not (tech.variable or tech.profile or tech.is_store or tech.is_demand_side)
         and tech.ready_share
         and case.base("availability", tech).min() >= _DEPENDABLE
     ]

@@ -273,13 +273,13 @@ def hourly_slips(case: Case) -> Iterator[Problem]:
     slip = partial(Problem, table="technologies")
     for tech in case.technologies:
         name = tech.technology
-        if tech.storage_hours and not hours:
+        if tech.is_store and not hours:
             cause = f"The case has no hours, so the store {name} counts towards the reserve alone."
             yield slip(cause, "Add hours on the Data page.", column="storage_hours")
-        if tech.efficiency != 1 and not (tech.storage_hours or tech.is_line):
+        if tech.efficiency != 1 and not (tech.is_store or tech.is_line):
             cause = f"{name} is not a store, so its round trip is not used."
             yield slip(cause, "Give its storage_hours, or clear this.", column="efficiency")
-        if hours and tech.variable and not tech.profile and not tech.storage_hours:
+        if hours and tech.variable and not tech.profile and not tech.is_store:
             cause = f"{name} is variable but has no profile, so it can run in any hour."
             yield slip(cause, "Name its profile.", column="profile")
         if hours and tech.profile:

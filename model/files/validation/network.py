@@ -95,7 +95,7 @@ def network_slips(case: Case, table: str, rows: dict[int, Technology]) -> Iterat
     if sited := [n for n, tech in rows.items() if tech.zone and not case.zones]:
         cause = "The case has no zones, so where a technology stands has no effect."
         yield Problem(cause, "Add the zones table.", table, sited[0], "zone")
-    used = {zone for tech in case.technologies for zone in (tech.zone, tech.to_zone)}
+    used = {zone for tech in case.technologies for zone in tech.component.zones}
     for zone in case.zones:
         if zone.zone not in used and not zone_has_load(case, zone.zone):
             cause = f"{zone.zone} has no load, plant or line."

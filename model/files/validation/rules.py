@@ -20,8 +20,6 @@ _NO_LETTER = re.compile("[\ud800-\udfff\ufffe\uffff]")
 _PROBABILITY_SLACK = 0.02
 _FOR_EACH = "Give a row for each technology that it holds for. If it is a total, delete the row."
 _WHAT = {
-    "storage_hours": "a store",
-    "to_zone": "a line",
     "power_share": "co-generation",
     "paid_if_unused": "what is paid though unused",
     "profile": "a plant that follows a profile",
@@ -29,26 +27,14 @@ _WHAT = {
     "ready_profile": "a plant with a ready profile",
 }
 _NO_POWER = "power_share", 0  # co-generates all the same
-_NOT_WITH = {
-    "profile": ("storage_hours", "to_zone"),
-    "power_share": ("storage_hours", "to_zone"),
-    "power_use": ("storage_hours",),
-    "paid_if_unused": ("to_zone",),
-    "to_zone": ("output", "storage_hours"),
-    "price_profile": ("storage_hours", "to_zone", "power_share", "paid_if_unused"),
-    "sale_share": (
-        "storage_hours",
-        "to_zone",
-        "power_share",
-        "paid_if_unused",
-        "profile",
-        "output",
-    ),
-    "bought": ("storage_hours", "to_zone", "power_share", "paid_if_unused", "profile", "output"),
-    "ready_profile": ("storage_hours", "profile"),
-    "outage_rate": ("storage_hours", "profile"),
-    "outage_curve": ("storage_hours", "profile", "ready_profile", "output"),
-    "demand_side": ("output", "to_zone", "power_share"),
+# Columns that do not go together in any kind. Each kind has more that it refuses.
+_NOT_WITH: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(("to_zone", "sale_share", "bought", "demand_side"), ("output",)),
+    "paid_if_unused": ("power_share",),
+    "price_profile": ("power_share", "paid_if_unused"),
+    "ready_profile": ("profile",),
+    "outage_rate": ("profile",),
+    "outage_curve": ("profile", "ready_profile", "output"),
 }
 
 
@@ -108,6 +94,13 @@ def technology_problems(table: str, rows: dict[int, Technology]) -> Iterator[Pro
                 else "Clear it. A power plant's own use belongs in its capacity and cost."
             )
             yield Problem(cause, remedy, table, number, column)
+        kind = tech.component
+        for column in (name for name in kind.refuses if _has(tech, name)):
+            cause = f"{column} does not apply to {kind.label}."
+            remedy = (
+                f"Leave it blank, or clear {kind.column if _has(tech, kind.column) else 'bought'}."
+            )
+            yield Problem(cause, remedy, table, number, column)
         for column, others in _NOT_WITH.items():
             for other in (name for name in others if _has(tech, column) and _has(tech, name)):
                 cause = f"{column} does not apply to {_WHAT[other]}."
@@ -116,9 +109,6 @@ def technology_problems(table: str, rows: dict[int, Technology]) -> Iterator[Pro
         if tech.outage_rate and not (tech.unit_size or tech.block_size):
             cause = f"{tech.technology} has an outage_rate, but no unit_size."
             yield Problem(cause, "Give the MW that fail together.", table, number, "unit_size")
-        if tech.paid_if_unused and (tech.storage_hours or tech.power_share is not None):
-            cause = "paid_if_unused does not apply to a store or to co-generation."
-            yield Problem(cause, "Leave it blank.", table, number, "paid_if_unused")
     if not rows:
         yield Problem("There are no technologies.", "Add at least one.", table)
 

@@ -73,7 +73,7 @@ def _building(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
 def _running(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
     exists, heat = case.base("capacity", tech).any(), tech.output == "heat"
     for column, idle, reason, remedy in (
-        ("efficiency", not (tech.storage_hours or tech.is_line), "it is not a store",
+        ("efficiency", not (tech.is_store or tech.is_line), "it is not a store",
          "For a store, give storage_hours. A plant's efficiency belongs in its cost and CO₂ rate."),
         ("cogeneration_cost", tech.power_share is None, "it cannot co-generate",
          "Give its power_share, or clear this cell."),
@@ -93,9 +93,7 @@ def _running(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
 def burning_slips(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
     """Where a plant that burns fuel is free or clean: the column, the cause and the remedy."""
     fuel = fuel_of(case, tech)
-    runs = (
-        may_stand(case, tech) and not tech.storage_hours and case.base("availability", tech).any()
-    )
+    runs = may_stand(case, tech) and not tech.is_store and case.base("availability", tech).any()
     is_fossil = fuel_of(case, replace(tech, technology=fuel, fuel="")) in ("coal", "oil", "gas")
     for column, is_due, lack in (
         ("cost", fuel != NO_FUEL, "running cost, so it runs for free"),

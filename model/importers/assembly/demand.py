@@ -106,7 +106,7 @@ def starting_demand(
     else:
         gwh = sum(plant.mw[0] * plant.running for plant in plants) * _GWH
         firm = sum(plant.mw[0] * plant.tech.firm_share for plant in plants)
-        if any(not (plant.tech.variable or plant.tech.storage_hours) for plant in plants):
+        if any(not (plant.tech.variable or plant.tech.is_store) for plant in plants):
             gwh = min(gwh, firm / _MARGIN / weather.load_peak * _GWH)
         gwh, basis = tidy(gwh, 3), "What such a fleet usually serves"
         doubt = f"No file gives demand, so {significant(gwh)} GWh a year is a guess from the fleet."

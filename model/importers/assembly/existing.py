@@ -157,7 +157,7 @@ def _listed(
     origin, basis, kind = given.origin, given.citation, kind_of(name)
     if not np.isclose(mw[0], capacity.mw):
         basis += f": {significant(capacity.mw, 4)} MW, and its openings and closures since"
-    if tech.storage_hours:
+    if tech.is_store:
         return Existing(_store(tech, capacity, given, record), mw, 0, given.citation), origin, basis
     if capacity.is_partly_assumed:
         origin, basis = ASSUMED, f"{basis}, with fossil plant of no stated fuel"
@@ -239,7 +239,7 @@ def _finished(plant: Existing, basis: str) -> Existing:
     tech = replace(
         tech,
         capacity=tidy(plant.mw[0], 9),
-        availability=None if tech.storage_hours else min(tidy(share), 1),
+        availability=None if tech.is_store else min(tidy(share), 1),
         existing_fixed_cost=tech.existing_fixed_cost if plant.mw.any() else 0,
         source=f"Capacity: {basis}. {tech.source}",
     )

@@ -98,7 +98,7 @@ def _figures(unit: Plant, usual: Technology) -> _Figures:
         co2 if unit.emission_rate is None else unit.emission_rate,
         outages,
         min(usual.firm_share, round(1 - outages, 2)),
-        round(unit.mwh / unit.mw, 2) if usual.storage_hours and unit.mwh else usual.storage_hours,
+        round(unit.mwh / unit.mw, 2) if usual.is_store and unit.mwh else usual.storage_hours,
         min(share, 1 - outages),
         curve,
     )
@@ -176,11 +176,11 @@ def own_units(
         if given.origin == YOURS
     }
     count = sum(map(len, own.values()))
-    stores = sum(len(own.get(p.tech.technology, ())) for p in plants if p.tech.storage_hours)
+    stores = sum(len(own.get(p.tech.technology, ())) for p in plants if p.tech.is_store)
     taken = {p.tech.technology.casefold() for p in plants if not own.get(p.tech.technology)}
     result = {}
     for whole in plants:
-        source, is_store = whole.tech.technology, bool(whole.tech.storage_hours)
+        source, is_store = whole.tech.technology, whole.tech.is_store
         if not (units := own.get(source)):
             result[source] = [whole]
             continue

@@ -212,8 +212,7 @@ def _with_standard(case: Case, record: Record) -> Case:
     year = first_year_within_reach(build_tree(case))
     if year and year > case.first_year:
         firm = tuple(
-            replace(t, max_blocks=0) if t.variable or t.storage_hours else t
-            for t in case.technologies
+            replace(t, max_blocks=0) if t.variable or t.is_store else t for t in case.technologies
         )
         by_firm = first_year_within_reach(build_tree(replace(case, technologies=firm)))
         year = min(max(by_firm or year, year), year + _WAIT_FOR_FIRM)

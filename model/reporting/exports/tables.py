@@ -109,7 +109,7 @@ def iamc_csv(run: Run) -> bytes:
     while mean in names:
         mean += "*"
     rests_on = basis_of(run)
-    links = [tech.technology for tech in case.technologies if tech.is_line or tech.is_market]
+    links = [tech.technology for tech in case.technologies if tech.component.is_link]
     plants = [tech.technology for tech in case.technologies if tech.technology not in links]
     rows: list[list[Cell]] = [
         ["Model", "Scenario", "Region", "Variable", "Unit", *case.years.tolist()]

@@ -78,7 +78,7 @@ class NodeHours:
         case, margin = self.plan.case, -self.net_load
         assert case.hours
         for tech in case.technologies:
-            if tech.output == "power" and not (tech.profile or tech.storage_hours or tech.is_line):
+            if tech.output == "power" and tech.component.is_source and not tech.profile:
                 ready = min(tech.ready_share, 1 - tech.outage_rate)
                 shape = case.hours.columns.get(tech.ready_profile, 1.0)
                 margin = margin + ready * shape * self.capacity.get(tech.technology, 0)

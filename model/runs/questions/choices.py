@@ -42,8 +42,8 @@ def _clean_text(case: Case, a: Answers) -> str:
 
 
 def _clean_remark(case: Case, a: Answers) -> str:
-    plants = (t for t in case.technologies if t.output == "power" and not t.storage_hours)
-    names = ", ".join(t.technology for t in plants if is_clean(case, t) and not t.is_line)
+    plants = (t for t in case.technologies if t.output == "power" and t.component.is_source)
+    names = ", ".join(t.technology for t in plants if is_clean(case, t))
     return f"Clean here: {names or 'nothing'}."
 
 
@@ -328,7 +328,7 @@ def _credit(case: Case, a: Answers) -> Case:
         if a["share"]:
             share = np.maximum(case.base("build_subsidy", named(case, name)), a["share"] * lasts)
             case = with_path(case, "build_subsidy", share, name)
-        if a["per_mwh"] and not (named(case, name).storage_hours or named(case, name).is_line):
+        if a["per_mwh"] and named(case, name).component.is_source:
             case, name = _new_apart(case, name)
             paid = np.maximum(case.base("output_subsidy", named(case, name)), a["per_mwh"] * lasts)
             case = with_path(case, "output_subsidy", paid, name)

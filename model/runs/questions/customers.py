@@ -41,7 +41,7 @@ def _with(case: Case, entry: str, share: float = 0, **changes: Any) -> Case:
 
 def _on_top(is_alike: Callable[[Technology], object]) -> Callable[[Case, Answers], str]:
     def remark(case: Case, a: Answers) -> str:
-        own = [t.technology for t in case.technologies if t.demand_side and is_alike(t)]
+        own = [t.technology for t in case.technologies if t.is_demand_side and is_alike(t)]
         more = f" It comes on top of the case's own: {', '.join(own)}." if own else ""
         size = f"Up to {megawatts(a['share'] * first_peak(case))} at the peak"
         return f"{size}; the plan takes what pays.{more}"
@@ -98,7 +98,7 @@ INTERRUPT = Question(
         f"interruptible load of up to {share_text(a['share'])} of the peak on offer, for "
         f"{a['hours']} h a year at {significant(a['cost'])} {case.currency}/kW-year"
     ),
-    remark=_on_top(lambda t: not (t.paid_if_unused or t.storage_hours or t.flexible_share)),
+    remark=_on_top(lambda t: not (t.paid_if_unused or t.is_store or t.flexible_share)),
 )
 
 SHIFT = Question(
@@ -114,7 +114,7 @@ SHIFT = Question(
         f"load shifting of up to {share_text(a['share'])} of the peak on offer, at "
         f"{significant(a['cost'])} {case.currency}/kW-year"
     ),
-    remark=_on_top(lambda tech: tech.storage_hours),
+    remark=_on_top(lambda tech: tech.is_store),
     fits=lambda case: bool(case.hours_in_use),
 )
 

@@ -76,7 +76,7 @@ def mean_load(case: Case) -> float:
 
 def usual_price(case: Case) -> float:
     """A middling running cost, by which prices are sized in any currency."""
-    supply = (tech for tech in case.technologies if not tech.demand_side)
+    supply = (tech for tech in case.technologies if not tech.is_demand_side)
     costs = sorted(cost for tech in supply if (cost := case.base("cost", tech)[0]) > 0)
     return max(float(costs[2 * len(costs) // 3]), 1) if costs else 50.0
 

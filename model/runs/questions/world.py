@@ -315,12 +315,12 @@ def buildable(case: Case) -> list[str]:
 def offered_plant(case: Case) -> list[Technology]:
     """The plants and stores that can be built."""
     techs = (named(case, name) for name in buildable(case))
-    return [t for t in techs if not (t.is_line or t.is_market or t.demand_side)]
+    return [t for t in techs if not (t.component.is_link or t.is_demand_side)]
 
 
 def _new_first(case: Case) -> list[str]:
     def is_old(name: str) -> bool:
-        return not (named(case, name).storage_hours or "solar" in name.lower())
+        return not (named(case, name).is_store or "solar" in name.lower())
 
     return sorted(buildable(case), key=is_old)
 

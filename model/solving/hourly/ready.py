@@ -67,7 +67,7 @@ def load_kernels(
         return
     from ...parallel.compiling import get_ready  # numba is slow to load
 
-    stores = sum(bool(t.storage_hours) for t in tree.technologies) if tree else _BUILT_IN_STORES
+    stores = int(tree.is_store.sum()) if tree else _BUILT_IN_STORES
     # A node leaves out the stores that it has none of, so any lesser count can occur.
     exact = (partial(_rehearse_exact, count) for count in range(stores + 1))
     outages = [rehearse] if tree is None or tree.has_standard else []

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from ....case.components.store import Store
 from ....case.schema import Floats, Technology
 from ....plan.plan import Plan
 from ....results.capacity import capacity_credits
@@ -23,12 +24,12 @@ _PJM_STORES = {4: 58, 8: 70}  # by their hours
 
 
 def _in_pjm(tech: Technology) -> str:
-    if tech.demand_side:  # PJM rates neither efficiency nor load that is only moved
-        is_cut = not (tech.storage_hours or tech.paid_if_unused)
+    if tech.is_demand_side:  # PJM rates neither efficiency nor load that is only moved
+        is_cut = not (tech.is_store or tech.paid_if_unused)
         return f"{_PJM_DEMAND_RESPONSE} % (demand response)" if is_cut else ""
-    if tech.storage_hours:
-        rating = _PJM_STORES.get(round(tech.storage_hours))
-        return f"{rating} % ({round(tech.storage_hours)}-hour store)" if rating else ""
+    if isinstance(store := tech.component, Store):
+        rating = _PJM_STORES.get(round(store.hours))
+        return f"{rating} % ({round(store.hours)}-hour store)" if rating else ""
     words = f"{tech.technology} {tech.profile}".lower() if tech.is_plant else ""
     kinds = (kind for pattern, kind in _PJM.items() if re.search(pattern, words))
     return next((f"{rating} % ({name.lower()})" for name, rating in kinds), "")

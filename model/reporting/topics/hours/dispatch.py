@@ -83,7 +83,7 @@ def dispatch(node: NodeHours, output: str, rows: range, name: str) -> Chart:
     )
     by_kind = supply_by_kind(case, made[[t.technology for t in steady_first]])
     parts = [(kind, by_kind[kind], *style) for kind, style in styles_of(by_kind.columns).items()]
-    shifted = [t.technology for t in case.technologies if t.demand_side and output == "power"]
+    shifted = [t.technology for t in case.technologies if t.is_demand_side and output == "power"]
     net = load - node.saved.iloc[rows].sum(axis=1) * (output == "power")
     for quantity, sign, suffix in ("discharge_mw", 1, ""), ("charge_mw", -1, ", charging"):
         own = node.of(quantity, output).iloc[rows]
@@ -132,7 +132,7 @@ def levels(node: NodeHours, rows: range) -> list[Chart]:
     stores = [
         t.technology
         for t in case.technologies
-        if level[t.technology].max() > 0 and not t.demand_side
+        if level[t.technology].max() > 0 and not t.is_demand_side
     ]
     if not stores:
         return []

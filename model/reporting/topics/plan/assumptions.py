@@ -64,9 +64,11 @@ def _fuels(case: Case) -> list[Row]:
 
 def _new_plant(case: Case) -> list[Row]:
     """A technology that stands in several zones is given once, and the demand side not at all."""
-    offered = [t for t in case.technologies if t.block_size and t.max_blocks and not t.demand_side]
+    offered = [
+        t for t in case.technologies if t.block_size and t.max_blocks and not t.is_demand_side
+    ]
     costs, limits = dict[str, str](), dict[str, float]()
-    for tech in (tech for tech in offered if not (tech.is_line or tech.is_market)):
+    for tech in (tech for tech in offered if not tech.component.is_link):
         name = tech.technology.removesuffix(tech.zone).rstrip(" ,")
         build, running = (case.base(what, tech)[0] for what in ("build_cost", "cost"))
         costs.setdefault(name, f"{build:,.0f}" if build else f"{significant(running)} per MWh")

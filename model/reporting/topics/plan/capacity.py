@@ -44,7 +44,7 @@ def capacity_chart(plan: Plan, zone: str = "") -> Chart:
     if any(tech.is_market for tech in here):
         takeaway += "and connection "
     takeaway += f"stands against a peak of {megawatts(load[-1])}"
-    if saved := sum(each[tech.technology].iloc[-1] for tech in here if tech.demand_side):
+    if saved := sum(each[tech.technology].iloc[-1] for tech in here if tech.is_demand_side):
         takeaway += f", before a demand side of {megawatts(saved)}"
     if zone:
         takeaway += ". Its lines come on top."

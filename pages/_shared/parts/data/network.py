@@ -32,7 +32,7 @@ _ROOM = 1.1  # a new zone's line starts large enough for all of its load, and th
 
 
 def network_list(view: View) -> None:
-    links = [tech for tech in view.base.technologies if tech.is_line or tech.is_market]
+    links = [tech for tech in view.base.technologies if tech.component.is_link]
     texts = [f"{tech.technology}: {link_text(view.base, tech)}" for tech in links]
     st.markdown(f"**Lines and markets**\n\n{bullets(texts) or 'There are none.'}")
 

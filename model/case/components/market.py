@@ -1,0 +1,27 @@
+"""A connection to the neighbours' market."""
+
+from dataclasses import dataclass
+
+from .component import Component, Connections, Term
+
+
+@dataclass(frozen=True, kw_only=True)
+class Market(Component):
+    """Its output is what is bought. It takes `sale_share` MW of sales for each MW."""
+
+    sale_share: float
+    firm_share: float
+
+    label = "a market"
+    column = "sale_share"
+    refuses = "profile", "power_share", "paid_if_unused"
+    is_link = True
+
+    @property
+    def share_in_shortage(self) -> float:
+        """The neighbours may be short too."""
+        return self.firm_share
+
+    def terms(self, around: Connections) -> list[Term]:
+        sold = Term("sold", "power", self.zone, -1.0)
+        return [*super().terms(around), sold, *self.electric_heat(around)]

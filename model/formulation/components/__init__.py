@@ -1,0 +1,1 @@
+"""Each kind of technology's own variables, rows and running costs."""
