@@ -1,4 +1,6 @@
-"""Fits the synthetic weather's tables to public series, and prints the table in docs/weather.md.
+"""Fits the synthetic weather's tables to public series, and prints how they compare.
+
+The table is that of docs/planners/weather.md.
 
 python -m benchmarks.fit_weather PROFILES [--compare-only]
 """

@@ -9,8 +9,8 @@ import time
 
 import xlsxwriter
 
+from model.catalogue.regions import US_CODES
 from model.importers.fleet.read import read_public_fleet
-from model.importers.regions import US_CODES
 from model.tables.opening.book import Book
 
 GENERATORS = 20_000

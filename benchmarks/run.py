@@ -1,4 +1,4 @@
-"""Measures the figures of the README and of docs/performance.md, and prints them as a table."""
+"""Measures the figures of the README and of docs/developers/performance.md."""
 
 import argparse
 import json

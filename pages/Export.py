@@ -9,7 +9,7 @@ from urllib.parse import urlencode, urljoin
 import streamlit as st
 
 from model.case.plants import fuel_of
-from model.reliability.nodes import can_simulate
+from model.case.standard import can_simulate
 from model.reporting.briefing import briefing
 from model.reporting.content import Grid, Note, Section
 from model.reporting.exports.tables import iamc_csv, results_workbook
@@ -30,7 +30,7 @@ from pages._shared.parts.frame.paper_pages import PAPER_PARTS, paper_section
 from pages._shared.parts.results import comparing
 from pages._shared.parts.results.exports import document_buttons, figures_button, template_upload
 from pages._shared.parts.results.question_effects import effects_of_questions
-from pages._shared.parts.results.reliability import plan_without_standard
+from pages._shared.parts.results.reliability import are_judged, plan_without_standard
 from pages._shared.parts.results.render import download, show
 from pages._shared.parts.results.run_status import planned
 from pages._shared.parts.results.studies import (
@@ -40,6 +40,7 @@ from pages._shared.parts.results.studies import (
     RELIABILITY,
     STUDIES,
     hedging_of,
+    network_items,
     reasons_for,
     with_remedies,
 )
@@ -94,12 +95,14 @@ def other_runs(view: View, run: Run, has_questions: bool) -> list[Run]:
         other for other in comparing.saved_in_region(run.base) if other.plan.case != run.plan.case
     ]
     if saved or has_questions:
-        return saved[1 - MOST_RUNS :]
+        return [other for other in saved[1 - MOST_RUNS :] if are_judged([other])]
     runs = {
         name: progress.solved(view.base, values, f"alternative_{name}")
         for name, values in usual_alternatives(view, run).items()
     }
-    return [replace(other, name=name) for name, other in runs.items() if other]
+    return [
+        replace(other, name=name) for name, other in runs.items() if other and are_judged([other])
+    ]
 
 
 def risk_notes(run: Run, sections: list[Section]) -> list[Note]:
@@ -151,7 +154,8 @@ def run_files(view: View, run: Run) -> None:
     if grid := effects_of_questions(run):
         further.insert(0, Section("The questions", [grid], basis_of(run)))
     other = reference.plan if reference else None
-    sections = [*plan_sections(run, other, against, view.home), *further]
+    zones = network_items(run.plan, 0, None) if run.plan.case.zones_in_use else []
+    sections = [*plan_sections(run, other, against, view.home, zones), *further]
     stem = file_stem(run.name)
     with tables:
         table_file = partial(download, icon=":material/table:")
@@ -183,7 +187,7 @@ def body(view: View) -> None:
     download_project(view)
     open_project("export")
     with files:
-        if run := planned(view):
+        if (run := planned(view)) and are_judged([run]):
             run_files(view, run)
 
 

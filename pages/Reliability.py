@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from model.case.limits import SIMULATED_HOURS
-from model.reliability.nodes import can_simulate
+from model.case.standard import can_simulate
 from model.reporting.content import Note, Section
 from model.reporting.topics.hours.reliability import reliability_slide
 from model.reporting.topics.hours.verdict import finding, standard_cost

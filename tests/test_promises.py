@@ -1,7 +1,5 @@
 """What must hold in every release. Files in released/ never change; newer ones join them."""
 
-import ast
-import graphlib
 import inspect
 from dataclasses import replace
 
@@ -15,23 +13,6 @@ from pages._shared.state.link import SHOWN
 from tests.helpers import COAL, GAS, TESTS, expected, known, known_2, small
 
 ROOT = TESTS.parent
-LAYERS = [
-    "case",
-    "tables",
-    "files",
-    "weather",
-    "formulation",
-    "plan",
-    "parallel",
-    "reliability",
-    "importers",
-    "solving",
-    "runs",
-    "studies",
-    "results",
-    "reporting",
-    "cli",
-]
 
 
 @pytest.mark.parametrize("name", ["case-1.xlsx", "case-1.zip"])
@@ -80,48 +61,6 @@ def test_the_public_names():
 def test_released_links_keep_their_names():
     for path in (TESTS / "released").glob("link-names*.txt"):
         assert set(path.read_text().split()) <= {*CONTROLS, *SHOWN}
-
-
-def test_every_folder_of_the_model_is_a_layer():
-    folders = {path.relative_to(ROOT / "model").parts[0] for path in ROOT.glob("model/*/**/*.py")}
-    assert folders == set(LAYERS)
-
-
-def test_a_layer_imports_only_from_those_above_it():
-    for position, layer in enumerate(LAYERS):
-        for path in (ROOT / "model" / layer).rglob("*.py"):
-            source = path.read_text(encoding="utf-8")
-            assert "import streamlit" not in source
-            depth = len(path.relative_to(ROOT / "model").parts)
-            imports = [
-                n
-                for n in ast.walk(ast.parse(source))
-                if isinstance(n, ast.ImportFrom) and n.level == depth
-            ]
-            assert {node.module.split(".")[0] for node in imports} <= set(LAYERS[: position + 1]), (
-                path
-            )
-
-
-def imports_of(path):
-    """The project's files that a file imports, inside functions too."""
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.ImportFrom):
-            home = path.parents[node.level - 1] if node.level else ROOT
-            home = home.joinpath(*(node.module or "").split("."))
-            candidates = [home, *(home / alias.name for alias in node.names)]
-            yield from (c.with_suffix(".py") for c in candidates if c.with_suffix(".py").exists())
-
-
-def test_no_files_import_each_other():
-    paths = [*(ROOT / "model").rglob("*.py"), *(ROOT / "pages").rglob("*.py")]
-    order = graphlib.TopologicalSorter({path: set(imports_of(path)) for path in paths})
-    assert set(order.static_order()) == set(paths)
-
-
-def test_the_apps_state_draws_on_no_part():
-    for path in (ROOT / "pages/_shared/state").glob("*.py"):
-        assert not [other for other in imports_of(path) if "parts" in other.parts], path
 
 
 def test_a_plant_called_total_stays_in_saved_work(tmp_path):

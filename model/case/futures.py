@@ -11,7 +11,7 @@ from .plants import burns_fuel, depends_on_weather, moves_with_fuel
 from .schema import BranchRow, Floats
 from .tree import build_tree, evolutions
 
-MOST_TREE_SCENARIOS = 729
+MOST_TREE_SCENARIOS = 729  # three branches, six times
 BRANCH_NAMES = {
     1: ("central",),
     2: ("low", "high"),

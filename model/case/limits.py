@@ -1,4 +1,4 @@
-"""The largest inputs that are accepted. docs/case-format.md states them."""
+"""The largest inputs that are accepted. docs/planners/case-format.md states them."""
 
 MEGABYTE = 1024 * 1024
 

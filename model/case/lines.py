@@ -15,7 +15,7 @@ from .units import HOURS_PER_YEAR, significant
 LONGEST_KM = 4000  # the longest line in service is about 3,300 km
 USUAL_KM = 200  # what a new line is first offered with
 USD_PER_EUR = 1.13  # assumed
-_LIFETIME = 40
+_LIFETIME = 40  # years, assumed for a new line
 _CONVERTER_COST, _CONVERTER_UPKEEP, _CONVERTER_LOSS = 640, 0.015, 0.03  # a pair: EUR/kW, shares
 _AC_LOSS = 0.0062 / 100  # for each km
 _KM_A_YEAR = 500  # each such stretch of route adds a year of permits and building

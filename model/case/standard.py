@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from .case import Case
+from .limits import SIMULATED_HOURS
 from .schema import Floats, Technology
 from .tree import Tree
 from .units import significant
@@ -51,4 +53,9 @@ def standard_text(measure: str, limit: float) -> str:
         return f"{significant(limit / 1e4)} % of energy"
     if (measure, limit) == ("days", 0.1):
         return "one day in ten years"
-    return f"{significant(limit)} {measure.removesuffix('s' * (limit == 1))} a year"
+    return f"{significant(limit)} {measure.removesuffix('s') if limit == 1 else measure} a year"
+
+
+def can_simulate(case: Case | Tree) -> bool:
+    hours = case.hours and case.settings.use_hours and (case.weather or case.hours)
+    return bool(hours and hours.rows * case.settings.step_hours >= SIMULATED_HOURS)

@@ -23,7 +23,7 @@ from .lookalikes import ignored, role_of
 from .reading.document import HEAD, HOUR_TABLES, TABLES, Document, hour_tables, write_document
 from .reading.hourly import hours_table
 
-_SPARE_ROWS = 300
+_SPARE_ROWS = 300  # below a table, which get its lists of choices too
 _FLAGS = ["TRUE", "FALSE"]
 _ASIDES = ("note", "source")
 _SERIES_HELP = {

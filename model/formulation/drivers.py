@@ -1,4 +1,4 @@
-"""What differs between the rows and the nodes of the hourly model: a node's figure times a shape."""
+"""What differs between the rows and nodes of the hourly model: a node's figure times a shape."""
 
 import numpy as np
 

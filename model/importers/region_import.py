@@ -9,6 +9,15 @@ from ..case.errors import CaseError, refusal, suggest
 from ..case.hours import PRICE, TEMPERATURE
 from ..case.lines import market_price
 from ..case.units import HOURS_PER_YEAR, significant
+from ..catalogue.regions import (
+    COUNTRIES,
+    EIA_CODES,
+    US_CODES,
+    KnownRegion,
+    folded,
+    place_of,
+    region_named,
+)
 from ..tables.matcher import Shown
 from .assembly.provenance import PUBLIC, YOURS, GivenFleet, GivenHours
 from .assembly.to_case import Choices, Imported, to_case
@@ -21,7 +30,6 @@ from .hourly.content import listed
 from .hourly.prices import Priced, with_read_price
 from .hourly.roles import HOURLY
 from .identify import Dropped
-from .regions import COUNTRIES, EIA_CODES, US_CODES, KnownRegion, folded, place_of, region_named
 
 ROLES = (*SERIES, TEMPERATURE, PRICE)
 Picks = Mapping[str, tuple[Dropped, str]]  # for a role, a file and the label of its series
@@ -208,7 +216,7 @@ def _with_price(imported: Imported, case: Case, file: Dropped, label: str) -> Im
     burnt = {tech.fuel for tech in case.technologies}
     rows = (r for r in case.yearly if r.parameter != "fuel_price" or r.technology in burnt)
     unused = "Nothing is traded at that price until you add the question Buy and sell, or a market."
-    said = imported.assumptions + (unused,) * (not any(t.is_market for t in case.technologies))
+    said = imported.assumptions + (() if any(t.is_market for t in case.technologies) else (unused,))
     return replace(
         imported, case=replace(case, yearly=tuple(rows)), figures=figures, assumptions=said
     )

@@ -21,7 +21,7 @@ from .watch import SolverError, Stopped, Watch
 
 Result = TypeVar("Result")
 
-_MOST_IDLE = 3
+_MOST_IDLE = 3  # warm processes: for a plan, its reference and a study
 _UNWANTED_SECONDS = 5  # long enough for a browser to reconnect
 _POLL_SECONDS = 0.02  # too short for a user to notice
 _MOST_RUNNING = 8  # jobs; the rest wait

@@ -16,9 +16,9 @@ from .watch import Clock, Meter, SolverError, Stopped, Watch
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
-_IDLE_SECONDS = 300
+_IDLE_SECONDS = 300  # workers outlast a pause between sliders, then give back memory
 _POLL_SECONDS = 0.02  # too short for a user who stops the work to notice
-_MOST_BY_DEFAULT = 8
+_MOST_BY_DEFAULT = 8  # a search dispatches eight nodes at a time, so more would idle
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 

@@ -1,6 +1,7 @@
 """The Plan: the answer to a case, as tidy tables."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal
 
@@ -36,8 +37,8 @@ class Remark:
 class Plan:
     """The answer to a case. Without a plan, the figures are None and the tables are empty.
 
-    Money is in the case's currency and emissions are in tonnes of CO₂. docs/python.md lists the
-    tables' columns.
+    Money is in the case's currency and emissions are in tonnes of CO₂. docs/developers/interfaces.md
+    lists the tables' columns.
     """
 
     case: Case
@@ -65,18 +66,13 @@ class Plan:
     reliability: pd.DataFrame = field(default_factory=pd.DataFrame)
     history: pd.DataFrame = field(default_factory=pd.DataFrame)
 
-    _pool: Any = None
-    _rework: "Callable[[Plan, int, str | None], pd.DataFrame] | None" = None
-
     def hours(self, year: int, scenario: str | None = None) -> pd.DataFrame:
         """The dispatch of one year, row by row, in this scenario or else the likeliest.
 
         It is worked out again, and checked, on each call. Raises CaseError without hours.
         """
-        if self._rework is None or self.provisional:
-            cause = "This plan has not been dispatched on hours."
-            raise refusal("Hours", cause, "Solve a case that has hourly.csv, with use_hours on.")
-        return self._rework(self, year, scenario)
+        cause = "This plan has not been dispatched on hours."
+        raise refusal("Hours", cause, "Solve a case that has hourly.csv, with use_hours on.")
 
     @property
     def found(self) -> bool:
@@ -107,3 +103,9 @@ class Plan:
 
     def __repr__(self) -> str:
         return f"<Plan for {self.case.name!r}: {self.status}. {self.message}>"
+
+
+def history_table(steps: Sequence[tuple[float, float, float]]) -> pd.DataFrame:
+    """What a watch heard of a solve, with NaN where there was no plan or no bound yet."""
+    table = pd.DataFrame(steps, columns=["seconds", "objective", "bound"], dtype=float)
+    return table.replace([math.inf, -math.inf], math.nan)

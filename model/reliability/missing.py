@@ -24,7 +24,7 @@ _CLEAR = 8  # standard errors: an index that is further from the limit is only a
 _REACH = 5  # per cent of the peak: this far, the same yearly limits bind and the same credits hold
 _ROUGH_STEPS = 3  # after these, every index is sampled until it is sure, and narrows the bracket
 _PATIENCE = 0.25  # of a verdict's: an index that is hard to sample mostly falls steeply with MW
-_MOST_STEPS = 30
+_MOST_STEPS = 30  # a guard: the search for the missing MW needs far fewer
 
 
 @dataclass(frozen=True, eq=False)

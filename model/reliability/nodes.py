@@ -12,7 +12,8 @@ from ..case.errors import refusal
 from ..case.hours import Hours
 from ..case.limits import SIMULATED_HOURS
 from ..case.schema import Floats, Series, Technology
-from ..case.tree import Tree, build_tree
+from ..case.standard import can_simulate
+from ..case.tree import build_tree
 from ..case.units import HOURS_PER_YEAR
 from ..parallel.watch import Watch
 from ..parallel.workers import Workers
@@ -24,11 +25,6 @@ from .system import System
 Answer = TypeVar("Answer")
 
 _BATCHES = 32  # each carries the case's hours to a worker
-
-
-def can_simulate(case: Case | Tree) -> bool:
-    hours = case.hours and case.settings.use_hours and (case.weather or case.hours)
-    return bool(hours and hours.rows * case.settings.step_hours >= SIMULATED_HOURS)
 
 
 def need_hours(case: Case, what: str) -> None:

@@ -14,7 +14,7 @@ from .system import System
 _SPAN_HOURS = np.array([0, 2, 4, 7, 12, 24, 48, 96, 192, 384])  # 0 stands for one row
 _SPAN_REACH = 12  # times the longest store's hours: over longer spans no store is any help
 _TILTS = np.append(0, np.geomspace(1e-3, 40, 40))  # over the MW of the largest unit
-_BINS = 64
+_BINS = 64  # of spare MW. They only steer the sampling, so they need not be fine
 _NEVER = 20.0  # the last bin has about exp(−this) for its chance
 _CALM = 5.0  # likewise, for the MW out that a calm day can spare
 _FLATTER = 0.8  # the power to which chances are raised, since the least are the least certain

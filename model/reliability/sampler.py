@@ -23,7 +23,7 @@ INDICES = "lolh", "lole", "eue"
 PRECISION = 0.03  # the standard error that a verdict needs, as a share of an index
 _USUAL_DAYS = 5  # ÷ precision²: with more than these, a finer precision than that is given up
 _FIRST_DAYS = 0.25  # ÷ precision²: about the fewest that can reach a precision
-_MOST_FIRST_DAYS = 2000
+_MOST_FIRST_DAYS = 2000  # so that a clear node ends early, however fine the precision
 # About what a draw's run through the year costs; fewer where that run decides much of the result.
 _DAYS_A_DRAW, _DAYS_A_TIED_DRAW = 64, 16
 _FEWEST_DRAWS = 20  # of all years together, for an error that is itself known to a sixth
@@ -33,7 +33,7 @@ _SURE_DAYS = 2000  # so many without those few show that there is next to nothin
 _MOST_GROWTH = 1.5  # times the days so far: an error that is one outlier's falls faster than usual
 _MOST_WORK = 15_000  # days × slots ÷ precision: some seconds, after which an error stands as it is
 _NEGLIGIBLE = 1e-4  # summed chances a year, below which fewer days are drawn
-# Days. The run-up outlasts the stores and the outages that drain them: see docs/reliability.md.
+# Days. The run-up outlasts the stores and the outages that drain them.
 _SHORTEST_RUN_UP, _LONGEST_RUN_UP = 2, 30
 _LUMPY = 2.5  # per cent of the peak: where the MW out vary by more, a tied run-up is longer
 _REFILLS = 10  # times a store's hours, in which it has forgotten where it began

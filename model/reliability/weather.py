@@ -10,7 +10,7 @@ from ..case.units import HOURS_PER_YEAR, significant
 from ..weather.hours import further_years
 from ..weather.temperature import estimated_temperature
 
-SYNTHETIC_YEARS = 30
+SYNTHETIC_YEARS = 30  # enough to hold a few of the one-in-ten years that decide the verdict
 _FEW_YEARS = 10  # fewer seldom hold the weather that comes once in ten years
 Doubt = tuple[str, str]  # what the simulation cannot show, and what to do about it
 

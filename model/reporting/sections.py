@@ -1,5 +1,7 @@
 """A whole run, as the sections of a report."""
 
+from collections.abc import Sequence
+
 from ..plan.plan import Plan
 from ..results.averages import names_of
 from ..results.bills import USUAL, Household
@@ -26,9 +28,13 @@ _MOST_PRINTED = 36  # scenarios
 
 
 def plan_sections(
-    run: Run, reference: Plan | None = None, against: str = "defaults", home: Household = USUAL
+    run: Run,
+    reference: Plan | None = None,
+    against: str = "defaults",
+    home: Household = USUAL,
+    zones: Sequence[Item] | None = None,
 ) -> list[Section]:
-    """The whole run, for a report."""
+    """The whole run, for a report. `zones` is what `network` gives, if that is known."""
     plan, rests_on = run.plan, basis_of(run)
     if not plan.found:
         return [Section("No plan", [Note(plan.message, "warning")], rests_on)]
@@ -53,7 +59,7 @@ def plan_sections(
             *policy_charts(plan),
             *reality_check(plan),
         ],
-        "Trade and zones": [*trade_charts(plan), *network(plan)],
+        "Trade and zones": [*trade_charts(plan), *(network(plan) if zones is None else zones)],
         "Each scenario": [
             *branch_outcomes(plan),
             *scenario_outcomes(plan, _MOST_PRINTED),

@@ -21,7 +21,7 @@ def line(name: str, x: Any, y: Any, style: tuple[str, str]) -> Trace:
 def demand_lines(x: Any, net: Any, gross: Any, name: str = "Demand") -> list[Trace]:
     """The demand side is the room between the two."""
     before = Trace("Without the demand side", x, gross, LOAD_COLOUR, dash="dot")
-    return [Trace(name, x, net, LOAD_COLOUR), *[before] * (not np.allclose(net, gross))]
+    return [Trace(name, x, net, LOAD_COLOUR), *([] if np.allclose(net, gross) else [before])]
 
 
 def envelope(years: Ints, values: Floats, count: int, colour: str) -> Trace:

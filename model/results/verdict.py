@@ -12,7 +12,7 @@ import numpy as np
 from cachetools import LRUCache
 
 from ..case.schema import Flags, Floats, Ints
-from ..case.standard import Standard
+from ..case.standard import Standard, can_simulate
 from ..parallel.choice import Asked, open_workers
 from ..parallel.watch import NOBODY, Watch
 from ..parallel.workers import Workers
@@ -21,7 +21,7 @@ from ..plan.plan import Plan
 from ..plan.tables import accounts_of
 from ..reliability.layout import Layout
 from ..reliability.measure import SEED, Measurer
-from ..reliability.nodes import can_simulate, load_kernel, need_hours
+from ..reliability.nodes import load_kernel, need_hours
 from ..reliability.weather import Doubt
 from .averages import by_scenario
 

@@ -16,15 +16,12 @@ from ..case import futures
 from ..case.case import Case
 from ..case.errors import CaseError, Problem, suggest
 from ..case.futures import BRANCH_NAMES, Ranges, spread_branches
-from ..case.sales import best_sale_prices
 from ..case.schema import BranchRow, Series, Settings, Spec, fraction_field, spec_field, specs
-from ..case.tree import build_tree
-from ..case.units import rounded_up
 from ..case.values import BadValue, read_value
 from ..files.validation import rules
 from ..plan.remarks import excess_cost_below_blackouts
 from ..solving.options import METHODS, Options
-from ..solving.planner import find_plan
+from .cap_start import first_year_emissions
 from .questions.cards import (
     CARD_CONTROLS,
     CARDS,
@@ -356,30 +353,6 @@ def _branches(case: Case, now: Values) -> tuple[BranchRow, ...]:
     else:
         ranges = futures.ranges_from_history(case)[0]
     return futures.fan_branches(case, ranges, now["fan_size"], now["fan_seed"])
-
-
-def first_year_emissions(case: Case) -> float:
-    """What the cheapest dispatch emits in the first year, rounded up: where a cap's path starts."""
-    first = replace(case, last_year=case.first_year, branches=())
-    costs = [0.0, *(abs(case.base("cost", tech)[0]) for tech in case.technologies)]
-    settings = Settings(
-        use_emission_cap=False,
-        whole_blocks=False,
-        use_hours=case.settings.use_hours,
-        use_zones=case.settings.use_zones,
-        step_hours=case.settings.step_hours,
-        shortfall_cost=100 * (max(*costs, *best_sale_prices(build_tree(first)).values()) + 1),
-        max_variable_share=case.settings.max_variable_share,
-        electric_heat_efficiency=case.settings.electric_heat_efficiency,
-    )
-    limits = "clean_share", "build_budget", "min_new_capacity"
-    yearly = tuple(row for row in case.yearly if row.parameter not in limits)
-    return _emissions(replace(first, settings=settings, yearly=yearly))
-
-
-@lru_cache(maxsize=32)
-def _emissions(case: Case) -> float:
-    return rounded_up(find_plan(case, Options(gap=1e-5, workers=1)).expected_emissions or 0.0)
 
 
 def steady_growth(case: Case) -> float | None:

@@ -185,7 +185,7 @@ def _zone_words(tree: Tree, label: Any, kind: str) -> tuple[str, str]:
     zone, s, t = tree.zone_names[label["technology"]], label["scenario"], label["year"]
     new = tree.column("block_size") * tree.column("max_blocks") * (tree.column("lead_time") <= t)
     most = tree.capacity[s, t] + np.minimum(new, tree.max_new_capacity[s, t])
-    return f" in {zone}", f" At best, {lines_text(tree, zone, most)}" * (kind == "Power")
+    return f" in {zone}", f" At best, {lines_text(tree, zone, most)}" if kind == "Power" else ""
 
 
 def _where(relaxed: Relaxation, label: Any) -> str:

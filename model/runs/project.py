@@ -1,6 +1,6 @@
 """The project file: a planner's own cases and saved runs, with the very plans that they saw.
 
-docs/project-file.md describes the format. Every released format must go on opening.
+docs/developers/project-file.md describes the format. Every released format must go on opening.
 """
 
 import json

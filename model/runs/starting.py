@@ -14,7 +14,7 @@ from .questions.cards import CARDS, Card, fresh_answers
 from .remedies import Trials
 
 _SECONDS = 10  # after which the card starts as it is, and the page offers remedies
-_MOST_OPTIONS = 8
+_MOST_OPTIONS = 8  # technologies tried for a card, each at the cost of a solve
 
 
 def _rivals(base: Case, card: Card, values: Values) -> Iterator[dict[str, Any]]:
@@ -40,6 +40,12 @@ def _feasible(base: Case, values: Values, card: Card) -> dict[str, Any]:
             if remedy := next(trials.eased(card), None):
                 return choice | remedy.changes
     return {}
+
+
+def needs_solving(values: Values, changes: Values) -> bool:
+    """Whether `with_changes` may solve: for a new card's answers, or where a cap's table starts."""
+    new = (card for key, card in CARDS.items() if changes.get(key) and not values.get(key))
+    return changes.get("cap") == "table" or any(card.question.may_bar_plans for card in new)
 
 
 def with_changes(base: Case, values: Values, **changes: Any) -> dict[str, Any]:

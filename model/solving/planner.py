@@ -3,11 +3,10 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-
-import pandas as pd
+from functools import partial
 
 from ..case.case import Case
 from ..case.sales import check_sales
@@ -19,12 +18,12 @@ from ..parallel.watch import NOBODY, Clock, SolverError, Watch
 from ..plan.accounts import Accounts
 from ..plan.checker import check
 from ..plan.decisions import Decisions
-from ..plan.plan import PROVEN_GAP, Plan
+from ..plan.plan import PROVEN_GAP, Plan, history_table
 from ..plan.remarks import remarks
 from ..plan.tables import decisions_of, tables
 from ..reliability.nodes import need_hours
 from .hourly.ready import load_kernels
-from .hourly.redispatch import node_hours
+from .hourly_plan import HourlyPlan, pool_of
 from .methods import choose_method, run_method
 from .options import ROUNDING, Options, relative_gap
 from .task import Outcome, Settling, Task
@@ -102,7 +101,7 @@ def find_plan(
     if stands and stands.objective is not None:
         bound = max(outcome.bound, -math.inf if stands.bound is None else stands.bound)
         if stands.objective < outcome.objective - _NO_GAP * abs(stands.objective):
-            outcome = Outcome(bound, stands.objective, earlier, outcome.dispatches, stands._pool)
+            outcome = Outcome(bound, stands.objective, earlier, outcome.dispatches, pool_of(stands))
         outcome = replace(outcome, bound=bound)
 
     if outcome.decisions:
@@ -136,12 +135,6 @@ def _delayed(
         for timer in timers:
             timer.cancel()
             timer.join()
-
-
-def history_table(steps: Sequence[tuple[float, float, float]]) -> pd.DataFrame:
-    """What a watch heard of a solve, with NaN where there was no plan or no bound yet."""
-    table = pd.DataFrame(steps, columns=["seconds", "objective", "bound"], dtype=float)
-    return table.replace([math.inf, -math.inf], math.nan)
 
 
 def _without_plan(case: Case, bound: float, method: str, options: Options, watch: Watch) -> Plan:
@@ -189,7 +182,8 @@ def make_plan(
         raise SolverError(_UNSOUND.format("Its cost is not what the solver said"))
     gap = relative_gap(objective, bound, rounding, size)
     optimal = gap <= gap_asked + _NO_GAP and not tree.has_standard
-    plan = Plan(
+    make: Callable[..., Plan] = partial(HourlyPlan, pool=outcome.pool) if tree.hours else Plan
+    plan = make(
         case=case,
         status="optimal" if optimal else "feasible",
         message=_quality(gap, optimal, tree.has_standard) + _hours_checked(tree),
@@ -205,8 +199,6 @@ def make_plan(
         is_outdated=is_outdated,
         dispatches=dict(outcome.dispatches),
         remarks=remarks(case, accounts, is_proven=gap <= PROVEN_GAP),
-        _pool=outcome.pool,
-        _rework=node_hours if tree.hours else None,
         **tables(accounts),
     )
     if faults := check(plan, tree):
@@ -224,7 +216,9 @@ def _hours_checked(tree: Tree) -> str:
         " Reliability was measured on draws that the search did not use; the bound and the gap "
         "rest on linear credits."
     )
-    return f" Checked on all {tree.hours.rows:,} {rows} of every year.{sampled * tree.has_standard}"
+    return f" Checked on all {tree.hours.rows:,} {rows} of every year." + (
+        sampled if tree.has_standard else ""
+    )
 
 
 def _quality(gap: float, optimal: bool, has_standard: bool) -> str:

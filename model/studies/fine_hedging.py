@@ -12,6 +12,7 @@ from ..plan.plan import Plan
 from ..solving.fractional import Fractional
 from ..solving.highs import OutOfTime
 from ..solving.hourly.whole import is_small
+from ..solving.hourly_plan import pool_of
 from ..solving.options import Options
 from ..solving.pool import Pool
 from .hedging import Hedging, difference, worth_of_hedging
@@ -42,7 +43,7 @@ def _in_fractions(plan: Plan, tree: Tree, options: Options, watch: Watch) -> Hed
         return relaxed, ends
 
     with open_workers(options) as workers:
-        hedged, ours = settled(tree, plan._pool)
+        hedged, ours = settled(tree, pool_of(plan))
         pool = hedged.pool
         assert pool
         forecast, (cost, _) = settled(tree.mean(), replace(pool, rows=None))

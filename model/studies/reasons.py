@@ -23,6 +23,7 @@ from ..plan.plan import Plan
 from ..plan.tables import decisions_of
 from ..solving.fractional import Fractional
 from ..solving.highs import OutOfTime
+from ..solving.hourly_plan import pool_of
 from ..solving.options import Options
 from .solves import at_most
 
@@ -237,8 +238,8 @@ def explain_orders(plan: Plan, options: Options, watch: Watch = NOBODY) -> Reaso
         raise refusal("The reasons", cause, "Refine the plan, or reset foresight and that weight.")
     try:
         with open_workers(options) as workers:
-            relaxed = Fractional(build_tree(plan.case), Clock(watch=watch), workers, plan._pool)
-            if plan._pool is None:
+            relaxed = Fractional(build_tree(plan.case), Clock(watch=watch), workers, pool_of(plan))
+            if pool_of(plan) is None:
                 relaxed.settle(_PREPARED)
         margins = _Margins(plan, relaxed)
         ranges = margins.ranges()

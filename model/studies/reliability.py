@@ -18,7 +18,7 @@ from ..reliability.system import System
 from ..solving.options import Options
 
 _CREDIT_DAYS = 1.5  # ÷ the indices' precision²: they give a credit to a point or two
-_EVENT_DAYS = 4000
+_EVENT_DAYS = 4000  # sampled, which fills the charts by month and hour
 _FOLLOWED_DAYS = 3  # after the day on which an event begins; a longer one is cut there
 _AROUND_HOURS = 12  # shown before and after the worst event
 _RARE = 0.01  # a year: the worst event that is drawn comes about this often

@@ -30,10 +30,10 @@ from ..solving.ties import tie_breakers
 from .prices import budget_price
 
 _BATCH = 125  # futures in one task
-_NOISE = 1e-6
-_HOURLY_GAP = 2e-4
+_NOISE = 1e-6  # in the model's units; less is the solver's rounding
+_HOURLY_GAP = 2e-4  # of each year's dispatch: far below the spread of the futures
 _FAILED = "A future could not be dispatched. Check the case's units."
-WEATHER_YEARS = 40
+WEATHER_YEARS = 40  # enough for a few one-in-ten years, and made in about a second
 _WEATHER_STRIDE = 7  # between futures; prime to WEATHER_YEARS, so each starts in a different year
 Weather = Callable[[int], Mapping[str, Floats]]  # a numbered year of the hourly table's columns
 

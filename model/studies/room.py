@@ -22,6 +22,7 @@ from ..solving.highs import OutOfTime
 from ..solving.hourly.master import HourlyMaster
 from ..solving.hourly.nodes import Nodes
 from ..solving.hourly.search import HourlySearch
+from ..solving.hourly_plan import pool_of
 from ..solving.mip.search import Search
 from ..solving.options import Options
 from ..solving.planner import make_plan
@@ -76,7 +77,7 @@ def room_to_choose(
             search = HourlySearch(nodes, program, 0, Clock(watch=watch), workers)
             rows = None
             with suppress(OutOfTime):  # a Stop, which the extremes then heed
-                rows = resume(search, plan._pool)
+                rows = resume(search, pool_of(plan))
             answers: list[tuple[Floats | None, float]] = []
             for task in tasks:
                 watch.progress(

@@ -25,8 +25,8 @@ from ..weather.hours import unseen_weather
 from .replay import Replay, Weather, replay
 from .solves import at_most, needed
 
-FUTURES = 1000
-FUTURES_WITH_HOURS = 200
+FUTURES = 1000  # which give a chance to about three points
+FUTURES_WITH_HOURS = 200  # each takes a dispatch of all its years' hours
 YEARLY_DEMAND_NOISE = 0.01  # the standard deviation of one year's demand about its trend
 
 

@@ -11,7 +11,7 @@ from ..plan.plan import Plan
 from ..solving.options import Options
 from .solves import at_most, needed, solve_all
 
-_SAME = 1e-7
+_SAME = 1e-7  # relative; a smaller difference is rounding
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Seeded synthetic weather years. docs/weather.md gives the method."""
+"""Seeded synthetic weather years. docs/planners/weather.md gives the method."""
 
 import zlib
 from functools import cache, lru_cache
@@ -13,7 +13,7 @@ from .net_load import MIXES, SPANS, net_load, tail
 
 PLACES = {"texas": "Texas", "us": "United States", "europe": "North-west Europe"}
 CLIMATES = {climate: f"{place} (synthetic)" for climate, place in PLACES.items()}
-CANDIDATES = 40
+CANDIDATES = 40  # years, among which the most typical is chosen
 
 
 def weather_year(

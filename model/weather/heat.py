@@ -5,7 +5,7 @@ import numpy as np
 from .cycles import HOURS, Array
 
 # °C: the yearly mean, half the yearly swing, half the daily swing, and the deviation of a spell
-# in winter and in summer. docs/weather.md sets Texas's extremes beside its cities' records.
+# in winter and in summer. docs/planners/weather.md sets Texas's extremes beside records.
 ASSUMED_TEMPERATURES = {
     "texas": (20.0, 10.0, 5.0, 5.0, 2.0),
     "us": (14.0, 11.0, 4.5, 3.0, 2.0),
@@ -13,7 +13,7 @@ ASSUMED_TEMPERATURES = {
 }
 HEATING_BELOW = 16.0  # °C
 LEAST_LOAD_AT = 17.0  # °C
-HOT_WATER_SHARE = 0.25
+HOT_WATER_SHARE = 0.25  # of a year's heat, assumed: it is wanted in any weather
 
 
 def assumed_temperature(climate: str, time: Array, load_scores: Array) -> Array:

@@ -97,7 +97,7 @@ def test_no_plan_is_explained_and_can_be_cured(look, tmp_path):
 
 
 def test_a_bad_link_says_what_it_ignored(look):
-    page = look("Scenarios?case=paper-2009-2019&cost_wieght=1&branches=2&spread=lots")
+    page = look("Why?study=scenarios&case=paper-2009-2019&cost_wieght=1&branches=2&spread=lots")
     warning = page.get_by_test_id("stAlert").first
     expect(warning).to_contain_text("Did you mean 'cost_weight'?")
     expect(warning).to_contain_text("spread: 'lots' is not a number")
@@ -205,7 +205,6 @@ PAGES = {
     "Outlook": ("", ".st-key-card_figure_13", "What really happened"),
     "Paper_check": ("", ".st-key-card_claims", "33 match"),
     "Compare": ("", ".st-key-card_comparison", "Deep cuts"),
-    "Scenarios": ("?futures=fan&fan_size=40&keep=5", ".st-key-card_full_fan", "Unserved energy"),
     "Why": ("", ".st-key-card_forecasts", "Planned for low"),
     "Hours": ("", "[data-testid=stMain]", "Use synthetic hours"),
     "Data": ("", "[data-testid=stMain]", "Year by year"),
@@ -228,6 +227,7 @@ def test_each_page_from_a_cold_link(look, name):
         ("Hindsight?case=texas-2025-2040", "figure_03", "the case has none"),
         ("Cutting?cost_weight=0.5&foresight=true", "figure_11", "Average"),
         ("Why?commit_until=2008", "hedge_orders", "Difference"),
+        ("Why?study=scenarios&futures=fan&fan_size=40&keep=5", "full_fan", "Unserved energy"),
         ("Why?study=stress", "stress_actual", "Current settings"),
         ("Why?study=risk", "regret", "Worst of all"),
         ("Why?study=prices&cap=path", "price_cap", "USD/t"),
@@ -290,7 +290,7 @@ def test_the_first_screen_has_an_answer_and_three_ways_in(look):
 
 
 def test_a_returning_visitor_opens_where_they_left_off(visit, app):
-    page = visit("Scenarios?case=paper-2009-2019&branches=2")
+    page = visit("Why?study=scenarios&case=paper-2009-2019&branches=2")
     expect(page.get_by_role("radio", name="Scenarios")).to_be_checked()
     open_page(page, "Plan")
     expect(card(page, "reasons")).to_contain_text("The orders of 2009, and why")

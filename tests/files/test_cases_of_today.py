@@ -8,7 +8,7 @@ from model import load_case, solve
 from model.case.history import by_year
 from model.case.hours import SYNTHETIC
 from model.case.plants import never_failing
-from model.importers.catalogue import build_costs, catalogue, in_currency
+from model.catalogue.technologies import build_costs, catalogue, in_currency
 from model.reporting.content import Chart
 from model.reporting.topics.plan.reality import reality_check
 from tests.helpers import SHARED, needs_shared

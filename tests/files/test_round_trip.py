@@ -5,9 +5,9 @@ import openpyxl
 import pytest
 
 from model import CaseError, builtin_cases, load_case, save_case
+from model.catalogue.technologies import catalogue
 from model.files.store import read_case, read_case_bytes
 from model.files.workbook import write_workbook
-from model.importers.catalogue import catalogue
 from tests.helpers import COAL, branch, known, series, small, tech
 
 AWKWARD = replace(

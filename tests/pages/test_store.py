@@ -9,11 +9,12 @@ from functools import cache
 import pytest
 
 from model import CaseError
-from pages._shared.state import salvage, store, workspace
+from pages._shared.state import store, workspace
 from tests.helpers import COAL, GAS, small, with_hours
 from tests.pages.test_workspace import RUN, names, opened
 
 PAGE = 4096
+BACKUP = bytearray()  # of the store that `whole` makes
 NAMES = [f"Run {number}" for number in range(30)]
 LONG = with_hours(small(COAL, GAS), demand=[1 + hour**0.5 for hour in range(2000)])  # many pages
 
@@ -31,12 +32,15 @@ def whole(tmp_path_factory):
     for name in ("Deleted", *NAMES):
         space.save_run(RUN, name)
     space.delete_run(space.project.runs[0])
+    BACKUP[:] = (home / "work-backup.sqlite3").read_bytes()
     return (home / "work.sqlite3").read_bytes()
 
 
-def home_with(data, home):
+def home_with(data, home, backup=BACKUP):
     home.mkdir(exist_ok=True)
     (home / "work.sqlite3").write_bytes(data)
+    if backup:
+        (home / "work-backup.sqlite3").write_bytes(backup)
     return home
 
 
@@ -49,35 +53,18 @@ def sql(home, query, *values):
         return db.execute(query, values).fetchall()
 
 
-def intact(whole, damaged, tmp_path):
-    """The runs whose bytes are still there. Each fits on one page."""
-    rows = sql(home_with(whole, tmp_path / "whole"), "SELECT id, name, project FROM runs")
-    records = {name: f"{identity}me{name}".encode() + data for identity, name, data in rows}
-    assert all(record in whole for record in records.values())
-    return [name for name, record in records.items() if record in damaged]
-
-
 def check_recovery(whole, damaged, home):
     space = opened(home_with(damaged, home))
-    expected = intact(whole, damaged, home)
-    assert names(space) == expected
-    has_all = expected == NAMES and any(map(space.mistaken_draft, space.project.cases))
-    assert space.losses or has_all
-    assert list(space.project.cases.values()) in ([], [LONG])
-    if aside := list(home.glob("work-damaged-*")):
-        assert [path.read_bytes() for path in aside] == [damaged]
-    else:  # the damage is within one row, which stays where it is
-        assert sql(home, "SELECT count(*) FROM runs UNION ALL SELECT count(*) FROM cases") == [
-            (30,),
-            (1,),
-        ]
-    assert space.troubles == []
+    ((key, case),) = space.project.cases.items()
+    assert (names(space), case, space.mistaken_draft(key).head["last_year"]) == (NAMES, LONG, 2000)
+    assert (space.losses, space.troubles) == ({}, [])
+    assert [path.read_bytes() for path in home.glob("work-damaged-*")] in ([damaged], [])
     space.save_run(RUN, "New")
-    assert names(opened(home)) == [*expected, "New"]
+    assert names(opened(home)) == [*NAMES, "New"]
     assert sql(home, "PRAGMA integrity_check") == [("ok",)]
 
 
-def test_whichever_page_is_lost_the_rest_is_shown_and_new_saves_last(whole, tmp_path):
+def test_whichever_page_is_lost_all_is_restored_and_new_saves_last(whole, tmp_path):
     for page in range(len(whole) // PAGE):
         check_recovery(whole, zeroed(whole, page), tmp_path / str(page))
 
@@ -97,20 +84,24 @@ def test_one_wrong_bit_in_the_list_of_tables(whole, right, wrong, tmp_path):
     check_recovery(whole, whole.replace(right, wrong), tmp_path)
 
 
-def test_without_its_header_nothing_is_lost(whole, tmp_path):
-    space = opened(home_with(zeroed(whole, 0), tmp_path))
-    ((key, case),) = space.project.cases.items()
-    assert (names(space), case, space.mistaken_draft(key).head["last_year"]) == (NAMES, LONG, 2000)
+def test_without_a_backup_the_rows_on_both_sides_of_the_damage_are_kept(whole, tmp_path):
+    page = whole.index(b"meRun 15PK") // PAGE
+    space = opened(home_with(zeroed(whole, page), tmp_path, backup=None))
+    assert {"Run 0", "Run 12", "Run 18", "Run 29"} <= set(names(space)) < set(NAMES)
+    assert space.losses
 
 
-def test_rows_of_every_size_are_salvaged(tmp_path):
-    rows = [("é", bytes([size % 255 + 1]) * size, None) for size in range(1, 13_000, 37)]
-    rows += [("é", b"x" * size, None) for size in range(4045, 4065)]  # around a full page
-    with closing(sqlite3.connect(tmp_path / "rows")) as db, db:
-        db.execute("PRAGMA secure_delete = ON")
-        db.execute("CREATE TABLE t (a, b, c)")
-        db.executemany("INSERT INTO t VALUES (?, ?, ?)", rows)
-    assert salvage.rows_in((tmp_path / "rows").read_bytes()) == rows
+def test_a_save_that_the_backup_missed_is_kept_too(whole, tmp_path):
+    opened(home_with(whole, tmp_path)).save_run(RUN, "New")
+    newer = (tmp_path / "work.sqlite3").read_bytes()
+    home_with(zeroed(newer, newer.index(b"meRun 15PK") // PAGE), tmp_path)
+    assert names(opened(tmp_path)) == [*NAMES, "New"]
+
+
+def test_a_damaged_backup_harms_nothing(whole, tmp_path):
+    space = opened(home_with(whole, tmp_path, backup=zeroed(whole, 0)))
+    assert (names(space), space.losses) == (NAMES, {})
+    assert names(opened(home_with(b"", tmp_path, backup=None))) == NAMES
 
 
 def test_damage_under_running_apps_is_mended_once_and_loses_no_new_save(whole, tmp_path):
@@ -127,17 +118,16 @@ def test_damage_under_running_apps_is_mended_once_and_loses_no_new_save(whole, t
     assert len(list(tmp_path.glob("work-damaged-*"))) == 1
 
 
-def test_a_save_that_meets_the_damage_is_refused_and_then_works(whole, tmp_path):
+@pytest.mark.parametrize("page", [3, -2])
+def test_a_save_mends_the_damage_first_and_keeps_it_out_of_the_backup(whole, page, tmp_path):
     space = opened(home_with(whole, tmp_path))
-    home_with(zeroed(whole, 3), tmp_path)
-    with pytest.raises(CaseError, match=r"could not be saved.*Try again"):
-        space.save_run(RUN, "New")
+    home_with(zeroed(whole, page % (len(whole) // PAGE)), tmp_path)
     space.save_run(RUN, "New")
-    assert names(opened(tmp_path)) == [*NAMES, "New"]
+    assert names(opened(home_with(b"", tmp_path, backup=None))) == [*NAMES, "New"]
 
 
 def test_a_loss_is_told_until_that_visitor_dismisses_it(whole, tmp_path):
-    opened(home_with(zeroed(whole, 0), tmp_path))
+    opened(home_with(zeroed(whole, 0), tmp_path, backup=None))
     space, (aside,) = opened(tmp_path), tmp_path.glob("work-damaged-*")
     assert aside.name in space.losses[aside.name]
     space.dismiss(space.losses)
@@ -147,7 +137,11 @@ def test_a_loss_is_told_until_that_visitor_dismisses_it(whole, tmp_path):
 
 @pytest.mark.parametrize("junk", [b"PK broken", b"", None, "text", 7])
 def test_a_damaged_row_is_named_and_hides_no_other(whole, junk, tmp_path):
-    sql(home_with(whole, tmp_path), "UPDATE runs SET project = ? WHERE name = 'Run 0'", junk)
+    sql(
+        home_with(whole, tmp_path, backup=None),
+        "UPDATE runs SET project = ? WHERE name = 'Run 0'",
+        junk,
+    )
     sql(tmp_path, "UPDATE cases SET draft = CAST(x'5bff00' AS TEXT)")
     space = opened(tmp_path)
     assert (names(space), list(space.project.cases.values())) == (NAMES[1:], [LONG])
@@ -159,6 +153,7 @@ def test_a_damaged_row_is_named_and_hides_no_other(whole, junk, tmp_path):
 def test_a_case_brought_in_again_is_not_hidden_by_its_damaged_twin(tmp_path):
     opened(tmp_path).put_case(small(COAL))
     sql(tmp_path, "UPDATE cases SET zip = x'00'")
+    (tmp_path / "work-backup.sqlite3").unlink()
     key = opened(tmp_path).put_case(small(COAL))
     assert opened(tmp_path).project.cases == {key: small(COAL)}
 
@@ -194,7 +189,7 @@ def test_work_is_read_only_until_the_disk_is_back(whole, disk, is_damaged, tmp_p
     data = zeroed(whole, 0) if is_damaged else whole
     with disk(home_with(data, tmp_path)):
         space = opened(tmp_path)
-        assert (names(space), bool(space.losses)) == (NAMES, is_damaged)
+        assert (names(space), bool(space.losses)) == (NAMES, False)
         assert "read-only" in space.troubles[0]
         with pytest.raises(CaseError, match="could not be saved"):
             space.save_run(RUN, "Refused")

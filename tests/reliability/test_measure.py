@@ -15,7 +15,7 @@ from model.case.plants import never_failing
 from model.case.schema import Zone
 from model.case.standard import Standard
 from model.case.tree import build_tree
-from model.importers.assembly.source_defaults import KINDS, standing
+from model.catalogue.sources import KINDS, standing
 from model.reliability.credits import Additions
 from model.reliability.layout import Layout
 from model.reliability.missing import missing_megawatts

@@ -1,4 +1,4 @@
-"""The synthetic price. Expected values are from the operators' files that docs/weather.md names."""
+"""The synthetic price. Expected values are from the sources in docs/planners/weather.md."""
 
 from dataclasses import replace
 

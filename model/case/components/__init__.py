@@ -1,1 +1,1 @@
-"""The kinds of technology. `Technology.component` decides a row's kind, which then answers for it."""
+"""The kinds of technology. `Technology.component` decides a row's, which then answers for it."""

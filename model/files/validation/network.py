@@ -51,7 +51,8 @@ def zone_problems(table: str, rows: dict[int, Zone]) -> Iterator[Problem]:
         is_given = any(share is not None for share in shares)
         if not any(shares) and (is_given or column == "demand_share"):
             remedy = "Give at least one zone a share above 0."
-            remedy += " Or leave the whole column blank." * (column != "demand_share")
+            if column != "demand_share":
+                remedy += " Or leave the whole column blank."
             yield Problem("The shares add up to 0.", remedy, table, min(rows), column)
 
 

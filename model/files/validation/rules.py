@@ -17,7 +17,7 @@ from ...tables.totals import is_total
 Row = TypeVar("Row", Series, BranchRow)
 
 _NO_LETTER = re.compile("[\ud800-\udfff\ufffe\uffff]")
-_PROBABILITY_SLACK = 0.02
+_PROBABILITY_SLACK = 0.02  # so that three times 0.33 passes
 _FOR_EACH = "Give a row for each technology that it holds for. If it is a total, delete the row."
 _WHAT = {
     "power_share": "co-generation",

@@ -59,7 +59,7 @@ def _building(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
         yield (
             "max_blocks",
             f"{name} may order {tech.max_blocks_per_year} blocks a year, but max_blocks allows "
-            f"only {tech.max_blocks} in all{' (a blank means 1)' * (tech.max_blocks == 1)}.",
+            f"only {tech.max_blocks} in all{' (a blank means 1)' if tech.max_blocks == 1 else ''}.",
             "Set max_blocks to the most that may be in service at once.",
         )
     if tech.max_blocks and tech.lead_time > case.last_year - case.first_year:

@@ -13,7 +13,7 @@ from .generation import Generation
 from .provenance import ASSUMED, PUBLIC, YOURS, GivenHours, Record, row
 from .weather import Weather
 
-_GROWTH = 0.01
+_GROWTH = 0.01  # a year, assumed
 _BRANCH_AFTER = 2  # years
 _BRANCHES = ("low", 0.25, -0.01), ("central", 0.5, 0), ("high", 0.25, 0.01)
 _MARGIN = 1.1  # of firm capacity over the peak, where only the fleet tells how large demand is

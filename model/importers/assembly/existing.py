@@ -7,18 +7,18 @@ import numpy as np
 
 from ...case.schema import Floats, Ints, Technology
 from ...case.units import HOURS_PER_YEAR, significant, spans, tidy
+from ...catalogue.sources import KINDS, kind_of, standing
 from ...tables.fuels import BATTERIES
 from ..fleet.fleet import Capacity
 from ..generation.history import added
 from .generation import Generation
 from .provenance import ASSUMED, PUBLIC, YOURS, GivenFleet, Record
-from .source_defaults import KINDS, kind_of, standing
 
 _HEADROOM = 1.2  # how much more than in the last year a fleet that follows the load could make
-_MOST_RUNNING = 0.9
+_MOST_RUNNING = 0.9  # of the year: outages and maintenance take the rest
 _HYDRO_PEAKING = 0.29  # the catalogue's firm share less its availability
 _FULLEST = 0.95  # of the year that any fleet can run, and of its MW that can be firm
-_BATTERY_HOURS = 2.0
+_BATTERY_HOURS = 2.0  # assumed of existing batteries, where no file gives their MWh
 _FIRM_PER_HOUR = 0.3  # of a store's MW, for each hour that it lasts
 _MOST_GROWTH = 1.5  # in one year, when wind or sun is carried forward
 _DOUBT = 1.1  # by which the share that a fleet ran may pass the believable one, for bad data

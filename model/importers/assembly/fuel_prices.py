@@ -1,8 +1,8 @@
 """Fuel prices: the catalogue's, or the world market's for a region that buys its gas there."""
 
 from ...case.schema import Series, Technology
-from ..catalogue import fuel_price
-from ..regions import KnownRegion
+from ...catalogue.regions import KnownRegion
+from ...catalogue.technologies import fuel_price
 from .provenance import ASSUMED, Record, row
 
 _WORLD = {"gas": 10.0, "coal": 3.5}  # USD/MMBtu, assumed

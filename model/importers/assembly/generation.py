@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from ...case.errors import refusal
+from ...catalogue.sources import KINDS
 from ...tables.fuels import EIA_SOURCES, PUMPED_STORAGE, unknown_note
 from ...tables.totals import is_group
 from ..generation.history import Figures, History, added
 from .provenance import Record
-from .source_defaults import KINDS
 
 UNLISTED = "Not itemised"
 _UNLISTED_SHARE = 0.005  # a larger gap to the file's total becomes a source of its own

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from ...case.schema import Series, Technology
 from ...case.units import significant
-from ..catalogue import build_costs, catalogue, sized_for
+from ...catalogue.sizing import sized_for
+from ...catalogue.technologies import build_costs, catalogue
 from .provenance import ASSUMED, Record
 
 # Each entry of the catalogue, and how many times its usual pace and limit it is allowed.
@@ -63,7 +64,8 @@ def with_offers(
         if name in _SCARCE:
             most = min(most, int(_SCARCE_GROWTH * mw / new.block_size))
         if not most or new.block_size > _LARGEST_BLOCK * load:
-            too_large += [name] * (offer in _OFFERS)
+            if offer in _OFFERS:
+                too_large.append(name)
             continue
         yearly = min(math.ceil((new.max_blocks_per_year or most) * pace), most)
         new = replace(new, max_blocks=most, max_blocks_per_year=yearly, kind=new.kind or name)

@@ -9,9 +9,9 @@ import numpy as np
 
 from ...case.schema import Ints, Technology
 from ...case.units import significant, tidy
+from ...catalogue.fuels import fuel_figures
 from ...tables.fuels import words_of
 from ..fleet.fleet import Plant
-from ..fuel_figures import fuel_figures
 from ..hourly.content import listed
 from .existing import Existing, Stated, store_firmness
 from .provenance import ASSUMED, YOURS, Record

@@ -11,15 +11,15 @@ from ...case.case import Case
 from ...case.errors import refusal, suggest
 from ...case.roll_forward.rolling import with_cells_in_step
 from ...case.schema import Series, Settings
+from ...case.standard import can_simulate
 from ...case.tree import build_tree
 from ...case.units import HOURS_PER_YEAR, tidy
+from ...catalogue.regions import KnownRegion, place_of
 from ...files.reading.document import checked
 from ...reliability.measure import first_year_within_reach
-from ...reliability.nodes import can_simulate
 from ...weather.generator import CLIMATES
 from ...weather.hours import with_years_apart
 from ..generation.history import History
-from ..regions import KnownRegion, place_of
 from .demand import branches, demand_row, starting_demand
 from .existing import Existing, Stated, existing_plants, in_step, stated_capacity
 from .fuel_prices import fuel_prices
@@ -32,7 +32,7 @@ from .weather import Weather, nearest_climate, with_weather, within_nameplate
 
 FIRST_YEARS = range(1950, 2101)
 ASK_DEMAND = "Give the real demand, or add a file of its sales, demand or hourly load."
-_HORIZON = 15
+_HORIZON = 15  # years after the first; usual for a resource plan
 _SETTINGS = Settings(discount_rate=0.05, shortfall_cost=30000)
 # Years. Wind, sun and stores can bring the standard a little sooner than firm plant, but only if
 # they are built many times over.
@@ -104,7 +104,8 @@ def to_case(
     before = len(record.figures)
     demand = starting_demand(choices.demand, generation, uses, plants, weather, first, record)
     yearly = [demand_row(demand, first, last, record)]
-    record.warnings += [f"{demand.doubt} {ASK_DEMAND}"] * bool(demand.doubt)
+    if demand.doubt:
+        record.warnings.append(f"{demand.doubt} {ASK_DEMAND}")
     record.figures = record.figures[before:] + record.figures[:before]
     _check_cover(generation, fleets, plants, first, record)
     _check_own_list(stated, plants, region, record)

@@ -8,11 +8,11 @@ from ...case.case import Case
 from ...case.hours import LOADS, TEMPERATURE, Hours
 from ...case.schema import Floats, Ints
 from ...case.units import HOURS_PER_YEAR, significant
+from ...catalogue.regions import KnownRegion, place_of
 from ...files.reading.time_labels import stamps, step_of
 from ...weather.generator import PLACES, typical_year, weather_year
 from ...weather.hours import with_hours, with_synthetic_hours
 from ..hourly.content import zone_name
-from ..regions import KnownRegion, place_of
 from .provenance import ASSUMED, GivenHours, Record
 
 SERIES = {"demand": "load", "wind": "wind", "sun": "sun"}

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from ...case.errors import CaseError, Problem
 from ...case.values import BadValue
+from ...catalogue.regions import folded
 from ...tables.table import Cell, Table, name_of, text_of
-from ..regions import folded
 from .fleet import Fleet, amount, year_given
 
 Entry = tuple[str, Cell, float, int]  # the label, its figure, MW per unit, and the row

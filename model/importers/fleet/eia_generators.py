@@ -8,12 +8,12 @@ from functools import partial
 
 from ...case.errors import Problem, refusal
 from ...case.values import BadValue
+from ...catalogue.regions import EIA_CODES, UNITED_STATES, US_CODES, state_of
 from ...tables.dates import is_late
 from ...tables.fuels import BATTERIES, EIA_SOURCES, PUMPED_STORAGE, STORES, source_of, unknown_note
 from ...tables.headings import column, keys_of, records, titles
 from ...tables.opening.book import Book
 from ...tables.table import Cell, Table, name_of, text_of
-from ..regions import EIA_CODES, UNITED_STATES, US_CODES, state_of
 from .fleet import Fleet, FleetFile, Plant, amount, in_mw, summed, year_given
 
 _COLUMNS = {

@@ -1,13 +1,13 @@
 """EIA's Existing Nameplate and Net Summer Capacity by Energy Source, Producer Type and State."""
 
 from ...case.errors import refusal
+from ...catalogue.regions import EIA_CODES, state_of
 from ...tables.fuels import BATTERIES, EIA_SOURCES, source_of, unknown_note
 from ...tables.headings import column, keys_of, records, titles
 from ...tables.opening.book import Book
 from ...tables.table import name_of, text_of
 from ...tables.totals import is_total
 from ...tables.units import size_named
-from ..regions import EIA_CODES, state_of
 from .capacity_by_year import Yearly
 from .fleet import Fleet, FleetFile, Plant, in_mw, summed
 

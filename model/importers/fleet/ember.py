@@ -3,13 +3,13 @@
 import re
 
 from ...case.errors import CaseError, Problem, refusal
+from ...catalogue.regions import US_CODES, country_named
 from ...tables.fuels import source_of, unknown_note, words_of
 from ...tables.headings import column, keys_of, records
 from ...tables.opening.archive import is_zip
 from ...tables.opening.book import Book
 from ...tables.table import name_of, text_of
 from ...tables.units import size_named
-from ..regions import US_CODES, country_named
 from .capacity_by_year import Yearly
 from .fleet import Fleet, FleetFile, Plant, in_mw, summed
 

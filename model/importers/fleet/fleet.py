@@ -7,11 +7,11 @@ from functools import lru_cache
 from ...case import limits
 from ...case.errors import CaseError, Problem, refusal
 from ...case.values import BadValue
+from ...catalogue.regions import find_region
 from ...tables.blanks import is_blank
 from ...tables.dates import year_in
 from ...tables.matcher import Shown
 from ...tables.table import Cell, Table, text_of
-from ..regions import find_region
 
 _NOISE = 1e-9  # that a spreadsheet's subtraction may leave below 0
 

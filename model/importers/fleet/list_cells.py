@@ -6,13 +6,13 @@ from collections import defaultdict
 
 from ...case.lines import USD_PER_EUR
 from ...case.values import FLAGS, BadValue
+from ...catalogue.fuels import fuel_figures
 from ...tables.blanks import is_blank
 from ...tables.dates import is_day_first, is_late, year_in
 from ...tables.fuels import words_of
 from ...tables.matcher import Match, Matching, amount_in
 from ...tables.table import Cell, Table, name_of, text_of
 from ...tables.units import currency_in, same_currency, size_in, size_named
-from ..fuel_figures import fuel_figures
 from .fleet import amount
 from .list_roles import CO2_OF_FUEL, EFFICIENCY, NO_DATE
 from .statuses import Status, status_of
@@ -59,7 +59,9 @@ class ListCells:
             value = amount(self.table, value) or 0
             unit = unit or (self.text(row, "unit") if each.role.unit == "MW" else "")
             self.heading = each.heading
-        if is_size and not (unit := unit or each.column.unit or self._title_unit * (role == "mw")):
+        if is_size and not (
+            unit := unit or each.column.unit or (self._title_unit if role == "mw" else "")
+        ):
             if role == "mw" and value > _LARGEST_PLANT:
                 cause = f"'{text_of(cell)}' has no unit, and no plant has so many MW."
                 raise BadValue(cause, "Put the unit in the heading, as in Capacity (kW).")

@@ -5,12 +5,12 @@ import re
 from dataclasses import replace
 
 from ...case.values import FLAGS
+from ...catalogue.regions import COUNTRIES, folded
 from ...tables.dates import year_in
 from ...tables.fuels import STORES, source_of
 from ...tables.matcher import Fit, Role
 from ...tables.table import Cell, name_of, text_of
 from ...tables.units import size_named
-from ..regions import COUNTRIES, folded
 from .statuses import status_of
 
 OWNER = r"owners?|operator|parent|company|utility|betreiber|notes?|remarks?|comments?"

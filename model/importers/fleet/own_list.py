@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ...case.errors import refusal, suggest
+from ...catalogue.regions import US_CODES, country_named, folded, region_named
 from ...tables.blanks import is_blank
 from ...tables.fuels import words_of
 from ...tables.heading_rows import Headings, find_headings
@@ -14,7 +15,6 @@ from ...tables.opening.book import Book
 from ...tables.table import Cell, Table, name_of
 from ...tables.units import unit_in
 from ..hourly.content import listed
-from ..regions import US_CODES, country_named, folded, region_named
 from .fleet import Fleet, FleetFile
 from .list_cells import ListCells
 from .list_header import is_list, match_list

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 
 from ...case.errors import refusal
+from ...catalogue.regions import UNITED_STATES, US_CODES
 from ...tables.dates import Period, period_of
 from ...tables.fuels import FUEL_WORDS, sources_in, words_of
 from ...tables.heading_rows import find_headings
@@ -13,7 +14,6 @@ from ...tables.matcher import Chosen, Fit, Match, Matching, Role, match
 from ...tables.table import Cell, Table, name_of, text_of
 from ...tables.totals import is_group
 from ...tables.units import size_named, stated_unit, unit_in, unit_of
-from ..regions import UNITED_STATES, US_CODES
 from .history import DEMAND, SALES, TOTAL, Figures, added
 from .layout import Statistics, period_in
 from .long_tables import source_named
@@ -137,7 +137,8 @@ def _matched(matching: Matching, chosen: Chosen) -> list[tuple[Match, Period | N
     ]
     found["by_source"] = own
     whole = [each for each in found.pop("gwh", ()) if each.fit is Fit.PLAIN and own]
-    found["gwh"] = whole * all(source_named(each.column.words) != TOTAL for each in own)
+    has_total = any(source_named(each.column.words) == TOTAL for each in own)
+    found["gwh"] = [] if has_total else whole
     asked.pop("gwh", None)
     asked.pop("by_source", None)
     unknown = [
@@ -185,7 +186,8 @@ def read_any_table(table: Table, chosen: Chosen = (), is_forced: bool = False) -
     statistics.shown = matching.shown
     if not matching.asked:
         _fill(statistics, iter(headings.rows(table)), matching, columns, unit)
-        statistics.notes += [matching.shown.text] * (not publisher)
+        if not publisher:
+            statistics.notes.append(matching.shown.text)
     return statistics if statistics.rows or matching.asked else None
 
 

@@ -3,12 +3,12 @@
 import re
 
 from ...case.errors import refusal
+from ...catalogue.regions import UNITED_STATES
 from ...tables.dates import period_of
 from ...tables.fuels import PUMPED_STORAGE
 from ...tables.headings import column, titles
 from ...tables.table import Table, name_of, text_of
 from ...tables.units import size_named
-from ..regions import UNITED_STATES
 from .history import TOTAL, Figures, added
 from .layout import Statistics, figures_below, period_in, with_headings
 

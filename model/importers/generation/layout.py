@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ...case.errors import CaseError, Problem, refusal
+from ...catalogue.regions import US_CODES, find_region, folded
 from ...tables.dates import Period, period_of
 from ...tables.headings import column, keys_of, matching_row, records
 from ...tables.matcher import Shown
 from ...tables.table import Cell, Table, text_of
-from ..regions import US_CODES, find_region, folded
 from .history import DEMAND, SALES, TOTAL, Figures, History, StatisticsRow, yearly_figures
 
 Combine = Callable[[dict[str, Figures], list[str]], dict[str, Figures]]

@@ -3,12 +3,12 @@
 import re
 from functools import lru_cache
 
+from ...catalogue.regions import UNITED_STATES, US_CODES
 from ...tables.fuels import PUMPED_STORAGE, source_of
 from ...tables.headings import column
 from ...tables.table import Table, name_of, text_of
 from ...tables.totals import sounds_total
 from ...tables.units import size_named
-from ..regions import UNITED_STATES, US_CODES
 from .history import TOTAL
 from .layout import Statistics, figures_below, period_in, with_headings
 

@@ -98,7 +98,9 @@ def _rate(
         remedy = f"Give the exchange rate in {per}, or choose a series in {case.currency}."
         raise refusal(place.file, cause, remedy)
     said.add(
-        place, f"was converted at {'an assumed ' * (rate == usual)}{rate:g} {per}.", rate == usual
+        place,
+        f"was converted at {'an assumed ' if rate == usual else ''}{rate:g} {per}.",
+        rate == usual,
     )
     return rate
 

@@ -40,7 +40,8 @@ def in_hours(one: HourlySeries, data: Floats, clock: IntervalStarts, rows: Ints)
         minutes = np.full(len(hours), 60)
     currency, per_mwh = price_unit(unit)
     if one.role == "price":
-        notes += [f"was converted from {unit} to a price per MWh"] * (per_mwh != 1)
+        if per_mwh != 1:
+            notes.append(f"was converted from {unit} to a price per MWh")
         data, unit = data * per_mwh, f"{currency.upper()}/MWh" if currency else ""
     size = size_named(f"({unit})", "MW") or 1
     if size > 1 or (size < 1 and one.role.endswith("demand")):  # one plant's output stays in kW

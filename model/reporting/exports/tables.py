@@ -79,7 +79,13 @@ def results_workbook(run: Run, sections: Sequence[Section] = (), home: Household
     with new_workbook(buffer) as book:
         add_summary(book, run, home)
         add_sheet(book, "run details", details).set_column(0, 0, 28)
-        names = ["orders", "scenarios", "years", "dispatch", *["zones"] * bool(len(plan.zones))]
+        names = [
+            "orders",
+            "scenarios",
+            "years",
+            "dispatch",
+            *(["zones"] if len(plan.zones) else []),
+        ]
         for name in names if plan.found else ():
             table = getattr(plan, name)
             if len(table) > _MOST_ROWS:

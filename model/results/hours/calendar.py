@@ -6,9 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ...case.case import Case
 from ...case.hours import Hours
 from ...case.schema import Floats
 from ...files.reading.time_labels import stamps
+from ...reliability.weather import judged_on
 
 _YEAR_DAYS = 365
 
@@ -97,3 +99,10 @@ class Calendar:
         measures = np.column_stack([weeks.mean(axis=1), weeks.max(axis=1)])
         distance = np.abs(measures - np.median(measures, axis=0)).sum(axis=1)
         return self.week(int(np.flatnonzero(inside)[distance.argmin()]) + 1)
+
+
+def simulated_calendar(case: Case) -> Calendar:
+    """That of the weather years on which reliability is judged."""
+    assert case.hours
+    step = case.settings.step_hours
+    return Calendar(judged_on(case.hours, case.weather, step).hours, step)

@@ -10,7 +10,8 @@ from ...case.load import first_peak
 from ...case.schema import Spec, Technology
 from ...case.tree import with_whole_shares
 from ...case.units import HOURS_PER_YEAR, megawatts, significant
-from ...importers.catalogue import EFFICIENCY, FLEXIBLE, INTERRUPTIBLE, SHIFTING, fitted
+from ...catalogue.sizing import fitted
+from ...catalogue.technologies import EFFICIENCY, FLEXIBLE, INTERRUPTIBLE, SHIFTING
 from . import fields
 from .edits import free_name
 from .question import Answers, Field, Question, share_text, up_to
@@ -152,7 +153,7 @@ FLEX = Question(
     },
     _flexible,
     lambda case, a: (
-        f"{'a further ' * bool(_flexible_now(case))}{share_text(a['share'])} of large load "
+        f"{'a further ' if _flexible_now(case) else ''}{share_text(a['share'])} of large load "
         f"flexible for {a['hours']} h a year"
     ),
     remark=_flexible_remark,

@@ -79,10 +79,13 @@ def _trade(case: Case, a: Answers) -> Case:
 
 def _trade_text(case: Case, a: Answers) -> str:
     text = f"a market of {megawatts(a['mw'])} at {significant(a['price'])} {case.currency}/MWh"
-    text += f" ±{share_text(a['spread'])} from {a['year']}" * bool(a["spread"])
-    text += f" in {a['zone']}" * bool(case.zones and not markets(case))
-    text += f", {share_text(a['firm'])} of it relied on" * bool(a["firm"])
-    return text + ", in place of the case's own" * bool(markets(case))
+    if a["spread"]:
+        text += f" ±{share_text(a['spread'])} from {a['year']}"
+    if case.zones and not markets(case):
+        text += f" in {a['zone']}"
+    if a["firm"]:
+        text += f", {share_text(a['firm'])} of it relied on"
+    return f"{text}, in place of the case's own" if markets(case) else text
 
 
 def _trade_remark(case: Case, a: Answers) -> str:

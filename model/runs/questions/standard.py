@@ -4,8 +4,7 @@ from dataclasses import replace
 
 from ...case.case import Case
 from ...case.schema import Settings, Spec, specs
-from ...case.standard import first_year_of_new_plant, standard_text
-from ...reliability.nodes import can_simulate
+from ...case.standard import can_simulate, first_year_of_new_plant, standard_text
 from . import fields
 from .question import Answers, Field, Question, target_text
 

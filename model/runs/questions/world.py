@@ -169,11 +169,13 @@ def _fuel_remark(case: Case, a: Answers) -> str:
     )
     if _is_priced(case, a):
         own = fuel_text(case, a["fuel"], _own_price(case, a["fuel"])[a["year"] - case.first_year])
-        text = f"In place of the case's {own} in {a['year']}{', and its branches' * is_branched}."
+        text = f"In place of the case's {own} in {a['year']}"
+        text += ", and its branches." if is_branched else "."
     else:
         text = f"It moves the running cost of {', '.join(burners)}."
         how = "are replaced" if a["spread"] else "come on top"
-        text += f" The case's own branches for them {how}." * is_branched
+        if is_branched:
+            text += f" The case's own branches for them {how}."
     if markets := [tech.technology for tech in case.technologies if tech.is_market]:
         follows = "follows it" if set(markets) & set(burners) else "stays: see Buy and sell"
         text += f" The market's price {follows}."

@@ -51,7 +51,7 @@ class Row:
         return self.missing - float(self.credits @ (amounts - self.amounts))
 
     def drift(self, amounts: Floats) -> float:
-        """The error that the credits add on the way to other amounts."""
+        """The error of extrapolating from this row's MW to others by its credits."""
         moved = float(np.abs(self.credits) @ (amounts - self.amounts) ** 2) ** 0.5
         return _CREDIT_ERROR * moved / self.decay
 
@@ -107,7 +107,7 @@ class Rows:
         self.simulations, self.were_lowered = 0, False
 
     def known(self) -> Known:
-        """For every scenario, so that a tree of the same ones can start from them."""
+        """The rows of every node, for a later search of the same tree to start from."""
         owner = self.nodes.tree.dispatch_owner
         return {
             (s, t): (self._rows[first, t], self._heating.get((first, t), 0.0))
@@ -116,7 +116,7 @@ class Rows:
         }
 
     def note_dispatch(self, x: Floats) -> None:
-        """Power for heat is taken from a dispatch, which would not heed a row that limited it."""
+        """Updates the MW drawn for heat. Rows take them as given, since dispatch decides them."""
         amounts = amounts_of(self.nodes.accounts(x))
         self._heating = {node: float(amounts[node][HEATING]) for node in self.held}
 
@@ -130,7 +130,7 @@ class Rows:
         return max((row.missing_at(amounts) for row in self._rows[node]), default=-math.inf)
 
     def paid(self, x: Floats) -> Floats:
-        """The MW that x pays to go without, at each node that is held."""
+        """The missing MW in x, at each node where the standard holds."""
         return x[self.columns] / self.nodes.scale.megawatt
 
     def are_broken(self, x: Floats) -> bool:
@@ -197,7 +197,7 @@ class Rows:
         self._add(node, Row(system.amounts, missing, near.credits, near.decay, 0.0))
 
     def impose(self, master: HourlyMaster) -> None:
-        """Gives its master the rows as they stand."""
+        """Puts the current rows in the master."""
         nodes, tree, coupling = self.nodes, self.nodes.tree, self.nodes.coupling
         every = [(self.held.index(node), node, self._rows[node][at]) for node, at in self._order]
         count, width, size = tree.shape[2], coupling.constants.shape[1], nodes.scale.megawatt

@@ -25,7 +25,7 @@ from .rows import ROUGH, Rows
 _FIRST_LOOK = 10  # times the usual error, for the dispatch's cuts before there are any rows
 _CLOSER = 0.5  # likewise afterwards: a further round costs far more than further cuts
 _ROUGH_TURNS, _FINE_TURNS = 2, 6  # at most; a plan that still breaks a row is not accepted
-_NO_MEGAWATTS = 1e-6
+_NO_MEGAWATTS = 1e-6  # the solver's tolerance
 _NO_SAVING = 1e-3  # of the objective: the credits are not known well enough to miss for less
 _ROUNDING_SHARE = 0.02  # of the gap aimed at
 _PROHIBITIVE = 100  # times the dearest kW-year: a block with a credit of 1 % is still cheaper
@@ -108,7 +108,7 @@ class StandardSearch(HourlySearch):
             super().show_rounded()
 
     def rounded(self, relaxed: float) -> tuple[Floats, float]:
-        found = rounded(self.master, _ROUNDING_SHARE * self.aimed * abs(relaxed), self.clock)
+        found = rounded(self.master, _ROUNDING_SHARE * self.target_gap * abs(relaxed), self.clock)
         return super().rounded(relaxed) if found is None else with_blocks(self.master, found)
 
     def search_work(self) -> float:

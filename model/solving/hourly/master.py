@@ -15,7 +15,7 @@ from ..mip.budgets import affordable
 from ..mip.dive import quick_dive, round_up
 from .nodes import Nodes
 
-_MOST_ROUNDS = 200
+_MOST_ROUNDS = 200  # a guard against cycling
 _IDLE = 100  # times the tolerance
 _CUTS_AT_ONCE = 2  # for one node
 

@@ -17,7 +17,7 @@ from ...plan.decisions import Decisions, decode
 from ...plan.hour_checker import NodeInputs
 from .node.task import NodeResult, NodeTask
 
-_ROUNDING = 1e-9
+_ROUNDING = 1e-9  # relative; a smaller excess is arithmetic
 _NUDGE = 2e-6  # of a typical cost: well above HiGHS's tolerance, and too little to move a plan
 _WIDEST_TIE = 10  # so that a penalty does not swamp the others
 # The hours imply all but the last. CVaR's rows have room of their own, so they are priced instead.

@@ -16,7 +16,7 @@ from .node.problem import NodeProblem
 from .node.solve import solve_node
 from .node.task import KERNELS_FROM, NodeTask
 
-_BUILT_IN_STORES = 2
+_BUILT_IN_STORES = 2  # what is compiled ahead, while no case is known
 
 
 def _example(stores: int) -> NodeTask:

@@ -30,21 +30,30 @@ from .node.task import KERNELS_FROM, NodeResult, NodeTask
 from .nodes import Nodes
 from .ready import load_kernels
 
-GOOD_GAP = 0.005  # the first plan is aimed at this, and one within it may be settled for
-_FAIR_GAP, _FAIR_ROUNDS = 0.01, 3  # after that many rounds, so may one within this
-_SAMPLE = 8  # nodes dispatched between two solves of the master
-_NODE_SHARE = 0.2  # of the gap aimed at, left to the nodes' dispatch
-_SIZING_SHARE = 0.1  # of it, left to `size_at_once`
-_SAMPLED_SHARE = 0.7  # of it, which the sampled nodes may cost more than the master has them
-_NEAR, _REDONE_SHARE = 2, 0.3  # times the gap aimed at, and of the nodes: see `_checked`
-_PREVIEW_TURN = 3  # samples, after which a search that needs more shows what it has
-_PRUNE_EVERY = 3  # samples; more often, and the same cuts keep coming back
-_PROGRESS = 0.03  # of the gap; a round that closes less is followed by finer work
-_FINEST = 1e-9
-# With zones, plant in one stands in for that in another, and the master's optimum jumps about. So
-# from the preview on, nodes are sampled this far back towards the point that was sampled last.
+GOOD_GAP = 0.005  # the first plan's target, at which a search that may settle ends
+_FAIR_GAP, _FAIR_ROUNDS = 0.01, 3  # a hard case may settle for this gap, after so many rounds
+_SAMPLE = 8  # nodes dispatched between two solves of the master; fixed, so cores change no plan
+_MOST_SAMPLES = 5  # beyond two passes over all nodes, before a first plan is tried regardless
+
+# The target gap is shared among the sources of error.
+_NODE_SHARE = 0.2  # for each node's dispatch
+_SIZING_SHARE = 0.1  # for `size_at_once`
+_SAMPLED_SHARE = 0.7  # for what the cuts understate, as a sample of nodes estimates it
+
+# A plan whose gap is up to _NEAR times the target has its worst nodes solved exactly, up to this
+# share of all. That halves the time of the US under a deep cap, where it saves a further round.
+_NEAR, _REDONE_SHARE = 2, 0.3
+_PREVIEW_TURN = 3  # samples, after which the orders are steady enough for a provisional plan
+_PRUNE_EVERY = 3  # samples. Dropping idle cuts saves a tenth; more often, the same ones come back
+_PROGRESS = 0.03  # of the gap; a round that closes less is followed by a finer target
+_FINEST = 1e-9  # a target that the LP's own tolerances could not resolve
+# With zones, plant in one replaces that in another, and the master's optimum oscillates. So nodes
+# are sampled at a point this far back towards the last one (in-out stabilisation).
 _STEADYING = 0.7
-_GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly, and so does each run of them
+_GOLDEN = (5**0.5 - 1) / 2  # orders the nodes so that each sample spreads over years and scenarios
+_LEVELS = 0.7, 0.4  # shares of the gap that the level method's trial points aim to close
+_MOST_SEARCHES = 5  # for whole blocks in one round, each on the cuts that the last one broke
+_MOST_TIE_ROUNDS = 30  # a guard against cycling
 
 Checked = tuple[float, Floats, list[NodeResult]]
 
@@ -56,7 +65,7 @@ class HourlySearch:
     A search `is_stuck` where it ended short of its gap with time to spare, perhaps by a `failure`.
     """
 
-    rounding_share = 0.5  # of the gap aimed at, which whole blocks may take without a search
+    rounding_share = 0.5  # of the target gap, which rounding may take without branch and bound
 
     def __init__(
         self,
@@ -80,17 +89,17 @@ class HourlySearch:
         self.is_stuck = False
         self._centre: Floats | None = None
         self.failure: SolverError | None = None
-        self._target = max(gap, GOOD_GAP if clock.settles else 0)
+        self._final_gap = max(gap, GOOD_GAP if clock.settles else 0)
         self._answers: dict[bytes, NodeResult] = {}
-        self._scattered = np.argsort(np.arange(1, nodes.count + 1) * _GOLDEN % 1)
+        self._sample_order = np.argsort(np.arange(1, nodes.count + 1) * _GOLDEN % 1)
         self._usual_cost = nodes.usual_cost(program.objective)
         self._is_small = nodes.count <= _SAMPLE / 2 and not program.integer.any()
         self.aim(max(gap, GOOD_GAP))
 
     def aim(self, gap: float) -> None:
-        """Sets how fine the work is, for the next plan to come within this gap."""
-        self.aimed = max(gap, _FINEST)
-        self.master.tolerance = max(2 * self.aimed, 2e-7)
+        """Sets the target gap of the next round, from which all tolerances follow."""
+        self.target_gap = max(gap, _FINEST)
+        self.master.tolerance = max(2 * self.target_gap, 2e-7)
 
     @property
     def decisions(self) -> Decisions | None:
@@ -120,13 +129,13 @@ class HourlySearch:
                 enough = _FAIR_GAP if rounds >= _FAIR_ROUNDS else GOOD_GAP
                 if self.clock.settles and reached <= enough:
                     break
-                self.aim(min(self.aimed, max(self._target, reached / 4)))
+                self.aim(min(self.target_gap, max(self._final_gap, reached / 4)))
         return self
 
     def _size_at_once(self) -> None:
         from .sizing import size_at_once  # numba is slow to load
 
-        master, gap = self.master, max(self._target, _FINEST)
+        master, gap = self.master, max(self._final_gap, _FINEST)
         if math.isinf(master.solve()):
             return
         objective = master.dispatch_objective()
@@ -145,15 +154,15 @@ class HourlySearch:
 
     @property
     def work_done(self) -> int:
-        """It grows whenever a round has found out anything new."""
+        """The number of distinct node problems solved. A round that adds none has stalled."""
         return len(self._answers)
 
     def relax(self) -> None:
-        """Brings the master's relaxation close to the truth."""
+        """Adds cuts until the master's LP relaxation has about the true cost of dispatch."""
         self.sample_until_close()
 
     def _round(self) -> bool:
-        """Samples, plans and dispatches once. False where that cannot be bettered."""
+        """Adds cuts, rounds to whole blocks and dispatches them. False once it has stalled."""
         self.relax()
         if self.proven:
             return True
@@ -163,7 +172,7 @@ class HourlySearch:
             return not self.proven and self.objective - self.bound >= (1 - _PROGRESS) * gap
 
         if self._is_small and self.x is not None:
-            self._try(*self._nearby())
+            self._try(*self._level_points())
             self.raise_bound(self.master.solve())
         if is_slow():
             self.master.solve()
@@ -173,15 +182,15 @@ class HourlySearch:
             if self._preview and self.x is None:
                 self._preview(orders)
             self._try(orders)
-            if relative_gap(self.objective, self.bound) > min(self.aimed, self._target):
+            if relative_gap(self.objective, self.bound) > min(self.target_gap, self._final_gap):
                 self.raise_bound(self.master.solve())
         if is_slow() and self._is_small and self.bound < math.inf:
             self.sample()
         is_new = self.work_done > known or self.objective - self.bound < gap
-        if not is_new and self.aimed <= _FINEST:
+        if not is_new and self.target_gap <= _FINEST:
             return False
-        if not is_new or (is_slow() and self.x is not None and self.aimed > self.gap / 10):
-            self.aim(self.aimed / (2 if is_new else 10))
+        if not is_new or (is_slow() and self.x is not None and self.target_gap > self.gap / 10):
+            self.aim(self.target_gap / (2 if is_new else 10))
         return True
 
     def raise_bound(self, bound: float) -> None:
@@ -189,20 +198,20 @@ class HourlySearch:
         self._report(self.objective, self.bound)
 
     def tasks(self, chosen: Ints | None = None, objective: Floats | None = None) -> list[NodeTask]:
-        """For the master's last solution: for these nodes, or else for all, with their audit."""
+        """The node problems at the master's solution: the `chosen`, or all with an audit."""
         master, duals = self.master, None
         if objective is None:
             objective, duals = master.dispatch_objective(), master.lp.duals
         size = abs(objective @ master.x) / self._usual_cost if self._usual_cost else 1
-        gap = _NODE_SHARE * self.aimed * np.clip(size, 1e-3, 4)
+        gap = _NODE_SHARE * self.target_gap * np.clip(size, 1e-3, 4)
         tasks = self.nodes.tasks(
             master.x, objective, gap, chosen, duals=duals, cuts=True, audit=chosen is None
         )
-        is_rough = chosen is None and self.aimed >= GOOD_GAP
+        is_rough = chosen is None and self.target_gap >= GOOD_GAP
         return [replace(task, is_rough=is_rough) for task in tasks]
 
     def dispatch(self, tasks: list[NodeTask], label: str = "") -> list[NodeResult]:
-        """The answers, whose cuts join the master's pool. No task is solved twice."""
+        """Solves node problems, each only once, and adds their cuts to the master."""
         if not self.clock.left:
             raise OutOfTime
         keys = [task.key for task in tasks]
@@ -218,8 +227,11 @@ class HourlySearch:
         return [self._answers[key] for key in keys]
 
     def sample(self, objective: Floats | None = None) -> float:
-        """Dispatches a few nodes, and gives how much more all would cost than the master says."""
-        chosen, self._scattered = self._scattered[:_SAMPLE], np.roll(self._scattered, -_SAMPLE)
+        """Dispatches a few nodes, and estimates by how much the master understates the cost."""
+        chosen, self._sample_order = (
+            self._sample_order[:_SAMPLE],
+            np.roll(self._sample_order, -_SAMPLE),
+        )
         x, results = self.master.x, self.dispatch(self.tasks(chosen, objective))
         objective = self.master.dispatch_objective() if objective is None else objective
         errors = [
@@ -231,19 +243,19 @@ class HourlySearch:
         return self.nodes.count * float(np.mean(errors))
 
     def sample_until_close(self, looser: float = 1) -> None:
-        """Adds cuts from a few nodes of the relaxation at a time, until it has their cost right.
+        """Adds cuts from a few nodes at a time, until the estimated error is within its share.
 
-        It leaves the time to dispatch a first plan.
+        It stops early where the time left is only enough to dispatch a first plan.
         """
         master, count, error = self.master, self.nodes.count, math.inf
-        most = 2 * count + 5 * _SAMPLE if self.x is None else count
+        most = 2 * count + _MOST_SAMPLES * _SAMPLE if self.x is None else count
         began, self._centre = time.perf_counter(), None
         for turn, sampled in enumerate(range(0, most, min(_SAMPLE, count))):
             self.raise_bound(value := master.solve())
             if (
                 self.proven
                 or self._is_small
-                or error <= looser * _SAMPLED_SHARE * self.aimed * abs(value)
+                or error <= looser * _SAMPLED_SHARE * self.target_gap * abs(value)
             ):
                 return
             checking = count * (time.perf_counter() - began) / max(sampled, _SAMPLE)
@@ -271,10 +283,10 @@ class HourlySearch:
         return x if self._centre is None else x + _STEADYING * (self._centre - x)
 
     def rounded(self, relaxed: float) -> tuple[Floats, float]:
-        """Whole blocks near the master's last solution, whose objective this is, and theirs."""
+        """Rounds the master's solution, of objective `relaxed`. Gives x and its objective."""
         master = self.master
         x, value = master.nearest()
-        if relative_gap(value, relaxed) > self.aimed / 4:
+        if relative_gap(value, relaxed) > self.target_gap / 4:
             master.solve()
             master.prune()
             dived = master.dived()
@@ -283,7 +295,7 @@ class HourlySearch:
         return x, value
 
     def search_work(self) -> float:
-        """For the next search for whole blocks. A first plan comes before a good one."""
+        """The work allowed to branch and bound: little until there is a first plan."""
         return 1 if self.x is None else math.inf
 
     def candidate(self) -> Floats:
@@ -293,12 +305,15 @@ class HourlySearch:
             return master.x
         relaxed = float(master.program.objective @ master.x)
         x, value = self.rounded(relaxed)
-        for _ in range(5):
-            if relative_gap(value, max(relaxed, self.bound)) <= self.aimed * self.rounding_share:
+        for _ in range(_MOST_SEARCHES):
+            if (
+                relative_gap(value, max(relaxed, self.bound))
+                <= self.target_gap * self.rounding_share
+            ):
                 break
             clock = self.clock.leaving(0.5)
             work = self.search_work() if math.isfinite(value) else math.inf
-            search = Search(master.with_cuts(), self.aimed / 3, clock.for_work(work))
+            search = Search(master.with_cuts(), self.target_gap / 3, clock.for_work(work))
             search.run(x if self.x is None or value < self.objective else self.x)
             self.raise_bound(search.bound)
             if search.x is None:
@@ -306,12 +321,12 @@ class HourlySearch:
             if (found := master.solve(search.x)) < value:
                 x, value = search.x, found
             master.pin()
-            if self.x is None or relative_gap(found, search.objective) <= self.aimed / 10:
+            if self.x is None or relative_gap(found, search.objective) <= self.target_gap / 10:
                 break
         return x
 
     def check(self, *orders: Floats) -> list[Checked]:
-        """Those of these orders that the hours allow, with their true objective and dispatch."""
+        """Dispatches each set of orders on all hours, and gives those that are feasible."""
         points = [
             (self.master.x, self.master.dispatch_objective(), self.tasks())
             for each in orders
@@ -333,7 +348,9 @@ class HourlySearch:
         worst = np.argsort([costs[own] @ (x[own] - true[own]) for own in nodes.own], kind="stable")
         objective = nodes.objective(true)
         for first in range(0, nodes.count, _SAMPLE):
-            is_near = self.aimed < relative_gap(objective, self.bound) <= _NEAR * self.aimed
+            is_near = (
+                self.target_gap < relative_gap(objective, self.bound) <= _NEAR * self.target_gap
+            )
             if not (tasks[0].is_rough and is_near and first < _REDONE_SHARE * nodes.count):
                 break
             self._keep((objective, true, results))
@@ -363,19 +380,19 @@ class HourlySearch:
         for found in self.check(*orders):
             self._keep(found)
 
-    def _nearby(self) -> list[Floats]:
-        """For a few nodes and fractional blocks: orders near the best so far that promise a part
-        of the gap. The master's own optimum jumps about, and gives much weaker cuts."""
+    def _level_points(self) -> list[Floats]:
+        """The level method, for a few nodes and fractional blocks: the orders nearest the best plan
+        at which the master's objective is down to a level. Its optimum gives much weaker cuts."""
         master, centre = self.master, self.x
         assert centre is not None
         blocks = master.program.columns["size"]
         size = np.where(blocks > 0, blocks, self.nodes.scale.size("MW"))  # in MW of output
         reach = float((np.abs(master.x - centre) * size)[master.decided].max(initial=0))
         points = []
-        for share in 0.7, 0.4:
+        for share in _LEVELS:
             level = self.objective - share * (self.objective - self.bound)
             near, far, x = 0.0, reach, master.x
-            for _ in range(5):
+            for _ in range(5):  # bisection, on a log scale, for the least radius
                 radius = max((near * far) ** 0.5, far / 8)
                 if master.solve_between(centre - radius / size, centre + radius / size) <= level:
                     far, x = radius, master.x
@@ -396,12 +413,14 @@ class HourlySearch:
             objective=program.cost,
         )
         with self._keeping_the_best():
-            for _ in range(30):
-                search = Search(master.with_cuts(tied), self.aimed, clock.leaving(0.5)).run(self.x)
+            for _ in range(_MOST_TIE_ROUNDS):
+                search = Search(master.with_cuts(tied), self.target_gap, clock.leaving(0.5)).run(
+                    self.x
+                )
                 if (
                     search.x is None
                     or self.x is None
-                    or is_proven(float(program.cost @ self.x), search.objective, self.aimed)
+                    or is_proven(float(program.cost @ self.x), search.objective, self.target_gap)
                 ):
                     return
                 if master.enforce(search.x):

@@ -25,6 +25,7 @@ _STEPS = 40, 80, 160, 320  # of branching before each dive, so that good plans c
 _SLIVER = 1e-8  # in a row: more than rounding noise
 # Subtrees start small, for quick gains, and grow to what HiGHS can still improve in the time.
 _FIRST_COLUMNS, _MOST_COLUMNS = 300, 3000
+# For one subtree: brief at first, since most improve at once or never.
 _FIRST_WORK, _MOST_WORK = 0.1, 1.0
 _LAST_ROUND_WORK = 10  # once branching is spent, longer rounds would only repeat themselves
 _BATCH = 8  # subtrees between two looks at the gap, however many workers there are

@@ -7,7 +7,7 @@ from collections.abc import Collection
 from ...case.parameters import PARAMETERS
 from ...case.schema import Settings, Technology, specs
 
-_CLOSE = 0.8
+_CLOSE = 0.8  # difflib's ratio: about one slip in five letters
 # Other words for an input, and the input.
 _OTHER_WORDS = {
     r"(capacity|load|plant)_factor|cf": "availability",

@@ -20,7 +20,7 @@ from model.files.store import builtin_case, builtin_cases
 from model.results.bills import Household
 from model.runs.controls import Values, apply, changed, in_effect, read_controls, standard_of
 from model.runs.questions.cards import FIELDS
-from model.runs.starting import with_changes
+from model.runs.starting import needs_solving, with_changes
 from model.studies.paper import PAPER_CASE
 
 from .visitor import workspace
@@ -176,8 +176,9 @@ def current() -> View:
 
 
 def _has_scenario(view: View, name: str) -> bool:
+    uncapped = replace(view, values={**view.values, "cap": "off"})  # a path would take a solve
     try:
-        return name in build_tree(view.case).scenarios
+        return name in build_tree(uncapped.case).scenarios
     except CaseError:  # the page says what is wrong
         return False
 
@@ -206,6 +207,9 @@ def change(**changes: Any) -> None:
     shown = {name: changes.pop(name) for name in list(changes) if name in SHOWN}
     if "futures" in changes:
         changes.setdefault("keep", None)
+    if needs_solving(view.values, changes):  # the frame does that in a job, and then goes on
+        st.session_state["pending"] = view.case_key, changes, shown
+        return
     values = with_changes(view.base, view.values, **changes)
     if values == view.values:
         shown.setdefault("refine", view.get("refine"))

@@ -114,7 +114,7 @@ def remember_visitor(page: str) -> None:
     place = f"{page}?{urlencode(st.query_params.to_dict())}".encode().hex()
     data = {
         "last": _LAST,
-        "place": place * (len(place) <= _LONGEST_PLACE),
+        "place": place if len(place) <= _LONGEST_PLACE else "",
         "name": _COOKIE,
         "seconds": _COOKIE_SECONDS,
         "token": visitor_token(),

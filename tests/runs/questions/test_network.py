@@ -6,7 +6,8 @@ import pytest
 from pytest import approx
 
 from model.files.reading.document import checked
-from model.runs.controls import apply, first_year_emissions, in_effect
+from model.runs.cap_start import first_year_emissions
+from model.runs.controls import apply, in_effect
 from model.runs.project import Project, read_project, write_project
 from model.runs.questions.cards import QUESTIONS
 from model.runs.run import solve_run

@@ -8,8 +8,7 @@ import pandas as pd
 from ....case.schema import Floats
 from ....case.units import ENERGY, amount, megawatts, significant
 from ....plan.plan import Plan
-from ....reliability.weather import judged_on
-from ....results.hours.calendar import Calendar
+from ....results.hours.calendar import Calendar, simulated_calendar
 from ....studies.reliability import Events
 from ...content import Chart, Item, Note, Trace
 from ...palette import BLUE, GREY, ORANGE, UNSERVED
@@ -111,7 +110,5 @@ def _worst(plan: Plan, events: Events, calendar: Calendar) -> Chart:
 def event_items(plan: Plan, found: list[Events]) -> list[Item]:
     if not found:
         return [Note("No shortage came up in the simulation of this year.", "info")]
-    case, step = plan.case, plan.case.settings.step_hours
-    assert case.hours
-    calendar = Calendar(judged_on(case.hours, case.weather, step).hours, step)
+    calendar, step = simulated_calendar(plan.case), plan.case.settings.step_hours
     return [_when(found[0], calendar), _worst(plan, found[0], calendar), *_sizes(found[0], step)]

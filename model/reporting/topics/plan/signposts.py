@@ -18,7 +18,7 @@ from .actions import moves_text, totals_text
 _MOST_SIGNPOSTS = 6  # with those that lead to them
 _MOST_WATCHED = 3  # on the first screen
 _LOADS = {"demand": "load", "large_load": "new large load"}
-Path = tuple[Signpost, ...]
+Route = tuple[Signpost, ...]
 
 
 def _subject(threshold: Threshold) -> str:
@@ -67,7 +67,7 @@ def _watched(sign: Signpost, case: Case) -> str:
     return capitalised(f"{name}: {told}" if name else told)
 
 
-def _leading_to(path: Path) -> list[Path]:
+def _leading_to(path: Route) -> list[Route]:
     return [path[:length] for length in range(1, len(path) + 1)]
 
 
@@ -83,12 +83,12 @@ def _years(step: Step) -> str:
 
 def action_table(plan: Plan) -> Grid:
     """Each signpost names the one that it follows."""
-    kept: set[Path] = set()
+    kept: set[Route] = set()
     for step in _weightiest(plan):
         if len(more := kept | set(_leading_to(step.path))) <= _MOST_SIGNPOSTS:
             kept = more
     shown = [step for step in steps(plan) if not step.path or step.path in kept]
-    rows, numbers = [], dict[Path, int]()
+    rows, numbers = [], dict[Route, int]()
     for step in shown:
         own = capitalised(moves_text(step.moves)), _years(step), percent(step.chance)
         if not step.path:

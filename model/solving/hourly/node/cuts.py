@@ -21,7 +21,7 @@ from ..kernels.arrays import Curves, HourLp, StoreTerms
 _LAYER_EDGES = 3  # between the layers of one solve
 _WIDEST_RANGE = 1e4  # of a cut's largest entry over the mean price, beyond which it is scaled down
 _NEGLIGIBLE = 1e-8  # an entry that HiGHS would drop
-_ROUNDING = 1e-14
+_ROUNDING = 1e-14  # double precision, on numbers of about 1
 
 
 def store_terms(hour: HourProgram, store: Store, size: float, cost: Floats) -> StoreTerms:

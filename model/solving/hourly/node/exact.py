@@ -11,7 +11,7 @@ from .task import KERNELS_FROM, Method
 from .year_lp import Solved, YearLp, by_highs
 
 _FEASIBILITY_GAP = 1e-7  # for the least use of what is barred
-_TIES_PER_GAP = 2
+_TIES_PER_GAP = 2  # weight of the tie-break, which must outweigh the solve's own gap
 _SECOND_PENALTY = 100  # times the first, where that was too low to keep what is barred unused
 
 

@@ -13,7 +13,7 @@ from ....case.schema import Flags, Floats
 from ..kernels import barrier
 from .year_lp import Solved, YearLp
 
-_MOST_ITERATIONS = 200
+_MOST_ITERATIONS = 200  # a guard against stalling
 _NARROWEST = 1e-10  # a variable's range, as a share of the peak demand
 _BLOCKED = 0.1  # a predictor with a shorter step says little, and is corrected for in proportion
 _FINEST_AIM = 0.1  # of the gap asked; aiming lower would spoil the rows' precision

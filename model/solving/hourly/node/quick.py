@@ -25,7 +25,7 @@ _FREE = 2.0  # the leeway, in units of its power, with which a store can do anyt
 _LAST_RESORT = 10  # times the penalty
 _SHORT_STORE = 12  # rows
 _MOST_STEPS = 24  # of one hour's price curve
-_DISPATCHES_A_ROUND = 60
+_DISPATCHES_A_ROUND = 60  # merit orders that one round may add to the mix; it sizes the arrays
 
 
 class QuickDispatch:

@@ -15,13 +15,13 @@ from model.case.case import Case
 from model.case.errors import CaseError
 from model.parallel.jobs import Job
 from model.parallel.watch import SolverError, Stopped
+from model.plan.plan import history_table
 from model.reporting import draw
 from model.reporting.topics.solver import convergence
 from model.reporting.words import percent
 from model.runs.controls import CONTROLS, Values
 from model.runs.run import Run
 from model.solving.options import relative_gap
-from model.solving.planner import history_table
 
 from ...state import link, work
 from .messages import plain, show_error

@@ -8,8 +8,9 @@ import streamlit as st
 
 from model.case.errors import CaseError
 from model.case.lines import is_euro, main_zone
+from model.catalogue.sizing import fitted
+from model.catalogue.technologies import CURRENCY, build_costs, catalogue
 from model.files.reading.document import HEAD
-from model.importers import catalogue
 from model.reporting.topics.inputs.paths import overridden
 from model.reporting.topics.inputs.tree import tree_chart
 
@@ -147,7 +148,7 @@ def _about(view: View, editing: Editing) -> None:
 
 
 def _catalogue(view: View, editing: Editing) -> None:
-    entries, frame = catalogue.catalogue(), editing.draft.frames["technologies"]
+    entries, frame = catalogue(), editing.draft.frames["technologies"]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox(
             "Add a technology from the catalogue",
@@ -159,13 +160,13 @@ def _catalogue(view: View, editing: Editing) -> None:
         )
         if name is None:
             return
-        entry = catalogue.fitted(name, view.base, frame["technology"].dropna())
+        entry = fitted(name, view.base, frame["technology"].dropna())
         if zones := [zone.zone for zone in view.base.zones]:
             zone = st.selectbox("In zone", zones, zones.index(main_zone(view.base)), width=200)
             entry = replace(entry, zone=zone)
 
         def add() -> None:
-            costs = catalogue.build_costs(name, entry.technology, view.base.currency)
+            costs = build_costs(name, entry.technology, view.base.currency)
             draft = editing.draft.with_rows("technologies", entry).with_series(*costs)
             change(view, editing, draft, False)
             editing.year = None
@@ -175,6 +176,6 @@ def _catalogue(view: View, editing: Editing) -> None:
 
         st.button("Add", type="primary", on_click=add)
     currency = view.base.currency
-    own = currency if is_euro(currency) else catalogue.CURRENCY
+    own = currency if is_euro(currency) else CURRENCY
     other = "" if currency == own else f" Convert them to {currency} yourself."
     st.caption(plain(f"Costs are in 2025 {own}.{other} {entry.source} {entry.note}"))

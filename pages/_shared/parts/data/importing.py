@@ -8,10 +8,10 @@ from pathlib import Path
 import streamlit as st
 
 from model.case.errors import Problem
+from model.catalogue.technologies import CURRENCY
 from model.importers.assembly.outside_supply import ASK_MARKET
 from model.importers.assembly.to_case import ASK_DEMAND, FIRST_YEARS, Choices, Imported
 from model.importers.assembly.weather import nearest_climate
-from model.importers.catalogue import CURRENCY
 from model.importers.identify import Dropped
 from model.importers.region_import import ROLES, import_files, regions_of
 from model.parallel.jobs import unwatched

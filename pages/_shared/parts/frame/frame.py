@@ -18,6 +18,7 @@ from ...state.visitor import last_place, refusals, remember_visitor, troubles, w
 from ..common.actions import action
 from ..common.messages import bullets, plain, show_error
 from ..data.project_file import open_project
+from .groundwork import finish_change, has_cap_start
 from .sidebar import sidebar
 
 PAGES = {
@@ -83,10 +84,14 @@ def page(name: str, body: Callable[[View], None], needs_plan: bool = False) -> N
             work.prepare("plan", view.base, view.values)
         st.html(_STYLE)
         links(view, PAGES, name, brand=True)
+        with (notices := st.container()):
+            finish_change(view)
+            if not has_cap_start(view):
+                return
         sidebar(view)
         with st.sidebar:
             remember_visitor(name)
-        with st.container():
+        with notices:
             _notices(view, name)
         body(view)
     except (CaseError, SolverError) as error:

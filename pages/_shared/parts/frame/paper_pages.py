@@ -11,6 +11,7 @@ from model.reporting.paper import paper_figures
 from model.reporting.topics.plan.costs import penalty_notes
 from model.reporting.topics.solver import basis_note
 from model.reporting.words import basis
+from model.runs.controls import in_effect
 from model.studies import paper
 
 from ...state import link, work
@@ -18,6 +19,7 @@ from ...state.link import View
 from ..common import progress
 from ..results.render import show
 from .frame import links, page
+from .groundwork import has_cap_start
 
 _TESTS = 6  # the paper's three, for cost alone and with CO₂ weighed
 _PAGES = {  # by title, the label of its link and its script
@@ -29,6 +31,8 @@ _PAGES = {  # by title, the label of its link and its script
 
 
 def paper_study(view: View, sweep: bool) -> paper.PaperStudy | None:
+    if not has_cap_start(view):
+        return None
     case, options = view.case, work.study_options(view.base, view.values)
     key = case.digest, options
     name = f"paper_{view.case_key}_{sweep}"
@@ -64,7 +68,7 @@ def paper_section(view: View, title: str) -> Section | None:
     draw = PAPER_PARTS[title]
     view = outlook_view(view) if draw is paper_figures.outlook else view
     notes = []
-    if draw is paper_figures.cutting and view.case.settings.cost_weight == 1:
+    if draw is paper_figures.cutting and in_effect(view.base, view.values)["cost_weight"] == 1:
         weight = paper.PRESET["cost_weight"]
         view = replace(view, values={**view.values, "cost_weight": weight})
         text = f"Figures 7–9 are drawn at the paper's weight on cost, λ = {weight:g}."

@@ -14,6 +14,7 @@ from model.case.units import tonnes
 from model.files.store import builtin_case, builtin_cases
 from model.reporting.words import CHOICES, Units, included_carbon_price, percent
 from model.runs import controls
+from model.runs.cap_start import first_year_emissions
 from model.runs.controls import CONTROLS, SHAPE_CONTROLS, SOLVER, in_effect
 from model.runs.questions.cards import CARD_CONTROLS
 
@@ -144,7 +145,7 @@ def _cap(view: View) -> None:
         )
         reset_button(view, "cap", "slider")
     if now["cap"] == "path":
-        start = controls.first_year_emissions(base)
+        start = first_year_emissions(base)
         help = None
         if (excess := now.get("excess_emission_cost")) is not None:
             help = plain(

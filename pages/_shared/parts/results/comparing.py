@@ -19,6 +19,7 @@ from ...state.visitor import workspace
 from ...state.workspace import CURRENT, OWN
 from ..common import progress
 from ..common.messages import plain
+from .reliability import are_judged
 
 
 def asked_runs(view: View) -> list[str]:
@@ -81,7 +82,7 @@ def named_runs(view: View, names: list[str]) -> list[Run] | None:
 
 def comparison(view: View, names: list[str]) -> Section | None:
     runs = named_runs(view, names)
-    if runs is None:
+    if runs is None or not are_judged(runs):
         return None
     reference = next((run for run in runs if run.name == view.get("reference")), runs[0])
     return compared(runs, reference)

@@ -1,5 +1,7 @@
 """Simulates a run's outages in jobs, for the headline, the Reliability page and the exports."""
 
+from collections.abc import Iterable
+
 from model.plan.plan import Plan
 from model.reporting.content import Item
 from model.reporting.topics.hours.credits import credit_items
@@ -34,8 +36,21 @@ def judged(run: Run) -> Verdict | None:
     key = plan.case.digest, plan.objective
     return known_verdict(plan) or known_verdict(
         plan,
-        progress.compute("verdict", key, _TITLE, find_verdict, plan, options, takes=_takes(plan)),
+        progress.compute(
+            f"verdict_{plan.case.digest[:8]}",
+            key,
+            _TITLE,
+            find_verdict,
+            plan,
+            options,
+            takes=_takes(plan),
+        ),
     )
+
+
+def are_judged(runs: Iterable[Run]) -> bool:
+    """Waits for their verdicts, so that showing them needs no simulation. False if stopped."""
+    return all(judged(run) for run in runs if can_judge(run.plan))
 
 
 def chosen_node(view: View, verdict: Verdict) -> tuple[int, int]:

@@ -203,9 +203,7 @@ def node_hours(view: View, run: Run) -> NodeHours | None:
     scenario = view.get("scenario")
     scenario = scenario if scenario in names else likeliest(plan)
     key = _identity(plan), year, scenario
-    table = progress.compute(
-        "hours", key, "Dispatching", unwatched, Plan.hours, plan, year, scenario
-    )
+    table = progress.compute("hours", key, "Dispatching", unwatched, plan.hours, year, scenario)
     return None if table is None else NodeHours(plan, year, scenario, table)
 
 

@@ -1,18 +1,17 @@
 """Countries and US states: their names, so that `TX` finds Texas, and what is assumed of each.
 
-places.csv has the names and codes of ISO 3166-1, with everyday and native names beside them.
+regions.csv has the names and codes of ISO 3166-1, with everyday and native names beside them.
 """
 
-import csv
 import re
 import unicodedata
 from collections.abc import Collection
 from functools import lru_cache
-from pathlib import Path
 from typing import NamedTuple
 
 from ..case.errors import refusal, suggest
 from ..tables.table import name_of
+from .data_files import rows_of
 
 UNITED_STATES = "United States"
 
@@ -39,8 +38,7 @@ def _by_name(places: list[KnownRegion]) -> dict[str, KnownRegion]:
     return {folded(name): place for place in places for name in names[place] if name}
 
 
-_, *_ROWS = csv.reader(Path(__file__).with_name("places.csv").read_text("utf-8").splitlines())
-_PLACES = [KnownRegion(*row) for row in _ROWS]
+_PLACES = [KnownRegion(*row.values()) for row in rows_of("regions.csv")]
 COUNTRIES = _by_name([place for place in _PLACES if not place.within])
 _STATES = _by_name([place for place in _PLACES if place.within])
 US_CODES = {place.code: place.name for place in _STATES.values() if place.code} | dict.fromkeys(

@@ -1,30 +1,18 @@
-"""Typical technologies and fuel prices in 2025 US dollars: the one cost basis for today.
-
-catalogue.csv and catalogue_yearly.csv name their sources.
-"""
+"""An entry of the catalogue in sizes that suit a region."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache
-from pathlib import Path
-from typing import Any
 
 from ..case.case import Case
-from ..case.errors import CaseError
-from ..case.lines import USD_PER_EUR, is_euro, main_zone
+from ..case.lines import main_zone
 from ..case.load import first_peak, peak_ratio
 from ..case.plants import priced_fuels
-from ..case.schema import Series, Technology
+from ..case.schema import Technology
 from ..case.units import HOURS_PER_YEAR
-from ..files.reading.rows import read_records, read_series
-from ..tables.opening.delimited import read_csv
-from ..tables.table import Findings
 from ..weather.hours import matching_column
+from .technologies import catalogue, in_currency, with_fuel_in_cost
 
-CURRENCY = "USD"
-EFFICIENCY = tuple(f"Efficiency, step {step}" for step in (1, 2, 3))
-INTERRUPTIBLE, SHIFTING, FLEXIBLE = "Interruptible load", "Load shifting", "Flexible large load"
 _SMALLEST_SHARE = 0.02  # in a small region, a block is this share of the average load
 _YEARLY_SHARE = 0.04  # a year's orders can make this share of demand
 _SIZED_FOR = 1000  # MW of peak load, for which the demand side's blocks are given
@@ -36,65 +24,7 @@ _SMALLEST = {
     "Gas engines": 9,
     "Share of a combined cycle": 10,
 }
-_SMALLEST_HEAT = 0.1
-_MONEY = "cost", "cogeneration_cost", "build_cost", "fixed_cost"
-
-
-def _read(name: str, reader: Any) -> list[Any]:
-    path, findings = Path(__file__).with_name(name), Findings()
-    rows = reader(read_csv(path.read_bytes(), name, findings.warnings), findings)
-    if findings.problems:
-        raise CaseError(findings.problems)
-    return list(rows.values())
-
-
-@cache
-def catalogue() -> dict[str, Technology]:
-    entries = _read("catalogue.csv", lambda table, found: read_records(table, Technology, found))
-    return {entry.technology: entry for entry in entries}
-
-
-@cache
-def _yearly() -> dict[tuple[str, str], Series]:
-    return {(r.parameter, r.technology): r for r in _read("catalogue_yearly.csv", read_series)}
-
-
-def fuel_price(fuel: str) -> Series:
-    return _yearly()["fuel_price", fuel]
-
-
-def _rate(currency: str) -> float:
-    """Of a currency for a dollar. Only the euro's is known."""
-    return 1 / USD_PER_EUR if is_euro(currency) else 1.0
-
-
-def build_costs(entry: str, technology: str, currency: str = CURRENCY) -> list[Series]:
-    """The yearly row of an entry whose build cost changes, for a technology of this name."""
-    if not (row := _yearly().get(("build_cost", entry))):
-        return []
-    points = tuple((year, float(round(cost * _rate(currency)))) for year, cost in row.points)
-    return [replace(row, technology=technology, points=points)]
-
-
-def in_currency(entry: Technology, currency: str) -> Technology:
-    if (rate := _rate(currency)) == 1:
-        return entry
-    costs: dict[str, Any] = {n: round(c * rate, 2) for n in _MONEY if (c := getattr(entry, n))}
-    return replace(entry, **costs, source=f"{entry.source} At an assumed {USD_PER_EUR} USD/EUR.")
-
-
-def with_fuel_in_cost(entry: Technology) -> Technology:
-    """For a case that has no price for its fuel."""
-    if not entry.heat_rate:
-        return entry
-    price = fuel_price(entry.fuel).points[0][1]
-    note = f"{entry.heat_rate:g} MMBtu/MWh at an assumed {price:g} USD/MMBtu are in its cost."
-    cost, joint = (
-        None if own is None else round(own + share * entry.heat_rate * price, 2)
-        for own, share in ((entry.cost, 1), (entry.cogeneration_cost, entry.power_share or 0))
-    )
-    note = f"{note} {entry.note}".strip()
-    return replace(entry, heat_rate=0.0, cost=cost, cogeneration_cost=joint, note=note)
+_SMALLEST_HEAT = 0.1  # MW: boilers, heat pumps and tanks come in almost any size
 
 
 def sized_for(entry: Technology, load: float) -> Technology:
@@ -140,7 +70,7 @@ def fitted(name: str, case: Case, taken: Iterable[str] = ()) -> Technology:
     demand = case.base("heat_demand" if entry.output == "heat" else "demand")[0]
     tech = replace(sized_for(entry, demand / HOURS_PER_YEAR), technology=name)
     if case.hours:
-        profile = matching_column(tech, case.hours) * (not tech.outage_rate)
+        profile = "" if tech.outage_rate else matching_column(tech, case.hours)
         ready = max(tech.firm_share, tech.availability or 0) if tech.firm_share else 1.0
         ready = tech.ready_share if profile or tech.is_store else ready
         ready = 1.0 if ready > 1 - tech.outage_rate else ready  # which is blank

@@ -3,8 +3,9 @@ from dataclasses import replace
 import pytest
 
 from model import builtin_cases, load_case, solve
+from model.catalogue.sizing import fitted
+from model.catalogue.technologies import catalogue
 from model.files.reading.document import checked
-from model.importers.catalogue import catalogue, fitted
 
 
 @pytest.mark.parametrize("name", builtin_cases())

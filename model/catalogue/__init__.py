@@ -1,0 +1,1 @@
+"""Published figures, as data files with their sources: technologies, fuels and regions."""
