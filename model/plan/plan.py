@@ -37,8 +37,8 @@ class Remark:
 class Plan:
     """The answer to a case. Without a plan, the figures are None and the tables are empty.
 
-    Money is in the case's currency and emissions are in tonnes of CO₂. docs/developers/interfaces.md
-    lists the tables' columns.
+    Money is in the case's currency and emissions are in tonnes of CO₂. The tables' columns are
+    listed in docs/developers/interfaces.md.
     """
 
     case: Case

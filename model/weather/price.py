@@ -1,4 +1,4 @@
-"""A price that follows the neighbours' net load.  See docs/planners/weather.md."""
+"""A price that follows the neighbours' net load. See docs/planners/weather.md."""
 
 from collections.abc import Mapping
 from typing import NamedTuple

@@ -66,6 +66,10 @@ def test_work_outlasts_a_restart_a_lost_page_and_a_folder_that_cannot_be_written
         save_run(page, "After")
         expect(main(page)).not_to_contain_text("read-only")
         expect(main(page)).not_to_contain_text("could not be saved")
+        expect(main(page)).not_to_contain_text("damaged")  # the backup had it all
+        (kept,) = tmp_path.glob("work-damaged-*.restored")
+        kept.rename(kept.with_suffix(".sqlite3"))  # as it is named where no backup was sound
+        reopen(page, page.url)
         expect(main(page)).to_contain_text("The damaged file is kept as work-damaged-")
         expect(main(visit(at=own))).not_to_contain_text("damaged")
         click(page, "Dismiss")

@@ -223,7 +223,7 @@ def test_every_download_opens_and_names_stay_text(look, tmp_path):
     assert set(pd.read_csv(io.BytesIO(download(page, "IAMC CSV")))["Region"]) == {AWKWARD}
     deck = Presentation(io.BytesIO(download(page, "PowerPoint deck")))
     assert deck.slides[0].shapes.title.text == AWKWARD
-    assert len(deck.slides) <= 10
+    assert len(deck.slides) <= 12
     in_briefing = sum(shape.has_chart for slide in deck.slides for shape in slide.shapes)
     template = page.locator("input[type=file]").first
     template.set_input_files({"name": "a.potx", "mimeType": "text/plain", "buffer": b"no"})

@@ -9,7 +9,7 @@ from streamlit.testing.v1 import AppTest
 
 from model.reliability.measure import Measurer
 from model.runs.questions.choices import CLEAN
-from model.solving.hourly_plan import HourlyPlan
+from model.solving import hourly_plan
 from pages._shared.state.workspace import Workspace
 from tests.helpers import GAS, TESTS, YEAR, two_zones, with_hours
 
@@ -20,7 +20,7 @@ pytestmark = pytest.mark.long
 def open_page(monkeypatch, tmp_path):
     calls = []
     monkeypatch.setenv("GRIDHEDGE_HOME", str(tmp_path))
-    for owner, name in (highspy.Highs, "__init__"), (Measurer, "of"), (HourlyPlan, "hours"):
+    for owner, name in (highspy.Highs, "__init__"), (Measurer, "of"), (hourly_plan, "node_hours"):
         monkeypatch.setattr(owner, name, lambda *_, name=name: calls.append(name))
 
     def open_page(script, **link):
