@@ -20,6 +20,7 @@ TESTS = Path(__file__).parent
 KNOWN = sorted(path.name for path in (TESTS / "cases/known").iterdir())
 KNOWN_2 = sorted(path.name for path in (TESTS / "cases/known_2").iterdir())
 KNOWN_3 = sorted(path.name for path in (TESTS / "cases/known_3").iterdir())
+KNOWN_4 = sorted(path.name for path in (TESTS / "cases/known_4").iterdir())
 SHARED = TESTS.parents[1] / "shared/data"
 needs_shared = pytest.mark.skipif(not SHARED.exists(), reason="the public downloads are not here")
 EXACT = Options(gap=1e-7, workers=1)
@@ -31,7 +32,7 @@ def known(name):
 
 
 def expected(name):
-    folder = "known" if name in KNOWN else "known_2" if name in KNOWN_2 else "known_3"
+    (folder,) = (path.parent.name for path in TESTS.glob(f"cases/known*/{name}"))
     return json.loads((TESTS / "cases" / folder / name / "expected.json").read_text())
 
 
@@ -41,6 +42,10 @@ def known_2(name):
 
 def known_3(name):
     return load_case(TESTS / "cases/known_3" / name)
+
+
+def known_4(name):
+    return load_case(TESTS / "cases/known_4" / name)
 
 
 def with_hours(case, **columns):

@@ -12,6 +12,7 @@ from .errors import CaseError
 from .hours import Hours
 from .parameters import PARAMETERS
 from .schema import BranchRow, Floats, Ints, Series, Settings, Technology, Zone
+from .stores import with_parts_joined
 from .values import read_settings
 
 PROFILE_COLUMNS = ("profile", "price_profile", "ready_profile")
@@ -41,6 +42,9 @@ class Case:
     hours: Hours | None = None
     zones: tuple[Zone, ...] = ()
     weather: Hours | None = None  # more years, for the outage simulation alone
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "technologies", with_parts_joined(self.technologies))
 
     def with_settings(self, **changes: Any) -> "Case":
         """A copy with other settings. None restores a setting's default."""

@@ -43,7 +43,9 @@ def lines_text(tree: Tree, zone: str, sizes: Floats) -> str:
 
 def cut_off(case: Case) -> dict[str, str]:
     """The zones with load that no plant or market can serve, and the carrier that they lack."""
-    there = [t for t in case.technologies if may_stand(case, t) and not t.is_store]
+    there = [
+        t for t in case.technologies if may_stand(case, t) and (t.is_line or t.component.is_source)
+    ]
     powered = {tech.zone for tech in there if tech.output == "power" and not tech.is_line}
     lines = [set(tech.component.zones) for tech in there if tech.is_line]
     for _ in case.zones:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .components.market import DEPTHS, Market
 from .errors import CaseError, Problem
 from .schema import Floats
 from .tree import Tree
@@ -12,18 +13,24 @@ def best_sale_prices(tree: Tree) -> dict[str, float]:
     """The most that a MWh earns in each market that has or can get a connection."""
     best = {}
     for k, tech in enumerate(tree.technologies):
-        if tech.is_market and (tree.capacity[:, :, k].any() or tech.block_size * tech.max_blocks):
+        is_there = tree.capacity[:, :, k].any() or tech.block_size * tech.max_blocks
+        if isinstance(market := tech.component, Market) and is_there:
             shape = tree.hours.shape(tech.price_profile) if tree.hours else np.ones(1)
             cost = tree.cost[:, :, k]
             prices = np.outer([cost.min(), cost.max()], [shape.min(), shape.max()])
-            best[tech.technology] = float(prices.max()) - tech.fee
+            best[tech.technology] = float(prices.max()) - tech.fee - market.step_fees[0]
     return best
 
 
 def most_price_factors(tree: Tree) -> Floats:
     """By technology: how many times dearer it may be drawn before load would be shed to sell."""
     best, blackout = best_sale_prices(tree), tree.settings.shortfall_cost or np.inf
-    prices = np.array([best.get(tech.technology, 0) + tech.fee for tech in tree.technologies])
+    prices = np.array(
+        [
+            best.get(tech.technology, 0) + tech.fee + DEPTHS[0] * tech.price_impact
+            for tech in tree.technologies
+        ]
+    )
     return np.where(prices > 0, (1 - 1e-9) * blackout / np.maximum(prices, 1e-9), np.inf)
 
 

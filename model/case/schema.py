@@ -14,7 +14,7 @@ from .components.demand_response import DemandResponse
 from .components.generator import Generator
 from .components.line import Line
 from .components.market import Market
-from .components.store import Store
+from .components.store import Part, Reservoir, Store
 from .outage_curves import CURVES
 from .parameters import BRANCH_PARAMETERS, PARAMETERS
 
@@ -83,7 +83,7 @@ _limit_field = partial(spec_field, None, blank="no limit", is_limit=True)
 
 def specs(record: type) -> dict[str, Spec]:
     """The specs of a record such as `Settings` or `Technology`, by name, in column order."""
-    return {field.name: field.metadata["spec"] for field in dataclasses.fields(record)}
+    return {f.name: f.metadata["spec"] for f in dataclasses.fields(record) if f.metadata}
 
 
 _source_field = partial(
@@ -292,7 +292,8 @@ class Technology:
     availability: float | None = fraction_field(
         None,
         "Availability",
-        "Most energy in a year, as a share of running at capacity all year.",
+        "Most energy in a year, or a reservoir's inflow, as a share of running at capacity all "
+        "year.",
         blank="1, or its profile's mean",
     )
     cost: float | None = spec_field(  # None only where it is blank beside a price profile
@@ -351,7 +352,11 @@ class Technology:
         "Waste limit", "Most waste over all years.", unit="t", minimum=0
     )
     profile: str = spec_field(
-        "", "Profile", "The column of the hourly table that its output follows.", "text"
+        "",
+        "Profile",
+        "The column of the hourly table that its output follows. On a store it is the inflow, "
+        "which makes a reservoir.",
+        "text",
     )
     ready_share: float = fraction_field(
         1.0,
@@ -363,6 +368,17 @@ class Technology:
         "Storage",
         "Above 0: a store of its output, which holds this many MWh for each MW.",
         "h",
+    )
+    charge_share: float | None = spec_field(
+        None,
+        "Charging",
+        "Stores and their parts: MW of charging, or of pumping, for each MW.",
+        unit="MW/MW",
+        blank="1, but 0 for a reservoir and for a part that has storage hours",
+        minimum=0,
+    )
+    part_of: str = _name_field(
+        "Part of", "The store to whose charging and size it adds. It has no output of its own."
     )
     efficiency: float = _ratio_field(
         1.0,
@@ -384,6 +400,9 @@ class Technology:
     )
     can_close: bool = spec_field(
         False, "Can close", "The plan may close existing capacity, for good.", "flag"
+    )
+    replaces: str = _name_field(
+        "Replaces", "The technology whose site its new blocks take, as that closes or retires."
     )
     paid_if_unused: bool = spec_field(
         False,
@@ -445,6 +464,11 @@ class Technology:
         "Added to the cost of its output, and taken off the price of a sale.",
         "{currency}/MWh",
     )
+    price_impact: float = _amount_field(
+        "Price impact",
+        "Markets: how much worse the price is with the connection full.",
+        "{currency}/MWh",
+    )
     ready_profile: str = _name_field(
         "Ready profile",
         "A column of the hourly table, from 0 to 1, that multiplies its ready share.",
@@ -455,7 +479,7 @@ class Technology:
     unit_size: float | None = spec_field(
         None,
         "Unit size",
-        "What fails together.",
+        "What fails together. A plant that is one unit also closes whole.",
         unit="MW",
         blank="its block size",
         above=0,
@@ -470,6 +494,7 @@ class Technology:
     )
     source: str = _source_field()
     note: str = _note_field()
+    has_parts: bool = False  # no column: a Case sets it from the other rows
 
     @cached_property
     def component(self) -> Component:
@@ -478,15 +503,27 @@ class Technology:
         if self.to_zone:
             return Line(**place, to_zone=self.to_zone, efficiency=self.efficiency)
         place["is_demand_side"] = self.demand_side
-        if self.storage_hours:
-            return Store(**place, hours=self.storage_hours, efficiency=self.efficiency)
+        if self.part_of:
+            return Part(**place, **self._storage(not self.storage_hours), store=self.part_of)
+        if self.storage_hours or self.has_parts:
+            kind = Reservoir if self.profile else Store
+            return kind(**place, **self._storage(not self.profile), efficiency=self.efficiency)
         if self.sale_share or self.bought:
-            return Market(**place, sale_share=self.sale_share, firm_share=self.firm_share)
+            return Market(
+                **place,
+                sale_share=self.sale_share,
+                firm_share=self.firm_share,
+                price_impact=self.price_impact,
+            )
         if self.demand_side:
             return DemandResponse(**place)
         if self.output == "heat" and self.power_use:
             return Converter(**place, power_use=self.power_use)
         return Generator(**place, power_share=self.power_share)
+
+    def _storage(self, charges: bool) -> dict[str, Any]:
+        share = float(charges) if self.charge_share is None else self.charge_share
+        return {"hours": self.storage_hours, "charging": share * self.ready}
 
     @property
     def is_line(self) -> bool:
@@ -499,6 +536,19 @@ class Technology:
     @property
     def is_store(self) -> bool:
         return isinstance(self.component, Store)
+
+    @property
+    def is_reservoir(self) -> bool:
+        return isinstance(self.component, Reservoir)
+
+    @property
+    def is_part(self) -> bool:
+        return isinstance(self.component, Part)
+
+    @property
+    def output_profile(self) -> str:
+        """The column that limits its output in each row. A reservoir's limits its inflow."""
+        return "" if self.is_reservoir else self.profile
 
     @property
     def is_plant(self) -> bool:

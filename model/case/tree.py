@@ -19,6 +19,7 @@ from .hours import Hours
 from .parameters import INPUTS
 from .plants import is_clean
 from .schema import BranchRow, Flags, Floats, Ints, Settings, Technology, Zone
+from .stores import added_to
 
 BASE_SCENARIO = "base"
 # The zones' columns of shares, each with the one that it follows where it is blank.
@@ -159,6 +160,24 @@ class Tree:
     def is_store(self) -> Flags:
         return self.where(lambda kind: isinstance(kind, Store))
 
+    @cached_property
+    def holding(self) -> Floats:
+        """[technology, store]: the MWh that each MW adds."""
+        return added_to(self.technologies, "hours")
+
+    @cached_property
+    def charging(self) -> Floats:
+        """[technology, store]: the MW of charging that each MW adds."""
+        return added_to(self.technologies, "charging")
+
+    @cached_property
+    def closes_whole(self) -> Flags:
+        """By technology: whether it is a single unit, of which all is kept or none."""
+        largest = self.inputs["capacity"].max(axis=(0, 1))
+        is_unit = (self.column("unit_size") >= largest) & (largest > 0)
+        is_unit &= self.column("flexible_share") == 0
+        return np.asarray(is_unit & (self.column("can_close") > 0) & self.settings.whole_blocks)
+
     @property
     def is_line(self) -> Flags:
         return self.where(lambda kind: isinstance(kind, Line))
@@ -237,7 +256,7 @@ def build_tree(case: Case) -> Tree:
     steps = evolutions(case)
     years = case.years
     by_name = sorted(case.technologies, key=lambda tech: tech.technology)
-    technologies = tuple(_as_modelled(tech, case.settings) for tech in by_name)
+    technologies = tuple(_as_modelled(tech, case) for tech in by_name)
     paths = list(itertools.product(*(range(len(step.branches)) for step in steps)))
     picks = np.array(paths, dtype=np.int64).reshape(len(paths), len(steps))
     probability = np.ones(len(paths))
@@ -300,9 +319,12 @@ def _may_waste(case: Case, inputs: Mapping[str, Floats]) -> bool:
     return bool(is_rewarded) or any(values.min() < 0 for values in earning)
 
 
-def _as_modelled(tech: Technology, settings: Settings) -> Technology:
-    """The demand side is never variable. Without zones, a line stays listed with no MW."""
-    changes = dict(tech.component.overrides)
+def _as_modelled(tech: Technology, case: Case) -> Technology:
+    """The demand side is never variable. Without zones, a line stays listed with no MW. Without
+    hours, a reservoir is an ordinary plant."""
+    changes, settings = dict(tech.component.overrides), case.settings
+    if tech.is_reservoir and not case.hours_in_use:
+        changes |= {"storage_hours": 0.0, "has_parts": False}
     changes |= {"variable": False} if tech.is_demand_side else {}
     changes |= {"block_size": 0.0} if tech.is_line and not settings.use_zones else {}
     return replace(tech, **changes) if changes else tech

@@ -6,7 +6,7 @@ import pyomo.core as pyo
 
 from ..case.tree import Tree
 from . import constraints, policy, prices
-from .components import demand_response, generator, market
+from .components import demand_response, generator, market, store
 from .context import Context
 from .drivers import drivers
 from .objective import add_objective
@@ -30,7 +30,10 @@ FAMILIES = (
     policy.min_new_capacity,
     policy.max_new_capacity,
     policy.closed_for_good,
+    policy.site_limit,
     market.sale_limit,
+    market.purchase_steps,
+    store.store_flows,
     prices.premium_range,
 )
 

@@ -30,12 +30,14 @@ def heat_balance(c: Context) -> Rows:
 
 
 def output_limit(c: Context) -> Rows:
-    """(4), (5): x + x̄ + x̃, or y, ≤ 8760 × availability × MW(t). A store needs hours to run."""
+    """(4), (5): x + x̄ + x̃, or y, ≤ 8760 × availability × MW(t). A store needs hours to run,
+    and a reservoir's availability limits its inflow instead."""
     for node in c.nodes:
         availability = c.input("availability", node)
         for k in c.active:
             idle = k in c.stores and not c.tree.hours
-            per_megawatt = 0 if idle else c.scale.megawatt * availability[k]
+            share = c.tree.technologies[k].ready if k in c.reservoirs else availability[k]
+            per_megawatt = 0 if idle else c.scale.megawatt * share
             yield (*node, k), sum(c.outputs(node, k)) - per_megawatt * c.megawatts(node, k) <= 0
 
 

@@ -10,7 +10,7 @@ from ..case.balances import OWN_LARGE_LOAD, Balance, balances_of, terms_of
 from ..case.components.component import Component
 from ..case.components.line import Line
 from ..case.components.market import Market
-from ..case.components.store import Store
+from ..case.components.store import Reservoir, Store
 from ..case.parameters import INPUTS
 from ..case.schema import Floats, Ints
 from ..case.tree import Tree
@@ -64,6 +64,10 @@ class Context:
         )
         self.active = self.plants + self.heaters + self.makers["sent"]
         self.lines, self.markets, self.stores = self._all(Line), self._all(Market), self._all(Store)
+        self.reservoirs = list(self._all(Reservoir))
+        self.steps = [[k] for k in range(len(techs))]  # the places of each one's variables
+        for k, market in self.markets.items():
+            self.steps[k] = [k + n * len(techs) for n in range(len(market.step_fees))]
         self.output_names = [
             list(dict.fromkeys(t.decision for t in terms if t.decision != "sold"))
             for terms in self.terms
@@ -85,12 +89,22 @@ class Context:
             "output_premium": {k: self.output_names[k] for k in priced},
             "sold_premium": {k: ["sold"] for k in priced if k in self.markets},
         }
-        self.closable = [  # closing what costs nothing to keep could only do harm
+        parts = [k for k, tech in enumerate(techs) if tech.is_part]
+        self.buildable = [
+            k for k in self.active + parts if techs[k].block_size and techs[k].max_blocks
+        ]
+        self.successors = {  # by the technology whose site they take
+            k: new
+            for k, tech in enumerate(techs)
+            if (new := [j for j in self.buildable if techs[j].replaces == tech.technology])
+        }
+        closable = [  # closing what costs nothing to keep, and frees no site, could only do harm
             k
             for k, t in enumerate(techs)
-            if t.can_close and (t.existing_fixed_cost or t.paid_if_unused)
+            if t.can_close and (t.existing_fixed_cost or t.paid_if_unused or k in self.successors)
         ]
-        self.buildable = [k for k in self.active if techs[k].block_size and techs[k].max_blocks]
+        self.units = [k for k in closable if tree.closes_whole[k]]
+        self.closable = [k for k in closable if k not in self.units]
 
         self.inputs: dict[str, Any] = {n: v.tolist() for n, v in scale.inputs(tree).items()}
         for name, mask in (varying or {}).items():
@@ -145,15 +159,25 @@ class Context:
     def megawatts(self, node: Node, k: int) -> Expression:
         """MW(t)."""
         if (node, k) not in self._megawatts:
-            kept = self.input("capacity", node)[k] - self.closed(*node, k)
-            self._megawatts[node, k] = kept + self.new_megawatts(node, k)
+            self._megawatts[node, k] = self.kept(node, k) + self.new_megawatts(node, k)
         return self._megawatts[node, k]
 
-    def closed(self, s: int, t: int, k: int) -> Expression:
-        """MW of the case's capacity of that year that the plan has closed."""
-        if k not in self.closable:
-            return 0
-        return self.model.closed[self._order_owner[s][t], t, k] / self.scale.megawatt
+    def kept(self, node: Node, k: int, one: Expression = 1) -> Expression:
+        """MW of the case's capacity of that year that the plan has not closed. The objective,
+        which can have no constant, gives the variable `one`."""
+        capacity, at = (
+            self.input("capacity", node)[k],
+            (self._order_owner[node[0]][node[1]], node[1], k),
+        )
+        if k in self.units:
+            return capacity * self.model.open[at]
+        closed = self.model.closed[at] / self.scale.megawatt if k in self.closable else 0
+        return capacity * one - closed
+
+    def amount(self, name: str, node: Node, k: int) -> Expression:
+        """A technology's decision. A market's is the sum of its steps."""
+        variable, steps = getattr(self.model, name), self.steps[k]
+        return sum(variable[*node, j] for j in steps) if steps[1:] else variable[*node, k]
 
     def outlay(self, node: Node, k: int) -> Expression:
         """Per kW ordered at this node: the build cost after subsidy."""
@@ -179,7 +203,7 @@ class Context:
     def power_of(self, node: Node, k: int) -> Expression:
         """x + γ x̃, or − power_use × y."""
         terms = (t for t in self.terms[k] if t.carrier == "power" and t.decision in _MADE)
-        return sum(t.coefficient * getattr(self.model, t.decision)[*node, k] for t in terms)
+        return sum(t.coefficient * self.amount(t.decision, node, k) for t in terms)
 
     def unserved(self, node: Node, balance: Balance) -> Expression:
         return getattr(self.model, f"unserved_{balance.carrier}")[*node, balance.zone]
@@ -187,7 +211,7 @@ class Context:
     def supply(self, node: Node, balance: Balance) -> Expression:
         """What is left for a balance's loads, before its stores charge."""
         given = pyo.quicksum(
-            term.coefficient * getattr(self.model, term.decision)[*node, k]
+            term.coefficient * self.amount(term.decision, node, k)
             for k, term in self._terms_in[balance.carrier, balance.zone]
         )
         return given + self.unserved(node, balance)
@@ -202,7 +226,7 @@ class Context:
 
     def outputs(self, node: Node, k: int) -> list[Expression]:
         """All that a technology makes: x, x̄ and x̃, or y, or what a line sends."""
-        return [getattr(self.model, name)[*node, k] for name in self.output_names[k]]
+        return [self.amount(name, node, k) for name in self.output_names[k]]
 
     def emissions(self, node: Node, weight: float = 1.0) -> Expression:
         """weight × Σ emission_rate × output."""
@@ -218,8 +242,10 @@ class Context:
 
 class Rates(NamedTuple):
     """By technology, a node's costs per unit of output, each times the node's weight: of output
-    `alone`, of co-generation, and of a sale, which is negative where it earns."""
+    `alone`, of co-generation, and of a sale, which is negative where it earns. `money` is the
+    cost of one of the case's currency for each MWh."""
 
     alone: list[Expression]
     joint: list[Expression]
     sale: list[Expression]
+    money: float

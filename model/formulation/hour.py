@@ -12,7 +12,14 @@ import pyomo.core as pyo
 from ..case.tree import Tree
 from .components.demand_response import hourly_demand_side
 from .components.market import hourly_sales
-from .components.store import add_levels, charging_now, store_charge, store_level, store_size
+from .components.store import (
+    add_levels,
+    charging_now,
+    hourly_inflow,
+    store_charge,
+    store_level,
+    store_size,
+)
 from .context import Context, Rows
 from .drivers import NOW, load_now, ready_now, shape_names
 from .scale import Scale
@@ -20,9 +27,11 @@ from .variables import add_dispatch
 
 
 def hourly_output(c: Context) -> Rows:
-    """Output, or what a line sends both ways, ≤ what is ready."""
+    """Output, or what a line sends both ways, ≤ what is ready, in a market's equal steps."""
     for k in c.active:
-        yield (*NOW, k), sum(c.outputs(NOW, k)) <= ready_now(c, k)
+        for step in c.steps[k]:
+            made = sum(c.model.component(name)[*NOW, step] for name in c.output_names[k])
+            yield (*NOW, step), made <= ready_now(c, k) / len(c.steps[k])
 
 
 def hourly_balance(c: Context) -> Rows:
@@ -46,6 +55,7 @@ FAMILIES = (
     hourly_demand_side,
     store_charge,
     store_size,
+    hourly_inflow,
     store_level,
 )
 
@@ -60,7 +70,7 @@ def build_hour(tree: Tree) -> Any:
         zones = [(*NOW, balance.zone) for balance in c.balances if balance.carrier == carrier]
         m.add_component(f"unserved_{carrier}", pyo.Var(zones))
     add_levels(c)
-    m.premiums = c.premiums
+    m.premiums, m.steps = c.premiums, c.steps
     m.driver = pyo.Var(range(len(shape_names(tree))))
     for family in FAMILIES:
         rows = dict(family(c))

@@ -86,19 +86,19 @@ def compile_hour(model: Any, shapes: Floats) -> HourProgram:
         rows[order],
         np.append(columns, labels("slack", int(has_slack.sum()))),
         tuple(
-            _store(int(row), matrix * ~is_limit[order, None], limits, columns)
+            _store(int(row), matrix * ~is_limit[order, None], columns)
             for row in np.flatnonzero(is_store[order])
         ),
         plain=int((~of_family(columns, "charge", "level")).sum()),
     )
 
 
-def _store(row: int, matrix: Floats, limits: Floats, columns: np.ndarray) -> Store:
+def _store(row: int, matrix: Floats, columns: np.ndarray) -> Store:
     own = np.flatnonzero(matrix[row])
     charge, level = (int(own[of_family(columns[own], name)][0]) for name in ("charge", "level"))
-    discharge = int(own[~of_family(columns[own], "charge", "level")][0])
-    balance, driver = int(matrix[:row, discharge].argmax()), int(limits[level].argmax())
-    return Store(row, balance, discharge, charge, level, driver)
+    discharge = int(own[~of_family(columns[own], "charge", "level", "inflow")][0])
+    inflow = tuple(own[of_family(columns[own], "inflow")].tolist())
+    return Store(row, int(matrix[:row, discharge].argmax()), discharge, charge, level, inflow)
 
 
 def hour_of(tree: Tree) -> HourProgram:
@@ -107,12 +107,17 @@ def hour_of(tree: Tree) -> HourProgram:
     hour = compile_hour(model, np.array([hours.shape(name) for name in shape_names(tree)]))
     names = hour.columns[["family", "technology"]].tolist()
     premiums = [each for by_name in model.premiums.values() for each in by_name.items()]
-    parts = [(n, k, name) for n, (k, decisions) in enumerate(premiums) for name in decisions]
+    parts = [
+        (n, k, (name.encode(), step))
+        for n, (k, decisions) in enumerate(premiums)
+        for name in decisions
+        for step in model.steps[k]
+    ]
     if not parts:
         return hour
     return replace(
         hour,
-        weighted=np.array([names.index((name.encode(), k)) for _, k, name in parts]),
+        weighted=np.array([names.index(column) for _, _, column in parts]),
         weights=np.array(
             [hours.shape(tree.technologies[k].price_profile) - 1 for _, k, _ in parts]
         ),

@@ -17,14 +17,18 @@ class Unrepresentable(NotImplementedError):
 
 
 class Store(NamedTuple):
-    """Positions in an HourProgram: two rows, three columns, and the driver that is its MW."""
+    """Positions in an HourProgram: two rows, three columns, and a reservoir's for its inflow."""
 
     row: int
     balance: int
     discharge: int
     charge: int
     level: int
-    driver: int
+    inflow: tuple[int, ...] = ()
+
+    @property
+    def columns(self) -> list[int]:
+        return [self.discharge, self.charge, self.level, *self.inflow]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +60,7 @@ class HourProgram:
     def __post_init__(self) -> None:
         shared, slacks = self.matrix[: len(self.slacks)], self.matrix[:, self.slacks]
         is_positive = all((a >= 0).all() for a in (self.limits, self.shapes, shared))
-        is_weighted_store = any(set(store[2:5]) & set(self.weighted) for store in self.stores)
+        is_weighted_store = any(set(store.columns) & set(self.weighted) for store in self.stores)
         for fault, is_so in {
             "a limit or a shape is negative": not is_positive,
             "a slack is not in its own row alone": (slacks != np.eye(*slacks.shape)).any(),
@@ -67,19 +71,16 @@ class HourProgram:
                 raise Unrepresentable(f"In the model of an hour, {fault}.")
 
     def _is_plain(self, store: Store) -> bool:
-        """Whether its limits are flat, and it is in no row but its balance, its own, and that of
-        the demand side."""
-        own = [store.discharge, store.charge, store.level]
-        wanted = np.zeros((len(self.rows), 3))
-        wanted[[store.balance, store.row]] = [1, -1, 0], [1, -self.efficiency(store), 1]
+        """Whether its limits are flat but for its inflow's, and it is in no row but its balance,
+        its own, and that of the demand side."""
+        own = store.columns
+        wanted = np.zeros((len(self.rows), 4))
+        wanted[[store.balance, store.row]] = [1, -1, 0, 0], [1, -self.efficiency(store), 1, -1]
         return bool(
-            (self.matrix[:, own] == wanted)[~self.is_demand_side].all()
+            (self.matrix[:, own] == wanted[:, : len(own)])[~self.is_demand_side].all()
             and np.count_nonzero(self.matrix[store.row]) == len(own)
-            and not np.delete(self.limits[own], store.driver, axis=1).any()
             and not self.demands[store.row].any()
-            and self.limits[store.discharge, store.driver]
-            == self.limits[store.charge, store.driver]
-            and self.is_flat[store.driver]
+            and not self.limits[own[:3]][:, ~self.is_flat].any()
         )
 
     def efficiency(self, store: Store) -> float:

@@ -32,6 +32,7 @@ class Kind:
     priced_by: str = ""  # the setting that allows it, at a penalty
     by_zone: bool = False
     is_signed: bool = False
+    steps_of: tuple[str, ...] = ()  # it is no variable, but weighs the steps of these
     needs: Callable[[Technology], object] | None = None
 
     def applies(self, tree: Tree) -> bool:
@@ -47,6 +48,7 @@ _of_lines = partial(Kind, unit="MWh", needs=attrgetter("is_line"))
 _premium = partial(
     Kind, unit="MWh", per_technology=True, is_signed=True, needs=attrgetter("price_profile")
 )
+_depth = partial(Kind, unit="MWh", per_technology=True, needs=attrgetter("price_impact"))
 _unserved = partial(Kind, unit="MWh", priced_by="shortfall_cost", by_zone=True)
 
 KINDS = {
@@ -60,6 +62,21 @@ KINDS = {
     "sent_back": _of_lines("sent back to its zone", "sent_back_mwh", per_technology=True),
     "output_premium": _premium("output's worth beyond the mean price", "output_premium_mwh"),
     "sold_premium": _premium("sales' worth beyond the mean price", "sold_premium_mwh"),
+    "inflow": Kind(
+        "inflow that is used",
+        "inflow_mwh",
+        "MWh",
+        per_technology=True,
+        needs=attrgetter("is_reservoir"),
+    ),
+    "output_depth": _depth(
+        "purchases, times how full the connection is",
+        "output_depth_mwh",
+        steps_of=("power", "electric_heat"),
+    ),
+    "sold_depth": _depth(
+        "sales, times how full the connection is", "sold_depth_mwh", steps_of=("sold",)
+    ),
     "unserved_power": _unserved("unserved power", "unserved_power_mwh"),
     "unserved_heat": _unserved("unserved heat", "unserved_heat_mwh"),
     "missing_reserve": Kind(
@@ -76,5 +93,5 @@ KINDS = {
     "burnt_in_stores": Kind("charging and discharging at once", "burnt_in_stores_mwh", "MWh"),
     "burnt_in_lines": _of_lines("sending both ways at once", "burnt_in_lines_mwh"),
 }
-BUILDS = ("ordered", *(name for name, kind in KINDS.items() if kind.with_orders))
+BUILDS = ("ordered", "open", *(name for name, kind in KINDS.items() if kind.with_orders))
 PENALTIES = {name: kind for name, kind in KINDS.items() if kind.priced_by}

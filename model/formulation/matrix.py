@@ -128,6 +128,8 @@ def _place_on_tree(columns: np.ndarray, tree: Tree) -> None:
             columns["probability"][here] = np.bincount(owner[:, t], tree.probability)[first]
     size = tree.column("block_size") * tree.availability.mean(axis=(0, 1))
     columns["size"][orders] = size[columns["technology"][orders]]
+    at = columns[units := of_family(columns, "open")]
+    columns["size"][units] = tree.capacity[at["scenario"], at["year"], at["technology"]]
 
 
 def _take_variation(entries: list[Expression], inputs: dict[str, Floats]) -> Variation:

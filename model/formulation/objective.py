@@ -6,7 +6,7 @@ import pyomo.core as pyo
 
 from .components.generator import output_costs
 from .components.line import sending_costs
-from .components.market import sale_costs
+from .components.market import trade_costs
 from .context import Context, Expression, Node, Rates
 from .kinds import PENALTIES
 
@@ -61,8 +61,9 @@ class Costs:
             [weight * each for each in alone],
             [weight * (own + more) for own, more in zip(joint, extra, strict=True)],
             [weight * (fee - price) for fee, price in zip(self.fees, cost, strict=True)],
+            weight / c.scale.price,
         )
-        kinds = output_costs, sending_costs, sale_costs
+        kinds = output_costs, sending_costs, trade_costs
         return pyo.quicksum(
             [term for costs in kinds for term in costs(c, node, rates)]
             + [weight * cost[k] * m.output_premium[*node, k] for k in c.premiums["output_premium"]]
@@ -74,7 +75,7 @@ class Costs:
         c, weight, total = self.c, weight * self.discount[node[1]], 0
         for k, tech in enumerate(c.tree.technologies):
             if tech.existing_fixed_cost or tech.paid_if_unused:
-                kept = c.input("capacity", node)[k] * c.model.one - c.closed(*node, k)
+                kept = c.kept(node, k, c.model.one)
                 total += weight * tech.existing_fixed_cost * 1000 / c.scale.money * kept
             if tech.paid_if_unused:
                 price = (

@@ -1,5 +1,6 @@
 """One function per family of constraints that a policy or a board adds."""
 
+import numpy as np
 import pyomo.core as pyo
 
 from .components.converter import power_for_heat
@@ -15,9 +16,9 @@ def clean_share(c: Context) -> Rows:
     dirty = [k for k in c.generators if not c.tree.is_clean[k]]
     for node in c.nodes:
         if c.is_given("clean_share", node):
-            heating = {k: c.model.electric_heat[*node, k] for k in c.electric_heaters}
+            heating = {k: c.amount("electric_heat", node, k) for k in c.electric_heaters}
             made = pyo.quicksum(c.power_of(node, k) + heating.get(k, 0) for k in dirty)
-            made -= sum(c.model.sold[*node, k] for k in c.markets if k in dirty)
+            made -= sum(c.amount("sold", node, k) for k in c.markets if k in dirty)
             rest = 1 - c.input("clean_share", node)
             drawn = power_for_heat(c, node) - sum(c.power_of(node, k) for k in c.savers)
             yield node, made - rest * drawn - c.missed("missed_clean", node) <= rest * c.load(node)
@@ -55,8 +56,17 @@ def max_new_capacity(c: Context) -> Rows:
 
 def closed_for_good(c: Context) -> Rows:
     """kept(t) ≤ kept(t − 1) + max(0, capacity(t) − capacity(t − 1))."""
-    for s, t, k in c.model.closed:
-        if t > 0:
-            now, before = (c.input("capacity", (s, year))[k] for year in (t, t - 1))
-            more = c.closed(s, t, k) - c.closed(s, t - 1, k)
-            yield (s, t, k), c.scale.megawatt * more >= c.scale.megawatt * min(0, now - before)
+    for s, t, k in *c.model.closed, *c.model.open:
+        now, before = (c.input("capacity", (s, year))[k] for year in (t, t - 1))
+        if t > 0 and (k in c.closable or (now and before)):
+            more = c.kept((s, t - 1), k) - c.kept((s, t), k)
+            yield (s, t, k), c.scale.megawatt * more >= c.scale.megawatt * min(0, before - now)
+
+
+def site_limit(c: Context) -> Rows:
+    """New MW of all that replace a technology + its kept(t) ≤ its largest capacity so far."""
+    for k, successors in c.successors.items():
+        largest = np.maximum.accumulate(c.tree.capacity[0, :, k]).tolist()
+        for node in c.order_nodes:
+            taken = c.kept(node, k, c.model.one) + sum(c.new_megawatts(node, j) for j in successors)
+            yield (*node, k), c.scale.megawatt * taken <= c.scale.megawatt * largest[node[1]]

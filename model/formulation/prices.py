@@ -27,7 +27,7 @@ def premium_range(c: Context) -> Rows:
                 for step in np.quantile(weights, _PRICE_STEPS if is_sought else [1]).tolist():
                     beyond, count = float((limit * np.maximum(weights - step, 0)).mean()), count + 1
                     for node in c.nodes:
-                        amount = sum(c.model.component(each)[*node, k] for each in decisions)
+                        amount = sum(c.amount(each, node, k) for each in decisions)
                         share = c.input("availability", node)[k] if tech.profile else 1
                         most = step * amount + beyond * share * c.megawatts(node, k)
                         yield (*node, count), sign * c.model.component(name)[*node, k] - most <= 0

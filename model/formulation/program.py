@@ -9,7 +9,8 @@ from ..case.schema import Flags, Floats, Ints
 
 # What a row or column stands for. A position is -1 where there is none, and `technology` is the
 # zone of unserved energy. The scenarios that share a column are those from `scenario` up to `end`,
-# and `size` is a block's yearly output.
+# and `size` is a block's yearly output, or a single unit's MW. The later steps of a market's trade
+# are numbered on from the last technology, each step after all of the one before.
 LABEL = np.dtype(
     [
         ("family", "S20"),

@@ -8,9 +8,9 @@ from .kinds import PENALTIES
 
 def add_dispatch(c: Context) -> None:
     """`power` (x), `electric_heat` (x̄), `cogeneration` (x̃) and `heat` (y); what lines send
-    from their `zone` and back to it; and what markets take."""
-    for name, technologies in c.makers.items():
-        index = [(*node, k) for node in c.nodes for k in technologies]
+    from their `zone` and back to it; what markets take; and the inflow that is not spilled."""
+    for name, technologies in (c.makers | {"inflow": c.reservoirs}).items():
+        index = [(*node, k) for node in c.nodes for each in technologies for k in c.steps[each]]
         c.model.add_component(name, pyo.Var(index, within=pyo.NonNegativeReals))
 
 
@@ -59,7 +59,9 @@ def add_orders(c: Context) -> None:
 
 
 def add_closures(c: Context) -> None:
-    """`closed`: capacity − kept, in units of output. `one` is 1, and carries what is constant."""
+    """`closed`: capacity − kept, in units of output. `open`: 1 where a single unit is kept.
+    `one` is 1, and carries what is constant."""
+    c.model.open = pyo.Var([(*n, k) for n in c.order_nodes for k in c.units], within=pyo.Binary)
     c.model.closed = pyo.Var(
         [(*node, k) for node in c.order_nodes for k in c.closable],
         bounds=lambda _, s, t, k: (0, c.scale.megawatt * c.input("capacity", (s, t))[k]),

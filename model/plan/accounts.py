@@ -64,13 +64,15 @@ class Accounts:
             tree.cost * (alone + d.output_premium)
             + tree.cogeneration_cost * d.cogeneration
             + (tree.column("fee") - tree.output_subsidy) * d.output
+            + tree.column("price_impact") * d.output_depth
         )
 
     @cached_property
     def sales(self) -> Floats:
-        """What each market pays for what it takes, after its fee."""
+        """What each market pays for what it takes, after its fee and the fall in its price."""
         d, tree = self.decisions, self.tree
-        return tree.cost * (d.sold + d.sold_premium) - tree.column("fee") * d.sold
+        fees = tree.column("fee") * d.sold + tree.column("price_impact") * d.sold_depth
+        return tree.cost * (d.sold + d.sold_premium) - fees
 
     @cached_property
     def carbon_cost(self) -> Floats:
@@ -205,5 +207,7 @@ class Accounts:
         d = self.decisions
         if not d.sold.any():
             return abs(self.objective)
-        unsold = Accounts(self.tree, d.having(sold=0 * d.sold, sold_premium=0 * d.sold))
+        unsold = Accounts(
+            self.tree, d.having(**dict.fromkeys(("sold", "sold_premium", "sold_depth"), 0 * d.sold))
+        )
         return max(abs(self.objective), abs(unsold.objective))

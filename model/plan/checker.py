@@ -16,6 +16,7 @@ _CORRECTED = (  # the rules that a plan which `is_outdated` was not made to
     "The clean share is missed",
     "More than the load is saved",
     "The demand side heats",
+    "Part of a single unit is closed",
 )
 
 
@@ -42,6 +43,17 @@ class _Audit:
             self._array(plan.dispatch, f"{name}_mwh")
             for name in ("sold", "sent", "sent_back", "output_premium", "sold_premium")
         )
+        self.inflow, self.bought_deep, self.sold_deep = (
+            self._array(plan.dispatch, f"{name}_mwh")
+            for name in ("inflow", "output_depth", "sold_depth")
+        )
+        wholes = {tech.part_of for tech in inputs.technologies}
+        has_parts = np.array([tech.technology in wholes for tech in inputs.technologies])
+        has_profile = np.array([bool(tech.profile) for tech in inputs.technologies])
+        self.is_part = np.array([bool(tech.part_of) for tech in inputs.technologies])
+        holds = ((self._each("storage_hours") > 0) | has_parts) & ~self.is_part
+        self.is_store = holds & ~has_profile
+        self.is_reservoir = holds & has_profile & bool(inputs.hours)
         self.excess = self._array(plan.years, "excess_emissions_t")
         self.unclean = self._array(plan.years, "missed_clean_mwh")
         self.closed = self._array(plan.dispatch, "closed_mw")
@@ -116,15 +128,21 @@ class _Audit:
         wrong_kind = np.where(is_heater, self.output - self.heat, self.heat)
         wrong_kind += self.joint * np.isnan(self._each("power_share", np.nan))
         wrong_kind += (self.output - self.power) * (not given.has_heat)
-        is_store = self._each("storage_hours") > 0
-        wrong_kind += (self.to_heat if given.hours else self.output) * is_store
+        is_store, holds = self.is_store, self.is_store | self.is_reservoir
+        wrong_kind += (self.to_heat if given.hours else self.output) * holds
+        wrong_kind += self.output * self.is_part + self.inflow * ~self.is_reservoir
         yield "The demand side heats", self.to_heat * self._each("demand_side") > slack
-        charged = self.output * is_store / self._each("efficiency")
+        charged = (self.output - self.inflow) * holds / self._each("efficiency")
         yield "A technology makes what it cannot", wrong_kind > slack
         yield from self._balances(
             supplied - drawing - charged * ~is_heater - self.sold, heat - charged * is_heater
         )
         most = 8760 * given.availability * self.megawatts
+        yield (
+            "More water is used than flows in",
+            self.inflow > np.minimum(most, self.output) + slack,
+        )
+        most = np.where(self.is_reservoir, 8760 * self._each("ready_share") * self.megawatts, most)
         yield "Output exceeds capacity", self.output + self.sent + self.back > most + slack
         yield "A plant with no capacity has output", (self.megawatts == 0) & (self.output > 0)
         waste = (self.output.sum(axis=1) - slack) * self._each("waste_rate")
@@ -189,13 +207,25 @@ class _Audit:
 
     def _trade(self) -> Iterator[tuple[str, Any]]:
         given, slack, techs = self.inputs, self.slack, self.inputs.technologies
-        if not (given.zones or any(tech.sale_share or tech.price_profile for tech in techs)):
+        if not (
+            given.zones or any(t.sale_share or t.price_profile or t.price_impact for t in techs)
+        ):
             return
         yield "A flow is negative", ~(np.min([self.sold, self.sent, self.back], axis=0) >= 0)
         is_wrong = np.where(given.is_line, self.output, self.sent + self.back) > 0
         yield "A line makes power, or a plant sends it", is_wrong
         most = 8760 * self._each("sale_share") * self.megawatts
         yield "Sales exceed the connection", self.sold > most + slack
+        is_deep = (self._each("price_impact") > 0) & (
+            self._each("sale_share") + self._each("bought") > 0
+        )
+        for deep, amount, limit in (
+            (self.bought_deep, self.output, 8760 * self.megawatts),
+            (self.sold_deep, self.sold, most),
+        ):
+            least = amount / 6 + sum(np.maximum(amount - limit * n / 3, 0) for n in (1, 2)) / 3
+            is_out = (deep < least * is_deep - slack) | (deep > 5 / 6 * amount * is_deep + slack)
+            yield "Trade moves the price by too much or too little", is_out
         shapes = [given.hours.shape(t.price_profile) if given.hours else np.ones(1) for t in techs]
         lowest, highest = np.array([(shape.min() - 1, shape.max() - 1) for shape in shapes]).T
         for beyond, amount in (self.bought_beyond, self.output), (self.sold_beyond, self.sold):
@@ -234,7 +264,18 @@ class _Audit:
         regained = np.diff(self.kept, axis=1) - np.maximum(np.diff(given.capacity, axis=1), 0)
         yield "A closed plant reopens", regained > hair
 
-        steady, saves = self._each("storage_hours") == 0, self._each("demand_side") > 0
+        largest = np.maximum.accumulate(given.capacity, axis=1)
+        is_unit = (self._each("unit_size") >= largest[0, -1]) & (self._each("flexible_share") == 0)
+        if self.settings.whole_blocks:
+            yield (
+                "Part of a single unit is closed",
+                is_unit & (np.minimum(self.kept, self.closed) > hair),
+            )
+        techs = given.technologies
+        takes = np.array([[one.replaces == old.technology for old in techs] for one in techs])
+        is_over = new @ takes + self.kept > largest * (1 + _TOLERANCE) + hair
+        yield "More stands on a site than it has room for", is_over
+        steady, saves = ~self.is_store, self._each("demand_side") > 0
         made = self.power + self.to_heat + self._each("power_share") * self.joint
         dirty = (made - self.sold) @ (~given.is_clean & steady & ~saves)
         dirty -= self.unclean * (self.settings.clean_shortfall_cost is not None)
@@ -282,6 +323,7 @@ class _Audit:
         running += given.cogeneration_cost * self.joint + self._each("fee") * (
             self.output + self.sold
         )
+        running += self._each("price_impact") * (self.bought_deep + self.sold_deep)
         running += (
             1000 * self._each("existing_fixed_cost") * self.kept
             - given.output_subsidy * self.output
@@ -299,9 +341,8 @@ class _Audit:
         objective = s.cost_weight * ((1 - s.risk_weight) * (p @ cost) + s.risk_weight * tail)
         objective += (1 - s.cost_weight) * (p @ (s.emission_price * emitted + shortfall @ worth))
 
-        earned = (given.cost * (self.sold + self.sold_beyond) - self._each("fee") * self.sold).sum(
-            2
-        )
+        fees = self._each("fee") * self.sold + self._each("price_impact") * self.sold_deep
+        earned = (given.cost * (self.sold + self.sold_beyond) - fees).sum(axis=2)
         for name, stated, derived in (
             ("A year's income from sales", self._array(plan.years, "sales"), earned),
             ("Capacity", self._array(plan.dispatch, "capacity_mw"), self.megawatts),

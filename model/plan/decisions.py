@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..case.components.market import DEPTHS
 from ..case.schema import Floats
 from ..case.tree import Tree
 from ..formulation.kinds import BUILDS, KINDS, Kind
@@ -75,7 +76,7 @@ def decode(tree: Tree, scale: Scale, program: Program, x: Floats) -> Decisions:
     """The decisions in a solution. A 2-D `x` holds one solution per subtree, of one template."""
     x = np.atleast_2d(x)
     size = len(tree.scenarios) // len(x)
-    years = np.arange(len(tree.years))
+    years, is_deep = np.arange(len(tree.years)), tree.is_market * tree.column("price_impact") > 0
 
     def gather(family: str, owner: np.ndarray, last: int = tree.shape[2]) -> Floats:
         chosen = of_family(program.columns, family)
@@ -88,7 +89,14 @@ def decode(tree: Tree, scale: Scale, program: Program, x: Floats) -> Decisions:
         last = tree.shape[2] if kind.per_technology else len(tree.zone_names)
         if not kind.applies(tree):
             return np.broadcast_to(0.0, (*tree.shape[:2], last))
-        values = gather(family, tree.order_owner if kind.with_orders else tree.dispatch_owner, last)
+        owner = tree.order_owner if kind.with_orders else tree.dispatch_owner
+        if kind.per_technology and is_deep.any():
+            families = kind.steps_of or [family]
+            steps = np.sum([gather(each, owner, len(DEPTHS) * last) for each in families], axis=0)
+            steps = steps.reshape(*tree.shape[:2], len(DEPTHS), last)
+            values = is_deep * (DEPTHS @ steps) if kind.steps_of else steps.sum(axis=2)
+        else:
+            values = gather(family, owner, last)
         is_real = (np.abs(values) if kind.is_signed else values) > 1e-9
         return np.where(is_real, values, 0) * scale.size(kind.unit)
 
@@ -101,13 +109,17 @@ def decode(tree: Tree, scale: Scale, program: Program, x: Floats) -> Decisions:
         amounts[name] = values if kind.per_technology else values.sum(axis=2)
         if kind.by_zone and tree.has_zones:
             amounts[zoned(name)] = values
+    if len(units := program.columns["technology"][of_family(program.columns, "open")]):
+        kept = gather("open", tree.order_owner).round(6)
+        amounts["closed"][:, :, units] = (tree.capacity * (1 - kept))[:, :, units]
     return Decisions({"orders": np.where(orders > 1e-12, orders, 0), **amounts})
 
 
 def encode_orders(at: np.ndarray, orders: Floats) -> Floats:
-    """A vector with these orders [scenario, year, technology] in their columns, and 0 elsewhere."""
-    ordered = np.cumsum(orders, axis=1)[at["scenario"], at["year"], at["technology"]]
-    return np.where(of_family(at, "ordered"), ordered, 0)
+    """A vector with these orders [scenario, year, technology] in place, and nothing closed."""
+    k = at["technology"] % orders.shape[2]
+    ordered = np.cumsum(orders, axis=1)[at["scenario"], at["year"], k]
+    return np.where(of_family(at, "ordered"), ordered, of_family(at, "open"))
 
 
 def with_builds(program: Program, scale: Scale, builds: Decisions | None) -> Program:
@@ -126,10 +138,15 @@ def with_builds(program: Program, scale: Scale, builds: Decisions | None) -> Pro
 
 
 def encode(at: np.ndarray, scale: Scale, decisions: Decisions) -> Floats:
-    """The values of these columns, given the decisions."""
+    """The values of these columns, given the decisions. A market's trade is all in one step."""
     x = encode_orders(at, decisions.orders)
+    units = at[is_unit := of_family(at, "open") & (at["size"] > 0)]
+    closed = decisions.closed[units["scenario"], units["year"], units["technology"]]
+    x[is_unit] -= closed / units["size"]
     for name in KINDS.keys() & decisions.arrays.keys():
         own, kind = of_family(at, name), KINDS[name]
+        if kind.per_technology:
+            own &= at["technology"] < decisions.orders.shape[2]
         values = decisions.arrays.get(zoned(name), decisions.arrays[name])
         where = (at[axis][own] for axis in ("scenario", "year", "technology")[: values.ndim])
         x[own] = values[*where] / scale.size(kind.unit)

@@ -11,7 +11,8 @@ from ..case.schema import Floats, Settings, Technology, Zone
 
 _TOLERANCE = 1e-6  # of the peak load
 
-# MW in each row, or MWh for `level`, by name and by the position of the technology or zone.
+# MW in each row, or MWh for `level`, by name and by the position of the technology or zone. A
+# market's steps are also there apart, as `power 1` to `sold 3`.
 Flows = Mapping[tuple[str, int], Floats]
 
 
@@ -52,11 +53,22 @@ class NodeInputs:
         ]
         return np.asarray(np.sum(parts, axis=0))
 
+    def members(self, k: int) -> list[int]:
+        """A store and its parts; or none, where it is no store."""
+        own = self.technologies[k]
+        parts = [j for j, tech in enumerate(self.technologies) if tech.part_of == own.technology]
+        return [k, *parts] if (parts or own.storage_hours) and not own.part_of else []
+
+    def offered(self, k: int) -> Floats:
+        """What the weather gives a plant, or what flows into a reservoir."""
+        shape = self.hours.shape(self.technologies[k].profile)
+        return np.asarray(self.availability[k] * self.megawatts[k] * shape)
+
     def ready(self, k: int) -> Floats | float:
         """The most that a technology can give in each row, or in all of them."""
         tech = self.technologies[k]
-        if tech.profile:
-            return self.availability[k] * self.megawatts[k] * self.hours.shape(tech.profile)
+        if tech.profile and not self.members(k):
+            return self.offered(k)
         megawatts = float(min(tech.ready_share, 1 - tech.outage_rate) * self.megawatts[k])
         return megawatts * self.hours.columns.get(tech.ready_profile, 1.0)
 
@@ -111,17 +123,35 @@ def _rules(given: NodeInputs, flows: Flows) -> Iterator[tuple[str, Any]]:
             served["power", here] -= flows["sold", k]
             most_sold = tech.sale_share * given.ready(k) + slack
             yield f"{tech.technology} takes too much", flows["sold", k] <= most_sold
-        if tech.storage_hours:
-            charge, level = (flows.get((name, k), nothing) for name in ("charge", "level"))
-            served[tech.output, here] -= charge
-            gained, room = s.step_hours * (tech.efficiency * charge - made), slack * s.step_hours
-            size = tech.storage_hours * given.megawatts[k]
-            yield f"{tech.technology} charges too fast", charge <= ready
-            yield f"{tech.technology} overflows", level <= size + room
-            yield (
-                f"{tech.technology}'s level jumps",
-                abs(level - np.roll(level, 1) - gained) <= room,
-            )
+        for step in (1, 2, 3) if ("sold 3", k) in flows else ():
+            bought = flows[f"power {step}", k] + flows.get((f"electric_heat {step}", k), 0)
+            is_within = flows[f"sold {step}", k] <= tech.sale_share * given.ready(k) / 3 + slack
+            is_within &= bought <= given.ready(k) / 3 + slack
+            yield f"{tech.technology} trades too much at one price", is_within
+        if given.members(k):
+            served[tech.output, here] -= flows.get(("charge", k), nothing)
+            yield from _store_rules(given, flows, k, made, slack)
     for (output, zone), load in loads.items():
         rule = f"{output.capitalize()} does not balance{zone and f' in {zone}'}"
         yield rule, abs(served[output, zone] - load) <= slack
+
+
+def _store_rules(
+    given: NodeInputs, flows: Flows, k: int, made: Floats, slack: float
+) -> Iterator[tuple[str, Any]]:
+    store, step, size, most = given.technologies[k], given.settings.step_hours, 0.0, 0.0
+    for j in given.members(k):
+        tech = given.technologies[j]
+        is_passive = tech.profile if j == k else tech.storage_hours
+        share = (0 if is_passive else 1) if tech.charge_share is None else tech.charge_share
+        size += tech.storage_hours * given.megawatts[j]
+        most += share * tech.ready_share * given.megawatts[j]
+    charge, level, inflow = (flows.get((n, k), 0 * made) for n in ("charge", "level", "inflow"))
+    gained, name = step * (store.efficiency * charge + inflow - made), store.technology
+    yield f"{name} charges too fast", charge <= most + slack
+    yield (
+        f"{name} gains too much water",
+        inflow <= (given.offered(k) if store.profile else 0) + slack,
+    )
+    yield f"{name} overflows", level <= size + slack * step
+    yield f"{name}'s level jumps", abs(level - np.roll(level, 1) - gained) <= slack * step

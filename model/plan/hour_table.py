@@ -1,5 +1,6 @@
 """A node's hours as a table."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,12 @@ from ..case.schema import Floats
 from .hour_checker import Flows, NodeInputs
 
 
-def hour_table(given: NodeInputs, flows: Flows, prices: Floats) -> pd.DataFrame:
+def hour_table(
+    given: NodeInputs, flows: Flows, prices: Floats, values: Mapping[int, Floats]
+) -> pd.DataFrame:
     """A row for each row of the hourly table. Columns go by quantity and then by technology or
-    zone. `prices` are by [balance, row]. The region's is the mean of its zones', by their load."""
+    zone. `prices` are by [balance, row]. The region's is the mean of its zones', by their load.
+    `values` of stored energy are by the store's position."""
     nothing = np.zeros(given.hours.rows)
     columns: dict[tuple[str, str], Any] = (
         {("time", ""): given.hours.time} if given.hours.time else {}
@@ -42,18 +46,21 @@ def hour_table(given: NodeInputs, flows: Flows, prices: Floats) -> pd.DataFrame:
             "heat_supplied_mw": (heat + efficiency * to_heat + (1 - share) * joint)
             * kind.is_source,
             "power_for_heat_mw": to_heat + tech.power_use * heat,
-            "curtailed_mw": np.maximum(unused, 0) * bool(tech.profile),
-            "discharge_mw": (power + heat) * tech.is_store,
+            "curtailed_mw": np.maximum(unused, 0) * bool(tech.output_profile),
+            "discharge_mw": (power + heat) * (not kind.is_source),
             "charge_mw": charge,
             "level_mwh": level,
         }
+        if tech.is_reservoir:
+            amounts["inflow_mw"], amounts["water_price"] = given.offered(k), values[k]
+            amounts["spilled_mw"] = np.maximum(given.offered(k) - flows["inflow", k], 0)
         if kind.is_demand_side and kind.is_source:
             amounts["saved_mw"] = power
         for name in "sold", "sent", "sent_back":
             if (name, k) in flows:
                 amounts[f"{name}_mw"] = flows[name, k]
                 amounts["limit_mw"] = nothing + given.ready(k)
-        columns |= {(name, tech.technology): values for name, values in amounts.items()}
+        columns |= {(name, tech.technology): each for name, each in amounts.items()}
     columns |= by_zone
     order = list(dict.fromkeys(name for name, _ in columns))
     return pd.DataFrame(

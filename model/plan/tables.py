@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..case.schema import Floats
 from ..case.tree import Tree, build_tree
+from ..case.units import HOURS_PER_YEAR
 from ..formulation.kinds import KINDS
 from .accounts import Accounts
 from .decisions import MEASURED, Decisions, zoned
@@ -37,7 +38,12 @@ def tables(accounts: Accounts) -> dict[str, pd.DataFrame]:
     share = tree.column("power_share")
     given = (d.power + d.electric_heat + share * d.cogeneration) * tree.is_source
     generation = given * ~tree.is_demand_side
-    discharge = d.output * tree.is_store
+    discharge = d.output * (tree.is_store & ~tree.is_source)  # a reservoir's is generation
+    charge = (
+        (d.output - d.inflow)
+        * (tree.is_store & tree.charging.any(axis=0))
+        / tree.column("efficiency")
+    )
     electric_heat = tree.settings.electric_heat_efficiency * d.electric_heat
     kinds = {name: kind for name, kind in KINDS.items() if kind.applies(tree)}
     scenarios = {
@@ -79,7 +85,7 @@ def tables(accounts: Accounts) -> dict[str, pd.DataFrame]:
         **{kind.column: d.arrays[n] for n, kind in kinds.items() if kind.per_technology},
         "generation_mwh": generation,
         "heat_supplied_mwh": d.heat * tree.is_source + electric_heat + (1 - share) * d.cogeneration,
-        "charge_mwh": discharge / tree.column("efficiency"),
+        "charge_mwh": np.maximum(charge, 0),
         "discharge_mwh": discharge,
         "running_cost": accounts.running_cost,
         "block_charges": accounts.block_charges,
@@ -97,6 +103,11 @@ def tables(accounts: Accounts) -> dict[str, pd.DataFrame]:
     if tree.is_demand_side.any():
         dispatch["saved_mwh"] = given - generation
         years["saved_mwh"] = dispatch["saved_mwh"].sum(axis=2)
+    if (is_reservoir := tree.is_store & tree.is_source).any():
+        flows_in = HOURS_PER_YEAR * tree.availability * accounts.megawatts * is_reservoir
+        dispatch["spilled_mwh"] = np.maximum(flows_in - d.inflow, 0)
+    if tree.is_store.any():
+        dispatch["storage_mwh"] = accounts.megawatts @ tree.holding * tree.is_store
     if tree.is_line.any():
         years["line_losses_mwh"] = d.carried @ (1 - tree.column("efficiency"))
     measured = (

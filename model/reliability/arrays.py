@@ -1,7 +1,8 @@
 """What the simulation's kernels are given, and what they fill in. Power is in MW, energy in MWh.
 
 A *slot* has a power in each row: first the zones (supply less load), then the lines, and then the
-stores, of which the first are reservoirs. A *shape* is a row of `Table.shapes`; shape 0 is flat.
+stores, of which the first are reservoirs. A plant whose yearly limit can bind counts as a reservoir
+with no inflow. A *shape* is a row of `Table.shapes`; shape 0 is flat.
 """
 
 from typing import NamedTuple
@@ -31,6 +32,8 @@ class Grid(NamedTuple):
     ends: Ints  # [line, 2]
     arrives: Floats  # [line]: the share of what is sent
     reservoirs: int
+    inflow_shape: Ints  # [reservoir]; −1 for one that is refilled each year instead
+    has_inflow: bool
     store_zone: Ints
     efficiency: Floats  # [store]
     least: Floats  # [day]: so many MW can be lost anywhere, in any row, before a store is needed
@@ -56,6 +59,9 @@ class Variants(NamedTuple):
     joins: Ints  # the group of units that it makes larger, and so fails with; or −1
     size: Floats  # [variant, store]: what each holds, with the addition
     power: Floats  # likewise, at its mean readiness
+    charging: Floats
+    inflow: Floats  # its mean
+    lasting: Floats  # as `mw`, over the months in which a reservoir is drawn down
 
 
 class Risk(NamedTuple):
@@ -82,15 +88,24 @@ class Risk(NamedTuple):
     anchors: Floats  # as `risk._ANCHORS`
 
 
+class Runs(NamedTuple):
+    """By weather year, how the run through it begins, and where its outages may be tilted."""
+
+    first_day: Ints  # the year's own, or earlier
+    fullness: Floats  # [year, store]: then
+    window: Ints  # [year, 2]: the days, from and until before, in which reservoirs are drawn down
+    spells: Floats  # [year, (broken, sound), group]: under the tilt
+    odds: Floats  # [year, 3, group]: as `water._tilted`
+
+
 class Draws(NamedTuple):
     """What to draw. Each draw is one weather year, and some days within it."""
 
-    first_day: Ints  # [draw]
-    end_day: Ints
+    year: Ints  # [draw]
+    year_start: Ints  # each weather year's first day, and then the count of days
     density: float  # days drawn for each unit of the year's summed chances
-    most_days: int
+    most_days: int  # with 0, only the years are run
     run_up: int  # days that are simulated before one that is drawn
-    lead: int  # days that are simulated before the year
     is_tied: bool  # whether a run-up starts with the units that the year's run had broken
     follow: int  # days that are traced after one that is short
     calm: float  # MW to spare with which a day of the whole year's run needs no outages
@@ -105,4 +120,5 @@ class Tally(NamedTuple):
     chances: Floats  # [draw]: summed over the year's days
     counts: Ints  # [draw, 2]: days drawn, and those that were short
     traced: Floats  # [n, 4]: draw, first day traced, day and weight of those that were short
-    traces: Floats  # [n, 2, row]: MW short, and given by stores
+    traces: Floats  # [n, 3, row]: MW short, given by stores, and short since stores were empty
+    levels: Floats  # [day of the run, variant, store]: of the last draw, at each day's start

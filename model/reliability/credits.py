@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..case.schema import Floats
+from ..case.schema import Floats, Ints
 from .arrays import Variants
 from .system import System, unit_size
 
@@ -19,50 +19,78 @@ _REACH = 4  # per cent of the peak: the least of the last level, which serves cr
 _ALL_GONE = 20  # a fall of `eue` by exp(this) means that nothing was short
 
 
-def as_it_is(system: System) -> Variants:
-    """Variant 0 alone."""
-    mw = system.amounts[None, system.stores]
-    size, power = mw * system.hours[system.stores], mw * system.mean_share[system.stores]
-    return Variants(np.zeros((1, system.slots)), np.zeros(1, int), np.full(1, -1), size, power)
+def _variants(
+    system: System, mw: Floats, lasting: Floats, shape: Ints, joins: Ints, added: Floats
+) -> Variants:
+    """`added` are MW by [variant, technology]."""
+    size, power, charging, inflow = (system.amounts[:-1] + added) @ system.per_megawatt
+    return Variants(mw, shape, joins, size, power, charging, inflow, lasting)
+
+
+def with_perfect(system: System, levels: Sequence[float]) -> Variants:
+    """A variant for each amount of perfect MW."""
+    mw = np.outer(levels, np.pad(system.spread, (0, system.slots - system.layout.zones)))
+    count, nothing = len(levels), np.zeros((len(levels), len(system.hours)))
+    return _variants(system, mw, mw, np.zeros(count, int), np.full(count, -1), nothing)
 
 
 class Additions:
     """`variants` has the system as it is, then the `levels` of perfect MW, then these technologies.
 
     With `closing`, one that can only be closed grows its last unit, as closing would shrink it.
+    Where water binds, a whole block may leave nothing short. So none is tried above `largest` MW.
     """
 
-    def __init__(self, system: System, chosen: Sequence[int] = (), closing: bool = False) -> None:
+    def __init__(
+        self,
+        system: System,
+        chosen: Sequence[int] = (),
+        closing: bool = False,
+        largest: float = math.inf,
+    ) -> None:
         self.system, self.chosen, layout = system, list(chosen), system.layout
         sizes = [tech.block_size * bool(tech.max_blocks) for tech in layout.tree.technologies]
-        self.blocks = np.array([[*sizes, 0][k] or system.small_block for k in chosen], float)
-        least, most = (pick(self.blocks, initial=system.small_block) for pick in (np.min, np.max))
-        last = max(most * np.clip(layout.zones, 2, 3), _REACH * system.small_block)
+        blocks = np.array([[*sizes, 0][k] or system.small_block for k in chosen], float)
+        self.blocks, usual = np.minimum(blocks, largest), min(system.small_block, largest)
+        least, most = (pick(self.blocks, initial=usual) for pick in (np.min, np.max))
+        last = max(most * np.clip(layout.zones, 2, 3), _REACH * usual)
         self.levels = np.append(np.geomspace(least / 2, most, _LEVELS - 1), last)
-        perfect, stores = np.pad(system.spread, (0, system.slots - layout.zones)), system.stores
-        rows = [(level * perfect, 0, -1, 0.0) for level in (0.0, *self.levels)]
+        perfect, none = (
+            np.pad(system.spread, (0, system.slots - layout.zones)),
+            np.zeros(len(sizes)),
+        )
+        rows = [(level * perfect, level * perfect, 0, -1, none) for level in (0.0, *self.levels)]
         self._mix = np.zeros((len(chosen), 1 + _LEVELS + 2 * len(chosen)))
         known: dict[tuple[float, ...], int] = {}
         for n, (k, block) in enumerate(zip(chosen, self.blocks.tolist(), strict=True)):
             if k == HEATING:
                 self._mix[n, len(rows)] = 1
                 mw = np.pad(block * layout.heating.sum(axis=1), (0, len(perfect) - layout.zones))
-                rows.append((mw, int(layout.heating.sum(axis=0).argmax()), -1, 0.0))
+                rows.append((mw, mw, int(layout.heating.sum(axis=0).argmax()), -1, none))
                 continue
             joins, outcomes = self._outcomes(k, block, closing and not sizes[k])
+            is_part, is_stored = (
+                layout.tree.technologies[k].is_part,
+                system.per_megawatt[:, k].any(),
+            )
+            slot, sound = system.slot[k], block * system.sound_share[k] * (not is_part)
             for chance, share in outcomes:
-                mw, slot = block * share * system.sound_share[k], system.slot[k]
-                key = mw, slot, layout.shape[k], joins
-                if share and key not in known:
-                    known[key] = len(rows)
-                    rows.append((mw * (np.arange(len(perfect)) == slot), *key[2:], block))
+                # A new unit that is broken today has still saved water over the months before.
+                lasting = 1 - layout.rate[k] * (joins < 0) if math.isfinite(largest) else share
+                key = (
+                    sound * share,
+                    sound * lasting,
+                    layout.shape[k],
+                    joins,
+                    slot,
+                    k if is_stored else -1,
+                )
+                if lasting and key not in known:
+                    known[key], place = len(rows), np.arange(len(perfect)) == slot
+                    added = block * (np.arange(len(sizes)) == k)
+                    rows.append((key[0] * place, key[1] * place, *key[2:4], added))
                 self._mix[n, known.get(key, 0)] += chance
-        mw, shape, joined, block_mw = (np.array(part) for part in zip(*rows, strict=True))
-        held = system.amounts[stores] + block_mw[:, None] * (
-            mw[:, len(perfect) - len(stores) :] > 0
-        )
-        size, power = held * system.hours[stores], held * system.mean_share[stores]
-        self.variants = Variants(mw, shape, joined, size, power)
+        self.variants = _variants(system, *(np.array(part) for part in zip(*rows, strict=True)))
 
     def _outcomes(self, k: int, block: float, grows: bool) -> tuple[int, list[tuple[float, float]]]:
         """The group that a block joins, and the chances of the shares of it that are sound.

@@ -56,16 +56,18 @@ def _key_of(tech: Technology) -> Key:
         return _FLAT
     if tech.outage_curve:
         return "curve", tech.outage_curve
-    return ("ready", tech.ready_profile) if tech.ready_profile else ("column", tech.profile)
+    return ("ready", tech.ready_profile) if tech.ready_profile else ("column", tech.output_profile)
 
 
 class Layout:
-    """Arrays go by technology. `plants`, `lines` and `stores` are positions, of power only."""
+    """Arrays go by technology. `plants`, `lines`, `reservoirs` and `stores` are positions, of power
+    only."""
 
     def __init__(self, tree: Tree) -> None:
         self.tree, techs, loads = tree, tree.technologies, mean_loads(tree)
         self.zones = len(tree.zone_names)
         columns = [*loads, *(["heat_demand"] if tree.has_heat else [])]
+        columns += [tech.profile for tech in techs if tech.is_reservoir]
         self.keys = tuple(sorted({*map(_key_of, techs), *(("column", name) for name in columns)}))
         self.flat = np.eye(len(self.keys))[0]
         self.shape = np.array([self.keys.index(_key_of(tech)) for tech in techs])
@@ -75,8 +77,12 @@ class Layout:
         role = np.array([tech.component.simulated_as for tech in techs])
         self.lines = np.flatnonzero((role == "line") & tree.has_zones)
         self.stores = np.flatnonzero(is_power & (role == "store"))
+        self.reservoirs = np.flatnonzero(role == "reservoir")
+        self.inflow_shape = np.full(len(techs), -1)
+        for k in self.reservoirs.tolist():
+            self.inflow_shape[k] = self.keys.index(("column", techs[k].profile))
         self.plants = np.flatnonzero(is_power & (role == "plant"))
-        self.has_profile = np.array([bool(tech.profile) for tech in techs])
+        self.has_profile = np.array([bool(tech.output_profile) for tech in techs])
         self.rate = tree.column("outage_rate")
         # The mean share of its MW that is there in a shortage, where it has no profile.
         self.ready = np.array([t.ready * t.component.share_in_shortage for t in techs])

@@ -8,7 +8,6 @@ import numpy as np
 
 from ..case.schema import Floats
 from ..case.standard import Standard
-from .credits import Additions
 from .sampler import PRECISION, Estimate, Sampler
 from .system import System
 
@@ -83,7 +82,7 @@ def missing_megawatts(
             if abs(off) <= _NEAR and shift > least:
                 shift += move
                 continue
-        additions = Additions(sampler.system, chosen, closing=True)
+        additions = sampler.additions(chosen, closing=True)
         tried = sampler.tried(additions, int(_CREDIT_DAYS * max(PRECISION / precision, 1) ** 2))
         by_level, unserved = standard.index(tried, system.energy), tried[:, 2]
         index, levels = float(by_level[0]), 1 + len(additions.levels)

@@ -13,11 +13,12 @@ import numpy as np
 from ..case.schema import Floats, Ints
 from ..case.standard import Standard
 from ..case.units import HOURS_PER_YEAR
-from .arrays import Draws, Grid, Tally
-from .credits import Additions, as_it_is
+from .arrays import Draws, Grid, Tally, Units, Variants
+from .credits import Additions, with_perfect
 from .limits import FEW_HOURS
 from .risk import calm_megawatts, repair_hours, risk_of
 from .system import System
+from .water import Water, handicap, plain_runs, water_of, water_step
 
 INDICES = "lolh", "lole", "eue"
 PRECISION = 0.03  # the standard error that a verdict needs, as a share of an index
@@ -36,6 +37,9 @@ _NEGLIGIBLE = 1e-4  # summed chances a year, below which fewer days are drawn
 # Days. The run-up outlasts the stores and the outages that drain them.
 _SHORTEST_RUN_UP, _LONGEST_RUN_UP = 2, 30
 _LUMPY = 2.5  # per cent of the peak: where the MW out vary by more, a tied run-up is longer
+_DRY_SHARE = 0.1  # of the rough chances: from this, the credits are taken with small blocks
+_DRY_BLOCK = 2  # times `water_step`: such a block takes about nine tenths off the shortage
+_FIRST_STRIDE, _WATER_TURNS = 4, 2  # per cent of the peak, and steps back, for a first guess
 _REFILLS = 10  # times a store's hours, in which it has forgotten where it began
 
 
@@ -56,8 +60,8 @@ class Estimate:
 class Traces:
     """Days that were short, each with how often it stands for one in a year.
 
-    `mw` [n, (short, given by stores), row] runs from the row `start`, through the day's own rows
-    from `first` until before `end`, and for some days more.
+    `mw` is as `Tally.traces`. It runs from the row `start`, through the day's own rows from `first`
+    until before `end`, and for some days more.
     """
 
     start: Ints
@@ -70,12 +74,14 @@ class Traces:
 def _memory(system: System) -> tuple[int, int, bool]:
     """The days of run-up before a day that is drawn, and before a year; and `Draws.is_tied`."""
     stores, repair = system.stores, repair_hours(system)
+    _, power, charging, _ = system.amounts[:-1] @ system.per_megawatt
     if not system.amounts[stores].any():
         return int(len(stores) > 0), 0, False
     hours = system.hours[stores] * (system.amounts[stores] > 0)
     longest, energy = hours[len(system.reservoirs) :].max(initial=0), hours * system.amounts[stores]
     deviation = math.sqrt(system.variance.sum())
-    is_tied = energy[hours > 24].sum() > deviation * repair
+    is_long = (hours > 24) & (system.layout.inflow_shape[stores] < 0)  # `water` has the others
+    is_tied = energy[is_long].sum() > deviation * repair
     lumps = min(max(deviation / (_LUMPY * system.small_block), 1), 3)
     before = max(
         3 * min(longest, lumps * repair),
@@ -83,7 +89,22 @@ def _memory(system: System) -> tuple[int, int, bool]:
     )
     run_up = min(max(math.ceil(before / 24), _SHORTEST_RUN_UP), _LONGEST_RUN_UP)
     days = len(system.layout.shapes.table.is_new_year)
-    return run_up, min(run_up + int(_REFILLS * longest / 24), days), bool(is_tied)
+    filling = hours * np.maximum(power / np.maximum(charging, 1e-9), 1)
+    lead = _REFILLS * filling[len(system.reservoirs) :].max(initial=0) / 24
+    return run_up, int(min(run_up + lead, days)), bool(is_tied)
+
+
+def _empty_tally(
+    draws: int, variants: Variants, days: int, traced: int = 0, rows: int = 0
+) -> Tally:
+    return Tally(
+        np.zeros((draws, len(variants.shape), 3)),
+        np.zeros(draws),
+        np.zeros((draws, 2), np.int64),
+        np.zeros((traced, 4)),
+        np.zeros((traced, 3, rows)),
+        np.zeros((days, *variants.size.shape)),
+    )
 
 
 class Sampler:
@@ -94,14 +115,23 @@ class Sampler:
 
         self.system, self._simulate, layout = system, draws.simulate, system.layout
         self._random = np.random.Generator(np.random.SFC64([*stream, system.seed]))
-        self._shapes, self._as_it_is = layout.shapes, as_it_is(system)
+        self._shapes, self._as_it_is = layout.shapes, with_perfect(system, [0.0])
         table, stores, reservoirs = self._shapes.table, system.stores, len(system.reservoirs)
-        run_up, self._lead, self._is_tied = _memory(system)
+        run_up, lead, self._has_long_stores = _memory(system)
+        self._plain_runs = plain_runs(system, self._shapes.year_start, lead)
         self._run_up = max(run_up, least_run_up)
         self._risk, least = risk_of(system, self._run_up)
         efficiency = layout.tree.column("efficiency")
         ends = np.column_stack([layout.zone[layout.lines], layout.far_zone[layout.lines]])
-        own = reservoirs, layout.zone[stores], efficiency[stores], least
+        inflow = layout.inflow_shape[stores[:reservoirs]]
+        own = (
+            reservoirs,
+            inflow,
+            bool((inflow >= 0).any()),
+            layout.zone[stores],
+            efficiency[stores],
+            least,
+        )
         self._grid = Grid(system.mw, layout.zones, ends, efficiency[layout.lines], *own)
         self._calm = calm_megawatts(system)
         self._day_chances = chances.day_chances
@@ -123,6 +153,43 @@ class Sampler:
         self._grid = grid._replace(mw=mw, least=grid.least + by_zone.min())
         self._risk = risk._replace(offset=risk.offset + risk.spread * megawatts)
         self._chances = np.add.reduceat(self._by_day(0), self._shapes.year_start[:-1])
+        self._water = self._water_with(0)
+        self._chances += self._water.chances
+        self._is_tied = self._has_long_stores or self._water.binds
+
+    def _water_with(self, shift: float) -> Water:
+        """With so many perfect MW more."""
+        system, grid, year_start = self.system, self._grid, self._shapes.year_start
+        if not grid.has_inflow:
+            return Water(self._plain_runs, 0 * self._chances, False, math.inf)
+        units, lacks, mw = system.units, handicap(system), grid.mw.copy()
+        np.subtract.at(mw, (units.slot, units.shape), units.number * units.mw * units.rate)
+        mw[: grid.zones, 0] += (shift - lacks) * system.spread
+        grid = grid._replace(mw=mw, least=np.full(len(grid.least), -np.inf))
+        variants, none = with_perfect(system, [0.0, lacks]), Units(*(each[:0] for each in units))
+        draws = Draws(np.zeros(1, int), year_start[[0, -1]], 0.0, 0, 0, True, 0, 0.0, 1, 1)
+        tally = _empty_tally(1, variants, int(year_start[-1]))
+        self._simulate(
+            self._random,
+            self._shapes.table,
+            grid,
+            none,
+            variants,
+            self._risk,
+            self._plain_runs,
+            draws,
+            tally,
+        )
+        return water_of(system, self._plain_runs, year_start, tally.levels, variants.size[0])
+
+    def additions(self, chosen: Sequence[int], closing: bool = False) -> Additions:
+        is_dry = self._water.chances.sum() > _DRY_SHARE * self._chances.sum()
+        return Additions(
+            self.system,
+            chosen,
+            closing,
+            _DRY_BLOCK * water_step(self.system) if is_dry else math.inf,
+        )
 
     def guess_shift(self, days: float) -> float:
         """The perfect MW with which the rough chances add up to so many days a year."""
@@ -132,7 +199,20 @@ class Sampler:
             middle = (low + high) / 2
             is_short = self._by_day(middle).sum() > days * self._years
             low, high = (middle, high) if is_short else (low, middle)
-        return float(low + high) / 2
+        shift = float(low + high) / 2
+        return max(shift, self._shift_for_water(shift)) if self._grid.has_inflow else shift
+
+    def _shift_for_water(self, shift: float) -> float:
+        """About the least perfect MW, from these up, with which the water lasts."""
+        step, stride = water_step(self.system), _FIRST_STRIDE * self.system.small_block
+        while (spare := self._water_with(shift).spare) <= 0 and stride < self.system.energy:
+            shift, stride = shift + stride, 2 * stride
+        for _ in range(_WATER_TURNS if spare > 2 * step else 0):
+            closer = self._water_with(shift - spare + step).spare
+            if closer <= 0:
+                return shift - spare / 2
+            shift, spare = shift - spare + step, closer
+        return shift
 
     def _room_for_outages(self, days: int) -> int:
         """Twice those to expect, which is never reached."""
@@ -148,29 +228,24 @@ class Sampler:
         year = np.repeat(np.arange(len(counts)), counts)
         variants = additions.variants if additions else self._as_it_is
         per_day, span = shapes.by_hour.shape[1], self._run_up + 1 + follow
+        runs = self._water.runs
+        longest = int((shapes.year_start[1:] - runs.first_day)[year].max(initial=0))
         draws = Draws(
-            shapes.year_start[year],
-            shapes.year_start[year + 1],
+            year,
+            shapes.year_start,
             days / max(float(self._chances @ counts), _NEGLIGIBLE * len(year)),
             2 * max(_DAYS_A_TIED_DRAW, int(days / len(year))),
             self._run_up,
-            self._lead,
             self._is_tied,
             follow,
             self._calm,
             self._room_for_outages(span),
-            self._room_for_outages(366 + self._lead),
+            self._room_for_outages(longest),
         )
         traced = (365 * len(year) if self.is_exact else int(2 * days)) if follow else 0
-        tally = Tally(
-            np.zeros((len(year), len(variants.shape), 3)),
-            np.zeros(len(year)),
-            np.zeros((len(year), 2), np.int64),
-            np.zeros((traced, 4)),
-            np.zeros((traced, 2, per_day * span)),
-        )
+        tally = _empty_tally(len(year), variants, longest, traced, per_day * span)
         self._simulate(
-            self._random, shapes.table, self._grid, units, variants, self._risk, draws, tally
+            self._random, shapes.table, self._grid, units, variants, self._risk, runs, draws, tally
         )
         # The years' runs know more than the chances with full stores did.
         seen = np.bincount(year, tally.chances, len(counts)) / np.maximum(counts, 1)
@@ -231,7 +306,8 @@ class Sampler:
         To be quick, years of little risk are only sometimes among them."""
         system, stores, fewest = self.system, self.system.stores, _FEWEST_TRIED
         usual = np.where(np.arange(len(stores)) < len(system.reservoirs), FEW_HOURS, 24)
-        if self._is_tied and (system.hours[stores] > usual)[system.amounts[stores] > 0].any():
+        is_long = (system.hours[stores] > usual) & (system.layout.inflow_shape[stores] < 0)
+        if self._is_tied and is_long[system.amounts[stores] > 0].any():
             self._draw(0, np.ones(len(self._chances), int))  # to learn which years run them out
             fewest //= 2
         share = self._chances / self._chances.sum()

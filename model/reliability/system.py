@@ -93,15 +93,28 @@ class System:
 
     @cached_property
     def hours(self) -> Floats:
-        """MWh for each MW: what a store holds, or a plant may give in a year."""
-        tree = self.layout.tree
-        return np.where(
-            tree.is_store, tree.column("storage_hours"), HOURS_PER_YEAR * self.availability
-        )
+        """MWh for each MW: what a store holds with its parts, or a plant may give in a year."""
+        tree, mw = self.layout.tree, self.amounts[:-1]
+        own = np.diag(tree.holding)
+        parts = mw @ (tree.holding - np.diag(own)) / np.where(mw > 0, mw, np.inf)
+        return np.where(tree.is_store, own + parts, HOURS_PER_YEAR * self.availability)
+
+    @cached_property
+    def per_megawatt(self) -> Floats:
+        """[(size, power, charging, mean inflow), technology, store]: what each MW adds to it."""
+        tree, own = self.layout.tree, np.eye(len(self.hours))
+        size = np.where(tree.is_store, tree.holding, own * self.hours)
+        inflow = own * self.availability * (self.layout.inflow_shape >= 0)
+        return np.array([size, own * self.mean_share, tree.charging, inflow])[:, :, self.stores]
 
     @cached_property
     def reservoirs(self) -> Ints:
-        """A shift below 0 only asks how many MW are to spare, and makes no more limits bind."""
+        return np.append(self.limited, self.layout.reservoirs)
+
+    @cached_property
+    def limited(self) -> Ints:
+        """The plants whose yearly limits can bind. A shift below 0 only asks how many MW are to
+        spare, and makes no more of them bind."""
         limited, hours = limited_plants(self.layout, self.availability)
         if self.is_rough or (hours <= FEW_HOURS).all():
             return limited[hours <= FEW_HOURS]
@@ -140,7 +153,7 @@ class System:
     def mw(self) -> Floats:
         """[slot, shape], with every unit sound."""
         layout = self.layout
-        every = np.concatenate([layout.plants, layout.lines, layout.stores])
+        every = np.concatenate([layout.plants, layout.lines, layout.reservoirs, layout.stores])
         mw = layout.by_slot(every, self.slot, self.amounts[:-1] * self.sound_share, self.slots)
         mw[: layout.zones] -= self.load
         mw[: layout.zones, 0] += self.shift * self.spread

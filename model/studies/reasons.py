@@ -36,6 +36,7 @@ Limit = Literal["", "yearly", "total", "allowed", "budget", "required"]
 _LIMIT_ROWS: dict[str, Limit] = {
     "build_budget": "budget",
     "max_new_capacity": "allowed",
+    "site_limit": "allowed",
     "min_new_capacity": "required",
     "fleet_limit": "total",
     "order_rate": "yearly",
@@ -70,7 +71,7 @@ class Option:
     def job(self) -> tuple[str, bool, bool]:
         """Its output, whether it is a line, and whether it runs when it is called on."""
         tech = self.tech
-        is_given = tech.variable or tech.profile or tech.paid_if_unused
+        is_given = tech.variable or tech.output_profile or tech.paid_if_unused
         return tech.output, tech.is_line, not is_given
 
     @property
@@ -179,7 +180,7 @@ class _Margins:
         cost = (self.relaxed.program.objective @ step - found.get("tail", 0)) * per_kw
 
         p, share = tree.probability, tree.probability @ tree.availability[:, serves, k]
-        makes = share * tech.block_size * scale.megawatt * (not tech.is_store)
+        makes = share * tech.block_size * scale.megawatt * tech.component.is_source
         clean = self._clean_price(found["duals"])[serves] @ makes * per_kw * tree.is_clean[k]
         paid = (p @ tree.output_subsidy[:, serves, k]) * years @ makes / scale.price * weight
         on_output = min(paid * per_kw, max(energy, 0))

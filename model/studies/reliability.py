@@ -10,7 +10,6 @@ from ..parallel.watch import NOBODY, Watch
 from ..parallel.workers import Workers
 from ..plan.plan import Plan
 from ..plan.tables import accounts_of
-from ..reliability.credits import Additions
 from ..reliability.measure import PAGE_STREAM, SEED, precision_for
 from ..reliability.nodes import by_node, load_kernel, on_nodes, systems_of
 from ..reliability.sampler import Sampler, Traces
@@ -29,8 +28,9 @@ class Events:
     """One node's runs of rows that are short. `frequency` is how often each comes in a year.
 
     `short` is how often each row of the weather is short in a year.
-    `worst` is [load, given by stores, short] in MW around the event that is drawn, from `start`.
-    One as large comes `worst_frequency` times a year.
+    `worst` is [load, given by stores, short, of that for lack of energy] in MW around the event that
+    is drawn, from `start`. One as large comes `worst_frequency` times a year. `energy_share` of all
+    that is short would have been served if no store or reservoir had been empty.
     """
 
     short: Floats
@@ -40,13 +40,18 @@ class Events:
     start: int
     worst: Floats
     worst_frequency: float
+    energy_share: float
 
 
 def _credits(system: System, seed: int) -> Floats:
     tree = system.layout.tree
     chosen = [k for k, tech in enumerate(tree.technologies) if tech.output == "power"]
-    additions, days = Additions(system, chosen), int(_CREDIT_DAYS / precision_for(tree) ** 2)
-    found = additions.credits(Sampler(system, (PAGE_STREAM, seed)).tried(additions, days)[:, 2])[0]
+    sampler, days = (
+        Sampler(system, (PAGE_STREAM, seed)),
+        int(_CREDIT_DAYS / precision_for(tree) ** 2),
+    )
+    additions = sampler.additions(chosen)
+    found = additions.credits(sampler.tried(additions, days)[:, 2])[0]
     credits = np.full(len(tree.technologies), np.nan if np.isnan(found).all() else 0.0)
     credits[chosen] = found
     return credits
@@ -95,6 +100,7 @@ def events_in(plan: Plan, s: int, t: int, watch: Watch = NOBODY) -> list[Events]
     is_counted = (mw > 0) & (traces.first[:, None] <= rows) & (rows < traces.end[:, None])
     often = traces.frequency[np.nonzero(is_counted)[0]]
     short = np.bincount(rows[is_counted], often, shapes.shape[1]).astype(float)
+    empty = traces.mw[:, 2][is_counted] @ often / (mw[is_counted] @ often)
     runs = [mw[at, a:b] for at, a, b in zip(n, first, end, strict=True)]
     by_size = np.argsort([-run.sum() for run in runs])
     worse = np.cumsum(frequency[by_size])
@@ -103,6 +109,8 @@ def events_in(plan: Plan, s: int, t: int, watch: Watch = NOBODY) -> list[Events]
     around = np.arange(max(first[at] - margin, 0), min(end[at] + margin, mw.shape[1]))
     around = around[rows[n[at], around] < shapes.shape[1]]
     load = system.load.sum(axis=0) @ shapes[:, rows[n[at], around]]
-    worst = np.vstack([load, traces.mw[n[at]][::-1, around]])
+    worst = np.vstack([load, traces.mw[n[at]][[1, 0, 2]][:, around]])
     depth, start = np.array([run.max() for run in runs]), int(rows[n[at], around[0]])
-    return [Events(short, end - first, depth, frequency, start, worst, float(worse[rank]))]
+    return [
+        Events(short, end - first, depth, frequency, start, worst, float(worse[rank]), float(empty))
+    ]

@@ -183,7 +183,7 @@ def _by_hour(
             flat = np.ones(len(next(iter(year.values()))))
             shapes = [year[n] / mean[n] if n in year else flat for n in names]
             traded = nodes.hour.columns["technology"][nodes.hour.weighted]
-            prices = (tree.technologies[k].price_profile for k in traded)
+            prices = (tree.technologies[k % tree.shape[2]].price_profile for k in traded)
             weights = np.array([year[n] / mean[n] - 1 for n in prices])
             return replace(nodes.hour, shapes=np.array(shapes), weights=weights)
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any, ClassVar, Literal, NamedTuple
 
+Role = Literal["plant", "store", "reservoir", "part", "line"]  # in the simulation of outages
+
 
 class Term(NamedTuple):
     """What one MWh of a technology's decision gives to a carrier in a zone. A draw is negative."""
@@ -42,7 +44,7 @@ class Component:
     idle_inputs: ClassVar[tuple[str, ...]] = ()
     is_source: ClassVar[bool] = True  # its output is new to the region: not stored, nor moved
     is_link: ClassVar[bool] = False  # a connection, which burns no fuel of its own
-    simulated_as: ClassVar[Literal["plant", "store", "line"]] = "plant"
+    simulated_as: ClassVar[Role] = "plant"
 
     @property
     def is_generation(self) -> bool:

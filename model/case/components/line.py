@@ -17,7 +17,7 @@ class Line(Component):
     column = "to_zone"
     refuses = (
         *("profile", "price_profile", "power_share", "paid_if_unused"),
-        *("storage_hours", "sale_share", "bought", "demand_side"),
+        *("storage_hours", "sale_share", "bought", "demand_side", "part_of"),
     )
     overrides = MappingProxyType(
         {"fee": 0.0, "waste_rate": 0.0, "firm_share": 0.0, "variable": False}

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from .component import Component, Connections, Term
 
+DEPTHS = 1 / 6, 1 / 2, 5 / 6  # how full the connection is in the middle of each step of trade
+
 
 @dataclass(frozen=True, kw_only=True)
 class Market(Component):
@@ -11,6 +13,7 @@ class Market(Component):
 
     sale_share: float
     firm_share: float
+    price_impact: float
 
     label = "a market"
     column = "sale_share"
@@ -21,6 +24,11 @@ class Market(Component):
     def share_in_shortage(self) -> float:
         """The neighbours may be short too."""
         return self.firm_share
+
+    @property
+    def step_fees(self) -> tuple[float, ...]:
+        """What each equal step of its limit adds to the fee."""
+        return tuple(self.price_impact * depth for depth in DEPTHS) if self.price_impact else (0.0,)
 
     def terms(self, around: Connections) -> list[Term]:
         sold = Term("sold", "power", self.zone, -1.0)

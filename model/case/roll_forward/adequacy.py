@@ -37,18 +37,18 @@ def shortage(case: Case, output: str = "power") -> Shortage:
         shape = demand_shape(case.zones, hours) if is_power else hours.shape(load)
         net = np.outer(shaped, shape) + flat[:, None]
     for k, tech in enumerate(tree.technologies):
-        share = float(tech.output == output and not tech.is_line)
+        share = float(tech.output == output and not (tech.is_line or tech.is_part))
         if not is_power and tech.power_share is not None:
             share = 1 - tech.power_share
         mw = share * tree.capacity[:, :, k].max(axis=0)
-        mean = mw * tree.availability[:, :, k].min(axis=0) * (not tech.is_store)
+        mean = mw * tree.availability[:, :, k].min(axis=0) * tech.component.is_source
         energy, reserve = energy - mean, reserve - mw * tech.firm_share
         if net is None or hours is None:
             continue
-        if tech.profile:
+        if tech.output_profile:
             net -= np.outer(mean, hours.shape(tech.profile))
         else:  # a store may be empty, so it counts by its firm share
             ready = tech.ready * hours.columns.get(tech.ready_profile, np.ones(1))
-            net -= mw[:, None] * (tech.firm_share if tech.is_store else ready)
+            net -= mw[:, None] * (ready if tech.component.is_source else tech.firm_share)
     worst = np.full(len(shaped), -np.inf) if net is None else net.max(axis=1)
     return Shortage(energy, worst, reserve)

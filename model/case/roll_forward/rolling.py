@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..case import Case
+from ..components.store import Storage
 from ..errors import refusal
 from ..parameters import PARAMETERS
 from ..schema import Floats, Series, Technology
@@ -169,7 +170,8 @@ def _with_gap_filled(old: Case, case: Case, output: str, said: list[str]) -> Cas
         tech
         for tech in case.technologies
         if tech.output == output
-        and not (tech.variable or tech.profile or tech.is_store or tech.is_demand_side)
+        and not (tech.variable or tech.profile or tech.is_demand_side or tech.replaces)
+        and not isinstance(tech.component, Storage)
         and tech.ready_share
         and case.base("availability", tech).min() >= _DEPENDABLE
     ]

@@ -17,7 +17,7 @@ from ...tables.layout.names import remedy_for
 from ...tables.layout.totals import may_be_total
 from ...tables.table import Cell, Findings, Table, key_of, name_of, text_of
 from ...tables.units import currency_in, same_currency
-from ..validation import network, rules, unused
+from ..validation import network, references, rules, unused
 from ..validation.implausible import slips
 from . import hourly
 from .migration import migrated
@@ -99,7 +99,7 @@ def read_document(document: Document, literal: bool = False, is_kept: bool = Fal
     )
     techs, hours_read = hourly.with_known_profiles(techs, hours), len(problems) == before
     places = hourly.with_known_profiles(places, hours)
-    techs = network.with_known_zones(techs, places)
+    techs = references.with_known_references(network.with_known_zones(techs, places))
 
     dated = "first_year" in head and "last_year" in head
     case = Case(
@@ -121,6 +121,7 @@ def read_document(document: Document, literal: bool = False, is_kept: bool = Fal
     horizon = range(case.first_year, case.last_year + 1) if dated else None
     if "technologies" in document.tables:
         problems += rules.technology_problems(technologies.name, techs)
+        problems += references.reference_problems(technologies.name, techs)
     if zones_read:
         problems += network.zone_problems(zones.name, places)
         problems += network.siting_problems(technologies.name, techs, case)
@@ -144,6 +145,7 @@ def read_document(document: Document, literal: bool = False, is_kept: bool = Fal
         *unused.technology_slips(case, technologies.name, techs),
         *network.out_of_reach(zones.name, places, case, False),
         *network.network_slips(case, technologies.name, techs),
+        *references.reference_slips(case, technologies.name, techs),
         *unused.branch_slips(case, branches.name, forks),
         *unused.setting_slips(case, document.head.name),
         *hourly.hourly_slips(case),

@@ -107,7 +107,7 @@ def read_hours(
             continue
         for offset, error in faults:
             report(error.args[0], error.args[1], row_numbers[offset], name)
-        if not faults and not values.any():
+        if not faults and not values.any() and name not in profiles:  # their own rows say it
             cause = f"Rows {first} to {row_numbers[-1]:,} are all 0."
             report(cause, "Fill the column in, or delete it.", first, name)
         if is_price:
@@ -260,6 +260,8 @@ def _unfit(column: str, values: Floats) -> tuple[str, str] | None:
     if column == "price_profile":
         cause = f"averages {significant(values.mean())}, but a price's mean must be above 0."
         return None if values.mean() > 0 else (cause, "Use a longer period, or another column.")
+    if not values.any():
+        return "is 0 in every row.", "Fill that column in, or name another."
     if values.min() < 0:
         return "has negative rows, which only a price may have.", "Use another column."
     if column == "ready_profile" and values.max() > 1:
@@ -282,7 +284,7 @@ def hourly_slips(case: Case) -> Iterator[Problem]:
         if hours and tech.variable and not tech.profile and not tech.is_store:
             cause = f"{name} is variable but has no profile, so it can run in any hour."
             yield slip(cause, "Name its profile.", column="profile")
-        if hours and tech.profile:
+        if hours and tech.output_profile:
             peak = hours.shape(tech.profile).max() * case.base("availability", tech).max()
             if peak > 1.001:
                 cause = f"{name} reaches {100 * peak:.0f} % of its capacity in its best hour."

@@ -18,12 +18,13 @@ from ...tables.layout.names import remedy_for
 from ...tables.table import Findings, Table, key_of, name_of, text_of
 from ...tables.totals import is_total
 from ...tables.units import fuel_price_size, size_in, unit_of
+from ..validation.references import REFERENCES
 
 Record = TypeVar("Record")
 
 SERIES_COLUMNS = ("parameter", "technology", "unit", "source", "note")
 _SERIES_SPECS = {name: Spec(name, "", "text") for name in SERIES_COLUMNS}
-_REFERENCES = (*PROFILE_COLUMNS, "to_zone")
+_REFERENCES = (*PROFILE_COLUMNS, "to_zone", *REFERENCES)
 _SUMMED = ("capacity", "actual_generation", "actual_emissions")
 
 

@@ -24,7 +24,7 @@ def _sizes(case: Case) -> Iterator[Problem]:
     for parameter, output in ("demand", "power"), ("heat_demand", "heat"):
         need = (case.base(parameter) + case.base("large_load") * (output == "power")).max()
         techs = [t for t in case.technologies if t.output == output or t.power_share]
-        techs = [tech for tech in techs if not tech.is_line]
+        techs = [tech for tech in techs if not (tech.is_line or tech.is_part)]
         existing = {t.technology: case.base("capacity", t).max() * HOURS_PER_YEAR for t in techs}
         supply = sum(existing.values())
         possible = supply + sum(t.block_size * t.max_blocks for t in techs) * HOURS_PER_YEAR
@@ -65,7 +65,8 @@ def _prices(case: Case) -> Iterator[Problem]:
     # Wind, sun and lines are next to free, and markets have a check of their own.
     apart = [t.technology for t in case.technologies if t.variable or not t.is_plant]
     costs = {name: cost for name, cost in peak("cost").items() if name not in apart}
-    build_costs = peak("build_cost")
+    parts = [t.technology for t in case.technologies if t.is_part]  # a kW of cavern may be cheap
+    build_costs = {name: cost for name, cost in peak("build_cost").items() if name not in parts}
     if not costs:
         return
     # A kW of plant costs about as much as 50 MWh.
@@ -130,7 +131,8 @@ def _idle_policy(case: Case) -> Iterator[Problem]:
             remedy = "Give it a block_size, max_blocks and build_cost."
             yield Problem(cause, remedy, "yearly", None, "technology")
     for tech in case.technologies:
-        if tech.can_close and not (tech.existing_fixed_cost or tech.paid_if_unused):
+        frees_site = any(other.replaces == tech.technology for other in case.technologies)
+        if tech.can_close and not (tech.existing_fixed_cost or tech.paid_if_unused or frees_site):
             cause = f"{tech.technology} can close, but costs nothing to keep, so it never will."
             yield Problem(cause, "Give its existing_fixed_cost.", "technologies", None, "can_close")
 

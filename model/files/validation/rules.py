@@ -97,9 +97,13 @@ def technology_problems(table: str, rows: dict[int, Technology]) -> Iterator[Pro
         kind = tech.component
         for column in (name for name in kind.refuses if _has(tech, name)):
             cause = f"{column} does not apply to {kind.label}."
+            other = "the part_of of its parts" if tech.has_parts else "bought"
             remedy = (
-                f"Leave it blank, or clear {kind.column if _has(tech, kind.column) else 'bought'}."
+                f"Leave it blank, or clear {kind.column if _has(tech, kind.column) else other}."
             )
+            if column == "output":
+                cause = f"{tech.technology} has an inflow, but only a store of power can have one."
+                remedy = "Clear its profile, or make its output power."
             yield Problem(cause, remedy, table, number, column)
         for column, others in _NOT_WITH.items():
             for other in (name for name in others if _has(tech, column) and _has(tech, name)):

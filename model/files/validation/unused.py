@@ -22,6 +22,7 @@ _FOR_NEW = {
     "max_blocks_per_year": "",
 }
 _NOT_OF_LINES = "emission_rate", "waste_rate", "firm_share", "variable", "fee", "fuel"
+_NOT_OF_PARTS = "cost", "emission_rate", "availability", "firm_share", "variable"
 _HEAT_RATES = 2.5, 50  # MMBtu/MWh: below a condensing boiler's, and above any turbine's
 _STEEP = 0.5  # of the first year's value, each year
 _SAME_PEAK = 0.02  # more than rounding a load factor to two digits can give
@@ -81,10 +82,17 @@ def _running(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
         ("existing_fixed_cost", not exists, "none of it exists", "For new blocks, use fixed_cost."),
         ("firm_share", heat, "it makes heat", "Clear this cell."),
         ("variable", heat, "it makes heat", "Clear this cell."),
-        ("unit_size", not tech.outage_rate, "it never breaks", "Give its outage_rate."),
+        ("unit_size", not (tech.outage_rate or tech.can_close), "it never breaks or closes",
+         "Give its outage_rate."),
+        ("charge_share", not (tech.is_store or tech.is_part), "it is not a store",
+         "Give its storage_hours, or the store that it is part_of."),
+        ("price_impact", not tech.is_market, "it is not a market", "Give its sale_share."),
+        *((column, tech.is_part, "it is only a part", "Give it to the store.")
+          for column in _NOT_OF_PARTS),
         ("repair_hours", not tech.outage_rate, "it never breaks", "Give its outage_rate."),
         *((column, tech.is_line, "it is a line", "Clear this cell.") for column in _NOT_OF_LINES),
-        ("ready_share", bool(tech.profile), "it follows a profile", "Lower its availability."),
+        ("ready_share", bool(tech.output_profile), "it follows a profile",
+         "Lower its availability."),
     ):  # fmt: skip
         if idle and _is_set(tech, column):
             yield column, f"{tech.technology}'s {column} has no effect: {reason}.", remedy
@@ -93,7 +101,8 @@ def _running(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
 def burning_slips(case: Case, tech: Technology) -> Iterator[tuple[str, str, str]]:
     """Where a plant that burns fuel is free or clean: the column, the cause and the remedy."""
     fuel = fuel_of(case, tech)
-    runs = may_stand(case, tech) and not tech.is_store and case.base("availability", tech).any()
+    runs = may_stand(case, tech) and tech.component.is_source and not tech.is_reservoir
+    runs = runs and bool(case.base("availability", tech).any())
     is_fossil = fuel_of(case, replace(tech, technology=fuel, fuel="")) in ("coal", "oil", "gas")
     for column, is_due, lack in (
         ("cost", fuel != NO_FUEL, "running cost, so it runs for free"),

@@ -7,8 +7,8 @@ def output_costs(c: Context, node: Node, rates: Rates) -> list[Expression]:
     """Of x, x̄, y and x̃."""
     m = c.model
     return (
-        [rates.alone[k] * m.power[*node, k] for k in c.plants]
-        + [rates.alone[k] * m.electric_heat[*node, k] for k in c.electric_heaters]
+        [rates.alone[k] * c.amount("power", node, k) for k in c.plants]
+        + [rates.alone[k] * c.amount("electric_heat", node, k) for k in c.electric_heaters]
         + [rates.alone[k] * m.heat[*node, k] for k in c.heaters]
         + [rates.joint[k] * m.cogeneration[*node, k] for k in c.cogenerators]
     )

@@ -1,22 +1,52 @@
-"""A market: the limit on sales, and what they earn. Purchases are its output."""
+"""A market: the limit on sales, what they earn, and the steps of a price that answers to trade.
+
+Purchases are its output. Each step has variables of its own, at the places in `Context.steps`.
+"""
+
+from itertools import product
 
 from ..context import Context, Expression, Node, Rates, Rows
 from ..drivers import NOW, ready_by_row, ready_now
 
 
+def bought_in_step(c: Context, node: Node, k: int, step: int) -> Expression:
+    """For whatever use."""
+    return sum(c.model.component(name)[*node, step] for name in c.output_names[k])
+
+
 def sale_limit(c: Context) -> Rows:
-    """A year's sales ≤ 8760 × sale_share × the mean of ready(h) × MW(t)."""
+    """A year's sales ≤ 8760 × sale_share × the mean of ready(h) × MW(t), in equal steps."""
     for k, market in c.markets.items():
         share = c.scale.megawatt * market.sale_share * float(ready_by_row(c, k).mean())
-        for node in c.nodes:
-            yield (*node, k), c.model.sold[*node, k] - share * c.megawatts(node, k) <= 0
+        share /= len(c.steps[k])
+        for node, step in product(c.nodes, c.steps[k]):
+            yield (*node, step), c.model.sold[*node, step] - share * c.megawatts(node, k) <= 0
+
+
+def purchase_steps(c: Context) -> Rows:
+    """Each step of a year's purchases ≤ a third of 8760 × the mean of ready(h) × MW(t)."""
+    for k in (k for k in c.markets if c.steps[k][1:]):
+        share = c.scale.megawatt * float(ready_by_row(c, k).mean()) / len(c.steps[k])
+        for node, step in product(c.nodes, c.steps[k]):
+            yield (
+                (*node, step),
+                bought_in_step(c, node, k, step) - share * c.megawatts(node, k) <= 0,
+            )
 
 
 def hourly_sales(c: Context) -> Rows:
-    """sold ≤ sale_share × ready(h) × MW(t)."""
+    """sold ≤ sale_share × ready(h) × MW(t), in equal steps."""
     for k, market in c.markets.items():
-        yield (*NOW, k), c.model.sold[*NOW, k] <= market.sale_share * ready_now(c, k)
+        share = market.sale_share / len(c.steps[k])
+        for step in c.steps[k]:
+            yield (*NOW, step), c.model.sold[*NOW, step] <= share * ready_now(c, k)
 
 
-def sale_costs(c: Context, node: Node, rates: Rates) -> list[Expression]:
-    return [rates.sale[k] * c.model.sold[*node, k] for k in c.markets]
+def trade_costs(c: Context, node: Node, rates: Rates) -> list[Expression]:
+    """What sales earn, and what each step adds to the fee."""
+    return [rates.sale[k] * c.amount("sold", node, k) for k in c.markets] + [
+        rates.money * fee * (bought_in_step(c, node, k, step) + c.model.sold[*node, step])
+        for k, market in c.markets.items()
+        for step, fee in zip(c.steps[k], market.step_fees, strict=True)
+        if fee
+    ]

@@ -66,13 +66,14 @@ def weighted_sums(weights: Floats, rows: Singles) -> Singles:
 
 
 @inlined
-def fill_help(risk: Risk, variants: Variants, level: Floats, given: Floats) -> None:
-    """`given` [region, span]: the MW that stores at these levels can keep up, with the offset."""
+def fill_help(risk: Risk, variants: Variants, level: Floats, inflow: Floats, given: Floats) -> None:
+    """`given` [region, span]: the MW that stores with these levels and inflows can keep up, with
+    the offset."""
     for r in range(len(given)):
         for k in range(len(risk.hours)):
             given[r, k] = risk.offset[r]
             for s in range(len(level)):
-                most = min(variants.power[0, s], level[s] / risk.hours[k])
+                most = min(variants.power[0, s], level[s] / risk.hours[k] + inflow[s])
                 given[r, k] += risk.has_store[r, s] * most
 
 
@@ -91,7 +92,7 @@ def spare_bin(risk: Risk, given: Floats, r: int, d: int) -> tuple[int, int]:
 def day_chances(risk: Risk, variants: Variants, first: int, end: int) -> Floats:
     """With full stores."""
     given, chances = np.zeros(risk.stretch.shape), np.zeros(end - first)
-    fill_help(risk, variants, variants.size[0], given)
+    fill_help(risk, variants, variants.size[0], variants.inflow[0], given)
     for r in range(len(given)):
         for d in range(first, end):
             chances[d - first] += risk.chance[r, spare_bin(risk, given, r, d)[0]]

@@ -2,7 +2,9 @@
 
 Load is met by the plants, then by the reservoirs, and then by the stores: of each, the one with
 most hours left first. Stores charge from what the plants have to spare, and then from the
-reservoirs, the one with fewest hours left first. A tie goes to the earlier store.
+reservoirs, the one with fewest hours left first. A tie goes to the earlier store. What the plants
+still have to spare runs the reservoirs' pumps. A row's inflow comes in first, and what is over the
+brim after it is spilled.
 """
 
 from typing import NamedTuple
@@ -20,7 +22,7 @@ _AMPLE_HOURS = 120  # from this many left, reservoirs take their turns row by ro
 
 class State(NamedTuple):
     level: Floats  # [variant, store]
-    is_full: Flags  # [variant]: whether no store has room. Reservoirs do not count
+    is_full: Flags  # [variant]: whether no store that can charge has room
     short: Floats  # [variant, 3]: as in a Tally, for the last day
     day: Floats  # [slot, row of the day]
     change: Floats  # [slot, shape, row of the day]: in the MW that are sound
@@ -28,8 +30,8 @@ class State(NamedTuple):
     sound: Floats  # [row of the day]: the share of an addition that is
     need: Floats  # [zone, row of the day]: what it lacks; and then by line, the room on it
     offer: Floats  # [row of the day]
-    given: Floats  # [reservoir]
-    trace: Floats  # [2, row of the day]: variant 0's MW short, and given by stores
+    given: Floats  # [reservoir, row of the day]
+    trace: Floats  # [3, row of the day]: variant 0's, as in a Tally
     row: Row
 
 
@@ -43,6 +45,7 @@ def new_state(table: Table, grid: Grid, variants: Variants) -> State:
         np.zeros(zones, np.int64),
         np.zeros(len(grid.store_zone)),
         np.zeros(zones),
+        np.zeros(len(grid.store_zone)),
     )
     return State(
         variants.size.copy(),
@@ -54,20 +57,27 @@ def new_state(table: Table, grid: Grid, variants: Variants) -> State:
         np.zeros(rows),
         np.zeros((zones + len(grid.arrives), rows)),
         np.zeros(rows),
-        np.zeros(grid.reservoirs),
-        np.zeros((2, rows)),
+        np.zeros((grid.reservoirs, rows)),
+        np.zeros((3, rows)),
         row,
     )
+
+
+@inlined
+def _note_room(grid: Grid, variants: Variants, state: State, v: int) -> None:
+    is_full = True
+    for s in range(len(grid.store_zone)):
+        is_full &= not variants.charging[v, s] or state.level[v, s] >= variants.size[v, s] - NONE
+    state.is_full[v] = is_full
 
 
 @inlined
 def set_levels(grid: Grid, variants: Variants, state: State, levels: Floats, count: int) -> None:
     """Of the first `count` variants."""
     for v in range(count):
-        state.is_full[v] = True
         for s in range(len(grid.store_zone)):
             state.level[v, s] = levels[v, s]
-            state.is_full[v] &= s < grid.reservoirs or levels[v, s] >= variants.size[v, s] - NONE
+        _note_room(grid, variants, state, v)
 
 
 @inlined
@@ -97,22 +107,22 @@ def _next(row: Row, first: int, end: int, sign: float) -> int:
 
 
 @inlined
-def _charge(step: float, grid: Grid, variants: Variants, state: State, v: int) -> bool:
-    """From the zones' surplus. Gives whether any store could take more."""
-    row, first, end = state.row, grid.reservoirs, len(grid.store_zone)
-    slot, wants_more, state.is_full[v] = len(row.power) - end, False, True
+def _charge(
+    step: float, grid: Grid, variants: Variants, state: State, v: int, first: int, end: int
+) -> bool:
+    """These stores, from the zones' surplus. Gives whether any could take more."""
+    row, wants_more = state.row, False
     _line_up(variants, state, v, first, end)
     for _ in range(first, end):
         s = _next(row, first, end, -1.0)
         room = variants.size[v, s] - state.level[v, s]
-        if room > NONE:
+        if room > NONE and row.intake[s] > 0:
             gain = grid.efficiency[s] * step
-            most = min(row.power[slot + s], room / gain)
+            most = min(row.intake[s], room / gain)
             taken = move(grid, row, grid.store_zone[s], most, -1.0)
             state.level[v, s] += gain * taken
-            row.power[slot + s] -= taken
+            row.intake[s] -= taken
             wants_more |= most - taken > NONE
-            state.is_full[v] &= room - gain * taken <= NONE
     return wants_more
 
 
@@ -128,7 +138,7 @@ def _charge_from_reservoirs(
         row.power[slot + s] = max(min(row.power[slot + s], state.level[v, s] / step), 0.0)
         row.power[grid.store_zone[s]] += row.power[slot + s]
         row.lent[grid.store_zone[s]] += row.power[slot + s]
-    _charge(step, grid, variants, state, v)
+    _charge(step, grid, variants, state, v, grid.reservoirs, len(grid.store_zone))
     _line_up(variants, state, v, 0, grid.reservoirs)
     for _ in range(grid.reservoirs):
         s = _next(row, 0, grid.reservoirs, 1.0)
@@ -141,30 +151,27 @@ def _charge_from_reservoirs(
 @inlined
 def _charge_freely(step: float, grid: Grid, variants: Variants, state: State, v: int) -> bool:
     """The usual row: each zone meets its load and all that its stores can take. False otherwise."""
-    row, stores, is_full = state.row, len(grid.store_zone), True
-    wanted = 0.0
-    for s in range(grid.reservoirs, stores):
-        wanted += row.power[len(row.power) - stores + s] * (state.level[v, s] < variants.size[v, s])
+    row, stores, wanted = state.row, len(grid.store_zone), 0.0
+    for s in range(stores):
+        wanted += variants.charging[v, s] * (state.level[v, s] < variants.size[v, s])
     for z in range(grid.zones):
         if row.power[z] < wanted:
             return False
-    for s in range(grid.reservoirs, stores):
-        gained = grid.efficiency[s] * step * row.power[len(row.power) - stores + s]
+    for s in range(stores):
+        gained = grid.efficiency[s] * step * variants.charging[v, s]
         state.level[v, s] = min(state.level[v, s] + gained, variants.size[v, s])
-        is_full &= state.level[v, s] >= variants.size[v, s]
-    state.is_full[v] = is_full
     return True
 
 
 @inlined
 def _dispatch_row(
     step: float, grid: Grid, variants: Variants, state: State, v: int
-) -> tuple[float, float]:
-    """The MW short, and those that stores give."""
+) -> tuple[float, float, float]:
+    """The MW short, those that stores give, and those that empty ones would have made up."""
     row, stores, given = state.row, len(grid.store_zone), 0.0
     slot = len(row.power) - stores
     if _charge_freely(step, grid, variants, state, v):
-        return 0.0, 0.0
+        return 0.0, 0.0, 0.0
     for n in range(len(row.sent)):
         row.sent[n] = 0.0
     for z in range(grid.zones if len(row.sent) else 0):
@@ -182,12 +189,20 @@ def _dispatch_row(
             state.level[v, s] = max(state.level[v, s] - sent * step, 0.0)
             row.power[slot + s] -= sent
             given += sent * (s >= grid.reservoirs)
-    short = _unmet(grid, row)
-    if given > 0 and grid.zones == 1:  # nothing is left to charge from
-        state.is_full[v] = False
-    elif (given > 0 or not state.is_full[v]) and _charge(step, grid, variants, state, v):
-        _charge_from_reservoirs(step, grid, variants, state, v)
-    return short if short > NONE else 0.0, given
+    short, empty, has_room = _unmet(grid, row), 0.0, given > 0 or not state.is_full[v]
+    for s in range(stores if short > NONE else 0):
+        empty += row.power[slot + s] * (state.level[v, s] <= NONE)
+    if has_room and not (given > 0 and grid.zones == 1):  # or nothing is left to charge from
+        for s in range(stores):
+            row.intake[s] = variants.charging[v, s]
+        wants_more = False
+        for first, end in (grid.reservoirs, stores), (0, grid.reservoirs * grid.has_inflow):
+            wants_more |= (
+                _charge(step, grid, variants, state, v, first, end) and first == grid.reservoirs
+            )
+        if wants_more and grid.reservoirs:
+            _charge_from_reservoirs(step, grid, variants, state, v)
+    return short if short > NONE else 0.0, given, min(short, empty)
 
 
 @inlined
@@ -235,20 +250,47 @@ def _fill_sound(
 
 @inlined
 def refill(table: Table, grid: Grid, variants: Variants, state: State, d: int) -> None:
-    """Reservoirs, where a year begins."""
+    """The yearly limits, where a year begins."""
     for v in range(len(variants.shape) if table.is_new_year[d] else 0):
         for s in range(grid.reservoirs):
-            state.level[v, s] = variants.size[v, s]
+            if grid.inflow_shape[s] < 0:
+                state.level[v, s] = variants.size[v, s]
 
 
 @inlined
-def _give(grid: Grid, state: State, z: int, rows: int) -> float:
-    """Of what is on `offer` in a zone all day, it and then its neighbours take what they need.
-    Gives the MW taken, summed over the rows."""
-    offer, need, given = state.offer, state.need[z], 0.0
+def _flow(
+    table: Table, grid: Grid, variants: Variants, state: State, v: int, d: int, gives: float
+) -> None:
+    """Takes the reservoirs through a day in which they give what is `given`, times `gives`."""
+    first, end = table.day_start[d], table.day_start[d + 1]
+    for s in range(grid.reservoirs):
+        inflow, size = table.step * variants.inflow[v, s], variants.size[v, s]
+        shape, given = table.shapes[max(grid.inflow_shape[s], 0), first:end], state.given[s]
+        level, gained, lost, step = state.level[v, s], 0.0, 0.0, table.step * gives
+        for t in range(len(shape)):
+            gained, lost = gained + inflow * shape[t], lost + step * given[t]
+        if level + gained <= size:
+            level += gained - lost
+        else:
+            for t in range(len(shape)):
+                level = min(level + (inflow * shape[t] - step * given[t]), size)
+        state.level[v, s] = level
+
+
+@inlined
+def rest(table: Table, grid: Grid, variants: Variants, state: State, d: int, count: int) -> None:
+    """A day on which no store is needed."""
+    for v in range(count if grid.has_inflow else 0):
+        _flow(table, grid, variants, state, v, d, 0.0)
+
+
+@inlined
+def _give(grid: Grid, state: State, z: int, rows: int) -> None:
+    """Of what is on `offer` in a zone all day, it and then its neighbours take what they need."""
+    offer, need = state.offer, state.need[z]
     for t in range(rows):
         own = min(need[t], offer[t])
-        need[t], offer[t], given = need[t] - own, offer[t] - own, given + own
+        need[t], offer[t] = need[t] - own, offer[t] - own
     for n in range(len(grid.arrives)):
         if grid.ends[n, 0] == z or grid.ends[n, 1] == z:
             need, room = (
@@ -258,20 +300,19 @@ def _give(grid: Grid, state: State, z: int, rows: int) -> float:
             for t in range(rows):
                 own = min(need[t] / grid.arrives[n], offer[t], room[t])
                 need[t], room[t] = need[t] - own * grid.arrives[n], room[t] - own
-                offer[t], given = offer[t] - own, given + own
-    return given
+                offer[t] -= own
 
 
 @inlined
 def _meet_from_reservoirs(
     step: float, grid: Grid, variants: Variants, state: State, v: int, rows: int
 ) -> bool:
-    """A whole day at once, if reservoirs that are far from empty meet all its load.
+    """Fills `given` for a whole day at once, if reservoirs far from empty meet all its load.
 
     They keep one order for the day, which the next days even out. False where they cannot, or where
     a surplus might cross more than one line.
     """
-    row, first, is_met = state.row, len(state.need), False
+    row, first = state.row, len(state.need)
     for slot in range(first):
         sign = -1.0 if slot < grid.zones else 1.0
         for t in range(rows):
@@ -286,23 +327,25 @@ def _meet_from_reservoirs(
                 return False
     _line_up(variants, state, v, 0, grid.reservoirs)
     for s in range(grid.reservoirs):
-        state.given[s] = 0.0
+        for t in range(rows):
+            state.given[s, t] = 0.0
+    ample = (_AMPLE_HOURS if grid.reservoirs > 1 else 24) + step
     for _ in range(grid.reservoirs):
         s, left = _next(row, 0, grid.reservoirs, 1.0), 0.0
-        if state.level[v, s] <= (_AMPLE_HOURS + step) * variants.power[v, s]:
+        if state.level[v, s] <= ample * variants.power[v, s]:
             return False
         for t in range(rows):
             state.offer[t] = state.day[first + s, t] + variants.mw[v, first + s] * state.sound[t]
-        state.given[s] = _give(grid, state, grid.store_zone[s], rows)
+            state.given[s, t] = state.offer[t]
+        _give(grid, state, grid.store_zone[s], rows)
+        for t in range(rows):
+            state.given[s, t] -= state.offer[t]
         for z in range(grid.zones):
             for t in range(rows):
                 left += state.need[z, t]
         if left <= NONE:
-            is_met = True
-            break
-    for s in range(grid.reservoirs if is_met else 0):
-        state.level[v, s] -= step * state.given[s]
-    return is_met
+            return True
+    return False
 
 
 @inlined
@@ -322,25 +365,34 @@ def _dispatch_rows(
     while tight < rows and _least_spare(grid, state, tight) >= -NONE:
         tight += 1
     for t in range(rows):
-        state.trace[0, t] = state.trace[1, t] = 0.0
+        state.trace[0, t] = state.trace[1, t] = state.trace[2, t] = 0.0
     for v in range(count):
-        if tight == rows and state.is_full[v]:
-            continue
-        _fill_sound(table, units, variants, out, state, v, d)
-        if (
+        is_idle = tight == rows and state.is_full[v]
+        if not is_idle:
+            _fill_sound(table, units, variants, out, state, v, d)
+        if is_idle or (
             grid.reservoirs
             and state.is_full[v]
             and _meet_from_reservoirs(table.step, grid, variants, state, v, rows)
         ):
+            if grid.has_inflow or not is_idle:
+                _flow(table, grid, variants, state, v, d, 1.0 - is_idle)
+                _note_room(grid, variants, state, v)
             continue
-        for t in range(tight if state.is_full[v] else 0, rows):
-            if state.is_full[v] and _least_spare(grid, state, t) >= -NONE:
+        for t in range(tight if state.is_full[v] and not grid.has_inflow else 0, rows):
+            if state.is_full[v] and not grid.has_inflow and _least_spare(grid, state, t) >= -NONE:
                 continue
             for slot in range(len(row.power)):
                 row.power[slot] = state.day[slot, t] + variants.mw[v, slot] * state.sound[t]
-            short, given = _dispatch_row(table.step, grid, variants, state, v)
+            for s in range(grid.reservoirs * grid.has_inflow):
+                shape = table.shapes[max(grid.inflow_shape[s], 0), table.day_start[d] + t]
+                state.level[v, s] += table.step * variants.inflow[v, s] * shape
+            short, given, empty = _dispatch_row(table.step, grid, variants, state, v)
+            for s in range(grid.reservoirs * grid.has_inflow):
+                state.level[v, s] = min(state.level[v, s], variants.size[v, s])
+            _note_room(grid, variants, state, v)
             if v == 0:
-                state.trace[0, t], state.trace[1, t] = short, given
+                state.trace[0, t], state.trace[1, t], state.trace[2, t] = short, given, empty
             if short:
                 state.short[v, 0] += 1.0
                 state.short[v, 1] = 1.0
@@ -385,6 +437,7 @@ def dispatch_day(
     for v in range(count):
         state.short[v, 0] = state.short[v, 1] = state.short[v, 2] = 0.0
     if all_full(state, count) and is_safe(table, grid, units, out, d):
+        rest(table, grid, variants, state, d, count)
         return False
     _dispatch_rows(table, grid, units, variants, out, state, d, count)
     return True

@@ -12,9 +12,9 @@ from numpy.random import Generator
 
 from ...case.schema import Flags, Floats, Ints
 from ...parallel.compiling import compiled, inlined
-from ..arrays import Draws, Grid, Risk, Table, Tally, Units, Variants
+from ..arrays import Draws, Grid, Risk, Runs, Table, Tally, Units, Variants
 from .chances import fill_help, spare_bin
-from .dispatch import State, all_full, dispatch_day, is_safe, new_state, refill, set_levels
+from .dispatch import State, all_full, dispatch_day, is_safe, new_state, refill, rest, set_levels
 from .outages import (
     Outages,
     chances_later,
@@ -22,6 +22,7 @@ from .outages import (
     draw_between,
     draw_broken,
     draw_onwards,
+    log_odds,
     lost_between,
     no_outages,
 )
@@ -31,6 +32,7 @@ _DEEPER = 3  # bins, so that a tilt above 1 also raises a day that has nothing t
 # Of a year's days drawn: those spread evenly, so that none is left out; and those given to the days
 # on which its run was short, in case the chances have missed a cause.
 _EVEN, _SEEN = 0.02, 0.05
+_TILTED = 0.7  # of the runs through a year in which water binds. The others bound the weights
 
 
 @inlined
@@ -40,19 +42,33 @@ def _run_year(
     grid: Grid,
     units: Units,
     variants: Variants,
+    runs: Runs,
     draws: Draws,
     out: Outages,
     state: State,
-    first: int,
-    end: int,
+    year: int,
     levels: Floats,
     was_short: Flags,
     entries: Ints,
-) -> None:
-    """Fills `levels` [day from the first, variant, store] with those at each day's start, and
-    `entries` with the outages that it `used`, which are none if it was calm."""
+) -> float:
+    """Fills `levels` [day of the run, variant, store] with those at each day's start, and `entries`
+    with the outages that it `used`, which are none if it was calm. Gives the run's weight."""
     count, drawn, out.used[1] = len(variants.shape) if draws.is_tied else 1, -1, 0
-    set_levels(grid, variants, state, variants.size, count)
+    first, end, window, odds = (
+        runs.first_day[year],
+        draws.year_start[year + 1],
+        runs.window[year],
+        0.0,
+    )
+    is_tilted = window[1] > 0 and random.random() < _TILTED
+    spells = runs.spells[year]
+    tilted = Units(
+        units.number, units.mw, units.slot, units.shape, units.rate, spells[0], spells[1]
+    )
+    for v in range(count):
+        for s in range(len(grid.store_zone)):
+            levels[0, v, s] = runs.fullness[year, s] * variants.size[v, s]
+    set_levels(grid, variants, state, levels[0], count)
     for d in range(first, end):
         refill(table, grid, variants, state, d)
         for v in range(count):
@@ -61,20 +77,31 @@ def _run_year(
         was_short[d - first], entries[d - first, 0] = False, -1
         if d >= drawn:
             if grid.least[d] >= draws.calm and all_full(state, count):
+                rest(table, grid, variants, state, d, count)
                 continue
             if d == drawn:
                 count_broken(table.day_start[d], out)
             else:
                 draw_broken(random, units, out)
             drawn, out.used[0] = min(d + _DAYS_AT_ONCE, end), out.used[1]
-            draw_onwards(random, units, table.day_start[d], table.day_start[drawn], out)
+            at, last, is_within = (
+                table.day_start[d],
+                table.day_start[drawn],
+                window[0] <= d < window[1],
+            )
+            draw_onwards(random, tilted if is_tilted and is_within else units, at, last, out)
+            if is_within:
+                odds += log_odds(units, runs.odds[year], at, last, out)
         entries[d - first, 0], entries[d - first, 1] = out.used[0], out.used[1]
         dispatch_day(table, grid, units, variants, out, state, d, count)
         was_short[d - first] = state.short[0, 1] > 0
+    return 1 / (1 + _TILTED * math.expm1(min(odds, 100.0)))
 
 
 @inlined
 def _judge_days(
+    table: Table,
+    grid: Grid,
     risk: Risk,
     variants: Variants,
     run_up: int,
@@ -83,6 +110,7 @@ def _judge_days(
     end: int,
     levels: Floats,
     level: Floats,
+    inflow: Floats,
     given: Floats,
     bins: Ints,
     chances: Floats,
@@ -97,8 +125,14 @@ def _judge_days(
             now, before = levels[d - lead, 0, s], levels[max(d - run_up, lead) - lead, 0, s]
             own = max(min(now, 2 * now - before), 0) if risk.is_carried[s] else variants.size[0, s]
             is_changed, level[s] = is_changed or own != level[s], own
+        for s in range(grid.reservoirs * grid.has_inflow):
+            own = (
+                variants.inflow[0, s]
+                * table.shapes[max(grid.inflow_shape[s], 0), table.day_start[d]]
+            )
+            is_changed, inflow[s] = True, own
         if is_changed:
-            fill_help(risk, variants, level, given)
+            fill_help(risk, variants, level, inflow, given)
         chances[d - first] = 0.0
         for r in range(len(given)):
             bins[d - first, r, 0], bins[d - first, r, 1] = spare_bin(risk, given, r, d)
@@ -207,7 +241,8 @@ def _run_days(
         if dispatch_day(table, grid, units, variants, out, state, d, count) and trace.size:
             before = table.day_start[d] - table.day_start[start]
             for t in range(table.day_start[d + 1] - table.day_start[d]):
-                trace[0, before + t], trace[1, before + t] = state.trace[0, t], state.trace[1, t]
+                for line in range(len(trace)):
+                    trace[line, before + t] = state.trace[line, t]
 
 
 @inlined
@@ -234,29 +269,68 @@ def simulate(
     units: Units,
     variants: Variants,
     risk: Risk,
+    runs: Runs,
     draws: Draws,
     tally: Tally,
 ) -> None:
     """Fills the tally. Where no unit can fail, every day that is short counts once."""
     state, out = new_state(table, grid, variants), no_outages(units, draws.most_outages)
-    year, entries = no_outages(units, draws.most_in_year), np.zeros((366 + draws.lead, 2), np.int64)
-    count, stores = variants.size.shape
-    days, is_exact, traced = 366 + draws.lead, len(units.mw) == 0, 0
-    levels, was_short = np.zeros((days, count, stores)), np.zeros(days, np.bool_)
-    level, given, nothing = np.zeros(stores), np.zeros(risk.stretch.shape), np.zeros((2, 0))
+    levels, (days, count, stores) = tally.levels, tally.levels.shape
+    year, entries = no_outages(units, draws.most_in_year), np.zeros((days, 2), np.int64)
+    is_exact, traced, was_short = len(units.mw) == 0, 0, np.zeros(days, np.bool_)
+    level, inflow = np.zeros(stores), np.zeros(stores)
+    given, nothing = np.zeros(risk.stretch.shape), np.zeros((3, 0))
     bins, chances = np.zeros((366, len(given), 2), np.int64), np.zeros(366)
     system, weight = (table, grid, units, variants), 0.0
-    for n in range(len(draws.first_day)):
-        first, end = draws.first_day[n], draws.end_day[n]
-        lead = max(first - draws.lead, 0)
-        _run_year(random, *system, draws, year, state, lead, end, levels, was_short, entries)
+    lasting = Variants(
+        variants.lasting,
+        variants.shape,
+        variants.joins,
+        variants.size,
+        variants.power,
+        variants.charging,
+        variants.inflow,
+        variants.lasting,
+    )
+    for n, y in enumerate(draws.year):
+        lead, first, end = runs.first_day[y], draws.year_start[y], draws.year_start[y + 1]
+        run_weight = _run_year(
+            random,
+            table,
+            grid,
+            units,
+            lasting,
+            runs,
+            draws,
+            year,
+            state,
+            y,
+            levels,
+            was_short,
+            entries,
+        )
+        if not draws.most_days:
+            continue
         total = _judge_days(
-            risk, variants, draws.run_up, lead, first, end, levels, level, given, bins, chances
+            table,
+            grid,
+            risk,
+            variants,
+            draws.run_up,
+            lead,
+            first,
+            end,
+            levels,
+            level,
+            inflow,
+            given,
+            bins,
+            chances,
         )
         seen = was_short[first - lead : end - lead].sum()
-        wanted = min(math.ceil(draws.density * (total + seen * _SEEN)), draws.most_days)
+        tally.chances[n], due = run_weight * (total + seen * _SEEN), random.random()
+        wanted = min(math.ceil(draws.density * tally.chances[n]), draws.most_days)
         scale = (1 - _EVEN - _SEEN * (seen > 0)) / total
-        tally.chances[n], due = total + seen * _SEEN, random.random()
         for d in range(first, end):
             expected = 1.0 * was_short[d - lead]
             if not is_exact:
@@ -290,6 +364,7 @@ def simulate(
                         break
                     if turn == 1:
                         weight = 1.0 if is_exact else 1 / (expected * _likelier(*own, out))
+                        weight *= run_weight
                         _add(state.short, weight, tally.sums[n])
                         tally.counts[n, 1] += 1
                     if is_traced:

@@ -23,6 +23,7 @@ class Row(NamedTuple):
     via: Ints  # [zone]: that path's last line
     left: Floats  # [store]: its hours, or −1 once it has had its turn
     lent: Floats  # [zone]: what reservoirs have put up for charging
+    intake: Floats  # [store]: the MW at which it can still charge
 
 
 @inlined

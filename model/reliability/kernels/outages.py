@@ -147,3 +147,16 @@ def lost_between(first: int, end: int, mw: Floats, out: Outages) -> float:
     for n in range(out.used[0], out.used[1]):
         lost += mw[out.group[n]] * (max(out.start[n], first) < min(out.end[n], end))
     return lost
+
+
+@inlined
+def log_odds(units: Units, odds: Floats, at: int, last: int, out: Outages) -> float:
+    """How much likelier a tilt with these `Runs.odds` makes the outages from row `at` to `last`."""
+    total = 0.0
+    for g in range(len(units.mw)):
+        total -= (last - at) * units.number[g] * odds[2, g]
+    for n in range(out.used[0], out.used[1]):
+        g, start, end = out.group[n], out.start[n], out.end[n]
+        total += odds[0, g] * (min(end, last + 1) - max(start, at + 1))
+        total += odds[1, g] * (int(end > last) - int(start <= at))
+    return total

@@ -23,7 +23,7 @@ _WIDEST_TIE = 10  # so that a penalty does not swamp the others
 # The hours imply all but the last. CVaR's rows have room of their own, so they are priced instead.
 _NOT_ROWS = (
     *("power_balance", "heat_balance", "demand_side_limit", "sale_limit", "premium_range"),
-    "tail",
+    *("purchase_steps", "store_flows", "tail"),
 )
 
 
@@ -163,7 +163,9 @@ class Nodes:
         if rows[:, hour.plain : hour.totals].any():
             raise Unrepresentable("A yearly row limits a total that has hourly weights.")
         most = np.maximum(rows[:, : hour.plain], 0) * (hour.limits[: hour.plain] @ drivers)
-        reach = np.where(is_output, most.max(axis=1), most.sum(axis=1))
+        step = hour.columns["technology"][: hour.plain] // self.tree.shape[2]  # its uses share one
+        shared = sum(most[:, step == n].max(axis=1) for n in np.unique(step))
+        reach = np.where(is_output, shared, most.sum(axis=1))
         tightest: dict[bytes, tuple[float, int]] = {}
         for at in np.flatnonzero(reach > limits + _ROUNDING * (1 + reach)).tolist():
             size = np.abs(rows[at, : hour.plain]).max()

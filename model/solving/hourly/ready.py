@@ -21,7 +21,7 @@ _BUILT_IN_STORES = 2  # what is compiled ahead, while no case is known
 
 def _example(stores: int) -> NodeTask:
     """Unserved power and heat, a plant with a yearly limit, and stores of power."""
-    own = [Store(2 + s, 0, 3 + s, 3 + stores + s, 3 + 2 * stores + s, 1) for s in range(stores)]
+    own = [Store(2 + s, 0, 3 + s, 3 + stores + s, 3 + 2 * stores + s) for s in range(stores)]
     names = ["unserved_power", "unserved_heat", "power"]
     names += [name for name in ("power", "charge", "level") for _ in own]
     matrix, shapes = np.zeros((2 + stores, len(names))), np.ones((2, KERNELS_FROM))
@@ -51,7 +51,7 @@ def _rehearse_quick() -> None:
     solve_node(task := _example(stores=1))
     solve_node(replace(task, estimate=None))  # which goes on to a dispatch
     quick = QuickDispatch(NodeProblem(task), 1)
-    merit_order.price_curves(quick.lp, 1.0, quick.curves)
+    merit_order.price_curves(quick.lp, 1.0, 1.0, quick.curves)
 
 
 def _rehearse_exact(stores: int) -> None:

@@ -42,31 +42,33 @@ def node_hours(plan: Plan, year: int, scenario: str | None) -> pd.DataFrame:
     (task,) = nodes.tasks(x, program.objective, _GAP, np.array([t]), audit=True)
     task = replace(task, keep_hours=True, limits=task.limits + 1e-6)
     priced = result = solve_node(task)
-    planned = x[own[: task.hour.plain]]
+    at = task.hour.columns[: task.hour.plain]
+    k, is_zone = at["technology"], task.hour.is_unserved[: len(at)]
+    k = np.where(is_zone, k, k % tree.shape[2])  # a market's steps make one total
+    sums = np.unique((at["family"] == at["family"][:, None]) & (k == k[:, None]), axis=0)[::-1]
+    planned = sums @ x[own[: len(at)]]
     room, held = _SAME * task.peak, np.zeros(len(planned), dtype=bool)
     while not held.all():
         over = np.full(len(planned), np.inf)
         if result.values is not None:
-            over = result.values[: len(planned)] - planned
+            over = sums @ result.values[: len(at)] - planned
         if not (over[~held] > room).any():
             break
         held |= over > _MARGIN * room
-        result = solve_node(_held_to(task, held, planned + _MARGIN * room))
+        result = solve_node(_held_to(task, sums, held, planned + _MARGIN * room))
     if result.flows is None or task.audit is None:
         raise SolverError(f"The plan's hours of {year} could not be worked out again.")
     weight = case.settings.cost_weight * alone.discount[t]
     to_money = nodes.typical(program.objective[own]) * nodes.scale.price / (weight or np.nan)
-    prices = (
-        priced.prices
-        if priced.prices is not None
-        else np.full((len(task.hour.balances), 1), np.nan)
-    )
-    return hour_table(task.audit, result.flows, prices * to_money)
+    hour = task.hour
+    duals = np.full((len(hour.rows), 1), np.nan) if priced.prices is None else priced.prices
+    values = {hour.columns["technology"][s.level]: -to_money * duals[s.row] for s in hour.stores}
+    return hour_table(task.audit, result.flows, to_money * duals[hour.balances], values)
 
 
-def _held_to(task: NodeTask, held: Flags, most: Floats) -> NodeTask:
+def _held_to(task: NodeTask, sums: Flags, held: Flags, most: Floats) -> NodeTask:
     """Where several dispatches are about as good, one with the plan's totals."""
-    rows, limits = np.eye(len(most), len(task.cost))[held], most[held]
+    rows, limits = sums[held] @ np.eye(sums.shape[1], len(task.cost)), most[held]
     if not held.all():  # or else they imply the node's own rows, as the plan meets those
         rows, limits = np.vstack([task.rows, rows]), np.append(task.limits, limits)
     multipliers = np.zeros(len(limits))

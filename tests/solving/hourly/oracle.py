@@ -22,6 +22,8 @@ OUTPUTS = "power", "electric_heat", "cogeneration", "heat", "sent", "sent_back"
 IMPLIED = (
     b"premium_range",
     b"sale_limit",
+    b"purchase_steps",
+    b"store_flows",
     b"demand_side_limit",
 )  # by the hours, so they are left out
 
@@ -70,69 +72,90 @@ class Whole:
         self.lower.append(0)
         self.upper.append(0)
 
-    def add_limit(
-        self, amounts: Iterable[Ints], share: Floats | float, s: int, t: int, k: int
-    ) -> None:
-        """Σ amounts ≤ share × MW(t)."""
-        tree, tech, per_mw = self.tree, self.tree.technologies[k], share * self.scale.megawatt
+    def add_limit(self, amounts: Iterable[Ints], shares: dict[int, Any], s: int, t: int) -> None:
+        """Σ amounts ≤ Σ share × MW(t), with `shares` by technology."""
+        tree, most = self.tree, 0.0
         terms: list[Term] = [(columns, 1.0) for columns in amounts]
-        newest = t - tech.lead_time
-        for family, year, factor in (
-            ("ordered", newest, -per_mw * tech.block_size),
-            ("ordered", newest - tech.lifetime, per_mw * tech.block_size),
-            ("closed", t, share),
-        ):
-            if year >= 0 and (key := (family, tree.order_owner[s, year], year, k)) in self.column:
-                terms.append((self.column[key], factor))
-        self.add_rows(terms, -math.inf, per_mw * tree.capacity[s, t, k])
+        for k, share in shares.items():
+            tech, per_mw = tree.technologies[k], share * self.scale.megawatt
+            newest, there = t - tech.lead_time, per_mw * tree.capacity[s, t, k]
+            for family, year, factor in (
+                ("ordered", newest, -per_mw * tech.block_size),
+                ("ordered", newest - tech.lifetime, per_mw * tech.block_size),
+                ("closed", t, share),
+                ("open", t, -there),
+            ):
+                key = family, tree.order_owner[s, max(year, 0)], year, k
+                if key in self.column:
+                    terms.append((self.column[key], factor))
+            most = most + there * (key not in self.column)
+        self.add_rows(terms, -math.inf, most)
 
     def add_year(self, s: int, t: int) -> None:
         tree, settings = self.tree, self.tree.settings
         given: dict[tuple[str, str], list[Term]] = defaultdict(list)
+        count = len(tree.technologies)
         for k, tech in enumerate(tree.technologies):
-            keys = {name: (name, s, t, k) for name in OUTPUTS}
-            made = {
-                n: self.add_columns(self.column[y]) for n, y in keys.items() if y in self.column
-            }
-            if not made:
-                continue
-            gamma = tech.power_share or 0
+            steps = [k, k + count, k + 2 * count] if tech.price_impact else [k]
+            parts = {j: p for j, p in enumerate(tree.technologies) if p.part_of == tech.technology}
+            is_store = not tech.part_of and (tech.storage_hours or parts)
             here, there = (tech.zone, tech.to_zone) if tree.has_zones else ("", "")
-            for name, start, end in ("sent", here, there), ("sent_back", there, here):
-                if name in made:
-                    given["power", start].append((made[name], -1))
-                    given["power", end].append((made[name], tech.efficiency))
-            for name, power, heat in (
-                ("power", 1, 0),
-                ("electric_heat", 0, settings.electric_heat_efficiency),
-                ("cogeneration", gamma, 1 - gamma),
-                ("heat", -tech.power_use, 1),
-            ):
-                if name in made:
-                    given["power", here].append((made[name], power))
-                    given["heat", here].append((made[name], heat))
-            if tech.demand_side:
-                given["saved", here].append((made["power"], 1))
-            weather = tree.availability[s, t, k] * self.shape(tech.profile)
+            gamma, weather = (
+                tech.power_share or 0,
+                tree.availability[s, t, k] * self.shape(tech.profile),
+            )
             ready = min(tech.ready_share, 1 - tech.outage_rate) * self.series.get(
                 tech.ready_profile, 1
             )
-            self.add_limit(made.values(), weather if tech.profile else ready, s, t, k)
-            sold = []
-            if tech.sale_share:
-                sold = [self.add_columns(self.column["sold", s, t, k])]
-                self.add_limit(sold, tech.sale_share * ready, s, t, k)
-                given["power", here].append((sold[0], -1))
-            for name, amounts in ("output_premium", made.values()), ("sold_premium", sold):
+            outputs, sold = [], []
+            for step in steps:
+                keys = {name: (name, s, t, step) for name in OUTPUTS}
+                made = {
+                    n: self.add_columns(self.column[y]) for n, y in keys.items() if y in self.column
+                }
+                for name, start, end in ("sent", here, there), ("sent_back", there, here):
+                    if name in made:
+                        given["power", start].append((made[name], -1))
+                        given["power", end].append((made[name], tech.efficiency))
+                for name, power, heat in (
+                    ("power", 1, 0),
+                    ("electric_heat", 0, settings.electric_heat_efficiency),
+                    ("cogeneration", gamma, 1 - gamma),
+                    ("heat", -tech.power_use, 1),
+                ):
+                    if name in made:
+                        given["power", here].append((made[name], power))
+                        given["heat", here].append((made[name], heat))
+                outputs += made.values()
+                share = weather if tech.profile and not is_store else ready / len(steps)
+                self.add_limit(made.values(), {k: share}, s, t)
+                if tech.sale_share:
+                    sold.append(self.add_columns(self.column["sold", s, t, step]))
+                    self.add_limit(sold[-1:], {k: tech.sale_share * ready / len(steps)}, s, t)
+                    given["power", here].append((sold[-1], -1))
+            if tech.demand_side:
+                given["saved", here].append((made["power"], 1))
+            for name, amounts in ("output_premium", outputs), ("sold_premium", sold):
                 if tech.price_profile and amounts:
                     beyond = self.shape(tech.price_profile) - 1
                     self.add_mean(self.column[name, s, t, k], amounts, beyond)
-            if tech.storage_hours:
+            if is_store and made:
                 charge, level, step = self.add_columns(), self.add_columns(), settings.step_hours
                 given[tech.output, here].append((charge, -1))
-                self.add_limit([charge], tech.ready_share, s, t, k)
-                self.add_limit([level], tech.storage_hours, s, t, k)
-                flows = (charge, -step * tech.efficiency), (made[tech.output], step)
+                every, usual = {k: tech} | parts, {j: not p.storage_hours for j, p in parts.items()}
+                usual[k] = not tech.profile
+                shares = {
+                    j: usual[j] if p.charge_share is None else p.charge_share
+                    for j, p in every.items()
+                }
+                self.add_limit(
+                    [charge], {j: shares[j] * p.ready_share for j, p in every.items()}, s, t
+                )
+                self.add_limit([level], {j: p.storage_hours for j, p in every.items()}, s, t)
+                flows = [(charge, -step * tech.efficiency), (made[tech.output], step)]
+                if tech.profile:
+                    flows.append((self.add_columns(self.column["inflow", s, t, k]), -step))
+                    self.add_limit([flows[-1][0]], {k: weather}, s, t)
                 self.add_rows([(level, 1), (np.roll(level, 1), -1), *flows], 0, 0)
         for (carrier, zone), load in self.loads(s, t).items():
             load, z = load / self.scale.energy, tree.zone_names.index(zone)

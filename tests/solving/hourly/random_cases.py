@@ -185,3 +185,80 @@ def random_demand_side(seed):
     cut = tech("Cut", capacity=1.4 * gas.capacity, cost=gas.cost / 4, **own)
     shift = tech("Shift", capacity=gas.capacity, storage_hours=3, efficiency=0.95, **own)
     return replace(case, technologies=(*case.technologies, cut, shift))
+
+
+def random_format_4(seed):
+    """`random_network` with at most one of its stores, deep markets, and some of: a reservoir,
+    hydrogen in parts, a conversion and a single unit."""
+    case, random = random_network(seed), np.random.default_rng([seed, 4])
+
+    def pick(*values):
+        return values[random.integers(len(values))]
+
+    coal, gas, *others = (
+        t for t in case.technologies if t.technology[:5] != "Store" or t.technology == "Store 1"
+    )
+    size, money, rows = gas.capacity / 50, gas.cost / 60, case.hours.rows
+    zones = [zone.zone for zone in case.zones] or [""]
+
+    def new(name, build_cost, **columns):
+        blocks = {"block_size": 10 * size, "max_blocks": pick(3, 9), "lifetime": 25}
+        return tech(name, build_cost=build_cost * money, zone=pick(*zones), **blocks, **columns)
+
+    fleet = [
+        replace(t, price_impact=money * pick(0, 10, 60)) if t.sale_share else t for t in others
+    ]
+    branches = case.branches
+    if seed % 4:
+        dam = {
+            "capacity": size * pick(0, 40, 120),
+            "availability": pick(0.15, 0.4, 0.9),
+            "storage_hours": pick(1, 8, 60, 2000),
+            "charge_share": pick(None, None, 0.5),
+            "efficiency": pick(1, 0.75),
+            "ready_share": pick(1, 0.9),
+            "cost": money * pick(0, 3),
+            "variable": pick(False, True),
+            "clean": pick(None, False),
+        }
+        fleet.append(new("Dam", 2500, profile="inflow", **dam))
+        fleet += pick(
+            [],
+            [new("Higher dam", 60, part_of="Dam", storage_hours=10)],
+            [new("Pumps", 100, part_of="Dam")],
+        )
+        branches += tuple(
+            replace(b, parameter="availability", technology="Dam", level=0.6) for b in branches[:1]
+        )
+    if seed % 4 in (0, 3):
+        turbine = {
+            "capacity": size * pick(0, 0, 20),
+            "charge_share": 0,
+            "efficiency": pick(0.35, 0.6),
+        }
+        fleet += [
+            new("Turbine", pick(100, 400), **turbine),
+            new("Electrolyser", pick(50, 300), part_of="Turbine", ready_share=pick(1, 0.9)),
+            new("Cavern", pick(5, 100), part_of="Turbine", storage_hours=pick(5, 100)),
+        ]
+    if pick(True, False):
+        coal = replace(coal, can_close=True, unit_size=pick(None, coal.capacity))
+        fleet.append(
+            new("Conversion", pick(100, 600), replaces="Coal", cost=35 * money, emission_rate=0.1)
+        )
+    if pick(True, False):
+        unit = {"capacity": 30 * size, "unit_size": 30 * size, "zone": pick(*zones)}
+        fleet.append(
+            tech(
+                "Unit",
+                cost=40 * money,
+                can_close=True,
+                existing_fixed_cost=money * pick(40, 150),
+                **unit,
+            )
+        )
+    inflow = np.exp(np.sin(2 * np.pi * np.arange(rows) / rows) + random.normal(0, 0.3, rows))
+    case = replace(case, technologies=(coal, gas, *fleet), branches=branches)
+    if rows > 100:  # HiGHS alone would take minutes
+        case = case.with_settings(whole_blocks=False)
+    return with_hours(case, **case.hours.columns, inflow=inflow * (random.random(rows) > 0.1))

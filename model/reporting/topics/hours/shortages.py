@@ -12,8 +12,9 @@ from ....results.hours.calendar import Calendar, simulated_calendar
 from ....studies.reliability import Events
 from ...content import Chart, Item, Note, Trace
 from ...palette import BLUE, GREY, ORANGE, UNSERVED
-from ...words import Units
+from ...words import Units, percent
 
+_NOISE = 1e-9  # of the load
 _LENGTHS = (0, 1, 2, 4, 8, 24, np.inf)  # hours
 
 
@@ -81,18 +82,19 @@ def _sizes(events: Events, step: float) -> list[Chart]:
 
 
 def _worst(plan: Plan, events: Events, calendar: Calendar) -> Chart:
-    unit, step, (load, given, short) = Units.of(plan.case).power, calendar.step, events.worst
+    unit, step, (load, given, short, empty) = Units.of(plan.case).power, calendar.step, events.worst
     dates, x = calendar.dates, np.arange(len(load)) * step
     assert dates is not None
     parts = (
         ("Served by plant", load - given - short, GREY, ""),
         ("Served by stores", given, ORANGE, ""),
-        ("Not served", short, UNSERVED, "x"),
+        ("Not served: too little power", short - empty, UNSERVED, "x"),
+        ("Not served: no energy left", empty, UNSERVED, "/"),
     )
     traces = [
         Trace(name, x, (mw / unit.size).round(3), colour, "area", pattern=pattern)
         for name, mw, colour, pattern in parts
-        if mw.any()
+        if mw.max() > _NOISE * load.max()
     ]
     ticks = {
         float(x[n]): f"{calendar.day(events.start + n)} {dates[events.start + n]:%H:%M}"
@@ -107,8 +109,27 @@ def _worst(plan: Plan, events: Events, calendar: Calendar) -> Chart:
     return Chart("risk_worst", title, text, "Time", unit.name, traces, stacked=True, ticks=ticks)
 
 
+def _cause(plan: Plan, events: Events) -> Note:
+    share = round(events.energy_share, 2)
+    dams = any(tech.is_reservoir for tech in plan.case.technologies)
+    what = "reservoirs, stores and limited plants" if dams else "stores and limited plants"
+    if share > 0.5:
+        return Note(
+            f"This is a shortage of energy: {percent(share)} of what is short comes while {what} "
+            "have run out. Anything that makes energy in the time before helps; more turbines on "
+            "the same store do not."
+        )
+    text = f"This is a shortage of power: {percent(1 - share)} of what is short would be so"
+    return Note(f"{text} even if {what} never ran out. MW that are there in those hours help.")
+
+
 def event_items(plan: Plan, found: list[Events]) -> list[Item]:
     if not found:
         return [Note("No shortage came up in the simulation of this year.", "info")]
     calendar, step = simulated_calendar(plan.case), plan.case.settings.step_hours
-    return [_when(found[0], calendar), _worst(plan, found[0], calendar), *_sizes(found[0], step)]
+    return [
+        _cause(plan, found[0]),
+        _when(found[0], calendar),
+        _worst(plan, found[0], calendar),
+        *_sizes(found[0], step),
+    ]

@@ -26,8 +26,8 @@ class Curves(NamedTuple):
     """A balance's price in each hour, as a store goes from full discharge to full charge.
 
     Hour h has the steps from `starts[h]` up to `starts[h + 1]`, by rising price. Their `lengths`
-    are in units of output, and add up to twice the store's power. Of equal prices, that of the
-    hour with the greater `tightness`, from 0 to 1, counts as a trace dearer.
+    are in units of output, and add up to the store's power and charging. Of equal prices, that
+    of the hour with the greater `tightness`, from 0 to 1, counts as a trace dearer.
     """
 
     starts: Ints
@@ -37,9 +37,13 @@ class Curves(NamedTuple):
 
 
 class StoreTerms(NamedTuple):
-    """`power` limits charge and discharge, and `size` the level, in rows' worth of discharge."""
+    """`power` limits discharge, and `size` the level, in rows' worth of discharge. `inflow` is
+    the most in each hour, and is empty for a store that has none."""
 
     power: float
+    charging: float
     size: float
     efficiency: float
     discharge_cost: float
+    inflow: Floats
+    inflow_cost: float

@@ -87,8 +87,8 @@ def dispatch(lp: HourLp, weight: float, flows: Floats) -> tuple[Floats, float]:
 
 
 @compiled
-def price_curves(lp: HourLp, power: float, out: Curves) -> None:
-    """Fills `out` with the steps of the merit order that lie within ±power of each hour's load."""
+def price_curves(lp: HourLp, power: float, charging: float, out: Curves) -> None:
+    """Fills `out` with the steps of the merit order from each hour's load − power to + charging."""
     load, columns = _load(lp), len(lp.cost)
     sizes, prices = np.abs(lp.matrix[0, :columns]), lp.cost / lp.matrix[0, :columns]
     order, count = np.argsort(prices, kind="mergesort").astype(np.uint64), np.uint64(0)
@@ -110,10 +110,10 @@ def price_curves(lp: HourLp, power: float, out: Curves) -> None:
         below = power - load[h]  # supply so far, beyond what full discharge leaves to serve
         for k in order:
             above = below + sizes[k] * lp.upper[k, h]
-            length = min(above, 2 * power) - max(below, 0.0)
+            length = min(above, power + charging) - max(below, 0.0)
             out.prices[count], out.lengths[count] = prices[k], length
             count += np.uint64(length > 0)
             below = above
-            if below >= 2 * power:
+            if below >= power + charging:
                 break
     out.starts[len(load)] = count

@@ -199,16 +199,16 @@ def dispatch(
 
 
 @compiled
-def price_curves(lp: HourLp, balance: int, power: float, out: Curves) -> None:
-    """Fills `out` by sweeping the balance's demand over ±power: upwards in one hour and downwards
-    in the next, so that each hour starts near where the last one ended."""
+def price_curves(lp: HourLp, balance: int, power: float, charging: float, out: Curves) -> None:
+    """Fills `out` by sweeping the balance's demand from − power to + charging: upwards in one hour
+    and downwards in the next, so that each hour starts near where the last one ended."""
     s, hours = _new_state(lp), lp.demand.shape[1]
     most_steps, count = len(out.prices) // hours, 0
     for h in range(hours):
         direction = -1.0 if h % 2 else 1.0
-        _solve_hour(lp, s, h, balance, -direction * power)
+        _solve_hour(lp, s, h, balance, charging if h % 2 else -power)
         first = out.starts[h] = count
-        left = 2 * power
+        left = power + charging
         for _ in range(_PIVOTS_PER_COLUMN * len(lp.cost)):
             row, sign, length = -1, 0.0, left
             for i in range(len(s.basic)):

@@ -1,6 +1,6 @@
 """One store's best schedule against hourly price curves, by dynamic programming.
 
-    level(h) = level(h − 1) + efficiency × charge − discharge,   0 ≤ level ≤ size
+    level(h) = level(h − 1) + efficiency × charge + inflow − discharge,   0 ≤ level ≤ size
 
 The least cost of reaching a level by hour h is convex and piecewise linear. It is kept as the
 lowest level that can be reached, and a list of pieces (cost per unit of level, length) by rising
@@ -36,9 +36,11 @@ def _lap(
     level: float,
     levels: Floats,
     values: Floats,
+    taken: Floats,
 ) -> None:
-    """Fills `levels` and `values` for some hours from `first`, starting and ending at `level`."""
-    year, steps = len(levels), curves.starts[-1] + len(levels)
+    """Fills the last three for some hours from `first`, starting and ending at `level`."""
+    year, steps = len(levels), curves.starts[-1] + len(levels) + len(taken)
+    inflow_step = np.empty(len(taken), np.uint64)
     costs, lengths = np.empty(4 * steps), np.empty(4 * steps)  # the old list and the new, in halves
     step_costs, step_lengths, step_starts = np.empty(steps), np.empty(steps), np.empty(steps)
     ends, cuts = np.zeros(hours + 1, np.uint64), np.empty((hours, 2))
@@ -63,6 +65,12 @@ def _lap(
                 step_costs[i - one], step_costs[i] = step_costs[i], step_costs[i - one]
                 step_lengths[i - one], step_lengths[i] = step_lengths[i], step_lengths[i - one]
                 i -= one
+        if len(taken):
+            i, end = end, end + one
+            while i > step and step_costs[i - one] >= store.inflow_cost:
+                step_costs[i], step_lengths[i] = step_costs[i - one], step_lengths[i - one]
+                i -= one
+            step_costs[i], step_lengths[i], inflow_step[h] = store.inflow_cost, store.inflow[h], i
         ends[turn + 1] = end
 
         piece, new, at = old, half - old, lowest - store.power
@@ -99,7 +107,10 @@ def _lap(
             value = min(max(value, cuts[turn, 0]), cuts[turn, 1])
             values[first + turn - (year if first + turn >= year else 0)] = value
     for turn in range(hours - 1, -1, -1):
-        levels[first + turn - (year if first + turn >= year else 0)], gain = level, -store.power
+        row = first + turn - (year if first + turn >= year else 0)
+        levels[row], gain = level, -store.power
+        if len(taken):
+            taken[row] = min(max(level - step_starts[inflow_step[row]], 0.0), store.inflow[row])
         for k in range(ends[turn], ends[turn + 1]):
             gain += min(max(level - step_starts[k], 0.0), step_lengths[k])
         level = min(max(level - gain, 0.0), store.size)
@@ -121,7 +132,9 @@ def _best_cut(levels: Floats, values: Floats, first: int, hours: int) -> tuple[i
 
 
 @compiled
-def _first_cut(curves: Curves, store: StoreTerms, levels: Floats, values: Floats) -> int:
+def _first_cut(
+    curves: Curves, store: StoreTerms, levels: Floats, values: Floats, taken: Floats
+) -> int:
     """Looks around the dearest hour, in ever wider windows."""
     year, dearest, top = len(levels), 0, -_UNBOUNDED
     for h in range(year):
@@ -131,7 +144,7 @@ def _first_cut(curves: Curves, store: StoreTerms, levels: Floats, values: Floats
     while True:
         window = min(window, year)
         first = (dearest - window // 2) % year
-        _lap(curves, store, first, window, store.size / 2, levels, values)
+        _lap(curves, store, first, window, store.size / 2, levels, values, taken)
         last, is_found = _best_cut(levels, values, first, window)
         if is_found or window == year:
             return last
@@ -139,8 +152,11 @@ def _first_cut(curves: Curves, store: StoreTerms, levels: Floats, values: Floats
 
 
 @compiled
-def schedule(curves: Curves, store: StoreTerms, levels: Floats, values: Floats) -> None:
-    """Fills `levels` [hour] for a year that ends as it began, and the `values` of stored energy.
+def schedule(
+    curves: Curves, store: StoreTerms, levels: Floats, values: Floats, taken: Floats
+) -> None:
+    """Fills `levels` [hour] for a year that ends as it began, the `values` of stored energy,
+    and the inflow that is `taken`, which is as long as the store's.
 
     They come holding zeros, or this store's schedule at other prices. The year is cut where the
     store is likely to be empty or full. A cut is right if the value falls there only from an empty
@@ -149,10 +165,10 @@ def schedule(curves: Curves, store: StoreTerms, levels: Floats, values: Floats) 
     year = len(levels)
     last, is_found = _best_cut(levels, values, 0, year)
     if not is_found:
-        last = _first_cut(curves, store, levels, values)
+        last = _first_cut(curves, store, levels, values, taken)
     for _ in range(_MOST_LAPS):
         first, level = (last + 1) % year, levels[last]
-        _lap(curves, store, first, year, level, levels, values)
+        _lap(curves, store, first, year, level, levels, values, taken)
         rise = values[first] - values[last]
         if abs(rise) * (store.size - level if rise > 0 else level) <= _SAME_COST * store.size:
             break
@@ -160,10 +176,10 @@ def schedule(curves: Curves, store: StoreTerms, levels: Floats, values: Floats) 
 
 
 @compiled
-def net_output(levels: Floats, store: StoreTerms, out: Floats) -> None:
+def net_output(levels: Floats, taken: Floats, store: StoreTerms, out: Floats) -> None:
     """Discharge less charge in each hour, for a store that never does both at once."""
     for h in range(len(levels)):
-        fall = levels[h - 1] - levels[h]
+        fall = levels[h - 1] - levels[h] + (taken[h] if len(taken) else 0.0)
         out[h] = fall if fall > 0 else fall / store.efficiency
 
 
@@ -183,7 +199,7 @@ def offer(
     its bids: to charge less, and to discharge more.
     """
     for h in range(len(output)):
-        least, most = max(output[h] - leeway, -store.power), min(output[h] + leeway, store.power)
+        least, most = max(output[h] - leeway, -store.charging), min(output[h] + leeway, store.power)
         demand[h] -= least
         upper[0, h], upper[1, h] = (
             min(most, 0.0) - min(least, 0.0),

@@ -21,14 +21,26 @@ from ..kernels.arrays import Curves, HourLp, StoreTerms
 _LAYER_EDGES = 3  # between the layers of one solve
 _WIDEST_RANGE = 1e4  # of a cut's largest entry over the mean price, beyond which it is scaled down
 _NEGLIGIBLE = 1e-8  # an entry that HiGHS would drop
+_TRACE = 1e-4  # of a store's largest part: so little of another that it alone binds
 _ROUNDING = 1e-14  # double precision, on numbers of about 1
 
 
-def store_terms(hour: HourProgram, store: Store, size: float, cost: Floats) -> StoreTerms:
-    """For this much of its driver, and these costs of the columns."""
-    limits = hour.limits[[store.discharge, store.level], store.driver]
-    power, energy = size * hour.shapes[store.driver, 0] * limits
-    return StoreTerms(power, energy, hour.efficiency(store), cost[store.discharge])
+def store_terms(hour: HourProgram, store: Store, drivers: Floats, cost: Floats) -> StoreTerms:
+    """For these drivers, and these costs of the columns."""
+    sizes, inflow, inflow_cost = hour.limits[store.columns] * drivers, np.zeros(0), 0.0
+    power, charging, energy = sizes[:3] @ hour.peaks
+    for column in store.inflow:
+        own = np.flatnonzero(hour.limits[column])[0]
+        inflow, inflow_cost = sizes[3, own] * hour.shapes[own], cost[column]
+    efficiency, discharge_cost = hour.efficiency(store), cost[store.discharge]
+    return StoreTerms(power, charging, energy, efficiency, discharge_cost, inflow, inflow_cost)
+
+
+def _proportions(hour: HourProgram, store: Store, drivers: Floats) -> Floats:
+    """The store's own drivers over the largest, with a trace of any that it has none of."""
+    is_own = hour.limits[store.columns].any(axis=0)
+    largest = drivers[is_own].max(initial=0)
+    return np.asarray(is_own * (np.maximum(drivers / largest, _TRACE) if largest else 1.0))
 
 
 def cut_from(hour: HourProgram, costs: Floats, duals: Floats) -> Floats:
@@ -36,7 +48,7 @@ def cut_from(hour: HourProgram, costs: Floats, duals: Floats) -> Floats:
     return np.append(costs, earnings.earnings(_lp(hour, costs), hour.shapes, _levels(hour), duals))
 
 
-def tightened(hour: HourProgram, costs: Floats, duals: Floats) -> Floats:
+def tightened(hour: HourProgram, costs: Floats, duals: Floats, drivers: Floats) -> Floats:
     """The balances' prices in these duals, with the best duals of the other rows for them.
 
     A plant's shared limit gets the margin of its best use, and the demand side's keeps its dual. A
@@ -48,9 +60,11 @@ def tightened(hour: HourProgram, costs: Floats, duals: Floats) -> Floats:
     tight[hour.is_demand_side] = np.minimum(duals[hour.is_demand_side], 0)
     starts, zeros = np.arange(hour.hours + 1), np.zeros(hour.hours)
     for store in hour.stores:
-        if (terms := store_terms(hour, store, 1.0, lp.cost)).power:
-            curves = Curves(starts, tight[store.balance], zeros + 2 * terms.power, zeros)
-            storage.schedule(curves, terms, zeros.copy(), tight[store.row])
+        if (terms := store_terms(hour, store, _proportions(hour, store, drivers), lp.cost)).power:
+            curves = Curves(
+                starts, tight[store.balance], zeros + terms.power + terms.charging, zeros
+            )
+            storage.schedule(curves, terms, zeros.copy(), tight[store.row], terms.inflow.copy())
             tight[store.row] *= -1
     shared = len(hour.slacks) - int(hour.is_demand_side.sum())
     earnings.price_shared_limits(lp, shared, _levels(hour), tight)
@@ -59,20 +73,21 @@ def tightened(hour: HourProgram, costs: Floats, duals: Floats) -> Floats:
 
 def deepest_cut(hour: HourProgram, costs: Floats, duals: Floats, drivers: Floats) -> Floats:
     """The cut for these duals, tightened in each kind of row where that makes it deeper."""
-    tight = tightened(hour, costs, duals)
+    tight = tightened(hour, costs, duals, drivers)
     own, cut = (cut_from(hour, costs, each)[hour.totals :] for each in (duals, tight))
     is_own = np.zeros(len(hour.rows), dtype=bool)
     by_store = np.zeros(len(drivers), dtype=bool)
     for store in hour.stores:
-        is_own[store.row] = own[store.driver] < cut[store.driver]
-        by_store[store.driver] = True
+        sizes = _proportions(hour, store, drivers)
+        is_own[store.row] = sizes @ own < sizes @ cut
+        by_store |= sizes > 0
     is_own[: len(hour.slacks)] = ((own - cut) * ~by_store) @ drivers < -_NEGLIGIBLE
     if is_own.any():
         return cut_from(hour, costs, np.where(is_own[:, None], duals, tight))
     return np.append(costs, cut)
 
 
-def layers(hour: HourProgram, costs: Floats, duals: Floats) -> Iterator[Floats]:
+def layers(hour: HourProgram, costs: Floats, duals: Floats, drivers: Floats) -> Iterator[Floats]:
     """Cuts for the costs and prices in layers, each from one cost to a higher one.
 
     Each says how much the dearer plants must make whatever they cost. So it carries over to other
@@ -85,7 +100,9 @@ def layers(hour: HourProgram, costs: Floats, duals: Floats) -> Iterator[Floats]:
         for low, high in pairwise([min(prices.min(), plain.min()), *edges, np.inf]):
             part, own = np.clip(duals, low, high) - low, np.zeros(len(costs))
             own[: hour.plain] = np.clip(plain, low, high) - low
-            yield scaled(cut_from(hour, own, tightened(hour, own, part)), part[hour.balances])
+            yield scaled(
+                cut_from(hour, own, tightened(hour, own, part, drivers)), part[hour.balances]
+            )
 
 
 def scaled(cut: Floats, prices: Floats) -> Floats:

@@ -22,6 +22,10 @@ _NEARLY_FEASIBLE = 1e-4  # of the first infeasibility, below which the rows are 
 _BALANCE = 5e-8  # what may be left of an hour's row, as a share of the peak demand
 
 
+# A store that holds this many rows of the peak demand has its level's weight held to so many times
+# that peak. Left free, it swamps the weights of the store's flows, and the rows are never met.
+_LONG_STORE, _HEAVIEST = 30, 1e8
+
 _local = threading.local()
 
 
@@ -73,6 +77,8 @@ class Iterate:
         self.state = self.x, self.upper, self.low, self.high, self.weight, self.aim
         rough[3:] = 0
         np.maximum(p.upper, _NARROWEST * self.peak, out=self.upper)
+        is_long = (p.upper[p.levels, 0] > _LONG_STORE * self.peak) & (extra is None)
+        self._long = [(p.levels[s], s - self.stores) for s in np.flatnonzero(is_long)]
         self.y, self.dy = np.zeros((2, *p.demand.shape))
         self.yearly, self.dyearly = np.zeros((2, count))
         self.demand, self.yearly_rows, self.rise = p.demand, p.yearly, np.zeros((0, hours))
@@ -86,9 +92,13 @@ class Iterate:
         self.y += dual * self.dy
         self.yearly += dual * self.dyearly
         x, upper, low, high, weight, aim = self.state
-        return barrier.advance(
+        gap = barrier.advance(
             self.hourly, x, upper, low, high, *self.steps, float(primal), float(dual), weight, aim
         )
+        for j, row in self._long:  # a proximal step, which aims by the prices themselves
+            np.minimum(weight[j], _HEAVIEST * self.peak, out=weight[j])
+            aim[j] = x[j] + weight[j] * (self.y[row] - np.roll(self.y[row], -1))
+        return gap
 
     def _residuals(self, x: Floats) -> None:
         p = self.p

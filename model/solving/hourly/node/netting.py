@@ -45,6 +45,11 @@ def net_out(task: NodeTask, x: Floats) -> tuple[float, float]:
     for store in hour.stores:
         share = 1 / hour.efficiency(store)
         left = net(store.discharge, store.charge, share, share - 1, hour.matrix[store.balance])
+        for j in store.inflow if harmless[[store.discharge, *store.inflow]].all() else ():
+            loss = 1 - 1 / share  # which is spilled instead
+            both = np.minimum(x[[store.discharge, store.charge]].min(axis=0), x[j] / (loss or 1))
+            x[[store.discharge, store.charge, j]] -= np.outer([1, 1, loss], both)
+            left = np.minimum(x[store.discharge], x[store.charge] / share)
         in_stores += (share - 1) * float(left.mean())
     for sent, back in pairs("sent", "sent_back"):
         arrives = float(terms[:, sent].max())

@@ -53,8 +53,8 @@ class NodeProblem:
             is_idle &= least >= 0
         kept &= ~is_idle
         for store in hour.stores:
-            own = [store.discharge, store.charge, store.level]
-            kept[own] = kept[own].all()
+            kept[store.level] = kept[store.discharge] and kept[[store.charge, *store.inflow]].any()
+            kept[store.columns] &= kept[store.level]
         for row, slack in enumerate(hour.slacks):  # dropped where the columns' own limits imply it
             users = np.flatnonzero(kept & (hour.matrix[row] > 0))
             most = hour.matrix[row, users] @ hour.limits[users]

@@ -31,11 +31,13 @@ _DISPATCHES_A_ROUND = 60  # merit orders that one round may add to the mix; it s
 class QuickDispatch:
     def __init__(self, p: NodeProblem, rounds: int) -> None:
         self.p, hour = p, p.task.hour
-        self._stores = sorted(p.stores, key=lambda s: -p.capacity[s.level] / p.capacity[s.charge])
+        self._stores = sorted(
+            p.stores, key=lambda s: -p.capacity[s.level] / p.capacity[s.discharge]
+        )
         is_plant, in_hour = p.columns.copy(), p.rows.copy()
         is_plant[hour.slacks] = False
         for store in p.stores:
-            is_plant[[store.discharge, store.charge, store.level]] = in_hour[store.row] = False
+            is_plant[store.columns] = in_hour[store.row] = False
         slacks, plants = hour.slacks[p.columns[hour.slacks]], np.flatnonzero(is_plant)
         rows, count = int(in_hour.sum()), len(self._stores)
         self._rows = np.flatnonzero(in_hour)
@@ -55,7 +57,9 @@ class QuickDispatch:
         limits = np.zeros((matrix.shape[1], len(hour.shapes)))
         limits[: len(slacks)], limits[self._own] = hour.limits[slacks], hour.limits[plants]
         upper = p.by_hour(limits)
-        upper[self._last_resort] = p.peak + p.capacity[[s.charge for s in p.stores]].sum()
+        upper[self._last_resort] = p.peak + sum(
+            p.capacity[[s.charge, s.discharge]].max() for s in p.stores
+        )
 
         weighted, costs = np.intersect1d(plants, hour.weighted), hour.hourly_costs(p.task.cost)
         extra = np.zeros((len(weighted) + 2 * count, hour.hours))
@@ -72,6 +76,7 @@ class QuickDispatch:
         self.multipliers = np.clip(p.task.multipliers, 0, p.miss_prices)
 
         self._levels, self._output, self._values = np.zeros((3, count, hour.hours))
+        self._taken = [np.zeros(hour.hours * len(store.inflow)) for store in self._stores]
         self._is_valued = [False] * count
         steps = hour.hours * (matrix.shape[1] + 1 if rows == 1 else _MOST_STEPS)
         prices, lengths = np.empty((2, steps))
@@ -86,16 +91,15 @@ class QuickDispatch:
             np.zeros((room, self._width)),
             np.zeros(room),
         )
-        self._schedules: list[
-            tuple[int, Floats, Floats, Floats]
-        ] = []  # and the pool's end after each
+        # The pool's end after each, the load left, and the stores' output, levels and inflow.
+        self._schedules: list[tuple[int, Floats, Floats, Floats, dict[int, Floats]]] = []
 
     def _tightness_for(self, store: Store) -> Floats:
         """A short store that shares its balance should take the tightest of equally dear hours:
         there the others lack the power. A long one would be slow to schedule so."""
         p, hour = self.p, self.p.task.hour
         is_shared = sum(other.balance == store.balance for other in p.stores) > 1
-        if not is_shared or p.capacity[store.level] > _SHORT_STORE * p.capacity[store.charge]:
+        if not is_shared or p.capacity[store.level] > _SHORT_STORE * p.capacity[store.discharge]:
             return self.curves.tightness
         supply = (np.maximum(hour.matrix[store.balance], 0) * ~hour.is_unserved) @ hour.limits
         net = p.by_hour((hour.demands[store.balance] - supply)[None])[0]
@@ -110,7 +114,7 @@ class QuickDispatch:
 
     def _terms(self) -> list[StoreTerms]:
         task, cost = self.p.task, self._cost + self.multipliers @ self.p.yearly
-        return [store_terms(task.hour, s, task.drivers[s.driver], cost) for s in self._stores]
+        return [store_terms(task.hour, s, task.drivers, cost) for s in self._stores]
 
     def _bids(self, s: int) -> slice:
         return slice(self._width + 2 * s, self._width + 2 * s + 2)
@@ -122,7 +126,11 @@ class QuickDispatch:
             bids = self._bids(s)
             if s != without and leeway and self._is_valued[s]:
                 bidders, extra = s + 1, lp.extra_cost[len(lp.priced) - 2 * (len(terms) - s) :]
-                room, output, values = leeway * store.power, self._output[s], self._values[s]
+                room, output, values = (
+                    leeway * max(store.power, store.charging),
+                    self._output[s],
+                    self._values[s],
+                )
                 storage.offer(store, output, values, room, demand[row], lp.upper[bids], extra)
             else:
                 lp.upper[bids] = 0
@@ -136,12 +144,12 @@ class QuickDispatch:
         for s, (store, row) in enumerate(zip(terms, self._store_rows, strict=True)):
             lp = self._with_stores(terms, leeway, without=s)
             if len(lp.matrix) == 1:
-                merit_order.price_curves(lp, store.power, self.curves)
+                merit_order.price_curves(lp, store.power, store.charging, self.curves)
             else:
-                simplex.price_curves(lp, row, store.power, self.curves)
+                simplex.price_curves(lp, row, store.power, store.charging, self.curves)
             curves = self.curves._replace(tightness=self._tightness[s])
-            storage.schedule(curves, store, self._levels[s], self._values[s])
-            storage.net_output(self._levels[s], store, self._output[s])
+            storage.schedule(curves, store, self._levels[s], self._values[s], self._taken[s])
+            storage.net_output(self._levels[s], self._taken[s], store, self._output[s])
             self._is_valued[s] = True
             if 0 < leeway < _FREE:  # the others' schedules follow their bids
                 lp.demand[row] -= self._output[s]
@@ -149,7 +157,8 @@ class QuickDispatch:
                 mixing.dispatch(lp, lp.cost, 1.0, flows)
                 for k, other in enumerate(terms):
                     if k != s:
-                        least = np.maximum(self._output[k] - leeway * other.power, -other.power)
+                        room = leeway * max(other.power, other.charging)
+                        least = np.maximum(self._output[k] - room, -other.charging)
                         self._output[k] = least + flows[self._bids(k)].sum(axis=0)
 
     def value_stores(self) -> None:
@@ -175,6 +184,12 @@ class QuickDispatch:
         lp = self._with_stores(self._terms(), 0.0)._replace(cost=self.lp.cost)
         totals = np.zeros(len(self._cost))
         totals[[s.discharge for s in self._stores]] = np.maximum(self._output, 0).mean(axis=1)
+        taken = {
+            j: own.copy()
+            for s, own in zip(self._stores, self._taken, strict=True)
+            for j in s.inflow
+        }
+        totals[list(taken)] = [own.mean() for own in taken.values()]
         count, value = mixing.mix(
             lp,
             self._yearly,
@@ -186,7 +201,7 @@ class QuickDispatch:
             _DISPATCHES_A_ROUND,
             tolerance,
         )
-        self._schedules.append((count, lp.demand, self._output.copy(), self._levels.copy()))
+        self._schedules.append((count, lp.demand, self._output.copy(), self._levels.copy(), taken))
         return value
 
     def dispatch(self) -> Floats | None:
@@ -194,7 +209,7 @@ class QuickDispatch:
         p, pool, first = self.p, self._pool, 0
         x, flows = np.zeros((len(self._cost), p.task.hour.hours)), np.zeros(self.lp.upper.shape)
         weights, is_solved = pool.weights / pool.weights.sum(), True
-        for end, demand, output, levels in self._schedules:
+        for end, demand, output, levels, taken in self._schedules:
             lp, share = self.lp._replace(demand=demand), weights[first:end].sum()
             for i in first + np.flatnonzero(weights[first:end]):
                 is_solved &= mixing.dispatch(lp, pool.merit[i], weights[i], flows)[2]
@@ -202,6 +217,8 @@ class QuickDispatch:
                 x[store.discharge] += share * np.maximum(output[s], 0)
                 x[store.charge] -= share * np.minimum(output[s], 0)
                 x[store.level] += share * levels[s]
+            for j, own in taken.items():
+                x[j] += share * own
             first = end
         x[self._plants] = flows[self._own]
         is_met = is_solved and flows[self._last_resort].max() <= NOISE * p.peak

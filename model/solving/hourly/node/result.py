@@ -49,8 +49,14 @@ def _flows(task: NodeTask, x: Floats) -> Flows:
     flows = np.multiply(x, task.megawatts, out=x)
     flows[[store.level for store in task.hour.stores]] *= task.audit.settings.step_hours
     names = task.hour.columns[["family", "technology"]].tolist()
-    return {
-        (family.decode(), k): values
-        for (family, k), values in zip(names, flows, strict=True)
-        if family != b"slack"
-    }
+    count, found = len(task.audit.technologies), dict[tuple[str, int], Floats]()
+    for (family, k), values in zip(names, flows, strict=True):
+        if (name := family.decode()) == "slack":
+            continue
+        if k < count or name.startswith("unserved"):
+            found[name, k] = values
+        else:  # a market's later step
+            step, k = divmod(k, count)
+            found.setdefault((f"{name} 1", k), found[name, k])
+            found[name, k], found[f"{name} {step + 1}", k] = found[name, k] + values, values
+    return found

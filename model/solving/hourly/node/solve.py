@@ -73,7 +73,7 @@ def _quickly(p: NodeProblem) -> NodeResult | None:
 
     result = NodeResult("quick")
     if best and task.keep_hours:
-        result = NodeResult("quick", prices=best[1].prices[task.hour.balances])
+        result = NodeResult("quick", prices=best[1].prices)
     elif best and task.estimate is not None and bound > estimate + _MIXING_SHARE * p.tolerance:
         result = NodeResult("quick", _with_layers(task, *best))
     if result.cuts and task.estimate is not None and not task.audit:  # only its cost is asked
@@ -90,7 +90,7 @@ def _exactly(p: NodeProblem) -> NodeResult:
 
         cut = deepest_cut(task.hour, duals.costs, duals.prices, task.drivers)
         cuts += _with_layers(task, cut, duals)
-    prices = exact.duals[0].prices[task.hour.balances] if task.keep_hours else None
+    prices = exact.duals[0].prices if task.keep_hours else None
     result = NodeResult(exact.method, tuple(cuts), prices=prices)
     return result if exact.x is None else with_dispatch(result, task, exact.x)
 
@@ -99,4 +99,4 @@ def _with_layers(task: NodeTask, cut: Floats, duals: Duals) -> tuple[Floats, ...
     from .cuts import layers, scaled
 
     prices = duals.prices[task.hour.balances]
-    return scaled(cut, prices), *layers(task.hour, duals.costs, duals.prices)
+    return scaled(cut, prices), *layers(task.hour, duals.costs, duals.prices, task.drivers)

@@ -65,7 +65,7 @@ class NodeResult:
     """`values` are the totals and misses, or None where no dispatch was found that meets the rows.
 
     `short` is the share of the hours with unserved energy, and `wasted` the mean energy that
-    stores, and lines, lose by working both ways at once. `prices` are by [balance, hour]. The
+    stores, and lines, lose by working both ways at once. `prices` are by [row, hour]. The
     `method` is `fallback` where HiGHS had to take over from the interior-point method.
     """
 
