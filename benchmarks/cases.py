@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from model.case.schema import BranchRow, Series, Settings, Technology, Zone
 from model.case.units import HOURS_PER_YEAR
 from model.runs.controls import apply
 from model.weather.hours import with_synthetic_hours
+from model.weather.inflow import synthetic_inflow
+from model.weather.reservoirs import with_reservoir
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
@@ -226,3 +229,49 @@ ON_SYNTHETIC_HOURS: dict[str, Callable[[], Case]] = {
     "zones_year": lambda: apply(in_zones(grid_year(), 3), {"trade": True}),
     "zones_tree": lambda: apply(in_zones(grid_tree(), 3), {"trade": True}),
 }
+
+
+def hydro_tree(place: str = "Norway", storage_hours: float = 900) -> Case:
+    """A made-up region with 60 % of its energy from one reservoir: 16 years and 8 scenarios, on
+    synthetic weather, planned to one day in ten years."""
+
+    def plant(name: str, **columns: Any) -> Technology:
+        return Technology(technology=name, output="power", **columns)
+
+    def new(name: str, size: float, build_cost: float, lead_time: int, **columns: Any) -> Technology:
+        blocks = {"block_size": size, "max_blocks": 60, "max_blocks_per_year": 6}
+        return plant(name, build_cost=build_cost, lead_time=lead_time, **blocks, **columns)
+
+    def burning(cost: float, rate: float) -> dict[str, Any]:
+        return {"cost": cost, "emission_rate": rate, "outage_rate": 0.07}
+
+    fleet = (
+        plant("Dams", capacity=11_000, availability=0.5, ready_share=0.95, cost=2),
+        plant("Coal", capacity=1500, unit_size=250, **burning(40, 1)),
+        new("Combined cycle", 400, 1400, 3, capacity=2800, **burning(55, 0.37)),
+        new("Gas turbine", 150, 900, 2, capacity=600, **burning(95, 0.55)),
+        new("Wind", 200, 1600, 2, capacity=600, availability=0.36, variable=True),
+        new("Solar", 200, 850, 1, capacity=1200, availability=0.22, variable=True),
+        new("Battery", 100, 1000, 1, storage_hours=4, efficiency=0.86, lifetime=20),
+    )
+    forks = [
+        BranchRow(year=year, branch=name, probability=0.5, parameter=what, technology=who, **change)
+        for year, what, who, outcomes in (
+            (2030, "demand", "", {"slow": {"trend": -0.006}, "fast": {"trend": 0.006}}),
+            (2033, "cost", "Combined cycle", {"cheap": {"level": 0.8}, "dear": {"level": 1.3}}),
+            (2036, "demand", "", {"lower": {"level": 0.97}, "higher": {"level": 1.03}}),
+        )
+        for name, change in outcomes.items()
+    ]
+    case = Case(
+        name="Hydro tree",
+        first_year=2027,
+        last_year=2042,
+        settings=Settings(
+            discount_rate=0.05, shortfall_cost=9000, reliability_standard=0.1, reserve_shortfall_cost=1000
+        ),
+        technologies=fleet,
+        yearly=(Series(parameter="demand", unit="average MW", points=((2027, 9000), (2042, 12_000))),),
+        branches=tuple(forks),
+    )
+    return with_reservoir(with_synthetic_hours(case, "us"), "Dams", synthetic_inflow(place), storage_hours)

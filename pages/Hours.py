@@ -14,6 +14,7 @@ from model.reporting.topics.hours.dispatch import (
     tightest,
     week_items,
 )
+from model.reporting.topics.hours.water import water_charts
 from model.reporting.words import basis_of, hours_text
 from model.results.averages import names_of
 from model.results.hours.dispatch import NodeHours
@@ -67,7 +68,7 @@ def body(view: View) -> None:
         return
     rests_on = basis_of(run)
     whole, node = node, choices(view, node)
-    show([figures(node), *week_items(node, view.get("week"))], rests_on)
+    show([figures(node), *week_items(node, view.get("week")), *water_charts(node)], rests_on)
     st.caption(plain(f"Hours: {hours_text(view.base)}."))
     st.page_link(
         "pages/Reliability.py",

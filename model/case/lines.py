@@ -22,6 +22,7 @@ _KM_A_YEAR = 500  # each such stretch of route adds a year of permits and buildi
 
 _USUAL_SHARE = 0.15  # of the mean load: the EU asks as much of capacity for its interconnections
 _MARKET_PRICE = 50.0  # per MWh, where the case says nothing of prices
+_IMPACT = 0.25  # of the mean price, with the connection full. Assumed
 MARKET_RATE = 0.4  # t/MWh: gas, which most often sets the price
 
 
@@ -117,6 +118,11 @@ def market_price(case: Case) -> float:
     return float(np.median(fuel_costs(case) or [_MARKET_PRICE]))
 
 
+def usual_impact(price: float) -> float:
+    """For a market with this mean price."""
+    return float(f"{_IMPACT * price:.2g}")
+
+
 def new_market(
     case: Case, megawatts: float, price: float | None = None, zone: str = ""
 ) -> Technology:
@@ -125,10 +131,10 @@ def new_market(
     `price` is the mean per MWh. Without a `zone` it stands in the one with most demand.
     """
     profile = PRICE if case.hours and PRICE in case.hours.columns else ""
-    source = "CO₂ rate, firm share and sale share are assumed."
+    source = "CO₂ rate, price impact, firm share and sale share are assumed."
     if price is None and not _has_real_price(case):
         price = round(market_price(case), 2)
-        source = "The price is assumed, and so are the CO₂ rate, firm share and sale share."
+        source = "The price is assumed, and so are the CO₂ rate, price impact and shares."
     return Technology(
         technology="Market",
         output="power",
@@ -137,6 +143,7 @@ def new_market(
         cost=price,
         price_profile=profile,
         sale_share=1.0,
+        price_impact=usual_impact(market_price(case) if price is None else price),
         emission_rate=MARKET_RATE,
         source=source,
         note="The CO₂ rate is about that of gas. None of it counts towards the reserve.",

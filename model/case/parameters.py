@@ -30,7 +30,7 @@ class Parameter:
     plus: str = ""
     factor: Callable[[Any], float] = lambda technology: 1.0
     moves_whole: bool = False  # whether its branches also move what is added
-    is_part: bool = False  # it counts only as the `plus` of another
+    is_part: bool = False  # it counts only through another
     minimum: float | None = 0.0
     maximum: float | None = None
     absent: float = 0.0
@@ -131,6 +131,15 @@ PARAMETERS = {
         maximum=1,
         absent=1.0,
         branches=True,
+    ),
+    "drought": _part(
+        "Drought",
+        "The share of its availability that is lost in the year, with branches of its own. 0 "
+        "before the first year given.",
+        units.SHARE,
+        per_technology=True,
+        maximum=0.95,
+        flat_before=False,
     ),
     "cost": _by_technology(
         "Running cost",

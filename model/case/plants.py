@@ -4,11 +4,14 @@ import re
 from collections import Counter
 
 from .case import Case
+from .components.store import Storage
 from .schema import Technology
+from .stores import whole_of
 from .units import FUEL_PRICE, significant
 
 NO_FUEL = "none"
 _TRACE = 0.1  # t/MWh: a plant that emits more burns something
+_DAM = re.compile(r"\b(dams?|rivers?|reservoirs?)\b", re.IGNORECASE)
 _CLEAN = 0.05  # t/MWh: enough for gas with capture, and for geothermal
 # The words for each source, in a technology's name and, through tables/fuels.py, in any import.
 WORDS = {
@@ -61,6 +64,8 @@ def _emits(case: Case, tech: Technology) -> bool:
 
 
 def fuel_of(case: Case, tech: Technology) -> str:
+    if isinstance(tech.component, Storage) and not tech.fuel:  # a hydrogen turbine burns no gas
+        return NO_FUEL
     guess = _guess(tech.technology, _FUELS) or ("other fuel" if _emits(case, tech) else NO_FUEL)
     return tech.fuel.lower() or (NO_FUEL if tech.component.is_link else guess)
 
@@ -105,9 +110,30 @@ def fuel_text(case: Case, fuel: str, price: float) -> str:
 
 
 def depends_on_weather(tech: Technology) -> bool:
-    name = (tech.kind or tech.technology).lower()
-    named = "pumped" not in name and any(word in name for word in ("hydro", "solar", "wind"))
+    named = _is_named(tech, "Hydro", "Solar", "Wind")
     return tech.is_plant and (tech.variable or bool(tech.profile) or named)
+
+
+def _is_named(tech: Technology, *sources: str) -> bool:
+    name = (tech.kind or tech.technology).lower()
+    return "pumped" not in name and bool(re.search(_words(*sources), name))
+
+
+def hydro_plants(case: Case) -> list[Technology]:
+    """Reservoirs, the plants that follow their inflow, and those that are called hydro."""
+    inflows = {tech.profile for tech in case.technologies if tech.is_reservoir}
+    plants = (tech for tech in case.technologies if tech.is_plant and tech.output == "power")
+    return [
+        t
+        for t in plants
+        if t.profile in inflows
+        or _is_named(t, "Hydro")
+        or (
+            _DAM.search(t.technology)
+            and fuel_of(case, t) == NO_FUEL
+            and not _is_named(t, "Solar", "Wind")
+        )
+    ]
 
 
 def is_clean(case: Case, tech: Technology) -> bool:
@@ -122,23 +148,25 @@ def _called(tech: Technology) -> str:
 
 
 def kinds(case: Case) -> dict[str, str]:
-    """Each technology's kind. A guess counts only where it joins several."""
+    """Each technology's kind, and a part's is its store's. A guess counts only where it joins
+    several."""
     guesses = {
         tech.technology: tech.kind
         or (
             tech.output == "power"
-            and not tech.component.is_link
+            and not (tech.component.is_link or tech.has_parts or tech.is_part)
             and _guess(tech.technology, _KINDS)
         )
         or tech.technology
         for tech in case.technologies
     }
     count = Counter(guesses.values())
-    return {
+    own = {
         tech.technology: kind if tech.kind or count[kind] > 1 else _called(tech)
         for tech in case.technologies
         for kind in [guesses[tech.technology]]
     }
+    return {tech.technology: own[whole_of(tech)] for tech in case.technologies}
 
 
 def never_failing(case: Case) -> list[str]:

@@ -285,6 +285,8 @@ def build_tree(case: Case) -> Tree:
         return np.asarray(result + added)
 
     inputs = {n: values(n) if k.per_technology else values(n)[:, :, 0] for n, k in INPUTS.items()}
+    if inputs["drought"].any():
+        inputs["availability"] = inputs["availability"] * (1 - inputs["drought"])
     if not case.settings.use_emission_cap:
         inputs["emission_cap"] = np.full((1, len(years)), np.inf)
     for k, tech in enumerate(technologies):

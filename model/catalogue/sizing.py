@@ -7,7 +7,7 @@ from dataclasses import replace
 from ..case.case import Case
 from ..case.lines import main_zone
 from ..case.load import first_peak, peak_ratio
-from ..case.plants import priced_fuels
+from ..case.plants import NO_FUEL, fuel_of, priced_fuels
 from ..case.schema import Technology
 from ..case.units import HOURS_PER_YEAR
 from ..weather.hours import matching_column
@@ -21,9 +21,11 @@ _SMALLEST = {
     **dict.fromkeys(("Solar", "Solar contract", "Battery, 4 hours", "Battery, 8 hours"), 0.1),
     **dict.fromkeys(("Wind", "Wind contract", "Hydro", "Landfill gas"), 3),
     **dict.fromkeys(("Multi-day store", "Geothermal", "Biomass", "Gas co-generation"), 10),
+    **dict.fromkeys(("Hydrogen turbine", "Electrolyser", "Hydrogen cavern"), 10),
     "Gas engines": 9,
     "Share of a combined cycle": 10,
 }
+_CAVERNS = 10  # blocks of storage for each of power: 1,000 hours, or a season's worth
 _SMALLEST_HEAT = 0.1  # MW: boilers, heat pumps and tanks come in almost any size
 
 
@@ -40,6 +42,8 @@ def sized_for(entry: Technology, load: float) -> Technology:
     if (entry.unit_size or 0) > entry.block_size:  # a share stays a small part of its plant
         most, unit = min(most, int(entry.max_blocks * entry.block_size / block)), entry.unit_size
     yearly = min(math.ceil(_YEARLY_SHARE * blocks_for_all), most)
+    if entry.is_part and entry.storage_hours:
+        most, yearly = _CAVERNS * most, _CAVERNS * yearly
     return replace(
         entry, block_size=block, unit_size=unit, max_blocks=most, max_blocks_per_year=yearly
     )
@@ -72,7 +76,55 @@ def fitted(name: str, case: Case, taken: Iterable[str] = ()) -> Technology:
     if case.hours:
         profile = "" if tech.outage_rate else matching_column(tech, case.hours)
         ready = max(tech.firm_share, tech.availability or 0) if tech.firm_share else 1.0
-        ready = tech.ready_share if profile or tech.is_store else ready
+        ready = tech.ready_share if profile or tech.ready_share < 1 else ready
         ready = 1.0 if ready > 1 - tech.outage_rate else ready  # which is blank
         tech = replace(tech, profile=profile, ready_share=ready)
     return tech
+
+
+def with_parts(name: str, case: Case, taken: Iterable[str] = ()) -> list[Technology]:
+    """A `fitted` entry, and after it its parts."""
+    names = [name, *(part.technology for part in catalogue().values() if part.part_of == name)]
+    store, *parts = (fitted(each, case, list(taken)) for each in names)
+    return [store, *(replace(part, part_of=store.technology) for part in parts)]
+
+
+def _is_like(case: Case, old: Technology, usual: Technology) -> bool:
+    """Whether a case's plant is of the kind of this entry."""
+    if not (old.is_plant and old.output == "power" and case.own("capacity", old).any()):
+        return False
+    if usual.fuel == NO_FUEL:
+        return usual.technology.lower() in f"{old.kind} {old.technology}".lower()
+    is_captured = (
+        usual.emission_rate and case.base("emission_rate", old)[0] < usual.emission_rate / 2
+    )
+    return fuel_of(case, old) == usual.fuel and not is_captured
+
+
+def replaceable(name: str, case: Case) -> list[Technology]:
+    """The case's plants whose site this entry could take."""
+    usual = catalogue().get(catalogue()[name].replaces)
+    return [old for old in case.technologies if usual and _is_like(case, old, usual)]
+
+
+def conversion(name: str, case: Case, old: Technology, taken: Iterable[str] = ()) -> Technology:
+    """An entry for the site of this plant, in blocks that are its units and that fill it."""
+    entry, size = fitted(name, case, taken), float(case.own("capacity", old).max())
+    blocks = math.ceil(size / (old.unit_size or catalogue()[name].block_size) - 1e-9)
+    if old.output_profile:
+        own = float(case.base("availability", old)[0])
+        entry = replace(entry, profile=old.profile, availability=own)
+    block = math.floor(1000 * size / blocks) / 1000
+    return replace(
+        entry,
+        replaces=old.technology,
+        zone=old.zone,
+        block_size=block,
+        max_blocks=blocks,
+        max_blocks_per_year=None,
+    )
+
+
+def conversions(case: Case, old: Technology) -> list[Technology]:
+    """Every entry that could take this plant's site."""
+    return [conversion(name, case, old) for name in catalogue() if old in replaceable(name, case)]

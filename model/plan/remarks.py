@@ -351,10 +351,12 @@ class _Remarks:
         is_market, is_plant = tree.is_market, tree.is_source & ~tree.is_market
         net = d.sold.sum(axis=2) - d.output @ is_market
         is_built_for = (net > _EXPORTER * tree.load) & (self.accounts.new_megawatts @ is_plant > 0)
+        is_deep = tree.column("price_impact")[is_market].all()
+        falls = "to fall only by its price impact" if is_deep else "not to fall"
         if worst := self.worst(net * is_built_for, ENERGY):
             yield Remark(
                 f"The plan builds plant while it is a net seller, of up to {worst.text}.",
-                "The price is taken not to fall as more is sold, so that plant is a bet on it.",
+                f"The price is taken {falls} as more is sold, so that plant is a bet on it.",
                 serious=False,
             )
 

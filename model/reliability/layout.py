@@ -10,7 +10,7 @@ from ..case.schema import Floats, Ints, Technology
 from ..case.tree import Tree
 from ..case.units import HOURS_PER_YEAR
 from .arrays import Singles, Table
-from .weather import Doubt, Weather, judged_on
+from .weather import FEW_YEARS, Doubt, Weather, judged_on
 
 Key = tuple[str, str]  # a kind of shape, and the column or the outage curve that gives it
 _FLAT: Key = "column", ""
@@ -107,6 +107,16 @@ class Layout:
     @cached_property
     def peak(self) -> Floats:
         return peak_load(self.tree)
+
+    @cached_property
+    def availability(self) -> Floats:
+        """[scenario, year, technology]. Many years of inflow hold their own droughts, so a
+        `drought` is not counted on top."""
+        tree, inflows = self.tree, {self.tree.technologies[k].profile for k in self.reservoirs}
+        if not (inflows and tree.inputs["drought"].any() and self.weather.years >= FEW_YEARS - 0.1):
+            return tree.availability
+        follows = [tech.profile in inflows for tech in tree.technologies]
+        return np.asarray((tree.availability / (1 - tree.drought * follows)).round(12))
 
     @property
     def weather(self) -> Weather:

@@ -166,7 +166,7 @@ class Sampler:
         np.subtract.at(mw, (units.slot, units.shape), units.number * units.mw * units.rate)
         mw[: grid.zones, 0] += (shift - lacks) * system.spread
         grid = grid._replace(mw=mw, least=np.full(len(grid.least), -np.inf))
-        variants, none = with_perfect(system, [0.0, lacks]), Units(*(each[:0] for each in units))
+        variants, none = with_perfect(system, [0.0, lacks]), Units._make(each[:0] for each in units)
         draws = Draws(np.zeros(1, int), year_start[[0, -1]], 0.0, 0, 0, True, 0, 0.0, 1, 1)
         tally = _empty_tally(1, variants, int(year_start[-1]))
         self._simulate(

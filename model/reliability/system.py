@@ -69,7 +69,7 @@ class System:
 
     @cached_property
     def availability(self) -> Floats:
-        return self.layout.tree.availability[self.s, self.t]
+        return self.layout.availability[self.s, self.t]
 
     @cached_property
     def mean_share(self) -> Floats:

@@ -1,14 +1,15 @@
 """Reservoirs link the weather years. This finds where each year's run may begin, and its tilt.
 
 One run through all the years has the plants at their mean. Beside it goes one with somewhat fewer
-MW. Wherever the two have the same levels, the reservoirs have filled or emptied, and earlier outages
-no longer matter. So a year's draws begin at the last such day before it.
+MW. Wherever the two have the same levels, the reservoirs have filled or emptied, and earlier
+outages no longer matter. So a year's draws begin at the last such day before it.
 
 Water runs out where much is broken over the months in which it is drawn down. Most draws of a year
-in which that could happen have their outages tilted, so that it about does, and are weighted for it.
+in which that could happen have their outages tilted so that it about does, and are weighted for it.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import ndtr
@@ -107,7 +108,7 @@ def water_of(system: System, runs: Runs, year_start: Ints, levels: Floats, size:
     hours = 24.0 * np.maximum(days - since, 1)
     deviation = water_step(system) * np.sqrt(HOURS_PER_YEAR * hours)
     to_spare = np.where(days - since < _SHORTEST, np.where(held > 0, np.inf, 0), held / deviation)
-    ends = zip(year_start[:-1], year_start[1:], strict=True)
+    ends = pairwise(year_start)
     lowest = np.array([first + to_spare[first:end].argmin() for first, end in ends])
     least = to_spare[lowest]
 

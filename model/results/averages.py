@@ -38,16 +38,29 @@ def discount_factors(plan: Plan) -> Floats:
     return np.asarray((1 + case.settings.discount_rate) ** (case.first_year - case.years * 1.0))
 
 
+def part_names(plan: Plan) -> list[str]:
+    return [tech.technology for tech in plan.case.technologies if tech.is_part]
+
+
+def power_of(plan: Plan, orders: pd.DataFrame) -> "pd.Series[float]":
+    """The MW of each of these orders, and 0 for a store's parts."""
+    return orders["capacity_mw"] * ~orders["technology"].isin(part_names(plan))
+
+
 def by_technology(
     plan: Plan, table: pd.DataFrame, column: str, scenario: str | None = None, zone: str = ""
 ) -> pd.DataFrame:
-    """A column of `dispatch` or `orders` by year and technology: the average, or one scenario's."""
+    """A column of `dispatch` or `orders` by year and technology: the average, or one scenario's.
+
+    A store's parts give no power, so they have no MW here."""
     names = list(table["technology"].cat.categories)
     total = np.zeros((len(plan.case.years), len(names)))
     weight = weights(plan, scenario)[table["scenario"].cat.codes]
     where = table["year"] - plan.case.first_year, table["technology"].cat.codes
     np.add.at(total, where, weight * table[column].to_numpy())
     frame = pd.DataFrame(total, index=plan.case.years, columns=names)
+    if column.endswith("_mw"):
+        frame[part_names(plan)] = 0.0
     return frame[names_in(plan.case, zone)]
 
 

@@ -38,7 +38,7 @@ def power_plant(plan: Plan, frame: pd.DataFrame) -> pd.DataFrame:
     names = [
         t.technology
         for t in plan.case.technologies
-        if t.output == "power" and not (t.is_line or t.is_demand_side)
+        if t.output == "power" and not (t.is_line or t.is_demand_side or t.is_part)
     ]
     return summed_by_kind(plan.case, frame.filter(names))
 
@@ -98,6 +98,6 @@ def capacity_credits(plan: Plan, shares: Floats, s: int, t: int) -> pd.DataFrame
             "can_be_built": accounts.tree.column("block_size") > 0,
         }
     )
-    is_power = frame["technology"].map(lambda tech: tech.output == "power")
+    is_power = frame["technology"].map(lambda tech: tech.output == "power" and not tech.is_part)
     frame = frame[is_power & ((frame["capacity"] > 0) | frame["can_be_built"])]
     return frame.sort_values(["orders", "can_be_built", "capacity"], ascending=False)

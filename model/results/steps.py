@@ -6,7 +6,7 @@ scenario's path add up to its orders.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -15,11 +15,12 @@ import pandas as pd
 
 from ..case.plants import burns_fuel, kinds
 from ..case.schema import Floats, Ints, Technology
+from ..case.stores import whole_of
 from ..case.tree import Tree, build_tree
 from ..case.units import HOURS_PER_YEAR
 from ..plan.plan import Plan
 from ..plan.tables import decisions_of
-from .averages import weights
+from .averages import power_of, weights
 from .signposts import Signpost, signposts
 
 NOW, LATER, WAIT = "Order now", "Order later regardless", "Wait"
@@ -29,7 +30,8 @@ _NOISE, _SMALL_CLOSURE = 1e-6, 1e-3  # of the largest move; closures come in any
 
 @dataclass(frozen=True)
 class Move:
-    """MW of one kind of plant, ordered or closed over some years."""
+    """MW of one kind of plant, ordered or closed over some years. A store's parts add their MW of
+    `charging` and their MWh of `storage`."""
 
     kind: str
     closes: bool
@@ -37,6 +39,8 @@ class Move:
     first: int
     last: int
     in_service: int
+    charging: float = 0.0
+    storage: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,9 @@ class _Builds:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.tree, d = plan, build_tree(plan.case), decisions_of(plan)
         kind_of = kinds(plan.case)
-        offered = Counter(kind_of[t.technology] for t in self.tree.technologies if t.block_size)
+        offered = Counter(
+            kind_of[t.technology] for t in self.tree.technologies if t.block_size and not t.is_part
+        )
 
         def name_of(tech: Technology) -> str:
             """A turbine is no combined cycle. A comma would be misread in a list."""
@@ -71,13 +77,28 @@ class _Builds:
             )
             return name if is_alone or burns_fuel(plan.case, tech) else kind
 
-        of_each = [name_of(tech) for tech in self.tree.technologies]
+        named = {tech.technology: tech for tech in self.tree.technologies}
+        of_each = [name_of(named[whole_of(tech)]) for tech in self.tree.technologies]
         self.kinds = list(dict.fromkeys(of_each))
         member = np.array([[kind == name for name in self.kinds] for kind in of_each], dtype=float)
         ordered = d.orders * self.tree.column("block_size")
         closed = np.maximum.accumulate(d.closed, axis=1)
-        # [scenario, year, the orders of each kind and then its closures]
-        self.done = np.concatenate([ordered.cumsum(axis=1) @ member, closed @ member], axis=2)
+        is_part = np.array([tech.is_part for tech in self.tree.technologies])
+        sizes = (
+            ~is_part,
+            is_part * self.tree.charging.any(axis=1),
+            is_part * self.tree.holding.sum(axis=1),
+        )
+        # [scenario, year, (power, charging, storage), each kind's orders and then its closures]
+        self.done = np.stack(
+            [
+                np.concatenate(
+                    [ordered.cumsum(axis=1) * size @ member, closed * size @ member], axis=2
+                )
+                for size in sizes
+            ],
+            axis=2,
+        )
         used = member * (ordered.sum(axis=(0, 1)) > 0)[:, None]
         self.lead = (self.tree.column("lead_time")[:, None] * used).max(axis=0)
 
@@ -85,13 +106,19 @@ class _Builds:
         """From MW done by each year. What is only brought forward is no move."""
         years, moves = self.tree.years, []
         lasting = np.minimum.accumulate(done[::-1])[::-1]
-        least = np.repeat([_NOISE, _SMALL_CLOSURE], len(self.kinds)) * self.done.max()
-        for a in np.flatnonzero(done[-1] > least):
+        largest = self.done.max(axis=(0, 1, 3))[:, None]
+        sizes = done[-1] * (
+            done[-1] > np.repeat([_NOISE, _SMALL_CLOSURE], len(self.kinds)) * largest
+        )
+        for a in np.flatnonzero(sizes.any(axis=0)):
             closes, k = divmod(int(a), len(self.kinds))
-            rising = years[np.diff(lasting[:, a], prepend=0) > 1e-6 * done[-1, a]].tolist()
+            rises = np.diff(lasting[:, :, a], axis=0, prepend=0) > 1e-6 * done[-1, :, a]
+            rising = years[(rises & (sizes[:, a] > 0)).any(axis=1)].tolist()
             ready = min(rising[-1] + (0 if closes else int(self.lead[k])), int(years[-1]))
-            size = float(done[-1, a])
-            moves.append(Move(self.kinds[k], bool(closes), size, rising[0], rising[-1], ready))
+            size, *parts = sizes[:, a].tolist()
+            moves.append(
+                Move(self.kinds[k], bool(closes), size, rising[0], rising[-1], ready, *parts)
+            )
         return tuple(sorted(moves, key=lambda move: -move.megawatts))
 
     def waits(self, group: Ints, start: int, path: tuple[Signpost, ...]) -> Iterator[Step]:
@@ -191,5 +218,10 @@ def waiting_orders(plan: Plan) -> tuple[pd.DataFrame, Floats]:
         mw = np.bincount(own["scenario"].cat.codes, own["capacity_mw"], len(p))
         rows.append((name, own["year"].min(), mw.min(), p @ mw, mw.max(), 100 * p @ (mw > 0)))
     frame = pd.DataFrame(rows, columns=["technology", "first", "least", "mean", "most", "chance"])
-    total = np.bincount(later["scenario"].cat.codes, later["capacity_mw"], len(p))
+    total = np.bincount(later["scenario"].cat.codes, power_of(plan, later), len(p))
     return frame.sort_values("mean", ascending=False), total.astype(float)
+
+
+def parts_of(moves: Sequence[Move]) -> tuple[float, float]:
+    """The MW of charging, and the MWh of storage."""
+    return sum(move.charging for move in moves), sum(move.storage for move in moves)

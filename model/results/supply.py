@@ -13,9 +13,9 @@ from .averages import average, by_scenario, by_technology, summed_by_kind
 GENERATED, BOUGHT, ARRIVES = "Generated", "Market purchases", "In by line"
 SAVED, UNSERVED_POWER = "Saved on the demand side", "Unserved"
 DEMAND, FOR_HEAT, SOLD, LEAVES = "Demand", "Power for heat", "Market sales", "Out by line"
-IN_STORES, IN_LINES = "Lost in stores", "Lost in lines"
+PUMPING, IN_STORES, IN_LINES = "Pumped into reservoirs", "Lost in stores", "Lost in lines"
 SOURCES = GENERATED, BOUGHT, ARRIVES, SAVED, UNSERVED_POWER
-TERMS = *SOURCES, DEMAND, FOR_HEAT, SOLD, LEAVES, IN_STORES, IN_LINES
+TERMS = *SOURCES, DEMAND, FOR_HEAT, SOLD, LEAVES, PUMPING, IN_STORES, IN_LINES
 _NOISE = 1e-9  # of demand
 
 
@@ -93,8 +93,10 @@ def power_balance(plan: Plan, scenario: str | None = None, zone: str = "") -> pd
         + summed(each("heat_mwh"), lambda t: t.power_use),
         SOLD: each("sold_mwh").sum(axis=1),
         LEAVES: leaves,
+        PUMPING: summed(each("charge_mwh"), lambda t: t.is_reservoir),
         IN_STORES: summed(
-            each("charge_mwh") - each("discharge_mwh"), lambda t: t.output == "power"
+            each("charge_mwh") - each("discharge_mwh"),
+            lambda t: t.output == "power" and not t.is_reservoir,
         ),
         IN_LINES: 0 if zone else summed(sent + back, lambda t: 1 - t.efficiency),
     }

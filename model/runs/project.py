@@ -132,7 +132,8 @@ def _has_corrected_rules(tree: Tree) -> bool:
     """Whether format 3 and earlier would have planned it by other rules."""
     has_peak = tree.hours and tree.settings.reserve_margin is not None
     is_clean = np.isfinite(tree.clean_share).any()
-    return bool(tree.has_standard or has_peak or is_clean or tree.is_demand_side.any())
+    has_kind = tree.is_demand_side.any() or tree.closes_whole.any()
+    return bool(tree.has_standard or has_peak or is_clean or has_kind)
 
 
 class _Reader:

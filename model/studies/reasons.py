@@ -75,6 +75,12 @@ class Option:
         return tech.output, tech.is_line, not is_given
 
     @property
+    def is_open(self) -> bool:
+        """Whether more could be ordered, and be judged alone. A store's parts need each other."""
+        is_piece = self.tech.is_part or (self.tech.has_parts and not self.tech.is_reservoir)
+        return self.cost > 0 and not (self.limit or is_piece)
+
+    @property
     def for_peaks(self) -> float:
         """The share of its earnings, before tax credits, that come from reliability."""
         market = self.earned - self.earns["Tax credits"]
@@ -98,12 +104,14 @@ class Reasons:
 
     @property
     def ordered(self) -> list[Option]:
-        return sorted((o for o in self.options if o.megawatts), key=lambda o: -o.megawatts)
+        return sorted(
+            (o for o in self.options if o.megawatts), key=lambda o: (o.tech.is_part, -o.megawatts)
+        )
 
     @property
     def passed_over(self) -> list[Option]:
         """The nearest first."""
-        others = (o for o in self.options if not o.megawatts and o.cost > 0 and not o.limit)
+        others = (o for o in self.options if not o.megawatts and o.is_open)
         return sorted(others, key=lambda option: -option.earned / option.cost)
 
     def rival(self, order: Option) -> Option | None:
@@ -120,7 +128,7 @@ class Reasons:
                 -other.earned / other.cost,
             )
 
-        free = (o for o in self.options if o is not order and o.cost > 0 and not o.limit)
+        free = (o for o in self.options if o is not order and o.is_open and not order.tech.is_part)
         return min((o for o in free if o.job == order.job), key=distance, default=None)
 
 

@@ -28,9 +28,9 @@ class Events:
     """One node's runs of rows that are short. `frequency` is how often each comes in a year.
 
     `short` is how often each row of the weather is short in a year.
-    `worst` is [load, given by stores, short, of that for lack of energy] in MW around the event that
-    is drawn, from `start`. One as large comes `worst_frequency` times a year. `energy_share` of all
-    that is short would have been served if no store or reservoir had been empty.
+    `worst` is [load, given by stores, short, of that for lack of energy] in MW around the event
+    that is drawn, from `start`. One as large comes `worst_frequency` times a year. `energy_share`
+    of all that is short would have been served if no store or reservoir had been empty.
     """
 
     short: Floats

@@ -22,6 +22,7 @@ from ..solving.options import Options
 from ..solving.planner import find_plan
 from ..solving.size import check_size
 from ..weather.hours import unseen_weather
+from ..weather.inflow import spread_in
 from .replay import Replay, Weather, replay
 from .solves import at_most, needed
 
@@ -68,6 +69,9 @@ def draw_futures(case: Case, ranges: Ranges, seed: int, count: int = FUTURES) ->
     def weather(tech: Technology) -> Floats:
         sky = np.random.default_rng([seed, zlib.crc32(tech.technology.encode())])
         exposed = depends_on_weather(tech) and not (tree.hours and tech.profile)
+        exposed |= tech.is_reservoir and not spread_in(
+            tech.profile
+        )  # shuffled weeks make no drought
         return 1 + ranges.weather * sky.uniform(-1, 1, shape) * later * exposed
 
     trend = random.uniform(-1, 1, (count, 1)) * ranges.demand * ahead

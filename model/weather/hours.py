@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
@@ -12,6 +13,16 @@ from ..case.plants import fuel_costs
 from ..case.schema import Floats, Ints, Technology
 from ..case.units import HOURS_PER_YEAR
 from .generator import CLIMATES, PLACES, typical_year, weather_year
+from .inflow import (
+    Inflow,
+    by_row,
+    inflow_of,
+    normal_year,
+    spread_in,
+    spread_of,
+    varying_name,
+    wet_and_dry,
+)
 from .price import CURRENCIES, MARKETS, neighbours_price
 
 _SEED = 1
@@ -19,6 +30,7 @@ _WORDS = {"wind": r"wind", "sun": r"solar|\bsun|\bpv|photovolt"}
 _OF_OUTAGES = "outage_rate", "unit_size", "repair_hours", "outage_curve"
 _WEEK = 168  # hours
 _TREND_YEARS = 4  # fewer cannot tell a trend in the peak from the weather
+_UNSEEN_YEARS = 40  # of inflow, after which they repeat
 _SEASON = 3  # weeks either side
 
 
@@ -52,7 +64,8 @@ def may_follow_weather(tech: Technology) -> bool:
 def _weather_kind(tech: Technology) -> str:
     """`wind`, `sun` or nothing, by its profile or else by its name."""
     text = (tech.profile or tech.kind or tech.technology).lower()
-    text *= may_follow_weather(tech) and not tech.outage_rate
+    if tech.outage_rate or tech.is_reservoir or not may_follow_weather(tech):
+        return ""
     return next((kind for kind, words in _WORDS.items() if re.search(words, text)), "")
 
 
@@ -61,17 +74,52 @@ def matching_column(tech: Technology, hours: Hours) -> str:
     kind = _weather_kind(tech)
     alike = [name for name in hours.columns if kind and re.search(_WORDS[kind], name.lower())]
     named = [name for name in (tech.profile, tech.technology, kind) if name in hours.columns]
-    return next(iter([*named, *alike]), "") * may_follow_weather(tech)
+    alike += [name for name in hours.columns if tech.is_reservoir and "inflow" in name.lower()]
+    return next(iter([*named, *alike]), "") if may_follow_weather(tech) else ""
 
 
-def with_hours(case: Case, hours: Hours, profiles: Mapping[str, str]) -> Case:
-    """The case with these hours, and these profiles by technology.
+def with_normal_year(
+    hours: Hours, step: float, inflow: Inflow, is_record: bool = False
+) -> tuple[Hours, str]:
+    """With a new column for this inflow, and its name, which has the spread unless `is_record`."""
+    names = (f"inflow {n}" if is_record else varying_name(n, spread_of(inflow)) for n in count(1))
+    name, year = next(name for name in names if name not in hours.columns), normal_year(inflow)
+    flow = (by_row(year, hours, step, hours.rows) / year.mean()).round(4)
+    return Hours.of({**hours.columns, name: flow}, hours.time, hours.source), name
+
+
+def _with_inflows(
+    case: Case, hours: Hours, step: float, profiles: Mapping[str, str]
+) -> tuple[Hours, dict[str, str]]:
+    """A reservoir that is given no column keeps its inflow, as do the plants that share it."""
+    kept, old = dict[str, str](), case.weather or case.hours
+    for tech in case.technologies:
+        if (
+            old
+            and tech.is_reservoir
+            and not profiles.get(tech.technology)
+            and tech.profile not in kept
+        ):
+            inflow = inflow_of(old, case.settings.step_hours, tech.profile)
+            hours, kept[tech.profile] = with_normal_year(hours, step, inflow)
+    return hours, {
+        tech.technology: profiles.get(tech.technology) or kept.get(tech.profile, "")
+        for tech in case.technologies
+    }
+
+
+def with_hours(
+    case: Case, hours: Hours, profiles: Mapping[str, str], step: float | None = None
+) -> Case:
+    """The case with these hours, and these profiles by technology. `step` is theirs, if not the
+    case's.
 
     Where it had no hours, a plant with a firm share is taken to be that ready in every hour.
     Of `lost_columns`, a price becomes the new hours' own or a synthetic one, at the same mean; a
     ready profile becomes its mean; and a zone follows the region's demand.
     """
-    lost = lost_columns(case, hours)
+    step, given = step or case.settings.step_hours, hours
+    (hours, profiles), lost = _with_inflows(case, hours, step, profiles), lost_columns(case, hours)
 
     def fitted(tech: Technology) -> Technology:
         profile = profiles.get(tech.technology, "")
@@ -83,9 +131,10 @@ def with_hours(case: Case, hours: Hours, profiles: Mapping[str, str]) -> Case:
         ):
             most = np.floor(1e4 / hours.shape("demand").max()) / 1e4  # savings follow the load
             return replace(tech, profile="demand", availability=min(tech.availability or 1, most))
-        if tech.availability is None and profile != tech.profile and not profile:
+        is_new = profile not in given.columns or tech.is_reservoir
+        if tech.availability is None and profile != tech.profile and is_new:
             tech = replace(tech, availability=round(float(case.base("availability", tech)[0]), 4))
-        if not (case.hours or profile or tech.is_store) and tech.ready_share == 1:
+        if not (case.hours or profile or tech.is_store or tech.is_part) and tech.ready_share == 1:
             ready = max(tech.firm_share, tech.availability or 0)
             is_given = tech.firm_share and ready <= 1 - tech.outage_rate
             tech = replace(tech, ready_share=ready if is_given else 1.0)
@@ -107,7 +156,7 @@ def with_hours(case: Case, hours: Hours, profiles: Mapping[str, str]) -> Case:
         hours=hours,
         zones=zones,
         weather=None,
-    )
+    ).with_settings(step_hours=step)
     return (with_price(case) if PRICE in case.profiles else case).with_settings(use_hours=True)
 
 
@@ -135,7 +184,7 @@ def with_synthetic_hours(case: Case, climate: str, southern: bool = False, years
     }
     columns[TEMPERATURE] = np.concatenate([year[TEMPERATURE] for year in weather]).round(1)
     hours = Hours.of(columns, source=_source(climate, southern))
-    return with_hours(case.with_settings(step_hours=1), hours, profiles)
+    return with_hours(case, hours, profiles, 1.0)
 
 
 def _drivers(columns: Mapping[str, Floats], usual: Hours) -> dict[str, Floats]:
@@ -175,7 +224,7 @@ def with_price(case: Case) -> Case:
 def _climate_of(hours: Hours) -> tuple[str, bool] | None:
     source = hours.source.removesuffix(SYNTHETIC_PRICE)
     names = hours.columns.keys() - ({PRICE} if source != hours.source else set())
-    names -= {TEMPERATURE}
+    names = {name for name in names if name != TEMPERATURE and spread_in(name) is None}
     generated = all(re.fullmatch(r"(heat_)?demand|(wind|sun)( \d+ %)?", name) for name in names)
     places = ((climate, southern) for climate in CLIMATES for southern in (False, True))
     return next((place for place in places if generated and _source(*place) == source), None)
@@ -187,17 +236,21 @@ def in_steps(values: Floats, step: float) -> Floats:
     return values.reshape(-1, int(step)).mean(axis=1) if is_whole else values
 
 
-def further_years(hours: Hours, step: float, count: int) -> Hours | None:
+def further_years(hours: Hours, step: float, number: int) -> Hours | None:
     """For synthetic hours: so many years of their generator end to end, with no price."""
     if not (place := _climate_of(hours)):
         return None
     climate, southern = place
     usual = weather_year(climate, _SEED, typical_year(climate, _SEED, southern), southern=southern)
-    years = [weather_year(climate, _SEED, n, southern=southern) for n in range(count)]
+    years = [weather_year(climate, _SEED, n, southern=southern) for n in range(number)]
     columns = {
         name: in_steps(np.concatenate([_column(name, year, usual) for year in years]), step)
         for name in dict.fromkeys([*hours.columns, TEMPERATURE])
-        if name != PRICE
+        if name != PRICE and spread_in(name) is None
+    }
+    rows = len(columns[TEMPERATURE])
+    columns |= {
+        n: np.resize(hours.columns[n], rows) for n in hours.columns if spread_in(n) is not None
     }
     return Hours.of(columns, source=hours.source)
 
@@ -240,6 +293,16 @@ def _has_years(hours: Hours, step: float) -> bool:
     return hours.rows * step >= HOURS_PER_YEAR - 24 and (_WEEK / step).is_integer()
 
 
+def _inflows(hours: Hours, rows: int, seed: int, number: int) -> dict[str, Floats]:
+    """A numbered wet or dry year of each inflow that has a spread."""
+    normal = {name: np.resize(hours.columns[name], rows) for name in hours.columns}
+    return {
+        name: flow * wet_and_dry(flow, spread, _UNSEEN_YEARS, 1 + seed)[number % _UNSEEN_YEARS]
+        for name, flow in normal.items()
+        if (spread := spread_in(name)) is not None
+    }
+
+
 def unseen_weather(
     hours: Hours, step: float, seed: int
 ) -> Callable[[int], dict[str, Floats]] | None:
@@ -255,8 +318,9 @@ def unseen_weather(
             made = {
                 name: in_steps(_column(name, year, usual), HOURS_PER_YEAR / hours.rows)
                 for name in hours.columns
-                if name != PRICE
+                if name != PRICE and spread_in(name) is None
             }
+            made |= _inflows(hours, len(made["demand"]), seed, number)
             if PRICE in hours.columns:
                 new, own = _drivers(made, hours), _drivers(hours.columns, hours)
                 shape = neighbours_price(new, own, climate, step, seed + 1, number)
@@ -274,7 +338,8 @@ def unseen_weather(
         moved = weeks + random.integers(-_SEASON, _SEASON + 1, len(weeks))
         moved += np.round(random.integers(years, size=len(weeks)) * length / week).astype(int)
         rows = (moved[:, None] * week + np.arange(week)).ravel()[:length] % hours.rows
-        return {name: values[rows] for name, values in hours.columns.items()}
+        made = {name: values[rows] for name, values in hours.columns.items()}
+        return made | _inflows(hours, length, seed, number)
 
     return reshuffled
 

@@ -6,8 +6,8 @@ import pandas as pd
 from ..case.hours import Hours
 from ..case.schema import Flags, Floats
 from ..case.units import HOURS_PER_YEAR
-from ..files.reading.time_labels import stamps
 from .heat import LEAST_LOAD_AT
+from .inflow import first_hour
 
 _MILD = 0.15  # the quantile of load, at each hour of the week, that needs no heating or cooling
 # °C from mild weather, where load is a whole mean load above that. Load rises with their square.
@@ -22,9 +22,7 @@ def estimated_temperature(hours: Hours, step: float) -> Floats:
     Winter is the half whose evenings have more load against their afternoons, and in doubt the
     northern one. Rows without times start on 1 January at midnight.
     """
-    times, clock = stamps(hours.time), np.arange(hours.rows) * float(step)
-    if times is not None:
-        clock += (times[0] - times[0].astype("datetime64[Y]")) / np.timedelta64(1, "h")
+    clock = first_hour(hours) + np.arange(hours.rows) * float(step)
     load = pd.Series(hours.shape("demand"))
     years = np.arange(hours.rows) * max(round(hours.rows * step / HOURS_PER_YEAR), 1) // hours.rows
     load /= load.groupby(years).transform("mean")  # growth is no weather

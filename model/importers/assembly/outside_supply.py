@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...case.case import Case
-from ...case.lines import new_market
+from ...case.lines import market_price, new_market, usual_impact
 from ...case.roll_forward.adequacy import shortage
 from ...case.units import HOURS_PER_YEAR, rounded_up, significant
 from ...weather.hours import with_price
@@ -37,6 +37,7 @@ def with_market(
         fuel="gas",
         heat_rate=_IMPLIED_HEAT_RATE,
         fee=_FEE,
+        price_impact=usual_impact(market_price(case)),
         firm_share=firm,
         assumed=not is_given,
         source=f"Connection: {'yours' if is_given else 'assumed'}. The rest is assumed.",

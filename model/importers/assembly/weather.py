@@ -114,7 +114,7 @@ def with_weather(case: Case, weather: Weather, record: Record) -> Case:
     columns = {name: columns[name] for name in sorted(kept) if columns[name].any()}
     profiles = {tech: name for tech, name in profiles.items() if name in columns}
     hours = Hours.of(columns, given.hours.time, source)
-    return with_hours(case, hours, profiles).with_settings(step_hours=step_of(hours.time))
+    return with_hours(case, hours, profiles, step_of(hours.time))
 
 
 def _joined(words: list[str]) -> str:

@@ -116,7 +116,7 @@ def iamc_csv(run: Run) -> bytes:
         mean += "*"
     rests_on = basis_of(run)
     links = [tech.technology for tech in case.technologies if tech.component.is_link]
-    plants = [tech.technology for tech in case.technologies if tech.technology not in links]
+    plants = [t.technology for t in case.technologies if not (t.component.is_link or t.is_part)]
     rows: list[list[Cell]] = [
         ["Model", "Scenario", "Region", "Variable", "Unit", *case.years.tolist()]
     ]

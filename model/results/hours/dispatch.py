@@ -67,7 +67,7 @@ class NodeHours:
         """Power demand, with power for heat as heat is wanted, less what the weather offers."""
         offered = self.of("generation_mw", "power") + self.of("curtailed_mw", "power")
         offered += self.saved
-        weather = [t.technology for t in self.plan.case.technologies if t.profile]
+        weather = [t.technology for t in self.plan.case.technologies if t.output_profile]
         heat, drawn = self.table["heat_demand_mw"], self.table["power_for_heat_mw"].mean().sum()
         need = self.table["demand_mw"] + drawn * heat / (heat.mean() or 1)
         return (need - offered.filter(weather).sum(axis=1)).to_numpy()
@@ -78,7 +78,7 @@ class NodeHours:
         case, margin = self.plan.case, -self.net_load
         assert case.hours
         for tech in case.technologies:
-            if tech.output == "power" and tech.component.is_source and not tech.profile:
+            if tech.output == "power" and tech.component.is_source and not tech.output_profile:
                 ready = min(tech.ready_share, 1 - tech.outage_rate)
                 shape = case.hours.columns.get(tech.ready_profile, 1.0)
                 margin = margin + ready * shape * self.capacity.get(tech.technology, 0)
@@ -141,7 +141,9 @@ def curtailed_in_year(node: NodeHours) -> tuple[float, float | None]:
     """The MWh, and their share of what the weather offers, if it offers any."""
     curtailed = node.table["curtailed_mw"].mean()
     heat = node.of("heat_supplied_mw", "heat").mean().reindex(curtailed.index).fillna(0)
-    profiled = [t.technology for t in node.plan.case.technologies if t.profile and t.is_plant]
+    profiled = [
+        t.technology for t in node.plan.case.technologies if t.output_profile and t.is_plant
+    ]
     offered = (node.table["generation_mw"].mean() + heat + curtailed)[profiled].sum()
     lost = curtailed[profiled].sum()
     lost = lost if lost > 10 * _NOISE * offered else 0

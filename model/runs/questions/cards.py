@@ -12,7 +12,7 @@ from typing import Any
 from ...case.case import Case
 from ...case.errors import CaseError, Problem, refusal, suggest
 from ...case.schema import Spec
-from . import choices, customers, instead, network, standard, world
+from . import choices, customers, dry_year, instead, network, standard, world
 from .question import Answers, Question
 
 # In the order in which they are applied: a credit may split a technology that others name.
@@ -20,6 +20,7 @@ QUESTIONS = {
     "trade": network.TRADE,
     "load": world.LOAD,
     "fuel": world.FUEL,
+    "dry": dry_year.DRY_YEAR,
     "standard": standard.STANDARD,
     "clean": choices.CLEAN,
     "carbon": world.CARBON,

@@ -10,6 +10,7 @@ from ...case.parameters import PARAMETERS
 from ...case.plants import NO_FUEL, fuel_of, is_clean, kinds
 from ...case.schema import Spec, Technology
 from ...case.units import megawatts, significant
+from ...catalogue.sizing import conversions
 from . import fields
 from .edits import free_name, named, with_path
 from .question import (
@@ -76,8 +77,24 @@ def _existing(case: Case) -> list[str]:
     return [tech.technology for tech in there]
 
 
+def _can_convert(case: Case, a: Answers) -> bool:
+    return any(conversions(case, old) for old in case.owners("capacity", a["technology"]))
+
+
+def _may_convert(case: Case, a: Answers) -> bool:
+    return bool(a["convert"]) and _can_convert(case, a)
+
+
 def _close(case: Case, a: Answers) -> Case:
-    path = case.own("capacity", named(case, a["technology"])) * (case.years < a["year"])
+    old = named(case, a["technology"])
+    path = case.own("capacity", old) * (case.years < a["year"])
+    for new in conversions(case, old) if a["convert"] and path.any() else ():
+        case = with_path(
+            replace(case, technologies=(*case.technologies, new)),
+            "max_new_capacity",
+            np.where(case.years < a["year"], 0, case.own("capacity", old).max()),
+            new.technology,
+        )
     return with_path(case, "capacity", path, a["technology"])
 
 
@@ -89,6 +106,11 @@ def _close_remark(case: Case, a: Answers) -> str:
         text += " New blocks can still be built."
     if not tech.existing_fixed_cost:
         text += " The case gives it no upkeep, so none is saved."
+    if a["convert"] and (offered := conversions(case, tech)):
+        costs = (f"{t.technology} at {t.build_cost:,.0f} {case.currency}/kW" for t in offered)
+        text += f" The plan may order, at assumed costs: {'; '.join(costs)}."
+        if a["year"] == case.first_year:
+            text += " That needs a later year: a plant that is never there leaves no site."
     return text
 
 
@@ -99,9 +121,20 @@ CLOSE = Question(
     {
         "technology": fields.choice("Technology", "Any that exists.", _existing),
         "year": fields.deadline("Closed by", "The first year without it.", 0.3),
+        "convert": Field(
+            Spec(
+                "It may be converted",
+                "To gas, capture, new turbines or a longer life, if that pays.",
+                "flag",
+            ),
+            lambda case: False,
+            is_used=_can_convert,
+        ),
     },
     _close,
-    lambda case, a: f"{a['technology']} closed by {a['year']}",
+    lambda case, a: (
+        f"{a['technology']} closed {'or converted ' if _may_convert(case, a) else ''}by {a['year']}"
+    ),
     remark=_close_remark,
     fits=lambda case: bool(_existing(case)),
     times=3,
@@ -138,7 +171,7 @@ def _retire_text(case: Case, a: Answers) -> str:
 def _retire_remark(case: Case, a: Answers) -> str:
     if names := ", ".join(_without_upkeep(case)):
         return f"The case gives no upkeep for {names}. The assumed one adds to the cost."
-    return "Each plant's upkeep is the case's, under Technologies."
+    return "Each plant's upkeep is the case's, under Technologies. A single unit closes whole."
 
 
 RETIRE = Question(
@@ -328,7 +361,11 @@ def _credit(case: Case, a: Answers) -> Case:
         if a["share"]:
             share = np.maximum(case.base("build_subsidy", named(case, name)), a["share"] * lasts)
             case = with_path(case, "build_subsidy", share, name)
-        if a["per_mwh"] and named(case, name).component.is_source:
+        if (
+            a["per_mwh"]
+            and named(case, name).component.is_source
+            and not named(case, name).has_parts
+        ):
             case, name = _new_apart(case, name)
             paid = np.maximum(case.base("output_subsidy", named(case, name)), a["per_mwh"] * lasts)
             case = with_path(case, "output_subsidy", paid, name)

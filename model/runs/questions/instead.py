@@ -45,6 +45,7 @@ def _buy(case: Case, a: Answers) -> Case:
         lead_time=0,
         firm_share=1.0,
         sale_share=0.0,
+        replaces="",
         bought=True,
         existing_fixed_cost=0.0,
         can_close=False,

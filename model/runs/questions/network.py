@@ -16,9 +16,10 @@ from ...case.lines import (
     market_price,
     new_line,
     new_market,
+    usual_impact,
     usual_size,
 )
-from ...case.schema import Floats, Spec, Technology
+from ...case.schema import Floats, Spec, Technology, specs
 from ...case.units import megawatts, significant
 from ...weather.hours import with_price
 from . import fields
@@ -58,6 +59,8 @@ def _rescaled(case: Case, a: Answers) -> Case:
 
     def moved(tech: Technology) -> Technology:
         tech = replace(tech, heat_rate=tech.heat_rate * factor)
+        if a["impact"] != _own(case, "price_impact"):
+            tech = replace(tech, price_impact=a["impact"])
         return replace(tech, firm_share=a["firm"]) if a["firm"] != firm else tech
 
     techs = (moved(tech) if tech.is_market else tech for tech in case.technologies)
@@ -71,7 +74,13 @@ def _trade(case: Case, a: Answers) -> Case:
         case = with_price(case)
         market = new_market(case, a["mw"], a["price"], a["zone"] if case.zones else "")
         name = free_name(case, market.technology)
-        market = replace(market, technology=name, firm_share=a["firm"], emission_rate=a["rate"])
+        market = replace(
+            market,
+            technology=name,
+            firm_share=a["firm"],
+            emission_rate=a["rate"],
+            price_impact=a["impact"],
+        )
         case = replace(case, technologies=(*case.technologies, market))
     names = [tech.technology for tech in markets(case)]
     return with_cost_spread(case, names, "market", a["spread"], a["year"])
@@ -101,7 +110,8 @@ def _trade_remark(case: Case, a: Answers) -> str:
         text = f"The price follows the case's hourly column '{PRICE}'."
     if case.settings.reserve_margin is None:
         text += " The plan may buy up to the connection in any hour, whatever is relied on."
-    return f"{text} Trade does not move the price."
+    moves = "The price impact is assumed." if a["impact"] else "Trade does not move the price."
+    return f"{text} {moves}"
 
 
 def _by_load(case: Case) -> list[str]:
@@ -122,6 +132,16 @@ TRADE = Question(
             Spec("Mean price", "Without any carbon price.", unit="{currency}/MWh", minimum=0),
             _usual_price,
             span=lambda case: up_to(3 * _usual_price(case)),
+        ),
+        "impact": Field(
+            Spec(
+                "Price impact",
+                specs(Technology)["price_impact"].help,
+                unit="{currency}/MWh",
+                minimum=0,
+            ),
+            lambda case: _own(case, "price_impact") if markets(case) else 0.0,
+            span=lambda case: up_to(2 * _usual_price(case)),
         ),
         "spread": fields.uncertainty(),
         "year": fields.year(
@@ -157,6 +177,7 @@ TRADE = Question(
     _trade,
     _trade_text,
     remark=_trade_remark,
+    fresh=lambda case, a: {} if markets(case) else {"impact": usual_impact(a["price"])},
 )
 
 

@@ -27,7 +27,7 @@ def _in_pjm(tech: Technology) -> str:
     if tech.is_demand_side:  # PJM rates neither efficiency nor load that is only moved
         is_cut = not (tech.is_store or tech.paid_if_unused)
         return f"{_PJM_DEMAND_RESPONSE} % (demand response)" if is_cut else ""
-    if isinstance(store := tech.component, Store):
+    if isinstance(store := tech.component, Store) and not (tech.is_reservoir or tech.has_parts):
         rating = _PJM_STORES.get(round(store.hours))
         return f"{rating} % ({round(store.hours)}-hour store)" if rating else ""
     words = f"{tech.technology} {tech.profile}".lower() if tech.is_plant else ""

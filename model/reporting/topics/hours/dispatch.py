@@ -30,6 +30,7 @@ from ...palette import (
 )
 from ...traces import demand_lines, line
 from ...words import Units, in_zone, percent
+from .water import water_charts
 
 WEEKS = {"hardest": "Hardest week", "summer": "Typical summer", "winter": "Typical winter"}
 MAPS = {"price": "Price", "shortfall": "Unserved"}
@@ -79,7 +80,7 @@ def dispatch(node: NodeHours, output: str, rows: range, name: str) -> Chart:
     load = table["demand_mw" if output == "power" else "heat_demand_mw"]
     made = table["generation_mw" if output == "power" else "heat_supplied_mw"]
     steady_first = sorted(
-        case.technologies, key=lambda t: (bool(t.profile), case.base("cost", t)[0])
+        case.technologies, key=lambda t: (bool(t.output_profile), case.base("cost", t)[0])
     )
     by_kind = supply_by_kind(case, made[[t.technology for t in steady_first]])
     parts = [(kind, by_kind[kind], *style) for kind, style in styles_of(by_kind.columns).items()]
@@ -132,7 +133,7 @@ def levels(node: NodeHours, rows: range) -> list[Chart]:
     stores = [
         t.technology
         for t in case.technologies
-        if level[t.technology].max() > 0 and not t.is_demand_side
+        if level[t.technology].max() > 0 and not (t.is_demand_side or t.is_reservoir)
     ]
     if not stores:
         return []
@@ -227,7 +228,7 @@ def week_items(node: NodeHours, week: str) -> list[Item]:
 
 def hour_items(node: NodeHours, week: str, what: str) -> list[Item]:
     the_map = day_map(node, what, node.rows(week)[0][0])
-    return [figures(node), *week_items(node, week), the_map, tightest(node)]
+    return [figures(node), *week_items(node, week), *water_charts(node), the_map, tightest(node)]
 
 
 def flat_table(node: NodeHours) -> pd.DataFrame:

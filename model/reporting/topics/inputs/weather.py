@@ -1,14 +1,20 @@
 """A case's hourly table, before anything is solved."""
 
+from calendar import month_abbr
 from dataclasses import replace
 
 import numpy as np
 
+from ....case.case import Case
 from ....case.hours import LOADS, TEMPERATURE, Hours
+from ....case.units import ENERGY, amount
 from ....results.hours.calendar import Calendar
-from ...content import Chart
-from ...palette import line_style
+from ....weather.inflow import FEWEST_FOR_SPREAD, Inflow, driest_in, normal_year
+from ....weather.reservoirs import RECORD_YEARS, mean_inflow, yearly_spread
+from ...content import Chart, Item, Trace
+from ...palette import BLUE, line_style
 from ...traces import line
+from ...words import percent
 
 
 def weather_charts(hours: Hours, step: float) -> list[Chart]:
@@ -39,3 +45,26 @@ def weather_charts(hours: Hours, step: float) -> list[Chart]:
     hint = "The sun should peak at about noon."
     charts = [year, Chart("weather_day", "The mean day", hint, "Hour", unit, daily)]
     return [replace(chart, from_zero=True) for chart in charts if chart.traces]
+
+
+def inflow_items(case: Case, name: str, inflow: Inflow) -> list[Item]:
+    """What a reservoir has been given."""
+    (tech,), count = case.owners("capacity", name), len(inflow.years)
+    (spread, _), energy = yearly_spread(case, tech), mean_inflow(case, tech)
+    origin, dry = "your file" if inflow.is_energy else "its availability", driest_in(20, spread)
+    text = (
+        f"{amount(energy, ENERGY)} flows in during a normal year, as {origin} says, and "
+        f"{percent(round(dry, 2))} less in the driest of 20. Reliability is judged on "
+    )
+    text += (
+        f"its {count} years."
+        if count >= RECORD_YEARS
+        else f"synthetic wet and dry years, ±{percent(round(spread, 2))}."
+    )
+    if count < FEWEST_FOR_SPREAD and not inflow.spread:
+        text += " That spread is assumed, since the file has too few years to show it."
+    months = np.array([part.mean() for part in np.array_split(normal_year(inflow), 12)])
+    trace = Trace(
+        "Inflow", list(month_abbr[1:]), (100 * months / months.mean()).round(), BLUE, "bar"
+    )
+    return [Chart("inflow", f"Inflow to {name}", text, "Month", "% of the mean", [trace])]

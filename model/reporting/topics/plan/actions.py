@@ -5,9 +5,19 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ....case.units import megawatts, spans
+from ....case.units import ENERGY, amount, megawatts, spans
 from ....plan.plan import Plan
-from ....results.steps import LATER, NOW, WAIT, Move, first_orders, open_moves, size_of, steps
+from ....results.steps import (
+    LATER,
+    NOW,
+    WAIT,
+    Move,
+    first_orders,
+    open_moves,
+    parts_of,
+    size_of,
+    steps,
+)
 from ...content import Chart, Grid, Note, Slide, Trace
 from ...palette import BLUE, GREEN, ORANGE
 from ...words import listed, money
@@ -25,8 +35,17 @@ def _grouped(moves: Iterable[Move], closes: bool) -> tuple[list[Move], list[Move
     return own[:most], own[most:]
 
 
+def _parts_text(moves: Sequence[Move]) -> str:
+    charging, storage = parts_of(moves)
+    texts = [f"{megawatts(charging)} of charging"] if charging else []
+    return listed([*texts, *([f"{amount(storage, ENERGY)} of storage"] if storage else [])])
+
+
 def _size_text(move: Move) -> str:
-    return f"{megawatts(move.megawatts)} of {move.kind}"
+    parts = _parts_text([move])
+    if not move.megawatts:
+        return f"{parts} for {move.kind}"
+    return f"{megawatts(move.megawatts)} of {move.kind}" + (f" (with {parts})" if parts else "")
 
 
 def moves_text(moves: Sequence[Move]) -> str:
@@ -45,7 +64,9 @@ def moves_text(moves: Sequence[Move]) -> str:
 def totals_text(moves: Sequence[Move], hedge: str = "") -> str:
     """`order 2 GW and close 1 GW`."""
     sizes = ((verb, size_of(moves, closes)) for verb, closes in _VERBS)
-    return listed(f"{verb} {hedge}{megawatts(size)}" for verb, size in sizes if size)
+    return listed(f"{verb} {hedge}{megawatts(size)}" for verb, size in sizes if size) or moves_text(
+        moves
+    )
 
 
 def brief_text(moves: Sequence[Move]) -> str:
@@ -92,7 +113,8 @@ def order_now(plan: Plan) -> Grid:
         for group in filter(None, [*([move] for move in named), rest]):
             kinds = ", ".join(move.kind for move in group)
             ready = spans(sorted({move.in_service for move in group}))
-            size = megawatts(size_of(group, closes))
+            power = size_of(group, closes)
+            size = ", ".join(filter(None, [megawatts(power) if power else "", _parts_text(group)]))
             rows.append((f"Close {kinds}" if closes else kinds, size, ready))
     frame = pd.DataFrame(rows, columns=["What", "Size", "From"])
     return Grid("order_now", "What to order now", frame, f"{advice(plan, totals_text)}.")

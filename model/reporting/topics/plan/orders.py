@@ -2,8 +2,10 @@
 
 import pandas as pd
 
+from ....case.components.store import Part
 from ....case.units import megawatts, spans
 from ....plan.plan import Plan
+from ....results.averages import power_of
 from ....results.steps import waiting_orders
 from ...content import Grid
 from ...words import money, money_unit, range_text
@@ -17,8 +19,18 @@ def order_tables(plan: Plan) -> list[Grid]:
     now = shared["year"] == plan.case.first_year
     grids = [_orders_now(plan, shared[now])]
     if not now.all():
-        grids.append(_orders_committed(shared[~now]))
+        grids.append(_orders_committed(plan, shared[~now]))
     return [*grids, _orders_waiting(plan)] if len(plan.scenarios) > 1 else grids
+
+
+def _labels(plan: Plan) -> dict[str, str]:
+    """A part's says what its MW are."""
+    labels = {tech.technology: tech.technology for tech in plan.case.technologies}
+    for tech in plan.case.technologies:
+        if isinstance(part := tech.component, Part):
+            holds = f", {part.hours:g} MWh for each MW" if part.hours else ""
+            labels[tech.technology] += f" (part of {part.store}{holds})"
+    return labels
 
 
 def _orders_now(plan: Plan, now: pd.DataFrame) -> Grid:
@@ -26,7 +38,7 @@ def _orders_now(plan: Plan, now: pd.DataFrame) -> Grid:
     unit = money_unit(now["investment"].max() / 5 if len(now) else 0, case.currency)
     frame = pd.DataFrame(
         {
-            "Technology": now["technology"],
+            "Technology": now["technology"].map(_labels(plan)),
             "Units (blocks)": now["blocks"],
             "Capacity (MW)": now["capacity_mw"],
             f"Build cost ({unit.name})": now["investment"] / unit.size,
@@ -35,7 +47,7 @@ def _orders_now(plan: Plan, now: pd.DataFrame) -> Grid:
     )
     if len(now):
         takeaway = (
-            f"In {case.first_year}, order {megawatts(now['capacity_mw'].sum())}, "
+            f"In {case.first_year}, order {megawatts(power_of(plan, now).sum())}, "
             f"for {money(now['investment'].sum(), case.currency)}."
         )
         if public := now["subsidy"].sum():
@@ -51,15 +63,20 @@ def _orders_now(plan: Plan, now: pd.DataFrame) -> Grid:
     return Grid("orders_now", "Orders to place now", frame, takeaway)
 
 
-def _orders_committed(later: pd.DataFrame) -> Grid:
+def _orders_committed(plan: Plan, later: pd.DataFrame) -> Grid:
     rows = [
-        (name, spans(own["year"]), own["blocks"].sum(), own["capacity_mw"].sum())
+        (
+            _labels(plan)[str(name)],
+            spans(own["year"]),
+            own["blocks"].sum(),
+            own["capacity_mw"].sum(),
+        )
         for name, own in later.groupby("technology")
     ]
     frame = pd.DataFrame(
         rows, columns=["Technology", "Order in", "Units (blocks)", "Capacity (MW)"]
     )
-    takeaway = f"{megawatts(later['capacity_mw'].sum())} more, before any scenario is known."
+    takeaway = f"{megawatts(power_of(plan, later).sum())} more, before any scenario is known."
     frame = frame.sort_values("Capacity (MW)", ascending=False)
     return Grid("orders_committed", "Later orders, before the future parts", frame, takeaway)
 

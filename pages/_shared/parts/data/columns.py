@@ -33,7 +33,7 @@ def column_config(draft: Draft, table: str) -> dict[str, Any]:
         names += [fuel for fuel in dict.fromkeys(fuels) if fuel not in ("", NO_FUEL, *names)]
     zones = [name for name in draft.frames["zones"]["zone"].dropna() if name]
     choices, currency = (
-        {"technology": names, "zone": zones, "to_zone": zones},
+        {"technology": names, "zone": zones, "to_zone": zones, "part_of": names, "replaces": names},
         draft.head["currency"],
     )
     if known := columns_of(table):

@@ -8,7 +8,7 @@ import streamlit as st
 
 from model.case.errors import CaseError
 from model.case.lines import is_euro, main_zone
-from model.catalogue.sizing import fitted
+from model.catalogue.sizing import conversion, replaceable, with_parts
 from model.catalogue.technologies import CURRENCY, build_costs, catalogue
 from model.files.reading.document import HEAD
 from model.reporting.topics.inputs.paths import overridden
@@ -152,7 +152,11 @@ def _catalogue(view: View, editing: Editing) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox(
             "Add a technology from the catalogue",
-            list(entries),
+            [
+                name
+                for name, entry in entries.items()
+                if not entry.is_part and (not entry.replaces or replaceable(name, view.base))
+            ],
             index=None,
             key="catalogue",
             format_func=lambda n: f"{n} ({entries[n].output})",
@@ -160,19 +164,23 @@ def _catalogue(view: View, editing: Editing) -> None:
         )
         if name is None:
             return
-        entry = fitted(name, view.base, frame["technology"].dropna())
-        if zones := [zone.zone for zone in view.base.zones]:
+        entry, *parts = with_parts(name, view.base, taken := frame["technology"].dropna())
+        if sites := {old.technology: old for old in replaceable(name, view.base)}:
+            old = sites[st.selectbox("On the site of", list(sites), width=200)]
+            entry = conversion(name, view.base, old, taken)
+        elif zones := [zone.zone for zone in view.base.zones]:
             zone = st.selectbox("In zone", zones, zones.index(main_zone(view.base)), width=200)
             entry = replace(entry, zone=zone)
 
         def add() -> None:
             costs = build_costs(name, entry.technology, view.base.currency)
-            draft = editing.draft.with_rows("technologies", entry).with_series(*costs)
+            draft = editing.draft.with_rows(
+                "technologies", entry, *(replace(part, zone=entry.zone) for part in parts)
+            ).with_series(*costs)
             change(view, editing, draft, False)
             editing.year = None
-            st.session_state.update(
-                catalogue=None, done=f"Added {entry.technology} as the last row."
-            )
+            rows = "and its parts as the last rows" if parts else "as the last row"
+            st.session_state.update(catalogue=None, done=f"Added {entry.technology} {rows}.")
 
         st.button("Add", type="primary", on_click=add)
     currency = view.base.currency

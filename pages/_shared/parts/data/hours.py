@@ -38,8 +38,10 @@ from ..common.actions import action
 from ..common.messages import bullets, plain, show_error, show_warnings
 from ..results.render import download, show
 from .dropped import ask_rate, pick_series
+from .water import add_reservoir
 
 _MOST_SYNTHETIC_YEARS = 40
+_DAMMED = ", with a reservoir"
 
 
 def _checked(case: Case) -> Reading:
@@ -49,8 +51,13 @@ def _checked(case: Case) -> Reading:
 @action
 def _adopt(view: View, make: Callable[[], Case], kind: str) -> str:
     """A case with other hours is a new one, so the one in hand stays as it is."""
-    name = view.base.name.removesuffix(", synthetic hours").removesuffix(", own hours")
-    case = _checked(replace(make(), name=f"{name}, {kind} hours")).case
+    name = view.base.name.removesuffix(_DAMMED)
+    name = (
+        f"{name.removesuffix(', synthetic hours').removesuffix(', own hours')}, {kind} hours"
+        if kind
+        else name + _DAMMED
+    )
+    case = _checked(replace(make(), name=name)).case
     values = {name: value for name, value in view.values.items() if name != "use_hours"}
     link.go(workspace().key_for(case), values)
     st.session_state["hours_uploads"] = st.session_state.get("hours_uploads", 0) + 1
@@ -167,8 +174,8 @@ def _own(view: View, climate: str, southern: bool) -> None:
         if isinstance(read, Dropped):
             made = _from_download(view, read, climate, southern)
         else:
-            case = with_hours(view.base, read[0], _profiles(view.base, read[0]))
-            made = case.with_settings(step_hours=step_of(read[0].time)), read[1], ()
+            profiles = _profiles(view.base, read[0])
+            made = with_hours(view.base, read[0], profiles, step_of(read[0].time)), read[1], ()
     except CaseError as error:
         show_error(error)
         return
@@ -205,4 +212,5 @@ def hours_tab(view: View) -> None:
             write = partial(hourly_csv, hours)
             download("Download them", write, "hourly.csv", icon=":material/download:")
         show(weather_charts(hours, view.base.settings.step_hours), basis)
+    add_reservoir(view.base, lambda case: _adopt(view, lambda: case, ""))
     add_hours(view)

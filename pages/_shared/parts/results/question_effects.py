@@ -4,10 +4,14 @@ from functools import partial
 
 import streamlit as st
 
+from model.plan.plan import Plan
 from model.reporting.content import Grid
+from model.reporting.topics.compare.dry_year import with_dry_year
 from model.reporting.topics.compare.questions import EFFECTS_TITLE, question_effects
 from model.runs.controls import Values, without_each_question
+from model.runs.questions.cards import CARDS, card_text
 from model.runs.run import Run
+from model.studies.dry_year import dry_year
 
 from ...state import work
 from ..common import progress
@@ -25,6 +29,22 @@ def _wanted(run: Run) -> dict[str, tuple[str, Values]]:
     return {f"without_{number}": pair for number, pair in enumerate(each.items())}
 
 
+def _effects(run: Run, plans: dict[str, Plan]) -> Grid:
+    """From the plans without each question. It waits for the answer on any dry year."""
+    grid, plan = question_effects(run.plan, plans), run.plan
+    words = card_text(run.base, CARDS["dry"], run.values) if run.values.get("dry") else ""
+    if not (words in plans and plans[words].found and plan.found):
+        return grid
+    key, options = (
+        (plan.case.digest, plan.objective, plans[words].objective),
+        work.options(run.values),
+    )
+    found = progress.compute(
+        "dry_year", key, "Dispatching the dry year", dry_year, plan, plans[words], options
+    )
+    return with_dry_year(grid, found) if found else grid
+
+
 def effects_of_questions(run: Run) -> Grid | None:
     """Waits for the solves."""
     others = {
@@ -32,7 +52,7 @@ def effects_of_questions(run: Run) -> Grid | None:
         for name, (text, values) in _wanted(run).items()
     }
     plans = {text: other.plan for text, other in others.items() if other}
-    return question_effects(run.plan, plans) if plans else None
+    return _effects(run, plans) if plans else None
 
 
 def _set_stage(stage: str) -> None:
@@ -87,4 +107,4 @@ def effects_card(run: Run, basis: str) -> None:
         st.session_state["standard_costed"] = key
         st.rerun()  # so that its card says what it costs
     if plans:
-        show([question_effects(run.plan, plans)], basis)
+        show([_effects(run, plans)], basis)
