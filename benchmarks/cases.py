@@ -231,14 +231,16 @@ ON_SYNTHETIC_HOURS: dict[str, Callable[[], Case]] = {
 }
 
 
-def hydro_tree(place: str = "Norway", storage_hours: float = 900) -> Case:
+def hydro_tree(place: str, storage_hours: float, dearer: float) -> Case:
     """A made-up region with 60 % of its energy from one reservoir: 16 years and 8 scenarios, on
-    synthetic weather, planned to one day in ten years."""
+    synthetic weather, planned to one day in ten years. Wind and sun cost `dearer` times the usual."""
 
     def plant(name: str, **columns: Any) -> Technology:
         return Technology(technology=name, output="power", **columns)
 
-    def new(name: str, size: float, build_cost: float, lead_time: int, **columns: Any) -> Technology:
+    def new(
+        name: str, size: float, build_cost: float, lead_time: int, **columns: Any
+    ) -> Technology:
         blocks = {"block_size": size, "max_blocks": 60, "max_blocks_per_year": 6}
         return plant(name, build_cost=build_cost, lead_time=lead_time, **blocks, **columns)
 
@@ -250,28 +252,52 @@ def hydro_tree(place: str = "Norway", storage_hours: float = 900) -> Case:
         plant("Coal", capacity=1500, unit_size=250, **burning(40, 1)),
         new("Combined cycle", 400, 1400, 3, capacity=2800, **burning(55, 0.37)),
         new("Gas turbine", 150, 900, 2, capacity=600, **burning(95, 0.55)),
-        new("Wind", 200, 1600, 2, capacity=600, availability=0.36, variable=True),
-        new("Solar", 200, 850, 1, capacity=1200, availability=0.22, variable=True),
+        new("Wind", 200, 1600 * dearer, 2, capacity=600, availability=0.36, variable=True),
+        new("Solar", 200, 850 * dearer, 1, capacity=1200, availability=0.22, variable=True),
         new("Battery", 100, 1000, 1, storage_hours=4, efficiency=0.86, lifetime=20),
     )
     forks = [
-        BranchRow(year=year, branch=name, probability=0.5, parameter=what, technology=who, **change)
-        for year, what, who, outcomes in (
-            (2030, "demand", "", {"slow": {"trend": -0.006}, "fast": {"trend": 0.006}}),
-            (2033, "cost", "Combined cycle", {"cheap": {"level": 0.8}, "dear": {"level": 1.3}}),
-            (2036, "demand", "", {"lower": {"level": 0.97}, "higher": {"level": 1.03}}),
+        BranchRow(
+            year=year,
+            branch=name,
+            probability=0.5,
+            parameter=what,
+            technology=who,
+            level=level,
+            trend=trend,
         )
-        for name, change in outcomes.items()
+        for year, what, who, outcomes in (
+            (2030, "demand", "", {"slow": (1.0, -0.006), "fast": (1.0, 0.006)}),
+            (2033, "cost", "Combined cycle", {"cheap": (0.8, 0.0), "dear": (1.3, 0.0)}),
+            (2036, "demand", "", {"lower": (0.97, 0.0), "higher": (1.03, 0.0)}),
+        )
+        for name, (level, trend) in outcomes.items()
     ]
     case = Case(
         name="Hydro tree",
         first_year=2027,
         last_year=2042,
         settings=Settings(
-            discount_rate=0.05, shortfall_cost=9000, reliability_standard=0.1, reserve_shortfall_cost=1000
+            discount_rate=0.05,
+            shortfall_cost=9000,
+            reliability_standard=0.1,
+            reserve_shortfall_cost=1000,
         ),
         technologies=fleet,
-        yearly=(Series(parameter="demand", unit="average MW", points=((2027, 9000), (2042, 12_000))),),
+        yearly=(
+            Series(parameter="demand", unit="average MW", points=((2027, 9000), (2042, 12_000))),
+        ),
         branches=tuple(forks),
     )
-    return with_reservoir(with_synthetic_hours(case, "us"), "Dams", synthetic_inflow(place), storage_hours)
+    return with_reservoir(
+        with_synthetic_hours(case, "us"), "Dams", synthetic_inflow(place), storage_hours
+    )
+
+
+# With dear wind and sun, the plan builds only what the standard needs, so water binds in most years.
+HYDRO_TREES = {
+    "hydro tree, 900 h, cheap wind and sun": partial(hydro_tree, "Norway", 900, 1),
+    "hydro tree, 900 h": partial(hydro_tree, "Norway", 900, 2.2),
+    "hydro tree, 2,500 h": partial(hydro_tree, "Colombia", 2500, 2.2),
+    "hydro tree, 250 h": partial(hydro_tree, "Austria", 250, 2.2),
+}

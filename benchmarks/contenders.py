@@ -4,6 +4,7 @@ Each prints a JSON object. Its clock starts when the case is read, after Python 
 """
 
 import json
+import math
 import os
 import sys
 import tempfile
@@ -15,7 +16,8 @@ import numpy as np
 
 from model import load_case, solve
 from model.case.hours import Hours
-from model.case.tree import build_tree
+from model.case.stores import whole_of
+from model.case.tree import Tree, build_tree
 from model.formulation.build import build_model
 from model.formulation.objective import capital_recovery
 from model.formulation.scale import Scale
@@ -142,6 +144,30 @@ def pypsa(path: str, gap: float) -> dict[str, Any]:
     return {"seconds": time.perf_counter() - began, "objective": network.objective}
 
 
+def _add_piece(network: Any, tree: Tree, k: int, common: dict[str, Any]) -> None:
+    """A turbine, an electrolyser or a cavern, on a bus of their own as in PyPSA's example."""
+    tech, own = tree.technologies[k], {n: common[n] for n in ("p_nom_extendable", "capital_cost")}
+    (store,) = (each for each in tree.technologies if each.technology == whole_of(tech))
+    if (bus := f"{store.technology} bus") not in network.buses.index:
+        network.add("Bus", bus)
+    if tech.has_parts:
+        network.add("Link", tech.technology, bus0=bus, bus1="grid", **own)
+    elif hours := tech.storage_hours:
+        cost = own["capital_cost"] / hours
+        network.add(
+            "Store",
+            tech.technology,
+            bus=bus,
+            e_nom_extendable=True,
+            e_cyclic=True,
+            capital_cost=cost,
+        )
+    else:
+        network.add(
+            "Link", tech.technology, bus0="grid", bus1=bus, efficiency=store.efficiency, **own
+        )
+
+
 def pypsa_hours(path: str) -> dict[str, Any]:
     """A one-year case with hours and fractional blocks: one bus, stores, the cap, yearly limits."""
     import pypsa
@@ -153,6 +179,7 @@ def pypsa_hours(path: str) -> dict[str, Any]:
     network = pypsa.Network()
     network.set_snapshots(range(hours.rows))
     network.snapshot_weightings[["objective", "generators"]] = 8760 / hours.rows
+    network.snapshot_weightings["stores"] = tree.settings.step_hours
     network.add("Bus", "grid")
     load = (tree.demand[0, 0] * hours.shape("demand") + tree.large_load[0, 0]) / 8760
     network.add("Load", "demand", bus="grid", p_set=load)
@@ -170,9 +197,21 @@ def pypsa_hours(path: str) -> dict[str, Any]:
             "p_nom_min": there,
             "p_nom_max": there + tech.block_size * tech.max_blocks,
             "capital_cost": 1000 * per_kw,
-            "p_max_pu": share * hours.shape(tech.profile) if tech.profile else tech.ready_share,
+            "p_max_pu": share * hours.shape(tech.profile)
+            if tech.output_profile
+            else tech.ready_share,
         }
-        if tech.storage_hours:
+        if tech.has_parts or tech.is_part:
+            _add_piece(network, tree, k, common)
+        elif tech.is_reservoir:  # of a fixed size, as its inflow is
+            inflow = {
+                "inflow": there * share * hours.shape(tech.profile),
+                "max_hours": tech.storage_hours,
+            }
+            network.add(
+                "StorageUnit", name, p_min_pu=0, cyclic_state_of_charge=True, **inflow, **common
+            )
+        elif tech.is_store:
             store = {"max_hours": tech.storage_hours, "efficiency_store": tech.efficiency}
             network.add(
                 "StorageUnit",
@@ -187,7 +226,8 @@ def pypsa_hours(path: str) -> dict[str, Any]:
             network.add("Generator", name, carrier=name, **common)
             if not tech.profile and share < tech.ready_share:
                 limited[name] = share
-    network.add("GlobalConstraint", "cap", sense="<=", constant=tree.emission_cap[0, 0])
+    if math.isfinite(cap := tree.emission_cap[0, 0]):
+        network.add("GlobalConstraint", "cap", sense="<=", constant=cap)
 
     def yearly_limits(n: Any, _: Any) -> None:
         for name, share in limited.items():

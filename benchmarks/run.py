@@ -136,6 +136,32 @@ class Suite:
             other = beside("PyPSA", ours, measure("pypsa_hours", path=path))
         yield label, f"proven {100 * gap:g} %", f"{proven(ours)}, {ours['memory']:.1f} GB", other
 
+    def beside_pypsa(self, path: Path) -> Iterator[Row]:
+        if not path.is_dir():
+            yield path.name, "not measured: the case is not at hand", "", ""
+            return
+        ours, other = measure("gridhedge", path=str(path), gap=EXACT, seconds=600), ""
+        if self.with_baseline:
+            other = beside("PyPSA", ours, measure("pypsa_hours", path=str(path)))
+        yield (
+            path.name,
+            f"proven {100 * EXACT:g} %",
+            f"{proven(ours)}, {ours['memory']:.1f} GB",
+            other,
+        )
+
+    def hydro_trees(self) -> Iterator[Row]:
+        texas = measure("to_standard", path=TEXAS)["seconds"]
+        for name, make in cases.HYDRO_TREES.items():
+            ours = measure("to_standard", path=self.path(make()))
+            ratio = f"Texas {seconds(texas)}: {ours['seconds'] / texas:.1f} times as long"
+            yield (
+                name,
+                f"0.5 %, with the verdict: {ours['verdict']}",
+                seconds(ours["seconds"]),
+                ratio,
+            )
+
     def stores(self) -> Iterator[Row]:
         real = self.with_real_hours
         year = load_case(cases.REAL_HOURS / "grid_year") if real else cases.grid_year()
@@ -230,6 +256,9 @@ def measurements(suite: Suite) -> dict[str, Callable[[], Iterable[Row]]]:
             if "grid" in name
         },
         "hours/six_stores": suite.stores,
+        "water/water_year": partial(suite.beside_pypsa, cases.CASES / "known_4/water_year"),
+        "water/hydrogen_year": partial(suite.beside_pypsa, cases.REAL_HOURS / "hydrogen_year"),
+        "water/trees": suite.hydro_trees,
         **{f"zones/{n}": partial(suite.hours, n) for n in ("zones_year", "zones_tree")},
         **{f"zones/{count}": partial(suite.zones, count) for count in (1, 3, 6, 12)},
         "hours/weather": suite.weather,

@@ -105,7 +105,7 @@ def sharing_solves(names):
 
 
 def _to_solve(name):
-    case = (known if name in KNOWN else known_2 if name in KNOWN_2 else known_3)(name)
+    case = load_case(next(TESTS.glob(f"cases/known*/{name}")))
     return case, replace(EXACT, gap=1e-5) if case.hours else EXACT
 
 

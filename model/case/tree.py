@@ -156,7 +156,7 @@ class Tree:
         """By technology, whether this holds of its kind."""
         return np.array([holds(tech.component) for tech in self.technologies], dtype=bool)
 
-    @property
+    @cached_property
     def is_store(self) -> Flags:
         return self.where(lambda kind: isinstance(kind, Store))
 

@@ -81,7 +81,10 @@ def _memory(system: System) -> tuple[int, int, bool]:
     longest, energy = hours[len(system.reservoirs) :].max(initial=0), hours * system.amounts[stores]
     deviation = math.sqrt(system.variance.sum())
     is_long = (hours > 24) & (system.layout.inflow_shape[stores] < 0)  # `water` has the others
-    is_tied = energy[is_long].sum() > deviation * repair
+    slowness = np.maximum(power / np.maximum(charging, 1e-9), 1)
+    filling = (hours * slowness)[len(system.reservoirs) :].max(initial=0)
+    # A store that fills slowly remembers the outages of long before.
+    is_tied = energy[is_long].sum() > deviation * repair or filling > max(2 * longest, 24)
     lumps = min(max(deviation / (_LUMPY * system.small_block), 1), 3)
     before = max(
         3 * min(longest, lumps * repair),
@@ -89,8 +92,7 @@ def _memory(system: System) -> tuple[int, int, bool]:
     )
     run_up = min(max(math.ceil(before / 24), _SHORTEST_RUN_UP), _LONGEST_RUN_UP)
     days = len(system.layout.shapes.table.is_new_year)
-    filling = hours * np.maximum(power / np.maximum(charging, 1e-9), 1)
-    lead = _REFILLS * filling[len(system.reservoirs) :].max(initial=0) / 24
+    lead = _REFILLS * filling / 24
     return run_up, int(min(run_up + lead, days)), bool(is_tied)
 
 

@@ -102,10 +102,11 @@ class System:
     @cached_property
     def per_megawatt(self) -> Floats:
         """[(size, power, charging, mean inflow), technology, store]: what each MW adds to it."""
-        tree, own = self.layout.tree, np.eye(len(self.hours))
-        size = np.where(tree.is_store, tree.holding, own * self.hours)
-        inflow = own * self.availability * (self.layout.inflow_shape >= 0)
-        return np.array([size, own * self.mean_share, tree.charging, inflow])[:, :, self.stores]
+        tree, at = self.layout.tree, self.stores
+        own = np.arange(len(self.hours))[:, None] == at
+        size = np.where(tree.is_store[at], tree.holding[:, at], own * self.hours[at])
+        inflow = own * (self.availability * (self.layout.inflow_shape >= 0))[at]
+        return np.array([size, own * self.mean_share[at], tree.charging[:, at], inflow])
 
     @cached_property
     def reservoirs(self) -> Ints:

@@ -34,6 +34,7 @@ RISING = series("demand", "average MW", {2030: 10, 2031: 100})
 SOLAR = tech("Solar", capacity=200, profile="sun")
 SAVER = tech("Saver", capacity=150, cost=10, demand_side=True)
 BATTERY = tech("Battery", capacity=30, storage_hours=9, efficiency=0.8)
+DAM = tech("Dam", capacity=100, storage_hours=9, profile="inflow", availability=0.4)
 
 # The optimum, as average MW × price per MWh, summed over the years.
 BY_HAND = {
@@ -167,8 +168,20 @@ BY_HAND = {
         with_hours(small(COAL, replace(MARKET, price_profile="price"), load=50), price=[1, 3]),
         (40 * 20 + 10 * 30 + 70 * 30 - 20 * 60) / 2,
     ),
+    # 40 MW flow in on average
+    "hourly_inflow": (with_hours(small(GAS, DAM), inflow=[1, 0]), 60 * 50),
+    # the site holds 40 MW, and the rest of the 90 MW of wind have nowhere to stand
+    "site_limit": (
+        small(GAS, replace(COAL, capacity=40, can_close=True), replace(WIND, replaces="Coal")),
+        40 * 10 + 60 * 50,
+    ),
+    # 20 MW each at 42 and at 46; the last 20 would cost 50
+    "purchase_steps": (
+        small(replace(GAS, cost=49), replace(MARKET, capacity=60, price_impact=12)),
+        20 * 42 + 20 * 46 + 60 * 49,
+    ),
 }
-IMPLIED = {"premium_range"}  # by the hours: tests/solving/hourly/oracle.py goes without it
+IMPLIED = {"premium_range", "store_flows"}  # by the hours: the oracle goes without them
 
 
 def written_out(tree):
@@ -198,6 +211,7 @@ def written_out(tree):
             )
             model.ties.add(total == sum(hourly) / len(rows))
             model.premium_range.deactivate()
+    model.store_flows.deactivate()
     return model
 
 

@@ -56,7 +56,7 @@ def test_the_ieee_reliability_test_system():
     assert found.errors[2] <= 0.01 * found.values[2]
 
 
-@pytest.mark.parametrize("name", ["plants", "stores", "zones", "cold_years"])
+@pytest.mark.parametrize("name", ["plants", "stores", "zones", "cold_years", "dry_years"])
 def test_known_indices_and_credits(name):
     folder = TESTS / "cases/reliability" / name
     case, known = load_case(folder), json.loads((folder / "expected.json").read_text())

@@ -14,7 +14,8 @@ from ...case.schema import Flags, Floats, Ints
 from ...parallel.compiling import compiled, inlined
 from ..arrays import Draws, Grid, Risk, Runs, Table, Tally, Units, Variants
 from .chances import fill_help, spare_bin
-from .dispatch import State, all_full, dispatch_day, is_safe, new_state, refill, rest, set_levels
+from .days import all_full, dispatch_day, is_safe, refill, rest
+from .dispatch import State, new_state, set_levels
 from .outages import (
     Outages,
     chances_later,

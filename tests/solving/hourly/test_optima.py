@@ -77,6 +77,7 @@ def test_a_day_repeated_costs_what_the_day_does(method):
         "course_renewables",
         "pypsa_stochastic",
         "zones_week",
+        "hydrogen_year",
         pytest.param("course_three_zones", marks=pytest.mark.long),
         pytest.param("zones_year", marks=pytest.mark.long),
         pytest.param("grid_year", marks=pytest.mark.long),
