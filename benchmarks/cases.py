@@ -233,7 +233,7 @@ ON_SYNTHETIC_HOURS: dict[str, Callable[[], Case]] = {
 
 def hydro_tree(place: str, storage_hours: float, dearer: float) -> Case:
     """A made-up region with 60 % of its energy from one reservoir: 16 years and 8 scenarios, on
-    synthetic weather, planned to one day in ten years. Wind and sun cost `dearer` times the usual."""
+    synthetic weather, planned to one day in ten years. Wind and sun cost `dearer` times as much."""
 
     def plant(name: str, **columns: Any) -> Technology:
         return Technology(technology=name, output="power", **columns)
@@ -294,7 +294,7 @@ def hydro_tree(place: str, storage_hours: float, dearer: float) -> Case:
     )
 
 
-# With dear wind and sun, the plan builds only what the standard needs, so water binds in most years.
+# With dear wind and sun, the plan builds only what the standard needs, so water mostly binds.
 HYDRO_TREES = {
     "hydro tree, 900 h, cheap wind and sun": partial(hydro_tree, "Norway", 900, 1),
     "hydro tree, 900 h": partial(hydro_tree, "Norway", 900, 2.2),

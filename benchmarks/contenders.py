@@ -10,7 +10,7 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -212,7 +212,10 @@ def pypsa_hours(path: str) -> dict[str, Any]:
                 "StorageUnit", name, p_min_pu=0, cyclic_state_of_charge=True, **inflow, **common
             )
         elif tech.is_store:
-            store = {"max_hours": tech.storage_hours, "efficiency_store": tech.efficiency}
+            store: dict[str, Any] = {
+                "max_hours": tech.storage_hours,
+                "efficiency_store": tech.efficiency,
+            }
             network.add(
                 "StorageUnit",
                 name,
@@ -243,7 +246,10 @@ def pypsa_hours(path: str) -> dict[str, Any]:
         extra_functionality=yearly_limits,
         include_objective_constant=False,
     )
-    return {"seconds": time.perf_counter() - began, "objective": network.objective - sunk}
+    return {
+        "seconds": time.perf_counter() - began,
+        "objective": cast(float, network.objective) - sunk,
+    }
 
 
 def whole_hours(path: str, gap: float, seconds: float) -> dict[str, Any]:

@@ -36,8 +36,8 @@ class Hours:
         time: Sequence[str] = (),
         source: str = "",
     ) -> "Hours":
-        arrays = {name: np.array(values, dtype=float) for name, values in columns.items()}
-        for array in arrays.values():
+        arrays = {name: np.array(values, dtype=float) + 0.0 for name, values in columns.items()}
+        for array in arrays.values():  # with no −0, which a workbook would lose
             array.flags.writeable = False
         return cls(arrays, tuple(time), source)
 

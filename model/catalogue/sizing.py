@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from ..case.case import Case
+from ..case.components.store import Part
 from ..case.lines import main_zone
 from ..case.load import first_peak, peak_ratio
 from ..case.plants import NO_FUEL, fuel_of, priced_fuels
@@ -42,7 +43,7 @@ def sized_for(entry: Technology, load: float) -> Technology:
     if (entry.unit_size or 0) > entry.block_size:  # a share stays a small part of its plant
         most, unit = min(most, int(entry.max_blocks * entry.block_size / block)), entry.unit_size
     yearly = min(math.ceil(_YEARLY_SHARE * blocks_for_all), most)
-    if entry.is_part and entry.storage_hours:
+    if isinstance(entry.component, Part) and entry.component.hours:
         most, yearly = _CAVERNS * most, _CAVERNS * yearly
     return replace(
         entry, block_size=block, unit_size=unit, max_blocks=most, max_blocks_per_year=yearly

@@ -24,7 +24,7 @@ def test_heat_rates_are_on_the_higher_heating_value():
     """No plant passes 100 % on it, and gas then emits EIA's 53.1 kg/MMBtu."""
     for entry in catalogue().values():
         assert not 0 < entry.heat_rate < 3.412
-        if entry.fuel == "gas" and entry.block_size and "capture" not in entry.technology:
+        if entry.fuel == "gas" and entry.block_size and "capture" not in entry.technology.lower():
             burnt = entry.heat_rate * (entry.power_share or 1)
             assert entry.emission_rate == pytest.approx(0.0531 * burnt, 0.01)
 

@@ -28,7 +28,7 @@ def opened(folder, text):
         ("demand,sun\n1,0\n1,n/a\n", "row 3, column sun: 'n/a' is not a number"),
         ("demand,sun\n1,nan\n1,1\n", "row 2, column sun: 'nan' is not a number"),
         ("demand,sun\n1,1\n1,-0.1\n", "row 3, column sun: -0.1 is negative"),
-        ("demand,sun\n1,0\n1,0\n", "row 2, column sun: Rows 2 to 3 are all 0"),
+        ("demand,sun\n1,0\n1,0\n", "row 3, column profile: 'sun' is 0 in every row"),
         (
             "demand,sunn\n1,0\n1,1\n",
             "row 3, column profile: 'sun' is not a column.*Did you mean 'sunn'",

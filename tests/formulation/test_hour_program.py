@@ -74,7 +74,7 @@ def test_a_store_is_found_by_its_names():
     assert columns["technology"].tolist() == [0, 0, 0]
     rows = hour.rows[[store.balance, store.row]]
     assert rows["family"].tolist() == [b"hourly_balance", b"store_level"]
-    assert (hour.efficiency(store), hour.limits[store.level, store.driver]) == (0.8, 2)
+    assert (hour.efficiency(store), hour.limits[store.level].sum()) == (0.8, 2)
 
 
 @pytest.mark.parametrize(
@@ -129,8 +129,8 @@ def weighted(hour, column, *weights):
     [
         (lambda h, s: changed(h, "shapes", (0, 0), -1), "is negative"),
         (lambda h, s: weighted(h, s.discharge, 1, 2), "a store's cost varies"),
-        (lambda h, s: changed(h, "shapes", (s.driver, 0), 0.5), "not plain"),
-        (lambda h, s: changed(h, "limits", (s.charge, s.driver), 0.5), "not plain"),
+        (lambda h, s: changed(h, "shapes", (h.limits[s.level].argmax(), 0), 0.5), "not plain"),
+        (lambda h, s: changed(h, "matrix", (s.balance, s.charge), -0.5), "not plain"),
         (lambda h, s: changed(h, "limits", (s.level, 0), 1), "not plain"),
         (lambda h, s: changed(h, "demands", (s.row, 0), 1), "not plain"),
         (lambda h, s: changed(h, "matrix", (s.row, 1), 1), "not plain"),

@@ -176,7 +176,7 @@ def test_events_add_up_to_the_hours_short():
     assert events.rows @ events.frequency == approx(0.028 * YEAR, rel=0.2)
     assert set(events.depth.round()) == {30, 80}
     assert events.worst[0] == approx(80) and events.worst[2].max() == approx(80)
-    when, *others = event_items(town().plan, [events])
+    _, when, *others = event_items(town().plan, [events])
     assert when.traces[0].y.sum() == approx(100, abs=1) and len(others) == 3
     assert draw.figure(when).data[0].hovertemplate.startswith("Month %{x}")
 

@@ -67,10 +67,10 @@ def test_a_shortage_of_energy_is_told_from_one_of_power():
 
 def test_where_water_binds_a_plant_is_worth_its_energy_and_a_turbine_nothing():
     case = drying()
-    dams, new = case.technologies[1], {"block_size": 200, "max_blocks": 9}
+    new = {"block_size": 200, "max_blocks": 9}
     fleet = (
         plant("Gas", 25, 4, 0.1),
-        replace(dams, storage_hours=6000, availability=0.6),
+        tech("Dam", capacity=100, storage_hours=1200, profile="inflow", availability=0.14),
         tech("Wind", profile="flat", availability=0.3, **new),
         tech("Turbine", outage_rate=0.2, **new),
         tech("Battery", storage_hours=4, efficiency=0.9, **new),

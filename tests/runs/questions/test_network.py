@@ -86,7 +86,15 @@ def test_a_new_line_has_catalogue_figures():
 def test_every_card_gives_a_valid_case_with_zones_and_a_market(key):
     solar = tech("Solar", capacity=10, profile="sun", variable=True, zone="South")
     engines = tech("Engines", cost=70, fuel="gas", block_size=10, zone="South")
-    case = two_zones(WIND, solar, engines, replace(MARKET, zone="South"), line=GROWING, years=3)
+    case = two_zones(
+        WIND,
+        solar,
+        engines,
+        tech("Hydro", capacity=5, zone="South"),
+        replace(MARKET, zone="South"),
+        line=GROWING,
+        years=3,
+    )
     asked = apply(
         with_hours(case, sun=[0, 0.5]), card(key, **{"per_mwh": 5.0} if key == "credit" else {})
     )

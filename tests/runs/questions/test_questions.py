@@ -75,7 +75,7 @@ def test_each_question_by_hand(values, per_hour):
     assert solve_run(CASE, values, EXACT).plan.objective == approx(per_hour * YEAR)
 
 
-NEEDS_MORE = "line", "standard", "shift", "flexible", "buy"  # zones, hours or a market
+NEEDS_MORE = "dry", "line", "standard", "shift", "flexible", "buy"  # hydro, zones, hours, a market
 # The load and the carbon price each part the future in two, in place of a case's own branchings
 # for them. Texas keeps its own for carbon, because the load has parted that year's branches again.
 SCENARIOS = {
@@ -96,9 +96,11 @@ def test_all_questions_at_once_make_a_sound_case_of_every_built_in_one(name):
     base = load_case(name)
     values = {key: True for key, each in CARDS.items() if each.question.fits(base)}
     case = apply(
-        base, values | {"credit_per_mwh": 9.0, "credit2_per_mwh": 5.0, "carbon_chance": 0.5}
+        base,
+        values
+        | {"dry_chance": 1.0, "credit_per_mwh": 9.0, "credit2_per_mwh": 5.0, "carbon_chance": 0.5},
     )
-    unfit = ("line", "buy") if base.hours else NEEDS_MORE
+    unfit = ("line", "buy", "dry") if base.hours else NEEDS_MORE
     assert all(key.startswith(unfit) for key in CARDS.keys() - values.keys())
     assert checked(case) == case
     assert case.scenario_count == SCENARIOS[name]

@@ -13,6 +13,13 @@ HOURS = 300
 PRICES = np.random.default_rng(3).normal(1, 1, HOURS).round(1)  # a sixth are below 0
 
 
+NONE = np.zeros(0)
+
+
+def battery(power, size, efficiency, cost):
+    return StoreTerms(power, power, size, efficiency, cost, NONE, 0.0)
+
+
 def least_cost(prices, lengths, store, levels=None):
     """Of supply in steps [hour, step], which serves the store's power plus its net charge."""
     each, steps = sparse.eye_array(HOURS, format="csr"), prices.shape[1]
@@ -33,7 +40,7 @@ def scheduled(prices, lengths, store):
     levels, values = np.zeros((2, HOURS))
     starts = np.arange(HOURS + 1) * prices.shape[1]
     curves = Curves(starts, prices.ravel(), lengths.ravel(), np.zeros(HOURS))
-    storage.schedule(curves, store, levels, values)
+    storage.schedule(curves, store, levels, values, NONE)
     assert 0 <= levels.min() <= levels.max() <= store.size
     return levels, values
 
@@ -49,7 +56,7 @@ def bound_from(values, store):
 @pytest.mark.parametrize(("efficiency", "cost"), [(0.8, 0.1), (1.0, 0.0), (1.0, -0.2), (0.4, 0.0)])
 @pytest.mark.parametrize(("size", "room"), [(0.5, 1e-6), (1.0, 1e-6), (4.5, 1e-6), (60.0, 5e-3)])
 def test_what_a_store_earns(size, room, efficiency, cost):
-    store = StoreTerms(1.0, size, efficiency, cost)
+    store = battery(1.0, size, efficiency, cost)
     curves = PRICES[:, None], np.full((HOURS, 1), 2.0)
     best, (levels, values) = PRICES.sum() - least_cost(*curves, store), scheduled(*curves, store)
     assert PRICES.sum() - least_cost(*curves, store, levels) == approx(best, rel=room)
@@ -57,7 +64,7 @@ def test_what_a_store_earns(size, room, efficiency, cost):
 
 
 def test_a_store_that_never_fills_is_valued_exactly():
-    store, curves = StoreTerms(1.0, 5000.0, 0.8, 0.1), (PRICES[:, None], np.full((HOURS, 1), 2.0))
+    store, curves = battery(1.0, 5000.0, 0.8, 0.1), (PRICES[:, None], np.full((HOURS, 1), 2.0))
     best = PRICES.sum() - least_cost(*curves, store)
     assert bound_from(scheduled(*curves, store)[1], store) == approx(best, rel=1e-6)
 
@@ -65,11 +72,11 @@ def test_a_store_that_never_fills_is_valued_exactly():
 @pytest.mark.parametrize("seed", range(4))
 def test_a_store_that_moves_the_price(seed):
     random = np.random.default_rng(seed)
-    store = StoreTerms(3.0, 3.0 * (1 + 2 * seed), 1 - 0.15 * seed, 0.05)
+    store = battery(3.0, 3.0 * (1 + 2 * seed), 1 - 0.15 * seed, 0.05)
     prices = np.sort(random.lognormal(0, 0.7, (HOURS, 4)))
     lengths = 2 * store.power * random.dirichlet(np.ones(4), HOURS)
     levels, output = scheduled(prices, lengths, store)[0], np.empty(HOURS)
-    storage.net_output(levels, store, output)
+    storage.net_output(levels, NONE, store, output)
     discharge, charge = np.maximum(output, 0), np.maximum(-output, 0)
     assert levels - np.roll(levels, 1) == approx(store.efficiency * charge - discharge)
     bought = np.clip((store.power - output)[:, None] - lengths.cumsum(1) + lengths, 0, lengths)
@@ -156,9 +163,9 @@ def test_the_area_under_a_price_curve_is_the_cost_of_more_load(kernel, rows, is_
     lp = random_hours(10 + rows, rows, hours, is_priced)
     curves = Curves(np.empty(hours + 1, np.int64), *np.empty((2, 40 * hours)), np.zeros(hours))
     if kernel == "merit":
-        merit_order.price_curves(lp, power, curves)
+        merit_order.price_curves(lp, power, power, curves)
     else:
-        simplex.price_curves(lp, balance, power, curves)
+        simplex.price_curves(lp, balance, power, power, curves)
     unit = np.eye(rows)[:, [balance]]
     lowest = optima(lp, lp.demand - power * unit)
     for more in 7.0, power, 2 * power:
