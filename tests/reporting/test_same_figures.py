@@ -35,7 +35,12 @@ from model.results.hours.dispatch import NodeHours
 from model.results.verdict import verdict_of
 from model.runs.run import Run, solve_run
 from model.solving.options import Options
-from tests.solving.hourly.random_cases import random_case, random_demand_side, random_network
+from tests.solving.hourly.random_cases import (
+    random_case,
+    random_demand_side,
+    random_format_4,
+    random_network,
+)
 
 QUICK = Options(gap=0.01, workers=1, settle_after=0.5, settle_within=0.01)
 SIZES = {"thousand": 1e3, "million": 1e6, "billion": 1e9, "kt": 1e3, "Mt": 1e6, "Gt": 1e9}
@@ -47,6 +52,7 @@ SEEDED = [
         (random_case, (1, 2)),
         (random_network, (1, 2, 3, 4)),
         (random_demand_side, (1,)),
+        (random_format_4, (7, 9)),
     )
     for seed in seeds
 ]
@@ -230,14 +236,19 @@ def first_step(shown, plan):
     orders = orders[orders["scenario"] == plan.scenarios["scenario"].iloc[0]]
     if plan.case.settings.foresight or orders.empty:
         return
-    size, price = orders[["capacity_mw", "investment"]].sum()
+    parts = [tech.technology for tech in plan.case.technologies if tech.part_of]
+    size = orders.loc[~orders["technology"].isin(parts), "capacity_mw"].sum()
+    price = orders["investment"].sum()
     for text in shown.briefing[0].title, shown["order_now"].takeaway, shown["orders_now"].takeaway:
         sizes = re.findall(r"[\d,.]+ [kMG]W", re.split("close |At the most", text)[0])
         assert (
             says(sizes[0], size) if len(sizes) == 1 else megawatts_in(sizes) == approx(size, 0.01)
         )
     rows = shown["order_now"].frame
-    assert megawatts_in(rows["Size"][~rows["What"].str.startswith("Close ")]) == approx(size, 0.01)
+    ordered = rows["Size"][~rows["What"].str.startswith("Close ")]
+    assert megawatts_in(ordered.str.extract(r"^(\S+ [kMG]W)(?:,|$)")[0].dropna()) == approx(
+        size, 0.01
+    )
     assert not price or all(says(text, price) for text in shown.everywhere("investing"))
 
 
@@ -267,7 +278,8 @@ def balances(shown, plan):
         return 1e3 * shown.iamc.filter([f"{name}|Electricity" for name in names], axis=0).sum()
 
     sources = electricity("Secondary Energy", "Imports", "Demand Reduction", "Unserved Energy")
-    uses = electricity("Demand", "Exports", "Power for Heat", "Storage Losses", "Line Losses")
+    uses = electricity("Demand", "Exports", "Power for Heat", "Pumping")
+    uses += electricity("Storage Losses", "Line Losses")
     assert sources.to_numpy() == approx(uses.to_numpy(), abs=noise)
 
 

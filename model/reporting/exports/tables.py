@@ -11,7 +11,7 @@ from ...plan.plan import Plan
 from ...results.averages import average, by_technology, names_of, weights
 from ...results.bills import USUAL, Household
 from ...results.costs import public_cash, subsidies
-from ...results.supply import FOR_HEAT, IN_STORES, power_balance, trades
+from ...results.supply import FOR_HEAT, IN_STORES, PUMPING, power_balance, trades
 from ...runs.run import Run
 from ...tables.opening.delimited import write_csv
 from ...tables.table import Cell
@@ -151,6 +151,7 @@ def iamc_csv(run: Run) -> bytes:
             (variable, "GWh/yr", balance[term].to_numpy())
             for variable, term in (
                 ("Power for Heat|Electricity", FOR_HEAT),
+                ("Pumping|Electricity", PUMPING),
                 ("Storage Losses|Electricity", IN_STORES),
             )
             if term in balance
