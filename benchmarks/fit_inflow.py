@@ -37,14 +37,14 @@ def yearly_output(folder: Path) -> pd.DataFrame:
 def main(folder: Path) -> None:
     true = pd.read_csv(folder / "inflow_figures.csv").rename(columns={"yearly_spread": "spread"})
     true = true.set_index(true["country"].map(country_named)).assign(basis="inflow")
-    true["storage_hours"] = (1000 * true["reservoirs_twh"] / true["turbines_gw"]).round()
+    true["reservoir_hours"] = (1000 * true["reservoirs_twh"] / true["turbines_gw"]).round()
     yearly, monthly = yearly_output(folder), pd.read_csv(folder / "hydro_monthly.csv")
     seasons = monthly.pivot_table("monthly_hydro_cf", "iso_code", "month").set_axis(MONTHS, axis=1)
     seasons = seasons.div(seasons.mean(axis=1), axis=0).rename(index=country_named)
     ratio = (true["spread"] / yearly["spread"]).median()  # reservoirs smooth the output
     output = seasons.assign(spread=ratio * yearly["spread"], basis="output").dropna()
     table = pd.concat([true, output.drop(true.index, errors="ignore")]).sort_index()
-    table[["basis", "spread", "storage_hours", *MONTHS]].round(2).to_csv(
+    table[["basis", "spread", "reservoir_hours", *MONTHS]].round(2).to_csv(
         TABLE, index_label="place", float_format="%g"
     )
     print(f"{len(table)} places, {len(true)} by inflow, which varies {ratio:.2f} times as much")

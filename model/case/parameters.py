@@ -206,6 +206,13 @@ PARAMETERS = {
         per_technology=False,
         minimum=0,
     ),
+    "household_use": _record(
+        "A household's use",
+        "The power that a household uses in a year. Bills start from the latest figure.",
+        {"MWh": 1.0, "kWh": 1e-3},
+        per_technology=False,
+        minimum=0,
+    ),
     "actual_generation": _record("Real output", "Real output, for comparison only.", units.ENERGY),
     "actual_emissions": _record("Real CO₂", "Real CO₂, for comparison only.", units.MASS),
     "actual_additions": _record(

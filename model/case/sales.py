@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .components.market import DEPTHS, Market
+from .components.component import DEPTHS
+from .components.market import Market
 from .errors import CaseError, Problem
 from .schema import Floats
 from .tree import Tree

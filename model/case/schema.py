@@ -427,6 +427,13 @@ class Technology:
         "Fuel burnt for each MWh, which is paid at its fuel's price. 7,500 Btu/kWh are 7.5.",
         "MMBtu/MWh",
     )
+    heat_rate_spread: float = _amount_field(
+        "Heat rate spread",
+        "For a fleet of unlike units: a third of it costs and emits this much less for each MWh, "
+        "and a third this much more.",
+        "fraction",
+        below=1,
+    )
     demand_side: bool = spec_field(
         False,
         "Demand side",
@@ -519,7 +526,7 @@ class Technology:
             return DemandResponse(**place)
         if self.output == "heat" and self.power_use:
             return Converter(**place, power_use=self.power_use)
-        return Generator(**place, power_share=self.power_share)
+        return Generator(**place, power_share=self.power_share, spread=self.heat_rate_spread)
 
     def _storage(self, charges: bool) -> dict[str, Any]:
         share = float(charges) if self.charge_share is None else self.charge_share

@@ -15,6 +15,7 @@ from .components.component import Component
 from .components.line import Line
 from .components.market import Market
 from .components.store import Store
+from .errors import refusal, suggest
 from .hours import Hours
 from .parameters import INPUTS
 from .plants import is_clean
@@ -230,6 +231,16 @@ class Tree:
             for name in self.uncertain
         }
         return replace(self.subset([0]), scenarios=("mean",)).with_inputs(**means)
+
+
+def node_of(tree: Tree, year: int | None, scenario: str | None) -> tuple[int, int]:
+    """The positions of a scenario and a year: by default the first, and the last."""
+    first, last = tree.years[[0, -1]].tolist()
+    if year is not None and year not in tree.years:
+        raise refusal("year", f"{year} is not planned.", f"Use {first} to {last}.")
+    if scenario is not None and scenario not in tree.scenarios:
+        raise refusal("scenario", f"'{scenario}' is not known.", suggest(scenario, tree.scenarios))
+    return tree.scenarios.index(scenario) if scenario else 0, (year or last) - first
 
 
 def natural_key(name: str) -> tuple[list[str], str]:

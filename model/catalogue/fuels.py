@@ -26,3 +26,10 @@ def fuel_figures(source: str, kind: str) -> FuelFigures:
     if source == "Coal" and re.search(_LIGNITE_WORDS, words_of(kind)):
         return _FUELS["Lignite"]
     return _FUELS.get(source, FuelFigures(0, 1))
+
+
+def co2_of(fuel: str) -> float:
+    """t/MMBtu of a case's fuel, or 0 where it is none of the fossil ones."""
+    return fuel_figures(
+        {"gas": "Natural gas", "coal": "Coal", "oil": "Petroleum"}.get(fuel, ""), ""
+    ).co2

@@ -1,6 +1,7 @@
 """Countries and US states: their names, so that `TX` finds Texas, and what is assumed of each.
 
-regions.csv has the names and codes of ISO 3166-1, with everyday and native names beside them.
+regions.csv has the names and codes of ISO 3166-1, with everyday and native names beside them. Its
+other columns are assumptions, and model-labelled.
 """
 
 import re
@@ -24,7 +25,19 @@ class KnownRegion(NamedTuple):
     within: str = ""  # the country of a state or a grid
     climate: str = "us"  # the nearest of the synthetic ones
     hemisphere: str = "north"
-    gas: str = "world"  # or `cheap`, where it costs about what it does in the US
+    gas: str = "lng"  # whose price it pays; or `europe`, or `cheap` for about that of the US
+    # `isolated`: it has no line to a neighbour. `crowded`: it has next to no land for wind or sun.
+    # `ets`: its plants pay for European emission allowances. `mines`: it burns its own coal.
+    traits: str = ""
+
+    @property
+    def key(self) -> str:
+        """In the table of figures."""
+        return f"US-{self.code}" if self.within else self.long_code
+
+    @property
+    def is_in_us(self) -> bool:
+        return UNITED_STATES in (self.name, self.within)
 
 
 @lru_cache(maxsize=4096)
@@ -38,9 +51,9 @@ def _by_name(places: list[KnownRegion]) -> dict[str, KnownRegion]:
     return {folded(name): place for place in places for name in names[place] if name}
 
 
-_PLACES = [KnownRegion(*row.values()) for row in rows_of("regions.csv")]
-COUNTRIES = _by_name([place for place in _PLACES if not place.within])
-_STATES = _by_name([place for place in _PLACES if place.within])
+PLACES = [KnownRegion(*row.values()) for row in rows_of("regions.csv")]
+COUNTRIES = _by_name([place for place in PLACES if not place.within])
+_STATES = _by_name([place for place in PLACES if place.within])
 US_CODES = {place.code: place.name for place in _STATES.values() if place.code} | dict.fromkeys(
     ("US", "USA", "U.S.", "US-TOTAL", "US TOTAL"), UNITED_STATES
 )

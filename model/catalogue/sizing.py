@@ -4,15 +4,18 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
+import numpy as np
+
 from ..case.case import Case
 from ..case.components.store import Part
 from ..case.lines import main_zone
 from ..case.load import first_peak, peak_ratio
-from ..case.plants import NO_FUEL, fuel_of, priced_fuels
+from ..case.plants import NO_FUEL, fuel_of, is_clean, priced_fuels
 from ..case.schema import Technology
 from ..case.units import HOURS_PER_YEAR
 from ..weather.hours import matching_column
-from .technologies import catalogue, in_currency, with_fuel_in_cost
+from .fuels import co2_of
+from .technologies import catalogue, dollar_in, in_currency, with_fuel_in_cost
 
 _SMALLEST_SHARE = 0.02  # in a small region, a block is this share of the average load
 _YEARLY_SHARE = 0.04  # a year's orders can make this share of demand
@@ -24,9 +27,11 @@ _SMALLEST = {
     **dict.fromkeys(("Multi-day store", "Geothermal", "Biomass", "Gas co-generation"), 10),
     **dict.fromkeys(("Hydrogen turbine", "Electrolyser", "Hydrogen cavern"), 10),
     "Gas engines": 9,
+    **dict.fromkeys(("Oil engines", "Solar, fixed panels"), 0.1),
     "Share of a combined cycle": 10,
 }
 _CAVERNS = 10  # blocks of storage for each of power: 1,000 hours, or a season's worth
+_BESIDE_FUEL = 4  # per MWh: about the running cost of a thermal plant without its fuel
 _SMALLEST_HEAT = 0.1  # MW: boilers, heat pumps and tanks come in almost any size
 
 
@@ -62,13 +67,29 @@ def _for_customers(entry: Technology, case: Case) -> Technology:
     return replace(entry, profile=profile, availability=math.floor(1e4 / ratio) / 1e4)
 
 
+def _implied_price(entry: Technology, case: Case) -> float | None:
+    """Per MMBtu: what the case's plants on the entry's fuel pay, by their costs and CO₂ rates."""
+    if not (co2 := co2_of(entry.fuel)):
+        return None
+    prices = [
+        (case.base("cost", tech)[0] - _BESIDE_FUEL) * co2 / rate
+        for tech in case.technologies
+        if tech.is_plant and tech.output == "power" and tech.power_share is None
+        if fuel_of(case, tech) == entry.fuel and not is_clean(case, tech)
+        if (rate := case.base("emission_rate", tech)[0]) > 0
+    ]
+    return round(price, 2) if prices and (price := float(np.median(prices))) > 0 else None
+
+
 def fitted(name: str, case: Case, taken: Iterable[str] = ()) -> Technology:
     """An entry sized for a case, under a name that is not in it, nor among those `taken`."""
     entry = catalogue()[name]
     used = {other.casefold() for other in (*taken, *(t.technology for t in case.technologies))}
     while name.casefold() in used:
         name += " (new)"
-    entry = entry if entry.fuel in priced_fuels(case) else with_fuel_in_cost(entry)
+    if entry.fuel not in priced_fuels(case):
+        price = _implied_price(entry, case)
+        entry = with_fuel_in_cost(entry, price and price / dollar_in(case.currency))
     entry = replace(in_currency(entry, case.currency), zone=main_zone(case))
     if entry.is_demand_side:
         return replace(_for_customers(entry, case), technology=name)

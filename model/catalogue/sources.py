@@ -16,7 +16,7 @@ class SourceDefaults:
     kind: str
     running: float | None  # the usual share; None: the entry's availability
     believable: tuple[float, float]
-    can_run: float | None  # a plant that follows the load can reach at least this
+    can_run: float | None  # of a plant that follows the load: what outages and maintenance leave
     left: float  # what remains at the end of the horizon
     upkeep: float | None  # USD/kW-year; None: the entry's fixed cost
     contracted: bool  # it runs for its heat, its waste or its contract, at any price
@@ -52,6 +52,7 @@ def standing(source: str) -> Technology:
         **{name: getattr(entry, name) for name in kept.split()},
         existing_fixed_cost=entry.fixed_cost if kind.upkeep is None else kind.upkeep,
         unit_size=(entry.unit_size or entry.block_size) if entry.outage_rate else None,
+        heat_rate_spread=0 if kind.contracted else entry.heat_rate_spread,
         paid_if_unused=kind.contracted,
         fuel=entry.fuel,
         kind=kind.kind or source,

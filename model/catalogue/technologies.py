@@ -44,7 +44,7 @@ def fuel_price(fuel: str) -> Series:
     return _yearly()["fuel_price", fuel]
 
 
-def _rate(currency: str) -> float:
+def dollar_in(currency: str) -> float:
     """Of a currency for a dollar. Only the euro's is known."""
     return 1 / USD_PER_EUR if is_euro(currency) else 1.0
 
@@ -53,23 +53,23 @@ def build_costs(entry: str, technology: str, currency: str = CURRENCY) -> list[S
     """The yearly row of an entry whose build cost changes, for a technology of this name."""
     if not (row := _yearly().get(("build_cost", entry))):
         return []
-    points = tuple((year, float(round(cost * _rate(currency)))) for year, cost in row.points)
+    points = tuple((year, float(round(cost * dollar_in(currency)))) for year, cost in row.points)
     return [replace(row, technology=technology, points=points)]
 
 
 def in_currency(entry: Technology, currency: str) -> Technology:
-    if (rate := _rate(currency)) == 1:
+    if (rate := dollar_in(currency)) == 1:
         return entry
     costs: dict[str, Any] = {n: round(c * rate, 2) for n in _MONEY if (c := getattr(entry, n))}
     return replace(entry, **costs, source=f"{entry.source} At an assumed {USD_PER_EUR} USD/EUR.")
 
 
-def with_fuel_in_cost(entry: Technology) -> Technology:
-    """For a case that has no price for its fuel."""
+def with_fuel_in_cost(entry: Technology, price: float | None = None) -> Technology:
+    """For a case that has no price for its fuel: at this one, or else the catalogue's."""
     if not entry.heat_rate:
         return entry
-    price = fuel_price(entry.fuel).points[0][1]
-    note = f"{entry.heat_rate:g} MMBtu/MWh at an assumed {price:g} USD/MMBtu are in its cost."
+    price = price or fuel_price(entry.fuel).points[0][1]
+    note = f"{entry.heat_rate:g} MMBtu/MWh at an assumed {price:.3g} USD/MMBtu are in its cost."
     cost, joint = (
         None if own is None else round(own + share * entry.heat_rate * price, 2)
         for own, share in ((entry.cost, 1), (entry.cogeneration_cost, entry.power_share or 0))

@@ -15,6 +15,7 @@ import numpy as np
 from ..case.case import Case
 from ..case.errors import refusal
 from ..case.schema import Floats
+from ..case.tree import build_tree, node_of
 from ..files.store import builtin_case, read_case, write_file
 from ..plan.decisions import MEASURED
 from ..plan.plan import Plan
@@ -22,6 +23,7 @@ from ..plan.tables import accounts_of
 from ..reliability.nodes import need_hours
 from ..reporting import words
 from ..reporting.content import Chart
+from ..reporting.exports.pypsa_folder import KINDS, pypsa_files
 from ..reporting.topics.hours.reliability import doubts, node_table
 from ..reporting.topics.hours.verdict import explanation, finding
 from ..reporting.topics.plan.actions import recommendation
@@ -180,6 +182,28 @@ def value(arguments: Namespace) -> bool:
     return plan.found
 
 
+def export(arguments: Namespace) -> bool:
+    options, began, case, out = (
+        _options(arguments),
+        time.perf_counter(),
+        _case(arguments),
+        arguments.out,
+    )
+    node_of(build_tree(case), arguments.year, arguments.scenario)  # refuses before the solve
+    plan = solve_run(case, {}, options, Terminal()).plan
+    files = pypsa_files(plan, arguments.year, arguments.scenario) if plan.found else {}
+    for path in out.glob("*.csv") if files else ():
+        if path.name not in files and path.stem.split("-")[0] in KINDS:  # or it would join this one
+            path.replace(path.with_name(f"earlier-{path.name}"))
+    for name, data in files.items():
+        write_file(out / name, data)
+    if arguments.json:
+        print_json(**_facts(plan, began), **json.loads(files.get("meta.json", "{}")))
+    else:
+        print(f"{files['README.txt'].decode()}\nWrote it to {out}" if files else plan.message)
+    return plan.found
+
+
 def write_paper(arguments: Namespace) -> bool:
     from ..reporting.exports.charts import chart_files, frame_csv
     from ..reporting.paper import paper_figures
@@ -221,6 +245,7 @@ BY_NAME: dict[str, Callable[[Namespace], bool]] = {
     "solve": solve,
     "value": value,
     "reliability": reliability,
+    "export": export,
     "paper": write_paper,
     "import": import_region,
     "hours": write_hours,

@@ -43,7 +43,7 @@ def import_region(arguments: Namespace) -> bool:
     save_case(imported.case, arguments.out)
     if imported.warnings:
         print("Worth a second look:", *imported.warnings, sep="\n- ", end="\n\n")
-    print(f"{imported.case.name}, from:")
+    print(f"{imported.case.name}, from{':' if files else ' public figures.'}")
     for file in files:
         print(f"- {file.name}. {file.what}")
         if shown := file.shown:

@@ -26,11 +26,12 @@ def _parser() -> argparse.ArgumentParser:
     solve = command("solve", "Find the best plan for a case.")
     value = command("value", "Find what hedging is worth: EVPI and VSS.")
     reliability = command("reliability", "Solve a case, and simulate its plants breaking down.")
+    export = command("export", "Solve a case, and write one year of its plan for PyPSA.")
     paper = command("paper", "Write the paper's Figures 1-13 and Tables 1-2.")
-    imports = command("import", "Make a case from files of generation, capacity and hours.")
+    imports = command("import", "Make a case of a country or a US state, or from your files.")
     hours = command("hours", "Write a download's series as a clean hourly table.")
     app = command("app", "Start the dashboard.")
-    for sub in solve, value, reliability:
+    for sub in solve, value, reliability, export:
         sub.add_argument("case", help="a folder, zip or workbook, or a built-in name")
         sub.add_argument(
             "--set", action="append", default=[], metavar="NAME=VALUE", help="change a setting"
@@ -40,7 +41,7 @@ def _parser() -> argparse.ArgumentParser:
             "--encoding", metavar="NAME", help="of CSV files not in UTF-8, such as cp1250"
         )
         sub.add_argument("--json", action="store_true", help="print one JSON object")
-    for sub in solve, value, reliability, paper:
+    for sub in solve, value, reliability, export, paper:
         sub.add_argument(
             "--gap", type=float, default=Options.gap, help="relative gap to prove (%(default)s)"
         )
@@ -54,15 +55,21 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument(
             "--workers", type=int, metavar="N", help="local processes (one per core, up to 8)"
         )
-    for sub in solve, value, reliability, paper, app:
+    for sub in solve, value, reliability, export, paper, app:
         sub.add_argument(
             "--scheduler", metavar="ADDRESS", help="a Dask scheduler, such as tcp://HOST:8786"
         )
     reliability.add_argument("--seed", type=int, default=0, metavar="N", help="of the outages")
+    export.add_argument("--to", choices=("pypsa",), required=True)
+    export.add_argument("--out", type=Path, required=True, metavar="DIR")
+    export.add_argument("--year", type=int, help="the last")
+    export.add_argument("--scenario", metavar="NAME", help="the first")
     paper.add_argument("--out", type=Path, required=True, metavar="DIR")
     paper.add_argument("--format", choices=("html", "png", "svg", "pdf"), default="html")
-    imports.add_argument("files", type=Path, nargs="+", metavar="FILE")
-    imports.add_argument("--region", metavar="NAME", help="needed where the files have several")
+    imports.add_argument("files", type=Path, nargs="*", metavar="FILE")
+    imports.add_argument(
+        "--region", metavar="NAME", help="a country or US state, or one of the files'"
+    )
     imports.add_argument(
         "--from", dest="first_year", type=int, metavar="YEAR", help="the first year (this one)"
     )

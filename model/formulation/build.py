@@ -32,7 +32,7 @@ FAMILIES = (
     policy.closed_for_good,
     policy.site_limit,
     market.sale_limit,
-    market.purchase_steps,
+    constraints.output_steps,
     store.store_flows,
     prices.premium_range,
 )

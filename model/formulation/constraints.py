@@ -1,11 +1,14 @@
 """One function per family of constraints. Each yields (index, constraint) pairs."""
 
+from itertools import product
+
 import pyomo.core as pyo
 
 from ..case.load import load_factor
 from .components.converter import power_for_heat
 from .components.store import yearly_charging
 from .context import Context, Rows
+from .drivers import ready_by_row
 
 
 def _balances(c: Context, carrier: str) -> Rows:
@@ -39,6 +42,14 @@ def output_limit(c: Context) -> Rows:
             share = c.tree.technologies[k].ready if k in c.reservoirs else availability[k]
             per_megawatt = 0 if idle else c.scale.megawatt * share
             yield (*node, k), sum(c.outputs(node, k)) - per_megawatt * c.megawatts(node, k) <= 0
+
+
+def output_steps(c: Context) -> Rows:
+    """Each step of a year's output ≤ a third of 8760 × the mean of ready(h) × MW(t)."""
+    for k in (k for k in c.active if c.steps[k][1:]):
+        share = c.scale.megawatt * float(ready_by_row(c, k).mean()) / len(c.steps[k])
+        for node, step in product(c.nodes, c.steps[k]):
+            yield (*node, step), c.output_in_step(node, k, step) - share * c.megawatts(node, k) <= 0
 
 
 def waste_limit(c: Context) -> Rows:

@@ -7,7 +7,8 @@ import numpy as np
 import pyomo.core as pyo
 
 from ..case.balances import OWN_LARGE_LOAD, Balance, balances_of, terms_of
-from ..case.components.component import Component
+from ..case.components.component import DEPTHS, Component
+from ..case.components.generator import Generator
 from ..case.components.line import Line
 from ..case.components.market import Market
 from ..case.components.store import Reservoir, Store
@@ -65,9 +66,11 @@ class Context:
         self.active = self.plants + self.heaters + self.makers["sent"]
         self.lines, self.markets, self.stores = self._all(Line), self._all(Market), self._all(Store)
         self.reservoirs = list(self._all(Reservoir))
-        self.steps = [[k] for k in range(len(techs))]  # the places of each one's variables
-        for k, market in self.markets.items():
-            self.steps[k] = [k + n * len(techs) for n in range(len(market.step_fees))]
+        self.steps = [  # the places of each one's variables
+            [k + n * len(techs) for n in range(len(DEPTHS) if tech.component.has_steps else 1)]
+            for k, tech in enumerate(techs)
+        ]
+        self.fleets = {k: plant for k, plant in self._all(Generator).items() if plant.has_steps}
         self.output_names = [
             list(dict.fromkeys(t.decision for t in terms if t.decision != "sold"))
             for terms in self.terms
@@ -175,7 +178,7 @@ class Context:
         return capacity * one - closed
 
     def amount(self, name: str, node: Node, k: int) -> Expression:
-        """A technology's decision. A market's is the sum of its steps."""
+        """A technology's decision. Where it has steps, it is their sum."""
         variable, steps = getattr(self.model, name), self.steps[k]
         return sum(variable[*node, j] for j in steps) if steps[1:] else variable[*node, k]
 
@@ -228,11 +231,21 @@ class Context:
         """All that a technology makes: x, x̄ and x̃, or y, or what a line sends."""
         return [self.amount(name, node, k) for name in self.output_names[k]]
 
+    def output_in_step(self, node: Node, k: int, step: int) -> Expression:
+        """For whatever use."""
+        return sum(self.model.component(name)[*node, step] for name in self.output_names[k])
+
+    def beyond_mean(self, node: Node, k: int) -> Expression:
+        """A fleet's output in each step, times the share by which its heat rate is higher."""
+        steps = zip(self.steps[k], self.fleets[k].step_changes, strict=True)
+        return sum(change * self.output_in_step(node, k, step) for step, change in steps if change)
+
     def emissions(self, node: Node, weight: float = 1.0) -> Expression:
         """weight × Σ emission_rate × output."""
         rate = self.input("emission_rate", node)
         return pyo.quicksum(
-            weight * rate[k] * part for k in self.active for part in self.outputs(node, k)
+            [weight * rate[k] * part for k in self.active for part in self.outputs(node, k)]
+            + [weight * rate[k] * self.beyond_mean(node, k) for k in self.fleets]
         )
 
     def expected_emissions(self) -> Expression:

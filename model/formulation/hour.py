@@ -27,11 +27,10 @@ from .variables import add_dispatch
 
 
 def hourly_output(c: Context) -> Rows:
-    """Output, or what a line sends both ways, ≤ what is ready, in a market's equal steps."""
+    """Output, or what a line sends both ways, ≤ what is ready, in any equal steps."""
     for k in c.active:
         for step in c.steps[k]:
-            made = sum(c.model.component(name)[*NOW, step] for name in c.output_names[k])
-            yield (*NOW, step), made <= ready_now(c, k) / len(c.steps[k])
+            yield (*NOW, step), c.output_in_step(NOW, k, step) <= ready_now(c, k) / len(c.steps[k])
 
 
 def hourly_balance(c: Context) -> Rows:

@@ -48,7 +48,7 @@ _of_lines = partial(Kind, unit="MWh", needs=attrgetter("is_line"))
 _premium = partial(
     Kind, unit="MWh", per_technology=True, is_signed=True, needs=attrgetter("price_profile")
 )
-_depth = partial(Kind, unit="MWh", per_technology=True, needs=attrgetter("price_impact"))
+_depth = partial(Kind, unit="MWh", per_technology=True, needs=attrgetter("component.has_steps"))
 _unserved = partial(Kind, unit="MWh", priced_by="shortfall_cost", by_zone=True)
 
 KINDS = {
@@ -70,7 +70,7 @@ KINDS = {
         needs=attrgetter("is_reservoir"),
     ),
     "output_depth": _depth(
-        "purchases, times how full the connection is",
+        "output, times how much of its limit is in use",
         "output_depth_mwh",
         steps_of=("power", "electric_heat"),
     ),

@@ -66,6 +66,7 @@ class Costs:
         kinds = output_costs, sending_costs, trade_costs
         return pyo.quicksum(
             [term for costs in kinds for term in costs(c, node, rates)]
+            + [weight * (cost[k] + carbon * rate[k]) * c.beyond_mean(node, k) for k in c.fleets]
             + [weight * cost[k] * m.output_premium[*node, k] for k in c.premiums["output_premium"]]
             + [-weight * cost[k] * m.sold_premium[*node, k] for k in c.premiums["sold_premium"]]
         )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from ..case.case import Case
-from ..case.errors import CaseError, Problem
+from ..case.errors import CaseError, Problem, refusal
 from ..case.hours import LOADS, PRICE, Hours
 from ..files.reading.time_labels import out_of_order, stamps
 from ..files.store import read_own_hours
@@ -108,6 +108,9 @@ def read_dropped(
     """
     check_format(data, name)
     book = Book(data, name, progress, encoding)
+    if not kind and book.workbook and {"case", "technologies"} <= set(map(key_of, book.tops)):
+        remedy = "Open it under Data, Excel and zip. On the command line, give it to solve."
+        raise refusal(name, "This workbook is a whole case already.", remedy)
     of_years = [pair for pair in chosen if kind == "generation" or pair[0] in _ONLY_OF_YEARS]
     of_plants = [pair for pair in chosen if kind == "plants" or pair not in of_years]
     public = None if kind else read_public_fleet(book)

@@ -1,7 +1,9 @@
 """Several files as one region: which regions and series they offer, and the case that they give."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from ..case.case import Case
@@ -9,6 +11,7 @@ from ..case.errors import CaseError, refusal, suggest
 from ..case.hours import PRICE, TEMPERATURE
 from ..case.lines import market_price
 from ..case.units import HOURS_PER_YEAR, significant
+from ..catalogue.region_figures import regions_with_figures, whole_region
 from ..catalogue.regions import (
     COUNTRIES,
     EIA_CODES,
@@ -22,6 +25,7 @@ from ..tables.matcher import Shown
 from .assembly.provenance import PUBLIC, YOURS, GivenFleet, GivenHours
 from .assembly.to_case import Choices, Imported, to_case
 from .assembly.weather import SERIES
+from .bundled import are_of_all, fleets_of, history_of
 from .fleet.fleet import FleetFile
 from .generation.history import History
 from .generation.layout import Statistics
@@ -138,13 +142,12 @@ def import_files(
     choices: Choices | None = None,
     picks: Picks | None = None,
 ) -> Imported:
-    """One case from all the files. Without `picks`, the usual hourly series are taken."""
-    if not any(file.gives_plants for file in files):
-        what = "Hours" if all(file.hourly for file in files) else "Sales, demand or hours"
-        cause = f"{what} alone make no case: they do not say which plants there are."
-        remedy = "Add a file of generation or of capacity, or your own list of plants."
-        raise refusal(", ".join(file.name for file in files), cause, remedy)
+    """One case from all the files, and from a country's or a state's public figures where they
+    leave a gap. Without `picks`, the usual hourly series are taken."""
+    has_plants, choices = any(file.gives_plants for file in files), choices or Choices()
     region = _region(files, region)
+    if not (has_plants or whole_region(region)):
+        raise _no_plants(files, region)
     spellings, warnings = _spellings(files, region), []
     histories: list[tuple[str, History]] = []
     fleets: list[GivenFleet] = []
@@ -157,7 +160,7 @@ def import_files(
             if name or not plants.regions:
                 publisher = f"your list, {file.name}" if file.is_own else plants.layout
                 origin = YOURS if file.is_own else PUBLIC
-                fleet = plants.fleet(name or region, choices.first_year if choices else None)
+                fleet = plants.fleet(name or region, choices.first_year)
                 fleets.append(GivenFleet(fleet, publisher, origin))
         if not file.hourly and count == len(histories) + len(fleets):
             warnings.append(f"{file.name} was not used: it has nothing on {region}.")
@@ -177,13 +180,23 @@ def import_files(
         for file in files
         if file.hourly and not any(file is picked for picked, _ in picks.values())
     ]
-    history = histories[0][1] if histories else None
-    place = _place(files, region, fleets)
+    history, place = histories[0][1] if histories else None, _place(files, region, fleets)
+    whole = whole_region(region)
+    whole = place if whole and place and place.name == whole.name and len(_parts(files)) else whole
+    if whole and (public := history_of(whole, "generation")):
+        is_later = (choices.first_year or math.inf) > max(public.total)
+        own = [history] if history else []
+        if not has_plants or (is_later and are_of_all(whole, own, fleets, choices.demand)):
+            region, place = whole.name if not _parts(files) else region, whole
+            history, fleets = history or public, [*fleets, *fleets_of(whole)]
+            uses += filter(None, (history_of(whole, what) for what in ("demand", "sales")))
+        elif is_later:
+            notes += (f"The files are not of all {region}, so its public figures were not added.",)
     imported = to_case(
         history, choices, region=region, place=place, fleets=fleets, hours=hours, uses=uses
     )
     if PRICE in picks:
-        priced = with_picked_price(imported.case, picks, (choices or Choices()).exchange_rate)
+        priced = with_picked_price(imported.case, picks, choices.exchange_rate)
         notes, doubts = (*notes, *priced.notes), (*doubts, *priced.warnings)
         imported = _with_price(imported, priced.case, *picks[PRICE])
     note = " ".join((*warnings, *doubts, *(history.notes if history else ()), *notes))
@@ -191,6 +204,23 @@ def import_files(
     case = replace(imported.case, yearly=tuple(rows))
     warnings += (*doubts, *imported.warnings)
     return replace(imported, case=case, notes=(*imported.notes, *notes), warnings=tuple(warnings))
+
+
+def _no_plants(files: Sequence[Dropped], region: str) -> CaseError:
+    if not files:
+        cause = f"There are no public figures for '{region}'."
+        remedy = f"{suggest(region, regions_with_figures())} Or add files of its plants."
+        return refusal("Region", cause, remedy)
+    what = "Hours" if all(file.hourly for file in files) else "Sales, demand or hours"
+    cause = f"{what} alone make no case: they do not say which plants there are."
+    remedy = "Name a country or a US state, or add a file of generation, of capacity or of plants."
+    return refusal(", ".join(file.name for file in files), cause, remedy)
+
+
+@lru_cache(maxsize=32)
+def region_case(name: str, first_year: int) -> Imported:
+    """That of a country or a US state, from its public figures alone."""
+    return import_files((), name, Choices(first_year))
 
 
 def with_picked_price(case: Case, picks: Picks, rate: float | None) -> Priced:

@@ -48,8 +48,14 @@ class Accounts:
         return np.maximum(self.tree.capacity - self.decisions.closed, 0) + self.new_megawatts
 
     @cached_property
+    def _beyond_mean(self) -> Floats:
+        """Output, times the share by which the heat rate of its step is above the fleet's."""
+        d = self.decisions
+        return 3 * self.tree.column("heat_rate_spread") * (d.output_depth - d.output / 2)
+
+    @cached_property
     def emissions(self) -> Floats:
-        return self.tree.emission_rate * self.decisions.output
+        return self.tree.emission_rate * (self.decisions.output + self._beyond_mean)
 
     @cached_property
     def running_cost(self) -> Floats:
@@ -61,10 +67,10 @@ class Accounts:
             tree.column("paid_if_unused"), possible, d.power + d.electric_heat + d.heat + d.carried
         )
         return (
-            tree.cost * (alone + d.output_premium)
+            tree.cost * (alone + d.output_premium + self._beyond_mean)
             + tree.cogeneration_cost * d.cogeneration
             + (tree.column("fee") - tree.output_subsidy) * d.output
-            + tree.column("price_impact") * d.output_depth
+            + tree.column("price_impact") * tree.is_market * d.output_depth
         )
 
     @cached_property

@@ -60,7 +60,10 @@ class _Audit:
         self.kept = inputs.capacity - self.closed
         self.outlay = inputs.build_cost * (1 - inputs.build_subsidy)
         self.output = self.power + self.to_heat + self.joint + self.heat
-        self.emissions = (inputs.emission_rate * self.output).sum(axis=2)
+        self.burnt_beyond = self._each("heat_rate_spread") * (
+            3 * self.bought_deep - 1.5 * self.output
+        )
+        self.emissions = (inputs.emission_rate * (self.output + self.burnt_beyond)).sum(axis=2)
         self.fleet, self.charges = self._fleet()
         self.megawatts = np.maximum(self.kept, 0) + self.fleet * self._each("block_size")
 
@@ -207,9 +210,8 @@ class _Audit:
 
     def _trade(self) -> Iterator[tuple[str, Any]]:
         given, slack, techs = self.inputs, self.slack, self.inputs.technologies
-        if not (
-            given.zones or any(t.sale_share or t.price_profile or t.price_impact for t in techs)
-        ):
+        columns = "sale_share", "price_profile", "price_impact", "heat_rate_spread"
+        if not (given.zones or any(getattr(t, name) for t in techs for name in columns)):
             return
         yield "A flow is negative", ~(np.min([self.sold, self.sent, self.back], axis=0) >= 0)
         is_wrong = np.where(given.is_line, self.output, self.sent + self.back) > 0
@@ -219,13 +221,14 @@ class _Audit:
         is_deep = (self._each("price_impact") > 0) & (
             self._each("sale_share") + self._each("bought") > 0
         )
+        is_deep |= self._each("heat_rate_spread") > 0
         for deep, amount, limit in (
             (self.bought_deep, self.output, 8760 * self.megawatts),
             (self.sold_deep, self.sold, most),
         ):
             least = amount / 6 + sum(np.maximum(amount - limit * n / 3, 0) for n in (1, 2)) / 3
             is_out = (deep < least * is_deep - slack) | (deep > 5 / 6 * amount * is_deep + slack)
-            yield "Trade moves the price by too much or too little", is_out
+            yield "Output or trade lies outside its steps", is_out
         shapes = [given.hours.shape(t.price_profile) if given.hours else np.ones(1) for t in techs]
         lowest, highest = np.array([(shape.min() - 1, shape.max() - 1) for shape in shapes]).T
         for beyond, amount in (self.bought_beyond, self.output), (self.sold_beyond, self.sold):
@@ -317,13 +320,21 @@ class _Audit:
         shortfall += (s.excess_emission_cost or 0) * self.excess
         shortfall += (s.clean_shortfall_cost or 0) * self.unclean
         possible = 8760 * given.availability * self.megawatts
-        used = self.output - self.joint + self.sent + self.back + self.bought_beyond
+        used = (
+            self.output
+            - self.joint
+            + self.sent
+            + self.back
+            + self.bought_beyond
+            + self.burnt_beyond
+        )
         paid_for = np.where(self._each("paid_if_unused") > 0, possible, used)
         running = given.cost * (paid_for - self.sold - self.sold_beyond)
         running += given.cogeneration_cost * self.joint + self._each("fee") * (
             self.output + self.sold
         )
-        running += self._each("price_impact") * (self.bought_deep + self.sold_deep)
+        is_market = self._each("sale_share") + self._each("bought") > 0
+        running += is_market * self._each("price_impact") * (self.bought_deep + self.sold_deep)
         running += (
             1000 * self._each("existing_fixed_cost") * self.kept
             - given.output_subsidy * self.output

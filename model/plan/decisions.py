@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..case.components.market import DEPTHS
+from ..case.components.component import DEPTHS
 from ..case.schema import Floats
 from ..case.tree import Tree
 from ..formulation.kinds import BUILDS, KINDS, Kind
@@ -76,7 +76,8 @@ def decode(tree: Tree, scale: Scale, program: Program, x: Floats) -> Decisions:
     """The decisions in a solution. A 2-D `x` holds one solution per subtree, of one template."""
     x = np.atleast_2d(x)
     size = len(tree.scenarios) // len(x)
-    years, is_deep = np.arange(len(tree.years)), tree.is_market * tree.column("price_impact") > 0
+    years = np.arange(len(tree.years))
+    is_deep = np.array([tech.component.has_steps for tech in tree.technologies])
 
     def gather(family: str, owner: np.ndarray, last: int = tree.shape[2]) -> Floats:
         chosen = of_family(program.columns, family)

@@ -11,8 +11,8 @@ from ..case.schema import Floats, Settings, Technology, Zone
 
 _TOLERANCE = 1e-6  # of the peak load
 
-# MW in each row, or MWh for `level`, by name and by the position of the technology or zone. A
-# market's steps are also there apart, as `power 1` to `sold 3`.
+# MW in each row, or MWh for `level`, by name and by the position of the technology or zone. Any
+# steps are also there apart, as `power 1` to `sold 3`.
 Flows = Mapping[tuple[str, int], Floats]
 
 
@@ -123,11 +123,13 @@ def _rules(given: NodeInputs, flows: Flows) -> Iterator[tuple[str, Any]]:
             served["power", here] -= flows["sold", k]
             most_sold = tech.sale_share * given.ready(k) + slack
             yield f"{tech.technology} takes too much", flows["sold", k] <= most_sold
-        for step in (1, 2, 3) if ("sold 3", k) in flows else ():
+        for step in (1, 2, 3) if ("power 3", k) in flows else ():
             bought = flows[f"power {step}", k] + flows.get((f"electric_heat {step}", k), 0)
-            is_within = flows[f"sold {step}", k] <= tech.sale_share * given.ready(k) / 3 + slack
+            is_within = (
+                flows.get((f"sold {step}", k), 0) <= tech.sale_share * given.ready(k) / 3 + slack
+            )
             is_within &= bought <= given.ready(k) / 3 + slack
-            yield f"{tech.technology} trades too much at one price", is_within
+            yield f"{tech.technology} gives or takes too much at one price", is_within
         if given.members(k):
             served[tech.output, here] -= flows.get(("charge", k), nothing)
             yield from _store_rules(given, flows, k, made, slack)

@@ -15,6 +15,7 @@ FEW_HOURS = 500  # a year: a limit this low can be reached in one bad spell
 # A longer one is taken to bind where it would with this many standard deviations more out, on
 # average over its hours, and with this share of its energy. That covers the stores' losses.
 _BAD_YEAR, _ENOUGH = 3, 0.99
+_RECHARGING = 3  # times the hours in which load is short: at most so long, a plant runs for it
 
 
 def _by_row(layout: Layout, mw: Floats) -> Singles:
@@ -74,7 +75,10 @@ def binding_limits(
         need = _by_row(layout, pools) + own
         need = np.maximum(need, 0, out=need).reshape(len(chosen), *layout.shapes.thinned.shape[1:])
         yearly = HOURS_PER_YEAR * need.mean(axis=2).max(axis=1)
-        longest = lasts[yearly > _ENOUGH * np.cumsum(energy[chosen])].max(initial=longest)
+        # A small plant beside a large shortage runs out only if that also lasts long.
+        running = _RECHARGING * HOURS_PER_YEAR * (need > 0).mean(axis=2).max(axis=1)
+        binds = (yearly > _ENOUGH * np.cumsum(energy[chosen])) & (running + FEW_HOURS > lasts)
+        longest = lasts[binds].max(initial=longest)
     if layout.zones > 1 and longest > FEW_HOURS:  # other zones' plants must then step in
         return limited
     return limited[hours <= longest]

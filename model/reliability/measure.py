@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,7 +25,6 @@ _FINEST = 0.005  # a standard error, as a share of an index
 _MANY_NODES = 8  # with fewer, each is sampled more finely, since there is the time
 _CLEAR = 4  # standard errors: an index that is further from the limit needs no precision
 _NEGLIGIBLE_HOURS = 0.01  # a year: below this, `eue` needs none
-_ROUGH, _ROOM = 0.1, 0.6  # an error, and a share of the limit that leaves room for it and a margin
 _MEGAWATTS_PRECISION = 0.06  # of the index, which gives the missing MW to about 0.3 % of the peak
 
 
@@ -78,28 +76,6 @@ def _sized(system: System, standard: Standard, seed: int) -> tuple[float, float]
         return missing, missing
     is_enough = _sampled(most, standard, seed)[1]
     return missing, 0.0 if is_enough else min(_missing(most, standard, seed), missing)
-
-
-def first_year_within_reach(tree: Tree) -> int | None:
-    """From which all the plant that can be there meets the standard, at the highest load, with some
-    room. None where it does not in the last year."""
-    layout, standard, found = Layout(tree), Standard.of(tree), None
-    standard = replace(standard, limit=_ROOM * standard.limit)
-    for t in reversed(range(len(tree.years))):
-        bare = System(layout, int(layout.peak[:, t].argmax()), t, np.zeros(tree.shape[2] + 1))
-        sampler = Sampler(system := _with_all_plant(bare), [SEARCH_STREAM])
-        index, _ = sampler.estimate(_ROUGH, partial(_doubt, system, standard)).index(
-            standard, system
-        )
-        if index > standard.limit:
-            break
-        found = int(tree.years[t])
-    return found
-
-
-def _doubt(system: System, standard: Standard, found: Estimate) -> float:
-    index, error = found.index(standard, system)
-    return error / max(_ROUGH * index, abs(index - standard.limit) / _CLEAR, 1e-300)
 
 
 class Measurer:

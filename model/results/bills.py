@@ -24,11 +24,12 @@ class Household:
     retail: float = 0
 
     def of(self, case: Case) -> "Household":
-        """The use is assumed: a round figure for a US home where money is in USD, else a European.
-        The price stays 0 where the case has none."""
-        row = case.series("retail_price")
-        own = float(row.at(np.array([row.points[-1][0]]))[0]) if row else 0.0
-        return Household(self.use or (10.5 if case.currency == "USD" else 3.5), self.retail or own)
+        """Either stays 0 where the case has none."""
+        use, retail = (
+            float(row.at(np.array([row.points[-1][0]]))[0]) if (row := case.series(name)) else 0.0
+            for name in ("household_use", "retail_price")
+        )
+        return Household(self.use or use, self.retail or retail)
 
 
 USUAL = Household()
@@ -99,11 +100,13 @@ def price_rise(plan: Plan) -> float:
 
 @dataclass(frozen=True)
 class BillChange:
-    """From the first year to the last. `monthly`, `least` and `most` are a household's money a
-    month: on average, and in the outermost scenarios. `share` is of today's bill, if known."""
+    """From the first year to the last. `mean`, `least` and `most` are on average and in the
+    outermost scenarios: a household's money a month where its use is known, and else per kWh.
+    `share` is of today's bill, if known."""
 
     per_kwh: float
-    monthly: float
+    is_monthly: bool
+    mean: float
     least: float
     most: float
     share: float | None
@@ -112,6 +115,7 @@ class BillChange:
 def bill_change(plan: Plan, home: Household = USUAL) -> BillChange:
     own, rise = home.of(plan.case), price_rise(plan)
     each = price_by_scenario(plan)[weights(plan) > 0]
-    rises, month = each[:, -1] - each[:, 0], own.use / 12
+    rises, month = each[:, -1] - each[:, 0], own.use / 12 or 1e-3
     share = rise / own.retail if own.retail else None
-    return BillChange(rise / 1000, rise * month, rises.min() * month, rises.max() * month, share)
+    sizes = rise * month, rises.min() * month, rises.max() * month
+    return BillChange(rise / 1000, own.use > 0, *sizes, share)

@@ -26,8 +26,18 @@ def firm_capacity(plan: Plan) -> Floats:
 
 
 def reserve_margin(plan: Plan) -> Floats | None:
-    """[scenario, year]: firm capacity ÷ peak − 1. None where no technology has a firm share."""
-    if not (firm := firm_capacity(plan)).any():
+    """[scenario, year]: firm capacity ÷ peak − 1. None where firm shares are not given, or not for
+    most of the plant that runs on call."""
+    accounts = accounts_of(plan)
+    techs, size = accounts.tree.technologies, accounts.megawatts.mean(axis=(0, 1))
+    size = size * [
+        t.is_plant and t.output == "power" and not t.output_profile and not t.variable
+        for t in techs
+    ]
+    if (
+        not (firm := firm_capacity(plan)).any()
+        or size @ [not t.firm_share for t in techs] > size.sum() / 2
+    ):
         return None
     load = margin_peak(plan)
     return np.asarray(firm / np.where(load > 0, load, np.nan) - 1)

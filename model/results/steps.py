@@ -132,10 +132,12 @@ class _Builds:
         if thirds := len(children) > _MOST_BRANCHES:
             children = np.array_split(group[np.argsort(_rank_key(tree)[group], kind="stable")], 3)
         signs = signposts(self.plan.case, children, t, is_named=not thirds)
+        # A drought says nothing of the years after it, so orders differ only within the gap.
+        is_drought = np.ptp(tree.drought[group, t], axis=0).any() and len(children) == 2
         for child, sign in zip(children, signs, strict=True):
             more = self.done[child].min(axis=0) - sure
             chance = float(tree.probability[child].sum())
-            if chance and (moves := self.moves(more)):
+            if chance and not is_drought and (moves := self.moves(more)):
                 yield Step(WAIT, moves, (*path, sign), chance)
             if chance and not thirds and len(path) < 2:
                 yield from self.waits(child, t + 1, (*path, sign))

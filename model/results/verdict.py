@@ -13,6 +13,7 @@ from cachetools import LRUCache
 
 from ..case.schema import Flags, Floats, Ints
 from ..case.standard import Standard, can_simulate
+from ..case.tree import build_tree
 from ..parallel.choice import Asked, open_workers
 from ..parallel.watch import NOBODY, Watch
 from ..parallel.workers import Workers
@@ -138,7 +139,17 @@ def worst_year(verdict: Verdict) -> int:
     return int((missing if missing.any() else verdict.index.max(axis=0)).argmax())
 
 
+def droughts_left_out(plan: Plan) -> Ints:
+    """The years with a drought that the simulation does not add to its weather's own."""
+    tree = build_tree(plan.case)
+    if not tree.inputs["drought"].any():
+        return tree.years[:0]
+    return tree.years[~np.isclose(Layout(tree).availability, tree.availability).all(axis=(0, 2))]
+
+
 def beyond_simulation(plan: Plan, verdict: Verdict) -> Ints:
-    """The years in which the dispatch leaves clearly more unserved than the simulation does."""
+    """The years in which the dispatch leaves clearly more unserved than the simulation does, though
+    both have the same water."""
     most = _NOTICEABLE * (verdict.values + verdict.errors)[..., 2] + 1e-6 * verdict.load
-    return verdict.years[(by_scenario(plan, "unserved_power_mwh") > most).any(axis=0)]
+    is_beyond = (by_scenario(plan, "unserved_power_mwh") > most).any(axis=0)
+    return np.setdiff1d(verdict.years[is_beyond], droughts_left_out(plan))

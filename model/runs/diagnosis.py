@@ -182,7 +182,8 @@ def _zone_words(tree: Tree, label: Any, kind: str) -> tuple[str, str]:
     """For a row or a column of a zone's balance: where it is, and the lines that can be there."""
     if not tree.has_zones:
         return "", ""
-    zone, s, t = tree.zone_names[label["technology"]], label["scenario"], label["year"]
+    zone = tree.zone_names[label["technology"] % len(tree.zone_names)]  # heat follows power
+    s, t = label["scenario"], label["year"]
     new = tree.column("block_size") * tree.column("max_blocks") * (tree.column("lead_time") <= t)
     most = tree.capacity[s, t] + np.minimum(new, tree.max_new_capacity[s, t])
     return f" in {zone}", f" At best, {lines_text(tree, zone, most)}" if kind == "Power" else ""

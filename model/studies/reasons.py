@@ -114,6 +114,13 @@ class Reasons:
         others = (o for o in self.options if not o.megawatts and o.is_open)
         return sorted(others, key=lambda option: -option.earned / option.cost)
 
+    @property
+    def stores_not_built(self) -> list[str]:
+        """Those in parts that are never ordered. No one price makes such a store break even."""
+        built = set(self.plan.orders["technology"])
+        whole = (o.tech for o in self.options if o.tech.has_parts and not o.tech.is_reservoir)
+        return [tech.technology for tech in whole if tech.technology not in built]
+
     def rival(self, order: Option) -> Option | None:
         """The nearest option for the same job of which more could have been ordered.
 

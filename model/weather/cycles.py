@@ -3,6 +3,8 @@
 `time` is in hours since 1 January 00:00, local standard time.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -38,11 +40,22 @@ def weekend_waves(time: Array, weekday: NDArray[np.int64]) -> Array:
     return np.hstack([daily * (weekday == day)[:, None] for day in (5, 6)])
 
 
-def daylight(time: Array, latitude: float, noon: float, twilight: float) -> Array:
-    """Rises with the sun from exactly 0 at night. `twilight` widens the day of a spread fleet."""
+def through_months(time: Array, months: Sequence[float] | Array) -> Array:
+    """A line through the middles of the twelve months."""
+    return np.asarray(np.interp(time, (np.arange(12) + 0.5) * HOURS / 12, months, period=HOURS))
+
+
+def sun_height(time: Array, latitude: float, noon: float) -> Array:
+    """The sine of its angle above the horizon."""
     declination = np.radians(-23.44) * np.cos(2 * np.pi * (time + 10 * 24) / HOURS)
     north = np.radians(latitude)
     turn = np.cos(2 * np.pi * (time + 0.5 - noon) / 24)
-    height = np.sin(north) * np.sin(declination) + np.cos(north) * np.cos(declination) * turn
-    above = np.maximum(height + twilight, 0)
+    return np.asarray(
+        np.sin(north) * np.sin(declination) + np.cos(north) * np.cos(declination) * turn
+    )
+
+
+def daylight(time: Array, latitude: float, noon: float, twilight: float) -> Array:
+    """Rises with the sun from exactly 0 at night. `twilight` widens the day of a spread fleet."""
+    above = np.maximum(sun_height(time, latitude, noon) + twilight, 0)
     return above**2 / (above**2 + 0.3**2)

@@ -5,6 +5,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
+from .adapting import sun_at, temperature_at
 from .climate import Climate
 from .cycles import Array
 from .figures import TABLES, read_figures
@@ -17,12 +18,13 @@ CANDIDATES = 40  # years, among which the most typical is chosen
 
 
 def weather_year(
-    climate: str, seed: int, year: int = 0, *, southern: bool = False
+    climate: str, seed: int, year: int = 0, *, southern: bool = False, latitude: float | None = None
 ) -> dict[str, Array]:
     """8,760 synthetic hours from Monday 1 January 00:00, local standard time.
 
     `demand` and `heat_demand` have a mean of 1. `wind` and `sun` are output per MW, and
-    `temperature` is in °C.
+    `temperature` is in °C. With a `latitude`, the sun is that of fixed panels there, and the
+    tropics have no winter.
     """
     if climate not in CLIMATES:
         raise ValueError(f"There is no climate {climate!r}. Choose from {', '.join(CLIMATES)}.")
@@ -37,6 +39,11 @@ def weather_year(
     )
     if "heat_demand" not in hours:
         hours["heat_demand"] = assumed_heat(temperature)
+    if latitude is not None:
+        hours["sun"], temperature = (
+            sun_at(latitude, hours["sun"]),
+            temperature_at(latitude, temperature),
+        )
     return {
         "demand": hours["demand"] / hours["demand"].mean(),
         "heat_demand": hours["heat_demand"] / hours["heat_demand"].mean(),

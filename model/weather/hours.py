@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from ..case.hours import PRICE, SYNTHETIC, SYNTHETIC_PRICE, TEMPERATURE, Hours
 from ..case.plants import fuel_costs
 from ..case.schema import Floats, Ints, Technology
 from ..case.units import HOURS_PER_YEAR
+from .adapting import load_in
+from .fuel_seasons import GAS_SEASONS, with_seasons_column
 from .generator import CLIMATES, PLACES, typical_year, weather_year
 from .inflow import (
     Inflow,
@@ -34,10 +37,29 @@ _UNSEEN_YEARS = 40  # of inflow, after which they repeat
 _SEASON = 3  # weeks either side
 
 
-def _source(climate: str, southern: bool) -> str:
-    """A saved case keeps no other record of its climate, so these words are fixed."""
-    hemisphere = ", for the southern hemisphere" if southern else ""
-    return f"{SYNTHETIC} weather of {PLACES[climate]}{hemisphere}"
+class Site(NamedTuple):
+    """What synthetic weather is made for."""
+
+    climate: str
+    southern: bool = False
+    latitude: int | None = None
+
+    @property
+    def source(self) -> str:
+        """A saved case keeps no other record of its site, so these words are fixed."""
+        text = f"{SYNTHETIC} weather of {PLACES[self.climate]}"
+        text += ", for the southern hemisphere" if self.southern else ""
+        if self.latitude is None:
+            return text
+        return f"{text}, with the sun of {abs(self.latitude)}° {'S' if self.latitude < 0 else 'N'}"
+
+    def year(self, number: int, seed: int = _SEED) -> dict[str, Floats]:
+        return weather_year(
+            self.climate, seed, number, southern=self.southern, latitude=self.latitude
+        )
+
+    def typical(self, after: int = 0) -> dict[str, Floats]:
+        return self.year(typical_year(self.climate, _SEED, self.southern) + after)
 
 
 def _flattened(output: Floats, mean: float) -> Floats:
@@ -120,6 +142,9 @@ def with_hours(
     """
     step, given = step or case.settings.step_hours, hours
     (hours, profiles), lost = _with_inflows(case, hours, step, profiles), lost_columns(case, hours)
+    if GAS_SEASONS in case.profiles and GAS_SEASONS not in hours.columns:
+        site = _site_of(hours) or (case.hours and _site_of(case.hours))
+        hours = with_seasons_column(hours, step, bool(site and site.southern))
 
     def fitted(tech: Technology) -> Technology:
         profile = profiles.get(tech.technology, "")
@@ -164,13 +189,16 @@ def lost_columns(case: Case, hours: Hours) -> list[str]:
     """The prices, ready profiles and zones' loads that the case follows, and these hours lack."""
     names = [name for t in case.technologies for name in (t.price_profile, t.ready_profile)]
     names += [zone.profile for zone in case.zones]
-    return [name for name in dict.fromkeys(names) if name and name not in hours.columns]
+    kept = {"", GAS_SEASONS, *hours.columns}
+    return [name for name in dict.fromkeys(names) if name not in kept]
 
 
-def with_synthetic_hours(case: Case, climate: str, southern: bool = False, years: int = 1) -> Case:
+def with_synthetic_hours(
+    case: Case, climate: str, southern: bool = False, years: int = 1, latitude: int | None = None
+) -> Case:
     """With one year, the climate's most typical; with more, that one and those after it."""
-    first = typical_year(climate, _SEED, southern)
-    weather = [weather_year(climate, _SEED, first + n, southern=southern) for n in range(years)]
+    site = Site(climate, southern, latitude)
+    weather = [site.typical(n) for n in range(years)]
     profiles = {}
     for tech in case.technologies:
         if kind := _weather_kind(tech):
@@ -183,7 +211,7 @@ def with_synthetic_hours(case: Case, climate: str, southern: bool = False, years
         for name in dict.fromkeys(names)
     }
     columns[TEMPERATURE] = np.concatenate([year[TEMPERATURE] for year in weather]).round(1)
-    hours = Hours.of(columns, source=_source(climate, southern))
+    hours = Hours.of(columns, source=site.source)
     return with_hours(case, hours, profiles, 1.0)
 
 
@@ -221,13 +249,36 @@ def with_price(case: Case) -> Case:
     return replace(case, hours=Hours.of({**hours.columns, PRICE: price}, hours.time, source))
 
 
-def _climate_of(hours: Hours) -> tuple[str, bool] | None:
+def _is_every_year(name: str) -> bool:
+    """Whether a column holds a normal year's seasons, and no weather."""
+    return name == GAS_SEASONS or spread_in(name) is not None
+
+
+def _site_of(hours: Hours) -> Site | None:
     source = hours.source.removesuffix(SYNTHETIC_PRICE)
     names = hours.columns.keys() - ({PRICE} if source != hours.source else set())
-    names = {name for name in names if name != TEMPERATURE and spread_in(name) is None}
+    names = {name for name in names if name != TEMPERATURE and not _is_every_year(name)}
     generated = all(re.fullmatch(r"(heat_)?demand|(wind|sun)( \d+ %)?", name) for name in names)
-    places = ((climate, southern) for climate in CLIMATES for southern in (False, True))
-    return next((place for place in places if generated and _source(*place) == source), None)
+    sun = re.search(r"(\d+)° ([NS])$", source)
+    latitude = int(sun[1]) * (-1 if sun[2] == "S" else 1) if sun else None
+    sites = (Site(climate, south, latitude) for climate in CLIMATES for south in (False, True))
+    return next((site for site in sites if generated and site.source == source), None)
+
+
+def _as_columns(
+    year: Mapping[str, Floats], typical: Mapping[str, Floats], hours: Hours, step: float
+) -> dict[str, Floats]:
+    """A year of the generator as the columns of these hours, but for their price."""
+    made = {
+        name: in_steps(_column(name, year, typical), step)
+        for name in dict.fromkeys([*hours.columns, TEMPERATURE])
+        if name != PRICE and not _is_every_year(name)
+    }
+    rows = len(made[TEMPERATURE])
+    if "demand" in made and hours.rows == rows:
+        usual = in_steps(typical["demand"], step)
+        made["demand"] = load_in(made["demand"], usual, hours.columns["demand"])
+    return made | {n: np.resize(hours.columns[n], rows) for n in hours.columns if _is_every_year(n)}
 
 
 def in_steps(values: Floats, step: float) -> Floats:
@@ -238,20 +289,11 @@ def in_steps(values: Floats, step: float) -> Floats:
 
 def further_years(hours: Hours, step: float, number: int) -> Hours | None:
     """For synthetic hours: so many years of their generator end to end, with no price."""
-    if not (place := _climate_of(hours)):
+    if not (site := _site_of(hours)):
         return None
-    climate, southern = place
-    usual = weather_year(climate, _SEED, typical_year(climate, _SEED, southern), southern=southern)
-    years = [weather_year(climate, _SEED, n, southern=southern) for n in range(number)]
-    columns = {
-        name: in_steps(np.concatenate([_column(name, year, usual) for year in years]), step)
-        for name in dict.fromkeys([*hours.columns, TEMPERATURE])
-        if name != PRICE and spread_in(name) is None
-    }
-    rows = len(columns[TEMPERATURE])
-    columns |= {
-        n: np.resize(hours.columns[n], rows) for n in hours.columns if spread_in(n) is not None
-    }
+    typical = site.typical()
+    years = [_as_columns(site.year(n), typical, hours, step) for n in range(number)]
+    columns = {name: np.concatenate([year[name] for year in years]) for name in years[0]}
     return Hours.of(columns, source=hours.source)
 
 
@@ -307,23 +349,16 @@ def unseen_weather(
     hours: Hours, step: float, seed: int
 ) -> Callable[[int], dict[str, Floats]] | None:
     """Numbered years like these hours but other than them. None for less than a year of hours."""
-    if place := _climate_of(hours):
-        climate, southern = place
-        usual = weather_year(
-            climate, _SEED, typical_year(climate, _SEED, southern), southern=southern
-        )
+    if site := _site_of(hours):
+        typical = site.typical()
 
         def generated(number: int) -> dict[str, Floats]:
-            year = weather_year(climate, _SEED + 1 + seed, number, southern=southern)
-            made = {
-                name: in_steps(_column(name, year, usual), HOURS_PER_YEAR / hours.rows)
-                for name in hours.columns
-                if name != PRICE and spread_in(name) is None
-            }
+            year = site.year(number, _SEED + 1 + seed)
+            made = _as_columns(year, typical, hours, HOURS_PER_YEAR / hours.rows)
             made |= _inflows(hours, len(made["demand"]), seed, number)
             if PRICE in hours.columns:
                 new, own = _drivers(made, hours), _drivers(hours.columns, hours)
-                shape = neighbours_price(new, own, climate, step, seed + 1, number)
+                shape = neighbours_price(new, own, site.climate, step, seed + 1, number)
                 made[PRICE] = shape * hours.columns[PRICE].mean()
             return made
 
@@ -346,7 +381,7 @@ def unseen_weather(
 
 def unseen_text(hours: Hours, step: float) -> str:
     """What `unseen_weather` gives, in words."""
-    if _climate_of(hours):
+    if _site_of(hours):
         return "synthetic weather years that the plan has not seen"
     if _has_years(hours, step):
         return (

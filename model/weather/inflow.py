@@ -18,10 +18,11 @@ from ..case.schema import Floats
 from ..case.units import HOURS_PER_YEAR
 from ..files.reading.time_labels import stamps
 from ..tables.dates import iso_labels
-from .cycles import HOURS
+from .cycles import HOURS, through_months
 
 TABLE = Path(__file__).with_name("inflow.csv")
 USUAL_SPREAD = 0.21  # the median of the table's places
+USUAL_HOURS = 600.0  # of a reservoir's MW, where a place has no figure: about the median in Europe
 _RUNS_ON = 0.27  # the median correlation of one year's hydro output with the next
 _MEMORY = 0.41  # years that a wet or dry spell lasts, which give that correlation
 FEWEST_FOR_SPREAD = 5  # years, below which a record says too little of it
@@ -38,7 +39,7 @@ class Inflow:
     source: str
     is_energy: bool = False
     spread: float | None = None
-    storage_hours: float | None = None  # the place's, for each MW
+    reservoir_hours: float | None = None  # the place's, for each MW
 
 
 @cache
@@ -48,15 +49,16 @@ def places() -> dict[str, dict[str, str]]:
 
 def synthetic_inflow(place: str) -> Inflow:
     """A normal year of one of the `places`."""
-    row, middles = places()[place], (np.arange(12) + 0.5) * HOURS / 12
-    months = [float(row[f"month_{n}"]) for n in range(1, 13)]
-    seasons = np.interp(np.arange(HOURS), middles, months, period=HOURS)
+    row = places()[place]
+    seasons = through_months(
+        np.arange(1.0 * HOURS), [float(row[f"month_{n}"]) for n in range(1, 13)]
+    )
     basis = "inflow" if row["basis"] == "inflow" else "hydro output, which dams have evened out"
     return Inflow(
         seasons[None],
         f"Synthetic inflow, with the seasons of {place}'s {basis}.",
         spread=float(row["spread"]),
-        storage_hours=float(row["storage_hours"] or 0) or None,
+        reservoir_hours=float(row["reservoir_hours"] or 0) or None,
     )
 
 

@@ -176,7 +176,7 @@ BY_HAND = {
         40 * 10 + 60 * 50,
     ),
     # 20 MW each at 42 and at 46; the last 20 would cost 50
-    "purchase_steps": (
+    "output_steps": (
         small(replace(GAS, cost=49), replace(MARKET, capacity=60, price_impact=12)),
         20 * 42 + 20 * 46 + 60 * 49,
     ),

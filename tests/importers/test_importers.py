@@ -238,11 +238,10 @@ def test_the_build_limits_that_are_printed_are_those_written():
     data = (TESTS / "cases/faults/import-build-rate.csv").read_bytes()
     imported = to_case(read_statistics(data, "file.csv").history("Norland"))
     hydro = next(t for t in imported.case.technologies if t.technology == "Hydro")
-    assert (
-        hydro.block_size * hydro.max_blocks == hydro.block_size * hydro.max_blocks_per_year == 1900
-    )
+    # A fifth of 9,513 MW in blocks of 100, and an eighth of those in a year.
+    assert (hydro.block_size, hydro.max_blocks, hydro.max_blocks_per_year) == (100, 19, 3)
     said = " ".join(imported.assumptions).partition("Hydro in blocks of")[2].split(";")[0]
-    assert "up to 1,900 MW a year and 1,900 MW in all" in said
+    assert "up to 300 MW a year and 1,900 MW in all" in said
 
 
 def fault(name):

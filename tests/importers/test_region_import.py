@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from model import CaseError, load_case
+from model.catalogue.regions import place_of
 from model.cli.parser import main
 from model.files.reading.document import read_document, write_document
 from model.importers.assembly.provenance import YOURS, GivenFleet
@@ -131,7 +132,7 @@ def test_an_old_fleet_is_brought_into_line_with_newer_generation():
 
 
 @pytest.mark.parametrize(
-    ("region", "cost"), [("Japan", 3.5 + 7.64 * 10), ("Qatar", 3.5 + 7.64 * 3.8)]
+    ("region", "cost"), [("Japan", 3.5 + 8.3 * 13.2), ("Qatar", 3.5 + 8.3 * 3.8)]
 )
 def test_gas_is_dearer_where_it_is_imported(region, cost):
     history = History(region, "A publisher", {"Natural gas": {2024: 100}}, {}, ())
@@ -157,7 +158,7 @@ def test_no_file_is_passed_over_in_silence():
     [("Germany", ("europe", False)), ("Australia", ("texas", True)), ("Norland", ("us", False))],
 )
 def test_the_climate_follows_the_region(region, climate):
-    assert nearest_climate(region) == climate
+    assert nearest_climate(place_of(region)) == climate
 
 
 def test_another_code_page():
@@ -225,12 +226,12 @@ def test_a_stores_hours_have_their_own_origin(rows, name, hours, origin):
 
 
 def test_what_the_plants_lack_is_a_warning():
-    # 1,000 MW of gas can run 65 % of the year. Demand is 6,132 GWh, or 700 MW. In the fourth
-    # year it is 721 MW, and 735 in the high branch: (735 - 650) / 721 is 12 %.
+    # 1,000 MW of gas can run 85 % of the year. Demand is 7,884 GWh, or 900 MW. In the fourth
+    # year it is 927 MW, and 945 in the high branch: (945 - 850) / 927 is 10 %.
     files = dropped(plants="Station,Fuel,MW\nHarbour,Gas,1000\n")
-    short = import_files(files, choices=Choices(2090, demand=6132))
+    short = import_files(files, choices=Choices(2090, demand=7884))
     (warning,) = (text for text in short.warnings if "--connection" in text)
-    assert "12% of a year's energy" in warning
+    assert "10% of a year's energy" in warning
     ample = import_files(files, choices=Choices(2090, demand=2000))
     assert not ample.lack
 
@@ -238,9 +239,9 @@ def test_what_the_plants_lack_is_a_warning():
 def test_each_plants_own_limit_is_given():
     files = dropped(plants="Station,Fuel,MW\nHarbour,Gas,1000\n")
     alone = " ".join(import_files(files, choices=FROM_2090).assumptions)
-    assert "can run: Natural gas 65%." in alone
-    # It ran 80 % of the year, and can run 90 %: an eighth more, and not a fifth.
-    history = History("Here", "Us", {"Natural gas": {2089: 7008}}, {}, ())
+    assert "can run: Natural gas 85%." in alone
+    # It ran 90 % of the year, so it can.
+    history = History("Here", "Us", {"Natural gas": {2089: 7884}}, {}, ())
     fleets = [GivenFleet(files[0].fleet.fleet(), "your list", YOURS)]
     said = " ".join(to_case(history, FROM_2090, fleets=fleets).assumptions)
     assert "can run: Natural gas 90%." in said

@@ -115,7 +115,7 @@ def test_a_small_utility_is_offered_what_exists_at_todays_cost():
     assert {"Gas engines", "Share of a combined cycle", "Wind contract"} < offered.keys()
     assert not {"Gas combined cycle", "Gas turbine", "Gas with capture"} & offered.keys()
     share = techs["Share of a combined cycle"]
-    assert (share.unit_size, share.build_cost, offered["Gas engines"]) == (627, 2000, 18)
+    assert (share.unit_size, share.build_cost, offered["Gas engines"]) == (627, 2000, 10)
 
 
 def test_a_large_region_gets_whole_plants():
@@ -135,12 +135,13 @@ def test_no_supply_is_invented_and_what_is_lacking_is_said():
         assert (given.capacity, given.firm_share, given.assumed) == (300, firm, False)
 
 
-@pytest.mark.parametrize(("gwh", "years"), [(2000, [2026]), (5500, range(2027, 2036))])
-def test_an_import_is_planned_to_one_day_in_ten_years_once_that_can_be_met(gwh, years):
+@pytest.mark.parametrize(("gwh", "is_short_at_first"), [(2000, False), (5500, True)])
+def test_an_import_is_planned_to_one_day_in_ten_years_from_the_start(gwh, is_short_at_first):
     case = imported(UNITS, demand=gwh).case
     assert (case.settings.reliability_standard, case.settings.reserve_margin) == (0.1, None)
-    assert case.settings.reliability_from in years
-    assert verdict_of(solve(case, gap=0.02)).outcome == "met"
+    assert case.settings.reliability_from is None
+    plan = solve(case, gap=0.02)
+    assert verdict_of(plan).outcome == ("missed" if is_short_at_first else "met")
 
 
 def test_years_of_load_lose_their_growth_and_get_their_own_wind():

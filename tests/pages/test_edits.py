@@ -133,7 +133,7 @@ def test_numbers_are_read_as_people_type_them():
 FIVE = Draft.of(small(COAL, years=5))
 
 
-@pytest.mark.parametrize("order", permutations(["technology", "capacity", "opens", "closes"]))
+@pytest.mark.parametrize("order", list(permutations(["technology", "capacity", "opens", "closes"])))
 def test_a_new_plant_runs_between_its_years_whatever_is_typed_first(order):
     texts = {"technology": "Peaker", "capacity": "40", "opens": "2031", "closes": "2034"}
     draft = entered(FIVE, "technologies", 1, **{column: texts[column] for column in order})

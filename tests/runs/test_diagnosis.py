@@ -5,7 +5,19 @@ import pytest
 from model import load_case
 from model.runs.run import solve_run
 from model.solving.options import Options
-from tests.helpers import COAL, EXACT, GAS, HIGH_LOW, YEAR, known, series, small, tech
+from tests.helpers import (
+    COAL,
+    EXACT,
+    GAS,
+    HIGH_LOW,
+    YEAR,
+    exact,
+    known,
+    series,
+    small,
+    tech,
+    two_zones,
+)
 
 SUN = tech("Sun", capacity=100, variable=True)
 
@@ -88,3 +100,10 @@ def test_a_large_fan_is_diagnosed_from_its_hardest_scenarios():
     assert run.plan.method == "benders"
     assert "The CO₂ cap cannot be met" in run.plan.message
     assert "hardest scenarios" in run.remedies[0].text
+
+
+def test_heat_that_cannot_be_met_names_its_zone():
+    boiler = tech("Boiler", "heat", capacity=100, zone="North")
+    case = two_zones(boiler).with_series(series("heat_demand", "average MW", {YEAR: 100}))
+    message = exact(case.with_settings(electric_heat_efficiency=0)).message
+    assert "Heat demand cannot be met in South" in message

@@ -41,7 +41,10 @@ def test_an_order_at_its_limit_and_the_option_that_lost(rows):
     assert reasons.rival(wind) is sun
     assert sun.winning == approx(4380, 1e-3)
     _, (_, _, why, rival) = reasons_table(reasons).as_text()
-    assert "the limit of 30 MW in all: 10 MW more would save about 1.4 million USD" in why
+    assert (
+        "assumed limit of 30 MW in all: one more block, of 10 MW, would save about 1.4 million USD"
+        in why
+    )
     assert rival == "Sun: would win at 4,380 instead of 5,000 USD/kW"
     assert [list(trace.x) for trace in reasons_chart(reasons).traces] == [
         ["Wind", "Not ordered: Sun"]

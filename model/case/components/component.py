@@ -7,6 +7,8 @@ from typing import Any, ClassVar, Literal, NamedTuple
 
 Role = Literal["plant", "store", "reservoir", "part", "line"]  # in the simulation of outages
 
+DEPTHS = 1 / 6, 1 / 2, 5 / 6  # the share of the limit that is in use in the middle of each step
+
 
 class Term(NamedTuple):
     """What one MWh of a technology's decision gives to a carrier in a zone. A draw is negative."""
@@ -55,6 +57,11 @@ class Component:
     def is_plant(self) -> bool:
         """Whether it makes energy, as against storing, moving, buying or saving it."""
         return self.is_generation and not self.is_link
+
+    @property
+    def has_steps(self) -> bool:
+        """Whether its limit is three equal steps of rising cost."""
+        return False
 
     @property
     def zones(self) -> tuple[str, ...]:

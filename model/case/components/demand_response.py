@@ -13,4 +13,4 @@ class DemandResponse(Component):
 
     label = "the demand side"
     column = "demand_side"
-    refuses = ("power_share",)
+    refuses = "power_share", "heat_rate_spread"

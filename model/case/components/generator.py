@@ -10,8 +10,18 @@ class Generator(Component):
     """With a `power_share` (γ) it can co-generate."""
 
     power_share: float | None = None
+    spread: float = 0.0
 
     label = "a plant"
+
+    @property
+    def has_steps(self) -> bool:
+        return self.spread > 0
+
+    @property
+    def step_changes(self) -> tuple[float, ...]:
+        """The share by which each step's running cost and CO₂ differ from the fleet's mean."""
+        return (-self.spread, 0.0, self.spread) if self.spread else (0.0,)
 
     def terms(self, around: Connections) -> list[Term]:
         terms = [*super().terms(around), *self.electric_heat(around)]

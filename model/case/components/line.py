@@ -16,7 +16,7 @@ class Line(Component):
     label = "a line"
     column = "to_zone"
     refuses = (
-        *("profile", "price_profile", "power_share", "paid_if_unused"),
+        *("profile", "price_profile", "power_share", "paid_if_unused", "heat_rate_spread"),
         *("storage_hours", "sale_share", "bought", "demand_side", "part_of"),
     )
     overrides = MappingProxyType(

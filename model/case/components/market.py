@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-from .component import Component, Connections, Term
-
-DEPTHS = 1 / 6, 1 / 2, 5 / 6  # how full the connection is in the middle of each step of trade
+from .component import DEPTHS, Component, Connections, Term
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,13 +15,17 @@ class Market(Component):
 
     label = "a market"
     column = "sale_share"
-    refuses = "profile", "power_share", "paid_if_unused"
+    refuses = "profile", "power_share", "paid_if_unused", "heat_rate_spread"
     is_link = True
 
     @property
     def share_in_shortage(self) -> float:
         """The neighbours may be short too."""
         return self.firm_share
+
+    @property
+    def has_steps(self) -> bool:
+        return self.price_impact > 0
 
     @property
     def step_fees(self) -> tuple[float, ...]:

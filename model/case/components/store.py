@@ -8,7 +8,7 @@ from .component import Component, Connections, Role, Term
 
 _NOT_STORED = (
     *("price_profile", "ready_profile", "outage_rate", "outage_curve"),
-    *("power_share", "power_use", "paid_if_unused", "sale_share", "bought"),
+    *("power_share", "power_use", "paid_if_unused", "sale_share", "bought", "heat_rate_spread"),
 )
 
 

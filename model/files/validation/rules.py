@@ -32,6 +32,7 @@ _NOT_WITH: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("to_zone", "sale_share", "bought", "demand_side"), ("output",)),
     "paid_if_unused": ("power_share",),
     "price_profile": ("power_share", "paid_if_unused"),
+    "heat_rate_spread": ("power_share", "paid_if_unused", "profile", "output"),
     "ready_profile": ("profile",),
     "outage_rate": ("profile",),
     "outage_curve": ("profile", "ready_profile", "output"),

@@ -9,11 +9,6 @@ from ..context import Context, Expression, Node, Rates, Rows
 from ..drivers import NOW, ready_by_row, ready_now
 
 
-def bought_in_step(c: Context, node: Node, k: int, step: int) -> Expression:
-    """For whatever use."""
-    return sum(c.model.component(name)[*node, step] for name in c.output_names[k])
-
-
 def sale_limit(c: Context) -> Rows:
     """A year's sales ≤ 8760 × sale_share × the mean of ready(h) × MW(t), in equal steps."""
     for k, market in c.markets.items():
@@ -21,17 +16,6 @@ def sale_limit(c: Context) -> Rows:
         share /= len(c.steps[k])
         for node, step in product(c.nodes, c.steps[k]):
             yield (*node, step), c.model.sold[*node, step] - share * c.megawatts(node, k) <= 0
-
-
-def purchase_steps(c: Context) -> Rows:
-    """Each step of a year's purchases ≤ a third of 8760 × the mean of ready(h) × MW(t)."""
-    for k in (k for k in c.markets if c.steps[k][1:]):
-        share = c.scale.megawatt * float(ready_by_row(c, k).mean()) / len(c.steps[k])
-        for node, step in product(c.nodes, c.steps[k]):
-            yield (
-                (*node, step),
-                bought_in_step(c, node, k, step) - share * c.megawatts(node, k) <= 0,
-            )
 
 
 def hourly_sales(c: Context) -> Rows:
@@ -45,7 +29,7 @@ def hourly_sales(c: Context) -> Rows:
 def trade_costs(c: Context, node: Node, rates: Rates) -> list[Expression]:
     """What sales earn, and what each step adds to the fee."""
     return [rates.sale[k] * c.amount("sold", node, k) for k in c.markets] + [
-        rates.money * fee * (bought_in_step(c, node, k, step) + c.model.sold[*node, step])
+        rates.money * fee * (c.output_in_step(node, k, step) + c.model.sold[*node, step])
         for k, market in c.markets.items()
         for step, fee in zip(c.steps[k], market.step_fees, strict=True)
         if fee

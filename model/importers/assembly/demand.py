@@ -7,13 +7,15 @@ from dataclasses import dataclass, replace
 from ...case.schema import BranchRow, Series
 from ...case.units import HOURS_PER_YEAR, significant, tidy
 from ...files.reading.time_labels import step_of
-from ..generation.history import History
+from ..generation.history import History, added
 from .existing import Existing
-from .generation import Generation
+from .generation import Generation, growth_of
 from .provenance import ASSUMED, PUBLIC, YOURS, GivenHours, Record, row
 from .weather import Weather
 
-_GROWTH = 0.01  # a year, assumed
+_GROWTH = 0.01  # a year, assumed where there is no record
+# Falling demand is taken to turn with electric cars and heat, and no boom to last for 15 years.
+_LEAST_GROWTH, _MOST_GROWTH = 0.005, 0.05
 _BRANCH_AFTER = 2  # years
 _BRANCHES = ("low", 0.25, -0.01), ("central", 0.5, 0), ("high", 0.25, 0.01)
 _MARGIN = 1.1  # of firm capacity over the peak, where only the fleet tells how large demand is
@@ -37,15 +39,22 @@ class Demand:
     basis: str
     imports: float | None = None
     doubt: str = ""
+    trend: float | None = None  # of its last ten years
+
+    @property
+    def growth(self) -> float:
+        if self.trend is None:
+            return _GROWTH
+        return round(min(max(self.trend, _LEAST_GROWTH), _MOST_GROWTH), 3)
 
     def at(self, year: int) -> float:
-        return self.gwh * (1 + _GROWTH * (year - self.year))
+        return self.gwh * (1 + self.growth * (year - self.year))
 
 
 def _used(uses: Sequence[History], year: int) -> Demand | None:
     """The newest figure of demand or sales up to this year, unless it is stale."""
     found = [
-        Demand(when, gwh * (1 + losses), PUBLIC, basis)
+        Demand(when, gwh * (1 + losses), PUBLIC, basis, trend=growth_of(figures, when))
         for use in uses
         for figures, losses in ((use.demand, 0), (use.sales, _LOSSES))
         for when, gwh in figures.items()
@@ -89,16 +98,27 @@ def starting_demand(
     plants: list[Existing],
     weather: Weather,
     first_year: int,
+    is_isolated: bool,
     record: Record,
 ) -> Demand:
     """The first there is of: the planner's figure, a file's, generation, the hourly load, and the
     fleet. An hourly load comes before generation where it shows that the region imports."""
     load, made = _load(weather.given, first_year), sum(generation.latest.values())
     real = Demand(first_year, typed, YOURS, "As you gave it") if typed else None
-    real = real or _used(uses, first_year) or _used(uses, generation.year)
+    own, bundled = ([use for use in uses if use.is_bundled == kind] for kind in (False, True))
+    used = _used(own, first_year) or _used(own, generation.year)
+    public = _used(bundled, first_year) or _used(bundled, generation.year)
+    trends = (each.trend for each in (used, public) if each and each.trend is not None)
+    trend = next(trends, growth_of(added(*generation.sources.values()), generation.year))
+    real = real or used
     if generation.latest:
         is_real = load and load.origin != ASSUMED and 1 - _MISMATCH < load.gwh / made < _MOST_USE
-        demand = _beside_generation(generation, real or (load if is_real else None), record)
+        real = real or (load if is_real else public)
+        if is_isolated and (real is None or real.origin == PUBLIC):
+            demand = Demand(generation.year, made, PUBLIC, generation.publisher)
+        else:
+            demand = _beside_generation(generation, real and replace(real, trend=trend), record)
+        demand = replace(demand, trend=trend)
     elif real:
         demand = real
     elif load and load.gwh > _LEAST_USE * _GWH * sum(plant.mw[0] for plant in plants):
@@ -140,10 +160,14 @@ def _load(given: GivenHours | None, first_year: int) -> Demand | None:
 def demand_row(demand: Demand, first_year: int, last_year: int, record: Record) -> Series:
     value = f"{significant(demand.gwh, 4)} GWh in {demand.year}"
     record.figure("Demand", value, demand.origin, demand.basis)
-    value = f"{_GROWTH:.0%} a year, to {significant(demand.at(last_year))} GWh in {last_year}"
-    record.figure("Demand growth", value, ASSUMED, "With a low and a high branch")
+    growth, basis = f"{100 * demand.growth:g}%", "With a low and a high branch"
+    if demand.trend is not None:
+        bounds = f"{_LEAST_GROWTH:.1%} to {_MOST_GROWTH:.0%}"
+        basis = f"Its last ten years' {demand.trend:.1%}, held within {bounds}"
+    value = f"{growth} a year, to {significant(demand.at(last_year))} GWh in {last_year}"
+    record.figure("Demand growth", value, ASSUMED, basis)
     record.assumptions.append(
-        f"Demand grows by {_GROWTH:.0%} of {demand.year}'s a year. From "
+        f"Demand grows by {growth} of {demand.year}'s a year. From "
         f"{first_year + _BRANCH_AFTER}, growth is 1 point higher or lower, each with "
         "probability 25%."
     )

@@ -11,11 +11,10 @@ from ...catalogue.sources import KINDS, kind_of, standing
 from ...tables.fuels import BATTERIES
 from ..fleet.fleet import Capacity
 from ..generation.history import added
-from .generation import Generation
+from .generation import Generation, growth_of, in_a_normal_year
 from .provenance import ASSUMED, PUBLIC, YOURS, GivenFleet, Record
 
-_HEADROOM = 1.2  # how much more than in the last year a fleet that follows the load could make
-_MOST_RUNNING = 0.9  # of the year: outages and maintenance take the rest
+_HEADROOM = 1.2  # how much more than in the last year an unlisted fleet is taken to be able to make
 _HYDRO_PEAKING = 0.29  # the catalogue's firm share less its availability
 _FULLEST = 0.95  # of the year that any fleet can run, and of its MW that can be firm
 _BATTERY_HOURS = 2.0  # assumed of existing batteries, where no file gives their MWh
@@ -23,6 +22,8 @@ _FIRM_PER_HOUR = 0.3  # of a store's MW, for each hour that it lasts
 _MOST_GROWTH = 1.5  # in one year, when wind or sun is carried forward
 _DOUBT = 1.1  # by which the share that a fleet ran may pass the believable one, for bad data
 _RAISE_ABOVE, _LOWER_BELOW = 1.05, 0.8  # of an older list, within which it fits later generation
+_YOUNG = 0.02  # a year: a fleet whose output has grown so fast is too young to retire
+_FOSSIL = "Coal", "Natural gas", "Petroleum"
 _FAMILIES = ("Biomass", "Wood", "Waste"), ("Other renewables", "Geothermal")
 
 Stated = dict[str, tuple[Capacity, GivenFleet]]
@@ -41,11 +42,13 @@ class Existing:
 def stated_capacity(fleets: Sequence[GivenFleet], record: Record) -> Stated:
     """Each source from one fleet: the planner's own list, or else the newest that covers it."""
     stated: Stated = {}
-    for given in sorted(fleets, key=lambda f: (f.origin != YOURS, -(f.fleet.year or 0))):
+    for given in sorted(
+        fleets, key=lambda f: (f.origin != YOURS, f.is_bundled, -(f.fleet.year or 0))
+    ):
         fleet = given.fleet
         record.notes += fleet.notes
         record.warnings += fleet.warnings
-        if passed := [name for name in fleet.sources if name in stated]:
+        if passed := [name for name in fleet.sources if name in stated and not given.is_bundled]:
             used = ", ".join(dict.fromkeys(stated[name][1].citation for name in passed))
             record.notes.append(f"{', '.join(passed)}: {used} was used, and not {given.citation}.")
         covered = () if given.origin == YOURS else fleet.covers
@@ -76,7 +79,29 @@ def in_step(generation: Generation, stated: Stated, record: Record) -> tuple[Gen
         stated[head] = joined, given
         names = ", ".join(dict.fromkeys([*made, *held]))
         record.notes.append(f"{names} are joined as {head}: the files divide them differently.")
-    return replace(generation, sources=sources, latest=latest), stated
+    generation = replace(generation, sources=sources, latest=latest)
+    return generation, _by_real_fuel(generation, stated)
+
+
+def _by_real_fuel(generation: Generation, stated: Stated) -> Stated:
+    """Public totals can give plant the wrong fuel. One that made nothing gets the main one, and
+    plant of any other source that made next to nothing is left to follow its generation."""
+    main, stated = max(_FOSSIL, key=lambda name: generation.latest.get(name, 0)), dict(stated)
+    for name, (own, given) in list(stated.items()) if generation.latest else ():
+        year = min(given.fleet.year or generation.year, generation.year)
+        made = generation.sources.get(name, {}).get(year, 0) * 1000 / HOURS_PER_YEAR
+        if not (given.is_bundled or own.is_partly_assumed) or standing(name).is_store:
+            continue
+        if name in _FOSSIL[:2] and not made and generation.latest.get(main) and name != main:
+            other, lister = stated.get(main, (Capacity(), given))
+            listed = other.mw if lister.publisher == given.publisher else 0
+            stated[name], stated[main] = (
+                (Capacity(), given),
+                (replace(own, mw=own.mw + listed), given),
+            )
+        elif name not in _FOSSIL and made < kind_of(name).believable[0] * own.mw:
+            stated[name] = Capacity(), given
+    return stated
 
 
 def existing_plants(
@@ -88,7 +113,7 @@ def existing_plants(
         for capacity, given in stated.values()
         if given.origin == YOURS or any(year > years[0] for year in capacity.retiring)
     }
-    plants, steady = [], []
+    plants, steady, generation = [], [], in_a_normal_year(generation)
     order = [*KINDS, *generation.sources, *stated]
     for name in sorted({*generation.sources, *stated}, key=order.index):
         kind, tech = kind_of(name), standing(name)
@@ -103,13 +128,15 @@ def existing_plants(
         else:
             continue
         if plant.mw.any():
-            size = f"{significant(plant.mw[0], 4)} MW in {years[0]}"
+            size = f"{significant(plant.mw[0], 4)} MW"
+            size += "" if given and given.is_bundled else f" in {years[0]}"
             record.figure(f"{name} capacity", size, origin, basis)
         if given:
             _record_changes(name, capacity, given, years, record)
             said = given.fleet.remarks.get(name, given.fleet.warnings + given.fleet.notes)
             plant = replace(plant, tech=replace(plant.tech, note=" ".join(said)))
-        if kind.left < 1 and plant.mw.any() and id(given) not in dated:
+        is_young = (growth_of(generation.sources.get(name, {}), generation.year) or 0) > _YOUNG
+        if kind.left < 1 and plant.mw.any() and id(given) not in dated and not is_young:
             steady.append(f"{name} by {1 - kind.left:.0%}")
             value = f"{significant(plant.mw[-1] * (1 - kind.left))} MW by {years[-1]}"
             record.figure(f"{name} retiring", value, ASSUMED, "Steady retirements")
@@ -232,7 +259,7 @@ def _finished(plant: Existing, basis: str) -> Existing:
     tech, can_run = plant.tech, kind_of(plant.tech.technology).can_run
     share = plant.running
     if can_run is not None:
-        share = max(min(share * _HEADROOM, _MOST_RUNNING), share, can_run)
+        share = max(share, can_run)
     if tech.technology == "Hydro":  # rivers that run for more of the year are firmer too
         firm = min(max(tech.firm_share, share + _HYDRO_PEAKING), _FULLEST)
         tech = replace(tech, firm_share=round(firm, 2))

@@ -1,8 +1,9 @@
 """A region's latest generation, and how it adds up against the file's own total."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
 from ...case.errors import refusal
@@ -18,6 +19,8 @@ _ROUNDING = 3  # GWh: EIA rounds each row to a GWh
 _OVERLAP = 0.1  # a figure that is carried from an earlier year may pass the total by less
 _MOST_UNKNOWN = 0.2  # of generation: more is likelier to be a subtotal or another measure
 _CARRIED = 2  # years for which a source with no newer figure keeps its last
+_TREND_YEARS, _FEWEST_YEARS = 10, 8
+_NEW_DAM = 0.9  # of hydro's latest output: the least that is normal, since a leap may be a new dam
 _COLUMNS = ("Imported sources", "Pumped storage", "File's total", UNLISTED)
 
 
@@ -75,7 +78,7 @@ def generation_of(history: History, first_year: int, record: Record) -> Generati
             remedy = "Name it by its fuel, or as Other. If it is no generation, delete it."
             raise refusal(history.region, cause, remedy)
         record.warnings.append(unknown_note(name))
-    totals = _totals(itemised, storage, history.total)
+    totals = pd.DataFrame() if history.is_bundled else _totals(itemised, storage, history.total)
     return Generation(year, history.publisher, latest, sources, totals)
 
 
@@ -86,3 +89,33 @@ def _totals(itemised: Figures, storage: Figures, total: Figures) -> pd.DataFrame
         for own in [total.get(year, math.nan)]
     ]
     return pd.DataFrame(rows, columns=["Year", *(f"{name} (GWh)" for name in _COLUMNS)])
+
+
+def _recent(figures: Figures, year: int) -> Figures:
+    recent = {y: gwh for y, gwh in figures.items() if year - _TREND_YEARS <= y <= year}
+    return recent if len(recent) >= _FEWEST_YEARS else {}
+
+
+def _trend(figures: Figures, year: int) -> tuple[float, float]:
+    """The slope of a straight line through the figures, and its level in this year."""
+    slope, level = np.polyfit(np.array(list(figures)) - year, list(figures.values()), 1)
+    return float(slope), float(level)
+
+
+def growth_of(figures: Figures, year: int) -> float | None:
+    """By the trend of the ten years up to this one, as a share of its level then."""
+    if not (recent := _recent(figures, year)):
+        return None
+    slope, level = _trend(recent, year)
+    return slope / level if level > 0 else -1.0
+
+
+def in_a_normal_year(generation: Generation) -> Generation:
+    """With hydro on its trend, so that one wet or dry year is not taken for the rule."""
+    if not (recent := _recent(generation.sources.get("Hydro", {}), generation.year)):
+        return generation
+    slope, level = _trend(recent, generation.year)
+    level = max(level, _NEW_DAM * generation.latest.get("Hydro", 0))
+    normal = {year: max(level + slope * (year - generation.year), 0) for year in recent}
+    sources, latest = generation.sources | {"Hydro": normal}, generation.latest | {"Hydro": level}
+    return replace(generation, sources=sources, latest=latest)

@@ -19,18 +19,27 @@ _ROOM = 1.5  # times the mean trade: a connection is not full in every hour
 # (48 USD/MWh) and Germany's of 2024 (89).
 _BASE_PRICE, _IMPLIED_HEAT_RATE = 25.0, 6.0
 _FEE = 3.0  # USD/MWh, for transmission
+_LEANED = "what its own plants lack at the peak"
 _NEGLIGIBLE = 0.01  # of demand
 
 
 def with_market(
-    case: Case, imports: float, connection: float | None, firm_share: float | None, record: Record
+    case: Case,
+    imports: float,
+    needed: float,
+    connection: float | None,
+    firm_share: float | None,
+    record: Record,
 ) -> Case:
     """`imports` are the net GWh a year that the files show. Unless a `firm_share` is given, no more
-    than their mean can be counted on."""
+    than their mean can be counted on, or else the MW that the real peak has `needed`."""
     mean = imports * 1000 / HOURS_PER_YEAR
-    if not (mw := rounded_up(_ROOM * abs(mean)) if connection is None else connection):
+    relied, why = max(
+        (max(mean, 0), "the mean net import that the figures show"), (needed, _LEANED)
+    )
+    if not (mw := rounded_up(max(_ROOM * abs(mean), needed)) if connection is None else connection):
         return case
-    firm = int(100 * min(max(mean, 0) / mw, 1)) / 100 if firm_share is None else firm_share
+    firm = int(100 * min(relied / mw, 1)) / 100 if firm_share is None else firm_share
     case, is_given = with_price(case), connection is not None
     market = replace(
         new_market(case, mw, _BASE_PRICE),
@@ -47,24 +56,28 @@ def with_market(
         market = replace(market, technology=f"{market.technology}*")
     size, sure = f"{significant(mw)} MW", f"{firm:.0%}, or {significant(firm * mw)} MW"
     origin = (
-        (YOURS, "As you gave it") if is_given else (ASSUMED, f"{_ROOM} times the mean net trade")
+        (YOURS, "As you gave it")
+        if is_given
+        else (
+            ASSUMED,
+            _LEANED.capitalize()
+            if needed > _ROOM * abs(mean)
+            else f"{_ROOM} times the mean net trade",
+        )
     )
     record.figure("Market connection", size, *origin)
-    origin = (
-        (ASSUMED, "The mean net import that the files show")
-        if firm_share is None
-        else (YOURS, "As you gave it")
-    )
+    origin = (ASSUMED, why.capitalize()) if firm_share is None else (YOURS, "As you gave it")
     record.figure("Market's firm share", sure, *origin)
     if not is_given:
         record.warnings.append(
-            f"The files show trade, so a market of {size} is assumed. Give the real connection, or "
+            f"The figures show trade, so a market of {size} is assumed. Give the real "
+            "connection, or "
             "0 for none."
         )
     if firm_share is None:
         record.warnings.append(
-            f"Of the market, {significant(firm * mw)} MW count on the tightest days: the mean net "
-            "import that the files show. If more is contracted, give its firm share (--firm-share)."
+            f"Of the market, {significant(firm * mw)} MW count on the tightest days: {why}. "
+            "If more is contracted, give its firm share (--firm-share)."
         )
     return replace(case, technologies=(*case.technologies, market))
 

@@ -18,12 +18,14 @@ from .provenance import ASSUMED, YOURS, Record
 
 MOST_UNITS = 30  # a longer list would slow each solve, and crowd each table
 _MOST_STORES = 2  # each store slows a solve as much as many plants
+_FLEET = 3  # units, from which a group has steps of heat rate
 _ALIKE = 1.1  # in a group, the highest heat rate over the lowest
 _EFFICIENT = 8.5  # MMBtu/MWh: gas plant of no stated kind below this is a combined cycle
 
 
 class _Machine(NamedTuple):
-    """Outage rates are NERC GADS's for 2020–2024. The rest is assumed."""
+    """Outage rates are NERC GADS's for 2020–2024, and availabilities what NREL ReEDS's outages
+    leave. The rest is assumed."""
 
     words: str
     heat_rate: float
@@ -35,12 +37,12 @@ class _Machine(NamedTuple):
 
 _COMBINED = _Machine(r"combin|ccgt|ngcc|\bcc\b|\bgud\b", 7.1, 3.0, 0.0491, 0.85, "combined_cycle")
 _TURBINE = _Machine(
-    r"turbin|ocgt|\b[cg]t\b|peak|(open|simple) cycle", 11.0, 4.5, 0.0985, 0.4, "gas_turbine"
+    r"turbin|ocgt|\b[cg]t\b|peak|(open|simple) cycle", 11.0, 4.5, 0.0985, 0.88, "gas_turbine"
 )
 _MACHINES = (
     _COMBINED,
-    _Machine(r"steam|\bst\b|boiler", 10.4, 4.5, 0.1426, 0.6, "steam"),
-    _Machine(r"engine|recip|\b(r?ice|ic)\b|motor", 9.0, 6.0, 0.0632, 0.6, "engine"),
+    _Machine(r"steam|\bst\b|boiler", 10.4, 4.5, 0.1426, 0.82, "steam"),
+    _Machine(r"engine|recip|\b(r?ice|ic)\b|motor", 9.0, 6.0, 0.0632, 0.88, "engine"),
     _TURBINE,
 )
 
@@ -128,11 +130,13 @@ def _joined(group: list[Plant], whole: Existing, years: Ints) -> Existing:
     mw = np.array(sizes @ ((spans[:, :1] <= years) & (years < spans[:, 1:])), float).round(6)
     # Large units weigh more in the risk of a shortage, so the mean size is taken by MW.
     unit_size = np.average([u.unit_size or u.mw / _count(u.name) for u in group], weights=sizes)
+    is_unlike = len(group) >= _FLEET and rate == whole.tech.heat_rate  # no more is known of them
     tech = replace(
         whole.tech,
         capacity=tidy(mw[0], 9),
         availability=share or None,
         heat_rate=rate,
+        heat_rate_spread=whole.tech.heat_rate_spread if is_unlike else 0,
         cost=cost,
         emission_rate=co2,
         outage_rate=outages,

@@ -18,6 +18,7 @@ class GivenFleet:
     fleet: Fleet
     publisher: str
     origin: str = PUBLIC
+    is_bundled: bool = False
 
     @property
     def citation(self) -> str:

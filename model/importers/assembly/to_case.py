@@ -12,36 +12,41 @@ from ...case.errors import refusal, suggest
 from ...case.roll_forward.rolling import with_cells_in_step
 from ...case.schema import Series, Settings
 from ...case.standard import can_simulate
-from ...case.tree import build_tree
 from ...case.units import HOURS_PER_YEAR, tidy
 from ...catalogue.regions import KnownRegion, place_of
 from ...files.reading.document import checked
-from ...reliability.measure import first_year_within_reach
+from ...weather.fuel_seasons import with_gas_seasons
 from ...weather.generator import CLIMATES
 from ...weather.hours import with_years_apart
 from ..generation.history import History
 from .demand import branches, demand_row, starting_demand
 from .existing import Existing, Stated, existing_plants, in_step, stated_capacity
+from .fitted_prices import with_fitted_prices
 from .fuel_prices import fuel_prices
 from .generation import Generation, generation_of
-from .new_plants import with_offers
+from .new_plants import with_demand_side, with_offers
 from .outside_supply import ASK_MARKET, lack, with_market
 from .own_units import own_units
 from .provenance import ASSUMED, PUBLIC, YOURS, GivenFleet, GivenHours, Record, row
+from .public_fleet import (
+    UNDER_WAY,
+    in_units_for,
+    lacking_at_peak,
+    with_dams,
+    with_peak_served,
+    with_plant_under_way,
+)
 from .weather import Weather, nearest_climate, with_weather, within_nameplate
 
 FIRST_YEARS = range(1950, 2101)
 ASK_DEMAND = "Give the real demand, or add a file of its sales, demand or hourly load."
 _HORIZON = 15  # years after the first; usual for a resource plan
 _SETTINGS = Settings(discount_rate=0.05, shortfall_cost=30000)
-# Years. Wind, sun and stores can bring the standard a little sooner than firm plant, but only if
-# they are built many times over.
-_WAIT_FOR_FIRM = 1
 _RESERVE = 0.05  # where the hours are too few for a standard
-# USD/kW-year for missing MW. A turbine costs about 120 and the dearest plant 800. For a standard,
-# a block may earn a credit of only a tenth.
-_RESERVE_PRICE, _STANDARD_PRICE = 2000, 10_000
+# USD/kW-year for missing MW. A turbine costs about 120 and the dearest plant 800.
+_RESERVE_PRICE, _STANDARD_PRICE = 2000, 1000
 _STALE = 2  # years, after which a public list has missed too many openings and closures
+_RECENT = 6  # years, within which a real mix still tells of today's prices
 _MOST_DEMAND = 1e9  # GWh: thirty times the world's
 _CONVENTIONAL = ("Coal", "Natural gas", "Petroleum", "Nuclear")
 
@@ -89,9 +94,10 @@ def to_case(
     first = _first_year(choices)
     years = np.arange(first, first + _HORIZON + 1)
     last = first + _HORIZON
-    climate, southern = nearest_climate(region)
+    place = place or place_of(region)
+    climate, southern = nearest_climate(place)
     southern = southern if choices.southern is None else choices.southern
-    weather = Weather(choices.climate or climate, southern, hours)
+    weather = Weather(choices.climate or climate, southern, hours, place)
     usual = weather.usual_shares()
     record.assumptions.append(f"The plan runs from {first} to {last}, in 2025 USD, with no heat.")
 
@@ -102,7 +108,11 @@ def to_case(
         cause = f"The files give no plant that makes power in {first}."
         raise refusal(region, cause, "Add a file of generation or of all the region's plants.")
     before = len(record.figures)
-    demand = starting_demand(choices.demand, generation, uses, plants, weather, first, record)
+    is_whole = any(each and each.is_bundled for each in (history, *uses, *fleets))
+    is_isolated = is_whole and place is not None and "isolated" in place.traits
+    demand = starting_demand(
+        choices.demand, generation, uses, plants, weather, first, is_isolated, record
+    )
     yearly = [demand_row(demand, first, last, record)]
     if demand.doubt:
         record.warnings.append(f"{demand.doubt} {ASK_DEMAND}")
@@ -111,9 +121,14 @@ def to_case(
     _check_own_list(stated, plants, region, record)
 
     load = demand.at(first) * 1000 / HOURS_PER_YEAR
+    if is_whole:
+        known = [name for name, (_, given) in stated.items() if not given.is_bundled]
+        plants = with_plant_under_way(plants, known, generation, demand, years, record)
+    plants = [in_units_for(plant, load) for plant in plants]
     units = own_units(plants, stated, years, record)
     plants = [plant for own in units.values() for plant in own]
-    technologies, build_costs = with_offers([plant.tech for plant in plants], load, usual, record)
+    existing, growth = [plant.tech for plant in plants], demand.at(last) / demand.at(first) - 1
+    technologies, build_costs = with_offers(existing, load, growth, usual, place, record)
     yearly += [
         row("capacity", "MW", points, plant.path, plant.tech.technology)
         for plant in plants
@@ -130,12 +145,25 @@ def to_case(
         branches=branches(first),
     )
     case = with_years_apart(with_weather(with_cells_in_step(case), weather, record), latest=True)
-    trade = demand.imports or 0, choices.connection, choices.firm_share
-    case = with_market(within_nameplate(case, record), *trade, record)
+    case = within_nameplate(case, record)
+    if can_simulate(case):
+        case = with_dams(case, generation, place, record)
+    grown = demand.at(first + UNDER_WAY) / demand.at(generation.year) if is_whole else 1
+    is_public = is_whole and all(given.is_bundled for given in fleets) and not choices.demand
+    can_lean = is_public and not is_isolated and (demand.imports or weather.peak)
+    trade = grown * (demand.imports or 0), grown * lacking_at_peak(case) if can_lean else 0
+    case = with_market(case, *trade, choices.connection, choices.firm_share, record)
+    is_inferred = not (fleets or choices.demand or demand.imports)  # from generation alone
+    if not hours and (is_inferred or (is_public and not (can_lean or weather.peak))):
+        case = with_peak_served(case, weather, record)
     unserved = lack(case)
     record.warnings += [f"{unserved} {ASK_MARKET}"] if unserved else []
-    prices = fuel_prices(case.technologies, first, region, place or place_of(region), record)
-    case = _with_standard(checked(case.with_series(*prices)), record)
+    case = case.with_series(*fuel_prices(case.technologies, first, region, place, record))
+    case = case if weather.is_tropical else with_gas_seasons(case, southern)
+    if first - generation.year <= _RECENT and all(given.origin == PUBLIC for given in fleets):
+        real = generation.latest, demand.imports or 0, generation.year
+        case = with_fitted_prices(case, *real, record)
+    case = _with_standard(with_demand_side(case, record), record)
     _record_the_rest(case, record)
     case = replace(case, description=_description(generation, fleets, hours))
     notes, assumptions, warnings = (
@@ -209,18 +237,9 @@ def _with_standard(case: Case, record: Record) -> Case:
         text = f"Firm capacity, after outages, must be {_RESERVE:.0%} above the peak. {price}."
         record.assumptions.append(text)
         return case.with_settings(reserve_margin=_RESERVE)
-    case = case.with_settings(reliability_standard=0.1, reliability_measure="days")
-    year = first_year_within_reach(build_tree(case))
-    if year and year > case.first_year:
-        firm = tuple(
-            replace(t, max_blocks=0) if t.variable or t.is_store else t for t in case.technologies
-        )
-        by_firm = first_year_within_reach(build_tree(replace(case, technologies=firm)))
-        year = min(max(by_firm or year, year), year + _WAIT_FOR_FIRM)
-    when = f"from {year}, when enough plant can be there" if year else "once new plant can serve"
-    text = f"The standard is at most one day short in ten years, {when}. {price}."
+    text = f"The standard is at most one day short in ten years, once new plant can serve. {price}."
     record.assumptions.append(text)
-    return case.with_settings(reliability_from=year)
+    return case.with_settings(reliability_standard=0.1, reliability_measure="days")
 
 
 def _history_rows(generation: Generation, units: dict[str, list[Existing]]) -> list[Series]:
@@ -249,8 +268,8 @@ def _record_the_rest(case: Case, record: Record) -> None:
         "figures, at the fuel prices shown. Sources with no entry of "
         "their own are priced like a similar one or like gas. Wind, sun and batteries get cheaper "
         "to build, as in NREL's moderate outlook.",
-        f"Unserved energy costs {settings.shortfall_cost:,.0f} USD/MWh. There is no CO₂ cap, "
-        "carbon price or subsidy.",
+        f"Unserved energy costs {settings.shortfall_cost:,.0f} USD/MWh. There is no CO₂ cap "
+        "or subsidy.",
         f"Discount rate {settings.discount_rate:.0%}, interest rate {settings.interest_rate:.0%}.",
     ]
 

@@ -1,6 +1,8 @@
 """Gives an imported case its hours: those that were read, and synthetic ones for the rest."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -8,16 +10,19 @@ from ...case.case import Case
 from ...case.hours import LOADS, TEMPERATURE, Hours
 from ...case.schema import Floats, Ints
 from ...case.units import HOURS_PER_YEAR, significant
-from ...catalogue.regions import KnownRegion, place_of
+from ...catalogue.region_figures import figure_of
+from ...catalogue.regions import KnownRegion
 from ...files.reading.time_labels import stamps, step_of
-from ...weather.generator import PLACES, typical_year, weather_year
-from ...weather.hours import with_hours, with_synthetic_hours
+from ...weather.adapting import TROPICS, load_like, sun_yield
+from ...weather.generator import PLACES
+from ...weather.hours import Site, with_hours, with_synthetic_hours
 from ..hourly.content import zone_name
-from .provenance import ASSUMED, GivenHours, Record
+from .provenance import ASSUMED, PUBLIC, GivenHours, Record
 
 SERIES = {"demand": "load", "wind": "wind", "sun": "sun"}
 _COLUMNS = {"Wind": "wind", "Solar": "sun"}
-_SEED = 1
+_WIND = 0.28  # of the year, assumed outside the US: about the median of the countries' fleets
+_TRACKING = 1.3  # a US farm's output for each MW of inverters, over that of a MW of fixed panels
 _PER_MW = 0.3, 1.05  # the best hour of a series that is output per MW lies between these
 _NOTICEABLE = 1.02  # a smaller cut in the share that a plant runs needs no warning
 _NEAR = 2  # hours by which daily patterns may differ without being in other time zones
@@ -28,6 +33,27 @@ class Weather:
     climate: str
     southern: bool
     given: GivenHours | None = None
+    region: KnownRegion | None = None
+
+    @property
+    def latitude(self) -> int | None:
+        figure = figure_of(self.region, "latitude")
+        return round(abs(figure.values[0])) * (-1 if self.southern else 1) if figure else None
+
+    @property
+    def is_tropical(self) -> bool:
+        return self.latitude is not None and abs(self.latitude) < TROPICS
+
+    @property
+    def is_in_us(self) -> bool:
+        """Whose climates are fitted to its own wind and sun, but for Alaska's and Hawaii's."""
+        return self.region is None or (
+            self.region.is_in_us and not self.region.traits.count("isolated")
+        )
+
+    @property
+    def site(self) -> Site:
+        return Site(self.climate, self.southern, None if self.is_in_us else self.latitude)
 
     @property
     def place(self) -> str:
@@ -35,9 +61,19 @@ class Weather:
         return f"{name}, southern hemisphere" if self.southern else name
 
     @property
+    def months(self) -> Sequence[float] | None:
+        """The seasons of its load, where they are not the climate's."""
+        figure = figure_of(self.region, "months")
+        return figure.values if figure else [1.0] * 12 if self.is_tropical else None
+
+    @property
+    def peak(self) -> float | None:
+        return figure.values[0] if (figure := figure_of(self.region, "peak")) else None
+
+    @cached_property
     def synthetic(self) -> dict[str, Floats]:
-        year = typical_year(self.climate, _SEED, self.southern)
-        return weather_year(self.climate, _SEED, year, southern=self.southern)
+        year = self.site.typical()
+        return year | {"demand": load_like(year["demand"], self.months, self.peak)}
 
     @property
     def columns(self) -> dict[str, Floats]:
@@ -56,21 +92,39 @@ class Weather:
             values = self.columns.get(name)
             is_whole = self.given is not None and self.given.is_whole_years
             if values is None or not (is_whole and _PER_MW[0] < values.max() <= _PER_MW[1]):
-                values = self.synthetic[name]
+                values = np.array(self._usual_share(name))
             shares[source] = round(float(values.mean()), 3)
         return shares
 
+    def _usual_share(self, name: str) -> float:
+        if name == "sun" and self.latitude is not None and self.region and self.region.is_in_us:
+            return _TRACKING * sun_yield(self.latitude)
+        own = float(self.synthetic[name].mean())
+        return min(own, _WIND) if name == "wind" and not self.is_in_us else own
 
-def nearest_climate(region: str) -> tuple[str, bool]:
-    """The climate, and whether it is in the southern hemisphere. An unknown name gets `us`."""
-    place = place_of(region) or KnownRegion(region)
+
+def nearest_climate(place: KnownRegion | None) -> tuple[str, bool]:
+    """The climate, and whether it is in the southern hemisphere. An unknown place gets `us`."""
+    place = place or KnownRegion("")
     return place.climate, place.hemisphere == "south"
 
 
 def with_weather(case: Case, weather: Weather, record: Record) -> Case:
     given = weather.given
     age = _years_back(given.hours) if given else np.zeros(1, int)
-    generated = with_synthetic_hours(case, weather.climate, weather.southern, int(age.max()) + 1)
+    generated = with_synthetic_hours(
+        case, weather.climate, weather.southern, int(age.max()) + 1, weather.site.latitude
+    )
+    made = generated.hours
+    assert made
+    if made.rows == HOURS_PER_YEAR:
+        own = {**made.columns, "demand": weather.synthetic["demand"].round(4)}
+        generated = replace(generated, hours=Hours.of(own, made.time, made.source))
+    if "demand" not in weather.columns:
+        for what, words in ("months", "Seasons of load"), ("peak", "Peak load"):
+            if figure := figure_of(weather.region, what):
+                sizes = " to ".join(dict.fromkeys(f"{f(figure.values):.2f}" for f in (min, max)))
+                record.figure(words, f"{sizes} times the mean", PUBLIC, figure.publisher)
     absent = [words for name, words in SERIES.items() if name not in weather.columns]
     if case.series("heat_demand") and "heat_demand" not in weather.columns:
         absent.append("heat")

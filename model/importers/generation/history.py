@@ -26,6 +26,7 @@ class History:
     notes: tuple[str, ...]
     demand: Figures = field(default_factory=dict)  # with the network's losses
     sales: Figures = field(default_factory=dict)  # without
+    is_bundled: bool = False  # it comes with Gridhedge, and is from no file of the planner's
 
 
 @dataclass

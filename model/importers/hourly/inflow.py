@@ -110,7 +110,7 @@ def _years(starts: np.ndarray, values: Floats, is_total: bool) -> Floats:
     count = (len(flow) + 48) // HOURS  # 52 weeks pass for a year
     begins = [(first + pd.DateOffset(years=n) - first).days * 24 for n in range(count)]
     years = np.array([np.resize(flow[n : n + HOURS], HOURS) for n in begins]).reshape(-1, HOURS)
-    return np.roll(years, 24 * (first.dayofyear - 1) + first.hour)
+    return np.roll(years, 24 * (first.day_of_year - 1) + first.hour)
 
 
 def _starts(table: Table, columns: Columns, rows: list[int]) -> tuple[np.ndarray, list[str]]:

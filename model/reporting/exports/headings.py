@@ -40,7 +40,7 @@ _WORDS = {
     "inflow_mwh": "Inflow that is used (MWh)",
     "spilled_mwh": "Inflow that is spilled (MWh)",
     "storage_mwh": "A store holds, with its parts (MWh)",
-    "output_depth_mwh": "Purchases times how full the connection is (MWh)",
+    "output_depth_mwh": "Output times how much of its limit is in use (MWh)",
     "sold_depth_mwh": "Sales times how full the connection is (MWh)",
     "imported_emissions_t": "Of the CO₂, imported (t)",
     "missed_clean_mwh": "Short of the clean target (MWh)",

@@ -27,3 +27,12 @@ def is_within_gaps(found: DryYear) -> bool:
     """Whether the cost of being ready is less than the two plans may be above their best."""
     plans = found.plan, found.unready
     return bool(found.readiness <= np.max([(p.gap or 0) * abs(p.objective or 0) for p in plans]))
+
+
+def water_held(found: DryYear) -> float:
+    """The MWh that the reservoirs can hold in the dry year, where hours are planned."""
+    plan = found.unready
+    if not (plan.case.hours_in_use and "storage_mwh" in plan.dispatch):
+        return 0.0
+    dams = [tech.technology for tech in plan.case.technologies if tech.is_reservoir]
+    return float(by_technology(plan, plan.dispatch, "storage_mwh")[dams].sum(axis=1)[found.year])

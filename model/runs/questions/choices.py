@@ -101,7 +101,7 @@ def _close(case: Case, a: Answers) -> Case:
 def _close_remark(case: Case, a: Answers) -> str:
     tech = named(case, a["technology"])
     lost = megawatts(case.base("capacity", tech)[a["year"] - case.first_year])
-    text = f"All {lost} is gone by {a['year']}. This question forces none of it out sooner."
+    text = f"All {lost} closes by {a['year']}. This question forces none of it out sooner."
     if tech.block_size and tech.max_blocks:
         text += " New blocks can still be built."
     if not tech.existing_fixed_cost:

@@ -23,7 +23,7 @@ _WIDEST_TIE = 10  # so that a penalty does not swamp the others
 # The hours imply all but the last. CVaR's rows have room of their own, so they are priced instead.
 _NOT_ROWS = (
     *("power_balance", "heat_balance", "demand_side_limit", "sale_limit", "premium_range"),
-    *("purchase_steps", "store_flows", "tail"),
+    *("output_steps", "store_flows", "tail"),
 )
 
 

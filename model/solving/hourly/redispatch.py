@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...case.errors import refusal, suggest
 from ...case.schema import Flags, Floats
-from ...case.tree import build_tree
+from ...case.tree import build_tree, node_of
 from ...parallel.watch import SolverError
 from ...plan.decisions import Decisions, encode
 from ...plan.hour_table import hour_table
@@ -24,14 +23,9 @@ _MARGIN = 0.25  # of that, left above a total that is held: without room the met
 
 def node_hours(plan: Plan, year: int, scenario: str | None) -> pd.DataFrame:
     case, tree = plan.case, build_tree(plan.case)
-    if year not in case.years:
-        raise refusal(
-            "year", f"{year} is not planned.", f"Use {case.first_year} to {case.last_year}."
-        )
-    if scenario is not None and scenario not in tree.scenarios:
-        raise refusal("scenario", f"'{scenario}' is not known.", suggest(scenario, tree.scenarios))
-    s = int(tree.probability.argmax()) if scenario is None else tree.scenarios.index(scenario)
-    t, budget = year - case.first_year, case.settings.emission_budget
+    likeliest = tree.scenarios[tree.probability.argmax()]
+    s, t = node_of(tree, year, likeliest if scenario is None else scenario)
+    budget = case.settings.emission_budget
     if budget is not None:
         budget += plan.scenarios["emissions_t"].iloc[s] - (plan.expected_emissions or 0)
     alone = tree.subset([s]).with_settings(risk_weight=0.0, emission_budget=budget)
@@ -44,7 +38,7 @@ def node_hours(plan: Plan, year: int, scenario: str | None) -> pd.DataFrame:
     priced = result = solve_node(task)
     at = task.hour.columns[: task.hour.plain]
     k, is_zone = at["technology"], task.hour.is_unserved[: len(at)]
-    k = np.where(is_zone, k, k % tree.shape[2])  # a market's steps make one total
+    k = np.where(is_zone, k, k % tree.shape[2])  # a technology's steps make one total
     sums = np.unique((at["family"] == at["family"][:, None]) & (k == k[:, None]), axis=0)[::-1]
     planned = sums @ x[own[: len(at)]]
     room, held = _SAME * task.peak, np.zeros(len(planned), dtype=bool)

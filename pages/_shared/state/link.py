@@ -61,7 +61,7 @@ SHOWN = {
     "zone": Spec("Zone", "", "text", default=""),
     "household": Spec(
         "A household's use",
-        "For the change in its bill. Leave it empty for a round, assumed figure.",
+        "For the change in its bill. Leave it empty for the case's own.",
         "whole",
         unit="kWh a year",
         default=0,

@@ -262,7 +262,8 @@ def test_a_bad_row_spoils_only_its_own_country():
 
 
 LIST = "Name,Fuel,MW\nA,Gas,900"
-US, WORLD = "gas 3.75 to 5 USD/MMBtu", "gas 10 USD/MMBtu"
+# Abroad, the medians of the World Bank's prices of 2015–24, in 2025 USD.
+US, WORLD, EUROPE = "gas 3.75 to 5", "gas 13.2", "gas 9.6"
 
 
 @pytest.mark.parametrize(
@@ -277,8 +278,8 @@ US, WORLD = "gas 3.75 to 5 USD/MMBtu", "gas 10 USD/MMBtu"
         (LIST, "Austin, TX", US, True),
         (LIST, "Our town", US, False),
         ("Name,Fuel,MW,Country\nA,Gas,900,IN", "Gujarat", WORLD, True),
-        ("Name,Fuel,MW,Country\nA,Gas,900,Georgia", "Georgia", WORLD, True),
-        ("date,country,variable,capacity_gw\n2024,Georgia,Gas,1", "Georgia", WORLD, True),
+        ("Name,Fuel,MW,Country\nA,Gas,900,Georgia", "Georgia", EUROPE, True),
+        ("date,country,variable,capacity_gw\n2024,Georgia,Gas,1", "Georgia", EUROPE, True),
         (
             "Year,State,Producer Type,Fuel Source,Nameplate Capacity\n2024,GA,Total,Gas,900",
             "Georgia",
@@ -289,5 +290,5 @@ US, WORLD = "gas 3.75 to 5 USD/MMBtu", "gas 10 USD/MMBtu"
 )
 def test_fuel_prices_follow_the_country(text, region, prices, is_known):
     result = import_files([read_dropped(text.encode(), "a.csv")], region, Choices(2026))
-    assert result.figures.set_index("Figure").loc["Fuel prices", "Value"] == prices
+    assert prices in result.figures.set_index("Figure").loc["Fuel prices", "Value"]
     assert ("which country" not in " ".join(result.warnings)) == is_known

@@ -22,7 +22,7 @@ OUTPUTS = "power", "electric_heat", "cogeneration", "heat", "sent", "sent_back"
 IMPLIED = (
     b"premium_range",
     b"sale_limit",
-    b"purchase_steps",
+    b"output_steps",
     b"store_flows",
     b"demand_side_limit",
 )  # by the hours, so they are left out
@@ -96,7 +96,9 @@ class Whole:
         given: dict[tuple[str, str], list[Term]] = defaultdict(list)
         count = len(tree.technologies)
         for k, tech in enumerate(tree.technologies):
-            steps = [k, k + count, k + 2 * count] if tech.price_impact else [k]
+            steps = (
+                [k, k + count, k + 2 * count] if tech.price_impact or tech.heat_rate_spread else [k]
+            )
             parts = {j: p for j, p in enumerate(tree.technologies) if p.part_of == tech.technology}
             is_store = not tech.part_of and (tech.storage_hours or parts)
             here, there = (tech.zone, tech.to_zone) if tree.has_zones else ("", "")

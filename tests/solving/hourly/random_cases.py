@@ -257,6 +257,8 @@ def random_format_4(seed):
                 **unit,
             )
         )
+    if gas.power_share is None:
+        gas = replace(gas, heat_rate_spread=pick(0, 0.05, 0.3))
     inflow = np.exp(np.sin(2 * np.pi * np.arange(rows) / rows) + random.normal(0, 0.3, rows))
     case = replace(case, technologies=(coal, gas, *fleet), branches=branches)
     if rows > 100:  # HiGHS alone would take minutes

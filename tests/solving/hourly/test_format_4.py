@@ -106,7 +106,7 @@ def test_a_unit_that_shrinks_stays_whole_and_once_closed_stays_closed():
         ("reservoir_holds_all", "Dam", "inflow_mwh", 1e5, "More water is used than flows in"),
         ("coal_is_converted", "Coal", "closed_mw", -20, "More stands on a site"),
         ("unit_closes_whole", "Coal", "closed_mw", 30, "Part of a single unit is closed"),
-        ("market_gets_dearer", "Market", "output_depth_mwh", -1e4, "Trade moves the price"),
+        ("market_gets_dearer", "Market", "output_depth_mwh", -1e4, "lies outside its steps"),
         ("hydrogen_in_three_parts", "Cavern", "power_mwh", 1e3, "makes what it cannot"),
     ],
 )

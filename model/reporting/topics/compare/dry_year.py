@@ -4,7 +4,12 @@ from dataclasses import replace
 
 from ....case.units import ENERGY, amount, megawatts
 from ....results.shortfalls import energy_noise
-from ....results.studies.dry_year import firm_energy_lacking, is_within_gaps, plant_for_readiness
+from ....results.studies.dry_year import (
+    firm_energy_lacking,
+    is_within_gaps,
+    plant_for_readiness,
+    water_held,
+)
 from ....studies.dry_year import DryYear
 from ...content import Grid
 from ...words import listed, money, percent
@@ -16,17 +21,23 @@ def _lack(found: DryYear) -> str:
     mean, share, worst = firm_energy_lacking(found)
     dearer = f"{money(found.dearer, found.plan.case.currency)} more to run"
     if not worst:
-        return f"The plan without it has enough firm energy for {found.year}, which costs {dearer}."
+        return f"Even unprepared, a dry {found.year} finds enough firm energy. It costs {dearer}."
     text = f"Unprepared, {found.year} would lack {amount(mean, ENERGY)} of firm energy"
     text += f" ({percent(share)} of demand)"
     if worst > 1.05 * mean:
         text += f", up to {amount(worst, ENERGY)} in the worst scenario"
-    return f"{text}, and cost {dearer}."
+    text += f", and cost {dearer}."
+    if held := water_held(found):
+        text += (
+            " That draws on no water kept from earlier years, of which there is room for "
+            f"{amount(held, ENERGY)}."
+        )
+    return text
 
 
 def _readiness(found: DryYear) -> str:
     if is_within_gaps(found):
-        return "too little to tell from the solver's gaps"
+        return "too little to tell"
     return money(found.readiness, found.plan.case.currency)
 
 
@@ -43,7 +54,7 @@ def with_dry_year(effects: Grid, found: DryYear) -> Grid:
     if worst and len(more):
         plant = listed(f"{megawatts(size)} of {name}" for name, size in more.items())
         parts.append(f"To be ready, the plan has {plant} more by then.")
-        parts.append(f"If no year is dry, that costs {_readiness(found)} in all.")
+        parts.append(f"Being ready costs {_readiness(found)}, even if no year is dry.")
     if found.left > 10 * energy_noise(found.plan):
         parts.append(
             f"It still leaves up to {amount(found.left, ENERGY)} unserved in a dry {found.year}: "

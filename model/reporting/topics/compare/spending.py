@@ -8,7 +8,7 @@ from ....case.schema import Floats
 from ....case.units import megawatts
 from ....plan.plan import Plan
 from ....results.averages import orders_of
-from ....results.bills import USUAL, bill_change, yearly_price
+from ....results.bills import bill_change, yearly_price
 from ....results.capacity import installed, mean_peak, power_plant
 from ....results.costs import invested
 from ...content import Chart, Grid, Item, Trace, year_chart
@@ -16,7 +16,7 @@ from ...palette import line_style
 from ...traces import line
 from ...words import DisplayUnit, Units, money
 from ..plan.actions import recommendation
-from ..plan.bills import LEFT_OUT, monthly_text
+from ..plan.bills import LEFT_OUT, bill_change_text
 
 Named = Mapping[int, tuple[str, Plan]]  # by the position that gives a run its colour
 
@@ -48,17 +48,14 @@ def _lines(
 def compare_board(runs: Named) -> list[Item]:
     """The runs share a currency."""
     case, rows = next(iter(runs.values()))[1].case, []
-    use, currency = USUAL.of(case).use, case.currency
+    currency = case.currency
     for name, plan in runs.values():
         capacity, load = power_plant(plan, installed(plan)).iloc[-1].sum(), mean_peak(plan)[-1]
-        rise = monthly_text(bill_change(plan).monthly, plan.case)
+        rise = bill_change_text(bill_change(plan), plan.case)
         against = f"{megawatts(capacity)} against {megawatts(load)}"
         rows.append((name, recommendation(plan), rise, money(invested(plan), currency), against))
     columns = ["Run", "First step", "Household bill", "Investment", "Capacity and peak at the end"]
-    takeaway = (
-        f"The bill is the change from the first year to the last, for an assumed {1000 * use:,.0f} "
-        "kWh a year."
-    )
+    takeaway = "The bill is the change from the first year to the last."
     cash, frame = Units.of(case).money, pd.DataFrame(rows, columns=columns)
     return [
         _lines(runs, "bills", "Cost per MWh", yearly_price, DisplayUnit(f"{currency}/MWh", 1)),

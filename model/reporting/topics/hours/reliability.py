@@ -17,7 +17,7 @@ from ....results.shortfalls import (
     unserved_energy,
     unserved_share,
 )
-from ....results.verdict import Verdict, beyond_simulation, verdict_of
+from ....results.verdict import Verdict, beyond_simulation, droughts_left_out, verdict_of
 from ...content import Chart, Grid, Item, Metric, Metrics, Note, Slide, Trace, bare, year_chart
 from ...palette import GREEN, UNSERVED, line_style
 from ...words import Units, listed, on_average, percent
@@ -37,6 +37,16 @@ def doubts(plan: Plan, verdict: Verdict) -> list[Note]:
         detail = f"These are taken never to break down: {', '.join(names)}." if names[3:] else ""
         hint = "Give each an outage_rate and a unit_size."
         notes.append(Note(text, "warning", detail=detail, hint=hint))
+    if len(years := droughts_left_out(plan)):
+        text = (
+            f"The drought of {spans(years.tolist())} is not in these figures, nor in the verdict."
+        )
+        detail = (
+            "Every year is judged on all the wet and dry years of the inflow, each at its own "
+            "chance. What that one drought leaves unserved, for want of water, is in its "
+            "own answer."
+        )
+        notes.append(Note(text, "warning", detail=detail))
     if len(years := beyond_simulation(plan, verdict)):
         text = f"In {spans(years.tolist())} the dispatch leaves more unserved than these figures."
         detail = (

@@ -54,7 +54,7 @@ def inflow_items(case: Case, name: str, inflow: Inflow) -> list[Item]:
     origin, dry = "your file" if inflow.is_energy else "its availability", driest_in(20, spread)
     text = (
         f"{amount(energy, ENERGY)} flows in during a normal year, as {origin} says, and "
-        f"{percent(round(dry, 2))} less in the driest of 20. Reliability is judged on "
+        f"{percent(round(dry, 2))} less once in 20 years, by its spread. Reliability is judged on "
     )
     text += (
         f"its {count} years."

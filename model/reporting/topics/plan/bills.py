@@ -6,6 +6,7 @@ from ....plan.plan import Plan
 from ....results.bills import (
     PARTS,
     USUAL,
+    BillChange,
     Household,
     bill_change,
     price_by_scenario,
@@ -35,8 +36,12 @@ def _signed(value: float) -> str:
     return signed(significant(abs(value), 2), value)
 
 
-def monthly_text(money: float, case: Case) -> str:
-    return f"{_signed(money)} {case.currency} a month"
+def _unit(change: BillChange, case: Case) -> str:
+    return f"{case.currency} a month" if change.is_monthly else f"{case.currency}/kWh"
+
+
+def bill_change_text(change: BillChange, case: Case) -> str:
+    return f"{_signed(change.mean)} {_unit(change, case)}"
 
 
 def share_text(share: float) -> str:
@@ -45,16 +50,23 @@ def share_text(share: float) -> str:
 
 def bill_text(plan: Plan, home: Household) -> str:
     case, change, own = plan.case, bill_change(plan, home), home.of(plan.case)
-    text = (
-        f"From {case.first_year} to {case.last_year}, a bill for {1000 * own.use:,.0f} kWh a year"
-        f"{'' if home.use else ' (assumed)'} changes by {monthly_text(change.monthly, case)}, or "
-        f"{_signed(change.per_kwh)} {case.currency}/kWh"
-    )
+    text = f"From {case.first_year} to {case.last_year}, "
+    per_kwh = f"{_signed(change.per_kwh)} {case.currency}/kWh"
+    if change.is_monthly:
+        text += (
+            f"a bill for {1000 * own.use:,.0f} kWh a year changes by "
+            f"{bill_change_text(change, case)}, or {per_kwh}"
+        )
+    else:
+        text += f"bills change by {per_kwh}"
     if change.share is not None:
         today = significant(own.retail / 1000, 4)
         text += f": {share_text(change.share)} on today's {today} {case.currency}/kWh"
     if _signed(change.least) != _signed(change.most):
-        text += f". By scenario: {_signed(change.least)} to {monthly_text(change.most, case)}"
+        text += (
+            f". By scenario: {_signed(change.least)} to {_signed(change.most)} "
+            f"{_unit(change, case)}"
+        )
     return f"{text}."
 
 
@@ -94,8 +106,8 @@ def bills_slide(plan: Plan, home: Household) -> Slide:
     items: list[Item] = [bare(bills_chart(plan)), LEFT_OUT]
     if len(case.years) > 1:
         share = "" if change.share is None else f" ({share_text(change.share)})"
-        verb = "falls" if change.monthly < 0 else "rises"
-        size = f"{significant(abs(change.monthly), 2)} {case.currency} a month"
+        verb = "falls" if change.mean < 0 else "rises"
+        size = f"{significant(abs(change.mean), 2)} {_unit(change, case)}"
         title = f"A household's bill {verb} by {size}{share} by {case.last_year}{on_average(plan)}"
         items.insert(0, Note(bill_text(plan, home)))
     return title, [*items, *beside_cost(plan)]

@@ -21,7 +21,7 @@ from ....results.verdict import verdict_of
 from ...content import Metric, Metrics
 from ...words import difference, listed, money, percent
 from ..hours import verdict
-from .bills import LEFT_OUT, bill_text, monthly_text, price_text, share_text
+from .bills import LEFT_OUT, bill_change_text, bill_text, price_text, share_text
 from .costs import cost_label
 
 
@@ -93,8 +93,8 @@ def headline(
     if (change := bill_change(plan, home)).share is not None and len(case.years) > 1:
         said = f"{share_text(change.share)} on today's bill"
         if reference and detail(spent):
-            said += f"; {against}: {monthly_text(bill_change(reference, home).monthly, case)}"
-        monthly, help = monthly_text(change.monthly, case), bill_text(plan, home)
+            said += f"; {against}: {bill_change_text(bill_change(reference, home), case)}"
+        monthly, help = bill_change_text(change, case), bill_text(plan, home)
         bill = Metric(
             f"Household bill by {case.last_year}", monthly, said, f"{help} {LEFT_OUT.in_full}"
         )

@@ -14,8 +14,8 @@ _MOST_ORDERS, _MOST_LOST = 7, 2  # in the chart
 _MOST_BRIEF = 4
 _SLIGHT = 0.02  # of an option's cost
 _LIMITS = {
-    "yearly": "the limit of {yearly} a year",
-    "total": "the limit of {total} in all",
+    "yearly": "the assumed limit of {yearly} a year",
+    "total": "the assumed limit of {total} in all",
     "allowed": "the limit on its new capacity",
     "budget": "the build budget",
 }
@@ -45,7 +45,7 @@ def _held(option: Option, currency: str) -> str:
     if option.limit and option.gain > 0 and not option.is_tie:
         size, gain = megawatts(option.tech.block_size), money(option.gain, currency, 2)
         lead = "Held by" if option.is_held else "With later orders it reaches"
-        return f"{lead} {_limit_text(option)}: {size} more would save about {gain}."
+        return f"{lead} {_limit_text(option)}: one more block, of {size}, would save about {gain}."
     if option.limit:
         return f"At {_limit_text(option)}, but more would not pay."
     if option.is_tie:
@@ -82,7 +82,7 @@ def firmness(reasons: Reasons) -> list[Note]:
     ranges = "; ".join(f"{order.tech.technology}: {_range(order)}" for order in orders)
     detail = f"The sizes that cost within {percent(ROOM)}, each alone. {ranges}."
     if held := [order.tech.technology for order in orders if order.is_held]:
-        detail += f" Held back by limits on building: {'; '.join(held)}."
+        detail += f" Held back by assumed limits on building: {'; '.join(held)}."
     return [Note(text, "small", detail=detail)]
 
 
@@ -112,6 +112,8 @@ def reasons_table(reasons: Reasons, is_brief: bool = False) -> Grid:
     if not rows:
         nearest = _rival_text(next(iter(reasons.passed_over), None), case.currency)
         takeaway = f"Nothing is ordered in {case.first_year}. The nearest option: {nearest}."
+    if names := reasons.stores_not_built:
+        takeaway += f" Not built in any year, with its parts: {listed(names)}."
     title = f"The orders of {case.first_year}, and why"
     return Grid("reasons", title, pd.DataFrame(rows, columns=columns), takeaway)
 

@@ -10,6 +10,10 @@ lay below that level in the merged list.
 
 The value of stored energy, which is the dual of the level's row, changes only where the store is
 empty or full. So it is the next hour's value, held between the costs at this hour's two cuts.
+
+A reservoir that meets a new price in every hour would keep thousands of pieces. So in a long list,
+pieces are joined the more freely the further they lie from the last lap's value, and laps are
+repeated until that value settles. The schedule is then nearly the best, and always feasible.
 """
 
 import numpy as np
@@ -19,11 +23,14 @@ from ....parallel.compiling import compiled
 from .arrays import Curves, StoreTerms
 
 _SAME_COST = 1e-8  # relative; pieces that differ by less are joined, to keep the list short
+_LONG_LIST = 64  # pieces
+_COARSE, _FINEST = 0.2, 2e-5  # of a piece's distance from the value, and of its cost
+_SETTLED = 2e-3  # relative: a value that moves by less was found among fine enough pieces
 _TRACE = 1e-5  # relative; what the tightest hour adds to a price
 _FIRST_WINDOW = 96  # hours in which an empty store is first looked for
 _WIDER = 8  # times as many hours are searched next
 _MARGIN = 8  # one in this many of a lap's hours, at each end, are too near its arbitrary level
-_MOST_LAPS = 4
+_MOST_LAPS = 5
 _UNBOUNDED = 1e300
 
 
@@ -37,8 +44,9 @@ def _lap(
     levels: Floats,
     values: Floats,
     taken: Floats,
-) -> None:
-    """Fills the last three for some hours from `first`, starting and ending at `level`."""
+) -> bool:
+    """Fills the last three for some hours from `first`, starting and ending at `level`. False
+    where the values have not settled."""
     year, steps = len(levels), curves.starts[-1] + len(levels) + len(taken)
     inflow_step = np.empty(len(taken), np.uint64)
     costs, lengths = np.empty(4 * steps), np.empty(4 * steps)  # the old list and the new, in halves
@@ -47,6 +55,7 @@ def _lap(
     # Unsigned positions spare numba a test for negative ones at each use.
     one, half = np.uint64(1), np.uint64(2 * steps)
     lowest, old, old_end, end = level, half, half, np.uint64(0)
+    is_coarse = False
     for turn in range(hours):
         h = np.uint64(first + turn - (year if first + turn >= year else 0))
         # The hour's steps, in terms of the level: first less discharge, then more charge.
@@ -74,7 +83,8 @@ def _lap(
         ends[turn + 1] = end
 
         piece, new, at = old, half - old, lowest - store.power
-        kept, latest = new, -_UNBOUNDED
+        kept, latest, is_long = new, -_UNBOUNDED, old_end - old > _LONG_LIST
+        is_coarse = is_coarse or bool(is_long)
         lowest, low, high = max(at, 0.0), -_UNBOUNDED, _UNBOUNDED
         while piece < old_end or step < end:
             if step == end or (piece < old_end and costs[piece] <= step_costs[step]):
@@ -90,6 +100,11 @@ def _lap(
             if inside > 0:
                 if cost - latest <= _SAME_COST * abs(cost):
                     lengths[kept - one] += inside
+                elif is_long and cost - latest <= _COARSE * abs(cost - values[h]) + _FINEST * abs(
+                    cost
+                ):
+                    lengths[kept - one] += inside
+                    costs[kept - one] += (cost - costs[kept - one]) * inside / lengths[kept - one]
                 else:
                     costs[kept], lengths[kept], latest = cost, inside, cost
                     kept += one
@@ -101,6 +116,7 @@ def _lap(
         at += lengths[k]
         most = min(most, costs[k]) if at > level else most
     value = most if most < _UNBOUNDED else least
+    before = values.copy() if is_coarse else values
     for _ in range(2):  # the second time from as near the first hour's value as can be
         value = min(max(value, least), most)
         for turn in range(hours - 1, -1, -1):
@@ -114,6 +130,7 @@ def _lap(
         for k in range(ends[turn], ends[turn + 1]):
             gain += min(max(level - step_starts[k], 0.0), step_lengths[k])
         level = min(max(level - gain, 0.0), store.size)
+    return not is_coarse or np.abs(values - before).sum() <= _SETTLED * np.abs(values).sum()
 
 
 @compiled
@@ -168,10 +185,12 @@ def schedule(
         last = _first_cut(curves, store, levels, values, taken)
     for _ in range(_MOST_LAPS):
         first, level = (last + 1) % year, levels[last]
-        _lap(curves, store, first, year, level, levels, values, taken)
+        is_settled = _lap(curves, store, first, year, level, levels, values, taken)
         rise = values[first] - values[last]
         if abs(rise) * (store.size - level if rise > 0 else level) <= _SAME_COST * store.size:
-            break
+            if is_settled:
+                break
+            continue
         last = _best_cut(levels, values, first, year)[0]
 
 

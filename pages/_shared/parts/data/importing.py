@@ -8,6 +8,7 @@ from pathlib import Path
 import streamlit as st
 
 from model.case.errors import Problem
+from model.catalogue.regions import place_of
 from model.catalogue.technologies import CURRENCY
 from model.importers.assembly.outside_supply import ASK_MARKET
 from model.importers.assembly.to_case import ASK_DEMAND, FIRST_YEARS, Choices, Imported
@@ -116,7 +117,7 @@ def _region(files: list[Dropped]) -> str | None:
 
 
 def _choices(region: str) -> Choices:
-    climate, southern = nearest_climate(region)
+    climate, southern = nearest_climate(place_of(region))
     year = st.number_input(
         "Plan from", FIRST_YEARS[0], FIRST_YEARS[-1], datetime.date.today().year, width=90
     )

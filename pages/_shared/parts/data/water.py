@@ -10,13 +10,11 @@ from model.case.plants import hydro_plants
 from model.case.standard import can_simulate
 from model.importers.hourly.inflow import read_inflow
 from model.reporting.topics.inputs.weather import inflow_items
-from model.weather.inflow import Inflow, places, synthetic_inflow
+from model.weather.inflow import USUAL_HOURS, Inflow, places, synthetic_inflow
 from model.weather.reservoirs import with_reservoir
 
 from ..common.messages import plain, show_error
 from ..results.render import show
-
-_USUAL_HOURS = 600.0  # assumed, where the place has no figure: about the median in Europe
 
 
 def _inflow(case: Case) -> Inflow | None:
@@ -48,7 +46,8 @@ def add_reservoir(case: Case, adopt: Callable[[Case], None]) -> None:
         if not (inflow := _inflow(case)):
             return
         size = float(case.base("capacity", tech).max()) / 1000
-        start = size * (tech.storage_hours or inflow.storage_hours or _USUAL_HOURS)
+        usual = inflow.reservoir_hours or USUAL_HOURS
+        start = size * (tech.storage_hours if tech.is_reservoir else usual)
         help = "As the power that the water would give. The first figure is assumed: give your own."
         held = st.number_input(
             "The reservoir holds (GWh)",
