@@ -6,10 +6,12 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from model.case.history import has_history
+from model.importers.named_regions import linked_region
 from model.plan.plan import Plan
 from model.reporting.content import Item, Note
 from model.reporting.paper.paper_figures import paper_finding
 from model.reporting.topics.plan.actions import order_now, timeline
+from model.reporting.topics.plan.assumptions import assumptions
 from model.reporting.topics.plan.bills import bills
 from model.reporting.topics.plan.capacity import capacity_charts
 from model.reporting.topics.plan.cautions import cautions, replaced_inputs, warnings
@@ -17,6 +19,7 @@ from model.reporting.topics.plan.costs import beside_cost
 from model.reporting.topics.plan.headline import headline, scenario_line
 from model.reporting.topics.plan.mix import fans, mixes
 from model.reporting.topics.plan.orders import order_tables
+from model.reporting.topics.plan.origins import origin_items, origins_note
 from model.reporting.topics.plan.outcomes import branch_outcomes, scenario_outcomes
 from model.reporting.topics.plan.policy import policy_charts
 from model.reporting.topics.plan.reality import reality_check
@@ -42,6 +45,7 @@ from pages._shared.parts.results.question_effects import effects_card
 from pages._shared.parts.results.reliability import awaits_verdict, judged
 from pages._shared.parts.results.render import head_start, show
 from pages._shared.parts.results.studies import (
+    influence_on,
     network_items,
     reasons_for,
     remedy_notes,
@@ -121,6 +125,7 @@ class Places:
     waiting: DeltaGenerator
     firmness: DeltaGenerator
     target: DeltaGenerator
+    origins: DeltaGenerator
 
 
 def lead(view: View) -> None:
@@ -168,12 +173,15 @@ def first_screen(
     with st.container(gap="xsmall"):
         own = [Note(scenario_line(plan, scenario), "info")] if scenario else []
         show([*own, *(replaced_inputs(run) if reference else []), *warnings(plan)], rests_on)
-        target = st.container()
+        target, origins = st.container(), st.empty()
+        if region := linked_region(view.case_key):
+            with origins:
+                show([origins_note(region, None)], "")
     firm, (power, *heat, orders) = answers(plan, rests_on), mixes(plan, scenario, zone)
     show([power, orders], rests_on)
     with st.container():
         show([*cautions(plan), *heat], rests_on)
-    return Places(waiting, firm, target), scenario, zone
+    return Places(waiting, firm, target, origins), scenario, zone
 
 
 def zones_and_lines(view: View, plan: Plan, scenario: str | None) -> list[Item]:
@@ -190,11 +198,19 @@ def chosen_part(view: View, plan: Plan) -> str:
     linked = listed(
         n for n, has in (("trade", trades(plan)), ("zones", plan.case.zones_in_use)) if has
     )
-    return chooser(view, "part", _PARTS | ({"trade": linked.capitalize()} if linked else {}))
+    parts = _PARTS | ({"trade": linked.capitalize()} if linked else {})
+    return chooser(view, "part", parts | {"assumptions": "Assumptions"})
 
 
-def further(view: View, part: str, plan: Plan, scenario: str | None, zone: str) -> list[Item]:
+def further(view: View, part: str, run: Run, scenario: str | None, zone: str) -> list[Item]:
+    plan = run.plan
     match part:
+        case "assumptions":
+            if not (region := linked_region(view.case_key)):
+                return assumptions(run)[1]
+            label, query = "Replace figures with your own files", view.query | {"task": "import"}
+            st.page_link("pages/Data.py", label=label, icon=":material/upload:", query_params=query)
+            return origin_items(region)
         case "trade":
             return [*zones_and_lines(view, plan, scenario), *trade_charts(plan, scenario)]
         case "bills":
@@ -256,7 +272,7 @@ def body(view: View) -> None:
 
     part, why = chosen_part(view, plan), st.container()
     with st.container():
-        show(further(view, part, plan, scenario, zone), rests_on)
+        show(further(view, part, run, scenario, zone), rests_on)
     is_changed = view.values and view.base.description
     before = "The case, before the sidebar's changes: " if is_changed else ""
     st.caption(plain(f"{before}{view.base.description}"))
@@ -267,6 +283,10 @@ def body(view: View) -> None:
     if awaits_verdict(plan) and judged(run) is not None:
         st.rerun()
     explain(run, places, why, part == "actions")
+    if region := linked_region(view.case_key):
+        found = influence_on(run)
+        with places.origins:
+            show([origins_note(region, found)], "")
     if plan.case.hours_in_use and not view.values:
         work.prepare_sliders(view.base)
     if reference is None:

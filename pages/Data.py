@@ -19,7 +19,7 @@ def body(view: View) -> None:
         st.title("Data", anchor=False, width="stretch")
         task = chooser(view, "task", _TASKS)
     if task == "import":
-        import_region()
+        import_region(view)
     elif task == "files":
         case_files(view)
     else:

@@ -28,7 +28,12 @@ from pages._shared.parts.data.project_file import download_project, open_project
 from pages._shared.parts.frame.frame import page
 from pages._shared.parts.frame.paper_pages import PAPER_PARTS, paper_section
 from pages._shared.parts.results import comparing
-from pages._shared.parts.results.exports import document_buttons, figures_button, template_upload
+from pages._shared.parts.results.exports import (
+    document_buttons,
+    figures_button,
+    pypsa_button,
+    template_upload,
+)
 from pages._shared.parts.results.question_effects import effects_of_questions
 from pages._shared.parts.results.reliability import are_judged, plan_without_standard
 from pages._shared.parts.results.render import download, show
@@ -163,6 +168,8 @@ def run_files(view: View, run: Run) -> None:
         contents = "Inputs and results, with units."
         table_file("Excel workbook", workbook, f"{stem}-results.xlsx", help=contents)
         table_file("IAMC CSV", iamc, f"{stem}-iamc.csv", help="For pyam and scenario databases.")
+        if run.plan.found:
+            pypsa_button(run)
     figures_button(run.name, sections)
     with buttons:  # last, so that the other files need not wait for its solves
         documents(view, run, sections, grid, appendix)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 from ..case.case import Case
@@ -215,12 +214,6 @@ def _no_plants(files: Sequence[Dropped], region: str) -> CaseError:
     cause = f"{what} alone make no case: they do not say which plants there are."
     remedy = "Name a country or a US state, or add a file of generation, of capacity or of plants."
     return refusal(", ".join(file.name for file in files), cause, remedy)
-
-
-@lru_cache(maxsize=32)
-def region_case(name: str, first_year: int) -> Imported:
-    """That of a country or a US state, from its public figures alone."""
-    return import_files((), name, Choices(first_year))
 
 
 def with_picked_price(case: Case, picks: Picks, rate: float | None) -> Priced:

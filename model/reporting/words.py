@@ -317,6 +317,8 @@ def link_text(case: Case, tech: Technology) -> str:
     else:
         price = f"{significant(case.base('cost', tech)[0])} {case.currency}/MWh"
         terms = f"at {price} {'on average' if tech.price_profile else 'in every hour'}"
+        worse = f"is {significant(tech.price_impact)} worse with the connection full"
+        terms += f", which {worse if tech.price_impact else 'trade does not move'}"
     return f"{', and '.join(sizes) or 'no MW at first'}, {terms}"
 
 

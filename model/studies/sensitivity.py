@@ -1,5 +1,6 @@
 """What matters most: the plan made again with each main assumption lower and higher."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -10,11 +11,19 @@ from ..case.plants import burns_fuel, depends_on_weather
 from ..case.sales import most_price_factors
 from ..case.schema import Floats
 from ..case.tree import Tree, build_tree
-from ..parallel.watch import NOBODY, Watch
+from ..parallel.choice import open_workers
+from ..parallel.watch import NOBODY, Clock, Watch
+from ..plan.decisions import decode
 from ..plan.plan import Plan
+from ..solving.fractional import Fractional
+from ..solving.hourly_plan import pool_of
 from ..solving.options import Options
+from ..solving.pool import Pool
 from .solves import at_most, needed, solve_all
 
+_NOISE = 1e-3  # of the MW ordered
+
+Assumption = tuple[str, str]  # its name, and how far it is moved
 Change = Callable[[int], Tree]  # of −1 for lower, or +1 for higher
 
 
@@ -26,7 +35,7 @@ class Tornado:
     swings: dict[str, tuple[Plan, Plan]]
 
 
-def _changes(case: Case, tree: Tree) -> dict[str, Change]:
+def _changes(case: Case, tree: Tree) -> dict[Assumption, Change]:
     """Each assumption that bears on this case."""
     fuels = np.array([burns_fuel(case, tech) for tech in tree.technologies])
     weather = np.array([depends_on_weather(tech) for tech in tree.technologies])
@@ -55,21 +64,21 @@ def _changes(case: Case, tree: Tree) -> dict[str, Change]:
         now = getattr(tree.settings, name)
         return tree.with_settings(**{name: max(now + 0.02 * sign, min(now, 0))})
 
-    growth = "growth ±0.5 points" if len(ahead) > 1 else "±5 %"
-    changes: list[tuple[str, bool | np.bool_, Change]] = [
-        (f"Demand {growth}", True, lambda sign: grown("demand", sign)),
-        (f"Heat demand {growth}", tree.has_heat, lambda sign: grown("heat_demand", sign)),
-        ("Fuel costs ±25 %", fuels.any(), scaled(0.25 * fuels, "cost", "cogeneration_cost")),
-        ("Market prices ±25 %", markets.any(), scaled(markets, "cost")),
-        ("Build costs ±25 %", builds, scaled(0.25, "build_cost")),
-        ("Wind, sun and hydro yield ±10 %", weather.any(), weathered),
-        ("CO₂ cap ±5 %", step.any(), lambda sign: tree.with_inputs(emission_cap=cap + sign * step)),
-        ("New large load ±50 %", tree.large_load.any(), scaled(0.5, "large_load", "added_load")),
-        ("Carbon price ±50 %", tree.carbon_price.any(), scaled(0.5, "carbon_price")),
-        ("Interest rate ±2 points", builds, lambda sign: rated("interest_rate", sign)),
-        ("Discount rate ±2 points", len(ahead) > 1, lambda sign: rated("discount_rate", sign)),
+    growth, swing = (" growth", "±0.5 points") if len(ahead) > 1 else ("", "±5 %")
+    changes: list[tuple[str, str, bool | np.bool_, Change]] = [
+        (f"Demand{growth}", swing, True, lambda sign: grown("demand", sign)),
+        (f"Heat demand{growth}", swing, tree.has_heat, lambda sign: grown("heat_demand", sign)),
+        ("Fuel costs", "±25 %", fuels.any(), scaled(0.25 * fuels, "cost", "cogeneration_cost")),
+        ("Market prices", "±25 %", markets.any(), scaled(markets, "cost")),
+        ("Build costs", "±25 %", builds, scaled(0.25, "build_cost")),
+        ("Wind, sun and hydro yield", "±10 %", weather.any(), weathered),
+        ("CO₂ cap", "±5 %", step.any(), lambda by: tree.with_inputs(emission_cap=cap + by * step)),
+        ("New large load", "±50 %", tree.large_load.any(), scaled(0.5, "large_load", "added_load")),
+        ("Carbon price", "±50 %", tree.carbon_price.any(), scaled(0.5, "carbon_price")),
+        ("Interest rate", "±2 points", builds, lambda sign: rated("interest_rate", sign)),
+        ("Discount rate", "±2 points", len(ahead) > 1, lambda sign: rated("discount_rate", sign)),
     ]
-    return {name: change for name, applies, change in changes if applies}
+    return {(name, swing): change for name, swing, applies, change in changes if applies}
 
 
 def tornado(plan: Plan, options: Options, watch: Watch = NOBODY) -> Tornado:
@@ -78,4 +87,41 @@ def tornado(plan: Plan, options: Options, watch: Watch = NOBODY) -> Tornado:
     changes = _changes(case, build_tree(case))
     variants = [(case, change(sign)) for change in changes.values() for sign in (-1, 1)]
     plans = solve_all(variants, options, watch)
-    return Tornado(plan, dict(zip(changes, zip(plans[::2], plans[1::2], strict=True), strict=True)))
+    pairs = zip(plans[::2], plans[1::2], strict=True)
+    return Tornado(plan, dict(zip(map(" ".join, changes), pairs, strict=True)))
+
+
+@dataclass(frozen=True)
+class Influence:
+    """Expected MW over all years: those `ordered`, and those `moved` by each assumption, most
+    first."""
+
+    ordered: float
+    moved: dict[Assumption, float]
+
+
+def _orders_on_cuts(task: tuple[Tree, Pool | None]) -> Floats | None:
+    """By technology, the expected MW of the plan in fractions of blocks, if there is one."""
+    with open_workers(Options().alone()) as workers:
+        relaxed = Fractional(task[0], Clock(), workers, task[1])
+        if math.isinf(relaxed.solve()):
+            return None
+    tree, width = relaxed.tree, len(relaxed.program.lower)
+    orders = decode(tree, relaxed.scale, relaxed.program, relaxed.x[:width]).orders
+    return np.asarray(tree.probability @ orders.sum(axis=1) * tree.column("block_size"))
+
+
+def influence(plan: Plan, options: Options, watch: Watch = NOBODY) -> Influence:
+    """A quick estimate from the plan's own cuts, with no further dispatch of its hours."""
+    changes = _changes(plan.case, tree := build_tree(plan.case))
+    trees = [tree, *(change(sign) for change in changes.values() for sign in (-1, 1))]
+    with open_workers(options) as workers:
+        tasks = [(each, pool_of(plan)) for each in trees]
+        base, *others = workers.map(_orders_on_cuts, tasks, watch, "Plans", help_out=True)
+    if base is None:
+        return Influence(0, {})
+    sizes = np.reshape([0 if mw is None else np.abs(mw - base).sum() for mw in others], (-1, 2))
+    moved = sorted(zip(changes, sizes.max(axis=1).tolist(), strict=True), key=lambda pair: -pair[1])
+    return Influence(
+        float(base.sum()), {name: mw for name, mw in moved if mw > _NOISE * base.sum()}
+    )

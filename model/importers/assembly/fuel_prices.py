@@ -32,9 +32,8 @@ def fuel_prices(
         basis = f"{traded['oil'].publisher}: the ten-year medians of {_MARKETS[place.gas]} and oil"
         if "mines" in place.traits:
             del world["coal"]
-        basis += (
-            ", and of South African coal" if "coal" in world else ". Its own coal: as in the US"
-        )
+        if any(tech.fuel == "coal" for tech in technologies):
+            basis += ", and of South African coal" if "coal" in world else ". Coal: as in the US"
     rows = [
         row(
             "fuel_price",

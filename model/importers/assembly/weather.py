@@ -58,6 +58,9 @@ class Weather:
     @property
     def place(self) -> str:
         name = PLACES[self.climate]
+        if self.latitude is not None and not self.is_in_us:
+            side = "south" if self.southern else "north"
+            return f"{name}, adapted to {abs(self.latitude)}° {side}"
         return f"{name}, southern hemisphere" if self.southern else name
 
     @property

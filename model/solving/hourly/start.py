@@ -76,7 +76,7 @@ def prepare_start(base: Case, options: Options, watch: Watch = NOBODY) -> None:
 def _code() -> bytes:
     """Another version of the solver would find other cuts."""
     model = Path(__file__).parents[2]
-    paths = [*(model / "formulation").glob("*.py"), *(model / "solving").rglob("*.py")]
+    paths = [*(model / "formulation").rglob("*.py"), *(model / "solving").rglob("*.py")]
     return b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in sorted(paths))
 
 

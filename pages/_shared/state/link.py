@@ -17,6 +17,7 @@ from model.case.schema import Spec
 from model.case.tree import build_tree
 from model.case.values import BadValue, read_value
 from model.files.store import builtin_case, builtin_cases
+from model.importers.named_regions import region_key, region_keys
 from model.results.bills import Household
 from model.runs.controls import Values, apply, changed, in_effect, read_controls, standard_of
 from model.runs.questions.cards import FIELDS
@@ -57,7 +58,7 @@ SHOWN = {
     "year": Spec("Year", "", "whole", default=0),
     "week": Spec("Week", "", "text", default="hardest"),
     "map": _choice("Map", "price", "shortfall"),
-    "part": _choice("More", "actions", "bills", "capacity", "scenarios", "trade"),
+    "part": _choice("More", "actions", "bills", "capacity", "scenarios", "trade", "assumptions"),
     "zone": Spec("Zone", "", "text", default=""),
     "household": Spec(
         "A household's use",
@@ -159,12 +160,15 @@ def _query(case_key: str, values: Mapping[str, Any]) -> dict[str, str]:
 def current() -> View:
     raw = st.query_params.to_dict()
     key = raw.pop("case", PAPER_CASE)
+    key = region_key(key) or key
     base, ignored, shown = workspace().case(key), [], {}
     if base is None and key.startswith(OWN):
         return View(PAPER_CASE, builtin_case(PAPER_CASE), {}, {}, needs_project=True)
     if base is None:
         cause = f"There is no case '{key[:40]}'."
-        ignored.append(Problem(cause, suggest(key, builtin_cases()), "case"))
+        ignored.append(
+            Problem(cause, suggest(key, [*builtin_cases(), *region_keys().values()]), "case")
+        )
         key, base = PAPER_CASE, builtin_case(PAPER_CASE)
     for name in [name for name in raw if name in SHOWN]:
         try:

@@ -15,6 +15,7 @@ from model.case.errors import CaseError, refusal
 from model.files.folder import read_zip
 from model.files.reading.document import read_document
 from model.files.store import builtin_case, builtin_cases, case_zip
+from model.importers.named_regions import linked_region, region_key
 from model.reporting.topics.compare.runs import READY_MADE
 from model.runs.project import SUFFIX, Project, read_project, write_project
 from model.runs.run import Run
@@ -166,7 +167,9 @@ class Workspace:
         ]
 
     def case(self, key: str) -> Case | None:
-        return builtin_case(key) if key in builtin_cases() else self._contents().cases.get(key)
+        if key in builtin_cases():
+            return builtin_case(key)
+        return region.case if (region := linked_region(key)) else self._contents().cases.get(key)
 
     def draft(self, key: str) -> Draft | None:
         """The editor's tables as they were left, if the case was edited."""
@@ -212,6 +215,8 @@ class Workspace:
     def key_for(self, case: Case) -> str:
         """The key of a case with this content, which is stored if there is none."""
         known = {key: builtin_case(key) for key in builtin_cases()} | self.project.cases
+        if region := linked_region(key := f"{case.name.rpartition(' ')[0]}-{case.first_year}"):
+            known[region_key(key) or key] = region.case
         return next((key for key in known if known[key] == case), None) or self.put_case(case)
 
     def delete_case(self, key: str) -> None:

@@ -108,9 +108,7 @@ def assumptions(run: Run) -> tuple[str, list[Item]]:
         rows.append(("Assumed supply", assumed, "Assumed"))
     if markets := [tech for tech in case.technologies if tech.is_market]:
         text = listed(f"{tech.technology}: {link_text(case, tech)}" for tech in markets)
-        rows.append(
-            ("Markets", f"{text}. Trade moves no price", _standing([t.source for t in markets]))
-        )
+        rows.append(("Markets", text, _standing([t.source for t in markets])))
     if zones := case.zones_in_use:
         lines = [tech for tech in case.technologies if tech.is_line]
         text = f"{listed(zone.zone for zone in zones)}; lines between them: {len(lines)}"

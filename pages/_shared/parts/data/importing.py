@@ -1,26 +1,29 @@
 """The drop zone: any number of files become one case."""
 
 import datetime
-import re
 from dataclasses import replace
 from pathlib import Path
 
 import streamlit as st
 
 from model.case.errors import Problem
+from model.catalogue.region_figures import regions_with_figures, whole_region
 from model.catalogue.regions import place_of
 from model.catalogue.technologies import CURRENCY
 from model.importers.assembly.outside_supply import ASK_MARKET
 from model.importers.assembly.to_case import ASK_DEMAND, FIRST_YEARS, Choices, Imported
 from model.importers.assembly.weather import nearest_climate
 from model.importers.identify import Dropped
+from model.importers.named_regions import region_name
 from model.importers.region_import import ROLES, import_files, regions_of
 from model.parallel.jobs import unwatched
 from model.reporting.content import Grid
 from model.reporting.topics.inputs.weather import weather_charts
+from model.reporting.topics.plan.origins import origins_table, without_options
 from model.reporting.words import hours_text
 from model.weather.generator import PLACES
 
+from ...state.link import View
 from ..common import progress
 from ..common.messages import bullets, plain, show_warnings
 from ..results.render import grid_card, show
@@ -28,28 +31,22 @@ from .dropped import ask_rate, pick_series, read_uploads
 from .uploads import plan_button
 
 
-def import_region() -> None:
+def import_region(view: View) -> None:
     uploads = st.file_uploader(
         "Drop files of generation, plants, sales, hours or prices, as CSV or Excel, just as you "
-        "downloaded them. One of generation or of plants is enough: the rest is assumed, and "
-        "marked so.",
+        "downloaded them. A country or a US state needs none: your files replace its public "
+        "figures. Anywhere else, one of generation or of plants is enough.",
         accept_multiple_files=True,
         key="statistics",
     )
-    with st.expander("Where to download them", expanded=not uploads):
+    with st.expander("Where to download them", expanded=False):
         st.markdown(Path(__file__).with_name("downloads.md").read_text("utf-8"))
     with st.container(gap="xsmall"):
         files = read_uploads(uploads or [])
-    if not files:
-        return
-    if not any(file.gives_plants for file in files):
-        st.info(
-            "Hours or demand alone make no case. Add a file of generation or of plants. To give "
-            "hours to the case in hand, use Edit, then Hours."
-        )
+    if uploads and not files:
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        region = _region(files)
+        region = _region(files, region_name(view.case_key))
         if region is None:
             return
         choices = _choices(region)
@@ -79,33 +76,33 @@ def import_region() -> None:
     ]
     asked = [f"{doubt} {remedy}" for doubt, remedy, _, _ in questions]
     show_warnings(
-        [Problem(_without_options(text), "") for text in imported.warnings if text not in asked]
+        [Problem(without_options(text), "") for text in imported.warnings if text not in asked]
     )
     for (doubt, _, question, waiver), text in zip(questions, asked, strict=True):
         if doubt:
-            st.info(f"**{question}** {plain(_without_options(text))}")
+            st.info(f"**{question}** {plain(without_options(text))}")
             if not st.checkbox(waiver, key=f"{waiver}_{region}"):
                 _evidence(imported)
                 return
     with st.container(horizontal=True, vertical_alignment="center"):
         plan_button(case)
-        if left_out := len({upload.getvalue() for upload in uploads}) - len(files):
+        if left_out := len({upload.getvalue() for upload in uploads or []}) - len(files):
             st.caption(f"Files that could not be used are left out: {left_out}.", width="content")
         st.caption("You can change every figure afterwards, under Edit.")
     _evidence(imported)
 
 
-def _without_options(text: str) -> str:
-    """Those of the command line, which the import's remarks name in brackets."""
-    return re.sub(r" \(--[^)]*\)", "", text)
-
-
-def _region(files: list[Dropped]) -> str | None:
+def _region(files: list[Dropped], present: str | None) -> str | None:
     every, shared = regions_of(files)
-    if not every:
-        return st.text_input("Name of the region", "My region", max_chars=60, width=220)
+    if not every and any(file.gives_plants for file in files):
+        name = st.session_state.get("region_chosen") or present or "My region"
+        return st.text_input("Name of the region", name, max_chars=60, width=220)
+    if not any(file.gives_plants for file in files) and not shared:
+        every = list(regions_with_figures())
     options = [*shared, *(region for region in every if region not in shared)]
-    kept = st.session_state.get("region_chosen")  # another file changes the list, not the choice
+    kept = (
+        st.session_state.get("region_chosen") or present
+    )  # another file changes the list, not the choice
     usual = kept if kept in (shared or every) else shared[0] if len(shared) == 1 else None
     if st.session_state.get("region_options") != options or "region" not in st.session_state:
         st.session_state.update(region_options=options, region=usual)
@@ -117,7 +114,7 @@ def _region(files: list[Dropped]) -> str | None:
 
 
 def _choices(region: str) -> Choices:
-    climate, southern = nearest_climate(place_of(region))
+    climate, southern = nearest_climate(whole_region(region) or place_of(region))
     year = st.number_input(
         "Plan from", FIRST_YEARS[0], FIRST_YEARS[-1], datetime.date.today().year, width=90
     )
@@ -165,10 +162,8 @@ def _choices(region: str) -> Choices:
 
 
 def _evidence(imported: Imported) -> None:
-    case, origins = imported.case, imported.figures["Origin"].value_counts()
-    counts = ", ".join(f"{origin.lower()} {count}" for origin, count in origins.items())
-    figures = Grid("figures", "Where each figure is from", imported.figures, f"Figures: {counts}.")
-    grid_card(figures, case.description)
+    case = imported.case
+    grid_card(origins_table(imported), case.description)
     if case.hours:
         basis = f"Hours: {hours_text(case)}."
         st.markdown(plain(basis))

@@ -12,6 +12,7 @@ from model.case.case import Case
 from model.case.tree import evolutions
 from model.case.units import tonnes
 from model.files.store import builtin_case, builtin_cases
+from model.importers.named_regions import region_keys
 from model.reporting.words import CHOICES, Units, included_carbon_price, percent
 from model.runs import controls
 from model.runs.cap_start import first_year_emissions
@@ -77,18 +78,21 @@ def _case(view: View) -> None:
     builtin.sort(key=lambda key: not key.startswith("paper"))
     labels: dict[str, str] = {}
     cases = {key: builtin_case(key) for key in builtin} | dict(workspace().project.cases)
+    regions = region_keys()
+    cases |= {} if view.case_key in regions else {view.case_key: view.base}
     for key, case in cases.items():
         names = chain([case.name], (f"{case.name} [{number}]" for number in count(2)))
         labels[key] = next(name for name in names if name not in labels.values())
+    labels |= regions
     st.selectbox(
-        "Case",
+        "Case, or type a country or US state",
         list(labels),
         format_func=labels.__getitem__,
         help=(
-            "The region, its plants and its demand. Add your own on the Data page. Another case "
-            "starts at its own defaults."
+            "The region, its plants and its demand. Add your own on the Data page. "
+            "Another case starts at its own defaults."
         ),
-        filter_mode=None,
+        filter_mode="contains",
         **bound("case", view.case_key, link.go),
     )
 

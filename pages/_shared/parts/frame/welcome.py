@@ -21,7 +21,7 @@ def welcome() -> None:
             icon=":material/public:",
             on_click=link.go,
             args=(_TODAY,),
-            help="A made-up city. The sidebar has Texas, the US and Denmark too.",
+            help="A made-up city. The sidebar has every country and US state too.",
         )
         st.page_link(
             "pages/Data.py",

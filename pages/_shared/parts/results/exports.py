@@ -8,8 +8,11 @@ from model.case.errors import CaseError
 from model.reporting.briefing import opening
 from model.reporting.content import Section
 from model.reporting.exports.charts import IMAGE_FORMATS, NO_BROWSER, figures_zip, find_browser
+from model.reporting.exports.pypsa_folder import pypsa_files
 from model.reporting.exports.report import html_report
-from model.tables.opening.archive import file_stem
+from model.results.averages import names_of
+from model.runs.run import Run
+from model.tables.opening.archive import file_stem, write_zip
 
 from ...state import work
 from ..common import progress
@@ -109,3 +112,13 @@ def figures_button(title: str, sections: Sequence[Section]) -> None:
             download(
                 "Download the zip", lambda: data, f"{file_stem(title)}-figures.zip", type="primary"
             )
+
+
+def pypsa_button(run: Run) -> None:
+    plan, years = run.plan, run.plan.case.years.tolist()
+    with st.popover("PyPSA network", icon=":material/hub:"):
+        st.markdown("One year with the plan's MW fixed, for a consultant to check or build on.")
+        year = st.selectbox("Year", years, len(years) - 1, key="pypsa_year")
+        scenario = st.selectbox("Scenario", names_of(plan), key="pypsa_scenario")
+        name = f"{file_stem(run.name)}-{year}-pypsa.zip"
+        download("Download the folder", lambda: write_zip(pypsa_files(plan, year, scenario)), name)

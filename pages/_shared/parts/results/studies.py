@@ -38,7 +38,7 @@ from model.studies.hours_effect import hours_effect
 from model.studies.prices import marginal_prices
 from model.studies.reasons import Reasons, can_explain, explain_orders
 from model.studies.room import room_to_choose
-from model.studies.sensitivity import tornado
+from model.studies.sensitivity import Influence, influence, tornado
 from model.studies.stress import regret, stress_test, try_on_full_fan
 from model.studies.targets import remedies_to_try, try_remedies
 from model.studies.tradeoffs import Point, frontier, risk_sweep
@@ -57,6 +57,7 @@ Found = tuple[list[Item], list[Plan]] | None  # what to show, and the plans whos
 # what it takes on the built-in cases.
 _WORK = {
     "reasons": ("The reasons", 1),
+    "influence": ("What moves the plan", 2),
     "remedies": ("Trying a remedy", 2),
     "forecasts": ("Plans for one forecast", 3),
     "hedging": ("The worth of hedging", 12),
@@ -104,6 +105,10 @@ def _forecasts(view: View, run: Run) -> Found:
 
 def reasons_for(run: Run) -> Reasons | None:
     return _compute("reasons", run, explain_orders, run.plan) if can_explain(run.plan) else None
+
+
+def influence_on(run: Run) -> Influence | None:
+    return _compute("influence", run, influence, run.plan) if can_explain(run.plan) else None
 
 
 def with_remedies(run: Run) -> Plan | None:
