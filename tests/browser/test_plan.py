@@ -342,3 +342,21 @@ def test_the_papers_figures_are_exported_with_a_question_in_another_year(look):
     settle(page)
     expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
     assert b"Figure 13" in download(page, "HTML report")
+
+
+@pytest.mark.long
+def test_a_typed_country_is_planned_with_its_origins(visit):
+    page = visit()
+    picker = page.get_by_role("combobox", name="type a country")
+    picker.click()
+    picker.fill("Bahra")
+    page.get_by_role("option", name="Bahrain").click()
+    settle(page)
+    assert "case=bahrain-20" in page.url
+    expect(main(page)).to_contain_text(
+        re.compile(r"\d+ public and \d+ assumed. What moves the plan")
+    )
+    click(page, "Assumptions", "radio")
+    expect(card(page, "figures")).to_be_visible()
+    click(page, "Replace figures with your own files", "link")
+    expect(page.get_by_role("button", name="Plan Bahrain")).to_be_visible()

@@ -65,3 +65,28 @@ def test_the_real_wind_additions_are_those_of_eia_860():
         ours = by_year(load_case(name), "actual_additions")["Wind"].dropna()
         theirs = rows.groupby("Operating Year")["Nameplate Capacity (MW)"].sum()
         assert list(ours) == approx(list(theirs[ours.index]), abs=1)
+
+
+@pytest.mark.parametrize(
+    ("name", "real"),
+    # ERCOT North gave 56 USD/MWh in 2023 and 27 in 2024, PJM 48 in 2025 and 34 in 2024, and DK1
+    # 79 EUR in 2023–25.
+    [("texas-2027-2042", 41.5), ("us-2027-2050", 41), ("denmark-2027-2040", 79)],
+)
+def test_the_first_years_prices_are_those_of_a_power_system(name, real):
+    case = load_case(name).with_settings(reliability_standard=None, reserve_margin=None)
+    kept = tuple(replace(tech, can_close=False) for tech in case.technologies)
+    plan = solve(replace(case, last_year=2027, branches=(), technologies=kept), workers=1)
+    prices = plan.hours(2027)["power_price"].squeeze()
+    assert prices.mean() == approx(real, rel=0.25)
+    assert prices.round(2).value_counts(normalize=True).max() < 0.25
+    if name == TODAY[0]:
+        stores = plan.dispatch[plan.dispatch["technology"].str.contains("atter")]
+        assert stores["discharge_mwh"].sum() / stores["capacity_mw"].sum() > 300
+
+
+@pytest.mark.parametrize("name", [*TODAY, CITY])
+def test_standards_hold_from_the_start_and_prices_answer_to_trade(name):
+    case = load_case(name)
+    assert case.settings.reliability_from is None
+    assert all(tech.price_impact for tech in case.technologies if tech.is_market)

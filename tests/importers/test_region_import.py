@@ -10,6 +10,7 @@ from model import CaseError, load_case
 from model.catalogue.regions import place_of
 from model.cli.parser import main
 from model.files.reading.document import read_document, write_document
+from model.files.workbook import write_workbook
 from model.importers.assembly.provenance import YOURS, GivenFleet
 from model.importers.assembly.to_case import Choices, to_case
 from model.importers.assembly.weather import nearest_climate
@@ -18,7 +19,7 @@ from model.importers.generation.history import History
 from model.importers.identify import Dropped, code_page_guess, read_any_hours, read_dropped
 from model.importers.region_import import import_files, regions_of
 from model.parallel.watch import NOBODY
-from tests.helpers import GAS, small
+from tests.helpers import COAL, GAS, small
 from tests.importers.test_importers import EMBER, OWID
 
 PLANTS = """Station,Fuel,MW,Closing year,Opening year,MWh
@@ -274,3 +275,8 @@ def test_fossil_plant_of_no_stated_fuel_is_marked_as_assumed():
     found = origins(result)
     assert (found["Coal capacity"], found["Natural gas capacity"]) == ("Public", "Assumed")
     assert tech(result.case, "Natural gas").capacity == 2000
+
+
+def test_a_whole_case_is_not_taken_for_a_list_of_plants():
+    with pytest.raises(CaseError, match="a whole case already"):
+        read_dropped(write_workbook(small(COAL)), "ours.xlsx")

@@ -96,3 +96,9 @@ def test_no_chart_has_more_load_than_the_peak_beside_it():
     traces = {trace.name: trace.y for trace in dispatch(node, "power", range(2), "").traces}
     assert (traces["Load"].max(), traces["Power for heat"].min()) == approx((150, -80))
     assert next(t.y for t in capacity_chart(plan).traces if t.name == "Peak load") == approx(150)
+
+
+def test_no_reserve_margin_is_given_where_most_plant_has_no_firm_share():
+    firm = tech("Gas", capacity=60, firm_share=1)
+    assert reserve_margin(exact(small(firm, tech("Dam", capacity=100)))) is None
+    assert reserve_margin(exact(small(firm, load=30))).item() == approx(60 / (30 / 0.6) - 1)

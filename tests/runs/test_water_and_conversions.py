@@ -9,18 +9,22 @@ from pytest import approx
 
 from model.case.plants import kinds
 from model.case.tree import build_tree
-from model.catalogue.sizing import conversions, with_parts
+from model.catalogue.sizing import conversions, fitted, with_parts
+from model.catalogue.technologies import catalogue
 from model.files.reading.document import read_document, write_document
 from model.reporting.content import Grid
 from model.reporting.topics.compare.dry_year import with_dry_year
 from model.reporting.topics.hours.water import water_charts
 from model.reporting.topics.plan.actions import advice
 from model.reporting.topics.plan.orders import order_tables
+from model.reporting.topics.plan.reasons import reasons_table
 from model.results.capacity import installed, power_plant
 from model.results.hours.dispatch import NodeHours
+from model.results.verdict import droughts_left_out
 from model.runs.controls import apply
 from model.runs.questions.cards import CARDS, fresh_answers
 from model.studies.dry_year import dry_year
+from model.studies.reasons import explain_orders
 from tests.helpers import COAL, EXACT, GAS, YEAR, exact, known_4, series, small, tech, with_hours
 
 DAM = tech("Dam", capacity=200, availability=0.4, storage_hours=9, profile="inflow ±20 %")
@@ -144,3 +148,26 @@ def test_a_new_market_card_starts_with_a_price_impact_and_an_old_link_has_none()
     case = small(GAS)
     assert apply(case, {"trade": True}).technologies[-1].price_impact == 0
     assert fresh_answers(case, CARDS["trade"], {}) == {"trade_impact": approx(50 / 4, abs=0.5)}
+
+
+def test_a_drought_says_what_it_and_the_verdict_leave_out():
+    found, grid = answer()
+    assert "room for 1.8 GWh" in grid.takeaway  # 9 hours of 200 MW
+    assert list(droughts_left_out(found.plan)) == [2031]
+    assert not len(droughts_left_out(exact(CASE)))
+
+
+def test_a_conversion_pays_for_gas_what_the_cases_own_plants_do():
+    """(57.1 − 4) USD/MWh at 0.531 t/MWh is 10 MMBtu at 5.31 USD."""
+    gas = tech("Gas", capacity=100, cost=57.1, emission_rate=0.531)
+    entry = catalogue()["Gas turbine"]
+    assert fitted("Gas turbine", small(gas)).cost == approx(
+        entry.cost + 5.31 * entry.heat_rate, 0.01
+    )
+
+
+def test_a_store_in_parts_that_is_never_built_is_named():
+    case = known_4("hydrogen_in_three_parts")
+    dear = tuple(replace(t, fixed_cost=1e5) if t.block_size else t for t in case.technologies)
+    reasons = explain_orders(exact(replace(case, technologies=dear)), EXACT)
+    assert "Not built in any year, with its parts: Turbine" in reasons_table(reasons).takeaway
