@@ -121,7 +121,7 @@ def test_what_moves_a_plan_most():
     assert found.moved["Fuel costs", "±25 %"] == found.moved["Build costs", "±25 %"] == approx(200)
     assert found.moved["Demand", "±5 %"] == approx(10)
     note = origins_note(region_case("Kenya", 2027), found)
-    assert "public and" in note.text and "most: fuel costs, build costs and" in note.text
+    assert "public and" in note.text and "most: fuel costs; build costs;" in note.text
     assert "Fuel costs ±25 % changes 200 MW" in note.detail
 
 

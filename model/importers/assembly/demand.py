@@ -164,7 +164,7 @@ def demand_row(demand: Demand, first_year: int, last_year: int, record: Record) 
     if demand.trend is not None:
         bounds = f"{_LEAST_GROWTH:.1%} to {_MOST_GROWTH:.0%}"
         basis = f"Its last ten years' {demand.trend:.1%}, held within {bounds}"
-    value = f"{growth} a year, to {significant(demand.at(last_year))} GWh in {last_year}"
+    value = f"{growth} of {demand.year}'s a year, to {significant(demand.at(last_year))} GWh"
     record.figure("Demand growth", value, ASSUMED, basis)
     record.assumptions.append(
         f"Demand grows by {growth} of {demand.year}'s a year. From "

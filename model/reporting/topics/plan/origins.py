@@ -20,7 +20,7 @@ def origins_table(imported: Imported) -> Grid:
 def origins_note(imported: Imported, influence: Influence | None) -> Note:
     text, detail = origins_table(imported).takeaway, "Assumptions, below, lists them."
     if influence and (leading := list(influence.moved.items())[:_LEADING]):
-        text += f" What moves the plan most: {listed(name for (name, _), _ in leading).lower()}."
+        text += f" What moves the plan most: {'; '.join(name for (name, _), _ in leading).lower()}."
         sizes = (f"{name} {swing} changes {megawatts(mw)}" for (name, swing), mw in leading)
         detail = (
             f"Of {megawatts(influence.ordered)} that are ordered over all years: "
