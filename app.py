@@ -6,6 +6,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from model.case.history import has_history
+from model.files.store import builtin_cases
 from model.importers.named_regions import linked_region
 from model.plan.plan import Plan
 from model.reporting.content import Item, Note
@@ -19,7 +20,7 @@ from model.reporting.topics.plan.costs import beside_cost
 from model.reporting.topics.plan.headline import headline, scenario_line
 from model.reporting.topics.plan.mix import fans, mixes
 from model.reporting.topics.plan.orders import order_tables
-from model.reporting.topics.plan.origins import origin_items, origins_note
+from model.reporting.topics.plan.origins import origin_items, origins_notes
 from model.reporting.topics.plan.outcomes import branch_outcomes, scenario_outcomes
 from model.reporting.topics.plan.policy import policy_charts
 from model.reporting.topics.plan.reality import reality_check
@@ -174,9 +175,8 @@ def first_screen(
         own = [Note(scenario_line(plan, scenario), "info")] if scenario else []
         show([*own, *(replaced_inputs(run) if reference else []), *warnings(plan)], rests_on)
         target, origins = st.container(), st.empty()
-        if region := linked_region(view.case_key):
-            with origins:
-                show([origins_note(region, None)], "")
+        with origins:
+            show(origins_notes(view.base, linked_region(view.case_key), None), "")
     firm, (power, *heat, orders) = answers(plan, rests_on), mixes(plan, scenario, zone)
     show([power, orders], rests_on)
     with st.container():
@@ -283,10 +283,9 @@ def body(view: View) -> None:
     if awaits_verdict(plan) and judged(run) is not None:
         st.rerun()
     explain(run, places, why, part == "actions")
-    if region := linked_region(view.case_key):
-        found = influence_on(run)
+    if view.case_key not in builtin_cases() and (found := influence_on(run)):
         with places.origins:
-            show([origins_note(region, found)], "")
+            show(origins_notes(view.base, linked_region(view.case_key), found), "")
     if plan.case.hours_in_use and not view.values:
         work.prepare_sliders(view.base)
     if reference is None:

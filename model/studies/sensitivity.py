@@ -16,6 +16,7 @@ from ..parallel.watch import NOBODY, Clock, Watch
 from ..plan.decisions import decode
 from ..plan.plan import Plan
 from ..solving.fractional import Fractional
+from ..solving.hourly.search import GOOD_GAP
 from ..solving.hourly_plan import pool_of
 from ..solving.options import Options
 from ..solving.pool import Pool
@@ -93,8 +94,8 @@ def tornado(plan: Plan, options: Options, watch: Watch = NOBODY) -> Tornado:
 
 @dataclass(frozen=True)
 class Influence:
-    """Expected MW over all years: those `ordered`, and those `moved` by each assumption, most
-    first."""
+    """Expected MW over all years: those `ordered`, and those that each assumption adds or
+    takes away, most first."""
 
     ordered: float
     moved: dict[Assumption, float]
@@ -116,11 +117,16 @@ def influence(plan: Plan, options: Options, watch: Watch = NOBODY) -> Influence:
     changes = _changes(plan.case, tree := build_tree(plan.case))
     trees = [tree, *(change(sign) for change in changes.values() for sign in (-1, 1))]
     with open_workers(options) as workers:
-        tasks = [(each, pool_of(plan)) for each in trees]
+        if (pool := pool_of(plan)) is None and tree.hours:  # a saved plan has kept no cuts
+            relaxed = Fractional(tree, Clock(watch=watch), workers)
+            relaxed.settle(GOOD_GAP)
+            pool = relaxed.pool
+        tasks = [(each, pool) for each in trees]
         base, *others = workers.map(_orders_on_cuts, tasks, watch, "Plans", help_out=True)
     if base is None:
         return Influence(0, {})
-    sizes = np.reshape([0 if mw is None else np.abs(mw - base).sum() for mw in others], (-1, 2))
+    more = np.array([0 * base if mw is None else mw - base for mw in others])
+    sizes = np.maximum(more.clip(0).sum(axis=1), (-more).clip(0).sum(axis=1)).reshape(-1, 2)
     moved = sorted(zip(changes, sizes.max(axis=1).tolist(), strict=True), key=lambda pair: -pair[1])
     return Influence(
         float(base.sum()), {name: mw for name, mw in moved if mw > _NOISE * base.sum()}

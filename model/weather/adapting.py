@@ -9,7 +9,7 @@ from .cycles import HOURS, Array, sun_height, through_months, waves
 # Assumed: the mean output of a MW of fixed panels, by degrees from the equator. The wet tropics are
 # cloudier than the dry belts.
 _YIELDS = {0: 0.18, 15: 0.195, 30: 0.195, 40: 0.165, 50: 0.12, 60: 0.10, 70: 0.085}
-TROPICS = 20  # degrees from the equator
+TROPICS, _TEMPERATE = 20, 40  # degrees from the equator
 _TROPICAL_HEAT, _TROPICAL_SWING = 26, 0.25  # °C, and of a temperate climate's swings. Assumed
 _TIME = np.arange(1.0 * HOURS)
 _MONTH = np.arange(HOURS) * 12 // HOURS
@@ -31,9 +31,9 @@ def sun_at(latitude: float, sun: Array) -> Array:
 
 
 def temperature_at(latitude: float, temperature: Array) -> Array:
-    if abs(latitude) >= TROPICS:
-        return temperature
-    return np.asarray(_TROPICAL_HEAT + _TROPICAL_SWING * (temperature - temperature.mean()))
+    tropical = _TROPICAL_HEAT + _TROPICAL_SWING * (temperature - temperature.mean())
+    own = np.interp(abs(latitude), [TROPICS, _TEMPERATE], [0, 1])
+    return np.asarray(own * temperature + (1 - own) * tropical)
 
 
 def monthly(load: Array) -> Array:

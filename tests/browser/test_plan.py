@@ -353,9 +353,7 @@ def test_a_typed_country_is_planned_with_its_origins(visit):
     page.get_by_role("option", name="Bahrain").click()
     settle(page)
     assert "case=bahrain-20" in page.url
-    expect(main(page)).to_contain_text(
-        re.compile(r"\d+ public and \d+ assumed. What moves the plan")
-    )
+    expect(main(page)).to_contain_text(re.compile(r"\d+ public, \d+ assumed. What moves the plan"))
     click(page, "Assumptions", "radio")
     expect(card(page, "figures")).to_be_visible()
     click(page, "Replace figures with your own files", "link")

@@ -17,7 +17,7 @@ from model.importers.identify import read_dropped
 from model.importers.named_regions import linked_region, region_case, region_key, region_keys
 from model.importers.region_import import import_files
 from model.reporting.topics.plan.bills import bill_text
-from model.reporting.topics.plan.origins import origins_note
+from model.reporting.topics.plan.origins import origins_notes
 from model.results.bills import USUAL
 from model.studies.sensitivity import influence
 from model.weather.adapting import monthly
@@ -103,7 +103,7 @@ def test_the_command_needs_no_file(tmp_path, capsys):
         import_files((), "Kenia")
 
 
-@pytest.mark.parametrize("name", ["Kenya", "Poland", "Ohio", "Japan", "Chile", "Fiji"])
+@pytest.mark.parametrize("name", ["Kenya", "Poland", "Ohio", "Japan", "Chile", "Fiji", "Nepal"])
 def test_the_first_year_is_served_and_near_the_real_mix(name):
     row = judged(name, is_first_year=True)
     assert row["shed"] <= SHED and abs(row["points"]) <= POINTS and not row["impossible"]
@@ -120,8 +120,8 @@ def test_what_moves_a_plan_most():
     assert found.ordered == approx(200)
     assert found.moved["Fuel costs", "±25 %"] == found.moved["Build costs", "±25 %"] == approx(200)
     assert found.moved["Demand", "±5 %"] == approx(10)
-    note = origins_note(region_case("Kenya", 2027), found)
-    assert "public and" in note.text and "most: fuel costs; build costs;" in note.text
+    (note,) = origins_notes(small(GAS), region_case("Kenya", 2027), found)
+    assert " public, " in note.text and "most: fuel costs; build costs;" in note.text
     assert "Fuel costs ±25 % changes 200 MW" in note.detail
 
 
@@ -135,3 +135,23 @@ def test_the_script_rebuilds_the_table(tmp_path, monkeypatch):
     monkeypatch.setattr(data_files, "__file__", str(tmp_path / "data_files.py"))
     build_regions.main(SHARED)
     assert (tmp_path / TABLE).read_bytes() == table
+
+
+def test_a_small_correction_leaves_the_market_as_it_was():
+    own = read_dropped(b"Name,Fuel,MW\nJorf Lasfar,Coal,4100\n", "ours.csv")
+    (public,) = (tech for tech in techs("Morocco").values() if tech.is_market)
+    case = import_files([own], "Morocco", Choices(2027)).case
+    (market,) = (tech for tech in case.technologies if tech.is_market)
+    assert market.capacity * market.firm_share >= public.capacity * public.firm_share
+    assert market.capacity * market.sale_share == approx(public.capacity * public.sale_share, 0.05)
+    assert case.description.startswith("Figures: 2 yours, ")  # the MW, and the unit
+
+
+def test_dams_in_a_long_drought_keep_their_megawatts():
+    assert techs("Morocco")["Hydro"].capacity >= 1310
+
+
+def test_the_warning_names_the_oldest_figures():
+    assert any(
+        "Coal" in text and "from 2018" in text for text in region_case("Texas", 2027).warnings
+    )

@@ -39,7 +39,7 @@ def fuel_prices(
             "fuel_price",
             "per MMBtu",
             {first_year: round(np.median(world[fuel].values), 1)},
-            basis,
+            f"{ASSUMED}, from {basis}",
             fuel,
         )
         if fuel in world

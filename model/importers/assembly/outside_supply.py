@@ -19,7 +19,7 @@ _ROOM = 1.5  # times the mean trade: a connection is not full in every hour
 # (48 USD/MWh) and Germany's of 2024 (89).
 _BASE_PRICE, _IMPLIED_HEAT_RATE = 25.0, 6.0
 _FEE = 3.0  # USD/MWh, for transmission
-_LEANED = "what its own plants lack at the peak"
+_LEANED = "what its own plants lack at the peak or in the dry season"
 _NEGLIGIBLE = 0.01  # of demand
 
 
@@ -32,7 +32,8 @@ def with_market(
     record: Record,
 ) -> Case:
     """`imports` are the net GWh a year that the files show. Unless a `firm_share` is given, no more
-    than their mean can be counted on, or else the MW that the real peak has `needed`."""
+    than their mean can be counted on, or else the MW that the real peak has `needed`. Those are
+    no sign that as much could be sold."""
     mean = imports * 1000 / HOURS_PER_YEAR
     relied, why = max(
         (max(mean, 0), "the mean net import that the figures show"), (needed, _LEANED)
@@ -48,6 +49,8 @@ def with_market(
         fee=_FEE,
         price_impact=usual_impact(market_price(case)),
         firm_share=firm,
+        sale_share=1.0 if is_given else round(min(_ROOM * abs(mean) / mw, 1), 2),
+        bought=True,
         assumed=not is_given,
         source=f"Connection: {'yours' if is_given else 'assumed'}. The rest is assumed.",
         note="Its price follows that of gas.",

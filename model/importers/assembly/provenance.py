@@ -1,5 +1,6 @@
 """What a case is built from, and the record of where each of its figures came from."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -49,6 +50,11 @@ class Record:
 
     def figure(self, what: str, value: str, origin: str, basis: str) -> None:
         self.figures.append((what, value, origin, basis))
+
+    @property
+    def counts(self) -> str:
+        counts = Counter(self.table()["Origin"].str.lower())
+        return f"Figures: {', '.join(f'{count} {origin}' for origin, count in counts.items())}."
 
     def table(self) -> pd.DataFrame:
         figures = sorted(self.figures, key=lambda row: (YOURS, PUBLIC, ASSUMED).index(row[2]))

@@ -27,6 +27,7 @@ _LARGEST_UNIT = 0.08  # of the mean load. Small grids keep their units small, fo
 _MUCH_HYDRO = 0.2  # of generation: from this, its seasons and dry years shape the plan
 _SPREADS = 0.08, 0.35  # the range of nine in ten of the countries' inflows between years
 _RESERVE = 0.05  # of the peak, after outages: the least that a working system is taken to have
+_FLAT_PEAK = 1.35  # times the mean load: about that of the flatter European grids
 _DAMS_READY = 0.85  # of their MW, after outages and low head
 
 
@@ -90,13 +91,15 @@ def lacking_at_peak(case: Case) -> float:
     return max(float(shortage(case).worst_hour[0] + _RESERVE * peak), 0)
 
 
-def with_peak_served(case: Case, weather: Weather, record: Record) -> Case:
+def with_peak_served(case: Case, weather: Weather, can_lean: bool, record: Record) -> Case:
     """A region's demand is what was served. So a synthetic peak that its plants could not have met
-    is too high, and the load is made flatter."""
+    is too high, and the load is made flatter. One that `can_lean` on its neighbours keeps a usual
+    peak."""
     if not (hours := case.hours) or not (lacking := lacking_at_peak(case)):
         return case
     load = hours.shape("demand")
     peak = load.max() - lacking / (case.base("demand")[0] / HOURS_PER_YEAR) / (1 + _RESERVE)
+    peak = max(peak, min(_FLAT_PEAK, load.max())) if can_lean else peak
     load = load_like(weather.site.typical()["demand"], weather.months, max(peak, 1)).round(4)
     record.figures = [row for row in record.figures if row[0] != "Peak load"]
     record.figure(
@@ -136,3 +139,18 @@ def with_dams(
         "question Dry year shows one drought."
     )
     return with_reservoir(case, tech.technology, inflow, hours)
+
+
+def lacking_when_dry(case: Case) -> float:
+    """The steady MW without which the first year's reservoir would run out, if any."""
+    if not (dams := [tech for tech in case.technologies if tech.is_reservoir]) or not case.hours:
+        return 0.0
+    (dam,), mean = dams, case.base("demand")[0] / HOURS_PER_YEAR
+    mw, shape = case.base("capacity", dam)[0], case.hours.shape
+    inflow = mw * case.base("availability", dam)[0]
+    drawn = mean * (shape("demand") - 1) - inflow * (shape(dam.profile) - 1)
+    drawn = np.tile(drawn + (all_year := shortage(case).energy[0]), 2).cumsum()[::24]
+    days = np.arange(1, len(drawn) // 2 + 1)  # the length of a drawdown
+    deepest = np.array([(drawn[n:] - drawn[:-n]).max() for n in days])
+    lacking = max(((deepest - mw * dam.storage_hours) / (24 * days)).max(), all_year)
+    return float(lacking + _RESERVE * mean) if lacking > 0 else 0.0

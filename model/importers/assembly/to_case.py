@@ -32,6 +32,7 @@ from .public_fleet import (
     UNDER_WAY,
     in_units_for,
     lacking_at_peak,
+    lacking_when_dry,
     with_dams,
     with_peak_served,
     with_plant_under_way,
@@ -75,6 +76,7 @@ class Imported:
     notes: tuple[str, ...]
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
+    counts: str = ""  # of the figures, by origin
     demand_doubt: str = ""  # why the planner should be asked for the demand
     lack: str = ""  # what cannot be served, so that the planner should be asked for a market
 
@@ -117,7 +119,7 @@ def to_case(
     if demand.doubt:
         record.warnings.append(f"{demand.doubt} {ASK_DEMAND}")
     record.figures = record.figures[before:] + record.figures[:before]
-    _check_cover(generation, fleets, plants, first, record)
+    _check_cover(generation, stated, plants, first, record)
     _check_own_list(stated, plants, region, record)
 
     load = demand.at(first) * 1000 / HOURS_PER_YEAR
@@ -149,13 +151,14 @@ def to_case(
     if can_simulate(case):
         case = with_dams(case, generation, place, record)
     grown = demand.at(first + UNDER_WAY) / demand.at(generation.year) if is_whole else 1
-    is_public = is_whole and all(given.is_bundled for given in fleets) and not choices.demand
-    can_lean = is_public and not is_isolated and (demand.imports or weather.peak)
-    trade = grown * (demand.imports or 0), grown * lacking_at_peak(case) if can_lean else 0
+    # Demand that is on record was served, so the plants and the neighbours met its peak.
+    was_served = not choices.demand and (is_whole or not (fleets or demand.imports))
+    can_lean = was_served and is_whole and not is_isolated and bool(demand.imports or weather.peak)
+    if was_served and not hours and not (is_whole and weather.peak):
+        case = with_peak_served(case, weather, can_lean, record)
+    needed = max(lacking_at_peak(case), lacking_when_dry(case)) if can_lean else 0
+    trade = grown * (demand.imports or 0), grown * needed
     case = with_market(case, *trade, choices.connection, choices.firm_share, record)
-    is_inferred = not (fleets or choices.demand or demand.imports)  # from generation alone
-    if not hours and (is_inferred or (is_public and not (can_lean or weather.peak))):
-        case = with_peak_served(case, weather, record)
     unserved = lack(case)
     record.warnings += [f"{unserved} {ASK_MARKET}"] if unserved else []
     case = case.with_series(*fuel_prices(case.technologies, first, region, place, record))
@@ -165,11 +168,11 @@ def to_case(
         case = with_fitted_prices(case, *real, record)
     case = _with_standard(with_demand_side(case, record), record)
     _record_the_rest(case, record)
-    case = replace(case, description=_description(generation, fleets, hours))
+    case = replace(case, description=f"{record.counts} {_description(generation, fleets, hours)}")
     notes, assumptions, warnings = (
         tuple(dict.fromkeys(lines)) for lines in (record.notes, record.assumptions, record.warnings)
     )
-    said = notes, assumptions, warnings, demand.doubt, unserved
+    said = notes, assumptions, warnings, record.counts, demand.doubt, unserved
     return Imported(checked(case), record.table(), generation.totals, *said)
 
 
@@ -196,7 +199,7 @@ def _first_year(choices: Choices) -> int:
 
 def _check_cover(
     generation: Generation,
-    fleets: Sequence[GivenFleet],
+    stated: Stated,
     plants: list[Existing],
     first: int,
     record: Record,
@@ -206,14 +209,20 @@ def _check_cover(
             "No coal, gas, oil or nuclear was found. If the region has any, the files cover only "
             "part of its power: add one that has all sources."
         )
-    lists = [given.fleet.year or first for given in fleets if given.origin == PUBLIC]
-    if first - (known := max(lists or [first if fleets else generation.year])) > _STALE:
+    running = {plant.tech.technology for plant in plants if plant.mw.any()}
+    lists = {name: given for name, (_, given) in stated.items() if name in running}
+    dated = {n: g.fleet.year or first for n, g in lists.items() if g.origin == PUBLIC}
+    dated = dated if stated else dict.fromkeys(sorted(running), generation.year)
+    if first - min(dated.values(), default=first) > _STALE:
+        by_year = {y: [n for n in dated if dated[n] == y] for y in sorted(dated.values())}
+        *older, newest = by_year
+        when = "".join(f"{year} for {', '.join(by_year[year])}; " for year in older)
         record.warnings.append(
-            f"The newest figures of capacity are from {known}. Plants that have opened or closed "
-            "since are missing, unless a file announced them: add a newer file, or edit the "
-            "capacities."
+            f"The newest figures of capacity are from {when}{newest}"
+            f"{' for the rest' if older else ''}. Plants that have opened or closed since are "
+            "missing, unless a file announced them: add a newer file, or edit the capacities."
         )
-    if later := [given.citation for given in fleets if (given.fleet.year or 0) > first]:
+    if later := {g.citation: 0 for g in lists.values() if (g.fleet.year or 0) > first}:
         record.warnings.append(f"The capacity in {', '.join(later)} is that of after {first}.")
 
 

@@ -78,7 +78,8 @@ def _readme(plan: Plan, network: Network) -> str:
             'import pypsa\nn = pypsa.Network("this folder")\nn.optimize()\nn.objective',
             f"The plan's running cost, to set against n.objective: {network.running_cost:,.0f} "
             f"{currency}. Its other costs in that year: {network.other_costs:,.0f} {currency}. "
-            f"Neither is discounted. Power is in MW. {plan.message}",
+            f"Neither is discounted. Power is in MW. {plan.message} PyPSA may save up to "
+            "about that gap of the year's whole cost.",
             *("\n- ".join([f"{title}:", *lines]) for title, lines in lists.items() if lines),
         ]
     )

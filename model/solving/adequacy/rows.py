@@ -22,6 +22,7 @@ from ...reliability.layout import Layout
 from ...reliability.measure import SEARCH_STREAM, precision_for
 from ...reliability.missing import Missing, missing_megawatts
 from ...reliability.nodes import amounts_of, on_nodes
+from ...reliability.sampler import PRECISION
 from ...reliability.system import System
 from ..highs import OutOfTime
 from ..hourly.master import HourlyMaster
@@ -85,14 +86,25 @@ def _simulated(
 
 
 class Rows:
-    """`held` are the nodes at which the standard holds, and `columns` their missing MW."""
+    """`held` are the nodes at which the standard holds, and `columns` their missing MW.
+
+    Rows that are `is_quick` have up to twice the error and the margin. That takes a third of the
+    time, and adds up to about 0.2 % to the cost.
+    """
 
     def __init__(
-        self, nodes: Nodes, workers: Workers, clock: Clock, known: Known | None = None
+        self,
+        nodes: Nodes,
+        workers: Workers,
+        clock: Clock,
+        known: Known | None = None,
+        is_quick: bool = False,
     ) -> None:
         tree, labels = nodes.tree, nodes.program.columns
         self.nodes, self._workers, self.clock = nodes, workers, clock
         self.layout, self.precision = Layout(tree), precision_for(tree)
+        if is_quick:  # a small tree, whose verdict is finer, is quick anyway
+            self.precision *= 1 + self.precision / PRECISION
         self.standard = standard = Standard.of(tree)
         self._aim = replace(standard, limit=standard.limit * (1 - MARGIN * self.precision))
         places = [(s, t) for s, t in nodes.coupling.nodes.tolist()]

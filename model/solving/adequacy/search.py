@@ -18,7 +18,7 @@ from ...formulation.objective import capital_recovery
 from ...plan.decisions import MEASURED, Decisions
 from ...reliability.measure import Measurer
 from ...reliability.nodes import systems_of
-from ..hourly.search import Checked, HourlySearch
+from ..hourly.search import GOOD_GAP, Checked, HourlySearch
 from .blocks import rounded, with_blocks, with_every_block_that_pays
 from .rows import ROUGH, Rows
 
@@ -52,7 +52,8 @@ class StandardSearch(HourlySearch):
 
     def __init__(self, *arguments: Any, may_miss: bool) -> None:
         super().__init__(*arguments)
-        self.rows, self._may_miss = Rows(self.nodes, self.workers, self.clock), may_miss
+        is_quick, self._may_miss = self._final_gap >= GOOD_GAP, may_miss
+        self.rows = Rows(self.nodes, self.workers, self.clock, is_quick=is_quick)
         self._measurer = Measurer(self.rows.layout, self.workers, self.clock.watch)
         self._rejected: Floats | None = None  # the last plan, if it must be mended
         self._work = _FIRST_WORK

@@ -12,8 +12,8 @@ from ....results.emissions import clean_target_year, emitted
 from ....results.shortfalls import energy_noise, serves_less, total_unserved
 from ....studies.targets import missed_targets
 from ...content import Grid
-from ...words import WITHIN_GAPS, listed, money, percent, signed
-from ..plan.cautions import TARGETS
+from ...words import WITHIN_GAPS, money, percent, signed
+from ..plan.cautions import while_missing
 from ..plan.costs import change_text, cost_label
 
 EFFECTS_TITLE = "What each question changes"
@@ -38,7 +38,7 @@ def _finding(plan: Plan, without: Mapping[str, Plan]) -> str:
 def _price_of_saving(plan: Plan, free: Plan) -> str:
     """What a plan gives up, where it misses a target or spends less only by doing less."""
     if missed := [n for n in missed_targets(plan) if n not in ("demand", *missed_targets(free))]:
-        return f", while missing {listed(TARGETS[name] for name in missed)}"
+        return while_missing(missed)
     saved = spent(free) - spent(plan)
     if saved <= 0:
         return ""

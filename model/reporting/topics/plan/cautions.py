@@ -1,5 +1,7 @@
 """What a reader of the headline figures must not miss."""
 
+from collections.abc import Iterable
+
 from ....case.schema import Settings, specs
 from ....case.units import megawatts, significant
 from ....files.validation.unused import burning_slips
@@ -50,9 +52,16 @@ def assumed_supply(plan: Plan) -> list[Note]:
     return [Note(f"Assumed supply, which no record gives: {text}.", "info")] if text else []
 
 
+def while_missing(aims: Iterable[Target]) -> str:
+    names = ["some of the demand" if aim == "demand" else TARGETS[aim] for aim in aims]
+    return f", while missing {listed(names)}" if names else ""
+
+
 def _setting_text(name: str, value: float | None, currency: str) -> str:
     spec = specs(Settings)[name]
     label = spec.label[0].lower() + spec.label[1:]
+    if value is None and name == "reserve_shortfall_cost":
+        return "no MW allowed to be missing"
     if value is None:
         return f"no {spec.label if spec.label[1].isupper() else label}"
     if name == "reliability_from":
@@ -78,8 +87,8 @@ def tried_remedy(run: Run, tried: Plan) -> Note:
     text = f"Meeting {names}"
     text += f" from {year}" if (year := settings.get("reliability_from")) else ""
     text += f" is possible. The cost would be {cost}"
-    if instead := [TARGETS[aim] for aim in missed_targets(tried)]:
-        text += f", while missing {listed(instead)}"
+    text += ", with the years before left to fall short" if year else ""
+    text += while_missing(missed_targets(tried))
     return Note(f"{text}.", "info", detail=detail, changes=as_controls(run.values, settings))
 
 

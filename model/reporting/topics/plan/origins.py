@@ -2,31 +2,32 @@
 
 import re
 
-from ....case.units import megawatts
+from ....case.case import Case
+from ....case.units import megawatts, tidy
 from ....importers.assembly.to_case import Imported
 from ....studies.sensitivity import Influence
 from ...content import Grid, Item, Note
-from ...words import listed
 
 _LEADING = 3
 
 
 def origins_table(imported: Imported) -> Grid:
-    origins = imported.figures["Origin"].value_counts(sort=False)
-    counts = listed(f"{count} {origin.lower()}" for origin, count in origins.items())
-    return Grid("figures", "Where each figure is from", imported.figures, f"Figures: {counts}.")
+    return Grid("figures", "Where each figure is from", imported.figures, imported.counts)
 
 
-def origins_note(imported: Imported, influence: Influence | None) -> Note:
-    text, detail = origins_table(imported).takeaway, "Assumptions, below, lists them."
+def origins_notes(case: Case, region: Imported | None, influence: Influence | None) -> list[Note]:
+    """Any other case's description says where its figures are from."""
+    text = region.counts if region else ""
+    detail = "Assumptions, below, lists the figures." if region else case.description
     if influence and (leading := list(influence.moved.items())[:_LEADING]):
-        text += f" What moves the plan most: {'; '.join(name for (name, _), _ in leading).lower()}."
+        names = "; ".join(name for (name, _), _ in leading).lower().replace("co₂", "CO₂")
+        text += f" What moves the plan most: {names}."
         sizes = (f"{name} {swing} changes {megawatts(mw)}" for (name, swing), mw in leading)
         detail = (
-            f"Of {megawatts(influence.ordered)} that are ordered over all years: "
+            f"Of about {megawatts(tidy(influence.ordered, 2))} that are ordered over all years: "
             f"{'; '.join(sizes)}. These are estimates, in fractions of blocks. {detail}"
         )
-    return Note(text.replace("co₂", "CO₂"), "info", detail=detail)
+    return [Note(text.strip(), "info", detail=detail)] if text else []
 
 
 def origin_items(imported: Imported) -> list[Item]:

@@ -82,7 +82,8 @@ def firmness(reasons: Reasons) -> list[Note]:
     ranges = "; ".join(f"{order.tech.technology}: {_range(order)}" for order in orders)
     detail = f"The sizes that cost within {percent(ROOM)}, each alone. {ranges}."
     if held := [order.tech.technology for order in orders if order.is_held]:
-        detail += f" Held back by assumed limits on building: {'; '.join(held)}."
+        text = "Assumed limits on building hold some orders back."
+        detail = f"More would pay of: {'; '.join(held)}. {detail}"
     return [Note(text, "small", detail=detail)]
 
 

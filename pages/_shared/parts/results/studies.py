@@ -71,6 +71,7 @@ _WORK = {
     "hours_effect": ("The yearly model's plan", 2),
     "full_fan": ("The plan on the full fan", 50),
 }
+_FEW_SCENARIOS = 12  # with more, a study that nobody asked for would take too long
 _LEAST_SECONDS = 0.5  # a study's solves are given more work than a slider's
 
 
@@ -108,7 +109,8 @@ def reasons_for(run: Run) -> Reasons | None:
 
 
 def influence_on(run: Run) -> Influence | None:
-    return _compute("influence", run, influence, run.plan) if can_explain(run.plan) else None
+    is_quick = can_explain(run.plan) and len(run.plan.scenarios) <= _FEW_SCENARIOS
+    return _compute("influence", run, influence, run.plan) if is_quick else None
 
 
 def with_remedies(run: Run) -> Plan | None:
