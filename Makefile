@@ -31,7 +31,7 @@ $(BIN)/python:
 
 .venv/run.done: requirements.txt | $(BIN)/python
 	$(BIN)/pip install -r requirements.txt
-	$(BIN)/python -c "from model.solving.hourly.ready import load_kernels; load_kernels()"
+	$(BIN)/python -c "from model.solving.hourly.ready import load_kernels, Workers; load_kernels(None, Workers())"
 	touch $@
 
 .venv/dev.done: requirements-dev.txt requirements-cluster.txt .venv/run.done

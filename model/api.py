@@ -8,6 +8,7 @@ from .plan.plan import Plan
 from .runs.run import solve_run
 from .solving.highs import release_threads
 from .solving.options import Options
+from .solving.planner import from_now
 
 
 def solve(
@@ -28,6 +29,7 @@ def solve(
         gap=gap, time_limit=time_limit, workers=workers, method=method, scheduler=scheduler
     )
     try:
-        return solve_run(case if isinstance(case, Case) else load_case(case), {}, options).plan
+        case = case if isinstance(case, Case) else load_case(case)
+        return solve_run(case, {}, from_now(options, case)).plan
     finally:
         release_threads()

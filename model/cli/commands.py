@@ -7,6 +7,7 @@ import sys
 import time
 from argparse import Namespace
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,10 @@ import numpy as np
 from ..case.case import Case
 from ..case.errors import refusal
 from ..case.schema import Floats
+from ..case.standard import can_simulate
 from ..case.tree import build_tree, node_of
 from ..files.store import builtin_case, read_case, write_file
+from ..parallel.watch import Stopped, Until
 from ..plan.decisions import MEASURED
 from ..plan.plan import Plan
 from ..plan.tables import accounts_of
@@ -32,17 +35,19 @@ from ..reporting.topics.plan.costs import beside_cost
 from ..reporting.topics.plan.headline import headline
 from ..reporting.topics.plan.orders import order_tables
 from ..reporting.words import cut_short_text, dispatches_text
-from ..results.verdict import Verdict, find_verdict, verdict_of
+from ..results.verdict import Verdict, find_verdict, known_verdict
 from ..runs.controls import apply
 from ..runs.run import Run, diagnosed, solve_run
 from ..solving.options import Options
+from ..solving.planner import from_now
 from ..studies import paper
-from ..studies.hedging import worth_of_hedging
+from ..studies.fine_hedging import hedging_of_case
 from ..studies.reliability import credits_of
 from .hours import write_hours
 from .imports import import_region
 from .printing import Terminal, print_grid
 
+_PLAN_SHARE = 0.7  # of the time of `reliability`. The rest is for the credits
 _PLAN_KEYS = (
     "status",
     "objective",
@@ -94,12 +99,19 @@ def _case(arguments: Namespace) -> Case:
     return reading.case.with_settings(**changes)
 
 
+def _asked(arguments: Namespace) -> tuple[Case, Options, float]:
+    """The case, the options with the time that is left, and when the case began to be read."""
+    options, began, case = _options(arguments), time.perf_counter(), _case(arguments)
+    spent, simulates = time.perf_counter() - arguments.started, arguments.command == "reliability"
+    return case, from_now(options, case, Terminal(), spent, simulates and can_simulate(case)), began
+
+
 def solve(arguments: Namespace) -> bool:
-    options, began = _options(arguments), time.perf_counter()
-    run = solve_run(_case(arguments), {}, options, Terminal())
+    case, options, began = _asked(arguments)
+    run = solve_run(case, {}, options, Terminal())
     plan = run.plan
     if arguments.json:
-        verdict = verdict_of(plan) if plan.case.has_standard else None
+        verdict = known_verdict(plan) if plan.case.has_standard else None
         print_json(**_facts(plan, began), verdict=_outcome(run, verdict))
         return plan.found
     print(f"{plan.case.name}\n{plan.message}")
@@ -112,7 +124,8 @@ def solve(arguments: Namespace) -> bool:
             print(line)
         print()
         print(recommendation(plan))
-        for metric in headline(plan).figures:
+        is_unmeasured = plan.case.has_standard and not known_verdict(plan)
+        for metric in headline(plan, None, "", is_unmeasured).figures:
             print(f"{metric.label}: {metric.value}")
         for note in cautions(plan):
             print(note.text)
@@ -121,9 +134,10 @@ def solve(arguments: Namespace) -> bool:
     return plan.found
 
 
-def _nodes(plan: Plan, verdict: Verdict, credits: Floats) -> list[dict[str, Any]]:
+def _nodes(plan: Plan, verdict: Verdict, credits: Floats | None) -> list[dict[str, Any]]:
     accounts = accounts_of(plan)
     owner, names = accounts.tree.dispatch_owner, [t.technology for t in accounts.tree.technologies]
+    credits = np.full(accounts.tree.shape, np.nan) if credits is None else credits
     known = np.where(np.isnan(credits), None, credits)  # type: ignore[call-overload]
     return [
         {
@@ -139,15 +153,22 @@ def _nodes(plan: Plan, verdict: Verdict, credits: Floats) -> list[dict[str, Any]
 
 
 def reliability(arguments: Namespace) -> bool:
-    options, began, case = _options(arguments), time.perf_counter(), _case(arguments)
+    case, options, began = _asked(arguments)
     need_hours(case, "The simulation of outages")
     if not 0 <= arguments.seed < 2**60:
         raise refusal("--seed", f"{arguments.seed} is out of range.", "Give 0 or a number above.")
-    run, nodes, unseen, verdict = solve_run(case, {}, options, Terminal()), [], [], None
-    if (plan := run.plan).found:
-        verdict = find_verdict(plan, options, Terminal(), arguments.seed)
-        nodes = _nodes(plan, verdict, credits_of(plan, options, Terminal(), seed=arguments.seed))
-        unseen = [f"{note.in_full} {note.hint}".strip() for note in doubts(plan, verdict)]
+    run = solve_run(case, {}, options.step(_PLAN_SHARE), Terminal())
+    plan, nodes, unseen, verdict = run.plan, [], [], None
+    credits, watch = None, Until(Terminal(), options.ends_at)
+    if plan.found:
+        with suppress(Stopped):
+            verdict = find_verdict(plan, options, watch, arguments.seed)
+            credits = credits_of(plan, options, watch, seed=arguments.seed)
+        if credits is None:
+            unseen = [f"Time ran out before the {'credits' if verdict else 'indices'} were known."]
+    if verdict:
+        nodes = _nodes(plan, verdict, credits)
+        unseen += [f"{note.in_full} {note.hint}".strip() for note in doubts(plan, verdict)]
     facts = _facts(plan, began)
     facts["message"] = " ".join([facts["message"], *unseen])
     if arguments.json:
@@ -161,8 +182,8 @@ def reliability(arguments: Namespace) -> bool:
 
 
 def value(arguments: Namespace) -> bool:
-    options, began = _options(arguments), time.perf_counter()
-    result = worth_of_hedging(_case(arguments), options, Terminal())
+    case, options, began = _asked(arguments)
+    result = hedging_of_case(case, options, Terminal())
     plan = diagnosed(result.hedged.case, {}, result.hedged, options).plan
     reason = result.reason if plan.found else ""
     message = " ".join([plan.message, *plan.warnings, reason]).strip()
@@ -183,12 +204,7 @@ def value(arguments: Namespace) -> bool:
 
 
 def export(arguments: Namespace) -> bool:
-    options, began, case, out = (
-        _options(arguments),
-        time.perf_counter(),
-        _case(arguments),
-        arguments.out,
-    )
+    (case, options, began), out = _asked(arguments), arguments.out
     node_of(build_tree(case), arguments.year, arguments.scenario)  # refuses before the solve
     plan = solve_run(case, {}, options, Terminal()).plan
     files = pypsa_files(plan, arguments.year, arguments.scenario) if plan.found else {}

@@ -4,6 +4,7 @@ import argparse
 import io
 import os
 import sys
+import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -50,7 +51,7 @@ def _parser() -> argparse.ArgumentParser:
             type=float,
             default=Options.time_limit,
             metavar="SECONDS",
-            help="for each solve (%(default)s)",
+            help="for the whole command (%(default)s)",
         )
         sub.add_argument(
             "--workers", type=int, metavar="N", help="local processes (one per core, up to 8)"
@@ -105,6 +106,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page has no λ
     arguments = _parser().parse_args(argv)
+    arguments.started = time.perf_counter() - (0 if argv else time.process_time())  # Python's start
     from . import commands  # after parsing, so that --help is quick
 
     try:

@@ -35,7 +35,7 @@ class ClusterWorkers(Workers):
         to_settle = clock.settle - clock.meter.work
         return _on_arrival, (clock.seconds_left, to_settle, clock.work_left, sent)
 
-    def _submit(self, function: Callable[[Any], Any], task: Any) -> "Future[Any]":
+    def submit(self, function: Callable[[Any], Any], task: Any) -> "Future[Any]":
         # Nested, so that Dask sends its code. The package is `model` in a checkout, and
         # `gridhedge.model` once installed; an installed worker serves both.
         def gridhedge_task(payload: bytes) -> bytes:

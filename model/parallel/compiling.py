@@ -9,7 +9,8 @@ import hashlib
 import pickle
 import re
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -19,11 +20,13 @@ import numpy as np
 from numba.core import caching, event, serialize
 from numba.core.runtime.nrt import rtsys
 
-from .watch import NOBODY, Watch
+from .watch import COMPILING, NOBODY, Watch
 from .workers import Workers
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Rehearsal = Callable[[], object]  # calls compiled functions on tiny inputs of the real types
+
+_USUAL_FUNCTIONS = 100  # that a first solve compiles in this process, for a share to show
 
 # A function's machine code includes that of those it calls, so a change to any renews them all.
 _SOURCES = [
@@ -89,18 +92,20 @@ def called(function: Function) -> Function:
 
 
 class _Notice(event.Listener):
-    """Tells a watch, once, that something is being compiled."""
+    """Tells a watch that something is being compiled, and calls `first` when that begins."""
 
-    def __init__(self, watch: Watch = NOBODY) -> None:
-        self._watch, self.given = watch, False
+    def __init__(self, watch: Watch = NOBODY, first: Callable[[], object] = bool) -> None:
+        self._watch, self._first, self.given, self._done = watch, first, False, 0
 
     def on_start(self, _: object = None) -> None:
         if not self.given:
             self.given = True
             self._watch.compiling(True)
+            self._first()
 
     def on_end(self, _: object) -> None:
-        pass
+        self._done += 1
+        self._watch.progress(min(self._done / _USUAL_FUNCTIONS, 0.95), COMPILING)
 
 
 def _compiles(rehearsal: Rehearsal, notice: _Notice | None = None) -> bool:
@@ -110,11 +115,22 @@ def _compiles(rehearsal: Rehearsal, notice: _Notice | None = None) -> bool:
     return notice.given
 
 
-def get_ready(rehearsals: Iterable[Rehearsal], workers: Workers, watch: Watch) -> None:
+def get_ready(rehearsals: Sequence[Rehearsal], workers: Workers, watch: Watch) -> None:
     """Loads or compiles what the rehearsals call, here and on a cluster. Local workers are threads
-    of this process. A cluster is heard from only after each rehearsal, so put a short one first."""
-    notice = _Notice(watch)
+    of this process. A cluster is heard from only after each rehearsal, so put a short one first.
+
+    Put the longest last: while the others compile here, a second process leaves that one on disk.
+    """
+    beside: list[Future[bool]] = []
+
+    def share_out() -> None:
+        if workers.is_local and not workers.in_process and rehearsal is not rehearsals[-1]:
+            beside.append(workers.submit(_compiles, rehearsals[-1]))
+
+    notice = _Notice(watch, share_out)
     for rehearsal in rehearsals:
+        while rehearsal is rehearsals[-1] and wait(beside, 0.1).not_done and not watch.stopped():
+            pass
         if watch.stopped():
             break
         _compiles(rehearsal, notice)

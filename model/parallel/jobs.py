@@ -21,7 +21,8 @@ from .watch import SolverError, Stopped, Watch
 
 Result = TypeVar("Result")
 
-_MOST_IDLE = 3  # warm processes: for a plan, its reference and a study
+_MOST_IDLE = 4  # warm processes of each priority: for a small team's sliders, or a deck's studies
+_LOW_PRIORITY = getattr(psutil, "IDLE_PRIORITY_CLASS", 19)  # Windows has classes
 _UNWANTED_SECONDS = 5  # long enough for a browser to reconnect
 _POLL_SECONDS = 0.02  # too short for a user to notice
 _MOST_RUNNING = 8  # jobs; the rest wait
@@ -96,14 +97,17 @@ def _kill_children(process: psutil.Process) -> None:
 
 
 class _Runner:
-    """A process that takes one job after another."""
+    """A process that takes one job after another. A priority that was lowered cannot be raised
+    again, so those for the background take no other jobs."""
 
-    def __init__(self, first: Callable[[], None] | None = None) -> None:
-        context = get_context("loky")
+    def __init__(self, is_background: bool, first: Callable[[], None] | None = None) -> None:
+        context, self.is_background = get_context("loky"), is_background
         self.pipe, theirs = context.Pipe()
         self.process = context.Process(target=_serve, args=(theirs, os.getpid(), first))
         self.process.start()
         theirs.close()
+        if is_background:
+            psutil.Process(self.process.pid).nice(_LOW_PRIORITY)
         _all.add(self)
 
     def kill(self) -> None:
@@ -122,13 +126,15 @@ _waiting: "list[Job[Any]]" = []
 _running: "list[Job[Any]]" = []
 
 
-def keep_warm(first: Callable[[], None], count: int = 2) -> None:
+def keep_warm(first: Callable[[], None]) -> None:
     """Starts processes ahead of need, which call `first` to load what jobs will use."""
     # A job that is ended leaves its semaphores to the resource tracker, which need not say so.
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     with _lock:
-        while len(_all) < count + sum(job.owner.is_long for job in _running):
-            _idle.insert(0, _Runner(first))
+        for is_background in False, True:
+            busy = is_background * sum(job.owner.is_long for job in _running)
+            while sum(runner.is_background == is_background for runner in _all) <= busy:
+                _idle.insert(0, _Runner(is_background, first))
 
 
 def _take_turn(job: "Job[Any]") -> bool:
@@ -151,19 +157,19 @@ def _take_turn(job: "Job[Any]") -> bool:
         return True
 
 
-def _take_runner() -> _Runner:
+def _take_runner(is_background: bool) -> _Runner:
     with _lock:
-        while _idle:
-            runner = _idle.pop()
+        for runner in [each for each in _idle[::-1] if each.is_background == is_background]:
+            _idle.remove(runner)
             if runner.process.is_alive():
                 return runner
             _all.discard(runner)
-        return _Runner()
+        return _Runner(is_background)
 
 
 def _give_back(runner: _Runner) -> None:
     with _lock:
-        if len(_idle) < _MOST_IDLE:
+        if sum(each.is_background == runner.is_background for each in _idle) < _MOST_IDLE:
             _idle.append(runner)
             return
     runner.kill()
@@ -183,13 +189,19 @@ def unwatched(function: Callable[..., Result], *arguments: Any, watch: Watch) ->
 class Job(Generic[Result]):
     """Starts `function(*arguments, watch=…, **named)` in another process, when its turn comes.
 
-    A job whose `is_wanted` has been false for a few seconds is ended.
+    A job whose `is_wanted` has been false for a few seconds is ended. One that `is_background`
+    gets only the processor time that the others leave.
     """
 
     def __init__(
-        self, function: Callable[..., Result], *arguments: Any, owner: Owner = _ANYONE, **named: Any
+        self,
+        function: Callable[..., Result],
+        *arguments: Any,
+        owner: Owner = _ANYONE,
+        is_background: bool = False,
+        **named: Any,
     ) -> None:
-        self.owner = owner
+        self.owner, self.is_background = owner, is_background
         self.progress: tuple[float, str] | None = None
         self.history: list[tuple[float, float, float]] = []
         self.news: dict[str, Any] = {}
@@ -234,7 +246,7 @@ class Job(Generic[Result]):
                 time.sleep(_POLL_SECONDS)
             if not self.stopping:
                 self.progress = None
-                self._run(_take_runner(), message)
+                self._run(_take_runner(self.is_background), message)
         finally:
             with _lock:
                 (_running if self in _running else _waiting).remove(self)

@@ -8,7 +8,8 @@ from typing import Any, Self
 from ..plan.plan import Interruption
 
 COMPILING = (
-    "Compiling the solver for this computer. That can take a minute, is normally needed only "
+    "Compiling the solver for this computer. That takes about half a minute, is normally "
+    "needed only "
     "once, and does not count against the time limit."
 )
 
@@ -61,6 +62,19 @@ class Quiet(Watch):
 
     def news(self, kind: str, content: Any) -> None:
         self._watch.news(kind, content)
+
+
+class Until(Watch):
+    """Another watch, which also stops the work at this time of `time.perf_counter`."""
+
+    def __init__(self, watch: Watch, end: float) -> None:
+        self._watch, self._end = watch, end
+
+    def stopped(self) -> bool:
+        return self._watch.stopped() or time.perf_counter() > self._end
+
+    def progress(self, share: float, text: str) -> None:
+        self._watch.progress(share, text)
 
 
 @dataclass(eq=False)

@@ -40,7 +40,7 @@ class Workers:
     def warm_up(self, function: Callable[..., Any]) -> "list[Future[Any]]":
         """Starts the processes and has them load this function, while the caller gets on."""
         return (
-            [] if self.in_process else [self._submit(_loaded, function) for _ in range(self.count)]
+            [] if self.in_process else [self.submit(_loaded, function) for _ in range(self.count)]
         )
 
     def map(
@@ -63,7 +63,7 @@ class Workers:
                     break
                 _heed(watch, label, len(answers), len(tasks))
                 answers.append(function(task))
-            futures = [self._submit(function, task) for task in tasks[len(answers) :]]
+            futures = [self.submit(function, task) for task in tasks[len(answers) :]]
             pending = set(futures)
             try:
                 while pending:
@@ -135,7 +135,7 @@ class Workers:
             initargs=(os.getpid(),),
         )
 
-    def _submit(self, function: Callable[[Any], Any], task: Any) -> "Future[Any]":
+    def submit(self, function: Callable[[Any], Any], task: Any) -> "Future[Any]":
         future: Future[Any] = self._executor().submit(function, task)
         return future
 

@@ -55,10 +55,12 @@ class Remedy:
 
 
 def diagnose(
-    base: Case, values: Values, watch: Watch, seconds: float
+    base: Case, values: Values, watch: Watch, options: Options
 ) -> tuple[str, tuple[Remedy, ...]]:
     """The cause of a run's infeasibility, and changes that cure it, the nearest first."""
-    clock = Clock(time.perf_counter() + max(seconds, 10), watch=watch)
+    clock = Clock(
+        min(time.perf_counter() + max(options.time_limit, 10), options.ends_at), watch=watch
+    )
     cause, remedies = UNKNOWN_CAUSE, []
     with suppress(OutOfTime):
         search = _Remedies(base, values, clock)

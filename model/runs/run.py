@@ -58,7 +58,7 @@ def diagnosed(
         return Run(base.name, base, values, plan)
     watch.progress(0.5, "No plan meets every requirement. Looking for the cause")
     unmet = unmet_standard(base, values, options, watch)
-    cause, remedies = unmet or diagnose(base, values, watch, options.time_limit)
+    cause, remedies = unmet or diagnose(base, values, watch, options)
     message = " ".join([cause, *(remedy.text for remedy in remedies[:1])])
     plan = replace(plan, message=message)
     return Run(base.name, base, values, plan, remedies, cause, misses_standard=bool(unmet))

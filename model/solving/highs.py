@@ -22,6 +22,13 @@ _SOLVE_WORK = 2e-4, 2e-7
 _ITERATION_WORK = 1e-5, 7e-10  # of the simplex method
 _CHECK_WORK = 3e-4, 3e-7  # between two calls back from branch and cut, which counts no iterations
 _EARLY_NODES, _EARLY_WEIGHT = 10, 3  # its first nodes take longer, with cuts and strong branching
+# As it is, and then afresh. Presolve can prove an infeasibility that the methods alone cannot.
+_ATTEMPTS: tuple[dict[str, str], ...] = (
+    {},
+    {"solver": "simplex"},
+    {"solver": "ipm"},
+    {"presolve": "on"},
+)
 _MOST_ITERATIONS = 2**31 - 1
 
 
@@ -108,7 +115,7 @@ class Lp:
         """The optimum, or infinity where there is no solution."""
         highs, clock = self._highs, self.clock
         iteration = _work(highs, _ITERATION_WORK)
-        for fallback in (None, "simplex", "ipm"):
+        for fallback in _ATTEMPTS:
             left = clock.left
             if not left:
                 raise OutOfTime
@@ -117,12 +124,14 @@ class Lp:
             highs.setOptionValue("simplex_iteration_limit", most)
             if fallback:  # numerical trouble: start afresh
                 highs.clearSolver()
-                highs.setOptionValue("solver", fallback)
+            usual = {name: highs.getOptionValue(name)[1] for name in fallback}
+            for name, value in fallback.items():
+                highs.setOptionValue(name, value)
             _run(highs)
             iterations = max(0, highs.getInfoValue("simplex_iteration_count")[1])
             clock.meter.add(_work(highs, _SOLVE_WORK) + iterations * iteration)
-            if fallback:
-                highs.setOptionValue("solver", "choose")
+            for name, value in usual.items():
+                highs.setOptionValue(name, value)
             status = highs.getModelStatus()
             if status in (_Status.kOptimal, _Status.kModelEmpty):
                 return float(highs.getObjectiveValue() * self._unit)

@@ -1,6 +1,7 @@
 """How long to solve, and how well."""
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -27,7 +28,8 @@ class Options:
 
     `base` is the case before a planner's controls changed it.
 
-    With `most_megabytes`, a solve that would not fit the memory or the time is refused.
+    Each solve has the `time_limit`, and none goes past `ends_at`, a time of `time.perf_counter`.
+    One that would not fit that limit or `most_megabytes` is refused; None is the computer's memory.
     """
 
     gap: float = 1e-4
@@ -39,6 +41,7 @@ class Options:
     workers: int | None = None
     scheduler: str | None = None
     most_megabytes: int | None = None
+    ends_at: float = field(default=math.inf, compare=False, repr=False)
     base: Case | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -56,6 +59,15 @@ class Options:
             problems.append(Problem(f"'{self.method}' is not a method.", remedy, "method"))
         if problems:
             raise CaseError(problems)
+
+    @property
+    def seconds_left(self) -> float:
+        return max(min(self.time_limit, self.ends_at - time.perf_counter()), 0)
+
+    def step(self, share: float) -> Self:
+        """These options for a step that may take this share of the time until `ends_at`."""
+        now = time.perf_counter()
+        return replace(self, ends_at=now + share * (self.ends_at - now))
 
     def alone(self) -> Self:
         """These options for a solve that itself runs on a worker."""

@@ -18,10 +18,10 @@ from ..parallel.watch import NOBODY, Clock, SolverError, Watch
 from ..plan.accounts import Accounts
 from ..plan.checker import check
 from ..plan.decisions import Decisions
-from ..plan.plan import PROVEN_GAP, Plan, history_table
+from ..plan.plan import PROVEN_GAP, Plan, Remark, history_table
 from ..plan.remarks import remarks
 from ..plan.tables import decisions_of, tables
-from ..reliability.nodes import need_hours
+from ..reliability.nodes import load_kernel, need_hours
 from .hourly.ready import load_kernels
 from .hourly_plan import HourlyPlan, pool_of
 from .methods import choose_method, run_method
@@ -30,6 +30,11 @@ from .task import Outcome, Settling, Task
 
 _NO_GAP = 1e-8  # a relative difference that is only rounding
 _AGREEMENT = 1e-6  # HiGHS's tolerance, within which the accounts must give its objective
+_LOADING_SECONDS = 0.5  # for kernels that are compiled already
+_UNMEASURED = Remark(
+    "Time ran out before this plan's reliability was measured, so it may miss the standard.",
+    "Its orders, and any cost of missing MW, rest on a first estimate.",
+)
 _PROVISIONAL = "Provisional: this plan has not been dispatched on every hour yet."
 
 
@@ -73,14 +78,15 @@ def find_plan(
             watch.news("provisional", replace(plan, provisional=True, message=message))
 
     orders = earlier.orders if earlier and earlier.orders.shape == tree.shape else None
-    with open_workers(options) as workers, _delayed(show, watch.provisional_after) as preview:
+    delay = 0 if tree.has_standard else watch.provisional_after  # a verdict always takes a while
+    with open_workers(options) as workers, _delayed(show, delay) as preview:
         spent = time.perf_counter() - began
         load_kernels(tree, workers, watch)
         zero = time.perf_counter() - spent  # so that the time limit leaves out compiling
         task = Task(
             tree,
             options.gap,
-            Clock(zero + options.time_limit, options.settle_after, watch),
+            Clock(min(zero + options.time_limit, options.ends_at), options.settle_after, watch),
             orders,
             committed,
             report,
@@ -106,6 +112,8 @@ def find_plan(
 
     if outcome.decisions:
         plan = make_plan(case, tree, outcome, options.gap, method)
+        if tree.has_standard and plan.reliability.empty:
+            plan = replace(plan, remarks=(_UNMEASURED, *plan.remarks))
         assert plan.objective is not None
         report(plan.objective, min(outcome.bound, plan.objective))
     else:
@@ -116,6 +124,20 @@ def find_plan(
         history=history_table(history),
         cut_short=cut_short,
     )
+
+
+def from_now(
+    options: Options, case: Case, watch: Watch = NOBODY, spent: float = 0, simulates: bool = False
+) -> Options:
+    """With one time limit for all that follows, of which so much is `spent`. Compiling is done
+    first, and does not count."""
+    began, tree = time.perf_counter(), build_tree(case)
+    with open_workers(options) as workers:
+        load_kernels(tree, workers, watch)
+        if simulates:
+            load_kernel(workers, watch)
+    spent += min(time.perf_counter() - began, _LOADING_SECONDS)
+    return replace(options, ends_at=time.perf_counter() + options.time_limit - spent)
 
 
 @contextmanager
@@ -186,7 +208,8 @@ def make_plan(
     plan = make(
         case=case,
         status="optimal" if optimal else "feasible",
-        message=_quality(gap, optimal, tree.has_standard) + _hours_checked(tree),
+        message=_quality(gap, optimal, tree.has_standard)
+        + _hours_checked(tree, outcome.decisions.measured is not None),
         method=method,
         seconds=0,
         objective=objective,
@@ -206,7 +229,7 @@ def make_plan(
     return plan
 
 
-def _hours_checked(tree: Tree) -> str:
+def _hours_checked(tree: Tree, is_measured: bool) -> str:
     if not tree.hours:
         return ""
     rows = "hours" if tree.settings.step_hours == 1 else "rows of hours"
@@ -216,9 +239,8 @@ def _hours_checked(tree: Tree) -> str:
         " Reliability was measured on draws that the search did not use; the bound and the gap "
         "rest on linear credits."
     )
-    return f" Checked on all {tree.hours.rows:,} {rows} of every year." + (
-        sampled if tree.has_standard else ""
-    )
+    sampled = sampled if tree.has_standard and is_measured else ""
+    return f" Checked on all {tree.hours.rows:,} {rows} of every year.{sampled}"
 
 
 def _quality(gap: float, optimal: bool, has_standard: bool) -> str:

@@ -1,9 +1,11 @@
 """How large a solve would be, worked out before anything is built."""
 
 import numpy as np
+import psutil
 
 from ..case.errors import refusal
 from ..case.tree import Tree
+from ..case.units import tidy
 from .options import Options
 
 # For each technology at each node, as measured on fans of the US case.
@@ -21,18 +23,19 @@ def cells(tree: Tree) -> int:
 
 def check_size(tree: Tree, options: Options) -> None:
     """Refuses to build a tree's whole programme where that would pass the options' limits."""
-    if options.most_megabytes is None:
-        return
+    most = options.most_megabytes or psutil.virtual_memory().total // 2**20
     size, what = cells(tree), f"One programme for all {len(tree.scenarios):,} scenarios would take"
     megabytes, seconds = size * _BYTES / 2**20, size * _SECONDS
     if tree.hours:
         what = f"All hours of {len(tree.scenarios):,} scenarios would take"
         seconds = max(seconds, size // tree.shape[2] * tree.hours.rows * _HOUR_SECONDS)
-    if megabytes > options.most_megabytes:
-        cause = (
-            f"{what} about {megabytes:,.0f} MB; this server allows {options.most_megabytes:,} MB."
+    allowed = (1 if tree.hours else _OVERRUN) * options.time_limit + 1
+    count = int(len(tree.scenarios) * min(most / megabytes, allowed / seconds))
+    fewer = f"About {tidy(count, 2):,.0f} scenarios would fit. {_REMEDY}" if count else _REMEDY
+    if megabytes > most:
+        raise refusal(
+            "Too large", f"{what} about {megabytes:,.0f} MB; {most:,} MB are allowed.", fewer
         )
-        raise refusal("Too large", cause, _REMEDY)
-    if seconds > (1 if tree.hours else _OVERRUN) * options.time_limit + 1:
+    if seconds > allowed:
         cause = f"{what} {seconds:.0f} s or more; the time limit is {options.time_limit:g} s."
-        raise refusal("Too large", cause, f"Allow more time. Or: {_REMEDY.lower()}")
+        raise refusal("Too large", cause, f"Allow more time. Or: {fewer[0].lower()}{fewer[1:]}")

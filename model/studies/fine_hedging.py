@@ -2,8 +2,10 @@
 
 import math
 import time
+from contextlib import suppress
 from dataclasses import replace
 
+from ..case.case import Case
 from ..case.tree import Tree, build_tree
 from ..parallel.choice import open_workers
 from ..parallel.watch import NOBODY, Clock, Quiet, Stopped, Watch
@@ -14,10 +16,13 @@ from ..solving.highs import OutOfTime
 from ..solving.hourly.whole import is_small
 from ..solving.hourly_plan import pool_of
 from ..solving.options import Options
+from ..solving.planner import find_plan
 from ..solving.pool import Pool
 from .hedging import Hedging, difference, worth_of_hedging
 
 _GAP = 2e-4  # for each plan, so that a difference of two is known to 0.04 % of the cost
+_FIRST_SHARE = 0.5  # of the time, for the plan itself
+_FRACTIONS = "For want of time, EVPI and VSS are worked out in fractions of blocks."
 _STEPS = {  # and each one's share of the time limit, with whatever earlier ones left
     "The plan for all scenarios": 0.35,
     "The plan for a single forecast": 0.45,
@@ -28,7 +33,7 @@ _STEPS = {  # and each one's share of the time limit, with whatever earlier ones
 
 def _in_fractions(plan: Plan, tree: Tree, options: Options, watch: Watch) -> Hedging:
     """Whole blocks would leave gaps that are larger than the answer."""
-    began, steps = time.perf_counter(), enumerate(_STEPS.items())
+    began, steps, seconds = time.perf_counter(), enumerate(_STEPS.items()), options.seconds_left
     clock = Clock(watch=Quiet(watch))
 
     def settled(
@@ -37,7 +42,7 @@ def _in_fractions(plan: Plan, tree: Tree, options: Options, watch: Watch) -> Hed
         number, (text, share) = next(steps)
         watch.progress(number / len(_STEPS), text)
         relaxed = Fractional(tree, clock, workers, pool, committed)
-        ends = relaxed.settle(_GAP, replace(clock, end=began + share * options.time_limit))
+        ends = relaxed.settle(_GAP, replace(clock, end=began + share * seconds))
         if watch.stopped():
             raise Stopped
         return relaxed, ends
@@ -59,15 +64,36 @@ def _in_fractions(plan: Plan, tree: Tree, options: Options, watch: Watch) -> Hed
     return Hedging(plan, evpi, vss, reason=reason, first_orders=shared.orders[0], in_fractions=True)
 
 
+def needs_fractions(tree: Tree) -> bool:
+    return bool(tree.hours) and not is_small(tree) and len(tree.scenarios) > 1
+
+
+def hedging_of_case(case: Case, options: Options, watch: Watch = NOBODY) -> Hedging:
+    """In whole blocks where the plan is proven in its share of the time. With hours that is seldom
+    so, and the plans that it is set against would not be either."""
+    case = case.with_settings(risk_weight=0)
+    if case.settings.foresight or not needs_fractions(build_tree(case)):
+        return worth_of_hedging(case, options, watch)
+    plan = find_plan(case, options.step(_FIRST_SHARE), watch)
+    if not plan.found:
+        return Hedging(plan, reason=plan.message)
+    if not plan.cut_short:
+        return worth_of_hedging(case, options, watch, start=plan)
+    with suppress(OutOfTime):
+        found = _in_fractions(plan, build_tree(case), options, watch)
+        return replace(found, reason=f"{found.reason} {_FRACTIONS}".strip())
+    return Hedging(plan, reason="The other plans could not be made in time.")
+
+
 def fine_hedging(plan: Plan, options: Options, watch: Watch = NOBODY) -> Hedging:
     """All its solves share the time limit. It has no foresight, and no weight on bad outcomes."""
     case = plan.case.with_settings(foresight=False, risk_weight=0)
-    if (tree := build_tree(case)).hours and not is_small(tree) and len(tree.scenarios) > 1:
+    if needs_fractions(tree := build_tree(case)):
         try:
             return _in_fractions(plan, tree, options, watch)
         except OutOfTime:
             raise Stopped from None
     fine = replace(options, gap=min(options.gap, _GAP), settle_after=math.inf)
-    fine = replace(fine, time_limit=options.time_limit / len(_STEPS))
+    fine = replace(fine, ends_at=time.perf_counter() + options.seconds_left)
     start = None if plan.case.settings.foresight else plan
     return worth_of_hedging(case, fine, watch, start=start)

@@ -70,16 +70,21 @@ def worth_of_hedging(
         watch.progress(number / 4, text)
 
     step(0, "The plan for all scenarios")
-    hedged = find_plan(case, options, quiet, start=start, resume=True)
+    is_solved = start and start.case == case and start.gap is not None and start.gap <= options.gap
+    hedged = (
+        start
+        if start and is_solved
+        else find_plan(case, options.step(0.35), quiet, start=start, resume=True)
+    )
     if not hedged.found:
         return Hedging(hedged, reason=hedged.message)
     step(1, "Each scenario with perfect foresight")
-    apart = find_plan(case.with_settings(foresight=True), auto, quiet, start=hedged)
+    apart = find_plan(case.with_settings(foresight=True), auto.step(0.45), quiet, start=hedged)
     evpi = difference(_ends(hedged), _ends(apart))
     reason = "" if evpi else "The scenarios could not all be planned alone in time. "
 
     step(2, "The plan for a single forecast")
-    forecast = find_plan(case, auto, quiet, tree=tree.mean())
+    forecast = find_plan(case, auto.step(0.3), quiet, tree=tree.mean())
     if not forecast.found:
         why = "is infeasible" if forecast.status == "infeasible" else "was not solved in time"
         return Hedging(hedged, evpi, reason=f"{reason}The single forecast {why}.", foreseen=apart)
@@ -89,7 +94,7 @@ def worth_of_hedging(
     if committed.status == "infeasible":
         reason += "The single forecast's first orders cannot serve every scenario."
         with suppress(OutOfTime):
-            clock = Clock(time.perf_counter() + options.time_limit, watch=quiet)
+            clock = Clock(time.perf_counter() + options.seconds_left, watch=quiet)
             reason += f" {explain(Relaxation(tree, clock, case.currency, shared))[1]}"
     elif not committed.found:
         reason += "The single forecast's orders could not be tried in time."

@@ -1,3 +1,4 @@
+import os
 import time
 
 import psutil
@@ -42,6 +43,13 @@ def test_a_job_that_nobody_waits_for_ends(monkeypatch):
     assert job.wait(60)
 
 
+def test_a_study_has_a_lower_priority_than_a_slider_whatever_ran_before():
+    def priority(is_background):
+        return Job(jobs.unwatched, os.nice, 0, is_background=is_background).result()
+
+    assert [priority(each) for each in (True, False, True)] == [19, os.nice(0), 19]
+
+
 def test_a_killed_solver_leaves_no_workers():
     job = endless()
     solver = psutil.Process(until(lambda: job.pid))
@@ -56,7 +64,7 @@ def test_a_killed_solver_leaves_no_workers():
 
 @pytest.mark.parametrize(
     ("size", "seconds", "cause"),
-    [(900, 1, "the time limit is 1 s"), (3000, 3600, "allows 1,000 MB")],
+    [(900, 1, "the time limit is 1 s"), (3000, 3600, "1,000 MB are allowed")],
 )
 def test_a_job_that_is_too_large_is_refused_before_it_is_built(size, seconds, cause, monkeypatch):
     monkeypatch.delattr("model.solving.methods.compile_tree")
@@ -79,7 +87,7 @@ def start(monkeypatch):
         started.extend(new)
         return new
 
-    monkeypatch.setattr(jobs, "_take_runner", lambda: None)
+    monkeypatch.setattr(jobs, "_take_runner", lambda _: None)
     monkeypatch.setattr(Job, "_run", hold)
     yield start
     for job in started:

@@ -1,6 +1,6 @@
 """A store: its charging, its size, its level and any inflow. Its output is its discharge."""
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ...case.balances import Balance
 from ..context import Context, Expression, Node, Rows

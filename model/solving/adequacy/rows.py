@@ -14,6 +14,7 @@ from scipy import sparse
 
 from ...case.schema import Floats
 from ...case.standard import Standard
+from ...case.tree import Tree
 from ...formulation.program import of_family
 from ...parallel.watch import Clock
 from ...parallel.workers import Workers
@@ -31,8 +32,11 @@ from ..hourly.nodes import Nodes
 # The one margin: rows aim this many standard errors below the limit, so that other draws agree.
 MARGIN = 3.3
 ROUGH = 5  # times the verdict's error, for the first rows
+_QUICK = 1.6  # likewise, for all rows until a plan is accepted
 _CREDIT_ERROR = 0.08  # times its square root: about what a credit is out by, on the way to other MW
 _SAME_CREDITS = 0.05  # a drift within which a new row takes an earlier one's credits
+_PEAK_ERROR = 0.2  # of a change in the peak: about what the change in the MW needed differs by
+_FIGURES = 6  # in a line of `Rows.table`, before the amounts and the credits
 _GOOD_ENOUGH = 1.5  # times the precision asked: a row that is known this well is not made again
 
 
@@ -63,6 +67,10 @@ class Row:
 Known = Mapping[tuple[int, int], tuple[tuple[Row, ...], float]]  # and the MW drawn for heat
 
 
+def table_width(tree: Tree) -> int:
+    return _FIGURES + 2 * (tree.shape[2] + 1)
+
+
 def _simulated(
     system: System, aim: Standard, precision: float, rows: tuple[Row, ...], clock: Clock
 ) -> Row:
@@ -71,7 +79,10 @@ def _simulated(
         raise OutOfTime
     layout, amounts = system.layout, system.amounts
     guess = max((row.missing_at(amounts) for row in rows), default=None)
-    near = next((row for row in rows[::-1] if row.drift(amounts) <= _SAME_CREDITS), None)
+    near = next(
+        (row for row in rows[::-1] if row.drift(amounts) <= _SAME_CREDITS),
+        None,
+    )
     chosen = [
         k
         for k, tech in enumerate(layout.tree.technologies)
@@ -88,8 +99,8 @@ def _simulated(
 class Rows:
     """`held` are the nodes at which the standard holds, and `columns` their missing MW.
 
-    Rows that are `is_quick` have up to twice the error and the margin. That takes a third of the
-    time, and adds up to about 0.2 % to the cost.
+    Rows that are `is_quick` have a larger error and margin, until they are refined. That takes
+    about half the time, and adds up to about 0.2 % to the cost.
     """
 
     def __init__(
@@ -103,10 +114,9 @@ class Rows:
         tree, labels = nodes.tree, nodes.program.columns
         self.nodes, self._workers, self.clock = nodes, workers, clock
         self.layout, self.precision = Layout(tree), precision_for(tree)
-        if is_quick:  # a small tree, whose verdict is finer, is quick anyway
-            self.precision *= 1 + self.precision / PRECISION
-        self.standard = standard = Standard.of(tree)
-        self._aim = replace(standard, limit=standard.limit * (1 - MARGIN * self.precision))
+        self.is_quick = is_quick and self.precision >= PRECISION  # a small tree is quick anyway
+        self.precision *= _QUICK if self.is_quick else 1
+        self.standard = Standard.of(tree)
         places = [(s, t) for s, t in nodes.coupling.nodes.tolist()]
         self.held = [(s, t) for s, t in places if tree.years[t] >= self.standard.first_year]
         own = np.flatnonzero(of_family(labels, "missing_reserve"))
@@ -117,6 +127,40 @@ class Rows:
         self._order = [(node, at) for node, own in self._rows.items() for at in range(len(own))]
         self._position = {node: n for n, node in enumerate(places)}
         self.simulations, self.were_lowered = 0, False
+
+    @property
+    def _aim(self) -> Standard:
+        return replace(self.standard, limit=self.standard.limit * (1 - MARGIN * self.precision))
+
+    def refine(self) -> None:
+        """From now on the rows have the verdict's precision, and the smaller margin for it."""
+        before = self._aim.limit
+        self.precision, self.is_quick, self.were_lowered = self.precision / _QUICK, False, True
+        looser = math.log(self._aim.limit / before)
+        for node, rows in self._rows.items():
+            self._rows[node] = tuple(
+                replace(row, missing=row.missing - looser * row.decay) for row in rows
+            )
+
+    def table(self) -> Floats:
+        """A line for each row: its node, that node's peak, and its figures."""
+        peak, rows = self.layout.peak, ((node, self._rows[node][at]) for node, at in self._order)
+        return np.array(
+            [[*n, peak[n], r.missing, r.decay, r.error, *r.amounts, *r.credits] for n, r in rows]
+        ).reshape(-1, table_width(self.nodes.tree))
+
+    def start_from(self, table: Floats) -> None:
+        """The rows of a tree that had other loads. What the peak has gained is missing too."""
+        for line in table:
+            node, (peak, missing, decay, error) = (int(line[0]), int(line[1])), line[2:_FIGURES]
+            more, (amounts, credits) = self.layout.peak[node] - peak, np.split(line[_FIGURES:], 2)
+            error = math.hypot(error, _PEAK_ERROR * more / decay)
+            self._order.append((node, len(self._rows[node])))
+            self._rows[node] += (Row(amounts, missing + more, credits, decay, error),)
+
+    @property
+    def exist(self) -> bool:
+        return bool(self._order)
 
     def known(self) -> Known:
         """The rows of every node, for a later search of the same tree to start from."""

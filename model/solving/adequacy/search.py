@@ -8,6 +8,10 @@ The rows count MW by their credits, which are estimates. So the bound is an esti
 """
 
 import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +19,7 @@ import numpy as np
 from ...case.schema import Floats
 from ...case.tree import Tree
 from ...formulation.objective import capital_recovery
+from ...parallel.watch import Clock, Until
 from ...plan.decisions import MEASURED, Decisions
 from ...reliability.measure import Measurer
 from ...reliability.nodes import systems_of
@@ -30,6 +35,7 @@ _NO_SAVING = 1e-3  # of the objective: the credits are not known well enough to 
 _ROUNDING_SHARE = 0.02  # of the gap aimed at
 _PROHIBITIVE = 100  # times the dearest kW-year: a block with a credit of 1 % is still cheaper
 _FIRST_WORK = 0.5  # about seconds
+_FINISH = 3  # times the dispatch of all nodes: the time that is kept for a first plan
 _MISSING = MEASURED.index("missing_mw")
 
 
@@ -50,18 +56,47 @@ class StandardSearch(HourlySearch):
 
     rounding_share = 0.7  # whole blocks cost more where each node must meet its rows
 
-    def __init__(self, *arguments: Any, may_miss: bool) -> None:
+    def __init__(self, *arguments: Any, may_miss: bool = True, rows: Floats | None = None) -> None:
         super().__init__(*arguments)
-        is_quick, self._may_miss = self._final_gap >= GOOD_GAP, may_miss
-        self.rows = Rows(self.nodes, self.workers, self.clock, is_quick=is_quick)
-        self._measurer = Measurer(self.rows.layout, self.workers, self.clock.watch)
+        self.rows = Rows(self.nodes, self.workers, self.clock, is_quick=True)
+        if rows is not None:
+            self.rows.start_from(rows)
+        self._is_relaxed = self._has_shown = False
+        self._may_miss, watch = may_miss, Until(self.clock.watch, self.clock.end)
+        self._measurer = Measurer(self.rows.layout, self.workers, watch)
+        self._unmeasured: Checked | None = None  # the last plan that was dispatched
         self._rejected: Floats | None = None  # the last plan, if it must be mended
-        self._work = _FIRST_WORK
+        self._is_measured, self._work = True, _FIRST_WORK
         self._cannot_meet = False  # whether even the relaxation pays for missing MW
 
     @property
     def work_done(self) -> int:
         return super().work_done + self.rows.simulations
+
+    @contextmanager
+    def _beyond_the_clock(self) -> Iterator[None]:
+        self.master.lp.clock = replace(self.clock, end=math.inf)
+        try:
+            yield
+        finally:
+            self.master.lp.clock = self.clock
+
+    def run(self) -> "StandardSearch":
+        """Where the time is too short for a measured plan, and missing MW have a price, it gives
+        the best that the rows so far allow."""
+        super().run()
+        is_open = self.bound < math.inf and not self.is_stuck
+        if self.x is None and self.rows.exist and self._may_miss and is_open:
+            self.clock.cut_short()
+            with self._keeping_the_best():
+                if not self._unmeasured and self._take_rows():
+                    self._unmeasured = next(iter(self.check(self._whole())), None)
+            if self._unmeasured and not self.clock.watch.stopped():
+                self.objective, self.x, self.results = self._unmeasured
+                self.bound, self._is_measured = min(self.bound, self.objective), False
+        elif self.clock.end < time.perf_counter() and not self.proven:
+            self.clock.cut_short()
+        return self
 
     def _take_rows(self) -> bool:
         """Solves the relaxation. Missing MW are then barred wherever it does without them at next
@@ -70,8 +105,9 @@ class StandardSearch(HourlySearch):
         master, rows = self.master, self.rows
         rows.impose(master)
         master.limit(rows.columns, np.inf)
-        if rows.were_lowered:  # earlier bounds no longer hold
-            self.bound, rows.were_lowered = -math.inf, False
+        if rows.were_lowered:  # earlier bounds no longer hold, so the clock may not end this solve
+            with self._beyond_the_clock():
+                self.bound, rows.were_lowered = min(master.solve(), self.objective), False
         self.raise_bound(min(value := master.solve(), self.objective))
         is_paid, years = rows.paid(master.x) > _NO_MEGAWATTS, np.array([t for _, t in rows.held])
         master.limit(rows.columns[~is_paid], 0)
@@ -88,25 +124,37 @@ class StandardSearch(HourlySearch):
                 return
             self._take_rows()
 
-    def relax(self) -> None:
-        if self.rows.simulations:
-            if self._rejected is None:
-                self.sample_until_close(_CLOSER / 2)
-            return
+    def relax_roughly(self) -> None:
+        if has_rows := self.rows.exist and self._take_rows():
+            self.show_rounded()
         self.sample_until_close(_FIRST_LOOK)
         if self.nodes.tree.has_heat and self.bound < math.inf:
             for found in self.check(self.master.rounded_up()):
                 self.rows.note_dispatch(found[1])
             self.master.solve()
-        self._simulate_relaxation(1, ROUGH)
+        if not has_rows:
+            self._simulate_relaxation(1, ROUGH)
+            self.show_rounded()
+        self.rows.clock = self.clock.earlier(_FINISH * self.seconds_for_all)
         self.sample_until_close(_CLOSER)
         self._simulate_relaxation(_ROUGH_TURNS, ROUGH)
-        self.show_rounded()
-        self._simulate_relaxation(1, 1)
+
+    def relax(self) -> None:
+        if not self._is_relaxed:
+            self.relax_roughly()
+            self._simulate_relaxation(1, 1)
+            self._is_relaxed = True
+        elif self._rejected is None:
+            self.sample_until_close(_CLOSER / 2)
 
     def show_rounded(self) -> None:
-        if self.rows.simulations:  # before, the orders are those of no standard
-            super().show_rounded()
+        """Once there are rows, and only once. It is rounded even where nobody watches, so that the
+        search takes the same course."""
+        if self.rows.exist and not self._has_shown and math.isfinite(value := self.master.solve()):
+            (x, cost), self._has_shown = self.rounded(value), True
+            if self._preview and math.isfinite(cost):
+                self._preview(x)
+            self.master.solve()
 
     def rounded(self, relaxed: float) -> tuple[Floats, float]:
         found = rounded(self.master, _ROUNDING_SHARE * self.target_gap * abs(relaxed), self.clock)
@@ -174,6 +222,7 @@ class StandardSearch(HourlySearch):
 
     def accepted(self, found: Checked) -> Checked | None:
         rows, x, self._rejected = self.rows, found[1].copy(), found[1]
+        self._unmeasured, rows.clock = found, self.clock
         rows.note_dispatch(x)
         has_moved = rows.simulate(x) or self.nodes.tree.has_heat
         if (has_moved and self._take_rows() and rows.are_broken(x)) or not self._passes(x):
@@ -188,10 +237,21 @@ class StandardSearch(HourlySearch):
             self.bound = math.inf
         return None
 
+    def cheapest_tie(self, clock: Clock) -> None:
+        if self._is_measured:
+            super().cheapest_tie(clock)
+
+    def _keep(self, found: Checked) -> None:
+        super()._keep(found)
+        if self.x is not None and self.rows.is_quick and self._final_gap < GOOD_GAP:
+            self.rows.refine()
+            self._take_rows()
+
     @property
     def decisions(self) -> Decisions | None:
         if self.x is None:
             return None
-        return self.nodes.decisions(self.x, self.results).having(
-            measured=self._measurer.of(self.nodes.accounts(self.x))
-        )
+        decisions = self.nodes.decisions(self.x, self.results)
+        if not self._is_measured:
+            return decisions
+        return decisions.having(measured=self._measurer.of(self.nodes.accounts(self.x)))

@@ -22,7 +22,7 @@ from ..task import Outcome, Task, joined, scenario_tasks
 from ..ties import leaves_builds_open, tie_breakers
 from .nodes import Nodes
 from .search import HourlySearch
-from .start import start_cuts
+from .start import start_cuts, start_rows
 from .whole import audited, is_small, is_within_reach, whole_program
 
 _TABLES_SHARE, _TABLES_SECONDS = 0.1, 0.1  # of the time, and at most, kept for the plan's tables
@@ -56,11 +56,13 @@ def _solve(
 
     clock = task.before_ties().leaving(_TABLES_SHARE, _TABLES_SECONDS)
     report = task.scaled_report(scale)
+    rows = None
     if cuts is None and base:
         cuts = start_cuts(base, nodes.hour, clock, workers)
+        rows = start_rows(base, task.tree, nodes.hour, cuts, clock, workers)
     asked = nodes, program, task.gap, clock, workers, report, preview, cuts
     may_miss = task.tree.settings.reserve_shortfall_cost is not None
-    held = StandardSearch(*asked, may_miss=may_miss) if task.tree.has_standard else None
+    held = StandardSearch(*asked, may_miss=may_miss, rows=rows) if task.tree.has_standard else None
     search = (held or HourlySearch(*asked)).run()
     if search.x is not None and leaves_builds_open(task.tree):
         search.cheapest_tie(task.clock)

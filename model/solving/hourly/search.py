@@ -87,6 +87,7 @@ class HourlySearch:
         self.objective, self.bound = math.inf, -math.inf
         self.dispatches: Counter[str] = Counter()
         self.is_stuck = False
+        self.seconds_for_all = 0.0  # about, to dispatch every node once
         self._centre: Floats | None = None
         self.failure: SolverError | None = None
         self._final_gap = max(gap, GOOD_GAP if clock.settles else 0)
@@ -259,6 +260,7 @@ class HourlySearch:
             ):
                 return
             checking = count * (time.perf_counter() - began) / max(sampled, _SAMPLE)
+            self.seconds_for_all = checking if sampled else self.seconds_for_all
             if self.x is None and sampled and self.clock.seconds_left < 2 * checking:
                 self.clock.cut_short()
                 return

@@ -34,6 +34,7 @@ STUDY_WORK = 2.0  # for each of a study's solves
 _CACHE_BYTES = 1024**3
 _MOST_CACHED = 1000  # results, however small: each takes more memory than its pickle
 _MOST_SEEN = 12  # runs that a tab keeps: two comparisons of six
+_SLIDERS_WORK = "plan", "change", "cap_start"  # the jobs that a slider waits for
 _JOB_MEGABYTES = 1000
 
 _cache: LRUCache[Hashable, tuple[Any, int]] = LRUCache(
@@ -118,7 +119,9 @@ def start(
     if name not in _slots() or _slots()[name].key != key:
         forget(name)
         owner = Owner(visitor_token(), is_long=name == "refine")
-        job = Job(function, *arguments, owner=owner, **keywords)
+        job = Job(
+            function, *arguments, owner=owner, is_background=name not in _SLIDERS_WORK, **keywords
+        )
         if (tab := get_script_run_ctx()) and runtime.exists():
             job.is_wanted = partial(runtime.get_instance().is_active_session, tab.session_id)
         _slots()[name] = _Slot(key, job, st.session_state["stamp"])

@@ -49,7 +49,7 @@ class Heard(Watch):
         self.texts = []
 
     def progress(self, share, text):
-        self.texts.append(text)
+        self.texts += [] if text in self.texts[-1:] else [text]
 
 
 @pytest.fixture
