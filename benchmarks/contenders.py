@@ -21,6 +21,7 @@ from model.case.tree import Tree, build_tree
 from model.formulation.build import build_model
 from model.formulation.objective import capital_recovery
 from model.formulation.scale import Scale
+from model.parallel.workers import Workers
 from model.results.verdict import find_verdict
 from model.solving.hourly.ready import load_kernels
 from model.studies.reliability import credits_of
@@ -285,7 +286,7 @@ def compiling() -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as folder:
         os.environ["NUMBA_CACHE_DIR"] = folder
         began = time.perf_counter()
-        load_kernels()
+        load_kernels(None, Workers())
         return {"seconds": time.perf_counter() - began}
 
 

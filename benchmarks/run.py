@@ -18,7 +18,7 @@ from model import Case, load_case, save_case
 from model.solving.hourly.ready import load_kernels
 from tests.reliability.systems import rts_79
 
-from . import browser, cases
+from . import browser, cases, waits
 
 Row = tuple[str, str, str, str]  # case, measure, ours, the other's
 HALF_PERCENT, EXACT = 0.005, 1e-4  # gaps
@@ -290,6 +290,19 @@ def measurements(suite: Suite) -> dict[str, Callable[[], Iterable[Row]]]:
             f"standard/{n}": partial(suite.to_standard, n) for n in (CITY, TEXAS, DENMARK, "island")
         },
         "texas/stress": partial(suite.stress_with_hours, TEXAS, 24, 200),
+        **{f"sliders/{n}": partial(waits.sliders, n, 3, 6) for n in (CITY, TEXAS, US, "Poland")},
+        f"sliders/{DENMARK}": partial(waits.sliders, DENMARK, 6, 12),
+        **{f"regions/{n}": partial(waits.region, n) for n in ("Poland", "Peru", "Kenya")},
+        f"studies/{CITY}": partial(waits.studies, CITY),
+        f"team/{CITY}": partial(waits.team, CITY),
+        **{
+            f"limits/{n}": partial(waits.time_limit, "solve", n, 5)
+            for n in (CITY, TEXAS, US, DENMARK)
+        },
+        **{
+            f"limits/{command}": partial(waits.time_limit, command, TEXAS, 20)
+            for command in ("solve", "reliability", "value")
+        },
         "us/slider": partial(in_chromium, browser.checked_timings, US, ""),
         "denmark/slider": partial(in_chromium, browser.checked_timings, DENMARK, ""),
     }
@@ -317,7 +330,7 @@ def main() -> None:
             print("\n".join(chosen))
             return
         load_kernels()  # so that no measurement includes compiling
-        print(f"{os.cpu_count()} cores\n\n| case | measure | Gridhedge | baseline |")
+        print(f"{os.cpu_count()} cores\n\n| case | measure | Gridhedge | baseline or target |")
         print("|---|---|---|---|")
         for name in chosen:
             for row in known[name]():

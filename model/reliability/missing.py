@@ -1,7 +1,7 @@
 """The perfect MW with which a system would just meet a standard, and the credits at that point."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,6 +23,10 @@ _CLEAR = 8  # standard errors: an index that is further from the limit is only a
 _REACH = 5  # per cent of the peak: this far, the same yearly limits bind and the same credits hold
 _ROUGH_STEPS = 3  # after these, every index is sampled until it is sure, and narrows the bracket
 _PATIENCE = 0.25  # of a verdict's: an index that is hard to sample mostly falls steeply with MW
+# Where water runs out, the index falls to 0 within a few MW. So the credits are taken at a shortage
+# of which the blocks leave this share, and the MW are bisected to so many per cent of the peak for
+# each unit of precision.
+_LEFT, _WATER_ROOM = 0.05, 2
 _MOST_STEPS = 30  # a guard: the search for the missing MW needs far fewer
 
 
@@ -40,6 +44,26 @@ def _is_smooth(index: Floats, unserved: Floats) -> bool:
     """Whether the index falls with `eue` over the levels of perfect MW, and not in steps."""
     at = int(np.argmax(unserved <= max(unserved[0] / 1.5, unserved[-1])))
     return bool(1 - index[at] / index[0] > (1 - unserved[at] / unserved[0]) / 4 > 0)
+
+
+def _bisected(
+    sampler: Sampler,
+    is_short: Callable[[], bool],
+    low: float,
+    high: float,
+    stride: float,
+    precision: float,
+) -> float:
+    """The least shift that is not short, from `low`, where the sampler stands. It ends up there."""
+    at, room = low, max(_FINEST, _WATER_ROOM * precision) * sampler.system.small_block
+    for _ in range(_MOST_STEPS):
+        stride *= 2
+        to = min(low + stride, (low + high) / 2) if high - low > room else high
+        sampler.shift(to - at)
+        if (at := to) == high:
+            break
+        low, high = (at, high) if is_short() else (low, at)
+    return at
 
 
 def missing_megawatts(
@@ -69,6 +93,9 @@ def missing_megawatts(
     def sampled() -> float:
         return sampler.estimate(precision, lacks, _PATIENCE).index(standard, system)[0]
 
+    def is_short() -> bool:
+        return sampled() > standard.limit
+
     for step in range(_MOST_STEPS):
         if abs(max(shift, 0) - max(sampler.system.shift, 0)) > -least:  # other limits may bind
             sampler = Sampler(replace(system, shift=shift), (*stream, step))
@@ -93,6 +120,12 @@ def missing_megawatts(
         off, move = math.log(index / standard.limit) if index else -math.inf, math.nan
         if math.isfinite((found := additions.credits(unserved))[1]):
             credits, decay = found
+            if sampler.is_dry and off > _NEAR and unserved[levels - 2] > _LEFT * unserved[0]:
+                enough = _bisected(sampler, is_short, shift, high, decay, precision)
+                if enough - shift <= -least:
+                    return Missing(enough, credits, system.small_block)
+                shift, move = enough - 2 * system.small_block, -2 * system.small_block
+                continue
             if _is_smooth(by_level[:levels], unserved[:levels]) and not sampler.is_exact:
                 move = off * decay
         near = Missing(shift, credits, decay) if is_near and math.isfinite(move) else None

@@ -184,13 +184,16 @@ class Sampler:
         )
         return water_of(system, self._plain_runs, year_start, tally.levels, variants.size[0])
 
+    @property
+    def is_dry(self) -> bool:
+        return bool(self._water.chances.sum() > _DRY_SHARE * self._chances.sum())
+
     def additions(self, chosen: Sequence[int], closing: bool = False) -> Additions:
-        is_dry = self._water.chances.sum() > _DRY_SHARE * self._chances.sum()
         return Additions(
             self.system,
             chosen,
             closing,
-            _DRY_BLOCK * water_step(self.system) if is_dry else math.inf,
+            _DRY_BLOCK * water_step(self.system) if self.is_dry else math.inf,
         )
 
     def guess_shift(self, days: float) -> float:

@@ -35,7 +35,7 @@ _NO_SAVING = 1e-3  # of the objective: the credits are not known well enough to 
 _ROUNDING_SHARE = 0.02  # of the gap aimed at
 _PROHIBITIVE = 100  # times the dearest kW-year: a block with a credit of 1 % is still cheaper
 _FIRST_WORK = 0.5  # about seconds
-_FINISH = 3  # times the dispatch of all nodes: the time that is kept for a first plan
+_FINISH = 2  # times the dispatch of all nodes: the time that is kept for a first plan
 _MISSING = MEASURED.index("missing_mw")
 
 
@@ -64,7 +64,7 @@ class StandardSearch(HourlySearch):
         self._is_relaxed = self._has_shown = False
         self._may_miss, watch = may_miss, Until(self.clock.watch, self.clock.end)
         self._measurer = Measurer(self.rows.layout, self.workers, watch)
-        self._unmeasured: Checked | None = None  # the last plan that was dispatched
+        self._unmeasured: tuple[Checked, float] | None = None  # the last dispatched, and its bound
         self._rejected: Floats | None = None  # the last plan, if it must be mended
         self._is_measured, self._work = True, _FIRST_WORK
         self._cannot_meet = False  # whether even the relaxation pays for missing MW
@@ -82,18 +82,21 @@ class StandardSearch(HourlySearch):
             self.master.lp.clock = self.clock
 
     def run(self) -> "StandardSearch":
-        """Where the time is too short for a measured plan, and missing MW have a price, it gives
-        the best that the rows so far allow."""
+        """Where time is short, and missing MW have a price, the best plan that the rows so far
+        allow is dispatched first. It stands if none can be measured in time."""
         super().run()
         is_open = self.bound < math.inf and not self.is_stuck
         if self.x is None and self.rows.exist and self._may_miss and is_open:
             self.clock.cut_short()
+            self.rows.clock = self.clock
             with self._keeping_the_best():
                 if not self._unmeasured and self._take_rows():
-                    self._unmeasured = next(iter(self.check(self._whole())), None)
-            if self._unmeasured and not self.clock.watch.stopped():
-                self.objective, self.x, self.results = self._unmeasured
-                self.bound, self._is_measured = min(self.bound, self.objective), False
+                    for found in self.check(self._whole()):
+                        self._unmeasured = found, self.bound
+                    super().run()
+            if self.x is None and self._unmeasured and not self.clock.watch.stopped():
+                (self.objective, self.x, self.results), bound = self._unmeasured
+                self.bound, self._is_measured = min(bound, self.objective), False
         elif self.clock.end < time.perf_counter() and not self.proven:
             self.clock.cut_short()
         return self
@@ -125,9 +128,9 @@ class StandardSearch(HourlySearch):
             self._take_rows()
 
     def relax_roughly(self) -> None:
-        if has_rows := self.rows.exist and self._take_rows():
-            self.show_rounded()
+        has_rows = self.rows.exist and self._take_rows()
         self.sample_until_close(_FIRST_LOOK)
+        self.show_rounded()
         if self.nodes.tree.has_heat and self.bound < math.inf:
             for found in self.check(self.master.rounded_up()):
                 self.rows.note_dispatch(found[1])
@@ -135,7 +138,8 @@ class StandardSearch(HourlySearch):
         if not has_rows:
             self._simulate_relaxation(1, ROUGH)
             self.show_rounded()
-        self.rows.clock = self.clock.earlier(_FINISH * self.seconds_for_all)
+        if not self._unmeasured:
+            self.rows.clock = self.clock.earlier(_FINISH * self.seconds_for_all)
         self.sample_until_close(_CLOSER)
         self._simulate_relaxation(_ROUGH_TURNS, ROUGH)
 
@@ -222,7 +226,7 @@ class StandardSearch(HourlySearch):
 
     def accepted(self, found: Checked) -> Checked | None:
         rows, x, self._rejected = self.rows, found[1].copy(), found[1]
-        self._unmeasured, rows.clock = found, self.clock
+        self._unmeasured, rows.clock = (found, self.bound), self.clock
         rows.note_dispatch(x)
         has_moved = rows.simulate(x) or self.nodes.tree.has_heat
         if (has_moved and self._take_rows() and rows.are_broken(x)) or not self._passes(x):

@@ -192,9 +192,12 @@ def _plan_options(values: Values, settle_after: float) -> Options:
     return replace(asked, gap=min(asked.gap, PROVEN_GAP), settle_within=PROVEN_GAP)
 
 
+def slider_options(values: Values) -> Options:
+    return replace(_plan_options(values, FIRST_PLAN_WORK), settle_early_after=EARLY_WORK)
+
+
 def prepare(name: str, base: Case, values: Values) -> Job[Run]:
-    quick = replace(_plan_options(values, FIRST_PLAN_WORK), settle_early_after=EARLY_WORK)
-    return start(name, run_key(base, values), solve_run, base, values, quick)
+    return start(name, run_key(base, values), solve_run, base, values, slider_options(values))
 
 
 def prepare_sliders(base: Case) -> None:
