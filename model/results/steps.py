@@ -57,6 +57,13 @@ class Step:
         return sum(move.megawatts for move in self.moves)
 
     @property
+    def urgency(self) -> float:
+        """The MW to expect, each over the years from its signpost until it is due. Orders that
+        are far off differ between branches mostly within the gap."""
+        seen = self.path[-1].year
+        return self.chance * sum(m.megawatts / (1 + max(m.first - seen, 0)) for m in self.moves)
+
+    @property
     def years(self) -> tuple[int, int]:
         return min(move.first for move in self.moves), max(move.last for move in self.moves)
 

@@ -12,7 +12,8 @@ from model.reporting.topics.plan.headline import headline
 from model.reporting.topics.plan.orders import order_tables
 from model.reporting.topics.plan.signposts import action_table, signposts_slides, watch_list
 from model.results.bills import cost_per_mwh
-from model.results.steps import Move
+from model.results.signposts import Signpost
+from model.results.steps import WAIT, Move, Step
 from model.results.studies.hedging import HEDGED, forecast_outcomes
 from model.runs.run import Run
 from model.studies.forecasts import single_forecasts
@@ -87,6 +88,15 @@ def test_a_signpost_has_the_name_of_its_branch():
         ]
     ]
     assert signposts_slides(plan)[0][0].endswith("depends on 'the smelter comes'")
+
+
+def test_the_branch_to_watch_is_the_one_that_calls_for_orders_soon():
+    def step(megawatts, year):
+        move = Move("Gas", False, megawatts, year, year, year)
+        return Step(WAIT, (move,), (Signpost((), 2029, ()),), 0.5)
+
+    assert step(100, 2029).urgency == 50
+    assert step(150, 2038).urgency == 7.5
 
 
 def test_a_signpost_can_be_a_price():

@@ -73,7 +73,7 @@ def _leading_to(path: Route) -> list[Route]:
 
 def _weightiest(plan: Plan) -> list[Step]:
     waits = (step for step in steps(plan) if step.path)
-    return sorted(waits, key=lambda step: -step.chance * step.size)
+    return sorted(waits, key=lambda step: -step.urgency)
 
 
 def _years(step: Step) -> str:
