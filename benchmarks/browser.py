@@ -1,5 +1,6 @@
 """From letting go of a slider, or clicking a link, to the redrawn page, in Chromium."""
 
+import re
 import statistics
 import tempfile
 import time
@@ -9,7 +10,6 @@ from pathlib import Path
 
 from playwright.sync_api import Page
 
-from model import builtin_cases
 from tests.browser.driver import IDLE, App, chromium, drag, settle
 from tests.browser.steps import solver_gap
 
@@ -62,6 +62,7 @@ _QUESTIONS = {
     ),
 }
 
+_IS_CHECKED = "status?.includes('Solver detail')"
 _WARM_UP_MS = 8000  # in which the app starts its job processes
 
 Seconds = tuple[float, float]  # until the window is drawn, and until the whole page is
@@ -148,16 +149,26 @@ def _until(page: Page, condition: str) -> float:
     return time.perf_counter()
 
 
-def opening_timings() -> Iterator[tuple[str, str]]:
-    """From asking for each built-in case to its first plan."""
+def opening_timings(case: str) -> Iterator[tuple[str, str]]:
+    """From a fresh server's first request."""
+    with tempfile.TemporaryDirectory() as home, App(Path(home)) as app, chromium() as browser:
+        page, began = browser.new_page(), time.perf_counter()
+        page.goto(f"{app.url}?case={case}")
+        first, checked = (_until(page, each) - began for each in ("status", _IS_CHECKED))
+        yield f"{case} on a fresh server", f"first screen {first:.1f} s, checked {checked:.1f} s"
+
+
+def deck_timings(case: str) -> Iterator[tuple[str, str]]:
+    """From the Plan page to the whole deck on disk."""
     with _app() as tab:
-        page = tab("")
-        url = page.url.partition("?")[0]
-        for case in builtin_cases():
-            began = time.perf_counter()
-            page.goto(f"{url}?case={case}")
-            yield f"first opening of {case}", f"{_until(page, 'status') - began:.1f} s"
-            settle(page)
+        page = tab(f"case={case}")
+        page.wait_for_timeout(_WARM_UP_MS)
+        began = time.perf_counter()
+        page.get_by_role("link", name="Slides").click()
+        with page.expect_download(timeout=600_000) as download:
+            page.get_by_role("button", name=re.compile("PowerPoint deck$")).click(timeout=600_000)
+        download.value.path()
+        yield f"the whole deck of {case}", f"{time.perf_counter() - began:.0f} s"
 
 
 # Notes, from the next release of the mouse, when the charts and figures last changed, and when a
@@ -197,7 +208,7 @@ def checked_timings(case: str, query: str) -> Iterator[tuple[str, str]]:
     only where that takes a while."""
     with _app() as tab:
         page = tab(f"case={case}&{query}")
-        _until(page, "status?.includes('Solver detail') && !bar")
+        _until(page, f"{_IS_CHECKED} && !bar")
         settle(page)
         shown, checked, judged, off, gaps = [], [], [], [], [0.0]
         for name, share in zip(

@@ -222,9 +222,11 @@ class Suite:
         yield "grid_tree", "a plan on synthetic hours, against one on real ones", text, ""
 
 
-def in_chromium(timings: Callable[..., Iterable[tuple[str, str]]], *given: str) -> Iterator[Row]:
+def in_chromium(
+    timings: Callable[..., Iterable[tuple[str, str]]], *given: str, target: str = ""
+) -> Iterator[Row]:
     for action, text in timings(*given):
-        yield "in Chromium", action, text, ""
+        yield "in Chromium", action, text, target
 
 
 def measurements(suite: Suite) -> dict[str, Callable[[], Iterable[Row]]]:
@@ -267,7 +269,11 @@ def measurements(suite: Suite) -> dict[str, Callable[[], Iterable[Row]]]:
         "browser/slider-2009": partial(in_chromium, browser.slider_timings, second),
         "browser/pages": partial(in_chromium, browser.page_timings),
         "browser/questions": partial(in_chromium, browser.question_timings),
-        "texas/opening": partial(in_chromium, browser.opening_timings),
+        **{
+            f"opening/{n}": partial(in_chromium, browser.opening_timings, n, target="3 s")
+            for n in (first, CITY, TEXAS)
+        },
+        f"deck/{CITY}": partial(in_chromium, browser.deck_timings, CITY, target="20 s"),
         "texas/slider": partial(in_chromium, browser.checked_timings, TEXAS, ""),
         "texas/questions": partial(
             in_chromium, browser.checked_timings, TEXAS, browser.THREE_QUESTIONS
@@ -293,7 +299,8 @@ def measurements(suite: Suite) -> dict[str, Callable[[], Iterable[Row]]]:
         **{f"sliders/{n}": partial(waits.sliders, n, 3, 6) for n in (CITY, TEXAS, US, "Poland")},
         f"sliders/{DENMARK}": partial(waits.sliders, DENMARK, 6, 12),
         **{f"regions/{n}": partial(waits.region, n) for n in ("Poland", "Peru", "Kenya")},
-        f"studies/{CITY}": partial(waits.studies, CITY),
+        f"studies/{CITY}": partial(waits.studies, CITY, "risk", "200 futures", "the frontier"),
+        f"studies/{TEXAS}": partial(waits.studies, TEXAS, "the worth of hedging"),
         f"team/{CITY}": partial(waits.team, CITY),
         **{
             f"limits/{n}": partial(waits.time_limit, "solve", n, 5)

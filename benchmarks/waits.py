@@ -107,21 +107,25 @@ def region(name: str) -> Iterator[Row]:
 
 
 def _timed(function: Callable[..., Any], *arguments: Any) -> str:
-    began = time.perf_counter()
-    (job := Job(function, *arguments)).result()
-    return f"{time.perf_counter() - began:.0f} s{', cut short' if 'cut_short' in job.news else ''}"
+    began, first, job = time.perf_counter(), "", Job(function, *arguments)
+    while not job.wait(0.01):
+        if not first and len(job.news.get("so_far", ())) > 1:
+            first = f", the first new point after {time.perf_counter() - began:.1f} s"
+    job.result()
+    cut = ", cut short" if "cut_short" in job.news else ""
+    return f"{time.perf_counter() - began:.0f} s{first}{cut}"
 
 
-def studies(name: str) -> Iterator[Row]:
+def studies(name: str, *titles: str) -> Iterator[Row]:
     with _prepared(case := _case(name)) as plan:
-        asked = study_options(case, {})
-        for title, study, given in (
-            ("the worth of hedging", fine_hedging, [plan]),
-            ("risk", risk_sweep, [plan]),
-            ("200 futures", stress_test, [case, {"plan": plan}, Ranges(), 1]),
-            ("the frontier", frontier, [plan]),
-        ):
-            yield name, title, _timed(study, *given, asked), "20 s"
+        known: dict[str, tuple[Any, ...]] = {
+            "the worth of hedging": (fine_hedging, plan),
+            "risk": (risk_sweep, plan),
+            "200 futures": (stress_test, case, {"plan": plan}, Ranges(), 1),
+            "the frontier": (frontier, plan),
+        }
+        for title in titles:
+            yield name, title, _timed(*known[title], study_options(case, {})), "20 s"
 
 
 def team(name: str) -> Iterator[Row]:

@@ -81,9 +81,9 @@ def frontier(view: View, run: Run, section: Section) -> None:
     @action
     def adopt(number: int) -> str:
         plan = points[number].plan
-        budget = plan.case.settings.emission_budget
+        names = "cost_weight", "risk_weight", "emission_budget", "emission_price"
         values = changed(
-            view.base, view.values, cost_weight=1.0, risk_weight=0.0, emission_budget=budget
+            view.base, view.values, **{n: getattr(plan.case.settings, n) for n in names}
         )
         adopted = replace(run, values=values, plan=plan, is_refined=False)
         name = workspace().save_run(adopted, f"Frontier point {number + 1}")
@@ -96,7 +96,7 @@ def frontier(view: View, run: Run, section: Section) -> None:
             adopt(min(range(len(points)), key=lambda i: abs(chart.traces[0].x[i] - point["x"])))
 
     st.caption(
-        "Click a point to adopt it: it is saved as a run, and the sidebar takes its CO₂ budget."
+        "Click a point to adopt it: it is saved as a run, and the sidebar takes its settings."
     )
     chart_card(chart, section.basis, on_select=on_click, selection_mode="points")
     show(rest, section.basis)

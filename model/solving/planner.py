@@ -26,6 +26,7 @@ from .hourly.ready import load_kernels
 from .hourly_plan import HourlyPlan, pool_of
 from .methods import choose_method, run_method
 from .options import ROUNDING, Options, relative_gap
+from .pool import Pool
 from .task import Outcome, Settling, Task
 
 _NO_GAP = 1e-8  # a relative difference that is only rounding
@@ -47,6 +48,7 @@ def find_plan(
     resume: bool = False,
     tree: Tree | None = None,
     committed: Decisions | None = None,
+    pool: Pool | None = None,
 ) -> Plan:
     """The best plan within the gap or the time.
 
@@ -54,7 +56,8 @@ def find_plan(
     `committed`, so that for the same case its plan and its bound still stand.
 
     A study may give a `tree` in place of the case's own, and fix the orders and closures of the
-    first years at `committed`.
+    first years at `committed`. With hours it may start from the `pool` of a plan that differs only
+    in its settings.
     """
     began = time.perf_counter()
     tree = tree or build_tree(case)
@@ -92,6 +95,7 @@ def find_plan(
             report,
             preview if watch.shows_provisional else None,
             Settling(options.settle_within, options.settle_early_after),
+            pool,
         )
         is_same = resume and start and start.found and start.case == case
         stands = start if is_same and start and not start.is_outdated else None

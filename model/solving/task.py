@@ -52,7 +52,8 @@ class Outcome:
 @dataclass(frozen=True, eq=False)
 class Task:
     """A tree to solve. `start` [scenario, year, technology] are orders to try first, and
-    `committed` fixes the orders and closures of the first years."""
+    `committed` fixes the orders and closures of the first years. `pool` is an Outcome's, for a tree
+    that differs at most in its settings."""
 
     tree: Tree
     gap: float
@@ -62,6 +63,7 @@ class Task:
     report: Report = field(default=unheard)
     preview: Callable[[Decisions], None] | None = None
     settling: Settling = ANY_PLAN
+    pool: Any = None
 
     def scaled_report(self, scale: Scale) -> Report:
         return lambda objective, bound: self.report(objective * scale.money, bound * scale.money)

@@ -1,16 +1,20 @@
 """The many solves of a study."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from ..case.case import Case
 from ..case.errors import refusal
 from ..case.tree import Tree
 from ..parallel.choice import open_workers
-from ..parallel.watch import NOBODY, Stopped, Watch
+from ..parallel.watch import NOBODY, Quiet, Stopped, Watch
 from ..plan.plan import Plan
+from ..solving.hourly_plan import pool_of
 from ..solving.options import Options
 from ..solving.planner import find_plan
+
+Result = TypeVar("Result")
 
 
 def solve_all(
@@ -29,6 +33,30 @@ def solve_all(
         if plan.cut_short:
             watch.news("cut_short", plan.cut_short)
     return [plans[item] for item in cases]
+
+
+def sweep(
+    first: Plan,
+    cases: Sequence[Case],
+    gather: Callable[[list[Plan]], Result],
+    options: Options,
+    watch: Watch,
+) -> Result:
+    """What `gather` makes of a plan and those for cases that differ in their settings alone.
+
+    With hours one solve keeps the cores busy. So they take turns, each from the last one's cuts,
+    and the watch hears of the result `so_far`."""
+    if not (pool := pool_of(first)):
+        return gather([first, *solve_all(cases, options, watch)])
+    plans, options = [first], replace(options, method="auto")
+    for done, case in enumerate(cases):
+        watch.news("so_far", gather(plans))
+        watch.progress(done / len(cases), f"Plans: {done} of {len(cases)}")
+        plans.append(find_plan(case, options, Quiet(watch), pool=pool))
+        if watch.stopped():
+            raise Stopped
+        pool = pool_of(plans[-1]) or pool
+    return gather(plans)
 
 
 def _solve(task: tuple[Case, Tree | None, Options]) -> Plan:

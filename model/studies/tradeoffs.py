@@ -5,13 +5,16 @@ from itertools import combinations
 
 import numpy as np
 
+from ..case.tree import build_tree
 from ..case.units import rounded_up
 from ..parallel.watch import NOBODY, Watch
 from ..plan.plan import Plan
 from ..solving.options import Options
-from .solves import at_most, needed, solve_all
+from .fine_hedging import needs_fractions
+from .solves import at_most, needed, solve_all, sweep
 
 _SAME = 1e-7  # relative; a smaller difference is rounding
+_WEIGHTS = 0.8, 0.6, 0.4, 0.2, 0  # on cost; each about doubles the price of CO₂
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,15 +35,22 @@ class Point:
 def frontier(
     cheapest: Plan, options: Options, watch: Watch = NOBODY, *, steps: int = 10
 ) -> list[Point]:
-    """From a plan for cost alone, the cheapest at each of a range of CO₂ budgets."""
+    """From a plan for cost alone, the cheapest at each of a range of CO₂ budgets.
+
+    A budget ties all years of hours together, and takes five times as long as a weight on CO₂. So
+    a large tree with hours gets its points by weights."""
     case = needed(cheapest, "The frontier").case
     at_most(case, 250, "The frontier")
-    cleanest = case.with_settings(cost_weight=0, emission_price=case.settings.emission_price or 50)
-    ends = cheapest, *solve_all([cleanest], options, watch, "The cleanest plan")
-    most, least = (needed(plan, "The frontier").expected_emissions or 0 for plan in ends)
-    budgets = [rounded_up(budget, 6) for budget in np.linspace(most, least, steps + 1)[1:].tolist()]
-    cases = [case.with_settings(emission_budget=budget) for budget in budgets if budget < most]
-    return efficient([cheapest, *solve_all(cases, options, watch, "Points")])
+    priced = case.with_settings(emission_price=case.settings.emission_price or 50)
+    if needs_fractions(build_tree(case)):
+        cases = [priced.with_settings(cost_weight=weight) for weight in _WEIGHTS]
+    else:
+        cleanest = solve_all([priced.with_settings(cost_weight=0)], options, watch, "The cleanest")
+        ends = (needed(plan, "The frontier") for plan in (cheapest, *cleanest))
+        most, least = (plan.expected_emissions or 0 for plan in ends)
+        budgets = (rounded_up(x, 6) for x in np.linspace(most, least, steps + 1)[1:].tolist())
+        cases = [case.with_settings(emission_budget=each) for each in budgets if each < most]
+    return sweep(cheapest, cases, efficient, options, watch)
 
 
 def efficient(plans: list[Plan]) -> list[Point]:
@@ -59,7 +69,8 @@ def efficient(plans: list[Plan]) -> list[Point]:
             for a, b in combinations(range(len(kept)), 2)
             if a < i < b
         ]
-        floor = -np.inf if plan.bound is None else plan.bound - _SAME * abs(cost)
+        bound = plan.bound if plan.case.settings.cost_weight == 1 else None
+        floor = -np.inf if bound is None else bound - _SAME * abs(cost)
         _, dirtier, before = kept[i - 1]
         extra = (plan.expected_spending or 0) - (before.expected_spending or 0)
         per_tonne = max(extra, 0) / (dirtier - emissions) if i else None
@@ -73,6 +84,10 @@ def risk_sweep(plan: Plan, options: Options, watch: Watch = NOBODY) -> list[Plan
     case = needed(plan, "The risk study").case
     at_most(case, 1000, "The risk study")
     weights = sorted({0, 0.25, 0.5, 0.75, 1} - {case.settings.risk_weight})
-    others = solve_all([case.with_settings(risk_weight=w) for w in weights], options, watch)
-    plans = [each for each in (plan, *others) if each.found]
-    return sorted(plans, key=lambda each: each.case.settings.risk_weight)
+    cases = [case.with_settings(risk_weight=weight) for weight in weights]
+    return sweep(plan, cases, _by_risk_weight, options, watch)
+
+
+def _by_risk_weight(plans: list[Plan]) -> list[Plan]:
+    found = (plan for plan in plans if plan.found)
+    return sorted(found, key=lambda plan: plan.case.settings.risk_weight)

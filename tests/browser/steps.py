@@ -109,7 +109,7 @@ def edit_cell(page, row, presses, text, is_list=False):
 def solver_gap(page):
     """In per cent, as Solver detail gives it."""
     click(page, "Solver detail")
-    text = page.get_by_test_id("stPopoverBody").get_by_text("This plan is").inner_text()
+    text = page.get_by_test_id("stPopoverBody").get_by_text("This plan is").first.inner_text()
     page.keyboard.press("Escape")
     settle(page)
     return float(next(iter(re.findall(r"within ([\d.]+)", text)), 0))

@@ -109,7 +109,7 @@ def test_the_app_and_the_command_share_what_either_compiled(first, visit, instal
             expect(status).to_contain_text("Synthetic weather", timeout=900_000)
 
     def compiled():
-        paths = (tmp_path / "compiled").glob("kernels*/*.gz")  # only the app simulates outages
+        paths = (tmp_path / "compiled").glob("kernels*/*.gz")
         return {path: path.stat().st_mtime_ns for path in paths}
 
     # 60 and 140 MW by turns. Stores move 20 MW of coal into the peak, and gas makes the last 20.
@@ -124,4 +124,4 @@ def test_the_app_and_the_command_share_what_either_compiled(first, visit, instal
     if first == "command":
         before = compiled()
         serve()
-        assert before and compiled() == before
+        assert before and before.items() <= compiled().items()  # Texas needs more besides

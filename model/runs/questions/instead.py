@@ -21,8 +21,11 @@ _MOST_FIRM = 2.5  # times the highest mean load, which covers any peak and its r
 
 
 def _ruled_out(case: Case, techs: list[Technology]) -> Case:
+    """But for the blocks that the case has committed to."""
     for tech in techs:
-        case = with_path(case, "max_new_capacity", np.zeros(len(case.years)), tech.technology)
+        due = np.maximum.accumulate(case.base("min_new_capacity", tech))
+        most = np.ceil((due / tech.block_size).round(9)) * tech.block_size
+        case = with_path(case, "max_new_capacity", most, tech.technology)
     return case
 
 
@@ -67,7 +70,8 @@ def _buy(case: Case, a: Answers) -> Case:
 BUY = Question(
     "Should we build nothing, and buy instead?",
     "Build nothing and buy",
-    "No new power plant or store. Firm purchases fill the gap, at the market's hourly price.",
+    "No new power plant or store that is not committed. Firm purchases fill the gap, at the "
+    "market's hourly price.",
     {
         "price": replace(
             price := fields.price(

@@ -25,7 +25,7 @@ from ...reliability.measure import Measurer
 from ...reliability.nodes import systems_of
 from ..hourly.search import GOOD_GAP, Checked, HourlySearch
 from .blocks import rounded, with_blocks, with_every_block_that_pays
-from .rows import ROUGH, Rows
+from .rows import ROUGH, Known, Rows
 
 _FIRST_LOOK = 10  # times the usual error, for the dispatch's cuts before there are any rows
 _CLOSER = 0.5  # likewise afterwards: a further round costs far more than further cuts
@@ -56,9 +56,15 @@ class StandardSearch(HourlySearch):
 
     rounding_share = 0.7  # whole blocks cost more where each node must meet its rows
 
-    def __init__(self, *arguments: Any, may_miss: bool = True, rows: Floats | None = None) -> None:
+    def __init__(
+        self,
+        *arguments: Any,
+        may_miss: bool = True,
+        rows: Floats | None = None,
+        known: Known | None = None,
+    ) -> None:
         super().__init__(*arguments)
-        self.rows = Rows(self.nodes, self.workers, self.clock, is_quick=True)
+        self.rows = Rows(self.nodes, self.workers, self.clock, known, is_quick=True)
         if rows is not None:
             self.rows.start_from(rows)
         self._is_relaxed = self._has_shown = False

@@ -56,13 +56,17 @@ def _solve(
 
     clock = task.before_ties().leaving(_TABLES_SHARE, _TABLES_SECONDS)
     report = task.scaled_report(scale)
-    rows = None
-    if cuts is None and base:
+    rows, known = None, None
+    if task.pool and task.pool.key == nodes.hour.key:
+        cuts, known = task.pool.cuts, task.pool.rows
+    elif cuts is None and base:
         cuts = start_cuts(base, nodes.hour, clock, workers)
         rows = start_rows(base, task.tree, nodes.hour, cuts, clock, workers)
     asked = nodes, program, task.gap, clock, workers, report, preview, cuts
     may_miss = task.tree.settings.reserve_shortfall_cost is not None
-    held = StandardSearch(*asked, may_miss=may_miss, rows=rows) if task.tree.has_standard else None
+    held = None
+    if task.tree.has_standard:
+        held = StandardSearch(*asked, may_miss=may_miss, rows=rows, known=known)
     search = (held or HourlySearch(*asked)).run()
     if search.x is not None and leaves_builds_open(task.tree):
         search.cheapest_tie(task.clock)

@@ -16,7 +16,7 @@ from .node.problem import NodeProblem
 from .node.solve import solve_node
 from .node.task import KERNELS_FROM, NodeTask
 
-_BUILT_IN_STORES = 2  # what is compiled ahead, while no case is known
+_BUILT_IN_STORES = 4  # the most in a built-in case or region, which is what is compiled ahead
 
 
 def _example(stores: int) -> NodeTask:

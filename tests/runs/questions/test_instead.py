@@ -49,3 +49,10 @@ def test_firm_purchases_count_as_bought_and_are_ordered_once():
     plan = exact(apply(replace(CASE, last_year=2032), {"buy": True}))
     assert bought_share(plan) == approx(1, abs=1e-3)
     assert plan.orders["capacity_mw"].sum() == approx(40)
+
+
+def test_plant_that_is_committed_is_still_built():
+    case = CASE.with_series(series("min_new_capacity", "MW", {2030: 15}, "Engines"))
+    # Two blocks of engines at 60 + 10, and wood for the rest at 90 + 10.
+    expected = YEAR * (60 * 50 + 20 * 70 + 20 * 100)
+    assert exact(apply(case, {"ban": True})).objective == approx(expected)

@@ -40,7 +40,9 @@ def assert_proven(case, best, method, gap=GAP):
         assert plan.bound <= best + rounding
         size = Accounts(build_tree(case), decisions_of(plan)).size
         assert best - rounding <= plan.objective <= best + gap * size + rounding
-    if method == "benders":  # HiGHS taking over would hide a search that stalls
+    # HiGHS taking over would hide a search that stalls. It must where the gap of an optimum
+    # near 0 is finer than the interior-point method resolves.
+    if method == "benders" and not 0 < gap * abs(best) < 1e-6 * Scale.of(build_tree(case)).money:
         assert "whole" not in plan.dispatches
 
 

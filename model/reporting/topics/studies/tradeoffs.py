@@ -115,7 +115,7 @@ def frontier_items(points: list[Point], own: Plan) -> list[Item]:
     )
     if (on_top := np.array([penalties(point.plan) for point in points])).any():
         frame.insert(3, f"Penalties, on top ({cash.name})", on_top / cash.size)
-    title = "The cheapest plan for each CO₂ budget"
+    title = "The cheapest plan for each level of CO₂"
     return [
         Chart("frontier", title, takeaway, x_title, y_title, traces),
         Grid("frontier_table", "The points", frame),

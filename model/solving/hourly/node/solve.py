@@ -20,6 +20,7 @@ _SMOOTHING, _FAR = 0.5, 10
 _MIXING_SHARE = 0.2  # of the tolerance
 # A cut that is this many times deeper than the node's own gap needs no finer solve.
 _DEEP_CUT = 5
+_WORTH_A_CUT = 0.25  # likewise where it stalls, since with zones the exact method takes seconds
 
 
 def solve_node(task: NodeTask) -> NodeResult:
@@ -62,7 +63,9 @@ def _quickly(p: NodeProblem) -> NodeResult | None:
                 break
             gaps.append(value - bound)
             if leeways is None or gaps[-1] > _STALL_SHARE * gaps[-1 - _STALL_ROUNDS]:
-                return None
+                if task.audit or not (value - bound) * _WORTH_A_CUT <= bound - estimate < math.inf:
+                    return None
+                break
         quick.settle_stores(leeways or ())
         value = quick.meet_yearly_rows(_MIXING_SHARE * p.tolerance)
         if value - max(bound, estimate) <= p.tolerance:

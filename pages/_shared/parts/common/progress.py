@@ -3,7 +3,7 @@
 import math
 import os
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
@@ -17,6 +17,7 @@ from model.parallel.jobs import Job
 from model.parallel.watch import SolverError, Stopped
 from model.plan.plan import history_table
 from model.reporting import draw
+from model.reporting.content import Chart, Item
 from model.reporting.topics.solver import convergence
 from model.reporting.words import percent
 from model.runs.controls import CONTROLS, Values
@@ -61,13 +62,16 @@ def _wait(
     currency: str = "",
     until: str = "",
     grace: float = _STUDY_GRACE,
+    so_far: Callable[[Any], Sequence[Item]] | None = None,
 ) -> DeltaGenerator:
     """Shows a job's progress until it ends, or has this kind of news. Gives the emptied place.
 
-    `seconds` is how long it may take, or 0 where that is not known.
+    `seconds` is how long it may take, or 0 where that is not known. `so_far` makes a part of
+    the result into items, whose first chart is drawn meanwhile.
     """
     place, bar, chart, drawn = st.empty(), None, None, 0
     chart_due: float = _CHART_AFTER
+    part = None
     while not job.wait(_POLL_SECONDS if bar is None else _BAR_SECONDS):
         if until in job.news and not job.stopping:
             break
@@ -81,6 +85,7 @@ def _wait(
                     bar, stop = st.empty(), partial(job.stop, grace)
                     st.button("Stop", _key("stop", name), icon=":material/stop:", on_click=stop)
                 chart = st.expander("Solver detail").empty() if currency else None
+                preview = st.empty()
         share, text = job.progress or (elapsed / (seconds or _USUAL_SECONDS), _state(job))
         spent = f"{elapsed:.0f} s" + (
             f" of up to {_duration(seconds)}" if elapsed < seconds else ""
@@ -92,6 +97,10 @@ def _wait(
             content = convergence(history_table(job.history[:drawn]), currency)
             if content.traces:
                 chart.plotly_chart(draw.figure(content), key=_key("live", name))
+        if so_far and (latest := job.news.get("so_far")) is not part:
+            part, first = latest, so_far(latest)[0]
+            if isinstance(first, Chart) and first.traces:
+                preview.plotly_chart(draw.figure(first), key=_key("live", name))
     place.empty()
     return place
 
@@ -158,13 +167,14 @@ def compute(
     function: Callable[..., Result],
     *arguments: Any,
     takes: float = 0,
+    so_far: Callable[[Any], Sequence[Item]] | None = None,
     **keywords: Any,
 ) -> Result | None:
     """`function`'s result for this key, from the cache or from a job that `takes` some seconds."""
     key = name, key
     if (result := work.cached(key)) is None:
         job = work.start(name, key, function, *arguments, **keywords)
-        if (result := follow(name, job, title, takes)) is not None:
+        if (result := follow(name, job, title, takes, so_far=so_far)) is not None:
             work.keep(name, key, result, job)
     if work.is_cut_short(key):
         _offer_again(name, key, title)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -62,9 +63,9 @@ _WORK = {
     "forecasts": ("Plans for one forecast", 3),
     "hedging": ("The worth of hedging", 12),
     "stress": ("The stress test", 8),
-    "risk": ("Plans for less risk", 8),
+    "risk": ("Plans for less risk", 6),
     "regret": ("Regret", 4),
-    "frontier": ("The frontier", 16),
+    "frontier": ("The frontier", 12),
     "prices": ("Prices", 1),
     "tornado": ("What matters most", 30),
     "room": ("Room to choose", 10),
@@ -84,13 +85,19 @@ def _key(run: Run, also: Any = ()) -> tuple[Any, Options, Any]:
 
 
 def _compute(
-    name: str, run: Run, study: Callable[..., Any], *arguments: Any, also: Any = (), times: int = 1
+    name: str,
+    run: Run,
+    study: Callable[..., Any],
+    *arguments: Any,
+    also: Any = (),
+    times: int = 1,
+    **how: Any,
 ) -> Any:
     """A study of a run, done so many `times`. `also` stands for whatever else it depends on."""
     _, options, _ = key = _key(run, also)
     title, plans = _WORK[name]
     takes = times * plans * max(run.plan.seconds, _LEAST_SECONDS)
-    return progress.compute(name, key, title, study, *arguments, options, takes=takes)
+    return progress.compute(name, key, title, study, *arguments, options, takes=takes, **how)
 
 
 def _with_saved(run: Run) -> tuple[dict[str, Plan], tuple[Any, ...]]:
@@ -152,7 +159,7 @@ def _stress(view: View, run: Run) -> Found:
 
 
 def _risk(view: View, run: Run) -> Found:
-    sweep = _compute("risk", run, risk_sweep, run.plan)
+    sweep = _compute("risk", run, risk_sweep, run.plan, so_far=partial(risk_items, own=run.plan))
     if sweep is None:
         return None
     plans, also = _with_saved(run)
@@ -164,7 +171,13 @@ def frontier_points(run: Run) -> list[Point] | None:
     """The frontier does not depend on what adopting a point changes, so it stays in the cache."""
     values = changed(run.base, run.values, cost_weight=1.0, risk_weight=0.0, emission_budget=None)
     cheapest = progress.solved(run.base, values, "cheapest")
-    return _compute("frontier", cheapest, frontier, cheapest.plan) if cheapest else None
+    if not cheapest:
+        return None
+    so_far = partial(frontier_items, own=run.plan)
+    points: list[Point] | None = _compute(
+        "frontier", cheapest, frontier, cheapest.plan, so_far=so_far
+    )
+    return points
 
 
 def _frontier(view: View, run: Run) -> Found:
