@@ -31,6 +31,8 @@ README = (
     "fans/fan_10000",
     "hours/grid_tree",
     "texas/slider",
+    *("sliders", "opening", "regions", "deck", "studies", "zones/6", "team", "limits"),
+    "hours/compiling",
 )
 
 
@@ -180,10 +182,12 @@ class Suite:
             ("tree", cases.grid_tree(), HALF_PERCENT),
         ):
             ours = measure(
-                "gridhedge", path=self.path(cases.in_zones(case, count)), gap=gap, seconds=120
+                "gridhedge", path=self.path(cases.in_zones(case, count)), gap=gap, seconds=180
             )
             label = f"grid_{name} in {count} zones, synthetic hours"
-            yield label, f"proven {100 * gap:g} %", f"{proven(ours)}, {ours['memory']:.1f} GB", ""
+            target = {6: "40 s", 12: "180 s"}.get(count, "") if name == "tree" else ""
+            text = f"{proven(ours)}, {ours['memory']:.1f} GB"
+            yield label, f"proven {100 * gap:g} %", text, target
 
     def builtin(self, name: str) -> Iterator[Row]:
         ours = measure("explained", path=name)
@@ -298,7 +302,10 @@ def measurements(suite: Suite) -> dict[str, Callable[[], Iterable[Row]]]:
         "texas/stress": partial(suite.stress_with_hours, TEXAS, 24, 200),
         **{f"sliders/{n}": partial(waits.sliders, n, 3, 6) for n in (CITY, TEXAS, US, "Poland")},
         f"sliders/{DENMARK}": partial(waits.sliders, DENMARK, 6, 12),
-        **{f"regions/{n}": partial(waits.region, n) for n in ("Poland", "Peru", "Kenya")},
+        **{
+            f"regions/{n}": partial(waits.region, n)
+            for n in ("Poland", "Peru", "Kenya", *waits.LARGE)
+        },
         f"studies/{CITY}": partial(waits.studies, CITY, "risk", "200 futures", "the frontier"),
         f"studies/{TEXAS}": partial(waits.studies, TEXAS, "the worth of hedging"),
         f"team/{CITY}": partial(waits.team, CITY),
@@ -329,10 +336,12 @@ def main() -> None:
         known = measurements(Suite(Path(folder), not arguments.no_baseline, real))
         chosen: list[str] = [] if arguments.names else list(known)
         for asked in arguments.names:
-            matches = [name for name in known if asked in (name, name.split("/")[0])]
-            if not matches and asked != "readme":
+            names = README if asked == "readme" else (asked,)
+            if not (
+                matches := [n for each in names for n in known if each in (n, n.split("/")[0])]
+            ):
                 parser.error(f"nothing is called {asked}; --list gives the names")
-            chosen += matches or README
+            chosen += matches
         if arguments.list:
             print("\n".join(chosen))
             return

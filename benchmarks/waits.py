@@ -13,9 +13,13 @@ from contextlib import contextmanager
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from model import Case, Plan, builtin_cases, load_case
 from model.case.futures import Ranges
+from model.importers.identify import read_dropped
 from model.importers.named_regions import linked_region
+from model.importers.region_import import import_files
 from model.parallel.jobs import Job
 from model.results.averages import orders_of
 from model.runs.controls import Values
@@ -24,6 +28,7 @@ from model.solving.hourly.start import prepare_start
 from model.studies.fine_hedging import fine_hedging
 from model.studies.stress import stress_test
 from model.studies.tradeoffs import frontier, risk_sweep
+from model.weather.hours import with_synthetic_hours
 from pages._shared.state.work import options, slider_options, study_options
 
 Row = tuple[str, str, str, str]  # case, measure, ours, the target
@@ -39,7 +44,27 @@ class Waited(NamedTuple):
     first_error: float  # of the first plan's cost, as a share of the final one
 
 
+def _own_list() -> Case:
+    """Poland's public figures, with a made-up list of 300 units in place of its fleet."""
+    random, fuels = np.random.default_rng(1), ["Coal", "Coal", "Gas", "Wind", "Solar", "Oil"]
+    rows = (
+        f"Unit {n},{fuels[n % 6]},{random.integers(40, 360)},{random.integers(1975, 2024)}"
+        for n in range(300)
+    )
+    text = "\n".join(["Name,Fuel,Capacity (MW),Commissioned", *rows])
+    return import_files([read_dropped(text.encode(), "plants.csv")], "Poland").case
+
+
+def _ten_years() -> Case:
+    return with_synthetic_hours(_case("us-2027-2050"), "us", years=10)
+
+
+LARGE = {"300 units": _own_list, "ten weather years": _ten_years}
+
+
 def _case(name: str) -> Case:
+    if name in LARGE:
+        return LARGE[name]()
     region = None if name in builtin_cases() else linked_region(name)
     return region.case if region else load_case(name)
 
@@ -103,7 +128,7 @@ def region(name: str) -> Iterator[Row]:
     _slide(load_case("us-2027-2050"), {})  # warms a process
     began = time.perf_counter()
     _slide(_case(name), {})
-    yield name, "typed, to its checked plan", f"{time.perf_counter() - began:.1f} s", "8 s"
+    yield name, "from nothing to its checked plan", f"{time.perf_counter() - began:.1f} s", "8 s"
 
 
 def _timed(function: Callable[..., Any], *arguments: Any) -> str:

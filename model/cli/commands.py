@@ -19,6 +19,7 @@ from ..case.schema import Floats
 from ..case.standard import can_simulate
 from ..case.tree import build_tree, node_of
 from ..files.store import builtin_case, read_case, write_file
+from ..parallel.jobs import keep_warm
 from ..parallel.watch import Stopped, Until
 from ..plan.decisions import MEASURED
 from ..plan.plan import Plan
@@ -32,12 +33,12 @@ from ..reporting.topics.hours.verdict import explanation, finding
 from ..reporting.topics.plan.actions import recommendation
 from ..reporting.topics.plan.cautions import cautions
 from ..reporting.topics.plan.costs import beside_cost
-from ..reporting.topics.plan.headline import headline
+from ..reporting.topics.plan.headline import CHECKING, headline
 from ..reporting.topics.plan.orders import order_tables
 from ..reporting.words import cut_short_text, dispatches_text
 from ..results.verdict import Verdict, find_verdict, known_verdict
 from ..runs.controls import apply
-from ..runs.run import Run, diagnosed, solve_run
+from ..runs.run import Run, diagnosed, solve_run, warm_up
 from ..solving.options import Options
 from ..solving.planner import from_now
 from ..studies import paper
@@ -126,7 +127,7 @@ def solve(arguments: Namespace) -> bool:
         print(recommendation(plan))
         is_unmeasured = plan.case.has_standard and not known_verdict(plan)
         for metric in headline(plan, None, "", is_unmeasured).figures:
-            print(f"{metric.label}: {metric.value}")
+            print(f"{metric.label}: {metric.value.replace(CHECKING, 'not measured in time')}")
         for note in cautions(plan):
             print(note.text)
         for grid in *beside_cost(plan), *order_tables(plan):
@@ -246,10 +247,11 @@ def write_paper(arguments: Namespace) -> bool:
 
 
 def app(arguments: Namespace) -> bool:
-    from streamlit.web.cli import main as streamlit
-
     if arguments.scheduler:
         os.environ["GRIDHEDGE_SCHEDULER"] = arguments.scheduler
+    keep_warm(warm_up)  # while Streamlit loads
+    from streamlit.web.cli import main as streamlit
+
     flags = [f"--server.address={arguments.address}"]
     flags += [f"--server.port={arguments.port}"] if arguments.port else []
     flags += ["--server.headless=true"] if arguments.no_browser else []

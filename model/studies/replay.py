@@ -32,6 +32,7 @@ from .prices import budget_price
 _BATCH = 125  # futures in one task
 _NOISE = 1e-6  # in the model's units; less is the solver's rounding
 _HOURLY_GAP = 2e-4  # of each year's dispatch: far below the spread of the futures
+_OTHER_WEATHER_GAP = 1e-3  # as in a plan to 0.5 %, and still far below the spread of the weather
 _FAILED = "A future could not be dispatched. Check the case's units."
 WEATHER_YEARS = 40  # enough for a few one-in-ten years, and made in about a second
 _WEATHER_STRIDE = 7  # between futures; prime to WEATHER_YEARS, so each starts in a different year
@@ -171,7 +172,8 @@ def _by_hour(
     lp = Lp(with_builds(program, nodes.scale, builds), presolve=True)
     if math.isinf(lp.solve()):
         raise SolverError(_FAILED)
-    tasks = nodes.tasks(lp.x, program.objective, _HOURLY_GAP, duals=lp.duals)
+    gap = _OTHER_WEATHER_GAP if weather else _HOURLY_GAP
+    tasks = nodes.tasks(lp.x, program.objective, gap, duals=lp.duals)
     if weather:
         years = [weather(number) for number in range(WEATHER_YEARS)]
         # The case's yearly figures are the long-run means, so these years average to them.

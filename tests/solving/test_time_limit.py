@@ -75,6 +75,15 @@ def test_a_plan_that_could_not_be_measured_in_time_is_given_and_says_so(
     assert facts["objective"] == approx(whole.objective, rel=0.02) and math.isfinite(facts["gap"])
 
 
+def test_a_plan_from_before_any_row_has_no_gap(monkeypatch, tmp_path, capsys):
+    monkeypatch.setattr("model.solving.adequacy.rows._simulated", lambda *given: None)
+    save_case(TOWN, tmp_path)
+    code, facts = answer(capsys, "solve", tmp_path)
+    assert (code, facts["status"], facts["gap"], facts["verdict"]) == (0, "feasible", None, None)
+    main(["solve", str(tmp_path), "--workers", "1"])
+    assert "Reliability: not measured in time" in capsys.readouterr().out
+
+
 def test_with_no_price_for_missing_megawatts_an_unmeasured_plan_is_none(monkeypatch):
     monkeypatch.setattr(Measurer, "of", stop)
     assert solve(TOWN.with_settings(reserve_shortfall_cost=None), workers=1).status == "no_plan"

@@ -7,6 +7,7 @@ from pptx import Presentation
 from pytest import approx
 
 from model.case.futures import Ranges
+from model.parallel.watch import Watch
 from model.reporting import draw
 from model.reporting.content import Section
 from model.reporting.exports.charts import frame_csv
@@ -16,6 +17,7 @@ from model.reporting.topics.studies.hours_effect import hours_effect_items
 from model.reporting.topics.studies.stress import stress_items
 from model.results.hours.dispatch import NodeHours
 from model.solving.options import Options
+from model.studies import tradeoffs
 from model.studies.hours_effect import hours_effect
 from model.studies.prices import marginal_prices
 from model.studies.room import room_to_choose
@@ -121,3 +123,23 @@ def test_the_views_of_a_year_and_their_exports():
     assert [any(s.has_chart for s in slide.shapes) for slide in deck.slides] == [0, 1, 1, 0]
     flat = pd.read_csv(io.BytesIO(frame_csv(flat_table(node))))
     assert flat["demand (MW)"].mean() == approx(100, abs=1e-3)
+
+
+class Listener(Watch):
+    def __init__(self):
+        self.parts = []
+
+    def news(self, kind, content):
+        self.parts += [len(content)] if kind == "so_far" else []
+
+
+def test_a_large_trees_frontier_goes_by_weights_and_comes_point_by_point(monkeypatch):
+    monkeypatch.setattr(tradeoffs, "needs_fractions", lambda tree: True)
+    clean = tech("Clean", capacity=200, cost=70)
+    case = with_hours(small(COAL, clean), demand=np.resize([0.5, 1.0], 240))
+    first, watch = exact(case, method="benders"), Listener()
+    points = frontier(first, FINE, watch)
+    # Coal at 30 and 1 t/MWh gives way at 40 a tonne: between weights of 0.6 (33) and 0.4 (75).
+    assert [point.plan.case.settings.cost_weight for point in points] == [1, 0.4]
+    assert (points[1].per_tonne, points[1].emissions) == approx((40, 0), abs=0.01)
+    assert watch.parts == [1, 1, 1, 2, 2] and not points[1].skipped

@@ -73,10 +73,11 @@ def table_width(tree: Tree) -> int:
 
 def _simulated(
     system: System, aim: Standard, precision: float, rows: tuple[Row, ...], clock: Clock
-) -> Row:
-    """The node's `rows` so far give the first guess, and the credits if one is near."""
+) -> Row | None:
+    """The node's `rows` so far give the first guess, and the credits if one is near. None where
+    the time is up."""
     if not clock.left:
-        raise OutOfTime
+        return None
     layout, amounts = system.layout, system.amounts
     guess = max((row.missing_at(amounts) for row in rows), default=None)
     near = next(
@@ -162,6 +163,10 @@ class Rows:
     def exist(self) -> bool:
         return bool(self._order)
 
+    @property
+    def are_whole(self) -> bool:
+        return all(self._rows.values())
+
     def known(self) -> Known:
         """The rows of every node, for a later search of the same tree to start from."""
         owner = self.nodes.tree.dispatch_owner
@@ -229,7 +234,10 @@ class Rows:
                 tasks.append((system, self._aim, precision, rows, self.clock))
         found = on_nodes(_simulated, tasks, self._workers, self.clock.watch)
         for node, n in served.items():
-            self._add(node, found[n])
+            if new := found[n]:
+                self._add(node, new)
+        if not all(found):
+            raise OutOfTime
         return bool(served)
 
     def _add(self, node: tuple[int, int], new: Row) -> None:

@@ -35,7 +35,8 @@ _NO_SAVING = 1e-3  # of the objective: the credits are not known well enough to 
 _ROUNDING_SHARE = 0.02  # of the gap aimed at
 _PROHIBITIVE = 100  # times the dearest kW-year: a block with a credit of 1 % is still cheaper
 _FIRST_WORK = 0.5  # about seconds
-_FINISH = 2  # times the dispatch of all nodes: the time that is kept for a first plan
+_FINISH = 1.2  # times the dispatch of all nodes: the time that is kept for a first plan
+_MOST_KEPT = 0.8  # of the time left, since the first rows are worth more than that estimate
 _MISSING = MEASURED.index("missing_mw")
 
 
@@ -92,13 +93,14 @@ class StandardSearch(HourlySearch):
         allow is dispatched first. It stands if none can be measured in time."""
         super().run()
         is_open = self.bound < math.inf and not self.is_stuck
-        if self.x is None and self.rows.exist and self._may_miss and is_open:
+        if self.x is None and self._may_miss and is_open:
             self.clock.cut_short()
             self.rows.clock = self.clock
             with self._keeping_the_best():
                 if not self._unmeasured and self._take_rows():
                     for found in self.check(self._whole()):
-                        self._unmeasured = found, self.bound
+                        # Where a node has no row, the objective lacks what its standard costs.
+                        self._unmeasured = found, self.bound if self.rows.are_whole else -math.inf
                     super().run()
             if self.x is None and self._unmeasured and not self.clock.watch.stopped():
                 (self.objective, self.x, self.results), bound = self._unmeasured
@@ -141,11 +143,11 @@ class StandardSearch(HourlySearch):
             for found in self.check(self.master.rounded_up()):
                 self.rows.note_dispatch(found[1])
             self.master.solve()
+        if not self._unmeasured:
+            self.rows.clock = self.clock.leaving(_MOST_KEPT, _FINISH * self.seconds_for_all)
         if not has_rows:
             self._simulate_relaxation(1, ROUGH)
             self.show_rounded()
-        if not self._unmeasured:
-            self.rows.clock = self.clock.earlier(_FINISH * self.seconds_for_all)
         self.sample_until_close(_CLOSER)
         self._simulate_relaxation(_ROUGH_TURNS, ROUGH)
 

@@ -221,7 +221,10 @@ class HourlySearch:
             for key, t in zip(keys, tasks, strict=True)
             if key not in self._answers
         }
+        began = time.perf_counter()
         answers = self.workers.map_released(solve_node, list(new.values()), self.clock.watch, label)
+        if len(new) >= min(_SAMPLE, self.nodes.count):
+            self.seconds_for_all = (time.perf_counter() - began) * self.nodes.count / len(new)
         self._answers |= dict(zip(new, answers, strict=True))
         self.dispatches.update(answer.method for answer in answers)
         self.master.add_cuts([cut for answer in answers for cut in answer.cuts])
@@ -260,7 +263,6 @@ class HourlySearch:
             ):
                 return
             checking = count * (time.perf_counter() - began) / max(sampled, _SAMPLE)
-            self.seconds_for_all = checking if sampled else self.seconds_for_all
             if self.x is None and sampled and self.clock.seconds_left < 2 * checking:
                 self.clock.cut_short()
                 return

@@ -24,12 +24,14 @@ from ..hours import verdict
 from .bills import LEFT_OUT, bill_change_text, bill_text, price_text, share_text
 from .costs import cost_label
 
+CHECKING = "Checking…"
+
 
 def reliability(plan: Plan, is_pending: bool = False) -> Metric:
     """The verdict. Only where outages cannot be simulated, what the dispatch leaves unserved."""
     if plan.provisional or is_pending:
         return Metric(
-            "Reliability", "Checking…", "as plants break down" if is_pending else "on every hour"
+            "Reliability", CHECKING, "as plants break down" if is_pending else "on every hour"
         )
     if found := verdict_of(plan):
         help = f"{verdict.finding(found)}. {verdict.with_doubts(found)}"
