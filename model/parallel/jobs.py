@@ -22,7 +22,8 @@ from .watch import SolverError, Stopped, Watch
 Result = TypeVar("Result")
 
 _MOST_IDLE = 4  # warm processes of each priority: for a small team's sliders, or a deck's studies
-_LOW_PRIORITY = getattr(psutil, "IDLE_PRIORITY_CLASS", 19)  # Windows has classes
+# A tenth of a busy core, so that a study still moves. Windows has classes.
+_LOW_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10)
 _UNWANTED_SECONDS = 5  # long enough for a browser to reconnect
 _POLL_SECONDS = 0.02  # too short for a user to notice
 _MOST_RUNNING = 8  # jobs; the rest wait
@@ -190,7 +191,7 @@ class Job(Generic[Result]):
     """Starts `function(*arguments, watch=…, **named)` in another process, when its turn comes.
 
     A job whose `is_wanted` has been false for a few seconds is ended. One that `is_background`
-    gets only the processor time that the others leave.
+    gives way to the others.
     """
 
     def __init__(

@@ -8,7 +8,7 @@ from tests.helpers import GAS, small, tech
 
 @pytest.mark.long
 def test_the_solver_detail_counts_the_falls_back_to_highs(look):
-    page = look("?case=texas-2027-2042&futures=level&branches=2&time_limit=600")
+    page = look("?case=poland-2027&time_limit=600")
     expect(main(page)).to_contain_text("Synthetic weather")
     click(page, "Solver detail")
     detail = page.get_by_test_id("stPopoverBody")

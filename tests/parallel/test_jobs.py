@@ -47,7 +47,7 @@ def test_a_study_has_a_lower_priority_than_a_slider_whatever_ran_before():
     def priority(is_background):
         return Job(jobs.unwatched, os.nice, 0, is_background=is_background).result()
 
-    assert [priority(each) for each in (True, False, True)] == [19, os.nice(0), 19]
+    assert [priority(each) for each in (True, False, True)] == [10, os.nice(0), 10]
 
 
 def test_a_killed_solver_leaves_no_workers():

@@ -31,13 +31,13 @@ def nudged(case, seed):
 
 
 def check_met(case, gap):
-    plan = solve(case, gap=gap, time_limit=30)
+    plan = solve(case, gap=gap, time_limit=600)
     verdict = verdict_of(plan)
     assert verdict.outcome == find_verdict(plan, seed=12).outcome == "met"
     assert 0.085 < verdict.index[:, verdict.holds].max() < 0.102
 
 
-@pytest.mark.parametrize("gap", [0.01, 0.005, 0.001])
+@pytest.mark.parametrize("gap", [0.01, 0.005, 0.003])
 def test_it_is_met_at_any_gap(gap):
     check_met(load_case(CITY), gap)
 

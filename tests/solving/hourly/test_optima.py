@@ -211,7 +211,7 @@ def test_a_solve_of_another_region_at_other_prices_does_no_harm():
 
 
 @pytest.mark.long
-def test_texas_is_checked_on_every_hour():
-    plan = solve(load_case("texas-2027-2042"), gap=0.005, time_limit=300)
+def test_the_us_is_checked_on_every_hour():
+    plan = solve(load_case("us-2027-2050"), gap=0.005, time_limit=300)
     assert plan.status == "feasible" and plan.gap <= 0.005  # its standard's rows are estimates
     assert "all 8,760 synthetic hours" in plan.message
