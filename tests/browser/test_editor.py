@@ -184,6 +184,6 @@ def test_an_unknown_layout_is_asked_about_and_other_regions_runs_stay_out(look, 
     save_run(page, "North's run")
     imported(page, app, tmp_path, "south", "Fuel,MW\nCoal,450\nGas,480")
     planned(page)
-    open_page(page, "Compare")
+    page.get_by_role("link", name="Compare", exact=True).click()  # its solves are not waited for
     expect(page.get_by_test_id("stMultiSelect")).to_contain_text("Least cost")
     expect(page.get_by_test_id("stMultiSelect")).not_to_contain_text("North's run")

@@ -134,7 +134,7 @@ def test_refine_stop_and_a_solver_crash(look, app, tmp_path):
             if "popen_loky" in " ".join(child.cmdline()):
                 child.kill()
     expect(main(page)).to_contain_text("The solver ended unexpectedly")
-    expect(main(page)).not_to_contain_text(re.compile("(?i)refining|being refined"))
+    expect(main(page)).not_to_contain_text(re.compile("refining|being refined", re.I))
     expect(page.get_by_role("button", name="Refine")).to_be_enabled()
     page.reload()
     settle(page)

@@ -42,7 +42,7 @@ def assert_proven(case, best, method, gap=GAP):
         assert best - rounding <= plan.objective <= best + gap * size + rounding
     # HiGHS taking over would hide a search that stalls. It must where the gap of an optimum
     # near 0 is finer than the interior-point method resolves.
-    if method == "benders" and not 0 < gap * abs(best) < 1e-6 * Scale.of(build_tree(case)).money:
+    if method == "benders" and gap * abs(best) >= 1e-6 * Scale.of(build_tree(case)).money:
         assert "whole" not in plan.dispatches
 
 
