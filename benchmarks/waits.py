@@ -177,6 +177,6 @@ def time_limit(command: str, name: str, limit: float) -> Iterator[Row]:
         [sys.executable, "-m", "model", command, name, *flags], capture_output=True
     )
     facts, seconds = json.loads(done.stdout), time.perf_counter() - began
-    found = "no plan" if facts["gap"] is None else f"gap {facts['gap']:.2%}"
-    found += f", verdict {facts['verdict']}" if "verdict" in facts else ""
+    found = facts["status"] if facts["gap"] is None else f"gap {facts['gap']:.2%}"
+    found += "".join(f", {key} {facts[key]}" for key in ("verdict", "evpi", "vss") if key in facts)
     yield name, f"{command}, limit {limit:g} s", f"{seconds:.1f} s, {found}", f"{1.2 * limit:g} s"

@@ -21,13 +21,13 @@ from ..solving.pool import Pool
 from .hedging import Hedging, difference, worth_of_hedging
 
 _GAP = 2e-4  # for each plan, so that a difference of two is known to 0.04 % of the cost
-_FIRST_SHARE = 0.5  # of the time, for the plan itself
+_FIRST_SHARE = 0.4  # of the time, for the plan itself
 _FRACTIONS = "For want of time, EVPI and VSS are worked out in fractions of blocks."
 _STEPS = {  # and each one's share of the time limit, with whatever earlier ones left
-    "The plan for all scenarios": 0.35,
-    "The plan for a single forecast": 0.45,
-    "That plan's first orders in all scenarios": 0.7,
-    "Each scenario with perfect foresight": 0.9,
+    "The plan for all scenarios": 0.2,
+    "The plan for a single forecast": 0.5,
+    "That plan's first orders in all scenarios": 0.75,
+    "Each scenario with perfect foresight": 1.0,
 }
 
 

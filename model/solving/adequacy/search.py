@@ -11,7 +11,6 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -37,6 +36,7 @@ _PROHIBITIVE = 100  # times the dearest kW-year: a block with a credit of 1 % is
 _FIRST_WORK = 0.5  # about seconds
 _FINISH = 1.2  # times the dispatch of all nodes: the time that is kept for a first plan
 _MOST_KEPT = 0.8  # of the time left, since the first rows are worth more than that estimate
+_GRACE = 0.15  # of the time: that plan may run over by this much, rather than be lost
 _MISSING = MEASURED.index("missing_mw")
 
 
@@ -81,27 +81,32 @@ class StandardSearch(HourlySearch):
         return super().work_done + self.rows.simulations
 
     @contextmanager
-    def _beyond_the_clock(self) -> Iterator[None]:
-        self.master.lp.clock = replace(self.clock, end=math.inf)
+    def _beyond_the_clock(self, seconds: float = math.inf) -> Iterator[None]:
+        clock = self.clock
+        self.clock = self.master.lp.clock = clock.earlier(-seconds)
         try:
             yield
         finally:
-            self.master.lp.clock = self.clock
+            self.clock = self.master.lp.clock = clock
 
     def run(self) -> "StandardSearch":
         """Where time is short, and missing MW have a price, the best plan that the rows so far
         allow is dispatched first. It stands if none can be measured in time."""
+        grace = _GRACE * self.clock.seconds_left
         super().run()
         is_open = self.bound < math.inf and not self.is_stuck
         if self.x is None and self._may_miss and is_open:
             self.clock.cut_short()
             self.rows.clock = self.clock
             with self._keeping_the_best():
-                if not self._unmeasured and self._take_rows():
-                    for found in self.check(self._whole()):
-                        # Where a node has no row, the objective lacks what its standard costs.
-                        self._unmeasured = found, self.bound if self.rows.are_whole else -math.inf
-                    super().run()
+                if not self._unmeasured:
+                    with self._beyond_the_clock(grace):
+                        found = self.check(self._whole()) if self._take_rows() else []
+                    # Where a node has no row, the objective lacks what its standard costs.
+                    bound = self.bound if self.rows.are_whole else -math.inf
+                    if found:
+                        self._unmeasured = found[0], bound
+                        super().run()
             if self.x is None and self._unmeasured and not self.clock.watch.stopped():
                 (self.objective, self.x, self.results), bound = self._unmeasured
                 self.bound, self._is_measured = min(bound, self.objective), False
