@@ -113,7 +113,7 @@ def test_the_app_and_the_command_share_what_either_compiled(first, visit, instal
         return {path: path.stat().st_mtime_ns for path in paths}
 
     # 60 and 140 MW by turns. Stores move 20 MW of coal into the peak, and gas makes the last 20.
-    stores = (tech(name, capacity=10, storage_hours=4, efficiency=1) for name in ("A", "B"))
+    stores = (tech(name, capacity=5, storage_hours=4, efficiency=1) for name in "ABCD")
     case = with_hours(small(COAL, GAS, *stores), demand=np.tile([0.6, 1.4], 120))
     save_case(case, tmp_path / "case")
     if first == "app":
@@ -124,4 +124,5 @@ def test_the_app_and_the_command_share_what_either_compiled(first, visit, instal
     if first == "command":
         before = compiled()
         serve()
-        assert before and before.items() <= compiled().items()  # Texas needs more besides
+        folders = {path.parent for path in before}  # only the app simulates outages
+        assert before and {p: t for p, t in compiled().items() if p.parent in folders} == before

@@ -23,6 +23,7 @@ METHODS = "auto", "benders"  # the first gives a small case to HiGHS, and the se
 SEEDS = *range(55), 62, 64, 66, 99, 126, 143, 156  # the last ones once went wrong
 QUICK_SEEDS = 0, 1, 3, 5, 6, 7, 8, 10, 11, 14, 16, 18, 62
 NETWORK_SEEDS, QUICK_NETWORK_SEEDS = range(15), (0, 1, 2, 5, 6, 8)
+NEAR_0 = 9  # a seed whose optimum leaves a finer gap than the interior-point method resolves
 FAULTS = {
     "solver-gives-up": 145_981_365.38,
     "credit-on-lossless-store": 17_520_000,
@@ -31,7 +32,7 @@ FAULTS = {
 }
 
 
-def assert_proven(case, best, method, gap=GAP):
+def assert_proven(case, best, method, gap=GAP, may_fall_back=False):
     plan = find_plan(case, Options(gap=gap, method=method, workers=1, time_limit=120))
     assert plan.status == ("infeasible" if best == math.inf else "optimal")
     if plan.found:
@@ -40,9 +41,7 @@ def assert_proven(case, best, method, gap=GAP):
         assert plan.bound <= best + rounding
         size = Accounts(build_tree(case), decisions_of(plan)).size
         assert best - rounding <= plan.objective <= best + gap * size + rounding
-    # HiGHS taking over would hide a search that stalls. It must where the gap of an optimum
-    # near 0 is finer than the interior-point method resolves.
-    if method == "benders" and gap * abs(best) >= 1e-6 * Scale.of(build_tree(case)).money:
+    if method == "benders" and not may_fall_back:  # that would hide a search that stalls
         assert "whole" not in plan.dispatches
 
 
@@ -68,7 +67,7 @@ def test_the_oracle_gives_the_known_optima(name):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("seed", [seeded(seed) for seed in SEEDS])
 def test_a_random_case(seed, method):
-    assert_proven(random_case(seed), random_optimum(seed), method)
+    assert_proven(random_case(seed), random_optimum(seed), method, may_fall_back=seed == NEAR_0)
 
 
 @pytest.mark.parametrize("name", ["battery_trades", "cold_snap", "zones_peak_apart"])

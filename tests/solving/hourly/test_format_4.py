@@ -25,7 +25,7 @@ from tests.helpers import (
 )
 from tests.solving.hourly.oracle import optimum
 from tests.solving.hourly.random_cases import random_format_4
-from tests.solving.hourly.test_against_highs import METHODS, assert_proven, random_optimum
+from tests.solving.hourly.test_against_highs import METHODS, NEAR_0, assert_proven, random_optimum
 
 BY_HAND = [name for name in KNOWN_4 if "by_hand" in expected(name)]
 SLOW = "mixed_3", "mixed_4", "mixed_5"
@@ -62,7 +62,8 @@ def test_known_optima_in_the_kernels_and_in_the_oracle(name):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("seed", marked([*range(15), *range(61, 81, 2)], QUICK_SEEDS))
 def test_a_random_case(seed, method):
-    assert_proven(random_format_4(seed), random_optimum(seed, random_format_4), method)
+    best = random_optimum(seed, random_format_4)
+    assert_proven(random_format_4(seed), best, method, may_fall_back=seed == NEAR_0)
 
 
 def test_a_reservoirs_hours_have_its_inflow_its_spill_and_the_value_of_its_water():
